@@ -1,0 +1,1 @@
+"""A protocol analyzer for LED driver chips."""

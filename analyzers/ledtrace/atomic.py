@@ -1,0 +1,35 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from ledtrace_core.errors import LedtraceError
+
+
+@contextmanager
+def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Open a draft beside `path`, which takes its place only if the block ends well."""
+    given = Path(path)
+    try:
+        if given.exists() and not given.is_file():  # a pipe or a device must not be replaced
+            with given.open("wb") as stream:
+                yield stream
+            return
+        target = given.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            with draft.open("wb") as stream:
+                yield stream
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise LedtraceError(f"{path}: cannot write it: {error.strerror}. Choose another place.") from error
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    with atomic_file(path) as stream:
+        stream.write(text.encode("utf-8", "backslashreplace"))

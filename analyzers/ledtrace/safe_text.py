@@ -1,0 +1,8 @@
+"""Text from a user's file, made harmless where it is shown."""
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot move the cursor or start a new line."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -1,0 +1,26 @@
+"""The errors that bad input raises. Each message names the cause and the remedy."""
+
+MYPY = False
+if MYPY:
+    from collections.abc import Iterable
+
+
+class LedtraceError(Exception):
+    """Bad input or usage; the command line prints the message and exits with 2."""
+
+
+class CaptureError(LedtraceError):
+    """A capture file cannot be read."""
+
+
+class SpecError(LedtraceError):
+    """A device, option, pin or value makes no sense."""
+
+
+def suggestion(word: str, known: "Iterable[str]") -> str:
+    """Return " Did you mean X?" for the closest known word, or nothing."""
+    import difflib
+
+    by_lower_case = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), sorted(by_lower_case), n=1)
+    return " Did you mean {}?".format(by_lower_case[close[0]]) if close else ""

@@ -1,0 +1,36 @@
+"""What some tests need from the machine. Missing, it skips them for a user and fails them in CI."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "captures"
+
+
+def missing(reason):
+    if os.environ.get("LEDTRACE_NO_SKIP"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def tool(name):
+    """The path of a program."""
+    return shutil.which(name) or missing(f"{name} is not installed")
+
+
+def corpus():
+    """The folder of real captures."""
+    folder = os.environ.get("LEDTRACE_CORPUS")
+    if not folder or not Path(folder).is_dir():
+        missing("LEDTRACE_CORPUS does not name the folder of real captures")
+    return Path(folder)
+
+
+def corpus_names(*patterns):
+    """Names to parametrize over, for `corpus() / name`; without a corpus, one that makes the test skip."""
+    folder = Path(os.environ.get("LEDTRACE_CORPUS") or "no-corpus")
+    found = [path.relative_to(folder).as_posix() for pattern in patterns for path in folder.glob(pattern)]
+    return sorted(found) or ["no-corpus"]
