@@ -1,0 +1,72 @@
+"""Turn a capture file of any known format into a Capture. A format's reader is imported when it is needed."""
+
+import os
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias, Union
+
+from ledtrace.capture import Capture
+from ledtrace.safe_text import printable
+from ledtrace_core.errors import CaptureError
+
+from .detect import group_sources, is_capture, read_paths
+from .limits import ReadLimits
+from .problems import Unreadable
+from .request import Progress, Request, Select
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from vcdvcd import VCDVCD
+
+__all__ = ["Progress", "ReadLimits", "Select", "Source", "group_sources", "is_capture", "read_capture"]
+
+Source: TypeAlias = Union[str, os.PathLike[str], "Sequence[str | os.PathLike[str]]", "VCDVCD"]
+
+_DEFAULT_LIMITS = ReadLimits()
+
+
+def read_capture(
+    source: Source,
+    select: Select | None = None,
+    *,
+    samplerate_hz: Fraction | None = None,
+    limits: ReadLimits = _DEFAULT_LIMITS,
+    progress: Progress | None = None,
+    snap: bool = True,
+) -> Capture:
+    """Read a file, a Saleae export (its folder or its files), `-` for standard input, or a `vcdvcd.VCDVCD`.
+
+    `select` is shown the declared channels and returns the names to keep, `name[3]` for one bit of a vector;
+    without it, every one-bit and analog channel is kept. `progress` gets bytes done and bytes in all.
+    `snap` puts times that are a rounded sample grid back on whole samples.
+    """
+    paths = _paths_of(source)
+    name = "VCDVCD object" if paths is None else ", ".join(paths)
+    rate = None if samplerate_hz is None else Fraction(samplerate_hz)
+    request = Request(name, select, rate, limits, progress, snap)
+    try:
+        if rate is not None and rate <= 0:
+            raise Unreadable("the sample rate must be above 0. Give one such as --samplerate 24MHz")
+        if paths is None:
+            from .vcd.parsed import read_parsed_vcd
+
+            return read_parsed_vcd(source, request)
+        return read_paths(paths, request)
+    except Unreadable as problem:
+        cause = str(problem)
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror or error}). Check the path and its permissions"
+    except MemoryError:
+        cause = "does not fit in memory. Read fewer signals, or export a shorter stretch"
+    shown = "standard input" if name == "-" else name or '""'
+    raise CaptureError(printable(f"{shown}: {cause}"))
+
+
+def _paths_of(source: Source) -> list[str] | None:
+    if isinstance(source, str | os.PathLike):
+        return [os.fspath(source)]
+    if isinstance(source, list | tuple):
+        return [os.fspath(path) for path in source]
+    if hasattr(source, "references_to_ids"):
+        return None
+    raise TypeError(f"a capture is a path, a list of paths or a VCDVCD, not {type(source).__name__}")

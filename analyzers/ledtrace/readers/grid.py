@@ -1,0 +1,138 @@
+"""Find the sample clock behind a list of printed times."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Ticks
+
+_PS_PER_S = 10**12
+_PS_PER_NS = 1000
+_SLICE = 1 << 15  # stays in the cache
+_SHORTEST_ROUNDED_PERIOD = 8  # in rounding steps; any times fit a finer grid by chance
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Sample n lies at tick `phase + n * period`, give or take `slack`."""
+
+    period: Fraction
+    phase: Fraction
+    slack: float = 0
+
+    def samples(self, ticks: Ticks) -> Ticks:
+        """The nearest sample to each tick."""
+        samples = np.empty_like(ticks)
+        for start in range(0, len(ticks), _SLICE):
+            samples[start : start + _SLICE] = self._locate(ticks[start : start + _SLICE])[0]
+        return samples
+
+    def misfit(self, times: Sequence[Ticks]) -> Iterator[tuple[float, float]]:
+        """How early and how late the times so far lie, slice by slice."""
+        earliest, latest = math.inf, -math.inf
+        for ticks in _slices(times):
+            errors = self._locate(ticks)[1]
+            earliest, latest = min(earliest, errors.min()), max(latest, errors.max())
+            yield earliest, latest
+
+    def holds(self, times: Sequence[Ticks], rounding: int) -> bool:
+        return all(max(-earliest, latest) <= rounding * 1.01 for earliest, latest in self.misfit(times))
+
+    def counted_from(self, zero_tick: Fraction) -> "Grid":
+        """The same grid, with sample 0 next to `zero_tick`: right on it, if the times allow."""
+        offset = self.phase - zero_tick
+        periods = round(offset / self.period)
+        offset -= periods * self.period
+        phase = zero_tick if abs(offset) <= self.slack else zero_tick + offset
+        if abs(zero_tick) > 1 << 60:  # a calendar time: count from the capture, not from 1970
+            phase += periods * self.period
+        return Grid(self.period, phase, self.slack)
+
+    def _locate(self, ticks: Ticks) -> tuple[Ticks, NDArray[np.float64]]:
+        """Nearest samples, and distances from them. Floats only see offsets from the first, so stay exact."""
+        first = round((int(ticks[0]) - self.phase) / self.period)
+        anchor = self.phase + first * self.period
+        offsets = (ticks - ticks[0]).astype(np.float64)
+        offsets += float(int(ticks[0]) - anchor)
+        steps = np.rint(offsets * float(1 / self.period))
+        offsets -= steps * float(self.period)
+        return steps.astype(np.int64) + first, offsets
+
+
+def fit_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> Grid | None:
+    """The grid of this period that gives these times when rounded, up, down or to the nearest step."""
+    if period < rounding:
+        return None
+    first = next((int(ticks[0]) for ticks in times if len(ticks)), 0)
+    # From tick 0 first: with a period of under two steps, the errors seen from another tick wrap around.
+    for phase in (0, first):
+        earliest = latest = 0.0
+        for earliest, latest in Grid(period, Fraction(phase)).misfit(times):
+            if latest - earliest > rounding * 1.01:
+                break
+        else:
+            middle = Fraction(round(earliest + latest), 2)
+            return Grid(period, phase + middle, rounding * 0.51 + 0.25 if latest > earliest else 0.5)
+    return None
+
+
+def rounding_of(times: Sequence[Ticks]) -> int:
+    """The step, in picoseconds, to which the times may have been rounded."""
+    common = _common_step(times)
+    printed = next(step for step in (_PS_PER_NS, 100, 10, 1) if common % step == 0)
+    longest = max((abs(int(ticks[-1])) for ticks in times if len(ticks)), default=0)
+    return max(printed, 2 + (longest >> 50))  # what float64 seconds lose
+
+
+def infer_grid(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -> tuple[Grid, int]:
+    """The coarsest grid that holds the times, in picoseconds, and how many times speak for it.
+
+    With few edges it can be coarser than the true one, which only leaves more verdicts undecided.
+    """
+    some = np.unique(np.concatenate([np.empty(0, np.int64), *(ticks[:2048] for ticks in times[:64])]))
+    if len(some) < 2:
+        return Grid(Fraction(_common_step([some, np.array(span)]) or 1), Fraction(span[0])), len(some)
+    exact = Grid(Fraction(_common_step(times)), Fraction(int(some[0])), 0.5)
+    for rate in _likely_rates(some, max(_SHORTEST_ROUNDED_PERIOD * rounding, exact.period + rounding)):
+        if grid := fit_grid(times, Fraction(_PS_PER_S, rate), rounding):
+            # The true clock may be this one, divided.
+            divisor = _common_step([grid.samples(some)])
+            coarser = fit_grid(times, grid.period * divisor, rounding) if divisor > 1 else None
+            return coarser or grid, len(some)
+    return exact, len(some)
+
+
+def _likely_rates(ticks: Ticks, shortest_period: Fraction | int) -> list[int]:
+    """Those clock rates, slowest first, of which the gaps between the ticks are about whole periods."""
+    three_digits = np.outer(10 ** np.arange(9), np.arange(100, 1000))
+    crystals = np.outer(2 ** np.arange(32), [1, 3, 9, 125, 375, 225, 11025])  # binary, UART and audio clocks
+    rates = np.unique(np.concatenate([three_digits.ravel(), crystals.ravel()]))
+    rates = rates[rates <= float(_PS_PER_S / shortest_period)]
+    for gap in np.unique(np.diff(ticks))[:64]:
+        periods = gap * (rates / _PS_PER_S)
+        error = np.abs(periods - np.rint(periods)) * (_PS_PER_S / rates)
+        rates = rates[(error <= 1.01 * _PS_PER_NS) & (periods > 0.5)]
+    return [int(rate) for rate in rates]
+
+
+def _common_step(times: Sequence[Ticks]) -> int:
+    """The greatest common divisor of the distances between times; 0 if there are none."""
+    step = 0
+    first = None
+    for ticks in _slices(times):
+        first = ticks[0] if first is None else first
+        offsets = ticks - first
+        if step:  # dividing is much quicker than a gcd, and leaves few
+            offsets = offsets[offsets // step * step != offsets]
+        step = int(np.gcd.reduce(offsets, initial=step))
+        if step == 1:
+            break
+    return step
+
+
+def _slices(times: Sequence[Ticks]) -> Iterator[Ticks]:
+    return (ticks[start : start + _SLICE] for ticks in times for start in range(0, len(ticks), _SLICE))

@@ -1,0 +1,51 @@
+"""Work on a few blocks at once. NumPy and the inflaters release the GIL, so threads are enough."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import TypeVar
+
+import numpy as np
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_MOST_THREADS = 4  # past this the GIL is the limit
+
+
+def work_ahead(
+    work: Callable[[Item], Result], items: Iterable[Item]
+) -> Iterator[tuple[Item, Callable[[], Result]]]:
+    """Yield each item, in order, with a function that gives its result or raises its error."""
+    items = iter(items)
+    first = list(islice(items, 3))
+    threads = min(_usable_cores(), _MOST_THREADS)
+    if len(first) == 3:
+        _keep_freed_memory()
+    if len(first) < 3 or threads == 1:
+        yield from ((item, partial(work, item)) for item in chain(first, items))
+        return
+
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        started: deque[tuple[Item, Callable[[], Result]]] = deque()
+        for item in chain(first, items):
+            started.append((item, pool.submit(work, item).result))
+            if len(started) > threads + 1:
+                yield started.popleft()
+        yield from started
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _keep_freed_memory() -> None:
+    """Free one large untouched buffer, which teaches glibc to reuse smaller ones.
+
+    Otherwise it hands each block's temporaries back to the system, and page faults double the time.
+    """
+    np.empty(16 << 20, np.uint8)

@@ -1,0 +1,20 @@
+"""How a reader gives up."""
+
+
+class Unreadable(Exception):
+    """Place, cause and remedy; `read_capture` adds the file's name and raises a CaptureError."""
+
+
+class BadText(Exception):
+    """Trouble at a byte of a block of text. Only the caller knows which line of the file that is."""
+
+    def __init__(self, offset: int, cause: str) -> None:
+        super().__init__(cause)
+        self.offset = int(offset)
+
+
+def quoted(text: str | bytes) -> str:
+    """A piece of the file, short enough for a message."""
+    if isinstance(text, bytes):
+        text = text[:200].decode(errors="replace")
+    return repr(text if len(text) <= 40 else text[:40] + "...")

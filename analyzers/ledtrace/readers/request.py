@@ -1,0 +1,86 @@
+"""What the caller asked of a reader, and the choice of channels."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from ledtrace.capture import Channel
+from ledtrace.safe_text import printable
+from ledtrace_core.errors import suggestion
+
+from .limits import ReadLimits
+from .problems import Unreadable, quoted
+
+Select = Callable[[Sequence[Channel]], Iterable[str]]
+Progress = Callable[[int, int], None]
+
+_BIT_OF_VECTOR = re.compile(r"(.*)\[(-?[0-9]{1,18})\]")
+
+
+class Pick(NamedTuple):
+    """One signal to read."""
+
+    name: str
+    channel: Channel
+    bit: int = 0  # counted from the right of a vector's value, whatever its bit numbers
+
+
+@dataclass(frozen=True)
+class Request:
+    name: str
+    select: Select | None
+    samplerate_hz: Fraction | None
+    limits: ReadLimits
+    progress: Progress | None
+    snap: bool
+    warnings: list[str] = field(default_factory=list)
+
+    def choose(self, channels: Sequence[Channel]) -> list[Pick]:
+        self.limits.check("signals", len(channels))
+        if self.select is None:
+            return [Pick(channel.name, channel) for channel in channels if channel.bits is None]
+        by_name = {channel.name: channel for channel in channels}
+        return [_pick(name, by_name) for name in dict.fromkeys(self.select(channels))]
+
+    def warn(self, message: str) -> None:
+        message = printable(message)
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def report(self, done: int, total: int) -> None:
+        if self.progress is not None and total:
+            self.progress(min(done, total), total)
+
+
+def _pick(name: str, by_name: dict[str, Channel]) -> Pick:
+    if channel := by_name.get(name):
+        if channel.bits is not None:
+            raise Unreadable(f"{name} is a vector. Name one of its bits, such as {name}[{channel.bits[0]}]")
+        return Pick(name, channel)
+    match = _BIT_OF_VECTOR.fullmatch(name)
+    if match and (vector := by_name.get(match[1])) and vector.bits is not None:
+        if int(match[2]) not in vector.bits:
+            raise Unreadable(f"there is no {name}. Name a bit from {vector.bits[0]} to {vector.bits[-1]}")
+        return Pick(name, vector, vector.bits.index(int(match[2])))
+    remedy = suggestion(name, by_name) or " List its signals with `ledtrace info`"
+    raise Unreadable(f"there is no signal {quoted(name)}.{remedy}")
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    """A name that comes again becomes `name#2`, `name#3`, ..."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return list(names)
+    uses: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        uses[name] += 1
+        if uses[name] > 1:
+            while f"{name}#{uses[name]}" in taken:
+                uses[name] += 1
+            name = f"{name}#{uses[name]}"
+        unique.append(name)
+    return unique

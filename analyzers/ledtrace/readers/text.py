@@ -1,0 +1,134 @@
+"""The one way in for text formats: gunzipped, in an ASCII-compatible encoding, cut into blocks of lines."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import BinaryIO
+
+from .problems import BadText, Unreadable
+from .request import Request
+
+BLOCK_BYTES = 1 << 19
+HEAD_BYTES = 1 << 16
+GZIP_MAGIC = b"\x1f\x8b"
+
+_WIDE_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DOS_END_OF_FILE = b"\x1a"
+
+
+class TextStream:
+    """Reads forward only, so that a pipe is as good as a file."""
+
+    def __init__(self, file: BinaryIO, start: bytes, size: int, request: Request) -> None:
+        """`start` is what has been read of `file` already; `size` is 0 if unknown."""
+        self._request = request
+        chunks = _read_chunks(file, start, size, request)
+        if start.startswith(GZIP_MAGIC):
+            chunks = _gunzip(chunks, request)
+        head = _at_least(HEAD_BYTES, chunks)
+        if encoding := _wide_encoding(head):
+            texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
+            chunks = (text.encode() for text in texts)
+            head = _at_least(HEAD_BYTES, chunks)
+        while head.startswith(codecs.BOM_UTF8):
+            head = head.removeprefix(codecs.BOM_UTF8)
+        if b"\r" in head and b"\n" not in head:
+            head = head.replace(b"\r", b"\n")
+            chunks = (chunk.replace(b"\r", b"\n") for chunk in chunks)
+        self.head = head[:HEAD_BYTES]
+        self.unfinished = b""  # what follows the last separator, once the blocks have run out
+        self._chunks = chain([head], chunks)
+
+    def blocks(self, separators: bytes = b"\n") -> Iterator[bytes]:
+        """Blocks that end with a separator, the first of them if possible."""
+        rest = b""
+        for chunk in self._chunks:
+            cut = next((found for byte in separators if (found := chunk.rfind(byte) + 1)), 0)
+            if cut:
+                yield b"".join((rest, memoryview(chunk)[:cut]))
+                rest = b""
+            rest += chunk[cut:]
+            if not any(byte in rest for byte in separators) or not cut:
+                self._request.limits.check("token_length", len(rest))
+        self.unfinished = rest.rstrip(_DOS_END_OF_FILE)
+
+
+def located(problem: BadText, block: bytes, lines_before: int) -> Unreadable:
+    line = lines_before + block.count(b"\n", 0, problem.offset) + 1
+    return Unreadable(f"line {line:,}: {problem}")
+
+
+def decode(raw: bytes) -> str:
+    """Names are UTF-8 if they can be; otherwise Windows wrote them."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def is_binary(head: bytes) -> bool:
+    return re.search(rb"[\x00-\x08\x0e-\x19]", head[:1024]) is not None
+
+
+def _read_chunks(file: BinaryIO, start: bytes, size: int, request: Request) -> Iterator[bytes]:
+    done = 0
+    chunk = start
+    while chunk:
+        yield chunk
+        done += len(chunk)
+        request.report(done, size)
+        chunk = file.read(BLOCK_BYTES)
+
+
+def _at_least(size: int, chunks: Iterator[bytes]) -> bytes:
+    head = bytearray()
+    while len(head) < size and (chunk := next(chunks, None)) is not None:
+        head += chunk
+    return bytes(head)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _WIDE_MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:16:2], head[1:16:2]
+    if len(odd) == 8 and not any(odd) and all(even):
+        return "utf-16-le"
+    if len(odd) == 8 and not any(even) and all(odd):
+        return "utf-16-be"
+    return None
+
+
+def _gunzip(chunks: Iterator[bytes], request: Request) -> Iterator[bytes]:
+    from .inflate import zlib
+
+    gzip_framing = 16 + zlib.MAX_WBITS
+    inflater = zlib.decompressobj(gzip_framing)
+    unpacked = 0
+    for packed in chunks:
+        while True:
+            if inflater.eof:  # another member, or padding, may follow
+                packed = packed.lstrip(b"\0")
+                if not packed:
+                    break
+                inflater = zlib.decompressobj(gzip_framing)
+            try:
+                text = inflater.decompress(packed, BLOCK_BYTES)
+            except zlib.error as error:
+                raise Unreadable(
+                    f"the gzip data is damaged after {unpacked:,} unpacked bytes ({error}). Copy the file again"
+                ) from None
+            unpacked += len(text)
+            request.limits.check("gunzipped_bytes", unpacked)
+            packed = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
+            if not text and not packed:
+                break
+            yield text
+    if not inflater.eof:
+        request.warn("the gzip data is cut short; the capture is read up to the cut")

@@ -1,0 +1,63 @@
+"""Find the changes of the wanted variables among all of a block's words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Mask
+
+from ..words import Offsets, Text
+from .tokens import Tokens
+
+_FEW_CODES = 8
+
+
+class CodeFinder:
+    def __init__(self, codes: Sequence[bytes]) -> None:
+        self._codes = codes
+        self._words = (max(map(len, codes), default=0) + 7) // 8
+        lengths = np.array([len(code) for code in codes], np.intp)
+        keys = self._keys(Text(b"".join(codes)), np.cumsum(lengths), lengths)
+        self._order = np.argsort(keys)
+        self._sorted_keys = keys[self._order]
+
+    def find(self, tokens: Tokens, has_code: Mask) -> Iterator[tuple[bytes, Offsets]]:
+        """Each code that occurs, with the indices of the words that end with it: `1!`, or the `!` of `b1 !`."""
+        if len(self._codes) <= _FEW_CODES and self._words <= 1:
+            return self._find_each(tokens, has_code)
+        return self._find_by_sorting(tokens, has_code)
+
+    def _find_each(self, tokens: Tokens, has_code: Mask) -> Iterator[tuple[bytes, Offsets]]:
+        lengths = tokens.ends - tokens.starts
+        if lengths.max(initial=0) > 255:
+            np.minimum(lengths, 255, out=lengths)
+        code_lengths = lengths.astype(np.uint8) - ~tokens.is_code
+        last = tokens.text.before(tokens.ends)
+        for code in self._codes:
+            found = np.flatnonzero((last == code[-1]) & (code_lengths == len(code)) & has_code)
+            for distance in range(2, len(code) + 1):
+                found = found[tokens.text.before(tokens.ends[found], distance) == code[-distance]]
+            if len(found):
+                yield code, found
+
+    def _find_by_sorting(self, tokens: Tokens, has_code: Mask) -> Iterator[tuple[bytes, Offsets]]:
+        found = np.flatnonzero(has_code)
+        ends = tokens.ends[found]
+        lengths = ends - tokens.starts[found] - ~tokens.is_code[found]
+        keys = self._keys(tokens.text, ends, lengths)
+        ranks = np.searchsorted(self._sorted_keys[:-1], keys)
+        wanted = (self._sorted_keys[ranks] == keys) & (lengths <= 8 * self._words)
+        found, ranks = found[wanted], ranks[wanted].astype(np.min_scalar_type(len(self._codes)))
+        found = found[np.argsort(ranks, kind="stable")]
+        counts = np.bincount(ranks)
+        group_ends = np.cumsum(counts)
+        for rank in np.flatnonzero(counts):
+            yield self._codes[self._order[rank]], found[group_ends[rank] - counts[rank] : group_ends[rank]]
+
+    def _keys(self, text: Text, ends: Offsets, lengths: Offsets) -> NDArray[Any]:
+        if self._words <= 1:
+            return text.tails(ends, lengths)
+        words = [text.tails(np.maximum(ends - 8 * n, 0), lengths - 8 * n) for n in range(self._words)]
+        return np.stack(words, axis=1).view(f"S{8 * self._words}").ravel()

@@ -1,0 +1,112 @@
+"""Read a VCD file: the declarations, then the blocks of changes, joined in order."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from ledtrace.capture import Capture
+
+from ..collect import EdgeCollector
+from ..parallel import work_ahead
+from ..problems import BadText, Unreadable, quoted
+from ..request import Pick, Request
+from ..text import TextStream, located
+from ..timebase import dumped_capture
+from .changes import EARLIER, Scanned, Scanner, backwards
+from .declarations import Declarations, read_declarations
+
+_WHITE_SPACE = b"\n \t\r"
+
+
+def read_vcd(stream: TextStream, request: Request) -> Capture:
+    blocks = stream.blocks(_WHITE_SPACE)
+    declared = read_declarations(chain(blocks, _last_line(stream)), request.limits)
+    if declared is None:
+        raise Unreadable("the VCD ends inside its declarations, before any change. Copy or write it again")
+    dump = _Dump(declared, request.choose(declared.channels), request)
+    for block, result in work_ahead(dump.scanner.scan, chain([declared.rest], blocks)):
+        dump.add(block, result)
+    dump.finish(stream.unfinished)
+    if dump.start is None:
+        raise Unreadable("the VCD has declarations but no changes. Let the simulation run and close its dump")
+    signals = dump.edges.signals(dump.start)
+    span = (dump.start, dump.now)
+    return dumped_capture(
+        request, "VCD", declared.channels, signals, declared.tick_s, span, declared.stated_hz
+    )
+
+
+def _last_line(stream: TextStream) -> Iterator[bytes]:
+    line, stream.unfinished = stream.unfinished, b""
+    yield line + b"\n"
+
+
+class _Dump:
+    """What runs on from block to block: the time, the line number and any unfinished record."""
+
+    def __init__(self, declared: Declarations, picks: Sequence[Pick], request: Request) -> None:
+        self.scanner = Scanner(picks)
+        self.edges = EdgeCollector((pick.name for pick in picks), request.limits)
+        self.start: int | None = None
+        self.now = 0
+        self._codes = declared.codes
+        self._lines = declared.lines
+        self._request = request
+        self._unfinished = b""
+        self._saw_stray_line = False
+
+    def add(self, block: bytes, result: Callable[[], Scanned] | None = None) -> None:
+        if result is None or self._unfinished:  # what was scanned ahead began in mid-record
+            block = self._unfinished + block
+            result = partial(self.scanner.scan, block)
+        try:
+            self._join(result())
+        except BadText as problem:
+            raise located(problem, block, self._lines) from None
+
+    def finish(self, last_line: bytes) -> None:
+        """Take the line that no newline ends. Its last word counts only if no cut can have left it."""
+        whole, last_word = re.split(rb"(?<!\S)(?=\S*\Z)", last_line, maxsplit=1)
+        self.add(whole)
+        if last_word and self._is_whole(last_word):
+            self.add(last_word + b" ")
+        elif last_word:
+            self._unfinished += last_word
+        if self._unfinished:
+            self._request.warn(
+                f"the file is cut short in line {self._lines + 1:,}, at {quoted(self._unfinished.strip())}; "
+                "the capture is read up to the cut"
+            )
+
+    def _is_whole(self, word: bytes) -> bool:
+        try:
+            scanned = self.scanner.scan(self._unfinished + word + b" ")
+        except BadText:
+            return False
+        if scanned.first_time is not None:
+            return scanned.first_time >= self.now
+        if not scanned.begins_with_values:
+            return True
+        code = word if self._unfinished else word[1:]
+        return [other for other in self._codes if other.startswith(code)] == [code]
+
+    def _join(self, scanned: Scanned) -> None:
+        if scanned.first_time is not None and scanned.first_time < self.now:
+            raise backwards(scanned.first_time_offset, scanned.first_time, self.now)
+        if self.start is None:
+            self.start = 0 if scanned.begins_with_values else scanned.first_time
+        for name, signal in scanned.signals.items():
+            earlier = int(signal.ticks[0] == EARLIER)
+            if earlier and self.start is not None:
+                self.edges.add(name, np.array([max(self.now, self.start)]), signal.levels[:1])
+            self.edges.add(name, signal.ticks[earlier:], signal.levels[earlier:])
+        if scanned.last_time is not None:
+            self.now = scanned.last_time
+        if scanned.stray_line and not self._saw_stray_line:
+            self._saw_stray_line = True
+            self._request.warn(f"skipped lines such as {quoted(scanned.stray_line)}, which are not VCD")
+        self._lines += scanned.lines
+        self._unfinished = scanned.unfinished

@@ -1,0 +1,81 @@
+"""Read many short pieces of a text at once, eight bytes to a machine word."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Mask
+
+Offsets = NDArray[np.intp]
+Words = NDArray[np.uint64]
+
+MOST_DIGITS = 19
+
+_MARGIN = 32  # lets a word begin before the text does
+_ZEROS = np.uint64(0x3030303030303030)
+_TOP_BITS = np.uint64(0x8080808080808080)
+_TEN_REACHES_TOP_BIT = np.uint64(0x7676767676767676)
+_LAST_BYTES = np.array([(1 << 64) - (1 << 8 * (8 - count)) for count in range(9)], np.uint64)
+
+
+class Text:
+    """A block of text as arrays."""
+
+    def __init__(self, raw: bytes) -> None:
+        self.raw = raw
+        self._padded = np.frombuffer(bytes(_MARGIN) + raw, np.uint8)
+        self.bytes = self._padded[_MARGIN:]
+
+    def before(self, ends: Offsets, distance: int = 1) -> NDArray[np.uint8]:
+        """The byte that lies `distance` before each end."""
+        return self._padded[_MARGIN - distance :].take(ends, mode="clip")
+
+    def tails(self, ends: Offsets, lengths: Offsets) -> Words:
+        """The last bytes of each piece, 8 at most, with zeros in place of what lies before the piece."""
+        words = self._words_before(ends, 0)
+        words &= _keep(lengths)
+        return words
+
+    def integers(self, ends: Offsets, lengths: Offsets) -> tuple[NDArray[np.int64], Mask]:
+        """Each piece as a decimal number, an empty one as 0; and which pieces are no such number."""
+        longest = min(int(lengths.max(initial=0)), MOST_DIGITS)
+        values, faults = self._eight_digits(ends, lengths, 0)
+        for skipped in range(8, longest, 8):
+            higher, more_faults = self._eight_digits(ends, lengths - skipped, skipped)
+            higher *= np.uint64(10**skipped)
+            values += higher
+            faults |= more_faults
+        faults &= _TOP_BITS
+        bad = faults != 0
+        if longest == MOST_DIGITS:
+            bad |= (lengths > MOST_DIGITS) | (values >= 1 << 63)
+        return values.view(np.int64), bad
+
+    def _words_before(self, ends: Offsets, skipped: int) -> Words:
+        overlapping = np.ndarray(len(self.raw) + 1, "V8", self._padded, _MARGIN - 8 - skipped, (1,))
+        return overlapping[ends].view("<u8")
+
+    def _eight_digits(self, ends: Offsets, lengths: Offsets, skipped: int) -> tuple[Words, Words]:
+        digits = self._words_before(ends, skipped)
+        digits ^= _ZEROS
+        digits &= _keep(lengths)
+        faults = digits + _TEN_REACHES_TOP_BIT
+        faults |= digits
+        # Each product adds a lane, times a power of ten, to its neighbour: 8 digits, 4 pairs, 2 fours, 1 number.
+        pairs = digits.view("<u2")
+        pairs *= np.uint16(10 << 8 | 1)
+        pairs >>= np.uint16(8)
+        fours = digits.view("<u4")
+        fours *= np.uint32(100 << 16 | 1)
+        fours >>= np.uint32(16)
+        digits *= np.uint64(10_000 << 32 | 1)
+        digits >>= np.uint64(32)
+        return digits, faults
+
+
+def _keep(lengths: Offsets) -> Words | np.uint64:
+    """Masks for the last `lengths` bytes of a word. Within a block, one usually fits all."""
+    if len(lengths):
+        shortest, longest = (min(max(int(length), 0), 8) for length in (lengths.min(), lengths.max()))
+        if shortest == longest:
+            return np.uint64(_LAST_BYTES[shortest])
+    return _LAST_BYTES.take(lengths, mode="clip")
