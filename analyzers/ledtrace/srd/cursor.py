@@ -1,0 +1,154 @@
+"""`wait()`: moving along a timeline from edge to edge, to where the host gets sample by sample.
+
+The host looks at the current sample again, as its own predecessor. So a level, "no edge" or a skip of 0
+can match without moving, an edge cannot, and sample 0 is never an edge.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Any
+
+from .conditions import SKIP, Condition, Countdown, PinTable, parse_condition
+from .timeline import Timeline
+
+ABSENT_PIN = 255
+_MOST_CACHED = 4096
+
+Matched = tuple[bool, ...]
+
+
+class EndOfSamplesError(Exception):
+    pass
+
+
+class Cursor:
+    def __init__(self, timeline: Timeline) -> None:
+        self.sample = 0
+        self._index = 0  # of the timeline's entry that holds at `sample`
+        self._samples, self._states, self._present = timeline.samples, timeline.states, timeline.present
+        self._last_sample = timeline.samples[-1] - 1
+        self._has_waited = False
+        self._tables: dict[tuple[Condition, ...], PinTable] = {}
+        self._tables_as_written: dict[Any, PinTable] = {}
+        self._pins: dict[int, tuple[int, ...]] = {}
+
+    def pins(self) -> tuple[int, ...]:
+        state = self._states[self._index]
+        pins = self._pins.get(state)
+        if pins is None:
+            pins = tuple(state >> n & 1 if there else ABSENT_PIN for n, there in enumerate(self._present))
+            _remember(self._pins, state, pins)
+        return pins
+
+    def advance(self, conditions: Any) -> Matched | None:
+        """Move to the first sample that meets a condition, and say which were met."""
+        if isinstance(conditions, dict):
+            conditions = [conditions] if conditions else []
+        elif conditions is None:
+            conditions = []
+        elif not isinstance(conditions, list):
+            raise TypeError(f"wait() takes a dict or a list of dicts, not a {type(conditions).__name__}")
+        has_waited, self._has_waited = self._has_waited, True
+        if not conditions:
+            return self._skip(1 if has_waited else 0)  # the next sample, which at first is sample 0
+        try:
+            as_written: Any = tuple([tuple(condition.items()) for condition in conditions])
+            table = self._tables_as_written.get(as_written)
+        except (AttributeError, TypeError):
+            as_written = table = None  # malformed; parsing will say how
+        if table is None:
+            return self._advance_unfamiliar(conditions, as_written)
+        matched = self._seek(table, self._last_sample)
+        if matched is None:
+            raise EndOfSamplesError
+        return matched
+
+    def _advance_unfamiliar(self, written: list[Any], as_written: Any) -> Matched | None:
+        conditions = [parse_condition(condition, self._present) for condition in written]
+        if not any(conditions):
+            return None  # a list of empty dicts matches on the spot
+        skips: dict[int, int] = {}
+        for number, condition in enumerate(conditions):
+            if len(condition) == 1 and condition[0][0] == SKIP:
+                skips[number] = condition[0][1]
+                conditions[number] = ()
+            elif any(channel == SKIP or letter == "n" for channel, letter in condition):
+                return self._walk(written)
+        table = self._table_for(tuple(conditions))
+        if skips:
+            return self._seek_or_skip(table, skips, len(conditions))
+        _remember(self._tables_as_written, as_written, table)
+        return self.advance(written)
+
+    def _table_for(self, conditions: tuple[Condition, ...]) -> PinTable:
+        if conditions not in self._tables:
+            _remember(self._tables, conditions, PinTable(conditions))
+        return self._tables[conditions]
+
+    def _skip(self, count: int) -> Matched:
+        sample = self.sample + count
+        if sample > self._last_sample:
+            raise EndOfSamplesError
+        self.sample = sample
+        if self._samples[self._index + 1] <= sample:
+            self._index = bisect_right(self._samples, sample, self._index) - 1
+        return (True,)
+
+    def _seek(self, table: PinTable, last_sample: int) -> Matched | None:
+        """Go to the first match of levels and edges; failing that, to `last_sample`."""
+        samples, states, index = self._samples, self._states, self._index
+        mask, width = table.mask, table.width
+        old_state = states[index] & mask
+        matched = table[old_state << width | old_state]
+        if matched:
+            return matched
+        while samples[index + 1] <= last_sample:
+            index += 1
+            state = states[index] & mask
+            if state != old_state:
+                matched = table[old_state << width | state]
+                if matched:
+                    self.sample, self._index = samples[index], index
+                    return matched
+                old_state = state
+        self.sample, self._index = last_sample, index
+        return None
+
+    def _seek_or_skip(self, table: PinTable, skips: dict[int, int], condition_count: int) -> Matched:
+        start = self.sample
+        deadline = start + min(skips.values())
+        by_pins = self._seek(table, min(deadline, self._last_sample))
+        if by_pins is None and deadline > self._last_sample:
+            raise EndOfSamplesError
+        matched = list(by_pins or [False] * condition_count)
+        for number, count in skips.items():
+            matched[number] = start + count == self.sample
+        return tuple(matched)
+
+    def _walk(self, written: list[Any]) -> Matched:
+        """The slower way, for conditions that can come true between edges."""
+        countdowns = [Countdown(parse_condition(condition, self._present)) for condition in written]
+        for index, start, length, old_state in self._runs():
+            state = self._states[index]
+            offsets = [countdown.first_match(length, old_state, state) for countdown in countdowns]
+            first = min((offset for offset in offsets if offset is not None), default=None)
+            if first is not None:
+                self.sample, self._index = start + first, index
+                return tuple(offset == first for offset in offsets)
+        raise EndOfSamplesError
+
+    def _runs(self) -> Iterator[tuple[int, int, int, int]]:
+        """(index, first sample, length, previous state) of each edge and each steady stretch ahead."""
+        samples, states, here = self._samples, self._states, self._index
+        yield here, self.sample, samples[here + 1] - self.sample, states[here]
+        for index in range(here + 1, len(states)):
+            edge = samples[index]
+            yield index, edge, 1, states[index - 1]
+            if steady := samples[index + 1] - edge - 1:
+                yield index, edge + 1, steady, states[index]
+
+
+def _remember(cache: dict[Any, Any], key: Any, value: Any) -> None:
+    if len(cache) >= _MOST_CACHED:  # a wide bus could otherwise fill the memory
+        cache.clear()
+    cache[key] = value

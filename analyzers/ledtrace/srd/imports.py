@@ -1,0 +1,59 @@
+"""Importing from decoder folders without leaving a trace.
+
+Decoders have names such as `can` and `common`, which other packages have too. So their folders never
+join `sys.path`, and their modules are in `sys.modules` only while decoders load and run.
+"""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from types import ModuleType
+
+# Never taken from a decoder folder: we are running on the ones already imported.
+_RESERVED = {"ledtrace", "ledtrace_core", "numpy", "sigrokdecode", "__main__", *sys.stdlib_module_names}
+
+
+def importables(folders: Sequence[Path]) -> dict[str, Path]:
+    """Each top-level package or module by name; of several with one name, the first folder's."""
+    found: dict[str, Path] = {}
+    for folder in folders:
+        for entry in sorted(folder.absolute().glob("*")):
+            name = entry.name.removesuffix(".py")
+            is_python = entry.suffix == ".py" or os.path.isfile(entry / "__init__.py")
+            if is_python and "." not in name and name not in _RESERVED:
+                found.setdefault(name, entry)
+    return found
+
+
+class _Finder:
+    def __init__(self, places: dict[str, Path]) -> None:
+        self._places = places
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in self._places:
+            return None
+        return PathFinder.find_spec(name, [str(self._places[name].parent)])
+
+
+@contextmanager
+def importing_from(places: dict[str, Path]) -> Iterator[None]:
+    """Within the block, these names mean these places, whatever they meant before."""
+
+    def take_out() -> dict[str, ModuleType]:
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.split(".")[0] in places}
+
+    finder = _Finder(places)
+    set_aside = take_out()
+    PathFinder.invalidate_caches()  # a test may have written its decoder a moment ago
+    sys.meta_path.insert(0, finder)
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)
+        take_out()
+        sys.modules.update(set_aside)

@@ -1,0 +1,99 @@
+"""The decoders within reach, found by id."""
+
+import importlib
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ledtrace_core.errors import SpecError, suggestion
+
+from .declaration import Declaration, declaration_of
+from .errors import DECODER_FAILURES, DecoderError, describe
+from .folders import bundled_folder, search_folders
+from .hosts import Host
+from .imports import importables, importing_from
+from .module import installed
+
+Folders = Iterable[str | os.PathLike[str]]
+
+
+class Library:
+    """Made by `open_library`, and of use only within its block."""
+
+    def __init__(self, host: Host, packages: dict[str, Path], preferred_folders: list[Path]) -> None:
+        self.host = host
+        self._packages = packages
+        self._preferred_folders = preferred_folders
+
+    def find(self, wanted: str) -> Declaration:
+        """The decoder with this id, or else the one in a folder of this name."""
+        # A folder is usually named after its id, so most searches need not import the stock decoders.
+        preferred = [name for name, path in self._packages.items() if path.parent in self._preferred_folders]
+        if wanted not in preferred and (found := self._first_with_id(wanted, preferred)):
+            return found
+        named = self._load(wanted) if wanted in self._packages else None
+        if named and named.id == wanted:
+            return named
+        if found := self._first_with_id(wanted, self._packages) or named:
+            return found
+        decoders, failures = self.everything()
+        hint = suggestion(wanted, [decoder.id for decoder in decoders])
+        hint += f" {len(failures)} could not be loaded." if failures else ""
+        raise SpecError(
+            f"no decoder {wanted!r}.{hint} List them with `ledtrace pd -L`; "
+            "SIGROKDECODE_DIR names a folder with more."
+        )
+
+    def everything(self) -> tuple[list[Declaration], list[DecoderError]]:
+        """Each decoder in order of id, and why the rest did not load."""
+        by_id: dict[str, Declaration] = {}
+        failures = []
+        for name in self._packages:
+            try:
+                if declaration := self._load(name):
+                    by_id.setdefault(declaration.id, declaration)
+            except DecoderError as error:
+                failures.append(error)
+        return [by_id[key] for key in sorted(by_id)], failures
+
+    def _first_with_id(self, wanted: str, names: Iterable[str]) -> Declaration | None:
+        for name in names:
+            try:
+                declaration = self._load(name)
+            except DecoderError:
+                continue  # a broken neighbour is no concern of this search
+            if declaration and declaration.id == wanted:
+                return declaration
+        return None
+
+    def _load(self, name: str) -> Declaration | None:
+        """None for a helper package, such as `common`."""
+        path = self._packages[name]
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*invalid escape sequence")  # several stock decoders
+                package = importlib.import_module(name)
+        except DECODER_FAILURES as error:
+            raise DecoderError(f"{path}: cannot import this decoder: {describe(error)}") from error
+        if hasattr(package, "Decoder"):
+            return declaration_of(package.Decoder, self.host, str(path))
+        if (path / "pd.py").exists():
+            raise DecoderError(f"{path}: __init__.py offers no Decoder. Add `from .pd import Decoder`.")
+        return None
+
+
+@contextmanager
+def open_library(host: Host, folders: Folders = ()) -> Iterator[Library]:
+    """Load and run decoders within the block. `folders` are searched before all the usual ones."""
+    if isinstance(folders, str | os.PathLike):
+        folders = [folders]
+    given = [Path(folder).absolute() for folder in folders]
+    for folder in given:
+        if not folder.is_dir():
+            raise SpecError(f"{folder}: no such folder. Name the one that holds the decoders' folders.")
+    places = importables(given + search_folders(with_path_variable=host.reads_path_variable))
+    packages = {name: path for name, path in places.items() if path.is_dir()}
+    with installed(host), importing_from(places):
+        yield Library(host, packages, [*given, bundled_folder().absolute()])

@@ -1,0 +1,99 @@
+"""The `sigrokdecode` module as decoders see it, and putting it in their reach."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from .errors import DecoderError
+from .hosts import DEFAULT_HOST, Host, host_named
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+NAME = "sigrokdecode"
+
+# Master numbers the last two the other way round. One numbering lets an imported class run on both hosts.
+OUTPUT_ANN, OUTPUT_PYTHON, OUTPUT_BINARY, OUTPUT_META, OUTPUT_LOGIC = range(5)
+SRD_CONF_SAMPLERATE = 10000
+
+
+class _NotRunning:
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # a tool that inspects the class
+            raise AttributeError(name)
+        raise RuntimeError(f"{name}() is not available until the host has created the decoder; use start()")
+
+
+class Decoder:
+    """The base class of every decoder. Like the real one it has four methods and no public data."""
+
+    _shim_instance: "Instance" = _NotRunning()  # type: ignore[assignment]
+
+    def wait(self, conditions: Any = None, /) -> tuple[int, ...]:
+        """Advance to the first sample that meets one of the conditions, and return its pins."""
+        return self._shim_instance.wait(conditions)
+
+    def put(self, start_sample: int, end_sample: int, output_id: int, data: Any, /) -> None:
+        """Send `data` to a registered output."""
+        self._shim_instance.put(start_sample, end_sample, output_id, data)
+
+    def register(self, output_type: int, proto_id: str | None = None, meta: Any = None) -> int:
+        """Return the id of an output; `meta` is the (type, name, description) of an OUTPUT_META."""
+        return self._shim_instance.register(output_type, proto_id, meta)
+
+    def has_channel(self, index: int, /) -> bool:
+        """Whether a signal is assigned to this channel."""
+        return self._shim_instance.has_channel(index)
+
+
+def _missing(name: str) -> Any:
+    hint = " on libsigrokdecode 0.5.3; choose the host master" if name == "OUTPUT_LOGIC" else ""
+    raise AttributeError(f"module {NAME!r} has no attribute {name!r}{hint}")
+
+
+_module = ModuleType(NAME, "ledtrace's stand-in for the module that libsigrokdecode gives its decoders.")
+vars(_module).update(
+    Decoder=Decoder,
+    OUTPUT_ANN=OUTPUT_ANN,
+    OUTPUT_PYTHON=OUTPUT_PYTHON,
+    OUTPUT_BINARY=OUTPUT_BINARY,
+    OUTPUT_META=OUTPUT_META,
+    SRD_CONF_SAMPLERATE=SRD_CONF_SAMPLERATE,
+    __getattr__=_missing,
+)
+
+
+def install(host: str = DEFAULT_HOST) -> None:
+    """Make `import sigrokdecode` work from now on. Inside PulseView or sigrok-cli it does nothing."""
+    if not _inside_real_host():
+        _offer_logic_output(host_named(host).has_logic_output)
+        sys.modules[NAME] = _module
+
+
+@contextmanager
+def installed(host: Host) -> Iterator[None]:
+    """Make `import sigrokdecode` work within the block only."""
+    if _inside_real_host():
+        raise DecoderError("the shim cannot run inside PulseView or sigrok-cli, which have the real module.")
+    earlier, had_logic_output = sys.modules.get(NAME), hasattr(_module, "OUTPUT_LOGIC")
+    install(host.name)
+    try:
+        yield
+    finally:
+        _offer_logic_output(had_logic_output)
+        sys.modules.pop(NAME, None)
+        if earlier is not None:
+            sys.modules[NAME] = earlier
+
+
+def _inside_real_host() -> bool:
+    return NAME in sys.builtin_module_names
+
+
+def _offer_logic_output(offered: bool) -> None:
+    if offered:
+        vars(_module)["OUTPUT_LOGIC"] = OUTPUT_LOGIC
+    else:
+        vars(_module).pop("OUTPUT_LOGIC", None)
