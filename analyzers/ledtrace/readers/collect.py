@@ -1,15 +1,17 @@
 """Gather the blocks of a recording into whole signals, within the limits."""
 
 from array import array
+from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture import Levels, Signal, Ticks
+from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
 from ledtrace_core.levels import UNKNOWN
 
 from .limits import ReadLimits
+from .problems import Unreadable, quoted
 
 
 class EdgeCollector:
@@ -41,17 +43,19 @@ class EdgeCollector:
             block = Signal.from_values(ticks, levels)
             self.add(name, block.ticks, block.levels)
 
-    def signals(self, start_tick: int) -> dict[str, Signal]:
-        for ticks, levels in self._stores.values():
+    def signals(self, start_tick: int, end_tick: int | None = None) -> dict[str, Signal]:
+        signals = {}
+        for name, (ticks, levels) in self._stores.items():
             if levels and levels[0] == UNKNOWN:
                 ticks[0] = start_tick
             elif not ticks or ticks[0] > start_tick:
                 ticks.insert(0, start_tick)
                 levels.insert(0, UNKNOWN)
-        return {
-            name: Signal(np.frombuffer(ticks, np.int64), np.frombuffer(levels, np.uint8))
-            for name, (ticks, levels) in self._stores.items()
-        }
+            count = len(ticks) if end_tick is None else bisect_right(ticks, end_tick, lo=1)
+            signals[name] = Signal(
+                np.frombuffer(ticks, np.int64, count), np.frombuffer(levels, np.uint8, count)
+            )
+        return signals
 
 
 class VoltCollector:
@@ -66,11 +70,22 @@ class VoltCollector:
         with np.errstate(over="ignore"):
             self._stores[name] += np.ascontiguousarray(volts, np.float32).data
 
-    def volts(self) -> dict[str, NDArray[np.float32]]:
-        return {name: np.frombuffer(store, np.float32) for name, store in self._stores.items()}
+    def volts(self, name: str) -> NDArray[np.float32]:
+        return np.frombuffer(self._stores[name], np.float32)
 
 
-def changes_in(values: NDArray[np.unsignedinteger]) -> NDArray[np.intp]:
+def analog_signal(name: str, ticks: Ticks, volts: NDArray[np.float32]) -> AnalogSignal:
+    """Missing samples (NaN) are left out. Those beyond the instrument's range (infinite) are clipped."""
+    is_finite = np.isfinite(volts)
+    if not is_finite.any():
+        raise Unreadable(f"the analog channel {quoted(name)} has no samples. Export it again")
+    if not is_finite.all():
+        present = ~np.isnan(volts)
+        ticks, volts = ticks[present], volts[present].clip(volts[is_finite].min(), volts[is_finite].max())
+    return AnalogSignal(ticks, volts)
+
+
+def changes_in(values: NDArray[np.integer]) -> NDArray[np.intp]:
     """Index 0, and each index whose value differs from the one before."""
     changed = np.empty(len(values), np.bool_)
     changed[:1] = True

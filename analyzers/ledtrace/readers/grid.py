@@ -18,11 +18,10 @@ _SHORTEST_ROUNDED_PERIOD = 8  # in rounding steps; any times fit a finer grid by
 
 @dataclass(frozen=True)
 class Grid:
-    """Sample n lies at tick `phase + n * period`, give or take `slack`."""
+    """Sample n lies at tick `phase + n * period`."""
 
     period: Fraction
     phase: Fraction
-    slack: float = 0
 
     def samples(self, ticks: Ticks) -> Ticks:
         """The nearest sample to each tick."""
@@ -39,19 +38,6 @@ class Grid:
             earliest, latest = min(earliest, errors.min()), max(latest, errors.max())
             yield earliest, latest
 
-    def holds(self, times: Sequence[Ticks], rounding: int) -> bool:
-        return all(max(-earliest, latest) <= rounding * 1.01 for earliest, latest in self.misfit(times))
-
-    def counted_from(self, zero_tick: Fraction) -> "Grid":
-        """The same grid, with sample 0 next to `zero_tick`: right on it, if the times allow."""
-        offset = self.phase - zero_tick
-        periods = round(offset / self.period)
-        offset -= periods * self.period
-        phase = zero_tick if abs(offset) <= self.slack else zero_tick + offset
-        if abs(zero_tick) > 1 << 60:  # a calendar time: count from the capture, not from 1970
-            phase += periods * self.period
-        return Grid(self.period, phase, self.slack)
-
     def _locate(self, ticks: Ticks) -> tuple[Ticks, NDArray[np.float64]]:
         """Nearest samples, and distances from them. Floats only see offsets from the first, so stay exact."""
         first = round((int(ticks[0]) - self.phase) / self.period)
@@ -65,19 +51,18 @@ class Grid:
 
 def fit_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> Grid | None:
     """The grid of this period that gives these times when rounded, up, down or to the nearest step."""
-    if period < rounding:
+    if not 2 * rounding <= period < 1 << 61:
         return None
     first = next((int(ticks[0]) for ticks in times if len(ticks)), 0)
-    # From tick 0 first: with a period of under two steps, the errors seen from another tick wrap around.
-    for phase in (0, first):
-        earliest = latest = 0.0
-        for earliest, latest in Grid(period, Fraction(phase)).misfit(times):
-            if latest - earliest > rounding * 1.01:
-                break
-        else:
-            middle = Fraction(round(earliest + latest), 2)
-            return Grid(period, phase + middle, rounding * 0.51 + 0.25 if latest > earliest else 0.5)
-    return None
+    tolerance = 1.01 * rounding
+    earliest = latest = 0.0
+    for earliest, latest in Grid(period, Fraction(first)).misfit(times):
+        if latest - earliest > tolerance:
+            return None
+    nearest_zero = first - round(first / period) * period
+    if max(abs(nearest_zero + earliest), abs(nearest_zero + latest)) <= tolerance:
+        return Grid(period, Fraction(0))
+    return Grid(period, nearest_zero + Fraction(round(earliest + latest), 2))
 
 
 def rounding_of(times: Sequence[Ticks]) -> int:
@@ -88,34 +73,41 @@ def rounding_of(times: Sequence[Ticks]) -> int:
     return max(printed, 2 + (longest >> 50))  # what float64 seconds lose
 
 
-def infer_grid(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -> tuple[Grid, int]:
-    """The coarsest grid that holds the times, in picoseconds, and how many times speak for it.
+def infer_period(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -> tuple[Fraction, int]:
+    """The longest sample period, in picoseconds, that explains the times, and how many speak for it.
 
-    With few edges it can be coarser than the true one, which only leaves more verdicts undecided.
+    With few edges it can be longer than the true one, which only leaves more verdicts undecided.
     """
-    some = np.unique(np.concatenate([np.empty(0, np.int64), *(ticks[:2048] for ticks in times[:64])]))
+    some = np.unique(np.concatenate([np.empty(0, np.int64), *(ticks[:2048] for ticks in times)]))
     if len(some) < 2:
-        return Grid(Fraction(_common_step([some, np.array(span)]) or 1), Fraction(span[0])), len(some)
-    exact = Grid(Fraction(_common_step(times)), Fraction(int(some[0])), 0.5)
-    for rate in _likely_rates(some, max(_SHORTEST_ROUNDED_PERIOD * rounding, exact.period + rounding)):
+        return Fraction(_common_step([some, np.array(span)]) or 1), len(some)
+    exact = _common_step(times)
+    shortest = max(_SHORTEST_ROUNDED_PERIOD * rounding, exact + rounding)
+    for rate in _likely_rates(some, shortest, rounding):
         if grid := fit_grid(times, Fraction(_PS_PER_S, rate), rounding):
-            # The true clock may be this one, divided.
-            divisor = _common_step([grid.samples(some)])
-            coarser = fit_grid(times, grid.period * divisor, rounding) if divisor > 1 else None
-            return coarser or grid, len(some)
-    return exact, len(some)
+            divided = grid.period * _common_step([grid.samples(some)])  # such as 48 MHz / 7
+            fits = divided > grid.period and fit_grid(times, divided, rounding)
+            return divided if fits else grid.period, len(some)
+    return _unrounded_period(times, some, rounding) if exact < rounding else Fraction(exact), len(some)
 
 
-def _likely_rates(ticks: Ticks, shortest_period: Fraction | int) -> list[int]:
+def _unrounded_period(times: Sequence[Ticks], some: Ticks, rounding: int) -> Fraction:
+    """For times from floats, which are a picosecond off now and then: a period of whole nanoseconds, if any."""
+    nanoseconds = (some - some[0] + _PS_PER_NS // 2) // _PS_PER_NS
+    period = Fraction(_PS_PER_NS * _common_step([nanoseconds]))
+    return period if fit_grid(times, period, rounding) else Fraction(rounding)
+
+
+def _likely_rates(ticks: Ticks, shortest_period: int, rounding: int) -> list[int]:
     """Those clock rates, slowest first, of which the gaps between the ticks are about whole periods."""
     three_digits = np.outer(10 ** np.arange(9), np.arange(100, 1000))
     crystals = np.outer(2 ** np.arange(32), [1, 3, 9, 125, 375, 225, 11025])  # binary, UART and audio clocks
     rates = np.unique(np.concatenate([three_digits.ravel(), crystals.ravel()]))
-    rates = rates[rates <= float(_PS_PER_S / shortest_period)]
+    rates = rates[rates <= _PS_PER_S / shortest_period]
     for gap in np.unique(np.diff(ticks))[:64]:
         periods = gap * (rates / _PS_PER_S)
         error = np.abs(periods - np.rint(periods)) * (_PS_PER_S / rates)
-        rates = rates[(error <= 1.01 * _PS_PER_NS) & (periods > 0.5)]
+        rates = rates[error <= 1.01 * rounding]
     return [int(rate) for rate in rates]
 
 

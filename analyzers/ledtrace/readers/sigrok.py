@@ -9,7 +9,7 @@ import numpy as np
 from ledtrace.capture import AnalogSignal, Capture, Channel, Signal
 
 from .archive import Archive
-from .collect import EdgeCollector, VoltCollector, changes_in
+from .collect import EdgeCollector, VoltCollector, analog_signal, changes_in
 from .parallel import work_ahead
 from .problems import Unreadable, quoted
 from .request import Request, unique_names
@@ -145,13 +145,11 @@ def _read_analog(
     collector = VoltCollector(members, request.limits)
     done = 0
     for name, chunks in members.items():
-        if not archive.total_size(chunks) // 4:
-            raise Unreadable(f"the samples of the analog channel {quoted(name)} are missing. Save it again")
         for chunk in chunks:
             for piece in archive.pieces(chunk, 4):
                 collector.add(name, np.frombuffer(piece, "<f4"))
                 done += len(piece)
             request.report(done, total)
-    volts = collector.volts()
+    volts = {name: collector.volts(name) for name in members}
     ticks = np.arange(max(map(len, volts.values()), default=0), dtype=np.int64)
-    return {name: AnalogSignal(ticks[: len(values)], values) for name, values in volts.items()}
+    return {name: analog_signal(name, ticks[: len(values)], values) for name, values in volts.items()}

@@ -9,10 +9,11 @@ import numpy as np
 from ledtrace.capture import AnalogSignal, Capture, Channel, RateSource, Signal, Ticks
 from ledtrace_core.units import format_quantity, plural
 
-from .grid import Grid, fit_grid, infer_grid, rounding_of
+from .grid import Grid, fit_grid, infer_period, rounding_of
 from .request import Request
 
 PICOSECOND = Fraction(1, 10**12)
+LONGEST_S = 2_000_000  # 23 days; sums of such times, in picoseconds, still fit in 63 bits
 
 _FEW_TIMES = 12
 
@@ -66,7 +67,7 @@ def dumped_capture(
     )
     if rate is None or not request.snap or (period := 1 / (rate * tick_s)).denominator == 1:
         return capture
-    grid = fit_grid(_edge_ticks(capture), period, rounding=1)
+    grid = fit_grid([signal.ticks[1:] for signal in signals.values()], period, rounding=1)
     return _on_samples(capture, grid) if grid else capture
 
 
@@ -77,7 +78,6 @@ def timed_capture(
     signals: dict[str, Signal],
     analog: dict[str, AnalogSignal],
     span: tuple[int, int],
-    origin_s: Fraction,
     stated_hz: Fraction | None,
     other_ticks: Sequence[Ticks] = (),
 ) -> Capture:
@@ -85,34 +85,43 @@ def timed_capture(
 
     `other_ticks` are further sample times, from channels that were not asked for.
     """
+    times = [*(signal.ticks[1:] for signal in signals.values()), *other_ticks]
+    sampled = [signal.ticks for signal in analog.values()]
+    rounding = rounding_of(times + sampled)
     rate, source = _known_rate(request, stated_hz, "inferred")
-    capture = Capture(
-        request.name, format, tuple(channels), signals, PICOSECOND, rate, source, *span, origin_s, analog
-    )
-    times = [*_edge_ticks(capture), *other_ticks]
-    if not any(map(len, times)):
-        times = [signal.ticks for signal in analog.values()]
-    rounding = rounding_of(times)
     if rate is None:
-        grid: Grid | None
-        grid, evidence = infer_grid(times, rounding, span)
-        rate = 1 / (grid.period * PICOSECOND)
-        if evidence < _FEW_TIMES:
-            request.warn(
-                f"the file states no sample rate, and {plural(evidence, 'edge')} can vouch for no more than "
-                f"{format_quantity(rate, 'Hz')}. Give the true rate with --samplerate"
-            )
-        if evidence < 2:
-            grid = None
-    else:
-        grid = fit_grid(times, 1 / (rate * PICOSECOND), rounding)
-    capture = replace(capture, samplerate_hz=rate, warnings=tuple(request.warnings))
-    if not request.snap or grid is None:
-        return capture
-    # Analog channels may run on a clock of their own, which whole logic samples could not express.
-    if not grid.holds([signal.ticks for signal in analog.values()], rounding):
+        rate = _inferred_rate(times, rounding, span, request)
+    warnings = tuple(request.warnings)
+    capture = Capture(
+        request.name,
+        format,
+        tuple(channels),
+        signals,
+        PICOSECOND,
+        rate,
+        source,
+        *span,
+        Fraction(0),
+        analog,
+        warnings,
+    )
+    grid = fit_grid(times + sampled, 1 / (rate * PICOSECOND), rounding) if request.snap else None
+    if grid is None or any((np.diff(grid.samples(ticks)) == 0).any() for ticks in sampled):
         return capture
     return _on_samples(capture, grid)
+
+
+def _inferred_rate(
+    times: Sequence[Ticks], rounding: int, span: tuple[int, int], request: Request
+) -> Fraction:
+    period, evidence = infer_period(times, rounding, span)
+    rate = 1 / (period * PICOSECOND)
+    if evidence < _FEW_TIMES:
+        request.warn(
+            f"the file states no sample rate, and {plural(evidence, 'edge')} can vouch for no more than "
+            f"{format_quantity(rate, 'Hz')}. Give the true rate with --samplerate"
+        )
+    return rate
 
 
 def _known_rate(
@@ -123,14 +132,9 @@ def _known_rate(
     return (stated_hz, "file") if stated_hz else (None, otherwise)
 
 
-def _edge_ticks(capture: Capture) -> list[Ticks]:
-    return [signal.ticks[1:] for signal in capture.signals.values()]
-
-
 def _on_samples(capture: Capture, grid: Grid) -> Capture:
     """The same capture, with a tick to each sample."""
     assert capture.tick_s is not None
-    grid = grid.counted_from(-capture.origin_s / capture.tick_s)
     start, end = map(int, grid.samples(np.array([capture.start_tick, capture.end_tick])))
     ticks = {name: grid.samples(signal.ticks) for name, signal in capture.signals.items()}
     # A trimmed capture begins between samples; rounding that must not swallow an edge.
@@ -146,5 +150,5 @@ def _on_samples(capture: Capture, grid: Grid) -> Capture:
         tick_s=grid.period * capture.tick_s,
         start_tick=start,
         end_tick=end,
-        origin_s=capture.origin_s + grid.phase * capture.tick_s,
+        origin_s=grid.phase * capture.tick_s,
     )

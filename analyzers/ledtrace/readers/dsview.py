@@ -1,0 +1,69 @@
+"""DSView sessions (.dsl): each channel is a stream of bits, the earliest sample in the lowest bit."""
+
+import numpy as np
+
+from ledtrace.capture import Capture, Channel, Levels, Ticks
+
+from .archive import Archive
+from .collect import EdgeCollector, changes_in
+from .problems import Unreadable, quoted
+from .request import Request, unique_names
+from .settings import numbered_names, parse_rate, parse_sections, whole_number
+from .timebase import sampled_capture
+
+_EXPORT = "Export it from DSView as CSV"
+
+
+def read_dsview(archive: Archive, request: Request) -> Capture:
+    header = _logic_header(archive)
+    probes = numbered_names(header, "probe")
+    samples = whole_number(header, "total samples")
+    if not probes or not samples:
+        raise Unreadable("the session holds no samples. Capture again, and save once the capture has run")
+    names = unique_names(list(probes.values()))
+    channels = [Channel(name, f"L-{number}/") for number, name in zip(probes, names, strict=True)]
+    blocks = {pick.name: archive.numbered(pick.channel.net, first=0) for pick in request.choose(channels)}
+    total = archive.total_size([block for own in blocks.values() for block in own])
+
+    edges = EdgeCollector(blocks, request.limits)
+    done = 0
+    for name, own in blocks.items():
+        held = 8 * archive.total_size(own)
+        if held + 7 < samples:
+            raise Unreadable(
+                f"channel {quoted(name)} has {held:,} of its {samples:,} samples: block {len(own)} is missing. "
+                "Save the capture again"
+            )
+        first = 0
+        for piece in (piece for block in own for piece in archive.pieces(block)):
+            ticks, levels = _changes(np.frombuffer(piece, np.uint8))
+            count = np.searchsorted(ticks, samples - first)
+            edges.add(name, ticks[:count] + first, levels[:count])
+            first += 8 * len(piece)
+            done += len(piece)
+            request.report(done, total)
+    rate = parse_rate(header.get("samplerate", ""))
+    return sampled_capture(request, "DSView session", channels, edges.signals(0), rate, samples - 1)
+
+
+def _logic_header(archive: Archive) -> dict[str, str]:
+    sections = parse_sections(archive.text("header"))
+    version = sections.get("version", {}).get("version", "1")
+    if version not in ("2", "3"):
+        raise Unreadable(f"is a DSView session of version {quoted(version)}, not 2 or 3. {_EXPORT}")
+    header = sections.get("header", {})
+    if header.get("device mode", "0") != "0":
+        raise Unreadable(f"is a DSView oscilloscope or data logger session. {_EXPORT}")
+    return header
+
+
+def _changes(packed: Levels) -> tuple[Ticks, Levels]:
+    """Only bytes that hold a change are unpacked."""
+    previous_samples = packed << 1
+    previous_samples[1:] |= packed[:-1] >> 7
+    is_busy = packed != previous_samples
+    is_busy[0] = True
+    busy = np.flatnonzero(is_busy)
+    levels = np.unpackbits(packed[busy], bitorder="little")
+    changes = changes_in(levels)
+    return 8 * busy[changes >> 3] + (changes & 7), levels[changes]

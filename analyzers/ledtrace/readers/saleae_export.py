@@ -1,0 +1,124 @@
+"""Saleae Logic 2 binary exports, versions 0 and 1: a file for each channel, with times in seconds."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from ledtrace.capture import AnalogSignal, Capture, Channel, Ticks
+from ledtrace_core.levels import UNKNOWN
+
+from .collect import EdgeCollector, VoltCollector, analog_signal
+from .problems import Unreadable
+from .request import Request, unique_names
+from .saleae_file import ExportFile, Stretch, picoseconds
+from .timebase import timed_capture
+
+_EDGES_FOR_THE_GRID = 2048
+
+
+def read_saleae_export(paths: list[Path], request: Request) -> Capture:
+    files = []
+    for path in sorted(dict.fromkeys(paths), key=_channel_number):
+        with _naming(path, paths):
+            files.append(ExportFile(path, request))
+    files.sort(key=lambda file: file.analog)
+    names = unique_names([_channel_name(file, files) for file in files])
+    channels = [Channel(name, name, analog=file.analog) for name, file in zip(names, files, strict=True)]
+    by_name = dict(zip(names, files, strict=True))
+    wanted = {pick.name: by_name[pick.name] for pick in request.choose(channels)}
+
+    edges = EdgeCollector((name for name, file in wanted.items() if not file.analog), request.limits)
+    volts = VoltCollector((name for name, file in wanted.items() if file.analog), request.limits)
+    analog: dict[str, AnalogSignal] = {}
+    done, total = 0, sum(file.size for file in wanted.values())
+    for name, file in wanted.items():
+        with _naming(file.path, paths):
+            if file.analog:
+                analog[name] = _read_analog(name, file, volts)
+            else:
+                _read_digital(name, file, edges)
+        done += file.size
+        request.report(done, total)
+
+    read = list(wanted.values()) or files
+    start = min(file.stretches[0].begin for file in read)
+    end = min((file.cut_at for file in read if file.cut_at is not None), default=None)
+    span = (start, max(file.stretches[-1].end for file in read) if end is None else end)
+    signals = edges.signals(start, end)
+    analog = {name: _until(signal, span[1]) for name, signal in analog.items()}
+    others = [_first_edges(file) for file in files if signals and not file.analog and file not in read]
+    return timed_capture(
+        request, "Saleae binary export", channels, signals, analog, span, _stated_rate(read, request), others
+    )
+
+
+@contextmanager
+def _naming(path: Path, paths: list[Path]) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable as problem:
+        raise Unreadable(f"{path.name}: {problem}" if len(paths) > 1 else str(problem)) from None
+
+
+def _channel_number(path: Path) -> int:
+    match = re.fullmatch(r"(?:digital|analog)_([0-9]{1,9})", path.stem, re.I)
+    return int(match[1]) if match else -1
+
+
+def _channel_name(file: ExportFile, files: list[ExportFile]) -> str:
+    """As Logic 2 names it, unless the file was renamed. The file itself holds no name."""
+    number = _channel_number(file.path)
+    if number < 0:
+        return file.path.stem
+    has_twin = any(not other.analog and _channel_number(other.path) == number for other in files)
+    return f"Channel {number} analog" if file.analog and has_twin else f"Channel {number}"
+
+
+def _stated_rate(files: list[ExportFile], request: Request) -> Fraction | None:
+    """That of the slowest channel asked for. A survey of all channels gives that of the digital ones."""
+    digital = [file for file in files if not file.analog]
+    timed = digital if digital and request.select is None else files
+    return min((s.rate_hz for file in timed for s in file.stretches if s.rate_hz), default=None)
+
+
+def _read_digital(name: str, file: ExportFile, edges: EdgeCollector) -> None:
+    previous: Stretch | None = None
+    for stretch in file.stretches:
+        if previous and previous.end < stretch.begin:
+            edges.add(name, np.array([previous.end]), np.array([UNKNOWN], np.uint8))
+        edges.add(name, np.array([stretch.begin]), np.array([stretch.level], np.uint8))
+        level = stretch.level
+        for ticks in file.edge_times(stretch):
+            levels = np.full(len(ticks), level, np.uint8)
+            levels[::2] = 1 - level
+            edges.add_values(name, ticks, levels)
+            level = int(levels[-1])
+        previous = stretch
+
+
+def _read_analog(name: str, file: ExportFile, volts: VoltCollector) -> AnalogSignal:
+    times = []
+    for stretch in file.stretches:
+        for values in file.values(stretch, "<f4"):
+            volts.add(name, values)
+        assert stretch.rate_hz
+        times.append(stretch.begin + picoseconds(np.arange(stretch.count) / float(stretch.rate_hz)))
+    return analog_signal(name, np.concatenate(times), volts.volts(name))
+
+
+def _until(signal: AnalogSignal, end: int) -> AnalogSignal:
+    count = max(int(np.searchsorted(signal.ticks, end, side="right")), 1)
+    return AnalogSignal(signal.ticks[:count], signal.volts[:count])
+
+
+def _first_edges(file: ExportFile) -> Ticks:
+    """Channels that were not asked for still show the sample grid."""
+    none = np.empty(0, np.int64)
+    try:
+        return next(file.edge_times(file.stretches[0]), none)[:_EDGES_FOR_THE_GRID]
+    except Unreadable:
+        return none

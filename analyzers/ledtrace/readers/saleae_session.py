@@ -1,0 +1,101 @@
+"""The digital channels of a Saleae Logic 2 session (.sal).
+
+Saleae does not document the format. This layout was worked out from real files and checked against
+Saleae's own exports, so anything unfamiliar is refused.
+"""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from ledtrace.capture import Capture, Channel
+
+from .archive import Archive
+from .collect import EdgeCollector
+from .problems import Unreadable
+from .request import Request, unique_names
+from .saleae_runs import EXPORT_INSTEAD, DigitalMember
+from .timebase import sampled_capture
+
+
+def read_saleae_session(archive: Archive, request: Request) -> Capture:
+    meta = _load_meta(archive)
+    numbers = sorted(_digital_members(archive, meta).items())
+    if not numbers:
+        raise Unreadable(f"the session has no digital channel, and its analog ones are raw. {EXPORT_INSTEAD}")
+    labels = _channel_labels(meta)
+    names = unique_names([labels.get(number) or f"Channel {number}" for number, _ in numbers])
+    channels = [Channel(name, member) for name, (_, member) in zip(names, numbers, strict=True)]
+    picks = request.choose(channels)
+    total = archive.total_size([pick.channel.net for pick in picks])
+
+    edges = EdgeCollector((pick.name for pick in picks), request.limits)
+    members = []
+    done = 0
+    for channel in [pick.channel for pick in picks] or channels[:1]:
+        member = DigitalMember(archive, channel.net, request.limits)
+        for ticks, levels in member.changes():
+            if picks:
+                edges.add_values(channel.name, ticks, levels)
+        members.append(member)
+        done += archive.size(channel.net)
+        request.report(done, total)
+
+    rate = members[0].rate_hz
+    if any(member.rate_hz != rate for member in members):
+        raise Unreadable(f"the digital channels have different sample rates. {EXPORT_INSTEAD}")
+    start, end = min(member.first for member in members), max(member.last for member in members)
+    zero = round(_time_zero_s(meta) * rate)
+    signals = edges.signals(start)
+    return sampled_capture(
+        request, "Saleae session", channels, signals, rate, end, start_tick=start, zero_tick=zero
+    )
+
+
+def _load_meta(archive: Archive) -> Any:
+    try:
+        return json.loads(archive.text("meta.json"))
+    except (ValueError, RecursionError):
+        raise Unreadable("the member 'meta.json' is not JSON. Save the capture again") from None
+
+
+def _get(node: Any, *keys: str) -> Any:
+    for key in keys:
+        node = node.get(key) if isinstance(node, dict) else None
+    return node
+
+
+def _digital_entries(entries: Any) -> dict[int, Any]:
+    """By channel number, which each version of meta.json keeps in another place."""
+    found = {}
+    for entry in entries if isinstance(entries, list) else []:
+        channel = _get(entry, "channel") or entry
+        numbers = [n for key in ("deviceChannel", "index") if isinstance(n := _get(channel, key), int)]
+        if numbers and _get(channel, "type") == "Digital":
+            found[numbers[0]] = entry
+    return found
+
+
+def _digital_members(archive: Archive, meta: Any) -> dict[int, str]:
+    listed = _digital_entries(_get(meta, "binData"))
+    matches = (re.fullmatch(r"digital-([0-9]{1,9})\.bin", name) for name in archive)
+    return {number: str(_get(entry, "file")).removeprefix("./") for number, entry in listed.items()} or {
+        int(match[1]): match[0] for match in matches if match
+    }
+
+
+def _channel_labels(meta: Any) -> dict[int, str]:
+    rows = _digital_entries(_get(meta, "data", "rowsSettings"))
+    return {
+        number: name.strip() for number, row in rows.items() if isinstance(name := _get(row, "name"), str)
+    }
+
+
+def _time_zero_s(meta: Any) -> Fraction:
+    """Where Logic 2 shows time zero, so that our times match its ruler."""
+    trigger_s = _get(meta, "data", "digitalTriggerTime")
+    at_trigger = _get(meta, "data", "timeManager", "t0", "type") == "trigger"
+    if at_trigger and isinstance(trigger_s, int | float) and 0 < trigger_s < 1e9:
+        return Fraction(trigger_s)
+    return Fraction(0)

@@ -1,0 +1,110 @@
+"""Split a block of rows into cells."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..problems import BadText, quoted
+from ..words import Offsets, Text
+from .shape import COMMENT_MARKS
+
+_NEWLINE = ord("\n")
+
+
+class BadRow(BadText):
+    """Its offset counts lines, since tidying a block moves its bytes."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column."""
+
+    text: Text
+    starts: Offsets
+    ends: Offsets
+
+    def __getitem__(self, row: int | np.integer) -> bytes:
+        return self.text.raw[self.starts[row] : self.ends[row]]
+
+    def line_of(self, row: int | np.integer) -> int:
+        return self.text.raw.count(b"\n", 0, self.starts[row])
+
+    def fault(self, row: int | np.integer, cause: str) -> BadRow:
+        return BadRow(self.line_of(row), f"{quoted(self[row])} {cause}")
+
+
+class Rows:
+    """The rows of a block that ends with a newline, without empty ones and comments."""
+
+    def __init__(self, block: bytes, separator: bytes, width: int) -> None:
+        self.text = Text(_tidy(block, separator))
+        characters = self.text.bytes
+        # Each cell lies between two bounds; the first bound stands for the newline before the block.
+        is_bound = np.empty(len(characters) + 1, np.bool_)
+        is_bound[0] = True
+        np.equal(characters, _NEWLINE, out=is_bound[1:])
+        self.lines = int(np.count_nonzero(is_bound)) - 1
+        is_bound[1:] |= characters == separator[0]
+        self._after_bounds = np.flatnonzero(is_bound)
+        self._first_bounds = self._find_rows(separator, width)
+
+    def __len__(self) -> int:
+        return len(self._after_bounds[:-1][self._first_bounds])
+
+    def column(self, index: int) -> Cells:
+        starts = self._after_bounds[index:-1][self._first_bounds]
+        ends = self._after_bounds[index + 1 :][self._first_bounds] - 1
+        return Cells(self.text, np.ascontiguousarray(starts), ends)
+
+    def _find_rows(self, separator: bytes, width: int) -> Offsets | slice:
+        after = self._after_bounds
+        if len(after) - 1 == self.lines * width:  # the usual block: every line is a full row
+            row_starts = np.ascontiguousarray(after[::width])
+            first = self.text.bytes.take(row_starts[:-1])
+            ends_line = self.text.before(row_starts[1:]) == _NEWLINE
+            if (
+                ends_line.all()
+                and (first >= ord("+")).all()
+                and not (_is_comment(first) | (first == separator[0])).any()
+            ):
+                return slice(None, None, width)
+        line_bounds = np.append(0, np.flatnonzero(self.text.before(after[1:]) == _NEWLINE) + 1)
+        firsts, counts = line_bounds[:-1], np.diff(line_bounds)
+        starts, ends = after[firsts], after[line_bounds[1:]]
+        first = self.text.bytes[starts]
+        is_row = (ends - starts > counts) & ~(_is_comment(first) & (first != separator[0]))
+        spare_bytes = ends - after[firsts + np.minimum(counts, width)]
+        is_ragged = is_row & ((counts < width) | (spare_bytes > np.maximum(counts - width, 0)))
+        if is_ragged.any():
+            line = int(is_ragged.argmax())
+            row = quoted(self.text.raw[starts[line] : ends[line] - 1])
+            raise BadRow(line, f"{row} does not have the {width} cells of the other rows. Mend or remove it")
+        return firsts[is_row]
+
+
+def _is_comment(first: np.ndarray) -> np.ndarray:
+    found: np.ndarray = np.logical_or.reduce([first == mark for mark in COMMENT_MARKS.encode()])
+    return found
+
+
+def _tidy(block: bytes, separator: bytes) -> bytes:
+    """Drop quotes and padding, and make decimal commas points."""
+    if separator == b" ":
+        block = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t\r]+", b" ", block))
+    if separator != b",":
+        block = block.replace(b",", b".")
+    if b'"' in block:
+        block = _hide_quoted_separators(block, separator)
+    if not block.isascii():
+        block = block.replace("\u2212".encode(), b"-").replace("\u00a0".encode(), b"")
+    padding = bytes(byte for byte in b"\r\"' \t" if byte != separator[0] and byte in block)
+    return block.translate(None, padding) if padding else block
+
+
+def _hide_quoted_separators(block: bytes, separator: bytes) -> bytes:
+    """Between quotes a comma is a decimal mark, or part of a text that is not read."""
+    characters = np.frombuffer(block, np.uint8).copy()
+    is_quoted = np.logical_xor.accumulate(characters == ord('"'))
+    characters[is_quoted & (characters == separator[0])] = ord(".")
+    return characters.tobytes()

@@ -1,0 +1,150 @@
+"""What the rows above the samples say: names, units, and the settings that place samples in time."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ledtrace_core.errors import SpecError
+from ledtrace_core.units import parse_quantity
+
+from ..settings import parse_rate
+from .shape import COMMENT_MARKS, NUMBER, Row, Shape, trimmed
+
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 0),
+    **dict.fromkeys(("ms", "msec", "milliseconds"), -3),
+    **dict.fromkeys(("us", "usec", "\u00b5s", "\u03bcs", "microseconds"), -6),
+    **dict.fromkeys(("ns", "nsec", "nanoseconds"), -9),
+    **dict.fromkeys(("ps", "picoseconds"), -12),
+}
+VOLTS = {
+    **dict.fromkeys(("v", "volt", "volts", "voltage", "v dc"), 0),
+    "mv": -3,
+    **dict.fromkeys(("uv", "\u00b5v", "\u03bcv"), -6),
+    "kv": 3,
+}
+COUNTS = {"sequence", "samples"}
+
+_UNITS = {*SECONDS, *VOLTS, *COUNTS, "logic", "value"}
+_NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:\bin |[_/ ])(\w+)|(?<=\d)(V))")
+_VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?[ \t]?[a-z\u00b5\u03bc/]{0,5}"
+_LEAD = r"[ \t]*(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]+(?:ch\w:|analog:)?"
+_STATED_RATE = re.compile(rf"sampl(?:e|ing) ?(?:rate|frequency){_LEAD}({_VALUE})", re.I)
+_STATED_STEP = re.compile(
+    rf"(?:sampl(?:e|ing) ?(?:interval|period)|time interval|\btInc|\bx ?increment){_LEAD}({_VALUE})", re.I
+)
+_STATED_START = re.compile(rf"(?:\bt0|\bx ?origin){_LEAD}({_VALUE})", re.I)
+_SIGROK_NAMES = re.compile(r"Channels \([0-9]+/[0-9]+\): *(.+)", re.I)
+_TEKTRONIX_BLOCK = 6
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    unit: str  # in lower case; empty if none is given
+
+
+@dataclass(frozen=True)
+class Headings:
+    columns: dict[int, Heading]
+    named_width: int  # 0 if there is no header row
+    rate_hz: Fraction | None
+    start_s: Fraction
+    preamble: str
+
+
+def read_headings(shape: Shape) -> Headings:
+    preamble = "\n".join(shape.lines_above)
+    if shape.settings_beside:
+        return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
+    names, units = _header_rows(shape)
+    rate, start = _rigol_axis(names, units) or _stated_axis(preamble)
+    width = max(len(trimmed(row)) for row in shape.rows) if names or units else shape.width
+    if not names and (listed := _SIGROK_NAMES.search(preamble)):
+        names = trimmed([name.strip() for name in re.split("[,;\t]", listed[1].strip('"'))])
+        names = [""] * (width - len(names)) + names
+    named_width = max(len(names), len(units))
+    names, units = (row + [""] * width for row in (names, units))
+    columns = {index: _heading(names[index], units[index]) for index in range(width)}
+    return Headings(columns, named_width, rate, start, preamble)
+
+
+def _header_rows(shape: Shape) -> tuple[Row, Row]:
+    """The row of names and the row of units. Either may be missing."""
+    rows = [row for row in shape.rows_above[-2:] if len(row) >= shape.width or len(trimmed(row)) > 1]
+    if not shape.rows_above:
+        return _commented_header(shape), []
+    if not rows or rows[-1] is not shape.rows_above[-1]:
+        return [], []
+    last = rows[-1]
+    if shape.separator == " ":
+        last = re.findall(r"\S+(?: [(\[]\S+| [0-9]+\b)?", " ".join(last)) if len(last) > shape.width else last
+    bare = [cell.strip("()[] ").lower() for cell in last]
+    cells = [cell for cell in bare[: shape.width] if cell]
+    if not cells or not all(cell in _UNITS for cell in cells):
+        return last, []
+    has_names = len(rows) == 2 and not any(": " in cell for cell in rows[0])
+    return rows[0] if has_names else [], bare
+
+
+def _commented_header(shape: Shape) -> Row:
+    """NumPy and Matlab write the header as a comment."""
+    last = next((line for line in reversed(shape.lines_above) if line.strip()), "").lstrip(
+        COMMENT_MARKS + " "
+    )
+    cells = [cell.strip() for cell in last.split(shape.separator.strip() or shape.separator)]
+    return cells if len(cells) == shape.width > 1 and ":" not in last else []
+
+
+def _heading(name: str, unit: str) -> Heading:
+    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 else None
+    own_unit = "".join(filter(None, match.groups()[1:])).lower() if match else ""
+    if match and (own_unit in SECONDS or own_unit in VOLTS):
+        # `SCL_V` may be a name. Only a time, which is never asked for by name, loses such an ending.
+        is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
+        return Heading(name if is_ending else match[1], unit or own_unit)
+    return Heading(name, unit)
+
+
+def _rigol_axis(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:
+    """`Start` and `Increment` head two columns, whose values stand in the row of units."""
+    settings = dict(zip((name.lower() for name in names), units, strict=False))
+    start, step = (settings.get(key, "") for key in ("start", "increment"))
+    if not (NUMBER.fullmatch(start) and NUMBER.fullmatch(step)):
+        return None
+    return _rate_of(_seconds(step)), _seconds(start) or Fraction(0)
+
+
+def _stated_axis(preamble: str) -> tuple[Fraction | None, Fraction]:
+    rate, step, start = (
+        _setting(pattern, preamble) for pattern in (_STATED_RATE, _STATED_STEP, _STATED_START)
+    )
+    return parse_rate(rate) or _rate_of(_seconds(step)), _seconds(start) or Fraction(0)
+
+
+def _setting(pattern: re.Pattern[str], preamble: str) -> str:
+    match = pattern.search(preamble)
+    if not match:
+        return ""
+    value = match[2].split(",")[0] if "." in match[2] or match[2].count(",") > 1 else match[2].rstrip(",")
+    return value.replace(",", ".") + (match[1] or "")
+
+
+def _seconds(text: str) -> Fraction | None:
+    try:
+        return parse_quantity(text.replace(",", "."), "s")
+    except SpecError:
+        return None
+
+
+def _rate_of(step_s: Fraction | None) -> Fraction | None:
+    return 1 / step_s if step_s and Fraction(1, 10**15) <= step_s <= 10**6 else None
+
+
+def _tektronix_columns(shape: Shape) -> dict[int, Heading]:
+    """Each channel has a block of columns: setting, its value, its unit, time, volts, nothing."""
+    columns = {3: Heading("Time", "s")}
+    for block in range(0, len(shape.rows[0]) - 4, _TEKTRONIX_BLOCK):
+        settings = {row[block].lower(): row[block + 1] for row in shape.rows[:32] if len(row) > block + 1}
+        columns[block + 4] = Heading(settings.get("source") or f"CH{block // _TEKTRONIX_BLOCK + 1}", "v")
+    return columns

@@ -1,0 +1,108 @@
+"""Read one block of a table's rows, knowing nothing of the blocks before it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Levels, Signal, Ticks
+from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+
+from ..collect import changes_in
+from ..problems import quoted
+from ..vcd.values import NO_LEVEL, levels_of
+from .cells import BadRow, Cells, Rows
+from .layout import Column, Layout
+from .numbers import parse_numbers
+from .times import parse_times
+
+_LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
+_VOLT_WORDS = {b"nan": np.nan, b"x": np.nan, b"inf": np.inf, b"infinity": np.inf, "\u221e".encode(): np.inf}
+_OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
+
+
+@dataclass(frozen=True)
+class Scanned:
+    lines: int
+    rows: int
+    ticks: Ticks | None
+    first_line: int
+    changes: dict[str, Signal]  # by row of the block, not by tick
+    volts: dict[str, NDArray[np.float64]]
+
+
+def scan(block: bytes, layout: Layout, columns: Sequence[Column]) -> Scanned:
+    rows = Rows(block, layout.separator, layout.width)
+    if not len(rows):
+        return Scanned(rows.lines, 0, None, 0, {}, {})
+    ticks, first_line = None, 0
+    if layout.axis.column is not None:
+        cells = rows.column(layout.axis.column)
+        ticks, first_line = parse_times(cells, layout.axis), cells.line_of(0)
+        goes_back = ticks[1:] < ticks[:-1]
+        if goes_back.any():
+            raise backwards(cells.line_of(goes_back.argmax() + 1))
+    # Where analog and logic channels share a table, each has an empty cell in the other's rows.
+    blanks_hold = any(column.channel.analog for column in layout.columns.values())
+    changes, volts = {}, {}
+    for column in columns:
+        name, cells = column.channel.name, rows.column(column.index)
+        if column.channel.analog:
+            volts[name] = _volts(cells, column)
+        else:
+            changes[name] = _changes(cells, name, blanks_hold)
+    return Scanned(rows.lines, len(rows), ticks, first_line, changes, volts)
+
+
+def backwards(line: int) -> BadRow:
+    return BadRow(line, "time runs backwards. Export the capture again, or sort the rows by time")
+
+
+def _changes(cells: Cells, name: str, blanks_hold: bool) -> Signal:
+    levels = levels_of(cells.text.bytes.take(cells.starts))
+    lengths = cells.ends - cells.starts
+    if lengths.min() < 1 or lengths.max() > 1 or levels.max() > HIGH:
+        levels = _spelled_levels(cells, levels)
+        if levels.max() == NO_LEVEL:
+            cause = f"in the column {quoted(name)} is not 0, 1 or X"
+            raise cells.fault(
+                levels.argmax(), f"{cause}. Mend the row; if these are volts, add (V) to the heading"
+            )
+        if blanks_hold:
+            rows = np.flatnonzero(lengths)
+            changed = rows[changes_in(levels[rows])]
+            return Signal(changed, levels[changed])
+    changed = changes_in(levels)
+    return Signal(changed, levels.take(changed))
+
+
+def _spelled_levels(cells: Cells, by_first_byte: Levels) -> Levels:
+    """For cells that are empty, words such as TRUE, or numbers such as 1.0."""
+    lengths = cells.ends - cells.starts
+    levels = np.where(lengths == 1, by_first_byte, np.uint8(NO_LEVEL))
+    levels[lengths == 0] = UNKNOWN
+    if lengths.max() > 1:
+        numbers = parse_numbers(cells)
+        values = numbers.floats()
+        lower_case = cells.text.tails(cells.ends, lengths) | np.uint64(0x2020202020202020)
+        for level in (LOW, HIGH):
+            levels[~numbers.bad & (values == level)] = level
+        for word, level in _LEVEL_WORDS.items():
+            levels[(lower_case == int.from_bytes(word.rjust(8), "little")) & (lengths == len(word))] = level
+    return levels
+
+
+def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
+    numbers = parse_numbers(cells)
+    volts = numbers.floats(column.volt_exponent)
+    volts[numbers.bad] = np.nan
+    for row in np.flatnonzero(numbers.bad & (cells.ends > cells.starts)):
+        word = cells[row].lower().lstrip(b"+-")
+        if word not in _VOLT_WORDS:
+            raise cells.fault(
+                row, f"in the column {quoted(column.channel.name)} is not a voltage. Mend the row"
+            )
+        volts[row] = -_VOLT_WORDS[word] if numbers.negative[row] else _VOLT_WORDS[word]
+    volts[np.abs(volts) > _OVERLOAD_V] *= np.inf
+    return volts

@@ -1,0 +1,101 @@
+"""Find a table's separator, and where its preamble ends and its rows of samples begin."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ..text import decode
+
+NUMBER = re.compile(r"[-+\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+DATE_TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?[0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)? ?(.*)")
+LEVEL = re.compile(r"[01xzhl]|true|false|high|low", re.I)
+COMMENT_MARKS = "#;%"
+
+_SEPARATORS = "\t;|, "  # the comma comes late, since it may be a decimal mark
+_ROWS_TO_BE_SURE = 4
+_TEKTRONIX_TIME_COLUMN = 3
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Shape:
+    separator: str
+    lines_above: list[str]
+    rows_above: list[Row]  # those that are neither empty nor a comment
+    rows: list[Row]  # the first rows of samples
+    settings_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
+
+    @property
+    def width(self) -> int:
+        """The usual number of cells, without empty ones at the end."""
+        return Counter(len(trimmed(row)) for row in self.rows).most_common(1)[0][0]
+
+
+def find_shape(head: bytes, whole_file: bool) -> Shape | None:
+    lines = [decode(line).replace("\r", "") for line in head.split(b"\n")]
+    if not whole_file and len(lines) > 1:
+        lines.pop()
+    shapes = (_shape_with(separator, lines) for separator in _SEPARATORS)
+    found = next((shape for shape in shapes if shape and shape.width > 1), None)
+    return found or _shape_with(",", lines)
+
+
+def trimmed(row: Row) -> Row:
+    while row and not row[-1]:
+        row = row[:-1]
+    return row
+
+
+def _shape_with(separator: str, lines: list[str]) -> Shape | None:
+    if separator != "," and not any(separator in line for line in lines):
+        return None
+    rows = [(number, row) for number, line in enumerate(lines) if any(row := _split(line, separator))]
+    uncommented = [(n, row) for n, row in rows if lines[n].lstrip()[0] not in COMMENT_MARKS or not row[0]]
+    for index, (number, row) in enumerate(uncommented):
+        beside = _has_settings_beside(row)
+        if beside or _begins_samples([row for _, row in uncommented[index : index + _ROWS_TO_BE_SURE]]):
+            above = [row for _, row in uncommented[:index]]
+            return Shape(separator, lines[:number], above, [row for _, row in uncommented[index:]], beside)
+    return None
+
+
+def _split(line: str, separator: str) -> Row:
+    if separator == " ":
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if line else []
+    except csv.Error:
+        return []
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _has_settings_beside(row: Row) -> bool:
+    samples = row[_TEKTRONIX_TIME_COLUMN : _TEKTRONIX_TIME_COLUMN + 2]
+    return row[0].lower() == "record length" and len(samples) == 2 and all(map(NUMBER.fullmatch, samples))
+
+
+def _begins_samples(rows: list[Row]) -> bool:
+    """A lone number in the preamble, or channels named 0, 1, 2, must not be taken for the first sample."""
+    first, others = rows[0], rows[1:]
+    if not _is_samples(first):
+        return False
+    if not others:
+        return True
+    if not any(map(_is_samples, others[:1])) and len(others) > 1 and not _is_samples(others[1]):
+        return False
+    if len(trimmed(first)) == 1 and any(len(trimmed(row)) > 1 for row in others):
+        return False
+    numbered = all(map(str.isdecimal, first)) and len(set(first)) == len(first) > 2
+    return not (numbered and all(cell in ("0", "1") for row in others for cell in row))
+
+
+def _is_samples(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    if NUMBER.fullmatch(cells[0]) or DATE_TIME.fullmatch(cells[0]):
+        return True
+    return all(LEVEL.fullmatch(cell) or NUMBER.fullmatch(cell) for cell in cells) and not (
+        cells[0].lower() == "x"
+        and cells[1:] == [str(n) for n in range(1, len(cells))]  # axis, channel numbers
+    )

@@ -1,0 +1,117 @@
+"""FST and GHW, through pywellen."""
+
+import importlib.util
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ledtrace.capture import Capture
+from ledtrace_core.levels import UNKNOWN
+
+from .collect import EdgeCollector
+from .fst_blocks import checked_fst
+from .problems import Unreadable
+from .request import Pick, Request
+from .timebase import dumped_capture
+from .vcd.values import NO_LEVEL, levels_of
+from .vcd.variables import Variable, channels_of
+
+_AGAIN = "Let the simulation finish and close its dump, or write a VCD"
+
+
+class _Stopped(Exception):
+    """The worker's output ended early."""
+
+
+def read_with_wellen(path: Path, format: str, request: Request) -> Capture:
+    if importlib.util.find_spec("pywellen") is None:
+        raise Unreadable(f'reading {format} needs pywellen. In the ledtrace clone, run: pip install ".[fst]"')
+    if format == "GHW":
+        return _read(path, format, None, request)
+    with checked_fst(path, request.limits) as (plain, span):
+        return _read(plain, format, span, request)
+
+
+def _read(path: Path, format: str, span: tuple[int, int] | None, request: Request) -> Capture:
+    with _worker(path, format) as (questions, answers):
+        declared = json.loads(_line(answers, request))
+        channels = channels_of(Variable(*variable) for variable in declared["variables"])
+        picks = request.choose(channels)
+        questions.write(json.dumps([(pick.channel.net, pick.bit) for pick in picks]).encode() + b"\n")
+        questions.flush()
+        edges = EdgeCollector((pick.name for pick in picks), request.limits)
+        times = list(span or ())
+        size = path.stat().st_size
+        for done, pick in enumerate(picks, 1):
+            times += _receive(pick, answers, edges, request)
+            request.report(size * done // len(picks), size)
+    for vector in (pick.channel.name for pick in picks if pick.channel.bits):
+        request.warn(
+            f"the bits of {vector} are numbered from 0 at the right, as its declared range cannot be read "
+            f"from {format}. If that is not [N:0], count from the right or write a VCD"
+        )
+    factor, exponent = declared["timescale"] or (0, None)
+    tick_s = factor * Fraction(10) ** exponent if factor and exponent is not None else None
+    start, end = min(times, default=0), max(times, default=0)
+    return dumped_capture(request, format, channels, edges.signals(start), tick_s, (start, end))
+
+
+def _receive(pick: Pick, answers: IO[bytes], edges: EdgeCollector, request: Request) -> list[int]:
+    """Collect one signal, and return its first and last time."""
+    count = int(_line(answers, request))
+    request.limits.check("edges", count - 1)
+    data = answers.read(9 * count)
+    if len(data) < 9 * count:
+        raise _Stopped
+    ticks = np.frombuffer(data, np.int64, count)
+    if (ticks[1:] < ticks[:-1]).any():
+        raise Unreadable(f"time runs backwards in {pick.name}. {_AGAIN}")
+    levels = levels_of(np.frombuffer(data, np.uint8, offset=8 * count))
+    edges.add_values(pick.name, ticks, np.where(levels == NO_LEVEL, np.uint8(UNKNOWN), levels))
+    return [int(ticks[0]), int(ticks[-1])] if count else []
+
+
+def _line(answers: IO[bytes], request: Request) -> bytes:
+    line = answers.readline(request.limits.header_bytes + 1)
+    request.limits.check("header_bytes", len(line))
+    if not line.endswith(b"\n"):
+        raise _Stopped
+    return line
+
+
+@contextmanager
+def _worker(path: Path, format: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("wellen_worker.py")), str(path)]
+    search_path = os.pathsep.join(filter(None, sys.path))
+    environment = {**os.environ, "PYTHONPATH": search_path, "RUST_BACKTRACE": "0"}
+    with tempfile.TemporaryFile() as complaints:
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints, env=environment
+        )
+        assert process.stdin
+        assert process.stdout
+        try:
+            yield process.stdin, process.stdout
+        except (_Stopped, BrokenPipeError):
+            process.wait()
+            complaints.seek(0)
+            lines = complaints.read(1 << 16).decode(errors="replace").strip().split("\n")
+            said = next((line for line in reversed(lines) if not line.startswith("note:")), "")[:200]
+            raise Unreadable(
+                f"the {format} is damaged or cut short (pywellen: {said or 'crashed'}). {_AGAIN}"
+            ) from None
+        finally:
+            process.kill()
+            process.wait()
+            process.stdout.close()
+            with suppress(BrokenPipeError):
+                process.stdin.close()
