@@ -1,0 +1,79 @@
+"""One pulse a period, with ramps: the pattern of a chip that blinks or breathes by itself."""
+
+from .drive import Pattern
+from .findings import WARNING, Remark
+from .units import format_current, format_duration
+
+
+class Blink(Pattern):
+    """The pulse rises from `start_s`, and falls once `on_s`, which includes the rise, is over.
+
+    A rise that is cut short falls from where it got to. What overruns the period is cut off.
+    """
+
+    def __init__(
+        self,
+        full_mA: float,
+        period_s: float,
+        start_s: float,
+        on_s: float,
+        rise_s: float,
+        fall_s: float,
+        linear: bool,
+    ) -> None:
+        self.full_mA = full_mA
+        self.period_s = period_s
+        self.start_s = start_s
+        self.rise_s = rise_s
+        self.fall_s = fall_s
+        self.linear = linear
+        self.overrun_s = round(start_s + on_s + fall_s - period_s, 9) if on_s else 0.0
+        self.on_s = max(0.0, min(on_s, period_s - start_s))
+        self.peak_mA = full_mA * self._ramp(self.on_s / rise_s)
+
+    def mA_at(self, offset_s: float) -> float:
+        since_s = offset_s - self.start_s
+        if since_s <= self.on_s:
+            return self.full_mA * self._ramp(since_s / self.rise_s)
+        return self.peak_mA * self._ramp(1 - (since_s - self.on_s) / self.fall_s)
+
+    def corners(self) -> "list[float]":
+        spans = (0.0, min(self.rise_s, self.on_s), self.on_s, self.on_s + self.fall_s)
+        offsets = {round(self.start_s + span, 9) for span in spans} | {0.0}
+        return sorted(offset for offset in offsets if offset < self.period_s)
+
+    def average_mA(self) -> float:
+        rising_s = min(self.rise_s, self.on_s)
+        falling_s = max(0.0, min(self.fall_s, self.period_s - self.start_s - self.on_s))
+        lit = self.full_mA * (self.rise_s * self._area(rising_s / self.rise_s) + self.on_s - rising_s)
+        fading = self.peak_mA * self.fall_s * (self._area(1) - self._area(1 - falling_s / self.fall_s))
+        return (lit + fading) / self.period_s
+
+    def describe(self) -> str:
+        text = "{} for {} every {}".format(
+            format_current(self.peak_mA), format_duration(self.on_s), format_duration(self.period_s)
+        )
+        if self.start_s:
+            text += " from " + format_duration(self.start_s)
+        text += ", rise {}, fall {}, {}".format(
+            format_duration(self.rise_s), format_duration(self.fall_s), "linear" if self.linear else "S-curve"
+        )
+        return text + (", cut off" if self.overrun_s > 0 else "")
+
+    def remark(self) -> "Remark | None":
+        if self.overrun_s <= 0:
+            return None
+        message = "The pulse and its fall overrun the {} period by {} and are cut off. ".format(
+            format_duration(self.period_s), format_duration(self.overrun_s)
+        )
+        return Remark(
+            "overrun", WARNING, message + "Lengthen the period, or shorten the on time or the fall."
+        )
+
+    def _ramp(self, progress: float) -> float:
+        x = max(0.0, min(1.0, progress))
+        return x if self.linear else x * x * (3 - 2 * x)
+
+    def _area(self, x: float) -> float:
+        """The integral of the ramp from 0 to x."""
+        return x * x / 2 if self.linear else x**3 - x**4 / 2

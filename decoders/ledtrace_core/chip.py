@@ -1,0 +1,166 @@
+"""What every device declares. The class describes a kind; an instance is one device, configured."""
+
+from . import options as option_kinds
+from .errors import SpecError, suggestion
+from .findings import ERROR, NOTICE, WARNING, Remark
+from .limits import Limit
+from .options import Option
+from .pins import Pin
+from .rules import Measure
+from .units import format_current, format_duration, format_quantity
+
+MYPY = False
+if MYPY:
+    from collections.abc import Mapping, Sequence
+    from typing import Any
+
+RED = "red"
+GREEN = "green"
+BLUE = "blue"
+
+
+class Output:
+    """One LED pin. On a shift chip, `bits` are the lowest and highest bit of its code in the word."""
+
+    def __init__(self, name: str, colour: str = "", bits: "tuple[int, int]" = (0, 0)) -> None:
+        self.name = name
+        self.colour = colour
+        self.low_bit = bits[0]
+        self.width = bits[1] - bits[0] + 1
+        self.mask = (1 << self.width) - 1
+
+    def code(self, word: int) -> int:
+        return word >> self.low_bit & self.mask
+
+
+class Rating:
+    """An operating range, and the absolute maximum above it."""
+
+    def __init__(self, least: float, most: float, absolute: float) -> None:
+        self.least = least
+        self.most = most
+        self.absolute = absolute
+
+
+class Chip:
+    id = ""
+    title = ""
+    source = ""  # the document that the facts come from
+    pins = ()  # type: Sequence[Pin]
+    options = ()  # type: Sequence[Option]
+    outputs = ()  # type: Sequence[Output]
+    limits = ()  # type: Sequence[Limit]
+    assumptions = ()  # type: Sequence[str]
+    accuracy = None  # type: float | None
+    supply_V = None  # type: Rating | None
+    output_mA = None  # type: Rating | None
+    measures = {}  # type: Mapping[str, Measure]
+    bus_options = ()  # type: Sequence[Option]
+
+    def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
+        """`given` holds a spec's keys, with the values as typed."""
+        self.given = dict(given or {})
+        self._refuse_unknown_keys()
+        self.name = self.given.get("name") or self.id
+        self.signal_names = {pin.key: self.given[pin.key] for pin in self.pins if pin.key in self.given}
+        known = self.all_options() + list(option_kinds.ANALOG_OPTIONS) + self.limit_options()
+        self.settings = {option.key: self._parse(option) for option in known}  # type: dict[str, Any]
+        self.remarks = []  # type: list[Remark]
+        self._check_supply()
+        self.configure()
+
+    def configure(self) -> None:
+        """Work out what follows from `settings`; anything worth saying goes to `remarks`."""
+
+    @classmethod
+    def all_options(cls) -> "list[Option]":
+        return list(cls.options) + list(cls.bus_options)
+
+    @classmethod
+    def limit_options(cls) -> "list[Option]":
+        """Every rule is a key too, which replaces its limit."""
+        return [
+            option_kinds.duration(limit.rule.replace("-", "_"), "", "Limit of " + limit.rule)
+            for limit in cls.limits
+        ]
+
+    @classmethod
+    def keys(cls) -> "list[str]":
+        options = cls.all_options() + list(option_kinds.ANALOG_OPTIONS) + cls.limit_options()
+        return [pin.key for pin in cls.pins] + [option.key for option in options] + ["name"]
+
+    def input_levels_V(self, vdd: float) -> "tuple[float, float]":
+        """The highest voltage that is surely low, and the lowest that is surely high."""
+        return 0.3 * vdd, 0.7 * vdd
+
+    def datasheet_limits(self) -> "Sequence[Limit]":
+        """The limits for this device's settings."""
+        return self.limits
+
+    def limits_in_force(self) -> "list[Limit]":
+        """The datasheet's limits, with those that the user replaced."""
+        return [
+            limit if self._override(limit) is None else limit.moved_to(self._override(limit))
+            for limit in self.datasheet_limits()
+        ]
+
+    def override_remarks(self) -> "list[Remark]":
+        message = "The {} limit is overridden: {} in place of the datasheet's {}."
+        return [
+            Remark(
+                "limit-override",
+                NOTICE,
+                message.format(
+                    limit.rule, format_duration(self._override(limit)), format_duration(limit.seconds)
+                ),
+                kind=limit.rule,
+            )
+            for limit in self.datasheet_limits()
+            if self._override(limit) not in (None, limit.seconds)
+        ]
+
+    def over_current(self, output: str, mA: "float | None") -> "Remark | None":
+        rating = self.output_mA
+        if rating is None or mA is None or mA <= rating.most:
+            return None
+        severity, kind, bound = (
+            (ERROR, "absolute", rating.absolute)
+            if mA > rating.absolute
+            else (WARNING, "operating", rating.most)
+        )
+        message = "{} carries {}, above the {} maximum of {}. Lower the code or the reference current."
+        return Remark(
+            "over-current", severity, message.format(output, format_current(mA), kind, format_current(bound))
+        )
+
+    def _override(self, limit: Limit) -> "Any":
+        return self.settings.get(limit.rule.replace("-", "_"))
+
+    def _refuse_unknown_keys(self) -> None:
+        known = self.keys()
+        for key in sorted(self.given):
+            if key not in known:
+                usual = [pin.key for pin in self.pins] + [option.key for option in self.all_options()]
+                hint = suggestion(key, known) or " It takes {}.".format(", ".join(usual))
+                raise SpecError("{} has no pin or option {!r}.{}".format(self.id, key, hint))
+            if not self.given[key].strip():
+                raise SpecError("{}: {}= has no value. Give one, or leave the key out.".format(self.id, key))
+
+    def _parse(self, option: Option) -> object:
+        text = self.given.get(option.key, option.default)
+        try:
+            return option.parse(text) if text else None
+        except SpecError as error:
+            raise SpecError("{}: option {}: {}".format(self.id, option.key, error)) from None
+
+    def _check_supply(self) -> None:
+        rating, vdd = self.supply_V, self.settings.get("vdd")
+        if rating is None or vdd is None or rating.least <= float(vdd) <= rating.most:
+            return
+        shown = format_quantity(vdd, "V")
+        if vdd > rating.absolute:
+            message = "vdd={} is above the absolute maximum of {:g} V.".format(shown, rating.absolute)
+            self.remarks.append(Remark("supply", ERROR, message))
+        else:
+            message = "vdd={} is outside the supply range of {:g} to {:g} V."
+            self.remarks.append(Remark("supply", WARNING, message.format(shown, rating.least, rating.most)))

@@ -1,0 +1,404 @@
+"""SG Micro SGM31323: three constant-current sinks on I2C, with a timing unit that blinks them.
+
+Dropout and thermal shutdown are left out: a logic capture cannot show them.
+"""
+
+from fractions import Fraction
+from functools import lru_cache
+
+from .. import options
+from ..blink import Blink
+from ..buses import i2c_remarks
+from ..buses.i2c_limits import fast_mode_with
+from ..chip import Output, Rating
+from ..drive import ASSUMED, SEEN, UNKNOWN_DRIVE, Drive
+from ..findings import ERROR, NOTICE, WARNING, Remark
+from ..i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel, Log, Register
+from ..limits import Maximum, Minimum
+from ..units import format_current, format_duration
+
+REGISTERS = (
+    Register("Reg0", "Reset/Control", 0x00),
+    Register("Reg1", "Flash Period", 0x00),
+    Register("Reg2", "PWM1 Timer", 0x01),
+    Register("Reg3", "PWM2 Timer", 0x01),
+    Register("Reg4", "Channel Enable", 0x00),
+    Register("Reg5", "tRISE/tFALL", 0x00),
+    Register("Reg6", "LED1 IOUT", 0x4F),
+    Register("Reg7", "LED2 IOUT", 0x4F),
+    Register("Reg8", "LED3 IOUT", 0x4F),
+)
+CONTROL, PERIOD, TIMER1, TIMER2, CHANNELS, RAMPS, CURRENT1 = range(7)
+LEDS = ("D1", "D2", "D3")
+
+# Reg0[2:0]; below these are the four timer slots.
+DO_NOTHING, RESET_REGISTERS, RESET_TIMERS, RESET_CHIP = range(4, 8)
+COMMANDS = {
+    DO_NOTHING: "slot unchanged",
+    RESET_REGISTERS: "reset the registers",
+    RESET_TIMERS: "restart the timers",
+    RESET_CHIP: "reset the whole chip",
+}
+# Reg0[4:3]: the mode in words, and the states of the lines that put the chip to sleep.
+ENABLE_MODES = (
+    ("on while SCL and SDA are high", (SCL_LOW, SDA_LOW)),
+    ("on while SDA toggles", (SCL_LOW, SDA_STILL)),
+    ("on while SCL is high", (SCL_LOW,)),
+    ("always on", ()),
+)
+# Reg0[6:5]
+RAMP_SCALES = (("1x", 1), ("2x slower", 2), ("4x slower", 4), ("8x faster", 1 / 8))
+# Reg4, two bits an output
+OFF, ON, PWM1, PWM2 = range(4)
+CHANNEL_MODES = ("off", "on", "on PWM1", "on PWM2")
+HIGHEST_CODE = 0xBF
+
+TEST_BIT = Remark("test-bit", WARNING, "Reg0[7] is set. It is for factory test only: keep it 0.")
+LONG_WRITE = (
+    "A write has more than one value, which the datasheet does not define. It is read as burst={}; "
+    "the other reading is burst={}."
+)
+CLAMPED = Remark("code-clamped", NOTICE, "A current code is above BF; all such codes give 24 mA.")
+NOT_DARK = Remark(
+    "not-dark", NOTICE, "Code 0 still sinks 0.125 mA. To darken an output, turn it off in Reg4."
+)
+SHARED_BUS = Remark(
+    "shared-bus",
+    NOTICE,
+    "Another device's traffic passed while an LED was lit in an enable mode that follows the bus; "
+    "real boards flicker then. Set Reg0[4:3] to 11 (always on).",
+)
+
+
+def current_mA(code: int) -> float:
+    return (min(code, HIGHEST_CODE) + 1) * 0.125
+
+
+def period_s(reg1: int) -> float:
+    code = reg1 & 0x7F
+    return (code + 2 if code else 1) * 128 / 1000
+
+
+def ramp_s(code: int, reg0: int = 0) -> float:
+    return (code * 96 * RAMP_SCALES[reg0 >> 5 & 3][1] if code else 1.5) / 1000
+
+
+def blink(mode: int, code: int, reg0: int, reg1: int, reg2: int, reg3: int, reg5: int) -> Blink:
+    period, rise, fall = period_s(reg1), ramp_s(reg5 & 0xF, reg0), ramp_s(reg5 >> 4, reg0)
+    t1, t2 = period * reg2 / 256, period * reg3 / 256
+    slots = ((0.0, t1), (t1 + fall, t2), (t1 + t2 + 2 * fall, t1), (2 * t1 + t2 + 3 * fall, t2))
+    start, on = slots[reg0 & 3 if mode == PWM2 else 0]
+    return Blink(current_mA(code), period, start, on, rise, fall, linear=bool(reg1 & 0x80))
+
+
+@lru_cache(maxsize=1024)
+def steady_drive(mA: float, seen: bool, note: str = "") -> Drive:
+    return Drive(mA, SEEN if seen else ASSUMED, note)
+
+
+@lru_cache(maxsize=256)
+def blinking_drive(settings: "tuple[int, ...]", seen: bool, origin: int) -> Drive:
+    pattern = blink(*settings)
+    if not pattern.peak_mA and not pattern.overrun_s > 0:
+        return steady_drive(0.0, seen, "on time 0")
+    return Drive(pattern.peak_mA, SEEN if seen else ASSUMED, "", pattern, origin)
+
+
+class Model(I2cModel):
+    def __init__(self, chip: "SGM31323", address: int, log: Log) -> None:
+        self.line_states = set()  # type: set[str]
+        self.asleep = ""  # why, if it is
+        self.cycle_start = None  # type: int | None
+        super().__init__(chip, address, log)
+        self.increments = chip.settings["burst"] == "increment"
+        other = "pairs" if self.increments else "increment"
+        self.long_write = Remark("long-write", NOTICE, LONG_WRITE.format(chip.settings["burst"], other))
+        self.pointer = None  # type: int | None
+        self.pointer_waits = False  # the last transfer gave a register number and nothing else
+        self.resetting = False
+        self.reset_end = None  # type: int | None
+        self.told_of_shared_bus = False
+
+    def output_drive(self, output: int) -> Drive:
+        channels, code = self.values[CHANNELS], self.values[CURRENT1 + output]
+        mode = None if channels is None else channels >> 2 * output & 3
+        if mode == OFF:
+            return steady_drive(0.0, self.seen[CHANNELS], "disabled")
+        if self.asleep:
+            return steady_drive(0.0, self.seen[CONTROL], self.asleep)
+        if mode is None or code is None:
+            return UNKNOWN_DRIVE
+        seen = self.seen[CHANNELS] and self.seen[CURRENT1 + output]
+        if mode == ON:
+            return steady_drive(current_mA(code), seen and self.values[CONTROL] is not None)
+        return self._timer_drive(mode, code, seen)
+
+    def _timer_drive(self, mode: int, code: int, seen: bool) -> Drive:
+        reg0, reg1, reg2, reg3, _, reg5 = self.values[:CURRENT1]
+        if reg0 is None or reg1 is None or reg2 is None or reg5 is None or self.cycle_start is None:
+            return UNKNOWN_DRIVE
+        known = self.seen
+        seen = seen and known[CONTROL] and known[PERIOD] and known[TIMER1] and known[RAMPS]
+        if mode == PWM2 and reg0 & 3:
+            if reg3 is None:
+                return UNKNOWN_DRIVE
+            settings = (mode, code, reg0 & 0x63, reg1, reg2, reg3, reg5)
+            return blinking_drive(settings, seen and known[TIMER2], self.cycle_start)
+        return blinking_drive((PWM1, code, reg0 & 0x60, reg1, reg2, 0, reg5), seen, self.cycle_start)
+
+    def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
+        if self.reset_end is not None:
+            self.log.interval("reset-delay", self.reset_end, start)
+            self.reset_end = None
+        if not (read and self.pointer_waits):
+            self.pointer = None
+        self.pointer_waits = False
+        return super().begin(start, read, acked)
+
+    def byte(self, tick: int, value: "int | None", acked: "bool | None") -> None:
+        index = self.index
+        self.index = index + 1
+        if self.reading:
+            self._read(tick, index, value, acked)
+            return
+        if index == 2:
+            self.log.remark(tick, self.long_write)
+        if index == 0 or not (self.increments or index & 1):
+            self._point(tick, value, acked)
+        elif self.pointer is not None:
+            self._write(tick, self.pointer, value, acked)
+            self.pointer += 1
+
+    def end(self, tick: int) -> None:
+        self.pointer_waits = self.index == 1 and not self.reading
+        if self.resetting:
+            self.reset_end, self.resetting = tick, False
+
+    def foreign(self, tick: int) -> None:
+        control = self.values[CONTROL]
+        if self.told_of_shared_bus or control is None or control >> 3 & 1:
+            return
+        if any(drive.mA for drive in self.drives):
+            self.told_of_shared_bus = True
+            self.log.remark(tick, SHARED_BUS)
+
+    def line(self, tick: int, state: str, holds: bool) -> None:
+        if holds:
+            self.line_states.add(state)
+        else:
+            self.line_states.discard(state)
+        if self._follow_lines():
+            self.refresh(tick)
+
+    def forget(self, tick: int) -> None:
+        self.pointer = self.cycle_start = None
+        self.asleep = ""
+        super().forget(tick)
+
+    def _follow_lines(self) -> bool:
+        """Fall asleep or wake; returns whether anything changed."""
+        before, self.asleep = self.asleep, ""
+        for state in ENABLE_MODES[(self.values[CONTROL] or 0) >> 3 & 3][1]:
+            if state in self.line_states:
+                self.asleep = "asleep: " + state
+        return self.asleep != before
+
+    def _point(self, tick: int, register: "int | None", acked: "bool | None") -> None:
+        self.pointer = register if acked else None
+        if acked is False:
+            self.log.remark(tick, i2c_remarks.data_nack("A register number", ERROR))
+        elif self.pointer is None:
+            self.forget(tick)
+
+    def _write(self, tick: int, register: int, value: "int | None", acked: "bool | None") -> None:
+        if register == CONTROL and value is not None and value & 5 == 5:
+            self._reset(tick, value)  # the chip does not acknowledge these, and that is correct
+        elif acked is False:
+            self.log.remark(tick, i2c_remarks.data_nack("The value for Reg{}".format(register), ERROR))
+        elif register >= len(REGISTERS):
+            self.log.write(tick, register, value)
+            self.log.remark(tick, self._no_such_register(register))
+        else:
+            value = value if acked else None
+            self.log.write(tick, register, value)
+            self._store(tick, register, value)
+
+    def _store(self, tick: int, register: int, value: "int | None") -> None:
+        if register == CONTROL:
+            self._control(tick, value)
+            return
+        if register == CHANNELS:
+            self._start_or_stop_cycle(tick, value)
+        self.values[register] = value
+        self.seen[register] = True
+        self.refresh(tick, register - CURRENT1 if register >= CURRENT1 else None)
+        if register >= CURRENT1 and value is not None and value > HIGHEST_CODE:
+            self.log.remark(tick, CLAMPED)
+        if (register == CHANNELS or not value) and self._sinks_at_code_0(register):
+            self.log.remark(tick, NOT_DARK)
+
+    def _sinks_at_code_0(self, written: int) -> bool:
+        return any(
+            self.values[CURRENT1 + output] == 0 and drive.mA and written in (CHANNELS, CURRENT1 + output)
+            for output, drive in enumerate(self.drives)
+        )
+
+    def _start_or_stop_cycle(self, tick: int, channels: "int | None") -> None:
+        before = self.values[CHANNELS]
+        on_timer = 0b101010
+        if channels is None or not channels & on_timer:
+            self.cycle_start = None
+        elif before is not None and not before & on_timer:
+            self.cycle_start = tick
+
+    def _control(self, tick: int, value: "int | None") -> None:
+        if value is None:
+            self.forget(tick)  # it may have been a reset
+            return
+        if value & 0x80:
+            self.log.remark(tick, TEST_BIT)
+        command = value & 7
+        if command == RESET_TIMERS:
+            self.cycle_start = tick
+        slot = command if command < DO_NOTHING else (self.values[CONTROL] or 0) & 3
+        self.values[CONTROL] = value & 0xF8 | slot
+        self.seen[CONTROL] = True
+        self._follow_lines()
+        self.refresh(tick)
+
+    def _reset(self, tick: int, value: int) -> None:
+        self.log.write(tick, CONTROL, value)
+        if value & 0x80:
+            self.log.remark(tick, TEST_BIT)
+        self.values = [register.reset for register in REGISTERS]
+        self.seen = [True] * len(REGISTERS)
+        self.cycle_start = None
+        self.resetting = self.resetting or value & 7 == RESET_CHIP
+        self._follow_lines()
+        self.refresh(tick)
+
+    def _read(self, tick: int, index: int, value: "int | None", acked: "bool | None") -> None:
+        register = self.pointer
+        if register is None:
+            # With no pointer set, an acknowledged first byte is the register number, sent by the controller.
+            self.pointer = value if index == 0 and acked else None
+            return
+        self.pointer = register + 1 if self.increments else None
+        self.log.read(tick, register, value)
+        if register >= len(REGISTERS):
+            self.log.remark(tick, self._no_such_register(register))
+        elif value is not None:
+            self._compare(tick, register, value)
+
+    def _compare(self, tick: int, register: int, value: int) -> None:
+        expected = self.values[register]
+        if expected not in (None, value):
+            cause = "A write was lost, or the chip was reset."
+            if not self.seen[register]:
+                cause = "It was written before the capture began."
+            message = "Reg{} read back as {:02X} where {:02X} was expected. {}"
+            self.log.remark(
+                tick, Remark("readback", WARNING, message.format(register, value, expected, cause))
+            )
+        if not self.seen[register]:
+            # The read shows what the capture had not; when a blink began stays unknown.
+            self.values[register] = value
+            self.seen[register] = True
+            self._follow_lines()
+            self.refresh(tick)
+
+    def _no_such_register(self, register: int) -> Remark:
+        message = "Register 0x{:02X} does not exist; the last is 8.".format(register)
+        if self.index > 2 and not self.increments:
+            message += " If the driver counts on auto-increment, give burst=increment."
+        return Remark("register", WARNING, message)
+
+
+def control_meaning(value: int) -> str:
+    command = value & 7
+    if command in (RESET_REGISTERS, RESET_CHIP):
+        return COMMANDS[command]
+    parts = [
+        COMMANDS.get(command, "PWM2 in slot {}".format(command + 1)),
+        ENABLE_MODES[value >> 3 & 3][0],
+        "ramps " + RAMP_SCALES[value >> 5 & 3][0],
+    ]
+    return ", ".join(parts + ["factory test"] if value & 0x80 else parts)
+
+
+def channels_meaning(value: int) -> str:
+    modes = [value >> 2 * output & 3 for output in range(len(LEDS))]
+    return "; ".join(
+        ", ".join(led for output, led in enumerate(LEDS) if modes[output] == mode) + " " + CHANNEL_MODES[mode]
+        for mode in sorted(set(modes), key=modes.index)
+    )
+
+
+class SGM31323(I2cChip):
+    id = "sgm31323"
+    title = "SGM31323 constant-current RGB LED driver"
+    source = "SG Micro, SGM31323 Constant Current RGB LED Driver with I2C Control, rev. A"
+    addresses = (0x30,)
+    options = (
+        options.Choice("burst", ("pairs", "increment"), "How a write of several values is read"),
+        options.Address("address", "0x30", "7-bit address, if a translator has moved it", 0x08, 0x77),
+        options.vdd("3.6V"),
+    )
+    outputs = tuple(Output(name) for name in LEDS)
+    registers = REGISTERS
+    limits = fast_mode_with(
+        Minimum("scl-period", "t1", ns=2500),
+        Minimum("scl-low", "t2", ns=1300),
+        Minimum("data-setup", "t3", ns=350, measure="controller-data-setup"),
+        Minimum("data-hold", "t4", ns=0),
+        Maximum("data-hold-max", "t4", ns=800, severity=WARNING),
+        Minimum("data-out", "t5", ns=350, severity=WARNING),
+        Minimum("start-hold", "t6", ns=600),
+        Minimum("stop-setup", "t7", ns=600),
+        Minimum("reset-delay", "Reg0=111", ns=200000, severity=WARNING),
+    )
+    idle_s = Fraction(600, 10**6)
+    register_in_read = True
+    accuracy = 0.05
+    supply_V = Rating(2.5, 5.5, absolute=6)
+    assumptions = (
+        "A write of several values holds further (register, value) pairs; the twin KTD2026 "
+        "auto-increments instead (option burst).",
+        "A read that no register number precedes carries one as its first byte.",
+        "Registers start at the register map's reset values. A steady current counts as seen once Reg4 and "
+        "its own code are; a blink needs the timer registers too.",
+        "Reg0[2:0] = 100 and 110 keep the timer slot, and the byte's other fields apply.",
+        "The cycle starts when the first output is put on a timer. Only a reset restarts it; sleep and new "
+        "timer values do not.",
+        "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
+        "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
+        "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",
+        "The limits that the datasheet omits are those of fast mode.",
+    )
+
+    def position(self, address: int) -> int:
+        return 0
+
+    def input_levels_V(self, vdd: float) -> "tuple[float, float]":
+        return 0.4, 1.2
+
+    def model(self, address: int, log: Log) -> Model:
+        return Model(self, address, log)
+
+    def meaning(self, register: int, value: int) -> str:
+        if register == CONTROL:
+            return control_meaning(value)
+        if register == PERIOD:
+            shape = "linear" if value & 0x80 else "S-curve"
+            return "period {}, {} ramps".format(format_duration(period_s(value)), shape)
+        if register in (TIMER1, TIMER2):
+            return "timer {} on for {:.1f} % of the period".format(register - PERIOD, value / 2.56)
+        if register == CHANNELS:
+            return channels_meaning(value)
+        if register == RAMPS:
+            rise, fall = format_duration(ramp_s(value & 0xF)), format_duration(ramp_s(value >> 4))
+            return "rise {}, fall {}, before scaling".format(rise, fall)
+        return "{} at {}".format(LEDS[register - CURRENT1], format_current(current_mA(value)))
+
+
+CHIP = SGM31323

@@ -1,0 +1,78 @@
+"""Timing limits, and the three-valued verdict on an interval that was sampled."""
+
+import copy
+import math
+from fractions import Fraction
+
+from .findings import ERROR
+from .timebase import Timebase
+
+PASS = "pass"
+FAIL = "fail"
+UNDECIDED = "undecided"
+NOT_MEASURED = "not measured"
+
+
+class Limit:
+    """A datasheet's bound on one kind of interval, given as a time or as a frequency."""
+
+    bound = ""
+    # Lengths times `sign` are better when greater, which lets one comparison serve both bounds.
+    sign = 1
+
+    def __init__(
+        self,
+        rule: str,
+        symbol: str,
+        ns: "int | Fraction" = 0,
+        kHz: int = 0,
+        severity: str = ERROR,
+        measure: str = "",
+    ) -> None:
+        self.rule = rule
+        self.symbol = symbol
+        self.seconds = Fraction(1, kHz * 1000) if kHz else Fraction(ns) / 10**9
+        self.severity = severity
+        self.measure = measure or rule  # which of the engine's intervals it bounds
+
+    def moved_to(self, seconds: Fraction) -> "Limit":
+        moved = copy.copy(self)
+        moved.seconds = seconds
+        return moved
+
+
+class Minimum(Limit):
+    bound = "min"
+
+
+class Maximum(Limit):
+    bound = "max"
+    sign = -1
+
+
+class Judge:
+    """One limit in the ticks of one capture.
+
+    An interval measured as m lies within one sample period r of m. Against a minimum L it passes if
+    m - r >= L, fails if m + r <= L, and is otherwise undecided. Maxima mirror this.
+    """
+
+    def __init__(self, limit: Limit, timebase: Timebase) -> None:
+        self.limit = limit
+        goal = limit.sign * limit.seconds / timebase.tick_s
+        doubt = timebase.resolution_s / timebase.tick_s
+        always_met = limit.sign > 0 and limit.seconds == 0
+        self.passes_from = 0 if always_met else math.ceil(goal + doubt)
+        self.fails_up_to = min(math.floor(goal - doubt), self.passes_from - 1)
+
+    def verdict(self, ticks: int) -> str:
+        score = self.limit.sign * ticks
+        if score >= self.passes_from:
+            return PASS
+        return FAIL if score <= self.fails_up_to else UNDECIDED
+
+
+def deciding_rate_hz(limit: Limit, measured_s: Fraction) -> "float | None":
+    """The sample rate that would decide an interval of this length; none does on the limit itself."""
+    distance_s = abs(measured_s - limit.seconds)
+    return float(1 / distance_s) if distance_s else None
