@@ -1,0 +1,3 @@
+from ledtrace.cli import main
+
+main(prog_name="ledtrace")

@@ -1,0 +1,183 @@
+"""One capture and its devices: the object behind every command."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ledtrace import capture_facts, traffic
+from ledtrace.axis import Axis, Time, exact_seconds
+from ledtrace.capture import Capture, Channel
+from ledtrace.currents import Currents
+from ledtrace.devices.base import Device
+from ledtrace.devices.i2c import Buses, I2cDevice
+from ledtrace.devices.shift import ShiftDevice
+from ledtrace.findings import Finding, gravest_first, unplaced
+from ledtrace.outcome import DeviceLine, Outcome
+from ledtrace.readers import Progress, ReadLimits, Source, read_capture
+from ledtrace.spec import fresh_devices
+from ledtrace.table import Table
+from ledtrace.timing import Timing, judge_rule
+from ledtrace.wiring import wire
+from ledtrace_core.chip import Chip
+from ledtrace_core.errors import SpecError
+from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
+from ledtrace_core.i2c_chip import I2cChip
+from ledtrace_core.options import SAMPLERATE
+from ledtrace_core.shift_chip import ShiftChip
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Limits(ReadLimits):
+    """How much a capture may ask of the machine."""
+
+    chain: int = 20_000
+
+
+class Analysis:
+    """What `analyze` gives. Each table is a pandas DataFrame, worked out when it is first used."""
+
+    def __init__(self, axis: Axis, devices: Sequence[Device]) -> None:
+        self.axis = axis
+        self.capture = axis.capture
+        self.devices = devices
+        self.prediction = Currents(devices, axis)
+
+    @cached_property
+    def transfers(self) -> "pd.DataFrame":
+        return traffic.transfers_table(self.devices).frame()
+
+    @cached_property
+    def frames(self) -> "pd.DataFrame":
+        return traffic.frames_table(self.devices).frame()
+
+    @cached_property
+    def writes(self) -> "pd.DataFrame":
+        return traffic.writes_table(self.devices).frame()
+
+    @cached_property
+    def currents(self) -> "pd.DataFrame":
+        return self.prediction.changes().frame()
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        return self.prediction.summary().frame()
+
+    @cached_property
+    def timing(self) -> "pd.DataFrame":
+        return Table.of_records(Timing, self.timing_rows).frame()
+
+    @cached_property
+    def findings(self) -> "pd.DataFrame":
+        return Table.of_records(Finding, self.finding_rows).frame()
+
+    @property
+    def verdict(self) -> str:
+        """`fail` if there is an error, else `pass`."""
+        return self.outcome().verdict
+
+    def currents_at(self, time: Time) -> "pd.DataFrame":
+        """A row for each output at a time such as `0.5`, `"20ms"` or `"end"`."""
+        return self.prediction.at(time).frame()
+
+    def currents_until(self, until: Time, step: Time | None = None) -> "pd.DataFrame":
+        """The currents up to a time, at their corners or sampled every `step`."""
+        table = self.prediction.changes(until) if step is None else self.prediction.sampled(step, until)
+        return table.frame()
+
+    @cached_property
+    def timing_rows(self) -> list[Timing]:
+        return [
+            judge_rule(device.chip, limit, device.intervals(limit), self.axis)
+            for device in self.devices
+            for limit in device.chip.limits_in_force()
+        ]
+
+    @cached_property
+    def finding_rows(self) -> list[Finding]:
+        found = [row.finding() for row in self.timing_rows]
+        for device in self.devices:
+            found += [group.summary(device.name, self.axis) for group in device.occurrences()]
+        return gravest_first([*self.unplaced_findings(), *filter(None, found)])
+
+    def unplaced_findings(self) -> list[Finding]:
+        """Those about the file and the settings, which have no time."""
+        remarks = [Remark("capture", WARNING, warning) for warning in self.capture.warnings]
+        if self.capture.rate_source in ("inferred", "none"):
+            remarks.append(
+                Remark("resolution", NOTICE, f"The capture: {capture_facts.resolution(self.capture)}.")
+            )
+        found = [unplaced(None, remark) for remark in remarks]
+        for device in self.devices:
+            found += [
+                unplaced(device.name, remark) for remark in device.remarks + device.chip.override_remarks()
+            ]
+        return found
+
+    def outcome(self, fail_on: str = ERROR) -> Outcome:
+        lines = [
+            DeviceLine(device.name, device.traffic(), device.describe_wiring()) for device in self.devices
+        ]
+        description = capture_facts.describe(self.capture)
+        return Outcome(self.capture.name, description, fail_on, lines, self.timing_rows, self.finding_rows)
+
+
+def analyze(
+    capture: "Source | Capture",
+    *specs: str | Chip,
+    samplerate: str | float | Fraction | None = None,
+    from_time: Time | None = None,
+    to_time: Time | None = None,
+    limits: Limits | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Analyse a path, a `vcdvcd.VCDVCD` or a Capture for the devices that the specs name.
+
+    `from_time` and `to_time` restrict what is reported; the chips' state still follows from the start.
+    """
+    chips = fresh_devices(specs)
+    limits = limits or Limits()
+    window = [None if time is None else exact_seconds(time) for time in (from_time, to_time)]
+    file = capture.name if isinstance(capture, Capture) else source_name(capture)
+    wirings: list[dict[str, str]] = []
+
+    def select(channels: Sequence[Channel]) -> Iterable[str]:
+        wirings[:] = [wire(chip, channels, file) for chip in chips]
+        return dict.fromkeys(name for wiring in wirings for name in wiring.values())
+
+    if isinstance(capture, Capture):
+        if samplerate is not None:
+            raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
+        _refuse_unread(capture, select(capture.channels))
+    else:
+        rate_hz = samplerate if isinstance(samplerate, Fraction | None) else SAMPLERATE.parse(str(samplerate))
+        capture = read_capture(capture, select, samplerate_hz=rate_hz, limits=limits, progress=progress)
+    axis = Axis(capture, *window)
+    buses: Buses = {}
+    return Analysis(axis, [_device(*pair, axis, buses, limits) for pair in zip(chips, wirings, strict=True)])
+
+
+def source_name(source: Source) -> str:
+    if isinstance(source, list | tuple):
+        return ", ".join(map(str, source))
+    return str(source) if isinstance(source, str | os.PathLike) else "VCDVCD object"
+
+
+def _refuse_unread(capture: Capture, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in capture.signals and name not in capture.analog:
+            raise SpecError(
+                f"{capture.name}: {name} was not read into this Capture. Select it, or give the path."
+            )
+
+
+def _device(chip: Chip, wiring: dict[str, str], axis: Axis, buses: Buses, limits: Limits) -> Device:
+    if isinstance(chip, I2cChip):
+        return I2cDevice(chip, wiring, axis, buses)
+    assert isinstance(chip, ShiftChip)
+    return ShiftDevice(chip, wiring, axis, limits.chain)

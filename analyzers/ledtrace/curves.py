@@ -1,0 +1,129 @@
+"""An output's timeline turned into points: its corners, or samples at given times."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.axis import Axis
+from ledtrace.buses.arrays import Indices
+from ledtrace.timeline import Timeline
+from ledtrace_core.drive import Pattern
+from ledtrace_core.errors import SpecError
+
+Seconds = NDArray[np.float64]
+MOST_POINTS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`mA` is NaN where unknown. `entries` are the timeline's entries that the points belong to."""
+
+    times_s: Seconds
+    mA: NDArray[np.float64]
+    entries: Indices
+
+
+def horizon_s(timeline: Timeline, axis: Axis) -> float:
+    """How far the output must be followed to show its last change, or a whole period of its last pattern."""
+    timebase, drive = axis.need_timebase(), timeline.drive(len(timeline.ticks) - 1)
+    last_change_s = timebase.time_s(int(timeline.ticks[-1]))
+    if drive.pattern is None:
+        return last_change_s
+    origin_s, period_s = timebase.time_s(drive.origin), drive.pattern.period_s
+    # Registers written just after the cycle began leave its first period as good as whole.
+    return origin_s + period_s * (math.ceil((last_change_s - origin_s) / period_s - 0.05) + 1)
+
+
+def sampled(timeline: Timeline, axis: Axis, times_s: Seconds) -> Curve:
+    entries = np.searchsorted(axis.seconds(timeline.ticks), times_s, side="right") - 1
+    return _evaluate(timeline, axis, times_s[entries >= 0], entries[entries >= 0])
+
+
+def corners(timeline: Timeline, axis: Axis, first_s: float, last_s: float, ramp_steps: int = 1) -> Curve:
+    """The state at `first_s`, then each change and corner; a ramp gets `ramp_steps` points."""
+    changes_s = axis.seconds(timeline.ticks)
+    first = max(0, int(np.searchsorted(changes_s, first_s, side="right")) - 1)
+    entries = np.arange(first, np.searchsorted(changes_s, last_s, side="right"))
+    changes = _evaluate(timeline, axis, np.maximum(changes_s[entries], first_s), entries)
+    ends_s = np.append(changes_s[1:], np.inf)
+    parts = [changes]
+    for row in np.flatnonzero(_has_pattern(timeline)[entries]).tolist():
+        entry = first + row
+        span = float(changes.times_s[row]), float(ends_s[entry]), last_s
+        parts += _pattern_corners(timeline, axis, entry, span, ramp_steps)
+    if len(parts) == 1:
+        return changes
+    times_s = np.concatenate([part.times_s for part in parts])
+    order = np.argsort(times_s, kind="stable")
+    mA, entries = (
+        np.concatenate([part.mA for part in parts]),
+        np.concatenate([part.entries for part in parts]),
+    )
+    return Curve(times_s[order], mA[order], entries[order])
+
+
+def changes_only(timeline: Timeline) -> Curve:
+    """For a capture with no time base, in which a pattern has no value."""
+    mA = np.where(_has_pattern(timeline), np.nan, _steady_mA(timeline))
+    return Curve(np.full(len(mA), np.nan), mA, np.arange(len(mA)))
+
+
+def refuse_too_many(points: float) -> None:
+    if points > MOST_POINTS:
+        raise SpecError(f"that is over {MOST_POINTS:,} rows. Ask for a shorter time or a longer step.")
+
+
+def _has_pattern(timeline: Timeline) -> NDArray[np.bool_]:
+    return np.array([drive.pattern is not None for drive in timeline.drives])[timeline.choices]
+
+
+def _steady_mA(timeline: Timeline) -> NDArray[np.float64]:
+    return np.array([drive.mA for drive in timeline.drives], np.float64)[timeline.choices]
+
+
+def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices) -> Curve:
+    mA = _steady_mA(timeline)[entries]
+    rows = np.flatnonzero(_has_pattern(timeline)[entries])
+    drives = [timeline.drives[choice] for choice in timeline.choices[entries[rows]].tolist()]
+    since_s = times_s[rows] - axis.seconds(np.array([drive.origin for drive in drives], np.int64))
+    patterns = [drive.pattern for drive in drives if drive.pattern]
+    mA[rows] = [
+        pattern.mA_at(since % pattern.period_s)
+        for pattern, since in zip(patterns, since_s.tolist(), strict=True)
+    ]
+    return Curve(times_s, mA.round(9), entries)
+
+
+def _pattern_corners(
+    timeline: Timeline, axis: Axis, entry: int, span: tuple[float, float, float], ramp_steps: int
+) -> list[Curve]:
+    """Those after the span's start, before its end and not past the last time asked for."""
+    after_s, before_s, last_s = span
+    drive, timebase = timeline.drive(entry), axis.need_timebase()
+    pattern = drive.pattern
+    assert pattern is not None
+    origin_s = float(timebase.origin_s) + timebase.duration_s(drive.origin)
+    offsets = _offsets(pattern, ramp_steps)
+    first_period, first_offset = divmod(after_s - origin_s, pattern.period_s)
+    last_period, last_offset = divmod(min(before_s, last_s) - origin_s + 1e-12, pattern.period_s)
+    if first_period == last_period and not any(first_offset < offset <= last_offset for offset in offsets):
+        return []
+    refuse_too_many((last_period - first_period) * len(offsets))
+    periods = np.arange(first_period, last_period + 1)
+    times_s = (origin_s + periods[:, None] * pattern.period_s + offsets).ravel().round(12)
+    mA = np.tile([pattern.mA_at(offset) for offset in offsets], len(periods)).round(9)
+    keep = (times_s > after_s + 1e-12) & (times_s < before_s) & (times_s <= last_s + 1e-12)
+    return [Curve(times_s[keep], mA[keep], np.full(np.count_nonzero(keep), entry))]
+
+
+def _offsets(pattern: Pattern, ramp_steps: int) -> list[float]:
+    offsets = pattern.corners()
+    if ramp_steps == 1 or pattern.stepped:
+        return offsets
+    filled = []
+    for start, end in zip(offsets, [*offsets[1:], pattern.period_s], strict=True):
+        steps = 1 if pattern.mA_at(start) == pattern.mA_at((start + end) / 2) else ramp_steps
+        filled += [start + (end - start) * step / steps for step in range(steps)]
+    return filled

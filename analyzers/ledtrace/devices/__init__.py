@@ -1,0 +1,1 @@
+"""A chip joined to a capture: its engine, its model and its checks."""

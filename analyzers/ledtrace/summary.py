@@ -1,0 +1,115 @@
+"""What an output is doing at one time, in four figures: period, on time, peak and average."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ledtrace.axis import Axis
+from ledtrace.capture import Ticks
+from ledtrace.devices.base import Device
+from ledtrace.timeline import Timeline
+from ledtrace_core.chip import Output
+from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.units import format_current, format_duration
+
+# Pulses on an enable pin are a PWM while their period stays this close, over this many neighbours.
+_PWM_TOLERANCE = 0.25
+_PWM_NEIGHBOURS = 8
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`mean_mA` is over the known part of the reported time, and null for an output that blinks by itself."""
+
+    device: str
+    position: int
+    output: str
+    period_s: float | None
+    on_s: float | None
+    peak_mA: float | None
+    average_mA: float | None
+    mean_mA: float | None
+    basis: str
+    note: str
+
+
+def summarize(device: Device, position: int, output: Output, timeline: Timeline, tick: int) -> Summary:
+    drive = timeline.drive(timeline.entry_at(tick))
+    mean_mA = _mean_mA(timeline, device.axis)
+    steady = Summary(
+        device.name, position, output.name, None, None, drive.mA, drive.mA, mean_mA, drive.basis, drive.note
+    )
+    if (pattern := drive.pattern) is not None:
+        average_mA = round(pattern.average_mA(), 9)
+        return replace(
+            steady,
+            period_s=pattern.period_s,
+            on_s=pattern.on_s,
+            average_mA=average_mA,
+            note=pattern.describe(),
+        )
+    return _under_pwm(steady, device, timeline, tick) or steady
+
+
+def _under_pwm(steady: Summary, device: Device, timeline: Timeline, tick: int) -> Summary | None:
+    timebase = device.axis.timebase
+    if not isinstance(device.chip, ShiftChip) or timebase is None:
+        return None
+    for gate in device.chip.gates:
+        dark = np.array([drive.note == gate.dark.note for drive in timeline.drives])[timeline.choices]
+        lighting = np.flatnonzero(dark[:-1] & ~dark[1:]) + 1
+        run = _regular_run(timeline.ticks[lighting], tick)
+        if run is None:
+            continue
+        first, current, last = (int(lighting[pulse]) for pulse in run)
+        lit = timeline.drive(current)
+        if not lit.mA:
+            continue
+        lengths = np.diff(timeline.ticks[first : last + 1])
+        duty = float(lengths[~dark[first:last]].sum() / lengths.sum())
+        period_s = timebase.duration_s(int(lengths.sum())) / (run[2] - run[0])
+        average_mA = round(lit.mA * duty, 9)
+        note = f"PWM on {gate.pin}: {duty * 100:.3g} % of {format_duration(period_s)}"
+        note += f", average {format_current(average_mA)}"
+        return replace(
+            steady,
+            period_s=period_s,
+            on_s=duty * period_s,
+            peak_mA=lit.mA,
+            average_mA=average_mA,
+            basis=lit.basis,
+            note=note,
+        )
+    return None
+
+
+def _regular_run(starts: Ticks, tick: int) -> tuple[int, int, int] | None:
+    """The first, the current and the last of the evenly spaced pulses around a tick: at least three."""
+    current = int(np.searchsorted(starts, tick, side="right")) - 1
+    if current < 0 or len(starts) < 3:
+        return None
+    periods = np.diff(starts)
+    for anchor in (current, current - 1):
+        if not 0 <= anchor < len(periods) or tick - starts[current] > 2 * periods[anchor]:
+            continue
+        regular = np.abs(periods - periods[anchor]) <= _PWM_TOLERANCE * periods[anchor]
+        first, last = anchor, anchor + 1
+        while first > max(0, anchor - _PWM_NEIGHBOURS) and regular[first - 1]:
+            first -= 1
+        while last < min(len(periods), anchor + _PWM_NEIGHBOURS) and regular[last]:
+            last += 1
+        if last - first >= 2:
+            return first, current, last
+    return None
+
+
+def _mean_mA(timeline: Timeline, axis: Axis) -> float | None:
+    if any(drive.pattern for drive in timeline.drives):
+        return None
+    capture = axis.capture
+    first = capture.start_tick if axis.from_s is None else axis.tick_at(axis.from_s)
+    last = capture.end_tick if axis.to_s is None else axis.tick_at(axis.to_s)
+    lengths = np.diff(timeline.ticks.clip(first, last), append=last).astype(np.float64)
+    mA = np.array([drive.mA for drive in timeline.drives], np.float64)[timeline.choices]
+    known = ~np.isnan(mA) & (lengths > 0)
+    return round(float(np.average(mA[known], weights=lengths[known])), 9) if known.any() else None
