@@ -1,0 +1,55 @@
+"""The command line. Each command is a module here, loaded only when it is used."""
+
+import importlib
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from ledtrace.safe_text import printable
+from ledtrace_core import __version__
+from ledtrace_core.errors import LedtraceError, suggestion
+
+COMMANDS = ("decode", "currents", "check", "chips", "pd")
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            raise click.UsageError(f"no command {cmd_name!r}.{suggestion(cmd_name, COMMANDS)}", ctx)
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # NumPy's linear algebra is never used, and starting its threads takes longer than a small check.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        if os.environ.get("NO_COLOR"):
+            ctx.color = False
+        try:
+            return super().invoke(ctx)
+        except LedtraceError as error:
+            raise BadInput(printable(str(error))) from None
+        except MemoryError:
+            raise BadInput(
+                "out of memory. Use a shorter capture, or --from and --to for a part of it."
+            ) from None
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="ledtrace")
+def main() -> None:
+    """Read a logic capture of an LED driver: what was sent, the LED currents, and the timing verdicts.
+
+    Exit code 0 means passed, 1 that a check failed, 2 bad input or usage.
+    """

@@ -1,0 +1,80 @@
+from typing import Any
+
+import click
+
+from ledtrace.axis import Time, exact_seconds
+from ledtrace.cli.loading import Setup, one_source, warn_of_setup
+from ledtrace.cli.options import (
+    analysis_options,
+    capture_argument,
+    format_option,
+    parsed_by,
+    table_option,
+    time_or_end,
+)
+from ledtrace.cli.terminal import print_csv, print_json, print_lines
+from ledtrace.currents import Currents
+from ledtrace.outputs.currents_text import currents_lines
+from ledtrace_core.errors import SpecError
+
+
+@click.command("currents")
+@capture_argument
+@analysis_options
+@click.option(
+    "--at",
+    metavar="TIME",
+    callback=parsed_by(time_or_end),
+    help="One row an output, at this time or at 'end'.",
+)
+@click.option("--until", metavar="TIME", callback=parsed_by(time_or_end), help="Predict up to this time.")
+@click.option("--step", metavar="TIME", callback=parsed_by(exact_seconds), help="Sample at this interval.")
+@format_option("vcd")
+@table_option("currents", "summary")
+def command(
+    files: tuple[str, ...],
+    at: Time | None,
+    until: Time | None,
+    step: Time | None,
+    format_name: str,
+    table_name: str | None,
+    **setup: Any,
+) -> None:
+    """Predict each output's current.
+
+    Lists every change, and the corners of a blink for at least one period. Times may lie past the
+    capture's end, where the lines keep their last levels.
+    """
+    if at is not None and (until is not None or step is not None):
+        raise SpecError("--at asks for one time, --until and --step for many. Give one or the other.")
+    analysis = Setup(**setup).analyze(one_source(files))
+    if not any(device.chip.outputs for device in analysis.devices):
+        raise SpecError(
+            f"{analysis.devices[0].chip.id} has no current model. Name a chip: see `ledtrace chips`."
+        )
+    warn_of_setup(analysis)
+    prediction = analysis.prediction
+    if format_name == "vcd":
+        _print_vcd(prediction, at, until, step)
+        return
+    if at is not None:
+        currents = prediction.at(at)
+    else:
+        currents = prediction.changes(until) if step is None else prediction.sampled(step, until)
+    tables = {"currents": currents, "summary": prediction.summary(until if at is None else at)}
+    if format_name == "json":
+        print_json(tables)
+    elif format_name == "csv":
+        print_csv(tables, table_name or "currents")
+    else:
+        print_lines(currents_lines(**tables))
+
+
+def _print_vcd(prediction: Currents, at: Time | None, until: Time | None, step: Time | None) -> None:
+    from ledtrace.outputs.currents_vcd import RAMP_STEPS, currents_vcd
+
+    if at is not None:
+        raise SpecError("a VCD shows a stretch of time, and --at only an instant. Give --until.")
+    timebase = prediction.axis.need_timebase()
+    currents = prediction.changes(until, RAMP_STEPS) if step is None else prediction.sampled(step, until)
+    click.echo(currents_vcd(currents, timebase, prediction.span_s(until)[1]), nl=False)

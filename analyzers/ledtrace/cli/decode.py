@@ -1,0 +1,31 @@
+from typing import Any
+
+import click
+
+from ledtrace import traffic
+from ledtrace.cli.loading import Setup, one_source, warn_of_setup
+from ledtrace.cli.options import analysis_options, capture_argument, format_option, table_option
+from ledtrace.cli.terminal import print_csv, print_json, print_lines
+from ledtrace.outputs.decode_text import decode_lines
+
+
+@click.command("decode")
+@capture_argument
+@analysis_options
+@format_option()
+@table_option("transfers", "frames", "writes")
+def command(files: tuple[str, ...], format_name: str, table_name: str | None, **setup: Any) -> None:
+    """List what was sent: I2C transfers, latched frames and register writes."""
+    analysis = Setup(**setup).analyze(one_source(files))
+    warn_of_setup(analysis)
+    tables = {
+        "transfers": traffic.transfers_table(analysis.devices),
+        "frames": traffic.frames_table(analysis.devices),
+        "writes": traffic.writes_table(analysis.devices),
+    }
+    if format_name == "json":
+        print_json(tables)
+    elif format_name == "csv":
+        print_csv(tables, table_name)
+    else:
+        print_lines(decode_lines(analysis.devices, **tables))

@@ -1,0 +1,1 @@
+"""Results as text and as data. Nothing here works anything out."""

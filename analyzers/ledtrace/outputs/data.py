@@ -1,0 +1,63 @@
+"""JSON and CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from ledtrace.safe_text import printable
+from ledtrace.table import Column, Table
+
+SCHEMA = 1
+_ROWS_AT_A_TIME = 10_000
+# A spreadsheet runs a cell that begins with one of these.
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def json_chunks(document: Mapping[str, object]) -> Iterator[str]:
+    """The document with its schema number. A Table at the top is written piecemeal, as a list of rows."""
+    yield f'{{"schema": {SCHEMA}'
+    for key, value in document.items():
+        yield f",\n {json.dumps(key)}: "
+        if isinstance(value, Table):
+            yield from _json_rows(value)
+        else:
+            yield json.dumps(value, default=lambda table: list(table.rows()))
+    yield "}\n"
+
+
+def _json_rows(table: Table) -> Iterator[str]:
+    rows = table.rows()
+    yield "["
+    separator = ""
+    while block := list(islice(rows, _ROWS_AT_A_TIME)):
+        yield separator + json.dumps(block, check_circular=False)[1:-1]
+        separator = ",\n"
+    yield "]"
+
+
+def csv_chunks(table: Table) -> Iterator[str]:
+    """Lists and truth values are written as in JSON; unknown is an empty cell."""
+    rows = zip(*map(_csv_column, table.columns.values()), strict=True)
+    block: list[tuple[object, ...]] = [tuple(table.columns)]
+    while block:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(block)
+        yield text.getvalue()
+        block = list(islice(rows, _ROWS_AT_A_TIME))
+
+
+def _csv_column(cells: Column) -> Column:
+    sample = next((cell for cell in cells if cell is not None), None)
+    if isinstance(sample, str):
+        safe = {cell: _inert(cell) for cell in set(cells) if cell is not None}
+        return [safe.get(cell) for cell in cells]
+    if isinstance(sample, bool | list):
+        return [None if cell is None else str(cell).lower().replace("none", "null") for cell in cells]
+    return cells
+
+
+def _inert(text: str) -> str:
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

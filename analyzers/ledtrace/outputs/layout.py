@@ -1,0 +1,68 @@
+"""Columns, wrapping and colour for the terminal. Whatever passes through here is made printable."""
+
+import math
+import shutil
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+
+import click
+
+from ledtrace.safe_text import printable
+
+_COLOURS = {"pass": "green", "fail": "red", "error": "red", "warning": "yellow", "undecided": "cyan"}
+_TIME_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+_WIDEST = 110
+
+
+def coloured(text: str, kind: str, bold: bool = False) -> str:
+    """`kind` is a verdict or a severity."""
+    return click.style(printable(text), fg=_COLOURS.get(kind), bold=bold or None)
+
+
+def heading(text: str) -> str:
+    return click.style(printable(text), bold=True)
+
+
+def faint(text: str) -> str:
+    return click.style(printable(text), dim=True)
+
+
+def wrapped(text: str, indent: int, first: str | None = None) -> list[str]:
+    """A paragraph at an indent; `first` replaces the indent of its first line."""
+    width = max(60, min(_WIDEST, shutil.get_terminal_size((_WIDEST, 24)).columns))
+    lines = textwrap.wrap(
+        printable(text), width - indent, break_long_words=False, break_on_hyphens=False
+    ) or [""]
+    margins = [" " * indent if first is None else first, *[" " * indent] * (len(lines) - 1)]
+    return [margin + line for margin, line in zip(margins, lines, strict=True)]
+
+
+def columns(table: Mapping[str, Sequence[str]], right: Sequence[str] = (), indent: int = 0) -> Iterator[str]:
+    """Aligned columns under their titles; those named in `right` are set flush right."""
+    cells = [
+        [title, *(column if "".join(column).isprintable() else map(printable, column))]
+        for title, column in table.items()
+    ]
+    widths = [max(map(len, column)) for column in cells]
+    layout = " " * indent + "  ".join(
+        f"%{'' if title in right else '-'}{width}s" for title, width in zip(table, widths, strict=True)
+    )
+    lines = ((layout % row).rstrip() for row in zip(*cells, strict=True))
+    yield faint(next(lines))
+    yield from lines
+
+
+def time_cells(times_s: Sequence[float | None], ticks: Sequence[int] = ()) -> list[str]:
+    """Times in one unit, with equal decimals to line up; sample numbers if there is no time base."""
+    known = [time_s for time_s in times_s if time_s is not None]
+    if len(known) < len(times_s):
+        return [f"sample {tick}" for tick in ticks] or ["?"] * len(times_s)
+    largest = max(map(abs, known), default=0.0)
+    unit, scale = next((each for each in _TIME_UNITS if largest >= each[1]), _TIME_UNITS[0])
+    most = 3 if unit == "ns" else round(math.log10(scale)) + 9
+    probes = [time_s / scale for time_s in known[:500] + known[-500:]]
+    decimals = next(
+        (n for n in range(most) if all(abs(round(x, n) - x) < 10.0 ** -(most + 1) for x in probes)), most
+    )
+    layout = f"%.{decimals}f {unit}"
+    return [layout % (time_s / scale) for time_s in known]
