@@ -1,0 +1,84 @@
+"""Draws the traffic of a shift chain, in the manner that its chip expects."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from ledtrace.builder.lines import Duration, Lines, level_of, picoseconds
+from ledtrace_core.errors import SpecError
+from ledtrace_core.levels import HIGH, LOW
+from ledtrace_core.shift_chip import ShiftChip
+
+
+@dataclass(frozen=True)
+class ShiftTiming:
+    """In nanoseconds, or as text with a unit. The defaults, 500 kHz, suit every chip."""
+
+    clk_high: Duration = 1000
+    clk_low: Duration = 1000
+    data_setup: Duration = (
+        700  # data changes this long before the active edge; the rest of the period is hold
+    )
+    clk_to_latch: Duration = 3000  # to the latching edge
+    latch_width: Duration = 1000
+    gap: Duration = 4000  # from the end of the latch pulse to the next frame's first clock edge
+
+
+class ShiftPort:
+    """The clock and the latch idle low. Set `timing` at any point to change what follows."""
+
+    def __init__(self, lines: Lines, chip: ShiftChip, timing: ShiftTiming) -> None:
+        self.timing = timing
+        self._lines = lines
+        self._chip = chip
+        self._names = {
+            pin.key: chip.signal_names.get(pin.key, pin.label) for pin in chip.pins if not pin.optional
+        }
+        self._last_clock_ps: int | None = None
+        for name in self._names.values():
+            lines.declare(name, LOW)
+        lines.now_ps = max(lines.now_ps, picoseconds(timing.gap))
+
+    def frame(self, *words: int) -> Self:
+        """Shift a word for each chip, then latch. `words[0]` is for the chip nearest the controller."""
+        return self.clock(self.wire_bits(*words)).latch()
+
+    def wire_bits(self, *words: int) -> str:
+        """The bits of a frame in the order sent: cut or change them, and give them to `clock`."""
+        chip = self._chip
+        for word in words:
+            if not 0 <= word < 1 << chip.bits:
+                raise SpecError(f"the word {word:#x} does not fit the {chip.bits} bits of {chip.id}.")
+        step = 1 if chip.bit_order == "msb" else -1
+        return "".join(
+            f"{word:0{chip.bits}b}"[::step] for word in words[:: 1 if chip.first_chip_first else -1]
+        )
+
+    def clock(self, bits: str) -> Self:
+        """A clock for each of `0`, `1`, `x` and `z`; blanks are for the reader."""
+        lines, timing = self._lines, self.timing
+        high_ps, low_ps = picoseconds(timing.clk_high), picoseconds(timing.clk_low)
+        active_ps = 0 if self._chip.clock_level == HIGH else high_ps
+        data_ps = active_ps - picoseconds(timing.data_setup)
+        for bit in "".join(bits.split()):
+            lines.draw(self._names["data"], level_of(bit), data_ps)
+            lines.draw(self._names["clk"], HIGH)
+            lines.draw(self._names["clk"], LOW, high_ps)
+            self._last_clock_ps = lines.now_ps + active_ps
+            lines.now_ps += high_ps + low_ps
+        return self
+
+    def latch(self) -> Self:
+        """A latch pulse; for a chip that has no latch pin, a rest that is long enough."""
+        lines, timing, chip = self._lines, self.timing, self._chip
+        if chip.latch_idle_s is not None:
+            lines.now_ps += picoseconds(chip.latch_idle_s * 10**9) + picoseconds(timing.gap)
+            return self
+        width_ps = picoseconds(timing.latch_width)
+        if self._last_clock_ps is not None:
+            latching_ps = self._last_clock_ps + picoseconds(timing.clk_to_latch)
+            lines.now_ps = latching_ps - (0 if chip.latch_level == HIGH else width_ps)
+        lines.draw(self._names["latch"], HIGH)
+        lines.draw(self._names["latch"], LOW, width_ps)
+        lines.now_ps += width_ps + picoseconds(timing.gap)
+        self._last_clock_ps = None
+        return self

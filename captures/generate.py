@@ -1,0 +1,160 @@
+"""Regenerates the example captures, all of which are synthetic: `python captures/generate.py [FOLDER]`."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from ledtrace import I2cTiming, ShiftTiming, Waveform
+
+EXAMPLES: dict[str, tuple[Callable[[], Waveform], str]] = {}
+
+
+def example(file: str, samplerate: str) -> Callable[[Callable[[], Waveform]], Callable[[], Waveform]]:
+    """A file's name begins with the id of its chip."""
+
+    def register(draw: Callable[[], Waveform]) -> Callable[[], Waveform]:
+        EXAMPLES[file] = draw, samplerate
+        return draw
+
+    return register
+
+
+@example("m1355_clean.sr", "24MHz")
+def m1355_clean() -> Waveform:
+    waveform = Waveform()
+    chain = waveform.shift("m1355")
+    for words in ((0x0000FF, 0x00FF00), (0x00FF00, 0xFF0000), (0xFF0000, 0x0000FF), (0xFF0080, 0x2080FF)):
+        chain.frame(*words)
+        waveform.wait("60us")
+    return waveform
+
+
+@example("m1355_faulty.sr", "24MHz")
+def m1355_faulty() -> Waveform:
+    """SPI left at 1 MHz, and one latch that comes before the last byte is out."""
+    waveform = Waveform()
+    chain = waveform.shift("m1355", ShiftTiming(clk_high=500, clk_low=500, data_setup=500))
+    for words in ((0x0000FF, 0x00FF00), (0x00FF00, 0xFF0000)):
+        chain.frame(*words)
+        waveform.wait("40us")
+    chain.clock(chain.wire_bits(0xFF0000, 0x0000FF)[:-8]).latch()
+    waveform.wait("40us")
+    chain.frame(0xFF0080, 0x2080FF)
+    return waveform.wait("40us")
+
+
+@example("otc043_clean.sr", "100MHz")
+def otc043_clean() -> Waveform:
+    """Two colours, a spell powered down, and then the scan."""
+    waveform = Waveform()
+    chain = waveform.shift("otc043", ShiftTiming(clk_high=250, clk_low=250, data_setup=250, gap=10000))
+    waveform.set("PWDN", 1).set("MODE_I", 1).set("SCAN", 0)
+    chain.frame(0xFF8000).frame(0x20C0FF)
+    waveform.set("PWDN", 0).wait("15us").set("PWDN", 1).wait("15us")
+    waveform.set("MODE_I", 0).wait("10us").set("SCAN", 1).wait("5us").set("SCAN", 0)
+    return waveform.wait("10us")
+
+
+@example("otc043_faulty.sr", "200MHz")
+def otc043_faulty() -> Waveform:
+    """SPI mode 0 at 12.5 MHz: too fast, and the data changes on the edge that reads it."""
+    waveform = Waveform()
+    mode_0 = ShiftTiming(clk_high=40, clk_low=40, data_setup=75, clk_to_latch=200, latch_width=200, gap=1500)
+    waveform.shift("otc043", mode_0).frame(0xFF8000).frame(0x20C0FF).frame(0x55AA33)
+    return waveform
+
+
+@example("mbi1009_clean.sr", "50MHz")
+def mbi1009_clean() -> Waveform:
+    """Green, red and the datasheet's example, then dimmed to a quarter by a PWM on OE."""
+    waveform = Waveform()
+    chain = waveform.shift("mbi1009", ShiftTiming(gap=20000))
+    waveform.set("OE", 0)
+    chain.frame(0x003F).frame(0x07C0).frame(0x783F)
+    for _ in range(4):
+        waveform.set("OE", 1).wait("30us").set("OE", 0).wait("10us")
+    return waveform.set("OE", 1).wait("10us")
+
+
+@example("mbi1009_faulty.sr", "50MHz")
+def mbi1009_faulty() -> Waveform:
+    """Gains sent as binary numbers, LE left high for a frame, and OE pulses that are too short."""
+    waveform = Waveform()
+    chain = waveform.shift("mbi1009", ShiftTiming(gap=20000))
+    waveform.set("OE", 0)
+    chain.frame(0x003F).frame(4 << 11 | 2 << 6 | 6)
+    waveform.set("LE", 1).wait("2us")
+    chain.clock(chain.wire_bits(0x783F))
+    waveform.set("LE", 0).wait("20us")
+    for _ in range(4):
+        waveform.set("OE", 1).wait("9.5us").set("OE", 0).wait("500ns")
+    return waveform.set("OE", 1).wait("5us")
+
+
+@example("m1357_clean.vcd", "10MHz")
+def m1357_clean() -> Waveform:
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming(bus_free="100us"))
+    bus.write(0x20, 0xFF, 0x80, 0x00, 0x10).write(0x21, 0x00, 0x40, 0xFF, 0x00)
+    bus.write(0x20, 0x00, 0xC0, 0x40, 0xFF)
+    return waveform.wait("100us")
+
+
+@example("m1357_faulty.vcd", "20MHz")
+def m1357_faulty() -> Waveform:
+    """A setup time that fast mode allows but this chip does not, and a chip that is not there."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(data_hold=1200, bus_free="30us"))
+    bus.write(0x20, 0xFF, 0x80, 0x00, 0x10).send("S 44 N P").write(0x20, 0x00, 0xC0)
+    return waveform.wait("30us")
+
+
+@example("sgm31323_clean.sr", "24MHz")
+def sgm31323_clean() -> Waveform:
+    """A reset, then two outputs that flash in turn."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(bus_free="20us")).send("S 60 A 00 A 07 N P 250us")
+    for write in ((0, 0x19), (1, 0x0E), (2, 0x40), (3, 0x40), (5, 0x22), (6, 0x9F), (4, 0x0E)):
+        bus.write(0x30, *write)
+    return waveform.wait("100us")
+
+
+@example("sgm31323_faulty.sr", "24MHz")
+def sgm31323_faulty() -> Waveform:
+    """No wait after the reset, a 400 kHz clock at 50 % duty, and a fall that overruns the period."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(scl_low=1200, scl_high=1300, bus_free="20us")).send(
+        "S 60 A 00 A 07 N P"
+    )
+    for write in ((1, 0x0E), (2, 0xFD), (5, 0x33), (6, 0xFF), (4, 0x02)):
+        bus.write(0x30, *write)
+    return waveform.wait("100us")
+
+
+@example("sgm31323_seeed.sr", "4MHz")
+def sgm31323_seeed() -> Waveform:
+    """What the driver of Seeed's Grove LCD backlight sends: init, orange, blink."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming(data_hold=500, bus_free="50us")).send("S 60 A P S 60 A 00 A 07 N P 210us")
+    for write in ((4, 0x15), (6, 0xFF), (7, 0x60), (8, 0x00), (4, 0x2A), (1, 0x06), (2, 0x7F)):
+        bus.write(0x30, *write)
+    return waveform.wait("200us")
+
+
+@example("sgm31323_android.sr", "24MHz")
+def sgm31323_android() -> Waveform:
+    """What an Android vendor driver sends to make one LED breathe."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(bus_free="30us"))
+    for write in ((0, 0x20), (4, 0x00), (6, 0xBF), (5, 0xAA), (1, 0x30), (2, 0x00), (4, 0x02), (2, 0x56)):
+        bus.write(0x30, *write)
+    return waveform.wait("100us")
+
+
+def generate(folder: Path) -> None:
+    for file, (draw, samplerate) in EXAMPLES.items():
+        draw().save(folder / file, samplerate)
+
+
+if __name__ == "__main__":
+    generate(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
