@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ledtrace.capture import Capture, Channel
@@ -47,13 +48,17 @@ class Session:
             wires = [wire for each in self._bottoms for wire in _wires(each, channels, os.fspath(path))]
             return [wire for wire in dict.fromkeys(wires) if isinstance(wire, str)]
 
+        # A VCD keeps its own ticks, as in sigrok-cli. Times in seconds go back on the analyzer's samples,
+        # or a decoder would take them for a recording at 1 THz.
+        is_vcd = path == "-" or ".vcd" in Path(os.fspath(path).lower()).suffixes
         return read_capture(
-            path, select, samplerate_hz=samplerate_hz, limits=limits or ReadLimits(), snap=False
+            path, select, samplerate_hz=samplerate_hz, limits=limits or ReadLimits(), snap=not is_vcd
         )
 
     def run(self, capture: Capture) -> None:
         for warning in capture.warnings:
             self._log.warn(warning)
+        self._check_samplerate(capture)
         for bottom in self._bottoms:
             self._connect(bottom, capture)
         try:
@@ -67,6 +72,14 @@ class Session:
         except Unwind as unwind:
             raise unwind.error from None
         self._log.raise_first_fault()
+
+    def _check_samplerate(self, capture: Capture) -> None:
+        told_hz = samplerate_of(capture)
+        if capture.rate_source in ("option", "inferred") and told_hz != int(capture.samplerate_hz or 0):
+            self._log.warn(
+                f"{capture.name}: decoders count the file's own ticks as samples, so they are told "
+                f"{f'{told_hz} Hz' if told_hz else 'no rate'}, not the capture's sample rate."
+            )
 
     def _connect(self, bottom: Instance, capture: Capture) -> None:
         wires = _wires(bottom, capture.channels, capture.name)
