@@ -1,0 +1,76 @@
+"""Debian's stock decoders on real captures print the same in the shim as in sigrok-cli."""
+
+import pytest
+
+import needs
+from ledtrace import srd
+from srd.oracle import SAMPLENUM, assert_same_output
+
+LARGEST_QUICK_FILE = 60_000  # beyond it sigrok-cli needs seconds
+
+
+def quick_sessions(folder):
+    names = needs.corpus_names(f"{folder}/*.sr.expected")
+    names = [name.removesuffix(".expected") for name in names]
+    return [
+        name
+        for name in names
+        if name == "no-corpus" or (needs.corpus() / name).stat().st_size < LARGEST_QUICK_FILE
+    ]
+
+
+def known_answers(name):
+    """The capture's pins, and its transfers or frames."""
+    spec, *lines = (needs.corpus() / f"{name}.expected").read_text().splitlines()
+    return dict(setting.split("=") for setting in spec.split(":")[1:]), lines
+
+
+def compare(name, *flags):
+    """Fields such as {scl} in the flags are filled with the capture's signals."""
+    pins, _ = known_answers(name)
+    assert_same_output("-i", needs.corpus() / name, SAMPLENUM, *(flag.format(**pins) for flag in flags))
+
+
+@pytest.mark.parametrize("name", [*quick_sessions("i2c"), "i2c/ds3231_ex1.vcd"])
+@pytest.mark.parametrize(
+    "stack", ["i2c:scl={scl}:sda={sda},ds1307", "spi:clk={scl}:mosi={sda}"], ids=["i2c", "spi"]
+)
+def test_i2c_captures(name, stack):
+    compare(name, "-P", stack)  # a stack shows the annotations of i2c too
+
+
+@pytest.mark.parametrize("name", quick_sessions("shift"))
+@pytest.mark.parametrize("select", ["", ":cs={latch}:cpha=1:wordsize=16"])
+def test_shift_captures(name, select):
+    compare(name, "-P", "spi:clk={clk}:mosi={data}" + select)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "-P i2c",
+        "-P i2c -B i2c",
+        "-P i2c -M i2c",
+        "-P i2c,ds1307 -A i2c=addr-data,ds1307=date-time",
+        "-P uart:rx={sda}:tx={scl}:baudrate=20000",
+        "-P pwm:data={scl}",
+        "-P pwm:data={scl} -M pwm",
+        "-P timing:data={sda}:avg_period=3",
+        "-P counter:data={scl}:reset={sda}",
+        "-P onewire_link:owr={sda}",
+    ],
+)
+def test_other_decoders_and_flags(flags):
+    compare("i2c/rtc_ds1307_500khz_sqw32khz_mode12h_pm.sr", *flags.split())
+
+
+@pytest.mark.parametrize("name", needs.corpus_names("i2c/*.csv", "i2c/*.sal", "i2c/*.dsl", "i2c/*analog*.sr"))
+def test_formats_that_sigrok_cli_cannot_decode(name):
+    needs.tool("sigrok-cli")  # for its stock decoders
+    pins, transfers = known_answers(name)
+    result = srd.run(needs.corpus() / name, srd.Layer("i2c", scl=pins["scl"], sda=pins["sda"]))
+    kinds = ("address-read", "address-write", "data-read", "data-write")
+    texts = [text for text in result.texts(*kinds) if ": " in text]
+    expected = [word[:2] for transfer in transfers for word in transfer.split()[1:]]
+    # The answers leave out a last byte whose ninth clock is cut off.
+    assert expected in ([text[-2:] for text in texts], [text[-2:] for text in texts[:-1]])
