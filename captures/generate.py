@@ -151,6 +151,73 @@ def sgm31323_android() -> Waveform:
     return waveform.wait("100us")
 
 
+@example("74hc595_clean.sr", "24MHz")
+def hc595_clean() -> Waveform:
+    """A light that runs along eight LEDs."""
+    waveform = Waveform()
+    chain = waveform.shift("74hc595", ShiftTiming(gap=10000))
+    for bit in range(8):
+        chain.frame(1 << bit)
+    return waveform
+
+
+@example("74hc595_faulty.sr", "100MHz")
+def hc595_faulty() -> Waveform:
+    """Ringing on a long clock wire adds a clock to the second frame."""
+    waveform = Waveform()
+    waveform.shift("74hc595", ShiftTiming(gap=10000)).frame(0x0F).frame(0xA5).frame(0xF0)
+    return waveform.glitch("SRCLK", at=waveform.edges_ns("SRCLK", 1)[11] + 40, width=10)
+
+
+@example("mbi5026_clean.sr", "100MHz")
+def mbi5026_clean() -> Waveform:
+    """A bar graph over two chips, blanked while each new word is latched."""
+    waveform = Waveform()
+    chain = waveform.shift(
+        "mbi5026", ShiftTiming(clk_high=250, clk_low=250, data_setup=200, clk_to_latch=2000)
+    )
+    for words in ((0x00FF, 0x0000), (0xFFFF, 0x0000), (0xFFFF, 0x00FF)):
+        waveform.set("OE", 1)
+        chain.frame(*words)
+        waveform.set("OE", 0).wait("20us")
+    return waveform
+
+
+@example("mbi5026_faulty.sr", "500MHz")
+def mbi5026_faulty() -> Waveform:
+    """A clock of 31 MHz, and a least significant bit plane that is shown too briefly."""
+    waveform = Waveform()
+    fast = ShiftTiming(clk_high=16, clk_low=16, data_setup=14, clk_to_latch=80, latch_width=40, gap=200)
+    chain = waveform.shift("mbi5026", fast)
+    for word, shown_ns in ((0xF0F0, 480), (0xCCCC, 240), (0xAAAA, 120)):
+        waveform.set("OE", 1)
+        chain.frame(word)
+        waveform.set("OE", 0).wait(shown_ns)
+    return waveform.set("OE", 1)
+
+
+RAINBOW = (0xFF0000, 0xFFC000, 0x00FF00, 0x0040FF)
+
+
+@example("ws2801_clean.sr", "24MHz")
+def ws2801_clean() -> Waveform:
+    waveform = Waveform().wait("600us")
+    strip = waveform.shift("ws2801")
+    for turn in range(3):
+        strip.frame(*RAINBOW[turn:], *RAINBOW[:turn])
+    return waveform.wait("200us")
+
+
+@example("ws2801_faulty.sr", "24MHz")
+def ws2801_faulty() -> Waveform:
+    """An interrupt stalls the second frame for long enough to latch it in two parts."""
+    waveform = Waveform().wait("600us")
+    strip = waveform.shift("ws2801")
+    bits = strip.wire_bits(*RAINBOW[::-1])
+    strip.frame(*RAINBOW).clock(bits[:40]).latch().clock(bits[40:]).latch().frame(*RAINBOW).frame(*RAINBOW)
+    return waveform.wait("200us")
+
+
 def generate(folder: Path) -> None:
     for file, (draw, samplerate) in EXAMPLES.items():
         draw().save(folder / file, samplerate)

@@ -96,7 +96,7 @@ def _length_base(intervals: Intervals, timebase: Timebase) -> Timebase:
 
 def _sampling_advice(limit: Limit, rate_hz: float | None) -> str:
     if rate_hz is not None:
-        return f"Sample at {format_quantity(rate_hz, 'Hz')} or faster to decide it."
+        return f"Deciding it takes a sample rate of at least {format_quantity(rate_hz, 'Hz')}."
     one_percent = format_quantity(100 / (limit.seconds or 1), "Hz")
     return f"It sits on the limit, where no sample rate can decide; {one_percent} would narrow it to 1 %."
 

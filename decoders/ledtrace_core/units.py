@@ -80,7 +80,7 @@ def format_duration(seconds: "float | Fraction") -> str:
 
 def format_time(seconds: "float | Fraction") -> str:
     """A place in a capture, with enough digits to find the edge in a viewer."""
-    return format_quantity(round(float(seconds), 9 if abs(seconds) >= 1e-6 else 15), "s", digits=12)
+    return format_quantity(round(float(seconds), 9 if abs(float(seconds)) >= 1e-6 else 15), "s", digits=12)
 
 
 def format_current(mA: "float | None") -> str:

@@ -69,7 +69,7 @@ def _unlatched(bus: ShiftBus) -> Iterator[Occurrences]:
         return
     waiting = bus.clock_ticks[bus.updates.clocks[-1] :]
     message = (
-        f"The capture ends with {plural(len(waiting), 'clock')} that no latch followed, so they never show."
+        f"The capture ends with {plural(len(waiting), 'clock')} after the last latch; those bits never show."
     )
     yield Occurrences.alike(waiting[:1], Remark("unlatched", NOTICE, message))
 

@@ -1,0 +1,66 @@
+"""74HC595: eight logic outputs behind a shift register and a storage register."""
+
+from .. import options
+from ..chip import Output, Rating
+from ..levels import LOW
+from ..limits import Limit, Minimum
+from ..pins import Pin
+from ..shift_chip import Gate, ShiftChip
+
+SUPPLY_COLUMNS_V = (2, 4.5, 6)
+
+
+def limits_at(vdd: float) -> "tuple[Limit, ...]":
+    """The column of the highest supply that `vdd` reaches, over the full temperature range."""
+    column = sum(vdd >= volts for volts in SUPPLY_COLUMNS_V[1:])
+    pulse_ns = (100, 20, 17)[column]
+    return (
+        Minimum("clk-period", "1/fclock", kHz=(5000, 25000, 29000)[column]),
+        Minimum("clk-high", "tw", ns=pulse_ns),
+        Minimum("clk-low", "tw", ns=pulse_ns),
+        Minimum("data-setup", "tsu", ns=(125, 25, 21)[column]),
+        Minimum("data-hold", "th", ns=0),
+        Minimum("clk-to-latch", "tsu", ns=(94, 19, 16)[column]),
+        Minimum("latch-width", "tw", ns=pulse_ns),
+        Minimum("clear-width", "tw", ns=pulse_ns),
+    )
+
+
+class HC595(ShiftChip):
+    id = "74hc595"
+    title = "74HC595 8-bit shift register with output latch"
+    source = "Texas Instruments, SNx4HC595, SCLS041J"
+    pins = (
+        Pin("clk", "SRCLK", "Shift clock"),
+        Pin("data", "SER", "Serial data in"),
+        Pin("latch", "RCLK", "Storage register clock"),
+        Pin("oe", "OE", "Output enable, active low", optional=True),
+        Pin("clear", "SRCLR", "Clears the shift register, active low", optional=True, aliases="sclr mr"),
+        Pin("dout", "QH'", "Serial data out of the last chip", optional=True, aliases="q7s"),
+    )
+    options = (
+        options.iref("Current of a lit LED", default="6mA"),
+        options.Choice("active", ("high", "low"), "Output level that lights an LED"),
+        options.vdd("5V"),
+    )
+    bits = 8
+    gates = (Gate("oe", LOW, "blanked"),)
+    outputs = tuple(Output("Q" + letter, bits=(bit, bit)) for bit, letter in enumerate("ABCDEFGH"))
+    limits = limits_at(5)
+    supply_V = Rating(2, 6, absolute=7)
+    assumptions = (
+        "The outputs are logic levels, so a lit LED's current is whatever iref says.",
+        "The limits are those of the highest tabled supply (2, 4.5 or 6 V) that vdd reaches.",
+        "With no OE or SRCLR in the capture, OE is low and SRCLR high.",
+        "The outputs are unknown until the storage register is first loaded.",
+    )
+
+    def datasheet_limits(self) -> "tuple[Limit, ...]":
+        return limits_at(float(self.settings["vdd"]))
+
+    def current_mA(self, code: int) -> float:
+        lit = code == (1 if self.settings["active"] == "high" else 0)
+        return float(self.settings["iref"] * 1000) if lit else 0.0
+
+
+CHIP = HC595

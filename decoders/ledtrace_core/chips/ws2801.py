@@ -1,0 +1,39 @@
+"""Worldsemi WS2801: three PWM current sinks on two wires, latched by a pause in the clock."""
+
+from fractions import Fraction
+
+from .. import options
+from ..chip import BLUE, GREEN, RED, Output
+from ..limits import Minimum
+from ..pins import Pin
+from ..shift_chip import ShiftChip
+
+
+class WS2801(ShiftChip):
+    id = "ws2801"
+    title = "WS2801 3-channel constant-current LED driver"
+    source = "Worldsemi, WS2801 datasheet"
+    pins = (Pin("clk", "CKI", "Clock in"), Pin("data", "SDI", "Serial data in"))
+    options = (options.iref("Current at full duty", default="20mA"), options.vdd("5V"))
+    bits = 24
+    latch_idle_s = Fraction(500, 10**6)
+    first_chip_first = True
+    outputs = (
+        Output("ROUT", RED, bits=(16, 23)),
+        Output("GOUT", GREEN, bits=(8, 15)),
+        Output("BOUT", BLUE, bits=(0, 7)),
+    )
+    limits = (Minimum("clk-period", "1/fCLK", kHz=25000),)
+    assumptions = (
+        "The latch comes when the clock has been low for exactly 500 us.",
+        "A chip that gets fewer than 24 bits keeps its last colour.",
+        "The outputs are unknown until the first latch. If the capture shows no rest before the first "
+        "frame, that frame counts only if it is exactly as long as the chain.",
+        "Only the clock frequency is checked: no other limit could be verified.",
+    )
+
+    def current_mA(self, code: int) -> float:
+        return code / 256 * float(self.settings["iref"] * 1000)
+
+
+CHIP = WS2801
