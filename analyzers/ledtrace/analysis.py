@@ -1,7 +1,7 @@
 """One capture and its devices: the object behind every command."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -47,6 +47,7 @@ class Analysis:
         self.capture = axis.capture
         self.devices = devices
         self.prediction = Currents(devices, axis)
+        self.led_names: Mapping[tuple[str, int, str], str] = {}
 
     @cached_property
     def transfers(self) -> "pd.DataFrame":

@@ -14,7 +14,10 @@ from ledtrace_core.findings import SEVERITIES, Remark
 
 @dataclass(frozen=True)
 class Finding:
-    """`time_s` is the first occurrence, `worst_at_s` the one that `message` describes."""
+    """`time_s` is the first occurrence, `worst_at_s` the one that `message` describes.
+
+    `waived` is the reason of the waiver that keeps it out of the verdict.
+    """
 
     time_s: float | None
     device: str | None
@@ -23,6 +26,7 @@ class Finding:
     count: int
     message: str
     worst_at_s: float | None = None
+    waived: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,7 @@ def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(
         findings,
         key=lambda finding: (
+            finding.waived is not None,
             SEVERITIES.index(finding.severity),
             -np.inf if finding.time_s is None else finding.time_s,
         ),

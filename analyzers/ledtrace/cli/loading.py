@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from ledtrace.analysis import Analysis, Limits, analyze, source_name
 from ledtrace.cli.terminal import progress_bar, warn
+from ledtrace.outcome import Outcome
 from ledtrace.readers import Source, group_sources
 from ledtrace_core.errors import SpecError
-from ledtrace_core.findings import NOTICE
+from ledtrace_core.findings import ERROR, NOTICE
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Setup:
                 limits=self.limits,
                 progress=progress,
             )
+
+    def check(self, source: Source, fail_on: str = ERROR) -> tuple[Analysis, Outcome]:
+        analysis = self.analyze(source)
+        return analysis, analysis.outcome(fail_on)
 
 
 def one_source(files: Sequence[str]) -> Source:
