@@ -176,7 +176,7 @@ def mbi5026_clean() -> Waveform:
     chain = waveform.shift(
         "mbi5026", ShiftTiming(clk_high=250, clk_low=250, data_setup=200, clk_to_latch=2000)
     )
-    for words in ((0x00FF, 0x0000), (0xFFFF, 0x0000), (0xFFFF, 0x00FF)):
+    for words in ((0x0000, 0xFF00), (0x0000, 0xFFFE), (0xFF00, 0xFFFF)):
         waveform.set("OE", 1)
         chain.frame(*words)
         waveform.set("OE", 0).wait("20us")

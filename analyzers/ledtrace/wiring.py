@@ -11,7 +11,7 @@ from ledtrace_core.pins import Pin
 NOT_CONNECTED = "none"
 _MOST_LISTED = 16
 _VECTOR_BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]$")
-_ACTIVE_LOW_MARK = re.compile(r"^(?:[~!\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|(?<=oe)[nb])$")
+_ACTIVE_LOW_MARK = re.compile(r"^(?:[~!#\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|(?<=oe)[nb])$")
 
 
 def wire(chip: Chip, channels: Sequence[Channel], file: str) -> dict[str, str]:
