@@ -28,5 +28,7 @@ def test_i2c_transfers(name):
 @pytest.mark.parametrize("name", corpus_names("shift/*.expected"))
 def test_shift_frames(name):
     analysis, answers = analysis_and_answers(name)
-    expected = [(int(clocks), [None if word == "?" else int(word, 16)]) for clocks, word in map(str.split, answers)]
+    expected = [
+        (int(clocks), [None if word == "?" else int(word, 16)]) for clocks, word in map(str.split, answers)
+    ]
     assert list(zip(analysis.frames.clocks, analysis.frames.words, strict=True)) == expected
