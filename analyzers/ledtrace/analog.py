@@ -84,7 +84,7 @@ def _zones(volts: Volts, low_V: float, high_V: float) -> NDArray[np.uint8]:
 
 
 def _passages(zones: NDArray[np.uint8]) -> tuple[Indices, Indices, Mask]:
-    """For each switch: the last sample at the old level, the first at the new one, and whether that is high."""
+    """For each switch: the last sample at the old level, the first at the new, and whether that is high."""
     bounds = np.concatenate(([0], np.flatnonzero(zones[1:] != zones[:-1]) + 1, [len(zones)]))
     settled = np.flatnonzero(zones[bounds[:-1]] != _BETWEEN)
     firsts, lasts = bounds[settled], bounds[settled + 1] - 1
@@ -112,7 +112,7 @@ def _extremes(volts: Volts) -> tuple[float, float]:
 
 
 def _two_levels(volts: Volts, low_V: float, high_V: float) -> tuple[float, float] | None:
-    """Refine a guess to the medians of the two sides, which ringing hardly moves. None if they are only noise."""
+    """Refine a guess to the medians of the two sides, which ringing hardly moves. None for mere noise."""
     for _ in range(3):
         is_high = volts > (low_V + high_V) / 2
         if is_high.all() or not is_high.any():

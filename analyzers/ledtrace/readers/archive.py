@@ -14,7 +14,7 @@ from .limits import ReadLimits
 from .problems import Unreadable, quoted
 from .text import decode
 
-PIECE_BYTES = 1 << 19
+PIECE_BYTES = 1 << 20
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _ENCRYPTED = 1
@@ -91,7 +91,7 @@ class Archive:
             zipfile.ZIP_DEFLATED,
         ):
             raise Unreadable(
-                f"the member {quoted(member.filename)} is encrypted, or packed by another method than deflate. "
+                f"the member {quoted(member.filename)} is encrypted, or not packed with deflate. "
                 "Use the file as the analyzer's software saved it"
             )
         if member.compress_type == zipfile.ZIP_STORED:

@@ -1,7 +1,5 @@
 """Gather the blocks of a recording into whole signals, within the limits."""
 
-from array import array
-from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,32 +8,34 @@ from numpy.typing import NDArray
 from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
 from ledtrace_core.levels import UNKNOWN
 
+from .growing import GrowingArray
 from .limits import ReadLimits
 from .problems import Unreadable, quoted
 
 
 class EdgeCollector:
-    """Keeps each signal in arrays that grow in place, so that an edge never costs more than its 9 bytes."""
-
     def __init__(self, names: Iterable[str], limits: ReadLimits) -> None:
-        self._stores = {name: (array("q"), array("B")) for name in names}
+        self._stores = {name: (GrowingArray(np.int64), GrowingArray(np.uint8)) for name in names}
+        for ticks, levels in self._stores.values():  # unknown since ever, until a value comes
+            ticks.extend(np.array([np.iinfo(np.int64).min]))
+            levels.extend(np.array([UNKNOWN]))
         self._limits = limits
-        self._edges = 0
+        self._edges = -len(self._stores)  # a signal's first value is no edge
 
     def add(self, name: str, ticks: Ticks, levels: Levels) -> None:
         """Append a block that keeps a Signal's rules within itself. The seam is mended here."""
         if not len(ticks):
             return
         kept_ticks, kept_levels = self._stores[name]
-        edges_before = max(len(kept_ticks) - 1, 0)
-        if kept_ticks and kept_ticks[-1] == ticks[0]:
-            kept_ticks.pop()
-            kept_levels.pop()
-        first = 1 if kept_levels and kept_levels[-1] == levels[0] else 0
-        self._edges += len(kept_ticks) + len(ticks) - first - 1 - edges_before
+        if kept_ticks.last() == ticks[0]:
+            kept_ticks.count -= 1
+            kept_levels.count -= 1
+            self._edges -= 1
+        first = 1 if kept_levels.last() == levels[0] else 0
+        self._edges += len(ticks) - first
         self._limits.check("edges", self._edges)
-        kept_ticks.frombytes(np.ascontiguousarray(ticks[first:], np.int64).data.cast("B"))
-        kept_levels.frombytes(np.ascontiguousarray(levels[first:], np.uint8).data)
+        kept_ticks.extend(ticks[first:])
+        kept_levels.extend(levels[first:])
 
     def add_values(self, name: str, ticks: Ticks, levels: Levels) -> None:
         """Append values in time order, repeats and all."""
@@ -43,35 +43,30 @@ class EdgeCollector:
             block = Signal.from_values(ticks, levels)
             self.add(name, block.ticks, block.levels)
 
-    def signals(self, start_tick: int, end_tick: int | None = None) -> dict[str, Signal]:
+    def finished(self, start_tick: int, end_tick: int | None = None) -> dict[str, Signal]:
         signals = {}
-        for name, (ticks, levels) in self._stores.items():
-            if levels and levels[0] == UNKNOWN:
-                ticks[0] = start_tick
-            elif not ticks or ticks[0] > start_tick:
-                ticks.insert(0, start_tick)
-                levels.insert(0, UNKNOWN)
-            count = len(ticks) if end_tick is None else bisect_right(ticks, end_tick, lo=1)
-            signals[name] = Signal(
-                np.frombuffer(ticks, np.int64, count), np.frombuffer(levels, np.uint8, count)
-            )
+        for name, stores in self._stores.items():
+            ticks, levels = (store.finished() for store in stores)
+            first = np.searchsorted(ticks, start_tick, side="right") - 1
+            last = None if end_tick is None else np.searchsorted(ticks, end_tick, side="right")
+            ticks[first] = start_tick
+            signals[name] = Signal(ticks[first:last], levels[first:last])
         return signals
 
 
 class VoltCollector:
     def __init__(self, names: Iterable[str], limits: ReadLimits) -> None:
-        self._stores = {name: bytearray() for name in names}
+        self._stores = {name: GrowingArray(np.float32) for name in names}
         self._limits = limits
         self._samples = 0
 
     def add(self, name: str, volts: NDArray[np.floating]) -> None:
         self._samples += len(volts)
         self._limits.check("analog_samples", self._samples)
-        with np.errstate(over="ignore"):
-            self._stores[name] += np.ascontiguousarray(volts, np.float32).data
+        self._stores[name].extend(volts)
 
-    def volts(self, name: str) -> NDArray[np.float32]:
-        return np.frombuffer(self._stores[name], np.float32)
+    def finished(self, name: str) -> NDArray[np.float32]:
+        return self._stores[name].finished()
 
 
 def analog_signal(name: str, ticks: Ticks, volts: NDArray[np.float32]) -> AnalogSignal:

@@ -129,12 +129,12 @@ def _read_text(stream: TextStream, request: Request) -> Capture:
         raise Unreadable("is empty. Save or export the capture again")
     if _binary_kind(stream.head):
         raise Unreadable("is a gzipped binary capture. Unpack it with gunzip first")
-    if is_binary(stream.head):
-        raise Unreadable(f"is not a capture in a known format. Export it again: {KNOWN_FORMATS}")
     if _VCD_KEYWORD.search(stream.head):
         from .vcd.file import read_vcd
 
         return read_vcd(stream, request)
+    if is_binary(stream.head):
+        raise Unreadable(f"is not a capture in a known format. Export it again: {KNOWN_FORMATS}")
 
     from .table.file import read_table
 

@@ -31,8 +31,8 @@ def read_dsview(archive: Archive, request: Request) -> Capture:
         held = 8 * archive.total_size(own)
         if held + 7 < samples:
             raise Unreadable(
-                f"channel {quoted(name)} has {held:,} of its {samples:,} samples: block {len(own)} is missing. "
-                "Save the capture again"
+                f"channel {quoted(name)} has {held:,} of its {samples:,} samples: "
+                f"block {len(own)} is missing. Save the capture again"
             )
         first = 0
         for piece in (piece for block in own for piece in archive.pieces(block)):
@@ -43,7 +43,7 @@ def read_dsview(archive: Archive, request: Request) -> Capture:
             done += len(piece)
             request.report(done, total)
     rate = parse_rate(header.get("samplerate", ""))
-    return sampled_capture(request, "DSView session", channels, edges.signals(0), rate, samples - 1)
+    return sampled_capture(request, "DSView session", channels, edges.finished(0), rate, samples - 1)
 
 
 def _logic_header(archive: Archive) -> dict[str, str]:

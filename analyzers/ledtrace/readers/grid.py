@@ -92,7 +92,7 @@ def infer_period(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -
 
 
 def _unrounded_period(times: Sequence[Ticks], some: Ticks, rounding: int) -> Fraction:
-    """For times from floats, which are a picosecond off now and then: a period of whole nanoseconds, if any."""
+    """For times from floats, a picosecond off now and then: a period of whole nanoseconds, if one fits."""
     nanoseconds = (some - some[0] + _PS_PER_NS // 2) // _PS_PER_NS
     period = Fraction(_PS_PER_NS * _common_step([nanoseconds]))
     return period if fit_grid(times, period, rounding) else Fraction(rounding)

@@ -1,5 +1,7 @@
 """How a reader gives up."""
 
+from typing import SupportsInt
+
 
 class Unreadable(Exception):
     """Place, cause and remedy; `read_capture` adds the file's name and raises a CaptureError."""
@@ -8,7 +10,7 @@ class Unreadable(Exception):
 class BadText(Exception):
     """Trouble at a byte of a block of text. Only the caller knows which line of the file that is."""
 
-    def __init__(self, offset: int, cause: str) -> None:
+    def __init__(self, offset: SupportsInt, cause: str) -> None:
         super().__init__(cause)
         self.offset = int(offset)
 

@@ -56,15 +56,17 @@ class Request:
 
 
 def _pick(name: str, by_name: dict[str, Channel]) -> Pick:
-    if channel := by_name.get(name):
-        if channel.bits is not None:
-            raise Unreadable(f"{name} is a vector. Name one of its bits, such as {name}[{channel.bits[0]}]")
+    channel = by_name.get(name)
+    if channel and channel.bits is None:
         return Pick(name, channel)
     match = _BIT_OF_VECTOR.fullmatch(name)
-    if match and (vector := by_name.get(match[1])) and vector.bits is not None:
-        if int(match[2]) not in vector.bits:
-            raise Unreadable(f"there is no {name}. Name a bit from {vector.bits[0]} to {vector.bits[-1]}")
+    vector = by_name.get(match[1]) if match else None
+    if match and vector and vector.bits and int(match[2]) in vector.bits:
         return Pick(name, vector, vector.bits.index(int(match[2])))
+    if channel and channel.bits:
+        raise Unreadable(f"{name} is a vector. Name one of its bits, such as {name}[{channel.bits[0]}]")
+    if vector and vector.bits:
+        raise Unreadable(f"there is no {name}. Name a bit from {vector.bits[0]} to {vector.bits[-1]}")
     remedy = suggestion(name, by_name) or " List its signals with `ledtrace info`"
     raise Unreadable(f"there is no signal {quoted(name)}.{remedy}")
 

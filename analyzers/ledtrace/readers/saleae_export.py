@@ -48,7 +48,7 @@ def read_saleae_export(paths: list[Path], request: Request) -> Capture:
     start = min(file.stretches[0].begin for file in read)
     end = min((file.cut_at for file in read if file.cut_at is not None), default=None)
     span = (start, max(file.stretches[-1].end for file in read) if end is None else end)
-    signals = edges.signals(start, end)
+    signals = edges.finished(start, end)
     analog = {name: _until(signal, span[1]) for name, signal in analog.items()}
     others = [_first_edges(file) for file in files if signals and not file.analog and file not in read]
     return timed_capture(
@@ -107,7 +107,7 @@ def _read_analog(name: str, file: ExportFile, volts: VoltCollector) -> AnalogSig
             volts.add(name, values)
         assert stretch.rate_hz
         times.append(stretch.begin + picoseconds(np.arange(stretch.count) / float(stretch.rate_hz)))
-    return analog_signal(name, np.concatenate(times), volts.volts(name))
+    return analog_signal(name, np.concatenate(times), volts.finished(name))
 
 
 def _until(signal: AnalogSignal, end: int) -> AnalogSignal:

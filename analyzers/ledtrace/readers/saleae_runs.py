@@ -59,7 +59,7 @@ class DigitalMember:
             reached = end
             kept = np.searchsorted(ticks, self.last, side="right")
             yield np.maximum(ticks[:kept], self.first), levels[:kept]
-        if self._buffer or next(self._pieces, None):
+        if len(self._buffer) or any(self._pieces):
             raise self._damaged("more bytes after its last chunk")
         self.last = min(self.last, (reached or 0) - 1)
         if self.last < self.first:
@@ -132,7 +132,7 @@ class DigitalMember:
 def _encode_run(length: int) -> bytes:
     """Length - 1, high bits first: 6 in the first byte, where 0x40 says more follow; then 7, with 0x80."""
     value = max(length - 1, 0)
-    groups = []
+    groups: list[int] = []
     while value >= 0x40:
         groups.append(value & 0x7F | (0x80 if groups else 0))
         value >>= 7
@@ -142,7 +142,8 @@ def _encode_run(length: int) -> bytes:
 def _decode_runs(encoded: bytes) -> tuple[Ticks, bytes]:
     """The whole runs, and the bytes left over; all of them, if they make no sense."""
     codes = np.frombuffer(encoded, np.uint8)
-    # A byte below 0x40 always ends a run and one from 0x80 never does. Those between open one and end one in turn.
+    # A byte below 0x40 always ends a run, and one from 0x80 never does.
+    # Those between take turns to open a run and to end it.
     is_certain = (codes < 0x40) | (codes >= 0x80)
     places = np.arange(len(codes))
     last_certain = np.maximum.accumulate(np.where(is_certain, places, -1))

@@ -47,7 +47,7 @@ def read_saleae_session(archive: Archive, request: Request) -> Capture:
         raise Unreadable(f"the digital channels have different sample rates. {EXPORT_INSTEAD}")
     start, end = min(member.first for member in members), max(member.last for member in members)
     zero = round(_time_zero_s(meta) * rate)
-    signals = edges.signals(start)
+    signals = edges.finished(start)
     return sampled_capture(
         request, "Saleae session", channels, signals, rate, end, start_tick=start, zero_tick=zero
     )

@@ -2,27 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ledtrace.capture import AnalogSignal, Capture, Channel, Signal
 
 from .archive import Archive
-from .collect import EdgeCollector, VoltCollector, analog_signal, changes_in
+from .collect import EdgeCollector, VoltCollector, analog_signal
 from .parallel import work_ahead
 from .problems import Unreadable, quoted
 from .request import Request, unique_names
 from .settings import numbered_names, parse_rate, parse_sections, whole_number
+from .sigrok_samples import Scanned, scan_samples
 from .timebase import sampled_capture
 
 _LARGEST_UNIT = 1024
 _MEMBER_FOR_ONE_THREAD = 10 << 20  # libsigrok's largest chunk
-
-
-class _Scanned(NamedTuple):
-    samples: int
-    signals: dict[str, Signal]  # ticks count from the piece's first sample
 
 
 def read_sigrok(archive: Archive, request: Request) -> Capture:
@@ -92,7 +87,7 @@ def _read_logic(
                 edges.add(name, signal.ticks + samples, signal.levels)
             samples += scanned.samples
         request.report(samples * unit, total)
-    return edges.signals(0)
+    return edges.finished(0)
 
 
 def _shares(archive: Archive, members: list[str], unit: int) -> Iterator[Iterator[bytes]]:
@@ -104,37 +99,20 @@ def _shares(archive: Archive, members: list[str], unit: int) -> Iterator[Iterato
             yield from (iter([piece]) for piece in archive.pieces(member, unit))
 
 
-def _scan_pieces(pieces: Iterator[bytes], unit: int, bits: dict[str, int]) -> list[_Scanned]:
+def _scan_pieces(pieces: Iterator[bytes], unit: int, bits: dict[str, int]) -> list[Scanned]:
     scanned = []
     edges = 0
     while edges < 1_000_000 and (piece := next(pieces, None)):
-        scanned.append(_scan(piece, unit, bits))
+        scanned.append(scan_samples(piece, unit, bits))
         edges += sum(signal.edge_count for signal in scanned[-1].signals.values())
     return scanned
 
 
 def _then_the_rest(
-    done: list[_Scanned], pieces: Iterable[bytes], unit: int, bits: dict[str, int]
-) -> Iterator[_Scanned]:
+    done: list[Scanned], pieces: Iterable[bytes], unit: int, bits: dict[str, int]
+) -> Iterator[Scanned]:
     yield from done
-    yield from (_scan(piece, unit, bits) for piece in pieces)
-
-
-def _scan(piece: bytes, unit: int, bits: dict[str, int]) -> _Scanned:
-    word_bytes = unit if unit in (2, 4, 8) else 1
-    word_bits = 8 * word_bytes
-    samples = np.frombuffer(piece, f"<u{word_bytes}").reshape(-1, unit // word_bytes)
-    signals = {}
-    for column in {bit // word_bits for bit in bits.values()}:
-        masks = {name: 1 << bit % word_bits for name, bit in bits.items() if bit // word_bits == column}
-        words = samples[:, column] & sum(set(masks.values()))
-        ticks = changes_in(words)
-        words = words[ticks]
-        for name, mask in masks.items():
-            levels = (words & mask != 0).view(np.uint8)
-            own = changes_in(levels)
-            signals[name] = Signal(ticks[own], levels[own])
-    return _Scanned(len(samples), signals)
+    yield from (scan_samples(piece, unit, bits) for piece in pieces)
 
 
 def _read_analog(
@@ -150,6 +128,6 @@ def _read_analog(
                 collector.add(name, np.frombuffer(piece, "<f4"))
                 done += len(piece)
             request.report(done, total)
-    volts = {name: collector.volts(name) for name in members}
+    volts = {name: collector.finished(name) for name in members}
     ticks = np.arange(max(map(len, volts.values()), default=0), dtype=np.int64)
     return {name: analog_signal(name, ticks[: len(values)], values) for name, values in volts.items()}

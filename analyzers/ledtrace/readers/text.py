@@ -3,13 +3,14 @@
 import codecs
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from typing import BinaryIO
 
 from .problems import BadText, Unreadable
 from .request import Request
 
-BLOCK_BYTES = 1 << 19
+BLOCK_BYTES = 1 << 20
 HEAD_BYTES = 1 << 16
 GZIP_MAGIC = b"\x1f\x8b"
 
@@ -19,6 +20,7 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BEST_DEFLATE_RATIO = 1032
 _DOS_END_OF_FILE = b"\x1a"
 
 
@@ -30,6 +32,8 @@ class TextStream:
         self._request = request
         chunks = _read_chunks(file, start, size, request)
         if start.startswith(GZIP_MAGIC):
+            if size * _BEST_DEFLATE_RATIO > request.limits.gunzipped_bytes:
+                _measure_gzip(file, request)
             chunks = _gunzip(chunks, request)
         head = _at_least(HEAD_BYTES, chunks)
         if encoding := _wide_encoding(head):
@@ -43,19 +47,22 @@ class TextStream:
             chunks = (chunk.replace(b"\r", b"\n") for chunk in chunks)
         self.head = head[:HEAD_BYTES]
         self.unfinished = b""  # what follows the last separator, once the blocks have run out
-        self._chunks = chain([head], chunks)
+        self._chunks = chain((head[n : n + BLOCK_BYTES] for n in range(0, len(head), BLOCK_BYTES)), chunks)
 
-    def blocks(self, separators: bytes = b"\n") -> Iterator[bytes]:
-        """Blocks that end with a separator, the first of them if possible."""
+    def blocks(self, separators: bytes = b"") -> Iterator[bytes]:
+        """Blocks of whole lines. A very long line may be split after one of the separators."""
         rest = b""
         for chunk in self._chunks:
-            cut = next((found for byte in separators if (found := chunk.rfind(byte) + 1)), 0)
+            cut = chunk.rfind(b"\n") + 1
+            if not cut and len(rest) + len(chunk) > HEAD_BYTES:
+                cut = max(map(chunk.rfind, separators), default=-1) + 1
             if cut:
                 yield b"".join((rest, memoryview(chunk)[:cut]))
-                rest = b""
-            rest += chunk[cut:]
-            if not any(byte in rest for byte in separators) or not cut:
+                rest = chunk[cut:]
+            else:
+                rest += chunk
                 self._request.limits.check("token_length", len(rest))
+        self._request.limits.check("token_length", len(rest))
         self.unfinished = rest.rstrip(_DOS_END_OF_FILE)
 
 
@@ -105,6 +112,15 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def _measure_gzip(file: BinaryIO, request: Request) -> None:
+    """Inflating is so much quicker than parsing that a bomb is best found by a pass of its own."""
+    position = file.tell()
+    file.seek(0)
+    for _ in _gunzip(iter(partial(file.read, HEAD_BYTES), b""), request):
+        pass
+    file.seek(position)
+
+
 def _gunzip(chunks: Iterator[bytes], request: Request) -> Iterator[bytes]:
     from .inflate import zlib
 
@@ -122,7 +138,7 @@ def _gunzip(chunks: Iterator[bytes], request: Request) -> Iterator[bytes]:
                 text = inflater.decompress(packed, BLOCK_BYTES)
             except zlib.error as error:
                 raise Unreadable(
-                    f"the gzip data is damaged after {unpacked:,} unpacked bytes ({error}). Copy the file again"
+                    f"the gzip data is damaged after {unpacked:,} unpacked bytes ({error}). Copy it again"
                 ) from None
             unpacked += len(text)
             request.limits.check("gunzipped_bytes", unpacked)

@@ -62,7 +62,7 @@ def _read(path: Path, format: str, span: tuple[int, int] | None, request: Reques
     factor, exponent = declared["timescale"] or (0, None)
     tick_s = factor * Fraction(10) ** exponent if factor and exponent is not None else None
     start, end = min(times, default=0), max(times, default=0)
-    return dumped_capture(request, format, channels, edges.signals(start), tick_s, (start, end))
+    return dumped_capture(request, format, channels, edges.finished(start), tick_s, (start, end))
 
 
 def _receive(pick: Pick, answers: IO[bytes], edges: EdgeCollector, request: Request) -> list[int]:
@@ -105,7 +105,9 @@ def _worker(path: Path, format: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
             process.wait()
             complaints.seek(0)
             lines = complaints.read(1 << 16).decode(errors="replace").strip().split("\n")
-            said = next((line for line in reversed(lines) if not line.startswith("note:")), "")[:200]
+            said = next((line for line in reversed(lines) if not line.startswith("note:")), "")[:200].rstrip(
+                "."
+            )
             raise Unreadable(
                 f"the {format} is damaged or cut short (pywellen: {said or 'crashed'}). {_AGAIN}"
             ) from None

@@ -1,7 +1,7 @@
 """Runs pywellen in a process of its own, so that a damaged file can crash only that.
 
-Run as a script, with the file's path. It writes a line of JSON with the variables and reads one with the
-picks. For each pick it then writes a line with a count, that many int64 times, and that many value characters.
+Run as a script, with the file's path. It writes a line of JSON with the variables, and reads one with the
+picks. For each pick it writes a line with a count, that many int64 times, and that many value characters.
 """
 
 import json
@@ -30,7 +30,7 @@ def main() -> None:
         for time, value in by_code[code].signal:
             times.append(time)
             characters.append(_character(value, bit))
-        output.write(b"%d\n%b%b" % (len(times), times.tobytes(), characters))
+        output.write(b"%d\n%b%b" % (len(times), times.tobytes(), bytes(characters)))
         output.flush()
 
 

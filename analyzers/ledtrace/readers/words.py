@@ -22,8 +22,11 @@ class Text:
 
     def __init__(self, raw: bytes) -> None:
         self.raw = raw
-        self._padded = np.frombuffer(bytes(_MARGIN) + raw, np.uint8)
-        self.bytes = self._padded[_MARGIN:]
+        self._words = np.empty((_MARGIN + len(raw)) // 8 + 1, "<u8")
+        self._padded = self._words.view(np.uint8)
+        self._padded[:_MARGIN] = 0
+        self.bytes = self._padded[_MARGIN : _MARGIN + len(raw)]
+        self.bytes[:] = np.frombuffer(raw, np.uint8)
 
     def before(self, ends: Offsets, distance: int = 1) -> NDArray[np.uint8]:
         """The byte that lies `distance` before each end."""
@@ -38,29 +41,47 @@ class Text:
     def integers(self, ends: Offsets, lengths: Offsets) -> tuple[NDArray[np.int64], Mask]:
         """Each piece as a decimal number, an empty one as 0; and which pieces are no such number."""
         longest = min(int(lengths.max(initial=0)), MOST_DIGITS)
-        values, faults = self._eight_digits(ends, lengths, 0)
+        values, bad = self._digits(ends, lengths, 0, longest)
         for skipped in range(8, longest, 8):
-            higher, more_faults = self._eight_digits(ends, lengths - skipped, skipped)
+            higher, more_bad = self._digits(ends, lengths - skipped, skipped, longest - skipped)
             higher *= np.uint64(10**skipped)
             values += higher
-            faults |= more_faults
-        faults &= _TOP_BITS
-        bad = faults != 0
+            bad |= more_bad
         if longest == MOST_DIGITS:
             bad |= (lengths > MOST_DIGITS) | (values >= 1 << 63)
         return values.view(np.int64), bad
 
-    def _words_before(self, ends: Offsets, skipped: int) -> Words:
-        overlapping = np.ndarray(len(self.raw) + 1, "V8", self._padded, _MARGIN - 8 - skipped, (1,))
-        return overlapping[ends].view("<u8")
+    def _digits(self, ends: Offsets, lengths: Offsets, skipped: int, longest: int) -> tuple[Words, Mask]:
+        """Up to eight digits, which end `skipped` bytes before each end."""
+        if longest > 2:
+            return self._eight_digits(ends, lengths, skipped)
+        values, bad = np.zeros(len(ends), np.uint8), np.zeros(len(ends), np.bool_)
+        for place in range(longest):
+            digits = self.before(ends, skipped + place + 1) - np.uint8(ord("0"))
+            digits *= lengths > place
+            bad |= digits > 9
+            values += digits * np.uint8(10**place)
+        return values.astype(np.uint64), bad
 
-    def _eight_digits(self, ends: Offsets, lengths: Offsets, skipped: int) -> tuple[Words, Words]:
+    def _words_before(self, ends: Offsets, skipped: int) -> Words:
+        """Pieced together from two aligned words, which NumPy fetches much faster than one unaligned word."""
+        places = ends + (_MARGIN - 8 - skipped)
+        shifts = places.astype(np.uint8) << 3 & 63
+        places >>= 3
+        words, following = self._words.take(places), self._words[1:].take(places)
+        words >>= shifts
+        following <<= 64 - shifts
+        words |= following
+        return words
+
+    def _eight_digits(self, ends: Offsets, lengths: Offsets, skipped: int) -> tuple[Words, Mask]:
         digits = self._words_before(ends, skipped)
         digits ^= _ZEROS
         digits &= _keep(lengths)
         faults = digits + _TEN_REACHES_TOP_BIT
         faults |= digits
-        # Each product adds a lane, times a power of ten, to its neighbour: 8 digits, 4 pairs, 2 fours, 1 number.
+        faults &= _TOP_BITS
+        # Each product adds a lane, times a power of ten, to its neighbour: digits, pairs, fours, the number.
         pairs = digits.view("<u2")
         pairs *= np.uint16(10 << 8 | 1)
         pairs >>= np.uint16(8)
@@ -69,7 +90,7 @@ class Text:
         fours >>= np.uint32(16)
         digits *= np.uint64(10_000 << 32 | 1)
         digits >>= np.uint64(32)
-        return digits, faults
+        return digits, faults != 0
 
 
 def _keep(lengths: Offsets) -> Words | np.uint64:

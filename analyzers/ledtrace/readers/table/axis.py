@@ -67,11 +67,13 @@ def _is_count(heading: Heading, cells: list[str]) -> bool:
 
 def _rises(cells: list[str]) -> bool:
     """Mostly: a step backwards is an error, to be reported with its line."""
-    values = [
-        float(cell.replace(",", ".").replace("\u2212", "-")) for cell in cells if NUMBER.fullmatch(cell)
-    ]
+    values = [_value(cell) for cell in cells if NUMBER.fullmatch(cell)]
     rises = sum(later > earlier for earlier, later in pairwise(values))
     return len(set(values)) > 2 and rises >= 0.8 * (len(values) - 1)
+
+
+def _value(number: str) -> float:
+    return float(number.replace(",", ".").replace("\u2212", "-"))
 
 
 def _time_axis(index: int, shape: Shape, headings: Headings, cells: list[str]) -> Axis:
@@ -85,18 +87,16 @@ def _time_axis(index: int, shape: Shape, headings: Headings, cells: list[str]) -
             "Save the table with decimal points and without thousands separators"
         )
     exponent = SECONDS.get(heading.unit, SECONDS.get(heading.name.lower()))
-    if exponent is None and (unit := _BRACKETED.fullmatch(heading.name)):
-        if unit[1].lower() in ("sample", "samples"):
+    bracketed = _BRACKETED.fullmatch(heading.name)
+    if exponent is None and (unit := heading.unit or (bracketed[1] if bracketed else "")):
+        if unit.lower() in ("sample", "samples"):
             return Axis(index)
-        raise Unreadable(
-            f"the unit of {quoted(heading.name)} is unknown. Give the times in s, ms, us, ns or ps"
-        )
-    whole_numbers = all(re.fullmatch(r"[-+]?[0-9]+", cell) for cell in cells)
-    if whole_numbers and headings.rate_hz and "libsigrok" in headings.preamble.lower():
+        raise Unreadable(f"the time's unit {quoted(unit)} is unknown. Give the times in s, ms, us, ns or ps")
+    if headings.rate_hz and heading.unit != "s" and re.search(r"libsigrok\b", headings.preamble, re.I):
         return _sigrok_axis(index, headings.rate_hz, cells[0])
-    if whole_numbers and exponent is None:
+    if exponent is None and all(re.fullmatch(r"[-+]?[0-9]+", cell) for cell in cells):
         return Axis(index, lacks_unit=True)
-    first = float(cells[0].replace(",", ".")) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
+    first = _value(cells[0]) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
     is_calendar = first * 10.0 ** (exponent or 0) >= _CALENDAR_FROM_S
     return Axis(index, "seconds", exponent or 0, zero=cells[0] if is_calendar else "")
 
@@ -107,5 +107,6 @@ def _sigrok_axis(index: int, rate_hz: Fraction, first: str) -> Axis:
     Version 0.5 adds a truncated period for each sample, 41 ns at 24 MHz, so its times are really counts.
     """
     exponent = next((exponent for exponent in (0, 3, 6, 9) if 10**exponent >= rate_hz), 12)
-    step = int(10**exponent / rate_hz)
-    return Axis(index, sigrok_step=step) if first == str(step) else Axis(index, "seconds", -exponent)
+    step = max(int(10**exponent / rate_hz), 1)
+    begins_with_step = NUMBER.fullmatch(first) and _value(first) == step
+    return Axis(index, sigrok_step=step) if begins_with_step else Axis(index, "seconds", -exponent)

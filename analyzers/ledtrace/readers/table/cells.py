@@ -2,8 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
+
+from ledtrace.capture import Levels, Mask
 
 from ..problems import BadText, quoted
 from ..words import Offsets, Text
@@ -73,19 +76,20 @@ class Rows:
         firsts, counts = line_bounds[:-1], np.diff(line_bounds)
         starts, ends = after[firsts], after[line_bounds[1:]]
         first = self.text.bytes[starts]
-        is_row = (ends - starts > counts) & ~(_is_comment(first) & (first != separator[0]))
+        has_all_cells = (counts == width) & (width > 1) & (self.text.before(ends, 2) != separator[0])
+        is_comment = _is_comment(first) & (first != separator[0]) & ~has_all_cells  # unlike `#DIV/0!,0,1`
+        is_row = (ends - starts > counts) & ~is_comment
         spare_bytes = ends - after[firsts + np.minimum(counts, width)]
         is_ragged = is_row & ((counts < width) | (spare_bytes > np.maximum(counts - width, 0)))
         if is_ragged.any():
             line = int(is_ragged.argmax())
             row = quoted(self.text.raw[starts[line] : ends[line] - 1])
             raise BadRow(line, f"{row} does not have the {width} cells of the other rows. Mend or remove it")
-        return firsts[is_row]
+        return np.asarray(firsts[is_row])
 
 
-def _is_comment(first: np.ndarray) -> np.ndarray:
-    found: np.ndarray = np.logical_or.reduce([first == mark for mark in COMMENT_MARKS.encode()])
-    return found
+def _is_comment(first: Levels) -> Mask:
+    return reduce(np.logical_or, (first == mark for mark in COMMENT_MARKS.encode()))
 
 
 def _tidy(block: bytes, separator: bytes) -> bytes:
@@ -98,6 +102,7 @@ def _tidy(block: bytes, separator: bytes) -> bytes:
         block = _hide_quoted_separators(block, separator)
     if not block.isascii():
         block = block.replace("\u2212".encode(), b"-").replace("\u00a0".encode(), b"")
+        block = block.replace("\u202f".encode(), b"")
     padding = bytes(byte for byte in b"\r\"' \t" if byte != separator[0] and byte in block)
     return block.translate(None, padding) if padding else block
 

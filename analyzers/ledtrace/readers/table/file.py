@@ -1,36 +1,30 @@
 """Read a table: its layout, then the blocks of rows, joined in order and placed in time."""
 
-from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
-from ledtrace.capture import AnalogSignal, Capture, Channel, Signal, Ticks
+from ledtrace.capture import Capture, Channel
 
-from ..collect import EdgeCollector, VoltCollector, analog_signal
 from ..parallel import work_ahead
-from ..problems import Unreadable, quoted
+from ..problems import Unreadable
 from ..request import Request
 from ..text import TextStream
 from ..timebase import PICOSECOND, sampled_capture, timed_capture
-from .cells import BadRow
-from .layout import Column, Layout, find_layout
-from .scan import Scanned, backwards, scan
+from .joined import ROWS_FOR_THE_GRID, Table
+from .layout import Layout, find_layout
 from .steady import steady_clock
 
 _FORMAT = "CSV"
-_ROWS_FOR_THE_GRID = 2048
-_ROUNDED = "A spreadsheet may have rounded them; use the file as the instrument wrote it"
 
 
 def read_table(stream: TextStream, request: Request) -> Capture:
     layout = find_layout(stream.head)
     channels = [column.channel for column in layout.columns.values()]
     columns = [layout.columns[pick.name] for pick in request.choose(channels)]
-    table = _Table(layout, columns, request)
+    table = Table(layout, columns, request)
     blocks = _after_lines(layout.skipped_lines, stream.blocks())
     for _, result in work_ahead(table.scan, blocks):
         table.add(result)
@@ -42,8 +36,8 @@ def read_table(stream: TextStream, request: Request) -> Capture:
     if table.keeps_rows:
         return _scope_capture(table, layout, channels, request)
     # The first and last rows mark the ends of the export, which need not lie on samples.
-    inner_rows = table.row_ticks()[1 : min(table.rows - 1, _ROWS_FOR_THE_GRID)]
-    signals = table.edges.signals(table.span[0])
+    inner_rows = table.finished_row_ticks()[1 : min(table.rows - 1, ROWS_FOR_THE_GRID)]
+    signals = table.edges.finished(table.span[0])
     return timed_capture(request, _FORMAT, channels, signals, {}, table.span, layout.rate_hz, [inner_rows])
 
 
@@ -56,96 +50,12 @@ def _after_lines(count: int, blocks: Iterator[bytes]) -> Iterator[bytes]:
             yield block
 
 
-class _Table:
-    """The rows so far. With analog columns their times are settled last, so edges are kept by row."""
-
-    def __init__(self, layout: Layout, columns: list[Column], request: Request) -> None:
-        self.scan = partial(scan, layout=layout, columns=columns)
-        self.analog_names = [column.channel.name for column in columns if column.channel.analog]
-        self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request.limits)
-        self.volts = VoltCollector(self.analog_names, request.limits)
-        self.keeps_rows = bool(self.analog_names)
-        self.rows = 0
-        self.span = (0, 0)
-        self._row_ticks = array("q")
-        self._lines = layout.skipped_lines
-        self._layout = layout
-        self._request = request
-
-    def add(self, result: Callable[[], Scanned]) -> None:
-        try:
-            scanned = result()
-            if scanned.rows:
-                self._join(scanned)
-        except BadRow as problem:
-            raise Unreadable(f"line {self._lines + problem.offset + 1:,}: {problem}") from None
-        self._lines += scanned.lines
-
-    def finish(self, last_line: bytes) -> None:
-        """Take the line that no newline ends, unless it shows signs of a cut."""
-        if not last_line.strip():
-            return
-        layout = self._layout
-        last_cell = last_line.rstrip().rstrip(layout.separator).rpartition(layout.separator)[2]
-        try:
-            scanned = scan(last_line + b"\n", layout, list(layout.columns.values()))
-            ends_empty = last_line.count(layout.separator) < layout.width and last_line.endswith(
-                layout.separator
-            )
-            length = 0 if ends_empty else len(last_cell.strip(b" \"'+-"))
-            is_whole = not scanned.rows or length >= layout.shortest_last_cell
-        except BadRow:
-            is_whole = False
-        if is_whole:
-            self.add(partial(self.scan, last_line + b"\n"))
-        else:
-            self._request.warn(
-                f"the file is cut short in line {self._lines + 1:,}, at {quoted(last_line)}; "
-                "the capture is read up to the cut"
-            )
-
-    def row_ticks(self) -> Ticks:
-        """Of every row if there are analog columns; otherwise of the first rows."""
-        return np.frombuffer(self._row_ticks, np.int64)
-
-    def signals_at(self, row_ticks: Ticks) -> tuple[dict[str, Signal], dict[str, AnalogSignal]]:
-        signals = {
-            name: Signal.from_values(row_ticks[by_row.ticks], by_row.levels)
-            for name, by_row in self.edges.signals(0).items()
-        }
-        analog = {name: analog_signal(name, row_ticks, self.volts.volts(name)) for name in self.analog_names}
-        for name, signal in analog.items():
-            if (signal.ticks[1:] == signal.ticks[:-1]).any():
-                raise Unreadable(
-                    f"{quoted(name)} has several samples at one time, unevenly spaced. {_ROUNDED}"
-                )
-        return signals, analog
-
-    def _join(self, scanned: Scanned) -> None:
-        ticks = np.arange(self.rows, self.rows + scanned.rows) if scanned.ticks is None else scanned.ticks
-        if self.rows and ticks[0] < self.span[1]:
-            raise backwards(scanned.first_line)
-        for name, volts in scanned.volts.items():
-            self.volts.add(name, volts)
-        for name, by_row in scanned.changes.items():
-            own = by_row.ticks + self.rows if self.keeps_rows else ticks.take(by_row.ticks)
-            repeats = own[1:] == own[:-1]
-            if repeats[1:].any():  # the block's first entry is no change
-                raise Unreadable(
-                    f"after line {self._lines:,}: {quoted(name)} changes twice at one time, "
-                    f"so the times have too few digits. {_ROUNDED}"
-                )
-            (self.edges.add_values if repeats[:1].any() else self.edges.add)(name, own, by_row.levels)
-        if self.keeps_rows or self.rows < _ROWS_FOR_THE_GRID:
-            self._row_ticks.frombytes(ticks.tobytes())
-        self.span = (self.span[0] if self.rows else int(ticks[0]), int(ticks[-1]))
-        self.rows += scanned.rows
-
-
-def _counted_capture(table: _Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
+def _counted_capture(table: Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
     start, end = table.span
     signals, analog = (
-        table.signals_at(table.row_ticks()) if table.keeps_rows else (table.edges.signals(start), {})
+        table.signals_at(table.finished_row_ticks())
+        if table.keeps_rows
+        else (table.edges.finished(start), {})
     )
     rate = layout.rate_hz
     if layout.axis.lacks_unit:
@@ -158,9 +68,9 @@ def _counted_capture(table: _Table, layout: Layout, channels: list[Channel], req
     )
 
 
-def _scope_capture(table: _Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
-    """The rows' own spacing is the resolution: an export may have fewer rows than the stated rate gave."""
-    ticks = table.row_ticks()
+def _scope_capture(table: Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
+    """The rows' spacing is the resolution: an export may have fewer rows than its stated rate gave."""
+    ticks = table.finished_row_ticks()
     clock = steady_clock(ticks)
     if clock:
         first, period = clock

@@ -8,7 +8,7 @@ from ledtrace_core.errors import SpecError
 from ledtrace_core.units import parse_quantity
 
 from ..settings import parse_rate
-from .shape import COMMENT_MARKS, NUMBER, Row, Shape, trimmed
+from .shape import COMMENT_MARKS, NUMBER, TIME_HEADING, Row, Shape, trimmed
 
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 0),
@@ -59,7 +59,8 @@ def read_headings(shape: Shape) -> Headings:
         return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
     names, units = _header_rows(shape)
     rate, start = _rigol_axis(names, units) or _stated_axis(preamble)
-    width = max(len(trimmed(row)) for row in shape.rows) if names or units else shape.width
+    fullest = max(len(trimmed(row)) for row in shape.rows)
+    width = max(shape.width, min(fullest, max(len(names), len(units))))
     if not names and (listed := _SIGROK_NAMES.search(preamble)):
         names = trimmed([name.strip() for name in re.split("[,;\t]", listed[1].strip('"'))])
         names = [""] * (width - len(names)) + names
@@ -79,9 +80,10 @@ def _header_rows(shape: Shape) -> tuple[Row, Row]:
     last = rows[-1]
     if shape.separator == " ":
         last = re.findall(r"\S+(?: [(\[]\S+| [0-9]+\b)?", " ".join(last)) if len(last) > shape.width else last
-    bare = [cell.strip("()[] ").lower() for cell in last]
+    bare = [cell.strip("()[] ").lower().removesuffix("-") for cell in last]
     cells = [cell for cell in bare[: shape.width] if cell]
-    if not cells or not all(cell in _UNITS for cell in cells):
+    names_time = [any(map(TIME_HEADING.fullmatch, row)) for row in rows]
+    if names_time != [True, False] and not (cells and all(cell in _UNITS for cell in cells)):
         return last, []
     has_names = len(rows) == 2 and not any(": " in cell for cell in rows[0])
     return rows[0] if has_names else [], bare

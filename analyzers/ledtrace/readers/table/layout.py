@@ -14,8 +14,9 @@ from .headings import VOLTS, Heading, Headings, read_headings
 from .shape import LEVEL, NUMBER, Shape, find_shape, trimmed
 
 _DECODED = re.compile(rb"packet.?id|ack/nak|start_time\W+duration|(parity|framing) error|0:I2C", re.I)
+_PACKED_BUS = re.compile(r"\[(?:hex|dec|bin)\]|^D[0-9]+-D[0-9]+$", re.I)  # several channels in one number
 _NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|infinity|\u221e)", re.I)
-_ZERO_OR_ONE = re.compile(r"[01](?:[.,]0*)?")
+_ZERO_OR_ONE = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 _EXPORT_RAW = (
     "Export the raw waveform, a column for each channel: in Saleae Logic 2, File > Export Raw Data; "
     "in Logic 1, Options > Export Data"
@@ -49,9 +50,7 @@ def find_layout(head: bytes) -> Layout:
     if shape is None:
         from ..detect import KNOWN_FORMATS
 
-        raise Unreadable(
-            f"is not a capture: it has no VCD declarations and no rows of samples. {KNOWN_FORMATS}"
-        )
+        raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
     headings = read_headings(shape)
     if 0 < headings.named_width < shape.width:
         raise Unreadable(
@@ -94,6 +93,8 @@ def _kind(heading: Heading, cells: list[str], headings: Headings) -> str | None:
     """`logic`, `analog`, or None for text. A few faulty cells must not change it: they are reported later."""
     if heading.unit in VOLTS and heading.unit != "voltage":
         return "analog"
+    if _PACKED_BUS.search(heading.name):
+        return None
     distinct = set(cells)
     others = {cell for cell in distinct if not LEVEL.fullmatch(cell)}
     if _has_bus_columns(headings) and not distinct <= {"0", "1"}:

@@ -1,6 +1,7 @@
 """Read a column of decimal numbers at once, exactly where times need it."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,11 +82,9 @@ def parse_fractions(text: Text, points: Offsets, ends: Offsets) -> tuple[Integer
 def scaled_fraction(fraction: Integers, decimals: Offsets, shift: int) -> Integers:
     """`fraction / 10**decimals * 10**shift`, to the nearest whole number."""
     if decimals.max(initial=0) <= shift:
-        scaled: Integers = fraction * _POWERS[shift::-1].take(decimals)
-        return scaled
+        return np.asarray(fraction * _POWERS[shift::-1].take(decimals))
     unit = 10 ** (_MOST_DECIMALS - shift)
-    scaled = (fraction * _POWERS[::-1].take(decimals) + unit // 2) // unit
-    return scaled
+    return np.asarray((fraction * _POWERS[::-1].take(decimals) + unit // 2) // unit)
 
 
 def _sign(text: Text, starts: Offsets) -> tuple[Mask, Offsets]:
@@ -106,6 +105,6 @@ def _find(text: Text, characters: bytes, starts: Offsets, ends: Offsets) -> Offs
         guess: Offsets = ends - (ends[0] - place)
         if ((text.bytes.take(guess, mode="clip") == present[0]) & (guess >= starts)).all():
             return guess
-    places = np.flatnonzero(np.logical_or.reduce([text.bytes == character for character in present]))
+    places = np.flatnonzero(reduce(np.logical_or, (text.bytes == character for character in present)))
     nearest = np.append(places, len(text.raw))[np.searchsorted(places, starts)]
-    return np.minimum(nearest, ends)
+    return np.asarray(np.minimum(nearest, ends))

@@ -10,9 +10,12 @@ from ..text import decode
 NUMBER = re.compile(r"[-+\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 DATE_TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?[0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)? ?(.*)")
 LEVEL = re.compile(r"[01xzhl]|true|false|high|low", re.I)
+TIME_HEADING = re.compile(r"time ?(?:[(\[].*)?", re.I)
 COMMENT_MARKS = "#;%"
 
 _SEPARATORS = "\t;|, "  # the comma comes late, since it may be a decimal mark
+_HASH_IN_A_CELL = re.compile(r"#+|#[A-Z/0]+[!?]|#N/A")
+_GROUPING_BLANK = re.compile(r"(?<=[0-9])[ \u00a0\u202f](?=[0-9]{3}\b)")
 _ROWS_TO_BE_SURE = 4
 _TEKTRONIX_TIME_COLUMN = 3
 
@@ -52,10 +55,14 @@ def _shape_with(separator: str, lines: list[str]) -> Shape | None:
     if separator != "," and not any(separator in line for line in lines):
         return None
     rows = [(number, row) for number, line in enumerate(lines) if any(row := _split(line, separator))]
-    uncommented = [(n, row) for n, row in rows if lines[n].lstrip()[0] not in COMMENT_MARKS or not row[0]]
+    uncommented = [(n, row) for n, row in rows if not _is_comment(row)]
     for index, (number, row) in enumerate(uncommented):
         beside = _has_settings_beside(row)
-        if beside or _begins_samples([row for _, row in uncommented[index : index + _ROWS_TO_BE_SURE]]):
+        previous = uncommented[index - 1][1] if index else []
+        if not index and _is_listed_names(row, lines[:number]):
+            continue
+        following = [row for _, row in uncommented[index : index + _ROWS_TO_BE_SURE]]
+        if beside or _begins_samples(following) or _has_faulty_time(row, previous):
             above = [row for _, row in uncommented[:index]]
             return Shape(separator, lines[:number], above, [row for _, row in uncommented[index:]], beside)
     return None
@@ -68,12 +75,30 @@ def _split(line: str, separator: str) -> Row:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if line else []
     except csv.Error:
         return []
-    return [cell.strip().strip("'") for cell in cells]
+    cells = [cell.strip().strip("'") for cell in cells]
+    return [_GROUPING_BLANK.sub("", cell) if cell[:1].isdecimal() else cell for cell in cells]
+
+
+def _is_comment(row: Row) -> bool:
+    """A `#` alone heads a column of row numbers, and `#DIV/0!` is a spreadsheet's faulty cell."""
+    is_cell = _HASH_IN_A_CELL.fullmatch(row[0]) and len(trimmed(row)) > 1
+    return row[0].startswith(tuple(COMMENT_MARKS)) and not is_cell
 
 
 def _has_settings_beside(row: Row) -> bool:
     samples = row[_TEKTRONIX_TIME_COLUMN : _TEKTRONIX_TIME_COLUMN + 2]
     return row[0].lower() == "record length" and len(samples) == 2 and all(map(NUMBER.fullmatch, samples))
+
+
+def _is_listed_names(row: Row, comments: list[str]) -> bool:
+    """sigrok's channels may be named 0 and 1, and it may leave out the header that would list them."""
+    return any(line.rstrip().endswith("): " + ", ".join(row)) for line in comments)
+
+
+def _has_faulty_time(row: Row, header: Row) -> bool:
+    """A first row with a mistyped time must be reported, not become the header."""
+    is_under_time = len(row) == len(header) > 1 and TIME_HEADING.fullmatch(header[0])
+    return bool(is_under_time) and all(LEVEL.fullmatch(cell) or NUMBER.fullmatch(cell) for cell in row[1:])
 
 
 def _begins_samples(rows: list[Row]) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ledtrace.capture import Ticks
 
 _SAMPLE_OF_ROWS = 100_000
+_ROWS_TO_TRUST = 50  # fewer can look evenly spaced by chance
 
 
 def steady_clock(ticks: Ticks) -> tuple[Fraction, Fraction] | None:
@@ -23,7 +24,8 @@ def steady_clock(ticks: Ticks) -> tuple[Fraction, Fraction] | None:
         step = int(gaps.max())
         is_steady = error <= 0.6 * step and step <= 0.0101 * max(abs(int(ticks[0])), abs(int(ticks[-1])))
     else:
-        is_steady = error <= 0.3 * period and gaps.max() < 1.6 * period
+        leeway = 0.3 if len(ticks) >= _ROWS_TO_TRUST else 0.02
+        is_steady = error <= leeway * period and gaps.max() < 1.6 * period
     if not is_steady or period < 1:
         return None
     doubt = (error + 1) / len(ticks)

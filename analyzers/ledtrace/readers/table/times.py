@@ -34,7 +34,7 @@ def parse_times(cells: Cells, axis: Axis) -> Ticks:
     if too_far.any():
         raise cells.fault(too_far.argmax(), _TOO_FAR)
     if axis.kind == "samples":
-        between = numbers.floats() != ticks
+        between = np.abs(numbers.floats() - ticks) > 1e-3
         if axis.sigrok_step:
             between |= ticks % axis.sigrok_step != 0
             ticks = ticks // axis.sigrok_step - 1

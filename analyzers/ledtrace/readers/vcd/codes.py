@@ -24,7 +24,7 @@ class CodeFinder:
         self._sorted_keys = keys[self._order]
 
     def find(self, tokens: Tokens, has_code: Mask) -> Iterator[tuple[bytes, Offsets]]:
-        """Each code that occurs, with the indices of the words that end with it: `1!`, or the `!` of `b1 !`."""
+        """Each code that occurs, with the indices of the words that end in it: `1!`, or `!` of `b1 !`."""
         if len(self._codes) <= _FEW_CODES and self._words <= 1:
             return self._find_each(tokens, has_code)
         return self._find_by_sorting(tokens, has_code)

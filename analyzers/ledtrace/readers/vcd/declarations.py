@@ -10,7 +10,7 @@ from typing import Any
 from ledtrace.capture import Channel
 
 from ..limits import ReadLimits
-from ..problems import BadText, quoted
+from ..problems import BadText, Unreadable, quoted
 from ..settings import parse_rate
 from ..text import decode, located
 from .variables import channels_of, timescale_of, variables_of
@@ -55,6 +55,8 @@ def read_declarations(blocks: Iterator[bytes], limits: ReadLimits) -> Declaratio
 
 
 def _declarations(cleaner: "_Cleaner", lines: int, rest: bytes) -> Declarations:
+    if not cleaner.variables:
+        raise Unreadable("the VCD declares no signal. Dump the wires of the chip's pins, as with $dumpvars")
     vcd = _vcdvcd_class()(vcd_string="\n".join(cleaner.lines), only_sigs=True)
     channels = channels_of(
         variable._replace(
@@ -84,14 +86,14 @@ class _Cleaner:
         self.stated_hz: Fraction | None = None
         self._limits = limits
         self._scopes: list[str] = []
-        self._variables = 0
+        self.variables = 0
         self._name_bytes = 0
 
     def take(self, text: bytes) -> tuple[int, bool]:
         """Take whole declarations. Return how far they reach, and whether the changes begin there."""
         done = 0
         while start := _START.search(text, done):
-            if self._variables and _FIRST_OF_CHANGES.match(start[0]):
+            if self.variables and _FIRST_OF_CHANGES.match(start[0]):
                 return done, True
             if start[0].startswith(b"#"):
                 done = start.end()
@@ -141,9 +143,9 @@ class _Cleaner:
         ):
             cause = f"{quoted(b'$var' + body.rstrip())} is not `$var TYPE WIDTH CODE NAME $end`"
             raise BadText(offset, f"{cause}. Mend the line, or write the dump again")
-        self._variables += 1
+        self.variables += 1
         self._name_bytes += len(name) + sum(map(len, self._scopes))
-        self._limits.check("signals", self._variables)
+        self._limits.check("signals", self.variables)
         self._limits.check("header_bytes", self._name_bytes)
         self.lines.append(f"$var {fields[0].decode()} {int(fields[1])} {fields[2].hex()} {name} $end")
 

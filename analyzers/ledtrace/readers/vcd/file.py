@@ -18,11 +18,11 @@ from ..timebase import dumped_capture
 from .changes import EARLIER, Scanned, Scanner, backwards
 from .declarations import Declarations, read_declarations
 
-_WHITE_SPACE = b"\n \t\r"
+_BLANKS = b" \t\r"
 
 
 def read_vcd(stream: TextStream, request: Request) -> Capture:
-    blocks = stream.blocks(_WHITE_SPACE)
+    blocks = stream.blocks(_BLANKS)
     declared = read_declarations(chain(blocks, _last_line(stream)), request.limits)
     if declared is None:
         raise Unreadable("the VCD ends inside its declarations, before any change. Copy or write it again")
@@ -32,7 +32,7 @@ def read_vcd(stream: TextStream, request: Request) -> Capture:
     dump.finish(stream.unfinished)
     if dump.start is None:
         raise Unreadable("the VCD has declarations but no changes. Let the simulation run and close its dump")
-    signals = dump.edges.signals(dump.start)
+    signals = dump.edges.finished(dump.start)
     span = (dump.start, dump.now)
     return dumped_capture(
         request, "VCD", declared.channels, signals, declared.tick_s, span, declared.stated_hz

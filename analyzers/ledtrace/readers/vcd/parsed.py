@@ -30,5 +30,5 @@ def read_parsed_vcd(vcd: Any, request: Request) -> Capture:
         edges.add_values(pick.name, ticks, levels)
     start = min(vcd.begintime, *first_times)
     return dumped_capture(
-        request, "VCD", channels, edges.signals(start), timescale_of(vcd), (start, vcd.endtime)
+        request, "VCD", channels, edges.finished(start), timescale_of(vcd), (start, vcd.endtime)
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ledtrace.capture import Levels, Mask
 
+from ..problems import BadText
 from ..words import Offsets, Text
 
 _COMMENT = re.compile(rb"(?<!\S)\$(?:comment|attrbegin)\s.*?(?:(\$end)(?!\S)|\Z)", re.DOTALL | re.I)
@@ -36,6 +37,11 @@ def split(block: bytes) -> Tokens:
     """The block must end with white space."""
     text = Text(block)
     ends = np.flatnonzero(text.bytes <= ord(" "))
+    lines = int(np.count_nonzero(text.bytes == ord("\n")))
+    if lines < len(ends) and text.bytes.min() < ord("\t"):  # as where a crash left a page of zeros
+        raise BadText(
+            text.bytes.argmin(), "the text has control characters in it. Copy or write the dump again"
+        )
     starts = np.empty_like(ends)
     starts[:1] = 0
     np.add(ends[:-1], 1, out=starts[1:])
@@ -47,7 +53,6 @@ def split(block: bytes) -> Tokens:
     is_value = _values_among(first)
     is_code = np.zeros_like(is_value)
     is_code[1:] = is_value[:-1]
-    lines = int(np.count_nonzero(text.bytes == ord("\n")))
     return Tokens(text, starts, ends, first, is_value, is_code, lines)
 
 

@@ -1,13 +1,13 @@
 """From a dump's variables to channels."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ledtrace.capture import Channel
 
-from ..problems import Unreadable
 from ..request import unique_names
 
 _NOT_LOGIC = {"real", "realtime", "real_parameter", "shortreal", "string", "port"}
@@ -22,22 +22,22 @@ class Variable(NamedTuple):
 
 def channels_of(variables: Iterable[Variable]) -> list[Channel]:
     shapes = list(dict.fromkeys((*_name_and_bits(v), v.code) for v in variables if v.width > 0))
-    if not shapes:
-        raise Unreadable("declares no logic signal. Dump the wires of the chip's pins")
     names = unique_names([name for name, _, _ in shapes])
     return [Channel(name, code, bits) for name, (_, bits, code) in zip(names, shapes, strict=True)]
 
 
 def variables_of(vcd: Any) -> list[Variable]:
     """The logic variables of a `vcdvcd.VCDVCD`, in the order of their declarations."""
-    order = {reference: index for index, reference in reversed(list(enumerate(vcd.signals)))}
-    variables = [
-        Variable(reference, code, int(signal.size))
-        for code, signal in vcd.data.items()
-        if signal.var_type.lower() not in _NOT_LOGIC
-        for reference in signal.references
+    codes = defaultdict(list)  # a name may be declared several times
+    for code, signal in reversed(vcd.data.items()):
+        for reference in signal.references:
+            codes[reference].append(code)
+    declared = [(reference, codes[reference].pop()) for reference in vcd.signals]
+    return [
+        Variable(reference, code, int(vcd.data[code].size))
+        for reference, code in declared
+        if vcd.data[code].var_type.lower() not in _NOT_LOGIC
     ]
-    return sorted(variables, key=lambda variable: order[variable.reference])
 
 
 def timescale_of(vcd: Any) -> Fraction | None:

@@ -1,0 +1,115 @@
+"""Join a table's blocks in order."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
+
+from ..collect import EdgeCollector, VoltCollector, analog_signal
+from ..growing import GrowingArray
+from ..problems import Unreadable, quoted
+from ..request import Request
+from .cells import BadRow
+from .layout import Column, Layout
+from .scan import Scanned, backwards, scan
+
+ROWS_FOR_THE_GRID = 2048
+_ROUNDED = "A spreadsheet may have rounded them; use the file as the instrument wrote it"
+
+
+class Table:
+    """The rows so far. With analog columns their times are settled last, so edges are kept by row."""
+
+    def __init__(self, layout: Layout, columns: list[Column], request: Request) -> None:
+        self.scan = partial(scan, layout=layout, columns=columns)
+        self.analog_names = [column.channel.name for column in columns if column.channel.analog]
+        self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request.limits)
+        self.volts = VoltCollector(self.analog_names, request.limits)
+        self.keeps_rows = bool(self.analog_names)
+        self.rows = 0
+        self.span = (0, 0)
+        self._row_ticks = GrowingArray(np.int64)
+        self._latest: dict[str, tuple[int | None, int]] = {}  # each signal's last change, and its level
+        self._lines = layout.skipped_lines
+        self._layout = layout
+        self._request = request
+
+    def add(self, result: Callable[[], Scanned]) -> None:
+        try:
+            scanned = result()
+            if scanned.rows:
+                self._join(scanned)
+        except BadRow as problem:
+            raise Unreadable(f"line {self._lines + problem.offset + 1:,}: {problem}") from None
+        self._lines += scanned.lines
+
+    def finish(self, last_line: bytes) -> None:
+        """Take the line that no newline ends, unless it shows signs of a cut."""
+        if not last_line.strip():
+            return
+        layout = self._layout
+        last_cell = last_line.rstrip().rstrip(layout.separator).rpartition(layout.separator)[2]
+        try:
+            scanned = scan(last_line + b"\n", layout, list(layout.columns.values()))
+            ends_empty = last_line.count(layout.separator) < layout.width and last_line.endswith(
+                layout.separator
+            )
+            length = 0 if ends_empty else len(last_cell.strip(b" \"'+-"))
+            is_whole = not scanned.rows or length >= layout.shortest_last_cell
+        except BadRow:
+            is_whole = False
+        if is_whole:
+            self.add(partial(self.scan, last_line + b"\n"))
+        else:
+            self._request.warn(
+                f"the file is cut short in line {self._lines + 1:,}, at {quoted(last_line)}; "
+                "the capture is read up to the cut"
+            )
+
+    def finished_row_ticks(self) -> Ticks:
+        """Of every row if there are analog columns; otherwise of the first rows."""
+        return self._row_ticks.finished()
+
+    def signals_at(self, row_ticks: Ticks) -> tuple[dict[str, Signal], dict[str, AnalogSignal]]:
+        signals = {
+            name: Signal.from_values(row_ticks[by_row.ticks], by_row.levels)
+            for name, by_row in self.edges.finished(0).items()
+        }
+        analog = {
+            name: analog_signal(name, row_ticks, self.volts.finished(name)) for name in self.analog_names
+        }
+        for name, signal in analog.items():
+            if (signal.ticks[1:] == signal.ticks[:-1]).any():
+                raise Unreadable(f"{quoted(name)} has several samples at one time. {_ROUNDED}")
+        return signals, analog
+
+    def _join(self, scanned: Scanned) -> None:
+        ticks = np.arange(self.rows, self.rows + scanned.rows) if scanned.ticks is None else scanned.ticks
+        if self.rows and ticks[0] < self.span[1]:
+            raise backwards(scanned.first_line)
+        for name, volts in scanned.volts.items():
+            self.volts.add(name, volts)
+        for name, by_row in scanned.changes.items():
+            if self.keeps_rows:
+                self.edges.add(name, by_row.ticks + self.rows, by_row.levels)
+            else:
+                self._add_changes(name, ticks.take(by_row.ticks), by_row.levels)
+        if self.keeps_rows or self.rows < ROWS_FOR_THE_GRID:
+            self._row_ticks.extend(ticks)
+        self.span = (self.span[0] if self.rows else int(ticks[0]), int(ticks[-1]))
+        self.rows += scanned.rows
+
+    def _add_changes(self, name: str, ticks: Ticks, levels: Levels) -> None:
+        """Two changes on one tick would cancel, and a pulse would vanish unseen."""
+        changed_at, level = self._latest.get(name, (None, levels[0]))
+        changes = ticks[1:] if levels[0] == level else ticks
+        if len(changes) and (changes[0] == changed_at or (changes[1:] == changes[:-1]).any()):
+            raise Unreadable(
+                f"after line {self._lines:,}: {quoted(name)} changes twice at one time, "
+                f"so the times have too few digits. {_ROUNDED}"
+            )
+        self._latest[name] = (changes[-1] if len(changes) else changed_at, levels[-1])
+        first = int(len(ticks) > 1 and ticks[0] == ticks[1])
+        self.edges.add(name, ticks[first:], levels[first:])

@@ -1,0 +1,89 @@
+"""Seeds for each parser, and the promise that any bytes must keep. Shared by the tests and fuzz/run.py."""
+
+import struct
+import warnings
+import zipfile
+
+from readers import writers
+from readers.reading import assert_sound, busy_capture
+
+from ledtrace.analog import default_thresholds, digitize
+from ledtrace.readers import ReadLimits, is_capture, read_capture
+from ledtrace_core.errors import CaptureError
+
+TARGETS = ("vcd", "table", "gzip", "saleae", "zip", "sr", "dsl", "sal")
+
+# A session is mutated unzipped, so that changes get past its checksums.
+_SESSIONS = ("sr", "dsl", "sal")
+_BETWEEN = b"\n--\n"
+_LIMITS = ReadLimits(edges=100_000, analog_samples=100_000, gunzipped_bytes=1 << 20, unpacked_bytes=1 << 20)
+
+_RICH_VCD = b"""$timescale 10 ns $end $scope module top $end
+$var wire 1 ! clk $end $var reg 4 b# bus [3:0] $end $var real 1 r v $end $upscope $end $enddefinitions $end
+$dumpvars x! bx b# $end #0 0! b101 b# r1.5 r #3.0 1! $comment hm $end
+A0: 1.5 V DC
+#7 $dumpoff $end #9 z!
+"""
+_RICH_TABLES = [
+    b"X,CH1,Start,Increment,\r\nSequence,Volt,-3e-07,5e-10\r\n0,3.28e+00,\r\n1,-1e-01,\r\n2,3.1,\r\n",
+    b'Sample rate: 1 MHz\n"Time";"a";"b"\n(us);(mV);-\n\n-1,5;2,5;TRUE\n0;inf;\n1,5;900;0\n',
+    b"Record Length,3,,-2e-6,0.5,\nSource,CH2,,0,-0.25,\n,,,2e-6,3,\n",
+    b"; libsigrok\n; Channels (2/8): a, b\n; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,1\n",
+    b"timestamp a\n1767225599.5 1\n1767225600.25 0\n",
+]
+_ANALOG_SR = (
+    b"version\n2|metadata\n[device 1]\nsamplerate=1 MHz\nanalog1=v\n|analog-1-1-1\n\0\0\0\0\0\0\x80\x40"
+)
+
+
+def seeds(target, folder):
+    capture = busy_capture(edges=3)
+
+    def written(*forms):
+        return [writers.WRITERS[form](capture, folder) for form in forms]
+
+    if target in _SESSIONS:
+        forms = [form for form in writers.WRITERS if form.split("-")[0] == target]
+        analog = [_ANALOG_SR.replace(b"|", _BETWEEN)] if target == "sr" else []
+        return [_unzipped(*written(form)) for form in forms] + analog
+    if target == "saleae":
+        digital = [(path / "clk.bin").read_bytes() for path in written("saleae-binary-0", "saleae-binary-1")]
+        return [*digital, struct.pack("<8siidQQQ3f", b"<SALEAE>", 0, 1, 0.25, 40, 4, 3, 0.5, 3.5, 0.5)]
+    forms, rich = {
+        "vcd": (["vcd"], [_RICH_VCD]),
+        "table": (["saleae-csv", "saleae-iso-csv", "dsview-csv"], _RICH_TABLES),
+        "gzip": (["vcd.gz"], []),
+        "zip": (["sr-2"], []),
+    }[target]
+    return [path.read_bytes() for path in written(*forms)] + rich
+
+
+def check(target, data, folder):
+    """A sound Capture or a one-line CaptureError: never another exception, nor a warning on stderr."""
+    path = folder / "input"
+    if target in _SESSIONS:
+        members = (part.partition(b"\n") for part in data.split(_BETWEEN))
+        writers.zipped(path, {repr(name[:99])[2:-1] or "_": content for name, _, content in members})
+    else:
+        path.write_bytes(data)
+    with warnings.catch_warnings(action="error"):
+        is_capture(path)
+        try:
+            capture = read_capture(path, _everything, limits=_LIMITS)
+        except CaptureError as error:
+            message = str(error)
+        else:
+            message = ""
+            assert_sound(capture)
+            for analog in capture.analog.values():
+                digitize(analog, *default_thresholds(analog))
+    assert message.isprintable()
+
+
+def _everything(channels):
+    return [f"{c.name}[{c.bits[-1]}]" if c.bits else c.name for c in channels]
+
+
+def _unzipped(path):
+    with zipfile.ZipFile(path) as archive:
+        return _BETWEEN.join(name.encode() + b"\n" + archive.read(name) for name in archive.namelist())

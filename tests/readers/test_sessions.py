@@ -1,0 +1,159 @@
+"""sigrok, DSView and Saleae sessions, and the zip container they share."""
+
+import struct
+import subprocess
+import zipfile
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import needs
+from ledtrace.readers import read_capture, sigrok
+from ledtrace_core.errors import CaptureError
+from readers.reading import assert_sound, busy_capture, only, trace, traces
+from readers.writers import sampled, write_dsl, write_sal, write_sr, zipped
+
+
+def edited(path, edit):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    edit(members)
+    return zipped(path, members)
+
+
+def replacing(member, old, new):
+    return lambda members: members.update({member: members[member].replace(old, new, 1)})
+
+
+@pytest.mark.usefixtures("any_block_size")
+@pytest.mark.parametrize("unit", [1, 2, 3, 4, 5, 8])
+def test_sr_of_any_unit_with_chunks_out_of_order(unit, tmp_path):
+    written = sampled(
+        1000, 299, **{f"D{n}": (n % 2, [5 * n + 1, 250 + n]) for n in range(8 * unit - 3) if n < 40}
+    )
+    assert traces(read_capture(write_sr(written, tmp_path, chunk_samples=24, unit=unit))) == traces(written)
+
+
+@pytest.mark.parametrize("unit", [1, 2, 4])
+@pytest.mark.parametrize("half_period", [1, 2, 4])
+def test_a_clock_that_repeats_with_each_machine_word_is_not_taken_for_idle(unit, half_period, tmp_path):
+    written = sampled(1000, 4095, clk=(0, list(range(64, 4000, half_period))))
+    assert traces(read_capture(write_sr(written, tmp_path, unit=unit))) == traces(written)
+
+
+@pytest.mark.parametrize("one_thread_bytes", [10 << 20, 1000])
+def test_a_long_busy_member(one_thread_bytes, tmp_path, monkeypatch):
+    monkeypatch.setattr(sigrok, "_MEMBER_FOR_ONE_THREAD", one_thread_bytes)
+    metadata = "[device 1]\ncapturefile=logic-1\nunitsize=1\nprobe1=clk\n"
+    path = zipped(tmp_path / "a.sr", {"version": "1", "metadata": metadata, "logic-1": b"\0\1" * 1_600_000})
+    assert np.array_equal(read_capture(path).signals["clk"].ticks, np.arange(3_200_000))
+
+
+def test_sr_metadata_as_it_really_comes(tmp_path):
+    metadata = "[device 1]\ncapturefile = logic-1\nunitsize = 1\ntotal probes = 16\nsamplerate = 2.4 MHz\n"
+    metadata += "probe2 = SCL\n trigger2 = 0\nprobe5 = SCL\nprobe12 = beyond the unit\n"
+    members = {"version": "2", "metadata": metadata, "logic-1": b"\x02\x10\x12"}
+    capture = read_capture(zipped(tmp_path / "a.sr", members, zipfile.ZIP_STORED))
+    assert traces(capture) == {"SCL": "1@0 0@1 1@2", "SCL#2": "0@0 1@1"}
+    assert (capture.samplerate_hz, capture.end_tick) == (2_400_000, 2)
+
+
+def test_the_option_sets_the_time_base_of_an_sr(tmp_path):
+    path = edited(write_sr(busy_capture(), tmp_path), replacing("metadata", b"samplerate", b"unknown"))
+    assert (read_capture(path).tick_s, read_capture(path).rate_source) == (None, "none")
+    assert read_capture(path, samplerate_hz=Fraction(50)).tick_s == Fraction(1, 50)
+
+
+@pytest.mark.parametrize("output", ["vcd", "csv", "csv:time=true", "csv:time=true:label=channel"])
+@pytest.mark.parametrize("rate_hz", [200_000, 24_000_000])
+def test_what_sigrok_cli_converts_reads_the_same(output, rate_hz, tmp_path):
+    written = busy_capture(rate_hz)
+    command = [needs.tool("sigrok-cli"), "-i", write_sr(written, tmp_path), "-O", output]
+    (tmp_path / "converted").write_bytes(subprocess.run(command, capture_output=True, check=True).stdout)
+    capture = read_capture(tmp_path / "converted")
+    assert list(traces(capture, unit_s=1).values()) == list(traces(written, unit_s=1).values())
+    assert capture.samplerate_hz == rate_hz
+
+
+def test_sigroks_own_mixed_session(tmp_path):
+    device = "demo:logic_channels=2:analog_channels=1"
+    subprocess.run(
+        [needs.tool("sigrok-cli"), "-d", device, "--samples", "40", "-o", tmp_path / "a.sr"], check=True
+    )
+    capture = read_capture(tmp_path / "a.sr")
+    assert_sound(capture)
+    assert list(capture.signals) == ["D0", "D1"]
+    assert capture.analog["A0"].volts[:10].tolist() == [-10] * 5 + [10] * 5  # the demo's square wave
+    assert list(read_capture(tmp_path / "a.sr", only("A0")).signals) == []
+
+
+@pytest.mark.usefixtures("any_block_size")
+def test_dsl_in_many_blocks(tmp_path):
+    written = busy_capture(edges=10)
+    assert traces(read_capture(write_dsl(written, tmp_path, block_bytes=11))) == traces(written)
+
+
+@pytest.mark.usefixtures("any_block_size")
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("chunks", [1, 4])
+def test_sal_runs_of_every_size(version, chunks, tmp_path):
+    lengths = [1, 64, 65, 1, 129, 8192, 8193, 8257, 100, 127, 1 << 20, (1 << 20) + 1, 1 << 33, 3]
+    written = sampled(500_000_000, (1 << 36) - 1, a=(1, [*np.cumsum(lengths), 1 << 34]))
+    capture = read_capture(write_sal(written, tmp_path, version, (1 << 36) // chunks))
+    assert traces(capture) == traces(written)
+
+
+def test_a_trimmed_sal(tmp_path):
+    capture = read_capture(write_sal(sampled(1000, 99, a=(0, [10, 30, 80])), tmp_path, kept=(20, 70)))
+    assert (trace(capture, "a"), capture.end_tick) == ("1@20 0@30", 70)
+
+
+def small_sr(folder):
+    return write_sr(busy_capture(), folder, chunk_samples=1000)
+
+
+def small_dsl(folder):
+    return write_dsl(busy_capture(), folder, block_bytes=400)
+
+
+def small_sal(folder):
+    return write_sal(sampled(1000, 99, a=(0, [50])), folder)
+
+
+@pytest.mark.parametrize(
+    ("write", "edit", "message"),
+    [
+        (small_sr, lambda members: members.pop("logic-1-2"), "'logic-1-2' is missing"),
+        (small_sr, replacing("version", b"2", b"3"), "version '3', not 1 or 2"),
+        (small_sr, replacing("metadata", b"unitsize=1", b"unitsize=0"), "`unitsize` is 0"),
+        (small_sr, replacing("metadata", b"unitsize=1", b"unitsize=3"), "ends inside a sample"),
+        (small_sr, replacing("metadata", b"=logic-1", b"=other"), "holds no samples"),
+        (small_dsl, lambda members: members.pop("L-2/1"), "block 1 is missing"),
+        (small_dsl, replacing("header", b"version = 3", b"version = 9"), "version '9'"),
+        (small_dsl, replacing("header", b"mode = 0", b"mode = 1"), "oscilloscope"),
+        (small_sal, replacing("digital-0.bin", b">\1", b">\3"), "has version 3 .* Export Raw Data"),
+        (small_sal, replacing("digital-0.bin", b"\x31\x31", b"\x31\x30"), "runs that do not add up"),
+        (small_sal, replacing("digital-0.bin", struct.pack("<Q", 2) + b"1", b"\xff" * 8 + b"1"), "at byte"),
+        (small_sal, lambda members: members.pop("digital-0.bin"), "'digital-0.bin' is missing"),
+        (small_sal, replacing("meta.json", b"{", b""), "not JSON"),
+    ],
+)
+def test_refusals(write, edit, message, tmp_path):
+    with pytest.raises(CaptureError, match=message):
+        read_capture(edited(write(tmp_path), edit))
+
+
+def test_a_cut_zip_and_a_bad_checksum(tmp_path):
+    metadata = "[device 1]\ncapturefile=logic-1\nunitsize=1\nprobe1=a\n"
+    path = zipped(
+        tmp_path / "a.sr", {"version": "1", "metadata": metadata, "logic-1": "0101"}, zipfile.ZIP_STORED
+    )
+    whole = path.read_bytes()
+    for content, message in [
+        (whole[:-30], "zip archive is cut short"),
+        (whole.replace(b"0101", b"0111"), "'logic-1' is damaged: its checksum is wrong"),
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(CaptureError, match=message):
+            read_capture(path)
