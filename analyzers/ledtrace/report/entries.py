@@ -1,0 +1,104 @@
+"""What the report opens with: findings, unmet expectations and undecided rules, in one numbered list."""
+
+from dataclasses import dataclass, replace
+
+from ledtrace.analysis import Analysis
+from ledtrace.findings import Finding
+from ledtrace.outcome import ExpectationResult, Outcome
+from ledtrace.outputs.check_text import place_of
+from ledtrace.report import ruler
+from ledtrace.timing import Timing
+from ledtrace_core.findings import ERROR, NOTICE, WARNING
+from ledtrace_core.limits import FAIL, UNDECIDED
+from ledtrace_core.units import format_duration, format_time
+
+UNMET = "unmet"
+WAIVED = "waived"
+_GRAVEST_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, NOTICE, WAIVED)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`tick` is the place that `text` describes."""
+
+    kind: str
+    device: str | None
+    rule: str
+    text: str
+    advice: str = ""
+    when: str = ""
+    tick: int | None = None
+    is_timing: bool = False
+    waiver: str = ""
+    number: int = 0
+
+    @property
+    def matters(self) -> bool:
+        return self.kind not in (NOTICE, WAIVED)
+
+
+def entries_of(analysis: Analysis, outcome: Outcome) -> list[Entry]:
+    words = _Wording(analysis, outcome)
+    entries = [
+        *map(words.finding, outcome.findings),
+        *(words.expectation(result) for result in outcome.expectations if result.verdict == FAIL),
+        *(words.timing(row, UNDECIDED) for row in words.rows.values() if row.verdict == UNDECIDED),
+    ]
+    entries.sort(key=lambda entry: _GRAVEST_FIRST.index(entry.kind))
+    return [replace(entry, number=number) for number, entry in enumerate(entries, 1)]
+
+
+class _Wording:
+    def __init__(self, analysis: Analysis, outcome: Outcome) -> None:
+        self.axis = analysis.axis
+        self.rows = {(row.device, row.rule): outcome.counted(row) for row in outcome.timing}
+        self.spans = {
+            (device.name, limit.rule): device.chip.measures[limit.measure].span
+            for device in analysis.devices
+            for limit in device.chip.limits_in_force()
+        }
+        self.samples = _samples_of_findings(analysis)
+
+    def finding(self, finding: Finding) -> Entry:
+        row = self.rows.get((finding.device or "", finding.rule))
+        if row is not None and row.verdict == FAIL and finding.waived is None:
+            return self.timing(row, finding.severity)
+        when, tick = place_of(finding).strip(), self._tick(finding.worst_at_s, finding.time_s)
+        if self.axis.timebase is None:
+            tick = self.samples.get((finding.device, finding.rule, finding.message))
+            when = when if tick is None else f"{when} at sample {tick}".strip()
+        kind = finding.severity if finding.waived is None else WAIVED
+        entry = Entry(kind, finding.device, finding.rule, finding.message, when=when, tick=tick)
+        return replace(entry, is_timing=row is not None, waiver=finding.waived or "")
+
+    def timing(self, row: Timing, kind: str) -> Entry:
+        assert row.worst_s is not None
+        assert row.worst_at_s is not None
+        extreme, bound = ("little", "at least") if row.bound == "min" else ("long", "at most")
+        span = self.spans[row.device, row.rule]
+        text = f"{span[0].upper()}{span[1:]}{f' ({row.symbol})' if row.symbol else ''}: as {extreme} as "
+        text += f"{format_duration(row.worst_s)}, where it must be {bound} {format_duration(row.limit_s)}."
+        if kind == UNDECIDED:
+            text += " That is within one sample of the limit, so this capture cannot decide."
+        when = f"{row.violations or row.undecided:,} of {row.count:,}, worst at {format_time(row.worst_at_s)}"
+        return Entry(kind, row.device, row.rule, text, row.advice, when, self._tick(row.worst_at_s), True)
+
+    def expectation(self, result: ExpectationResult) -> Entry:
+        when = "" if result.time_s is None else f"at {format_time(result.time_s)}"
+        return Entry(UNMET, result.device, result.name, result.message, "", when, self._tick(result.time_s))
+
+    def _tick(self, *times_s: float | None) -> int | None:
+        """Of the first time that is known."""
+        known = [time_s for time_s in times_s if time_s is not None]
+        return ruler.nearest_tick(self.axis, known[0]) if known else None
+
+
+def _samples_of_findings(analysis: Analysis) -> dict[tuple[str | None, str, str], int]:
+    """With no time base a finding has no time, but its occurrences still know their samples."""
+    samples = {}
+    for device in analysis.devices if analysis.axis.timebase is None else ():
+        for group in device.occurrences():
+            if finding := group.summary(device.name, analysis.axis):
+                worst = group.ticks.argmin() if group.badness is None else group.badness.argmax()
+                samples[finding.device, finding.rule, finding.message] = int(group.ticks[worst])
+    return samples

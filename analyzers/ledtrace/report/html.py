@@ -1,0 +1,55 @@
+"""The report as one HTML file that needs nothing else."""
+
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from ledtrace.analysis import Analysis
+from ledtrace.outcome import Outcome
+from ledtrace.report.content import Content, Room
+from ledtrace.report.figures import Figure, place_figure
+from ledtrace.report.led_views import views_of
+from ledtrace.report.templating import environment
+from ledtrace.safe_text import printable
+
+_ROOM = Room(entries=200, message_characters=600_000, chips=256)
+_MOST_PLACE_FIGURES = 20
+_PLOT_SCRIPTS = ("series.js", "picture.js", "plot.js", "view.js")
+
+
+def html_report(analysis: Analysis, outcome: Outcome) -> str:
+    content = Content(analysis, outcome, _ROOM)
+    marked = [entry for entry in content.leading if entry.tick is not None]
+    views = [(leds, views_of(leds, marked)) for leds in content.leds]
+    scripts = [_static("page.js")]
+    if any(each for _, each in views):
+        plotly = files("plotly") / "package_data" / "plotly.min.js"
+        scripts += [Markup(plotly.read_text("utf-8")), *map(_static, _PLOT_SCRIPTS)]
+    template = environment(autoescape=True, finalize=_shown).get_template("report.html")
+    return template.render(
+        report=content,
+        views=views,
+        plotted={leds.device.name for leds, each in views if each},
+        place_figures=_place_figures(content),
+        styles=[_static("page.css"), _static("figures.css")],
+        scripts=scripts,
+    )
+
+
+def _place_figures(content: Content) -> dict[int, Figure]:
+    """By the finding's number. A timing rule has a figure of its own."""
+    devices = {device.name: device for device in content.analysis.devices}
+    placed = [
+        (entry.number, devices[entry.device], entry.tick)
+        for entry in content.entries
+        if entry.tick is not None and entry.device in devices and not entry.is_timing
+    ]
+    return {number: place_figure(device, tick) for number, device, tick in placed[:_MOST_PLACE_FIGURES]}
+
+
+def _static(name: str) -> Markup:
+    return Markup((files("ledtrace.report") / "static" / name).read_text("utf-8"))
+
+
+def _shown(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -1,0 +1,78 @@
+"""Where a result comes from: the file, the settings, and what the models take for granted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ledtrace import capture_facts, chip_facts
+from ledtrace.analysis import Analysis
+from ledtrace.devices.base import Device
+from ledtrace.outcome import Outcome, WaiverResult
+from ledtrace.report import ruler
+from ledtrace.report.sources import capture_files, sha256
+from ledtrace_core import __version__
+from ledtrace_core.units import format_time, plural
+
+Facts = list[tuple[str, str]]
+
+HASH = "SHA-256"
+
+
+@dataclass(frozen=True)
+class DeviceFacts:
+    name: str
+    title: str
+    facts: Facts
+    assumptions: list[str]
+
+
+def capture_provenance(analysis: Analysis, outcome: Outcome) -> Facts:
+    return [(label, value) for label, value in _capture_facts(analysis, outcome) if value]
+
+
+def _capture_facts(analysis: Analysis, outcome: Outcome) -> Iterator[tuple[str, str]]:
+    capture, axis = analysis.capture, analysis.axis
+    files = capture_files(capture)
+    yield "File", capture.name
+    for path in files:
+        yield HASH, sha256(path) + (f"  {path.name}" if len(files) > 1 else "")
+    yield HASH, "" if files else "none: the capture was not read from a file"
+    yield "Format", capture.format
+    first, last = (ruler.place_label(axis, tick) for tick in (capture.start_tick, capture.end_tick))
+    edges = plural(sum(signal.edge_count for signal in capture.signals.values()), "edge")
+    yield "Extent", f"{first} to {last}" + (f", {edges} on the lines read" if capture.signals else "")
+    yield "Resolution", capture_facts.resolution(capture)
+    yield "Reported", window_words(axis.from_s, axis.to_s)
+    yield "Fails on", outcome.fail_on
+    yield "Board file", outcome.board or ""
+    yield "Written by", f"ledtrace {__version__}"
+
+
+def device_provenance(device: Device) -> DeviceFacts:
+    chip = device.chip
+    given = {key: value for key, value in chip.given.items() if key not in (*device.wiring, "name")}
+    defaults = {
+        option.key: option.default
+        for option in chip.all_options()
+        if option.default and option.key not in given
+    }
+    facts = [
+        ("Source", chip.source),
+        ("Traffic", device.traffic()),
+        ("Wiring", device.describe_wiring()),
+        ("Settings given", " ".join(f"{key}={value}" for key, value in given.items())),
+        ("Left at default", " ".join(f"{key}={value}" for key, value in defaults.items())),
+        ("Ratings", " ".join(chip_facts.ratings(type(chip)))),
+    ]
+    return DeviceFacts(device.name, chip.title, [fact for fact in facts if fact[1]], list(chip.assumptions))
+
+
+def waiver_scope(waiver: WaiverResult) -> str:
+    return ", ".join(
+        filter(None, (waiver.device or "every device", window_words(waiver.from_s, waiver.to_s)))
+    )
+
+
+def window_words(from_s: float | Fraction | None, to_s: float | Fraction | None) -> str:
+    ends = (("from", from_s), ("up to", to_s))
+    return " ".join(f"{word} {format_time(time_s)}" for word, time_s in ends if time_s is not None)

@@ -1,0 +1,102 @@
+"""The timing tables: each rule's figures in words, its histogram, and its worst case if that is bad."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ledtrace.analysis import Analysis
+from ledtrace.buses.intervals import Intervals
+from ledtrace.devices.base import Device
+from ledtrace.outcome import Outcome
+from ledtrace.report.entries import WAIVED
+from ledtrace.report.figures import Figure, timing_figure
+from ledtrace.report.histogram import Histogram, histogram_of
+from ledtrace.timing import Timing
+from ledtrace_core.limits import FAIL, NOT_MEASURED, UNDECIDED, Limit
+from ledtrace_core.units import format_duration
+
+_SLOPES = ("rise-time", "fall-time")
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`row` is as measured; `counted` leaves out what is waived."""
+
+    anchor: str
+    device: Device
+    limit: Limit
+    row: Timing
+    counted: Timing
+    waiver: str | None
+
+    @property
+    def verdict(self) -> str:
+        return WAIVED if self.waiver else self.counted.verdict
+
+    @property
+    def span(self) -> str:
+        return self.device.chip.measures[self.limit.measure].span
+
+    @property
+    def bound(self) -> str:
+        return f"{'≥' if self.limit.sign > 0 else '≤'} {format_duration(self.row.limit_s)}"
+
+    @property
+    def worst(self) -> str:
+        return "" if self.row.worst_s is None else format_duration(self.row.worst_s)
+
+    @property
+    def margin(self) -> str:
+        margin_s = self.row.margin_s
+        return "" if margin_s is None else ("+" if margin_s > 0 else "") + format_duration(margin_s)
+
+    @property
+    def tally(self) -> str:
+        row = self.row
+        if row.verdict == NOT_MEASURED:
+            return self._why_not_measured()
+        counts = ((row.violations, "broken"), (row.undecided, UNDECIDED))
+        faults = ", ".join(f"{count:,} {label}" for count, label in counts if count)
+        return f"{faults} of {row.count:,}" if faults else f"{row.count:,} measured"
+
+    @property
+    def trouble(self) -> Timing | None:
+        """The row whose worst case is shown: what counts, or else what was waived."""
+        return next((row for row in (self.counted, self.row) if row.verdict in (FAIL, UNDECIDED)), None)
+
+    @cached_property
+    def drawings(self) -> tuple[Histogram | None, Figure | None]:
+        """Made together, so that the intervals of a long capture need not be kept."""
+        if self.row.verdict == NOT_MEASURED:
+            return None, None
+        intervals = self.device.intervals(self.limit)
+        return histogram_of(self.limit, intervals, self.device.axis.need_timebase()), self._figure(intervals)
+
+    def _figure(self, intervals: Intervals) -> Figure | None:
+        if self.trouble is None or self.trouble.worst_at_s is None:
+            return None
+        return timing_figure(self.device, self.limit, intervals, self.trouble.worst_at_s)
+
+    def _why_not_measured(self) -> str:
+        device, capture = self.device, self.device.axis.capture
+        if device.axis.timebase is None:
+            return "no time base"
+        if self.limit.measure in _SLOPES and not capture.analog.keys() & device.wiring.values():
+            return "needs an analog capture"
+        pins = device.chip.measures[self.limit.measure].pins
+        absent = [pin.label for pin in device.chip.pins if pin.key in pins and pin.key not in device.wiring]
+        return f"{', '.join(absent)} not captured" if absent else "never occurs"
+
+
+def rules_of(analysis: Analysis, outcome: Outcome) -> dict[tuple[str | None, str], Rule]:
+    """By device and rule."""
+    limits = {
+        (device.name, limit.rule): (f"rule-{number}-{limit.rule}", device, limit)
+        for number, device in enumerate(analysis.devices, 1)
+        for limit in device.chip.limits_in_force()
+    }
+    return {
+        (row.device, row.rule): Rule(
+            *limits[row.device, row.rule], row, outcome.counted(row), outcome.waived(row)
+        )
+        for row in outcome.timing
+    }

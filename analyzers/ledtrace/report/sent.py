@@ -1,0 +1,87 @@
+"""Which messages a report lists: the first, the last, and those around each finding."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ledtrace.analysis import Analysis
+from ledtrace.outputs.layout import time_cells
+from ledtrace.report.entries import Entry
+from ledtrace.report.messages import Message, Stream, streams_of
+from ledtrace_core.units import plural
+
+_NEIGHBOURS = 2
+
+
+@dataclass(frozen=True)
+class Row:
+    anchor: str
+    time: str
+    message: Message
+    entries: list[Entry]
+    skipped_before: int
+
+
+@dataclass(frozen=True)
+class Listing:
+    """One bus."""
+
+    names: list[str]
+    noun: str
+    total: int
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        total = plural(self.total, self.noun)
+        if len(self.rows) == self.total:
+            return f"{total}."
+        return (
+            f"Left out: {self.total - len(self.rows):,} of {total}. The first, the last and those around "
+            "the findings are here; ledtrace decode lists them all."
+        )
+
+
+def listings_of(analysis: Analysis, entries: Sequence[Entry], most_characters: int) -> list[Listing]:
+    streams = streams_of(analysis.devices)
+    return [
+        _listing(analysis, number, stream, entries, most_characters // len(streams))
+        for number, stream in enumerate(streams, 1)
+    ]
+
+
+def _listing(
+    analysis: Analysis, number: int, stream: Stream, entries: Sequence[Entry], most_characters: int
+) -> Listing:
+    total = len(stream.ticks)
+    placed: dict[int, list[Entry]] = {}
+    for entry in entries:
+        if total and entry.tick is not None and entry.device in stream.names:
+            placed.setdefault(min(total - 1, max(0, stream.index_at(entry.tick))), []).append(entry)
+    messages = {index: stream.message(index) for index in placed}
+    for index in _most_wanted_first(total, placed):
+        if most_characters <= 0:
+            break
+        if index not in messages:
+            messages[index] = stream.message(index)
+            most_characters -= _size(messages[index])
+    indices = sorted(messages)
+    ticks = stream.ticks[indices].tolist()
+    times = time_cells([analysis.axis.time_s(tick) for tick in ticks], ticks)
+    rows = [
+        Row(f"sent-{number}-{index}", time, messages[index], placed.get(index, []), index - before - 1)
+        for index, before, time in zip(indices, [-1, *indices], times, strict=False)
+    ]
+    return Listing(stream.names, stream.noun, total, rows)
+
+
+def _most_wanted_first(total: int, placed: Iterable[int]) -> Iterable[int]:
+    yield from (0, total - 1) if total else ()
+    for index in placed:
+        yield from range(max(0, index - _NEIGHBOURS), min(total, index + _NEIGHBOURS + 1))
+    for index in range((total + 1) // 2):
+        yield from (index, total - 1 - index)
+
+
+def _size(message: Message) -> int:
+    """Its text, and roughly the markup of its row."""
+    return 150 + len(message.to) + len(message.sent) + sum(map(len, message.meanings))

@@ -1,0 +1,22 @@
+"""The Jinja environment that both formats share."""
+
+from collections.abc import Callable
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ledtrace_core.units import plural
+
+
+def environment(autoescape: bool, finalize: Callable[[object], object]) -> Environment:
+    """Every value that a template prints passes through `finalize`, so none can be left unescaped."""
+    templates = Environment(
+        loader=PackageLoader("ledtrace.report"),
+        autoescape=autoescape,
+        finalize=finalize,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters["plural"] = plural
+    return templates
