@@ -1,7 +1,8 @@
 """One capture and its devices: the object behind every command."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,15 +10,17 @@ from typing import TYPE_CHECKING
 
 from ledtrace import capture_facts, traffic
 from ledtrace.axis import Axis, Time, exact_seconds
+from ledtrace.board import Board, BoardChoice, choose_board
+from ledtrace.buses.intervals import Intervals
 from ledtrace.capture import Capture, Channel
-from ledtrace.currents import Currents
+from ledtrace.currents import Currents, LedNames
 from ledtrace.devices.base import Device
 from ledtrace.devices.i2c import Buses, I2cDevice
 from ledtrace.devices.shift import ShiftDevice
 from ledtrace.findings import Finding, gravest_first, unplaced
-from ledtrace.outcome import DeviceLine, Outcome
+from ledtrace.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome, WaiverResult
 from ledtrace.readers import Progress, ReadLimits, Source, read_capture
-from ledtrace.spec import fresh_devices
+from ledtrace.spec import fresh_devices, parse_spec
 from ledtrace.table import Table
 from ledtrace.timing import Timing, judge_rule
 from ledtrace.wiring import wire
@@ -25,11 +28,14 @@ from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.i2c_chip import I2cChip
+from ledtrace_core.limits import Limit
 from ledtrace_core.options import SAMPLERATE
 from ledtrace_core.shift_chip import ShiftChip
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ledtrace.board.waivers import Sieve
 
 
 @dataclass(frozen=True)
@@ -42,12 +48,13 @@ class Limits(ReadLimits):
 class Analysis:
     """What `analyze` gives. Each table is a pandas DataFrame, worked out when it is first used."""
 
-    def __init__(self, axis: Axis, devices: Sequence[Device]) -> None:
+    def __init__(self, axis: Axis, devices: Sequence[Device], board: Board | None = None) -> None:
         self.axis = axis
         self.capture = axis.capture
         self.devices = devices
-        self.prediction = Currents(devices, axis)
-        self.led_names: Mapping[tuple[str, int, str], str] = {}
+        self.board = board or Board()
+        self.led_names: LedNames = self.board.led_names(devices)
+        self.prediction = Currents(devices, axis, self.led_names)
 
     @cached_property
     def transfers(self) -> "pd.DataFrame":
@@ -77,9 +84,17 @@ class Analysis:
     def findings(self) -> "pd.DataFrame":
         return Table.of_records(Finding, self.finding_rows).frame()
 
+    @cached_property
+    def expectations(self) -> "pd.DataFrame":
+        return Table.of_records(ExpectationResult, self.expectation_rows).frame()
+
+    @cached_property
+    def waivers(self) -> "pd.DataFrame":
+        return Table.of_records(WaiverResult, self.outcome().waivers).frame()
+
     @property
     def verdict(self) -> str:
-        """`fail` if there is an error, else `pass`."""
+        """`fail` if there is an error or an unmet expectation, else `pass`."""
         return self.outcome().verdict
 
     def currents_at(self, time: Time) -> "pd.DataFrame":
@@ -101,10 +116,27 @@ class Analysis:
 
     @cached_property
     def finding_rows(self) -> list[Finding]:
+        if self._sieve is not None:
+            return gravest_first(self._sieve.sift(self.devices, self.timing_rows, self.unplaced_findings()))
         found = [row.finding() for row in self.timing_rows]
         for device in self.devices:
             found += [group.summary(device.name, self.axis) for group in device.occurrences()]
         return gravest_first([*self.unplaced_findings(), *filter(None, found)])
+
+    @cached_property
+    def expectation_rows(self) -> list[ExpectationResult]:
+        return [expectation.judge(self) for expectation in self.board.expectations]
+
+    @cached_property
+    def _sieve(self) -> "Sieve | None":
+        if not self.board.waivers:
+            return None
+        from ledtrace.board.waivers import Sieve
+
+        return Sieve(self.board.waivers)
+
+    def unwaived_intervals(self, device: Device, limit: Limit) -> Intervals:
+        return device.intervals(limit) if self._sieve is None else self._sieve.intervals_left(device, limit)
 
     def unplaced_findings(self) -> list[Finding]:
         """Those about the file and the settings, which have no time."""
@@ -124,8 +156,21 @@ class Analysis:
         lines = [
             DeviceLine(device.name, device.traffic(), device.describe_wiring()) for device in self.devices
         ]
-        description = capture_facts.describe(self.capture)
-        return Outcome(self.capture.name, description, fail_on, lines, self.timing_rows, self.finding_rows)
+        if fail_on not in FAIL_ON:
+            raise SpecError(f"fail_on: {fail_on!r} is not one of {', '.join(FAIL_ON)}.")
+        findings, sieve = self.finding_rows, self._sieve
+        return Outcome(
+            self.capture.name,
+            capture_facts.describe(self.capture),
+            fail_on,
+            lines,
+            self.timing_rows,
+            findings,
+            self.expectation_rows,
+            sieve.results() if sieve else [],
+            self.board.path,
+            sieve.unwaived if sieve else {},
+        )
 
 
 def analyze(
@@ -136,19 +181,23 @@ def analyze(
     to_time: Time | None = None,
     limits: Limits | None = None,
     progress: Progress | None = None,
+    board: BoardChoice = None,
 ) -> Analysis:
     """Analyse a path, a `vcdvcd.VCDVCD` or a Capture for the devices that the specs name.
 
+    With no specs, the devices are those of the `ledtrace.toml` beside the capture or above it.
+    `board` names a board file; specs then add to its devices, or replace those of the same name.
     `from_time` and `to_time` restrict what is reported; the chips' state still follows from the start.
     """
-    chips = fresh_devices(specs)
+    file = capture.name if isinstance(capture, Capture) else source_name(capture)
+    chosen = choose_board(capture, specs, board)
+    chips = fresh_devices(specs if chosen is None else _with_board(specs, chosen, file))
     limits = limits or Limits()
     window = [None if time is None else exact_seconds(time) for time in (from_time, to_time)]
-    file = capture.name if isinstance(capture, Capture) else source_name(capture)
     wirings: list[dict[str, str]] = []
 
     def select(channels: Sequence[Channel]) -> Iterable[str]:
-        wirings[:] = [wire(chip, channels, file) for chip in chips]
+        wirings[:] = [_wire(chip, channels, file, chosen) for chip in chips]
         return dict.fromkeys(name for wiring in wirings for name in wiring.values())
 
     if isinstance(capture, Capture):
@@ -156,11 +205,34 @@ def analyze(
             raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
         _refuse_unread(capture, select(capture.channels))
     else:
+        if samplerate is None and chosen is not None:
+            samplerate = chosen.samplerate_hz
         rate_hz = samplerate if isinstance(samplerate, Fraction | None) else SAMPLERATE.parse(str(samplerate))
         capture = read_capture(capture, select, samplerate_hz=rate_hz, limits=limits, progress=progress)
     axis = Axis(capture, *window)
     buses: Buses = {}
-    return Analysis(axis, [_device(*pair, axis, buses, limits) for pair in zip(chips, wirings, strict=True)])
+    devices = [_device(*pair, axis, buses, limits) for pair in zip(chips, wirings, strict=True)]
+    return Analysis(axis, devices, chosen)
+
+
+def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:
+    extra = [parse_spec(spec) if isinstance(spec, str) else spec for spec in specs]
+    replaced = {chip.name for chip in extra}
+    chips = [chip for chip in board.devices if chip.name not in replaced] + extra
+    if not chips and board.path is not None:
+        raise SpecError(f"{file}: {board.path} has no device for this capture. Add one, or give -c.")
+    return chips
+
+
+def _wire(chip: Chip, channels: Sequence[Channel], file: str, board: Board | None) -> dict[str, str]:
+    try:
+        return wire(chip, channels, file)
+    except SpecError as error:
+        if board is None or all(chip.given != own.given for own in board.devices):
+            raise
+        # A -c would set the board file aside, so the remedy is given in the file's terms.
+        message = re.sub(rf"-c {chip.id}:(\w+)=(.*)$", r'\1 = "\2"', str(error))
+        raise SpecError(f"{message} (device {chip.name} in {board.path})") from None
 
 
 def source_name(source: Source) -> str:

@@ -1,6 +1,6 @@
 """The tables of predicted currents."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from ledtrace_core.chip import Output
 from ledtrace_core.drive import Drive
 from ledtrace_core.errors import SpecError
 
-COLUMNS = "time_s device position output mA min_mA max_mA basis note"
+COLUMNS = "time_s device position output mA min_mA max_mA basis note led"
 END = "end"
 
 
@@ -31,19 +31,36 @@ class Led(NamedTuple):
     timeline: Timeline
 
 
+# By device, position and output.
+LedNames = Mapping[tuple[str, int, str], str]
+
+
+def device_label(device: Device, position: int) -> str:
+    return f"{device.name}[{position}]" if len(device.positions) > 1 else device.name
+
+
 class Currents:
-    def __init__(self, devices: Sequence[Device], axis: Axis) -> None:
+    def __init__(self, devices: Sequence[Device], axis: Axis, names: LedNames | None = None) -> None:
         self.devices = devices
         self.axis = axis
+        self.names = names or {}
 
     @cached_property
     def leds(self) -> list[Led]:
         return [Led(device, *each) for device in self.devices for each in device.timelines()]
 
+    def name_of(self, led: Led) -> str | None:
+        return self.names.get((led.device.name, led.position, led.output.name))
+
+    def label(self, led: Led) -> str:
+        """Such as `strip[1] OUT3 (right red)`."""
+        name = self.name_of(led)
+        return f"{device_label(led.device, led.position)} {led.output.name}" + (f" ({name})" if name else "")
+
     def span_s(self, until: Time | None = None) -> tuple[float, float]:
         """The reported time: by default the capture, and on until every blink has shown a whole period."""
         axis, timebase = self.axis, self.axis.need_timebase()
-        first_s = float(max(axis.from_s, self._start_s) if axis.from_s is not None else self._start_s)
+        first_s = float(max(axis.from_s, self.start_s) if axis.from_s is not None else self.start_s)
         last = axis.to_s if until is None else self.exact_time(until)
         if last is not None:
             return first_s, float(last)
@@ -71,23 +88,34 @@ class Currents:
 
     def at(self, time: Time) -> Table:
         """A row for each output."""
-        tick, timebase = self.tick_at(time), self.axis.timebase
-        time_s = None if timebase is None else self.exact_time(time)
+        tick = self.tick_at(time)
+        exact = time if self.axis.timebase is None else self.exact_time(time)
         parts = []
         for led in self.leds:
-            drive = led.timeline.drive(led.timeline.entry_at(tick))
-            if timebase is None or time_s is None:
-                mA = None if drive.pattern else drive.mA
-            else:
-                mA = current_at(drive, time_s, timebase)
+            time_s, drive, mA = self._reading(led, tick, exact)
             curve = Curve(np.array([time_s], np.float64), np.array([mA], np.float64), np.zeros(1, np.intp))
-            parts.append(_rows(led, curve, [drive]))
+            parts.append(_rows(led, self.name_of(led), curve, [drive]))
         return Table.merged(COLUMNS, parts, [])
+
+    def reading(self, led: Led, time: Time) -> tuple[float | None, Drive, float | None]:
+        """The time in seconds, what the output is doing then, and its current."""
+        return self._reading(led, self.tick_at(time), time)
+
+    def _reading(self, led: Led, tick: int, time: Time) -> tuple[float | None, Drive, float | None]:
+        drive, timebase = led.timeline.drive(led.timeline.entry_at(tick)), self.axis.timebase
+        if timebase is None:
+            return None, drive, None if drive.pattern else drive.mA
+        time_s = self.exact_time(time)
+        return float(time_s), drive, current_at(drive, time_s, timebase)
+
+    def time_s(self, time: Time) -> float | None:
+        return None if self.axis.timebase is None else float(self.exact_time(time))
 
     def summary(self, time: Time | None = None) -> Table:
         """What each output is doing at a time; by default, at the end of what is reported."""
         tick = self.tick_at(time if time is not None else END if self.axis.to_s is None else self.axis.to_s)
-        return Table.of_records(Summary, [summarize(*led, tick) for led in self.leds])
+        table = Table.of_records(Summary, [summarize(*led, tick) for led in self.leds])
+        return Table(table.columns | {"led": list(map(self.name_of, self.leds))})
 
     def exact_time(self, time: Time) -> Fraction:
         """A time as given, or `end` for the capture's last sample."""
@@ -100,7 +128,7 @@ class Currents:
         return self.axis.capture.end_tick if time == END else self.axis.tick_at(time)
 
     @property
-    def _start_s(self) -> Fraction:
+    def start_s(self) -> Fraction:
         timebase = self.axis.need_timebase()
         return timebase.origin_s + self.axis.capture.start_tick * timebase.tick_s
 
@@ -110,11 +138,11 @@ class Currents:
         return Table.merged(COLUMNS, parts, [curve.times_s for curve in found])
 
     def _part(self, led: Led, curve: Curve) -> dict[str, Column]:
-        drives = led.timeline.drives
-        return _rows(led, curve, [drives[choice] for choice in led.timeline.choices[curve.entries].tolist()])
+        drives, choices = led.timeline.drives, led.timeline.choices[curve.entries].tolist()
+        return _rows(led, self.name_of(led), curve, [drives[choice] for choice in choices])
 
 
-def _rows(led: Led, curve: Curve, drives: list[Drive]) -> dict[str, Column]:
+def _rows(led: Led, name: str | None, curve: Curve, drives: list[Drive]) -> dict[str, Column]:
     count, accuracy = len(drives), led.device.chip.accuracy or np.nan
     patterns = {drive.pattern for drive in drives}
     descriptions = {pattern: pattern.describe() for pattern in patterns if pattern}
@@ -128,4 +156,5 @@ def _rows(led: Led, curve: Curve, drives: list[Drive]) -> dict[str, Column]:
         "max_mA": nullable((curve.mA * (1 + accuracy)).round(9)),
         "basis": [drive.basis for drive in drives],
         "note": [descriptions[drive.pattern] if drive.pattern else drive.note for drive in drives],
+        "led": [name] * count,
     }

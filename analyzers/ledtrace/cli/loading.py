@@ -1,10 +1,12 @@
 """From a command's arguments to an analysis."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ledtrace.analysis import Analysis, Limits, analyze, source_name
+from ledtrace.board import BoardChoice
 from ledtrace.cli.terminal import progress_bar, warn
 from ledtrace.outcome import Outcome
 from ledtrace.readers import Source, group_sources
@@ -21,9 +23,11 @@ class Setup:
     to_s: Fraction | None
     samplerate_hz: Fraction | None
     limits: Limits
+    board: BoardChoice = None
+    show_progress: bool = True
 
     def analyze(self, source: Source) -> Analysis:
-        with progress_bar(source_name(source)) as progress:
+        with progress_bar(source_name(source)) if self.show_progress else nullcontext() as progress:
             return analyze(
                 source,
                 *self.specs,
@@ -32,6 +36,7 @@ class Setup:
                 to_time=self.to_s,
                 limits=self.limits,
                 progress=progress,
+                board=self.board,
             )
 
     def check(self, source: Source, fail_on: str = ERROR) -> tuple[Analysis, Outcome]:

@@ -88,6 +88,16 @@ def reading_options(command: Command) -> Command:
     )(command)
 
 
+def board_option(command: Command) -> Command:
+    """Gives `board`."""
+    return click.option(
+        "--board",
+        "board",
+        metavar="FILE",
+        help="The board file. With no -c, the default is the ledtrace.toml beside the capture or above it.",
+    )(command)
+
+
 def analysis_options(command: Command) -> Command:
     """Gives the fields of `cli.loading.Setup`."""
     time_flag: dict[str, Any] = {"metavar": "TIME", "callback": parsed_by(exact_seconds)}
@@ -100,6 +110,7 @@ def analysis_options(command: Command) -> Command:
             multiple=True,
             help="A device, such as mbi1009:rext=3.6k:clk=D0. Repeat it for more.",
         ),
+        board_option,
         click.option("--from", "from_s", help="Report only from this time on.", **time_flag),
         click.option("--to", "to_s", help="Report only up to this time.", **time_flag),
         reading_options,

@@ -14,6 +14,7 @@ def currents_lines(currents: Table, summary: Table) -> Iterator[str]:
     table = {
         "time": time_cells(cells["time_s"]),
         "output": _outputs(currents),
+        "LED": [name or "" for name in cells["led"]],
         "mA": ["?" if mA is None else f"{mA:.3f}" for mA in cells["mA"]],
         "range": list(map(band, cells["min_mA"], cells["max_mA"])),
         "basis": cells["basis"],
@@ -61,7 +62,10 @@ def _summary_lines(summary: Table) -> Iterator[str]:
     def column(values: Sequence[float], show: Callable[[float], str]) -> list[str]:
         return [show(values[row]) for row in rows]
 
-    outputs = _outputs(summary)
+    outputs = [
+        f"{output} ({name})" if name else output
+        for output, name in zip(_outputs(summary), cells["led"], strict=True)
+    ]
     table = {
         "output": [outputs[row] for row in rows],
         "period": column(cells["period_s"], format_duration),

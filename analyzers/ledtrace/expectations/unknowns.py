@@ -1,0 +1,29 @@
+"""Why a current is not known."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.currents import Currents, Led
+from ledtrace.expectations.demand import Unprovable, at_time, sentence
+from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.units import format_time
+
+
+def entry_mA(led: Led) -> NDArray[np.float64]:
+    """The steady or peak current of each entry of the timeline; NaN where unknown."""
+    return np.array([drive.mA for drive in led.timeline.drives], np.float64)[led.timeline.choices]
+
+
+def unknown_current(prediction: Currents, led: Led, entry: int, time_s: float | None) -> Unprovable:
+    known = np.flatnonzero(~np.isnan(entry_mA(led)))
+    if entry < 0:
+        why = "that is before the capture begins"
+    elif len(known) and known[0] < entry:
+        why = "an unknown level or a gap in the capture hides what the chip was sent"
+    else:
+        shifts = isinstance(led.device.chip, ShiftChip)
+        why = "no whole word had been latched into it" if shifts else "the capture had not shown its setting"
+        first_s = prediction.axis.time_s(led.timeline.ticks[known[0]]) if len(known) else None
+        why += "" if first_s is None else f" (it is known from {format_time(first_s)})"
+    actual = sentence("an unknown current on", prediction.label(led), at_time(time_s))
+    return Unprovable(f"{actual}: {why}", time_s, led.device.name)
