@@ -4,12 +4,11 @@ import struct
 import warnings
 import zipfile
 
-from readers import writers
-from readers.reading import assert_sound, busy_capture
-
 from ledtrace.analog import default_thresholds, digitize
 from ledtrace.readers import ReadLimits, is_capture, read_capture
 from ledtrace_core.errors import CaptureError
+from readers import writers
+from readers.reading import assert_sound, busy_capture
 
 TARGETS = ("vcd", "table", "gzip", "saleae", "zip", "sr", "dsl", "sal")
 

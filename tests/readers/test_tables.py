@@ -187,3 +187,14 @@ def test_numbers_are_read_as_python_reads_them(values, style, digits):
     assert not numbers.bad.any()
     slack = 1e-18 if style in "fg" else 0  # decimals past the eighteenth are dropped
     assert numbers.floats() == pytest.approx(list(map(float, cells)), rel=1e-14, abs=slack)
+
+
+def test_a_row_for_every_sample_shows_the_rate_though_the_times_are_rough(tmp_path):
+    rows = "".join(f"{n / 24e6:.6g},{n // 7 % 2}\n" for n in range(3000))
+    capture = read_text(tmp_path, "Time,a\n" + rows)
+    assert (capture.samplerate_hz, capture.warnings) == (24_000_000, ())
+
+
+def test_times_on_no_grid_are_not_trusted_in_silence(tmp_path):
+    rows = "".join(f"{n**0.5:.9f},{n % 2}\n" for n in range(100))
+    assert "taken as good to 1 ns" in read_text(tmp_path, "Time,a\n" + rows).warnings[0]

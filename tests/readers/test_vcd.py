@@ -207,3 +207,14 @@ def test_what_pyvcd_writes_is_read_as_by_vcdvcd(tmp_path_factory, steps, wanted,
 def test_a_vcdvcd_without_values_is_refused():
     with pytest.raises(CaptureError, match="store_tvs=True"):
         read_capture(VCDVCD(vcd_string=HEADER + "#0\n1!\n", store_tvs=False))
+
+
+@pytest.mark.parametrize("change", ["1?", '1!0"', "1!!"])
+def test_a_change_of_an_undeclared_signal_is_not_dropped_in_silence(change, tmp_path):
+    capture = read_text(tmp_path, HEADER + f'#0\n0!\n0"\n#1\n{change}\n', only("a"))
+    assert capture.warnings == (f"skipped changes such as {change!r}, whose signal is not declared",)
+
+
+def test_a_dump_on_one_line_may_be_longer_than_any_word(tmp_path):
+    changes = "".join(f"#{n} b{n % 2} ! " for n in range(200_000))
+    assert read_text(tmp_path, HEADER + changes).signals["a"].ticks.tolist() == list(range(200_000))

@@ -55,7 +55,8 @@ def read_capture(
     except Unreadable as problem:
         cause = str(problem)
     except OSError as error:
-        cause = f"cannot be read ({error.strerror or error}). Check the path and its permissions"
+        which = f"{error.filename} " if error.filename and error.filename != name else ""
+        cause = f"{which}cannot be read ({error.strerror or error}). Check the path and its permissions"
     except MemoryError:
         cause = "does not fit in memory. Read fewer signals, or export a shorter stretch"
     shown = "standard input" if name == "-" else name or '""'

@@ -47,7 +47,7 @@ class DigitalMember:
     def changes(self) -> Iterator[tuple[Ticks, Levels]]:
         """The levels of the samples kept, in time order."""
         (count,) = self._unpack("<Q")
-        reached = None
+        reached = level = None
         for _ in range(count):
             begin, end, ticks, levels = self._chunk()
             if reached is None:
@@ -57,6 +57,9 @@ class DigitalMember:
             elif begin > reached:
                 ticks, levels = np.insert(ticks, 0, reached), np.insert(levels, 0, UNKNOWN)
             reached = end
+            if len(ticks) == 0 or (len(ticks) == 1 and levels[0] == level):
+                continue
+            level = levels[-1]
             kept = np.searchsorted(ticks, self.last, side="right")
             yield np.maximum(ticks[:kept], self.first), levels[:kept]
         if len(self._buffer) or any(self._pieces):

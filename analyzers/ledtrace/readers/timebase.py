@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ledtrace.capture import AnalogSignal, Capture, Channel, RateSource, Signal, Ticks
-from ledtrace_core.units import format_quantity, plural
+from ledtrace_core.units import format_duration, format_quantity, plural
 
 from .grid import Grid, fit_grid, infer_period, rounding_of
 from .request import Request
@@ -80,17 +80,19 @@ def timed_capture(
     span: tuple[int, int],
     stated_hz: Fraction | None,
     other_ticks: Sequence[Ticks] = (),
+    steady_hz: Fraction | None = None,
 ) -> Capture:
     """For a recording whose times were written in seconds, and are now in picoseconds.
 
     `other_ticks` are further sample times, from channels that were not asked for.
+    `steady_hz` is the rate of a table with a row for every sample, whose times may be too rough for a grid.
     """
     times = [*(signal.ticks[1:] for signal in signals.values()), *other_ticks]
     sampled = [signal.ticks for signal in analog.values()]
     rounding = rounding_of(times + sampled)
     rate, source = _known_rate(request, stated_hz, "inferred")
     if rate is None:
-        rate = _inferred_rate(times, rounding, span, request)
+        rate = _inferred_rate(times, rounding, span, steady_hz, request)
     warnings = tuple(request.warnings)
     capture = Capture(
         request.name,
@@ -112,7 +114,7 @@ def timed_capture(
 
 
 def _inferred_rate(
-    times: Sequence[Ticks], rounding: int, span: tuple[int, int], request: Request
+    times: Sequence[Ticks], rounding: int, span: tuple[int, int], steady_hz: Fraction | None, request: Request
 ) -> Fraction:
     period, evidence = infer_period(times, rounding, span)
     rate = 1 / (period * PICOSECOND)
@@ -120,6 +122,13 @@ def _inferred_rate(
         request.warn(
             f"the file states no sample rate, and {plural(evidence, 'edge')} can vouch for no more than "
             f"{format_quantity(rate, 'Hz')}. Give the true rate with --samplerate"
+        )
+    elif period <= rounding:
+        if steady_hz:
+            return steady_hz
+        request.warn(
+            f"the times show no sample rate, so they are taken as good to {format_duration(1 / rate)}. "
+            "Give the true rate with --samplerate"
         )
     return rate
 

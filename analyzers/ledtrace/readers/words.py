@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ledtrace.capture import Mask
 
 Offsets = NDArray[np.intp]
+Lengths = NDArray[np.signedinteger]
 Words = NDArray[np.uint64]
 
 MOST_DIGITS = 19
@@ -32,13 +33,13 @@ class Text:
         """The byte that lies `distance` before each end."""
         return self._padded[_MARGIN - distance :].take(ends, mode="clip")
 
-    def tails(self, ends: Offsets, lengths: Offsets) -> Words:
+    def tails(self, ends: Offsets, lengths: Lengths) -> Words:
         """The last bytes of each piece, 8 at most, with zeros in place of what lies before the piece."""
         words = self._words_before(ends, 0)
         words &= _keep(lengths)
         return words
 
-    def integers(self, ends: Offsets, lengths: Offsets) -> tuple[NDArray[np.int64], Mask]:
+    def integers(self, ends: Offsets, lengths: Lengths) -> tuple[NDArray[np.int64], Mask]:
         """Each piece as a decimal number, an empty one as 0; and which pieces are no such number."""
         longest = min(int(lengths.max(initial=0)), MOST_DIGITS)
         values, bad = self._digits(ends, lengths, 0, longest)
@@ -51,7 +52,7 @@ class Text:
             bad |= (lengths > MOST_DIGITS) | (values >= 1 << 63)
         return values.view(np.int64), bad
 
-    def _digits(self, ends: Offsets, lengths: Offsets, skipped: int, longest: int) -> tuple[Words, Mask]:
+    def _digits(self, ends: Offsets, lengths: Lengths, skipped: int, longest: int) -> tuple[Words, Mask]:
         """Up to eight digits, which end `skipped` bytes before each end."""
         if longest > 2:
             return self._eight_digits(ends, lengths, skipped)
@@ -74,7 +75,7 @@ class Text:
         words |= following
         return words
 
-    def _eight_digits(self, ends: Offsets, lengths: Offsets, skipped: int) -> tuple[Words, Mask]:
+    def _eight_digits(self, ends: Offsets, lengths: Lengths, skipped: int) -> tuple[Words, Mask]:
         digits = self._words_before(ends, skipped)
         digits ^= _ZEROS
         digits &= _keep(lengths)
@@ -93,7 +94,7 @@ class Text:
         return digits, faults != 0
 
 
-def _keep(lengths: Offsets) -> Words | np.uint64:
+def _keep(lengths: Lengths) -> Words | np.uint64:
     """Masks for the last `lengths` bytes of a word. Within a block, one usually fits all."""
     if len(lengths):
         shortest, longest = (min(max(int(length), 0), 8) for length in (lengths.min(), lengths.max()))

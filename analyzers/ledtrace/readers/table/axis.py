@@ -14,7 +14,7 @@ _TIME = re.compile(
     r"(?:\w+ )?(?:time|timestamp|zeit|temps|tiempo|tempo|\u65f6\u95f4)(?:[\W_].*)?|t|x-axis", re.I
 )
 _COUNT = re.compile(r"(?:sample|index|row|point)s?(?:[ _]?(?:number|num|no\.?|index|#))?|n|no\.?|#|x|", re.I)
-_BRACKETED = re.compile(r".*[(\[](.+)[)\]]")
+_BRACKETED = re.compile(r".*[(\[](.{1,20})[)\]]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
 _CALENDAR_FROM_S = 10**6
 

@@ -89,7 +89,7 @@ class Rows:
 
 
 def _is_comment(first: Levels) -> Mask:
-    return reduce(np.logical_or, (first == mark for mark in COMMENT_MARKS.encode()))
+    return np.asarray(reduce(np.logical_or, (first == mark for mark in COMMENT_MARKS.encode())))
 
 
 def _tidy(block: bytes, separator: bytes) -> bytes:

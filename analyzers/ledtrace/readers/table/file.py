@@ -1,4 +1,4 @@
-"""Read a table: its layout, then the blocks of rows, joined in order and placed in time."""
+"""Read a table: find its layout, scan its rows, and place them in time."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ledtrace.capture import Capture, Channel
+from ledtrace.capture import Capture, Channel, Ticks
 
 from ..parallel import work_ahead
 from ..problems import Unreadable
@@ -38,7 +38,28 @@ def read_table(stream: TextStream, request: Request) -> Capture:
     # The first and last rows mark the ends of the export, which need not lie on samples.
     inner_rows = table.finished_row_ticks()[1 : min(table.rows - 1, ROWS_FOR_THE_GRID)]
     signals = table.edges.finished(table.span[0])
-    return timed_capture(request, _FORMAT, channels, signals, {}, table.span, layout.rate_hz, [inner_rows])
+    return timed_capture(
+        request,
+        _FORMAT,
+        channels,
+        signals,
+        {},
+        table.span,
+        layout.rate_hz,
+        [inner_rows],
+        _steady_rate(table, inner_rows),
+    )
+
+
+def _steady_rate(table: Table, first_rows: Ticks) -> Fraction | None:
+    """The rate at which the first rows come, if all the others keep to it."""
+    clock = steady_clock(first_rows)
+    if (
+        clock
+        and abs(clock[1] * (table.rows - 1) - (table.span[1] - table.span[0])) < clock[1] * table.rows / 1000
+    ):
+        return 1 / (clock[1] * PICOSECOND)
+    return None
 
 
 def _after_lines(count: int, blocks: Iterator[bytes]) -> Iterator[bytes]:

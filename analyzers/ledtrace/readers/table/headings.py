@@ -28,7 +28,7 @@ COUNTS = {"sequence", "samples"}
 _UNITS = {*SECONDS, *VOLTS, *COUNTS, "logic", "value"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:\bin |[_/ ])(\w+)|(?<=\d)(V))")
 _VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?[ \t]?[a-z\u00b5\u03bc/]{0,5}"
-_LEAD = r"[ \t]*(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]+(?:ch\w:|analog:)?"
+_LEAD = r"[ \t]{0,40}(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]{1,40}(?:ch\w:|analog:)?"
 _STATED_RATE = re.compile(rf"sampl(?:e|ing) ?(?:rate|frequency){_LEAD}({_VALUE})", re.I)
 _STATED_STEP = re.compile(
     rf"(?:sampl(?:e|ing) ?(?:interval|period)|time interval|\btInc|\bx ?increment){_LEAD}({_VALUE})", re.I

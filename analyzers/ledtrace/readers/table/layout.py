@@ -54,8 +54,9 @@ def find_layout(head: bytes) -> Layout:
     headings = read_headings(shape)
     if 0 < headings.named_width < shape.width:
         raise Unreadable(
-            f"line {len(shape.lines_above) + 1}: the rows have {shape.width} cells under {headings.named_width} "
-            "headings. Name every column; with decimal commas, separate the cells with semicolons"
+            f"line {len(shape.lines_above) + 1}: the rows have {shape.width} cells "
+            f"under {headings.named_width} headings. "
+            "Name every column; with decimal commas, separate the cells with semicolons"
         )
     cells = {i: [row[i] for row in shape.rows if i < len(row) and row[i]] for i in headings.columns}
     axis = find_axis(shape, headings, cells)

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..text import decode
 
@@ -16,6 +17,7 @@ COMMENT_MARKS = "#;%"
 _SEPARATORS = "\t;|, "  # the comma comes late, since it may be a decimal mark
 _HASH_IN_A_CELL = re.compile(r"#+|#[A-Z/0]+[!?]|#N/A")
 _GROUPING_BLANK = re.compile(r"(?<=[0-9])[ \u00a0\u202f](?=[0-9]{3}\b)")
+_MOST_LINES = 2000
 _ROWS_TO_BE_SURE = 4
 _TEKTRONIX_TIME_COLUMN = 3
 
@@ -30,15 +32,15 @@ class Shape:
     rows: list[Row]  # the first rows of samples
     settings_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The usual number of cells, without empty ones at the end."""
         return Counter(len(trimmed(row)) for row in self.rows).most_common(1)[0][0]
 
 
 def find_shape(head: bytes, whole_file: bool) -> Shape | None:
-    lines = [decode(line).replace("\r", "") for line in head.split(b"\n")]
-    if not whole_file and len(lines) > 1:
+    lines = [decode(line).replace("\r", "") for line in head.split(b"\n", _MOST_LINES)]
+    if len(lines) > (_MOST_LINES if whole_file else 1):
         lines.pop()
     shapes = (_shape_with(separator, lines) for separator in _SEPARATORS)
     found = next((shape for shape in shapes if shape and shape.width > 1), None)
@@ -46,9 +48,10 @@ def find_shape(head: bytes, whole_file: bool) -> Shape | None:
 
 
 def trimmed(row: Row) -> Row:
-    while row and not row[-1]:
-        row = row[:-1]
-    return row
+    length = len(row)
+    while length and not row[length - 1]:
+        length -= 1
+    return row[:length]
 
 
 def _shape_with(separator: str, lines: list[str]) -> Shape | None:

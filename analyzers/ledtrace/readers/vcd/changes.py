@@ -1,6 +1,6 @@
 """Scan one block of value changes, knowing nothing of the blocks before it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from ledtrace_core.levels import UNKNOWN
 from ..problems import BadText, quoted
 from ..request import Pick
 from ..words import Offsets
-from .codes import CodeFinder
+from .codes import CodeCheck, CodeFinder
 from .tokens import Tokens, split, without_comments, without_stray_lines
 from .values import NO_LEVEL, extension_of, levels_of
 
@@ -30,15 +30,17 @@ class Scanned:
     begins_with_values: bool
     lines: int
     unfinished: bytes  # must go in front of the next block: an open comment, or a value without its code
+    undeclared: bytes
     stray_line: bytes = b""
 
 
 class Scanner:
-    def __init__(self, picks: Sequence[Pick]) -> None:
+    def __init__(self, picks: Sequence[Pick], declared: Collection[bytes]) -> None:
         self._picks: dict[bytes, list[Pick]] = {}
         for pick in picks:
             self._picks.setdefault(pick.channel.net.encode("latin-1"), []).append(pick)
         self._finder = CodeFinder(list(self._picks))
+        self._check = CodeCheck(declared)
 
     def scan(self, block: bytes) -> Scanned:
         try:
@@ -73,6 +75,7 @@ class Scanner:
                     levels = np.insert(levels, places, UNKNOWN)
                 signals[pick.name] = Signal.from_values(ticks, levels)
 
+        all_found = sum(map(len, found.values())) == np.count_nonzero(has_code)
         has_times = len(times) > 0
         return Scanned(
             signals,
@@ -82,6 +85,7 @@ class Scanner:
             begins_with_values=bool(has_code[: time_words[0] if has_times else None].any()),
             lines=tokens.lines,
             unfinished=tokens[-1] + b" " if tokens.is_value[-1:].any() else b"",
+            undeclared=b"" if all_found else self._check.first_stranger(tokens, has_code),
         )
 
 
@@ -91,13 +95,9 @@ def backwards(offset: int, time: int, previous: int) -> BadText:
 
 def _scalars_and_dump_offs(tokens: Tokens, candidates: Mask) -> tuple[Mask, Offsets]:
     """Every candidate must be a change such as `1!`, or a keyword."""
-    has_two_bytes = (
-        tokens.text.bytes[1:].take(tokens.starts, mode="clip") > ord(" ") if candidates.any() else True
-    )
-    others = np.flatnonzero(candidates & ~((tokens.first | np.uint8(1) == ord("1")) & has_two_bytes))
-    is_change = (levels_of(tokens.first[others]) != NO_LEVEL) & (
-        tokens.ends[others] > tokens.starts[others] + 1
-    )
+    has_code = tokens.lengths > 1
+    others = np.flatnonzero(candidates & ~((tokens.first | np.uint8(1) == ord("1")) & has_code))
+    is_change = (levels_of(tokens.first[others]) != NO_LEVEL) & has_code[others]
     dump_offs = []
     for index in others[~is_change]:
         keyword = tokens[index].lower()
@@ -112,8 +112,7 @@ def _scalars_and_dump_offs(tokens: Tokens, candidates: Mask) -> tuple[Mask, Offs
 
 def _parse_times(tokens: Tokens, words: Offsets) -> Ticks:
     ends = tokens.ends.take(words)
-    digits = ends - tokens.starts.take(words)
-    digits -= 1
+    digits = tokens.lengths.take(words).astype(np.int16) - 1
     times, bad = tokens.text.integers(ends, digits)
     bad |= digits == 0
     if bad.any():

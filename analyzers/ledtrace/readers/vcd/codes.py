@@ -1,6 +1,6 @@
 """Find the changes of the wanted variables among all of a block's words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,13 +30,9 @@ class CodeFinder:
         return self._find_by_sorting(tokens, has_code)
 
     def _find_each(self, tokens: Tokens, has_code: Mask) -> Iterator[tuple[bytes, Offsets]]:
-        lengths = tokens.ends - tokens.starts
-        if lengths.max(initial=0) > 255:
-            np.minimum(lengths, 255, out=lengths)
-        code_lengths = lengths.astype(np.uint8) - ~tokens.is_code
-        last = tokens.text.before(tokens.ends)
+        code_lengths = tokens.lengths - ~tokens.is_code
         for code in self._codes:
-            found = np.flatnonzero((last == code[-1]) & (code_lengths == len(code)) & has_code)
+            found = np.flatnonzero((tokens.last == code[-1]) & (code_lengths == len(code)) & has_code)
             for distance in range(2, len(code) + 1):
                 found = found[tokens.text.before(tokens.ends[found], distance) == code[-distance]]
             if len(found):
@@ -61,3 +57,21 @@ class CodeFinder:
             return text.tails(ends, lengths)
         words = [text.tails(np.maximum(ends - 8 * n, 0), lengths - 8 * n) for n in range(self._words)]
         return np.stack(words, axis=1).view(f"S{8 * self._words}").ravel()
+
+
+class CodeCheck:
+    """Notices a change whose code was never declared, as when two lines have run together.
+
+    It compares only the length and the last two bytes, which keeps it cheap among thousands of variables.
+    """
+
+    def __init__(self, declared: Collection[bytes]) -> None:
+        self._longest = min(max(map(len, declared)), 255)
+        self._is_strange = np.ones(1 << 16, np.bool_)
+        self._is_strange[[int.from_bytes(code[-2:]) for code in declared]] = False
+
+    def first_stranger(self, tokens: Tokens, has_code: Mask) -> bytes:
+        lengths = tokens.lengths - ~tokens.is_code
+        endings = (tokens.text.before(tokens.ends, 2) * (lengths > 1)).astype(np.uint16) << 8 | tokens.last
+        is_strange = (self._is_strange.take(endings) | (lengths > self._longest)) & has_code
+        return tokens[is_strange.argmax()] if is_strange.any() else b""

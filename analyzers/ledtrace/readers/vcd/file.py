@@ -48,7 +48,7 @@ class _Dump:
     """What runs on from block to block: the time, the line number and any unfinished record."""
 
     def __init__(self, declared: Declarations, picks: Sequence[Pick], request: Request) -> None:
-        self.scanner = Scanner(picks)
+        self.scanner = Scanner(picks, declared.codes)
         self.edges = EdgeCollector((pick.name for pick in picks), request.limits)
         self.start: int | None = None
         self.now = 0
@@ -56,7 +56,7 @@ class _Dump:
         self._lines = declared.lines
         self._request = request
         self._unfinished = b""
-        self._saw_stray_line = False
+        self._warned: set[str] = set()
 
     def add(self, block: bytes, result: Callable[[], Scanned] | None = None) -> None:
         if result is None or self._unfinished:  # what was scanned ahead began in mid-record
@@ -105,8 +105,12 @@ class _Dump:
             self.edges.add(name, signal.ticks[earlier:], signal.levels[earlier:])
         if scanned.last_time is not None:
             self.now = scanned.last_time
-        if scanned.stray_line and not self._saw_stray_line:
-            self._saw_stray_line = True
-            self._request.warn(f"skipped lines such as {quoted(scanned.stray_line)}, which are not VCD")
+        self._warn_once("skipped lines such as {}, which are not VCD", scanned.stray_line)
+        self._warn_once("skipped changes such as {}, whose signal is not declared", scanned.undeclared)
         self._lines += scanned.lines
         self._unfinished = scanned.unfinished
+
+    def _warn_once(self, message: str, example: bytes) -> None:
+        if example and message not in self._warned:
+            self._warned.add(message)
+            self._request.warn(message.format(quoted(example)))

@@ -25,6 +25,8 @@ class Tokens:
     starts: Offsets
     ends: Offsets
     first: Levels  # the first byte of each
+    last: Levels
+    lengths: Levels  # 255 for any longer word
     is_value: Mask  # `b0101`, `r1.5` or `sIDLE`, whose code is the next word
     is_code: Mask
     lines: int
@@ -53,7 +55,12 @@ def split(block: bytes) -> Tokens:
     is_value = _values_among(first)
     is_code = np.zeros_like(is_value)
     is_code[1:] = is_value[:-1]
-    return Tokens(text, starts, ends, first, is_value, is_code, lines)
+    lengths = ends - starts
+    if lengths.max(initial=0) > 255:
+        np.minimum(lengths, 255, out=lengths)
+    return Tokens(
+        text, starts, ends, first, text.before(ends), lengths.astype(np.uint8), is_value, is_code, lines
+    )
 
 
 def _values_among(first: Levels) -> Mask:
