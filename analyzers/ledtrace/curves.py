@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ledtrace.axis import Axis
 from ledtrace.buses.arrays import Indices
-from ledtrace.timeline import Timeline
+from ledtrace.timeline import Timeline, pattern_mA
 from ledtrace_core.drive import Pattern
 from ledtrace_core.errors import SpecError
 
@@ -37,7 +37,9 @@ def horizon_s(timeline: Timeline, axis: Axis) -> float:
 
 
 def sampled(timeline: Timeline, axis: Axis, times_s: Seconds) -> Curve:
-    entries = np.searchsorted(axis.seconds(timeline.ticks), times_s, side="right") - 1
+    # A sample on the very tick of a change shows it, even if the two floats differ in their last bits.
+    slack_s = 4 * np.spacing(np.abs(times_s).max(initial=0))
+    entries = np.searchsorted(axis.seconds(timeline.ticks), times_s + slack_s, side="right") - 1
     return _evaluate(timeline, axis, times_s[entries >= 0], entries[entries >= 0])
 
 
@@ -89,10 +91,7 @@ def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices
     drives = [timeline.drives[choice] for choice in timeline.choices[entries[rows]].tolist()]
     since_s = times_s[rows] - axis.seconds(np.array([drive.origin for drive in drives], np.int64))
     patterns = [drive.pattern for drive in drives if drive.pattern]
-    mA[rows] = [
-        pattern.mA_at(since % pattern.period_s)
-        for pattern, since in zip(patterns, since_s.tolist(), strict=True)
-    ]
+    mA[rows] = list(map(pattern_mA, patterns, since_s.tolist()))
     return Curve(times_s, mA.round(9), entries)
 
 

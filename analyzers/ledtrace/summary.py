@@ -62,8 +62,10 @@ def _under_pwm(steady: Summary, device: Device, timeline: Timeline, tick: int) -
         if run is None:
             continue
         first, current, last = (int(lighting[pulse]) for pulse in run)
-        lit = timeline.drive(current)
-        if not lit.mA:
+        # The latch may have changed since the pulse began.
+        last_lit = current + int(np.flatnonzero(~dark[current : timeline.entry_at(tick) + 1])[-1])
+        lit = timeline.drive(last_lit)
+        if not lit.mA or lit.pattern:
             continue
         lengths = np.diff(timeline.ticks[first : last + 1])
         duty = float(lengths[~dark[first:last]].sum() / lengths.sum())

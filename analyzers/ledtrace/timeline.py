@@ -9,7 +9,7 @@ import numpy as np
 
 from ledtrace.buses.arrays import Indices, first_of_run, last_of_run
 from ledtrace.capture import Ticks
-from ledtrace_core.drive import UNKNOWN_DRIVE, Drive
+from ledtrace_core.drive import UNKNOWN_DRIVE, Drive, Pattern
 from ledtrace_core.timebase import Timebase
 
 
@@ -46,4 +46,9 @@ def current_at(drive: Drive, time_s: Fraction, timebase: Timebase) -> float | No
     if drive.pattern is None:
         return drive.mA
     since_s = float(time_s - timebase.origin_s - drive.origin * timebase.tick_s)
-    return round(drive.pattern.mA_at(since_s % drive.pattern.period_s), 9)
+    return round(pattern_mA(drive.pattern, since_s), 9)
+
+
+def pattern_mA(pattern: Pattern, since_s: float) -> float:
+    """Rounding keeps a time that lies on a step from slipping to just before it."""
+    return pattern.mA_at(round(since_s % pattern.period_s, 10) % pattern.period_s)

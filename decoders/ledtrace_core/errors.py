@@ -22,5 +22,12 @@ def suggestion(word: str, known: "Iterable[str]") -> str:
     import difflib
 
     by_lower_case = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), sorted(by_lower_case), n=1)
-    return " Did you mean {}?".format(by_lower_case[close[0]]) if close else ""
+    typed = word.lower()
+
+    def likeness(name: str) -> "tuple[float, int]":
+        """Part numbers often tie in difflib's measure; letters in the same place then decide."""
+        in_place = sum(typed[index : index + 1] == letter for index, letter in enumerate(name))
+        return difflib.SequenceMatcher(None, name, typed).ratio(), in_place
+
+    close = difflib.get_close_matches(typed, sorted(by_lower_case))
+    return " Did you mean {}?".format(by_lower_case[max(close, key=likeness)]) if close else ""

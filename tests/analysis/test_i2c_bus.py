@@ -36,7 +36,8 @@ def vcd_of_w(
     path = tmp_path / "w.vcd"
     path.write_text(
         f"$timescale {timescale} $end $scope module top $end $var {kind} 1 c scl $end "
-        f"$var {kind} 1 d sda $end $var reg 8 v count [7:0] $end $upscope $end $enddefinitions $end\n{body}{end}"
+        f"$var {kind} 1 d sda $end $var reg 8 v count [7:0] $end $upscope $end "
+        f"$enddefinitions $end\n{body}{end}"
     )
     return path
 

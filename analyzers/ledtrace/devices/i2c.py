@@ -133,7 +133,7 @@ class I2cDevice(Device):
 
     def _find(self) -> Iterator[Occurrences]:
         yield from bus_findings(self.bus, self.axis)
-        yield from i2c_causes.shifted_addresses(self.bus, self.chip, has_traffic=len(self.transfers) > 0)
+        yield from i2c_causes.shifted_addresses(self.bus, self.chip)
         if not self.chip.outputs:
             # Without a model a NACK may be meant: that is how a busy EEPROM is polled.
             refused = self.transfers[

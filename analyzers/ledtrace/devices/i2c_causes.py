@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledtrace.buses.i2c import I2cBus
-from ledtrace.capture import Mask
 from ledtrace.findings import Occurrences
 from ledtrace_core.findings import ERROR, WARNING, Remark
 from ledtrace_core.i2c_chip import I2cChip
@@ -21,6 +20,9 @@ def no_traffic(bus: I2cBus, chip: I2cChip) -> Remark:
         listed = ", ".join(f"0x{address:02X}" for address in heard[:_MOST_LISTED])
         more = " and others" if heard[_MOST_LISTED:] else ""
         cause = f"The bus carries transfers to {listed}{more}: check the address."
+        mistakes = _mistaken_addresses(chip)
+        if len(heard) == 1 and heard[0] in mistakes:
+            cause += f" It may be {mistakes[heard[0]]}"
     elif len(bus.scl_spikes) > bus.scl.edge_count:
         cause = "Most SCL pulses were dropped as spikes: check the time base, or give spike=0."
     elif not bus.scl.edge_count:
@@ -42,23 +44,26 @@ def swapped_lines(bus: I2cBus, scl_name: str, sda_name: str) -> Remark | None:
     return Remark("swapped-lines", ERROR, message)
 
 
-def shifted_addresses(bus: I2cBus, chip: I2cChip, has_traffic: bool) -> Iterator[Occurrences]:
-    """Transfers to the chip's address times two, or halved, that no other device accounts for."""
-    own = chip.own_addresses()
-    suspect: Mask = ~bus.ten_bit & (bus.addresses >= 0) & ~np.isin(bus.addresses, own)
-    if has_traffic:
-        suspect &= bus.address_acks == 0
-    doubled = {address << 1 & 0x7F: address for address in own}
-    halved = {address >> 1: address for address in own}
+def shifted_addresses(bus: I2cBus, chip: I2cChip) -> Iterator[Occurrences]:
+    """Transfers to the chip's address times two, or halved. An address that is ever answered is another's."""
+    answered = np.flatnonzero(np.bincount(bus.addresses[bus.address_acks == 1] + 1)) - 1
+    mistakes = _mistaken_addresses(chip)
 
-    def as_8_bit(sent: int) -> Remark:
-        message = f"A transfer went to 0x{sent:02X}, which is the 8-bit form of 0x{doubled[sent]:02X} "
-        return Remark("address-shift", WARNING, message + "used as a 7-bit address. Shift it right by one.")
+    def describe(sent: int) -> Remark:
+        return Remark("address-shift", WARNING, f"A transfer went to 0x{sent:02X}, which is {mistakes[sent]}")
 
-    def as_7_bit(sent: int) -> Remark:
-        message = f"A transfer went to 0x{sent:02X}, which is the 7-bit address 0x{halved[sent]:02X} "
-        return Remark("address-shift", WARNING, message + "used as an 8-bit address. Shift it left by one.")
+    found = ~bus.ten_bit & np.isin(bus.addresses, np.setdiff1d(list(mistakes), answered))
+    yield Occurrences(bus.starts[found], bus.addresses[found], describe)
 
-    for mistaken, describe in ((doubled, as_8_bit), (halved, as_7_bit)):
-        found = suspect & np.isin(bus.addresses, list(mistaken))
-        yield Occurrences(bus.starts[found], bus.addresses[found], describe)
+
+def _mistaken_addresses(chip: I2cChip) -> dict[int, str]:
+    """What a driver sends when it mixes up the two ways to write an address, and the explanation."""
+    own = [address for address in chip.own_addresses() if address < 0x80]
+    mistakes: dict[int, str] = {}
+    for address in own:
+        doubled = f"the 8-bit form of 0x{address:02X} used as a 7-bit address. Shift it right by one."
+        # Of two addresses that halve alike, only the even one still makes a write.
+        write = address & ~1 if address & ~1 in own else address
+        halved = f"the 7-bit address 0x{write:02X} used as an 8-bit address. Shift it left by one."
+        mistakes |= {address << 1 & 0x7F: doubled, address >> 1: halved}
+    return {sent: why for sent, why in mistakes.items() if sent not in own}

@@ -18,10 +18,11 @@ from ledtrace_core.units import plural
 _LEAST_CHANGES, _MOST_CHANGES = 4, 10_000
 # How far past the first mismatch dout is compared when looking for the true chain length.
 _EXPLAINING_CLOCKS = 200_000
+_CLOCKS_AFTER_MISMATCH = 1000
 
 
 def no_traffic(bus: ShiftBus) -> Remark | None:
-    if bus.frame_clocks.any():
+    if bus.frame_clocks.any() or len(bus.open_clocks):
         return None
     clocks = len(bus.clock_ticks)
     cause = f"No latch follows the {plural(clocks, 'clock')}" if clocks else "The clock never ticks"
@@ -86,7 +87,9 @@ def _chain_out(bus: ShiftBus) -> Iterator[Occurrences]:
     wrong = wrong[bus.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
 
     def describe(clock: int) -> Remark:
-        stop = clock + _EXPLAINING_CLOCKS
+        # Only the latest clocks are compared, so they must hold a mismatch, or any length would do.
+        last_wrong = int(wrong[np.searchsorted(wrong, clock + _EXPLAINING_CLOCKS) - 1])
+        stop = last_wrong + _CLOCKS_AFTER_MISMATCH
         return shift_remarks.chain_out(
             bus.bits[:stop].tobytes(), came_out[:stop].tobytes(), bus.chip.bits, bus.chain
         )

@@ -82,12 +82,17 @@ def _describe(answers: list[list[Remark | None]], chain: int, detail: int) -> Re
 
 def _valid_when_reversed(bus: ShiftBus) -> bool:
     chip = bus.chip
+
+    def is_valid(word: int) -> bool:
+        return not any(chip.code_fault(output, output.code(word)) for output in chip.outputs)
+
+    mends_a_word = False
     for _, words, known in _word_blocks(bus, bus.frames[bus.frame_clocks == bus.chain * chip.bits]):
         for word in np.unique(words[known]).tolist():
-            mirrored = int(f"{word:0{chip.bits}b}"[::-1], 2)
-            if any(chip.code_fault(output, output.code(mirrored)) for output in chip.outputs):
+            if not is_valid(int(f"{word:0{chip.bits}b}"[::-1], 2)):
                 return False
-    return bool((bus.frame_clocks[1:] % (bus.chain * chip.bits) == 0).all())
+            mends_a_word = mends_a_word or not is_valid(word)
+    return mends_a_word and bool((bus.frame_clocks[1:] % (bus.chain * chip.bits) == 0).all())
 
 
 def _overrides_over_current(chip: ShiftChip, cover: Cover) -> Iterator[tuple[int, Remark]]:

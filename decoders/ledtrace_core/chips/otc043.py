@@ -67,17 +67,20 @@ class ScanCounter(ModeLogic):
         self.timebase = timebase
         self.count = 0  # type: int | None
         self.started = None  # type: int | None
-        self.levels = {"mode": UNKNOWN, "scan": UNKNOWN}  # type: Mapping[str, int]
+        self.scan_level = UNKNOWN
+        self.driven = set()  # type: set[str]  # a simulation's pins may be x until they first get a level
 
     def change(self, tick: int, levels: "Mapping[str, int]") -> "Sequence[Drive] | None":
-        before, self.levels = self.levels, levels
         mode, scan = levels.get("mode", HIGH), levels.get("scan", LOW)
+        triggered = scan == HIGH and self.scan_level == LOW
+        self.scan_level = scan
+        self.driven.update(pin for pin, level in levels.items() if level != UNKNOWN)
         if mode == HIGH:
             self._stop(tick)
             return None
-        if any(level == UNKNOWN != before[pin] for pin, level in levels.items()):
-            self.count = None  # a trigger may have been missed
-        if scan == HIGH and before.get("scan") == LOW:
+        if any(levels[pin] == UNKNOWN for pin in self.driven) or (triggered and mode == UNKNOWN):
+            self.count = None  # a trigger may have been missed, or may not have counted
+        if triggered:
             if self.started is None:
                 self.started = tick
             else:

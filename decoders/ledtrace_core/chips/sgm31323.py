@@ -11,7 +11,7 @@ from ..blink import Blink
 from ..buses import i2c_remarks
 from ..buses.i2c_limits import fast_mode_with
 from ..chip import Output, Rating
-from ..drive import ASSUMED, SEEN, UNKNOWN_DRIVE, Drive
+from ..drive import ASSUMED, SEEN, UNKNOWN, UNKNOWN_DRIVE, Drive
 from ..findings import ERROR, NOTICE, WARNING, Remark
 from ..i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel, Log, Register
 from ..limits import Maximum, Minimum
@@ -109,6 +109,7 @@ class Model(I2cModel):
         self.line_states = set()  # type: set[str]
         self.asleep = ""  # why, if it is
         self.cycle_start = None  # type: int | None
+        self.slot_basis = ASSUMED  # not Reg0's own, since some of its commands keep the slot
         super().__init__(chip, address, log)
         self.increments = chip.settings["burst"] == "increment"
         other = "pairs" if self.increments else "increment"
@@ -137,6 +138,10 @@ class Model(I2cModel):
         reg0, reg1, reg2, reg3, _, reg5 = self.values[:CURRENT1]
         if reg0 is None or reg1 is None or reg2 is None or reg5 is None or self.cycle_start is None:
             return UNKNOWN_DRIVE
+        if mode == PWM2:
+            if self.slot_basis == UNKNOWN:
+                return UNKNOWN_DRIVE
+            seen = seen and self.slot_basis == SEEN
         known = self.seen
         seen = seen and known[CONTROL] and known[PERIOD] and known[TIMER1] and known[RAMPS]
         if mode == PWM2 and reg0 & 3:
@@ -147,9 +152,7 @@ class Model(I2cModel):
         return blinking_drive((PWM1, code, reg0 & 0x60, reg1, reg2, 0, reg5), seen, self.cycle_start)
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
-        if self.reset_end is not None:
-            self.log.interval("reset-delay", self.reset_end, start)
-            self.reset_end = None
+        self._end_reset_delay(start)
         if not (read and self.pointer_waits):
             self.pointer = None
         self.pointer_waits = False
@@ -161,13 +164,15 @@ class Model(I2cModel):
         if self.reading:
             self._read(tick, index, value, acked)
             return
+        if self.resetting:
+            self._end_reset_delay(tick)
         if index == 2:
             self.log.remark(tick, self.long_write)
         if index == 0 or not (self.increments or index & 1):
             self._point(tick, value, acked)
         elif self.pointer is not None:
-            self._write(tick, self.pointer, value, acked)
-            self.pointer += 1
+            self.pointer += 1  # first, since a write of an unknown value may lose the pointer
+            self._write(tick, self.pointer - 1, value, acked)
 
     def end(self, tick: int) -> None:
         self.pointer_waits = self.index == 1 and not self.reading
@@ -193,7 +198,13 @@ class Model(I2cModel):
     def forget(self, tick: int) -> None:
         self.pointer = self.cycle_start = None
         self.asleep = ""
+        self.slot_basis = UNKNOWN
         super().forget(tick)
+
+    def _end_reset_delay(self, tick: int) -> None:
+        if self.reset_end is not None:
+            self.log.interval("reset-delay", self.reset_end, tick)
+            self.reset_end, self.resetting = None, False
 
     def _follow_lines(self) -> bool:
         """Fall asleep or wake; returns whether anything changed."""
@@ -213,7 +224,7 @@ class Model(I2cModel):
     def _write(self, tick: int, register: int, value: "int | None", acked: "bool | None") -> None:
         if register == CONTROL and value is not None and value & 5 == 5:
             self._reset(tick, value)  # the chip does not acknowledge these, and that is correct
-        elif acked is False:
+        elif acked is False and (register != CONTROL or value is not None):
             self.log.remark(tick, i2c_remarks.data_nack("The value for Reg{}".format(register), ERROR))
         elif register >= len(REGISTERS):
             self.log.write(tick, register, value)
@@ -260,7 +271,9 @@ class Model(I2cModel):
         command = value & 7
         if command == RESET_TIMERS:
             self.cycle_start = tick
-        slot = command if command < DO_NOTHING else (self.values[CONTROL] or 0) & 3
+        slot = (self.values[CONTROL] or 0) & 3
+        if command < DO_NOTHING:
+            slot, self.slot_basis = command, SEEN
         self.values[CONTROL] = value & 0xF8 | slot
         self.seen[CONTROL] = True
         self._follow_lines()
@@ -272,8 +285,10 @@ class Model(I2cModel):
             self.log.remark(tick, TEST_BIT)
         self.values = [register.reset for register in REGISTERS]
         self.seen = [True] * len(REGISTERS)
+        self.slot_basis = SEEN
         self.cycle_start = None
-        self.resetting = self.resetting or value & 7 == RESET_CHIP
+        if value & 7 == RESET_CHIP:
+            self.reset_end, self.resetting = tick, True
         self._follow_lines()
         self.refresh(tick)
 
@@ -304,6 +319,8 @@ class Model(I2cModel):
             # The read shows what the capture had not; when a blink began stays unknown.
             self.values[register] = value
             self.seen[register] = True
+            if register == CONTROL:
+                self.slot_basis = SEEN
             self._follow_lines()
             self.refresh(tick)
 

@@ -1,0 +1,83 @@
+"""Captures in which one interval has a chosen length, and all others of its kind have room to spare.
+
+Each function gives the capture and the time, in nanoseconds, at which that interval starts.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from chips.bench import wire
+from chips.voltages import as_volts
+from ledtrace import I2cTiming, Waveform, i2c
+
+ROOM = 12_000
+ROOMY = I2cTiming(ROOM, ROOM, 100, ROOM, ROOM, ROOM, ROOM)
+SLOPE_RULES = ("rise-time", "fall-time", "rise-time-min", "fall-time-min")
+
+
+def shift_scene(edge, latch_edge, rule, ns, samplerate):
+    waveform, port = wire(edge, latch_edge)
+    waveform.set("OE", 1).set("CLEAR", 1).set("CLK_OUT", 0)
+    port.clock("0110" * 6).latch()
+    read, ready = (("CLK", 1), ("CLK", 0)) if edge == "rising" else (("CLK", 0), ("CLK", 1))
+    latch, unlatch = (("LATCH", 1), ("LATCH", 0)) if latch_edge == "rising" else (("LATCH", 0), ("LATCH", 1))
+    opening, *middle, closing = {
+        "clk-period": [read, ready, read],
+        "clk-high": [("CLK", 1), ("CLK", 0)],
+        "clk-low": [("CLK", 0), ("CLK", 1)],
+        "data-setup": [("DATA", 1), read],
+        "data-hold": [read, ("DATA", 1)],
+        "data-width": [("DATA", 1), ("DATA", 0)],
+        "clk-to-latch": [read, latch],
+        "latch-to-clk": [latch, read],
+        "latch-width": [("LATCH", 1), ("LATCH", 0)],
+        "oe-width": [("OE", 0), ("OE", 1)],
+        "clear-width": [("CLEAR", 0), ("CLEAR", 1)],
+        "out-delay": [("CLK", 1), ("CLK_OUT", 1)],
+    }[rule.removesuffix("-recommended")]
+    for line, level in (ready, unlatch, (opening[0], 1 - opening[1])):
+        waveform.wait(ROOM).set(line, level)
+    start_ns = waveform.wait(ROOM).set(*opening).now_ns
+    for change in middle:
+        waveform.set(*change, at=start_ns + ns // 2)
+    waveform.wait(ns).set(*closing)
+    return waveform.capture(samplerate), start_ns
+
+
+def i2c_scene(address, rule, ns, samplerate):
+    opening, third = f"S {address} A 06 A", ns // 3
+    # What comes before, the part with the changed timing, what follows, and where in that part it starts.
+    before, tight, changes, after, offset_ns = {
+        "scl-period": (
+            opening,
+            "0b01",
+            {"scl_low": ns - third, "scl_high": third},
+            "0b010101 A P",
+            ns - third,
+        ),
+        "scl-low": (opening, "0b0", {"scl_low": ns}, "0b1010101 A P", 0),
+        "scl-high": (opening, "0b0", {"scl_high": ns}, "0b1010101 A P", ROOM),
+        "start-hold": (f"{opening} P 50us", "S", {"start_hold": ns}, f"{address} A P", 0),
+        "start-setup": (opening, "Sr", {"start_setup": ns}, f"{address} A P", ROOM),
+        "stop-setup": (opening, "P", {"stop_setup": ns}, f"{opening} P", ROOM),
+        "bus-free": (f"{opening} P", "S", {"bus_free": ns}, f"{address} A P", 0),
+        "data-setup": (opening, "0b1", {"data_hold": ROOM - ns}, "0b0101010 A P", ROOM - ns),
+        "data-hold": (opening, "0b1", {"data_hold": ns}, "0b0101010 A P", 0),
+        "data-hold-max": (f"{opening} 0b0", "0b1", {"data_hold": ns}, "0b010101 A P", 0),
+        "data-out": (f"{opening} 55", "A", {"data_hold": ns}, "P", 0),
+        "reset-delay": (f"S {address} A 00 A 07 N P", "S", {"bus_free": ns}, f"{address} A P", 0),
+    }[rule]
+    waveform = Waveform()
+    port = waveform.i2c(ROOMY).send(before)
+    start_ns = waveform.now_ns + offset_ns
+    port.timing = replace(ROOMY, **changes)
+    port.send(tight).timing = ROOMY
+    port.send(after)
+    return waveform.capture(samplerate), start_ns
+
+
+def slope_scene(address, rule, ns, samplerate):
+    waveform = i2c(f"S {address} A P", replace(ROOMY, data_hold=3000))
+    start_ns = waveform.edges_ns("SCL", int(rule.startswith("rise")))[3]
+    sample_ns = samplerate and round(Fraction(10**9, samplerate))
+    return as_volts(waveform, edges_ns={("SCL", start_ns): int(ns)}, sample_ns=sample_ns), start_ns

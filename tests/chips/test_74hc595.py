@@ -1,0 +1,59 @@
+"""The 74HC595: logic outputs, OE and SRCLR, and two real captures of a pair."""
+
+import pytest
+
+import ledtrace
+from chips.bench import analyze, at, differing_edges, frames, severities, wire
+from chips.real import latched_words
+from needs import corpus
+
+
+def lit(analysis):
+    rows = analysis.currents_at("end")
+    return list(rows.output[rows.mA > 0])
+
+
+def test_the_first_bit_ends_in_qh():
+    analysis = analyze(frames("11000100"), "74hc595:iref=4mA")
+    assert (lit(analysis), set(at(analysis)), severities(analysis)) == (["QC", "QG", "QH"], {0, 4}, {})
+    assert at(analysis, 0) == [None] * 8
+
+
+def test_the_rising_edge_reads():
+    assert lit(analyze(differing_edges(at_rise="00000001", at_fall="10000000"), "74hc595")) == ["QA"]
+
+
+def test_leds_to_the_supply_are_lit_by_a_low_but_never_while_blanked():
+    waveform = frames("01111101").set("OE", 0)
+    assert lit(analyze(waveform, "74hc595:active=low")) == ["QB", "QH"]
+    assert lit(analyze(waveform.wait("1us").set("OE", 1), "74hc595:active=low")) == []
+
+
+def test_clocks_while_rclk_is_high_do_not_show():
+    waveform, port = wire()
+    port.clock("00000001")
+    waveform.set("LATCH", 1).wait("1us")
+    port.clock("11111111")
+    assert lit(analyze(waveform.set("LATCH", 0), "74hc595")) == ["QA"]
+
+
+def test_srclr_clears_the_shift_register_and_not_the_outputs():
+    waveform, port = wire()
+    waveform.set("SRCLR", 1)
+    port.clock("11111111").latch()
+    waveform.set("SRCLR", 0)
+    port.clock("11")
+    waveform.set("SRCLR", 1).wait("2us")
+    assert len(lit(analyze(waveform, "74hc595"))) == 8
+    port.clock("10").latch()
+    analysis = analyze(waveform, "74hc595:chain=1")
+    assert (lit(analysis), severities(analysis)) == (["QB"], {})
+
+
+@pytest.mark.parametrize("name", ["shift/74hc595_short.csv", "shift/74hc595_long.csv"])
+def test_a_real_pair(name):
+    analysis = ledtrace.analyze(corpus() / name, "74hc595:iref=1mA")
+    expected = latched_words(name)
+    assert list(analysis.frames.words) == [[None] * 2 if w is None else [w & 0xFF, w >> 8] for w in expected]
+    assert at(analysis) == [expected[-1] >> bit & 1 for bit in range(16)]
+    assert "frame-length" in severities(analysis)  # the wiring was noisy
