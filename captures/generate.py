@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from ledtrace import I2cTiming, ShiftTiming, Waveform
+from ledtrace import I2cTiming, ShiftTiming, Waveform, analyze
 
 EXAMPLES: dict[str, tuple[Callable[[], Waveform], str]] = {}
 
@@ -218,9 +218,23 @@ def ws2801_faulty() -> Waveform:
     return waveform.wait("200us")
 
 
+def pulseview_setup(waveform: Waveform, chip_id: str) -> str:
+    """What makes PulseView open the capture with its decoder in place."""
+    device = analyze(waveform.capture(), chip_id).devices[0]
+    lines = ["[General]", "decode_signals=1", "", "[decode_signal0]", f"name={chip_id}", "enabled=true"]
+    lines += ["decoders=1", f"decoder0\\id={chip_id}", "decoder0\\options=0"]
+    lines.append(f"channels={len(device.chip.pins)}")
+    for index, pin in enumerate(device.chip.pins):
+        lines += [f"channel{index}\\name={pin.label}", f"channel{index}\\initial_pin_state=2"]
+        lines.append(f"channel{index}\\assigned_signal_name={device.wiring.get(pin.key, '')}")
+    return "\n".join([*lines, ""])
+
+
 def generate(folder: Path) -> None:
     for file, (draw, samplerate) in EXAMPLES.items():
-        draw().save(folder / file, samplerate)
+        waveform = draw()
+        setup = pulseview_setup(waveform, file.partition("_")[0])
+        waveform.save(folder / file, samplerate).with_suffix(".pvs").write_bytes(setup.encode())
 
 
 if __name__ == "__main__":

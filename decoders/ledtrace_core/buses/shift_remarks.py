@@ -75,10 +75,10 @@ def chain_out(sent: bytes, came_out: bytes, bits: int, chain: int) -> Remark:
 
 def _delay(sent: bytes, came_out: bytes, candidates: range) -> "int | None":
     """The first delay at which the latest known bits agree, and are not all alike."""
-    for delay in candidates:
+    for delay in range(candidates.start, min(candidates.stop, len(sent)), candidates.step):
         first = max(delay, len(sent) - _COMPARED_BITS)
         before, after = sent[first - delay : len(sent) - delay], came_out[first:]
-        if _agree(before, after) and 0 in after and 1 in after:
+        if 0 in after and 1 in after and _agree(before, after):
             return delay
     return None
 

@@ -1,0 +1,53 @@
+"""Judging intervals one at a time."""
+
+from ..chip import Chip
+from ..limits import PASS, Judge
+from ..timebase import Timebase
+from .observer import NEVER, Observer
+
+
+class Gauge:
+    """All the limits on one kind of interval."""
+
+    def __init__(self, observer: Observer) -> None:
+        self.observer = observer
+        self.fit([])
+
+    def fit(self, judges: "list[Judge]") -> None:
+        self.judges = judges
+        # Nearly every interval passes, so one comparison clears it of all its limits.
+        self.least = max([judge.passes_from for judge in judges if judge.limit.sign > 0], default=0)
+        self.most = min([-judge.passes_from for judge in judges if judge.limit.sign < 0], default=NEVER)
+        if self.observer.hears_passes:
+            self.least = NEVER
+
+    def check(self, start: int, end: int) -> None:
+        if self.least <= end - start <= self.most:
+            return
+        for judge in self.judges:
+            verdict = judge.verdict(end - start)
+            if verdict != PASS or self.observer.hears_passes:
+                self.observer.timing(judge.limit, start, end, verdict)
+
+
+class Gauges:
+    """A device's gauges by measure. Without a time base they pass everything in silence."""
+
+    def __init__(self, chip: Chip, timebase: "Timebase | None", observer: Observer) -> None:
+        self.chip = chip
+        self.timebase = timebase
+        self.by_measure = {measure: Gauge(observer) for measure in chip.measures}
+        self.refit()
+
+    def refit(self) -> None:
+        """Take the limits anew: they follow the bus speed and the chain length."""
+        if self.timebase is None:
+            return
+        judges = [Judge(limit, self.timebase) for limit in self.chip.limits_in_force()]
+        for measure, gauge in self.by_measure.items():
+            gauge.fit([judge for judge in judges if judge.limit.measure == measure])
+
+    def check(self, measure: str, start: "int | None", end: int) -> None:
+        """An interval whose start was not seen is not measured."""
+        if start is not None:
+            self.by_measure[measure].check(start, end)

@@ -1,0 +1,147 @@
+"""What each of the two engines makes of a capture, in one form, so that they can be compared."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+import ledtrace
+from ledtrace import traffic
+from ledtrace.devices.i2c import I2cDevice
+from ledtrace.timing import classify
+from ledtrace_core.buses.i2c_follower import I2cFollower
+from ledtrace_core.buses.observer import I2cObserver, ShiftObserver
+from ledtrace_core.buses.shift_follower import ABSENT, ShiftFollower
+from ledtrace_core.limits import FAIL, PASS, UNDECIDED
+
+# Counted alike by both engines.
+COUNTED_FINDINGS = {"aborted", "cut-off", "skipped", "spike", "unknown-level", "nack", "frame-length"}
+COUNTED_FINDINGS |= {"gain-code", "readback", "register", "long-write", "short-write", "read", "not-dark"}
+# One edge at a time, these are told once a word or a frame rather than once a clock.
+NOTICED_FINDINGS = {"chain-out", "latch-open", "over-current"}
+
+
+class Results(I2cObserver, ShiftObserver):
+    def __init__(self, chip, hears_passes=True):
+        self.chip = chip
+        self.hears_passes = hears_passes
+        self.transfers, self.frames, self.writes, self.intervals = [], [], [], []
+        self.findings = Counter()
+        self.changes = defaultdict(list)
+
+    def remark(self, start, end, remark):
+        self.findings[remark.rule, remark.severity] += 1
+
+    def timing(self, limit, start, end, verdict):
+        self.intervals.append((limit.rule, start, end, verdict))
+
+    def closed(self, segment):
+        if segment.values:
+            first = segment.address_bytes
+            self.transfers.append(
+                {
+                    "tick": segment.start,
+                    "address": segment.address,
+                    "ten_bit": segment.ten_bit,
+                    "read": None if segment.address is None else segment.read,
+                    "data": segment.values[first:],
+                    "acks": [segment.address_ack, *segment.acks[first:]],
+                    "complete": segment.complete(),
+                }
+            )
+
+    def access(self, tick, address, register, value, read):
+        if not read:
+            self.writes.append((tick, self.chip.position(address), register, value))
+
+    def drive(self, tick, address, output, drive):
+        self.change(tick, self.chip.position(address), output, drive)
+
+    def frame(self, frame):
+        self.frames.append((frame.tick, len(frame.clocks), frame.words))
+
+    def shown(self, tick, drives, by_mode):
+        for position, outputs in enumerate(drives):
+            for output, drive in enumerate(outputs):
+                self.change(tick, position, output, drive)
+
+    def change(self, tick, position, output, drive):
+        """Of several changes on one tick the last holds, and repeats go."""
+        changes, state = self.changes[position, output], (drive.describe(), drive.basis, drive.origin)
+        if changes and changes[-1][0] == tick:
+            changes.pop()
+        if not changes or changes[-1][1] != state:
+            changes.append((tick, state))
+
+    def currents(self, until):
+        return {key: [each for each in changes if each[0] <= until] for key, changes in self.changes.items()}
+
+    def shared_findings(self):
+        return {
+            (rule, severity): count if rule in COUNTED_FINDINGS else True
+            for (rule, severity), count in self.findings.items()
+            if rule in COUNTED_FINDINGS | NOTICED_FINDINGS
+        }
+
+
+def device_in(capture, spec):
+    return ledtrace.analyze(capture, spec).devices[0]
+
+
+def on_arrays(device):
+    results = Results(device.chip)
+    for row in traffic.transfers_table([device]).rows():
+        keys = ("tick", "address", "ten_bit", "read", "data", "acks", "complete")
+        results.transfers.append({key: row[key] for key in keys})
+    results.frames = [
+        (row["tick"], row["clocks"], row["words"]) for row in traffic.frames_table([device]).rows()
+    ]
+    for row in traffic.writes_table([device]).rows():
+        results.writes.append((row["tick"], row["position"], row["register"], row["value"]))
+    for limit in device.chip.limits_in_force():
+        found = device.intervals(limit)
+        if len(found) and found.subticks == 1:  # slopes need voltages, which no decoder gets
+            broken, undecided = classify(limit, found, device.axis.timebase)
+            verdicts = np.where(broken, FAIL, np.where(undecided, UNDECIDED, PASS))
+            columns = (found.starts.tolist(), (found.starts + found.lengths).tolist(), verdicts.tolist())
+            results.intervals += [(limit.rule, *row) for row in zip(*columns, strict=True)]
+    for group in device.occurrences():
+        if finding := group.summary(device.name, device.axis):
+            results.findings[finding.rule, finding.severity] += finding.count
+    for position, output, timeline in device.timelines():
+        for entry, tick in enumerate(timeline.ticks.tolist()):
+            results.change(tick, position, device.chip.outputs.index(output), timeline.drive(entry))
+    return results
+
+
+def edge_by_edge(device, hears_passes=True, with_alarms=True):
+    """`with_alarms` also calls the engine on the ticks that it asks for, as the decoders do."""
+    chip = type(device.chip)(device.chip.given)
+    ticks = np.unique(np.concatenate([line.ticks for line in device.lines.values()]))
+    columns = [
+        device.lines[pin.key].levels_at(ticks).tolist() if pin.key in device.lines else [ABSENT] * len(ticks)
+        for pin in chip.pins
+    ]
+    (first_tick, before), *steps = zip(ticks.tolist(), zip(*columns, strict=True), strict=True)
+    results = Results(chip, hears_passes)
+    engine = I2cFollower if isinstance(device, I2cDevice) else ShiftFollower
+    follower = engine(chip, device.axis.timebase, results, first_tick, before)
+    due = None
+    for tick, levels in steps:
+        while with_alarms and due is not None and due < tick:
+            due = max(due + 1, follower.step(due, before))
+        due, before = max(tick + 1, follower.step(tick, levels)), levels
+    follower.finish(device.axis.capture.end_tick)
+    return results
+
+
+def assert_engines_agree(device, **options):
+    expected, got = on_arrays(device), edge_by_edge(device, **options)
+    assert got.transfers == expected.transfers
+    assert got.frames == expected.frames
+    assert got.writes == expected.writes
+    judged = [each for each in expected.intervals if got.hears_passes or each[3] != PASS]
+    assert sorted(got.intervals) == sorted(judged)
+    assert got.shared_findings() == expected.shared_findings()
+    end_tick = device.axis.capture.end_tick
+    assert got.currents(end_tick) == expected.currents(end_tick)
+    return got
