@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from ledtrace.analysis import Analysis
 from ledtrace.outcome import Outcome
-from ledtrace.outputs.check_text import tally
+from ledtrace.outputs.check_entries import tally
 from ledtrace.report import provenance
 from ledtrace.report.entries import entries_of
 from ledtrace.report.leds import device_leds

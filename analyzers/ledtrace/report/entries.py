@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ledtrace.analysis import Analysis
 from ledtrace.findings import Finding
 from ledtrace.outcome import ExpectationResult, Outcome
-from ledtrace.outputs.check_text import place_of
+from ledtrace.outputs.check_entries import place_of
 from ledtrace.report import ruler
 from ledtrace.timing import Timing
 from ledtrace_core.findings import ERROR, NOTICE, WARNING

@@ -51,7 +51,7 @@ def timing_figure(device: Device, limit: Limit, intervals: Intervals, at_s: floa
     allowed, doubt = (float(seconds / timebase.tick_s) for seconds in (limit.seconds, timebase.resolution_s))
     reach = max(length, allowed, doubt) or 1.0
     window = Window(start - _CONTEXT * reach, start + (1 + _CONTEXT) * reach)
-    measured = f"{limit.symbol or limit.rule} = {format_duration(length * float(timebase.tick_s))}"
+    measured = f"{limit.symbol or limit.rule}: {format_duration(length * float(timebase.tick_s))}"
     required = f"{limit.bound} {format_duration(limit.seconds)}"
     caption = f"The worst case begins at {ruler.place_label(device.axis, tick)}. {_width(device, window)}"
     return Figure(

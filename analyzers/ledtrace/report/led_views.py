@@ -14,7 +14,6 @@ from ledtrace.report.leds import DeviceLeds, Span
 from ledtrace.report.picture import Picture, colours, is_rgb, picture_of
 from ledtrace.report.thinning import thinned
 from ledtrace.report.trace import Trace, trace_of
-from ledtrace_core.units import format_current
 
 # For a whole report. In the file a piece takes 23 bytes and a cell a little over 5.
 _MOST_PIECES = 70_000
@@ -83,14 +82,12 @@ def _view(
             if entry.tick is not None
         ],
     }
-    notes = _notes(traces, drawn, picture, full_mA)
+    notes = _notes(traces, drawn, picture)
     return View(span.title, ruler.length_label(axis, span.last - span.first), notes, data)
 
 
-def _notes(
-    traces: list[list[Trace]], drawn: list[list[Trace]], picture: Picture, full_mA: float
-) -> list[str]:
-    notes = [f"Full brightness stands for {format_current(full_mA)}."] if full_mA else []
+def _notes(traces: list[list[Trace]], drawn: list[list[Trace]], picture: Picture) -> list[str]:
+    notes = []
     before, after = (sum(len(trace) for chip in each for trace in chip) for each in (traces, drawn))
     if after < before:
         notes.append(f"Left out: {before:,} changes of current are drawn as {after:,}.")

@@ -1,23 +1,17 @@
 """The report as Markdown, short enough for an issue tracker."""
 
-import re
-
 from markupsafe import Markup
 
 from ledtrace.analysis import Analysis
 from ledtrace.outcome import Outcome
+from ledtrace.outputs.check_markdown import _plain as escape
 from ledtrace.report.content import Content, Room
 from ledtrace.report.rules import Rule
 from ledtrace.report.sketch import sketch
 from ledtrace.report.templating import environment
-from ledtrace.safe_text import printable
 
 _ROOM = Room(entries=30, message_characters=10_000, chips=16)
 _MOST_OUTPUTS = 48
-
-
-def escape(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~$@#!])", r"\\\1", printable(text))
 
 
 def markdown_report(analysis: Analysis, outcome: Outcome) -> str:

@@ -11,6 +11,7 @@ from ledtrace.report.entries import WAIVED
 from ledtrace.report.figures import Figure, timing_figure
 from ledtrace.report.histogram import Histogram, histogram_of
 from ledtrace.timing import Timing
+from ledtrace_core.findings import ERROR
 from ledtrace_core.limits import FAIL, NOT_MEASURED, UNDECIDED, Limit
 from ledtrace_core.units import format_duration
 
@@ -56,7 +57,10 @@ class Rule:
             return self._why_not_measured()
         counts = ((row.violations, "broken"), (row.undecided, UNDECIDED))
         faults = ", ".join(f"{count:,} {label}" for count, label in counts if count)
-        return f"{faults} of {row.count:,}" if faults else f"{row.count:,} measured"
+        if not faults:
+            return f"{row.count:,} measured"
+        is_mild = row.violations and row.severity != ERROR
+        return f"{faults} of {row.count:,}" + (f"; a {row.severity}" if is_mild else "")
 
     @property
     def trouble(self) -> Timing | None:

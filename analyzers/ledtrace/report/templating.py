@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ledtrace_core.units import plural
+from ledtrace_core.units import format_current, plural
 
 
 def environment(autoescape: bool, finalize: Callable[[object], object]) -> Environment:
@@ -18,5 +18,5 @@ def environment(autoescape: bool, finalize: Callable[[object], object]) -> Envir
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters["plural"] = plural
+    templates.filters.update(plural=plural, current=format_current)
     return templates

@@ -44,7 +44,7 @@ def averages(trace: Trace, edges: Floats) -> tuple[Floats, NDArray[np.uint8]]:
 
     def integral(values: Floats) -> Floats:
         so_far = np.append(0.0, np.cumsum(values * np.diff(trace.edges)))
-        return np.diff(np.interp(edges, trace.edges, so_far))
+        return np.asarray(np.diff(np.interp(edges, trace.edges, so_far)))
 
     known = integral((trace.bases != UNKNOWN_CODE).astype(np.float64))
     charge = integral(np.nan_to_num(trace.mean_mA))

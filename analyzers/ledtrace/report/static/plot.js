@@ -2,11 +2,12 @@
 "use strict";
 
 const INKS = { red: [198, 40, 40], green: [30, 132, 73], blue: [31, 95, 191] };
+const GRID = "rgba(30,40,60,0.09)";
 const PLAIN_INK = [176, 106, 0];
 const [LANE_GAP, AXIS_HEIGHT, TICK_ROOM] = [8, 26, 24];
 
 function laneHeight(count) {
-  return count > 4 ? 24 : 54;
+  return count > 4 ? 24 : 68;
 }
 
 function laneTraces(series, data, index, top) {
@@ -22,7 +23,7 @@ function laneTraces(series, data, index, top) {
   ];
   const layers = [
     [series.outline((piece) => series.basis(piece) === UNKNOWN, () => [0, top]), { ...area("#eceef2"), fillpattern: hatch }],
-    [data.accuracy ? series.outline(known, band) : [], area(ink(0.2))],
+    [data.accuracy ? series.outline(known, band) : [], area(ink(0.25))],
     block(SEEN, "solid", 0.6),
     block(ASSUMED, "dot", 0.3),
     [series.line(SEEN), { line: { color: ink(1), width: 1.5 } }],
@@ -63,7 +64,7 @@ function drawCurrents(element, data, serieses, range, scaleWidth) {
       exponentformat: "none",
       tickangle: 0,
       nticks: Math.max(3, Math.floor(element.clientWidth / 85)),
-      gridcolor: "#e8eaee",
+      gridcolor: GRID,
       zeroline: false,
     },
     shapes: data.marks.map(({ at }) => ({
@@ -75,7 +76,7 @@ function drawCurrents(element, data, serieses, range, scaleWidth) {
     })),
   };
   if (data.captureEnd < data.range[1]) {
-    const predicted = { x0: data.captureEnd, x1: data.range[1], fillcolor: "rgba(120,90,220,0.1)" };
+    const predicted = { x0: data.captureEnd, x1: data.range[1], fillcolor: "rgba(120,90,220,0.08)" };
     layout.shapes.push({ ...upright, ...predicted, type: "rect", layer: "below", line: { width: 0 } });
   }
   serieses.forEach((_, index) => {
@@ -85,10 +86,11 @@ function drawCurrents(element, data, serieses, range, scaleWidth) {
       range: [-0.08 * top, 1.08 * top],
       fixedrange: true,
       side: "right",
+      ticklabelstandoff: 4,
       tickvals: levels,
       ticktext: levels.map((level) => (level ? milliamps(Number(level.toPrecision(3))) : "0")),
-      gridcolor: "#e8eaee",
-      zerolinecolor: "#e8eaee",
+      gridcolor: GRID,
+      zerolinecolor: GRID,
     };
   });
   const traces = serieses.flatMap((series, index) => laneTraces(series, data, index, top));
