@@ -12,7 +12,18 @@ from ledtrace.safe_text import printable
 from ledtrace_core import __version__
 from ledtrace_core.errors import LedtraceError, suggestion
 
-COMMANDS = ("decode", "currents", "check", "chips", "pd")
+COMMANDS = (
+    "info",
+    "decode",
+    "currents",
+    "check",
+    "report",
+    "diff",
+    "init",
+    "chips",
+    "pd",
+    "install-decoders",
+)
 
 
 class BadInput(click.ClickException):
@@ -40,6 +51,10 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except LedtraceError as error:
             raise BadInput(printable(str(error))) from None
+        except BrokenPipeError:
+            raise  # the reader has seen enough; click ends quietly
+        except OSError as error:
+            raise BadInput(printable(f"{error.filename or 'output'}: {error.strerror or error}.")) from None
         except MemoryError:
             raise BadInput(
                 "out of memory. Use a shorter capture, or --from and --to for a part of it."

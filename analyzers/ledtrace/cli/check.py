@@ -1,19 +1,41 @@
+import importlib
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
+from ledtrace.atomic import write_text
+from ledtrace.batch import run
+from ledtrace.batch.sources import Missing, board_captures, expand
+from ledtrace.board import BOARD_NAME, Board, load_board, nearest_board
 from ledtrace.cli.loading import Setup
 from ledtrace.cli.options import analysis_options, format_option, table_option
-from ledtrace.cli.terminal import print_csv, print_json, print_lines
-from ledtrace.outcome import FAIL_ON
-from ledtrace.outputs.check_data import check_document, check_tables, overall_verdict
-from ledtrace.outputs.check_text import check_lines
-from ledtrace.readers import group_sources
+from ledtrace.cli.terminal import print_csv, print_lines
+from ledtrace.outcome import FAIL_ON, Outcome
+from ledtrace.outputs.check_data import TABLES, check_json, check_tables
+from ledtrace.outputs.check_entries import overall_verdict
+from ledtrace.outputs.check_text import check_lines, closing_line
+from ledtrace.readers import Source
+from ledtrace.safe_text import printable
+from ledtrace.spec import fresh_devices
+from ledtrace_core.errors import SpecError
 from ledtrace_core.limits import PASS
+
+# The formats that can go to a file as well.
+_DOCUMENTS = {"junit": "JUnit XML", "markdown": "a Markdown summary", "github": "annotations", "json": "JSON"}
+
+
+def _file_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, what in reversed(_DOCUMENTS.items()):
+        command = click.option(f"--{name}", metavar="FILE", help=f"Also write {what} to this file.")(command)
+    return command
 
 
 @click.command("check")
-@click.argument("files", metavar="CAPTURE...", nargs=-1, required=True)
+@click.argument("files", metavar="[CAPTURE]...", nargs=-1)
 @analysis_options
 @click.option(
     "--fail-on",
@@ -22,18 +44,94 @@ from ledtrace_core.limits import PASS
     show_default=True,
     help="The mildest result that fails.",
 )
-@format_option()
-@table_option("timing", "findings")
+@format_option("junit", "github", "markdown")
+@table_option(*TABLES)
+@_file_options
+@click.option(
+    "--report", "reports", metavar="DIR", type=Path, help="Write an HTML report for each capture here."
+)
+@click.option(
+    "-j", "--jobs", metavar="N", type=click.IntRange(1), help="Processes to use (default: one a core)."
+)
 def command(
-    files: tuple[str, ...], fail_on: str, format_name: str, table_name: str | None, **setup: Any
+    files: tuple[str, ...],
+    fail_on: str,
+    format_name: str,
+    table_name: str | None,
+    reports: Path | None,
+    jobs: int | None,
+    **options: Any,
 ) -> None:
-    """Judge the timing and the traffic against the datasheet."""
-    outcomes = [Setup(**setup).analyze(source).outcome(fail_on) for source in group_sources(files)]
-    if format_name == "json":
-        print_json(check_document(outcomes))
-    elif format_name == "csv":
+    """Judge the timing and the traffic against the datasheet and the board file.
+
+    A CAPTURE is a file, a folder or a glob. With none, the board file's captures are checked.
+    """
+    paths = {name: path for name in _DOCUMENTS if (path := options.pop(name)) is not None}
+    setup, sources = _prepare(Setup(**options), files)
+    tasks = run.plan(sources, fail_on, reports)
+    workers = run.workers_for(tasks, jobs)
+    outcomes: list[Outcome] = []
+
+    def show(outcome: Outcome) -> None:
+        if outcome.error and all(outcome.error != earlier.error for earlier in outcomes):
+            click.echo(f"Error: {printable(outcome.error)}", err=True)
+        if format_name == "text" and (tasks[1:] or not outcome.error):
+            print_lines([*([""] if outcomes else []), *check_lines(outcome)])
+        outcomes.append(outcome)
+
+    for outcome in run.run(replace(setup, show_progress=workers == 1).check, tasks, workers):
+        show(outcome)
+    for outcome in list(_audits(files, sources, outcomes, fail_on)):
+        show(outcome)
+    if tasks[1:] or not outcomes[0].error:
+        _print(outcomes, format_name, table_name)
+    for name, path in paths.items():
+        write_text(path, _document(name, outcomes))
+    unreadable = any(outcome.error for outcome in outcomes)
+    click.get_current_context().exit(2 if unreadable else 0 if overall_verdict(outcomes) == PASS else 1)
+
+
+def _prepare(setup: Setup, files: Sequence[str]) -> tuple[Setup, Sequence[Source | Missing]]:
+    """A fault that every capture would meet is raised here, once."""
+    if setup.specs:
+        fresh_devices(setup.specs)
+    path = setup.board if setup.board is not None or files or setup.specs else nearest_board(Path.cwd())
+    if path is None:
+        if not files:
+            raise SpecError(f"no capture is named. Give one, or a {BOARD_NAME} that lists them with --board.")
+        return setup, expand(files)
+    board = path if isinstance(path, Board) else load_board(path)
+    sources = expand(files) if files else board_captures(board)
+    if not sources:
+        raise SpecError(f"{board.path}: no capture of this board is there. Name one, or mend `captures`.")
+    return replace(setup, board=board), sources
+
+
+def _audits(
+    files: Sequence[str], sources: Sequence[Source | Missing], outcomes: Sequence[Outcome], fail_on: str
+) -> Iterator[Outcome]:
+    boards = {os.path.realpath(outcome.board): outcome.board for outcome in outcomes if outcome.board}
+    for real_path, path in boards.items():
+        from ledtrace.batch.audit import audit
+
+        whole = not files or any(Path(real_path).is_relative_to(os.path.realpath(file)) for file in files)
+        checked = [source for source in sources if not isinstance(source, Missing)]
+        if outcome := audit(load_board(path), checked, outcomes, whole, fail_on):
+            yield outcome
+
+
+def _print(outcomes: Sequence[Outcome], format_name: str, table_name: str | None) -> None:
+    if format_name == "csv":
         print_csv(check_tables(outcomes), table_name)
-    else:
-        for outcome in outcomes:
-            print_lines(check_lines(outcome))
-    click.get_current_context().exit(0 if overall_verdict(outcomes) == PASS else 1)
+    elif format_name != "text":
+        click.echo(_document(format_name, outcomes), nl=False)
+    elif outcomes[1:]:
+        print_lines(["", closing_line(outcomes)])
+
+
+def _document(format_name: str, outcomes: Sequence[Outcome]) -> str:
+    if format_name == "json":
+        return check_json(outcomes)
+    name = f"check_{format_name}"
+    document: str = getattr(importlib.import_module(f"ledtrace.outputs.{name}"), name)(outcomes)
+    return document

@@ -88,6 +88,18 @@ def reading_options(command: Command) -> Command:
     )(command)
 
 
+def chip_option(command: Command) -> Command:
+    """Gives `specs`."""
+    return click.option(
+        "-c",
+        "--chip",
+        "specs",
+        metavar="SPEC",
+        multiple=True,
+        help="A device, such as mbi1009:rext=3.6k:clk=D0. Repeat it for more.",
+    )(command)
+
+
 def board_option(command: Command) -> Command:
     """Gives `board`."""
     return click.option(
@@ -102,14 +114,7 @@ def analysis_options(command: Command) -> Command:
     """Gives the fields of `cli.loading.Setup`."""
     time_flag: dict[str, Any] = {"metavar": "TIME", "callback": parsed_by(exact_seconds)}
     return _stacked(
-        click.option(
-            "-c",
-            "--chip",
-            "specs",
-            metavar="SPEC",
-            multiple=True,
-            help="A device, such as mbi1009:rext=3.6k:clk=D0. Repeat it for more.",
-        ),
+        chip_option,
         board_option,
         click.option("--from", "from_s", help="Report only from this time on.", **time_flag),
         click.option("--to", "to_s", help="Report only up to this time.", **time_flag),

@@ -3,32 +3,56 @@
 from collections.abc import Sequence
 
 from ledtrace.findings import Finding
-from ledtrace.outcome import Outcome
+from ledtrace.outcome import ExpectationResult, Outcome, WaiverResult
+from ledtrace.outputs.check_entries import overall_verdict
+from ledtrace.outputs.data import json_chunks
 from ledtrace.table import Table
 from ledtrace.timing import Timing
-from ledtrace_core.limits import FAIL, PASS
 
-_TABLES = {"timing": Timing, "findings": Finding}
+TABLES = {"timing": Timing, "findings": Finding, "expectations": ExpectationResult, "waivers": WaiverResult}
 
 
-def overall_verdict(outcomes: Sequence[Outcome]) -> str:
-    return PASS if all(outcome.verdict == PASS for outcome in outcomes) else FAIL
+def _table(outcome: Outcome, name: str) -> Table:
+    table = Table.of_records(TABLES[name], getattr(outcome, name))
+    if name == "timing":
+        return Table(table.columns | {"waived": list(map(outcome.waived, outcome.timing))})
+    return table
 
 
 def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:
     captures = [
-        {"file": outcome.file, "verdict": outcome.verdict}
-        | {name: Table.of_records(kind, getattr(outcome, name)) for name, kind in _TABLES.items()}
+        {
+            "file": outcome.file,
+            "verdict": outcome.verdict,
+            **{name: _table(outcome, name) for name in TABLES},
+            "board": outcome.board,
+            "error": outcome.error,
+        }
         for outcome in outcomes
+        if not outcome.is_board
     ]
-    return {"verdict": overall_verdict(outcomes), "captures": captures}
+    boards = [
+        {"file": outcome.file, "verdict": outcome.verdict, "findings": _table(outcome, "findings")}
+        for outcome in outcomes
+        if outcome.is_board
+    ]
+    return {"verdict": overall_verdict(outcomes), "captures": captures, "boards": boards}
+
+
+def check_json(outcomes: Sequence[Outcome]) -> str:
+    return "".join(json_chunks(check_document(outcomes)))
 
 
 def check_tables(outcomes: Sequence[Outcome]) -> dict[str, Table]:
-    """Every capture's rows in one table, with a last column that names the file."""
+    """Every capture's rows in one table. A file that could not be checked has a row in each."""
     tables = {}
-    for name, kind in _TABLES.items():
-        rows = [(outcome.file, row) for outcome in outcomes for row in getattr(outcome, name)]
-        columns = Table.of_records(kind, [row for _, row in rows]).columns
-        tables[name] = Table(columns | {"file": [file for file, _ in rows]})
+    for name in TABLES:
+        own = list(_table(Outcome("", ""), name).columns)
+        order = [*(key for key in own if key != "waived"), "file", *{"waived"}.intersection(own), "error"]
+        rows = [
+            row | {"file": outcome.file, "error": outcome.error}
+            for outcome in outcomes
+            for row in list(_table(outcome, name).rows()) or ([{}] if outcome.error else [])
+        ]
+        tables[name] = Table({key: [row.get(key) for row in rows] for key in order})
     return tables

@@ -1,95 +1,84 @@
 """The text of `check`: the verdict, then what is broken, then what is not known."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ledtrace.findings import Finding
 from ledtrace.outcome import Outcome
+from ledtrace.outputs.check_entries import (
+    KEPT,
+    MET,
+    UNMET,
+    Entry,
+    entries,
+    overall_verdict,
+    run_tally,
+    status,
+    tally,
+)
 from ledtrace.outputs.layout import coloured, faint, heading, wrapped
 from ledtrace.safe_text import printable
-from ledtrace.timing import Timing
-from ledtrace_core.findings import ERROR, NOTICE, WARNING
-from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
-from ledtrace_core.units import format_time, plural
+from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS
 
 _INDENT = 15
 _MOST_OF_ONE_RULE = 3
+_COLOUR_OF = {KEPT: PASS, MET: PASS, UNMET: FAIL}
 
 
 def check_lines(outcome: Outcome) -> Iterator[str]:
-    verdict = coloured(outcome.verdict.upper(), outcome.verdict, bold=True)
-    yield f"{verdict}  {printable(outcome.file)}: {tally(outcome)}"
-    yield faint(f"      {outcome.description}")
-    for finding in outcome.findings:
-        if finding.device is None and finding.severity != NOTICE:
-            yield from _finding(finding)
+    yield f"{_verdict(status(outcome))}  {printable(outcome.file)}: {tally(outcome)}"
+    if not outcome.error:
+        board = f"; board file {outcome.board}" if outcome.board and not outcome.is_board else ""
+        yield faint(f"      {outcome.description}{board}")
+    found = list(entries(outcome))
+    expectations = [entry for entry in found if entry.is_expectation]
+    found = [entry for entry in found if not entry.is_expectation]
+    for entry in found:
+        if entry.device is None and entry.name != "resolution":  # the description has said that
+            yield from _entry(entry)
     for device in outcome.devices:
         yield ""
         yield f"{heading(device.name)}: {device.traffic} {faint(f'({device.wiring})')}"
-        yield from _device_lines(
-            [row for row in outcome.timing if row.device == device.name],
-            [finding for finding in outcome.findings if finding.device == device.name],
-        )
+        yield from _device_lines([entry for entry in found if entry.device == device.name])
+    if expectations:
+        yield ""
+        yield heading("Expectations")
+        for entry in sorted(expectations, key=lambda entry: not entry.fails):
+            yield from _entry(entry) if entry.fails else labelled(MET, entry.name)
 
 
-def tally(outcome: Outcome) -> str:
-    severities = Counter(finding.severity for finding in outcome.findings)
-    verdicts = Counter(row.verdict for row in outcome.timing)
-    parts = [plural(severities[severity], severity) for severity in (ERROR, WARNING) if severities[severity]]
-    if verdicts[UNDECIDED]:
-        parts.append(f"{plural(verdicts[UNDECIDED], 'rule')} undecided")
-    parts.append(f"{plural(verdicts[PASS], 'timing rule')} kept")
-    return ", ".join(parts)
+def closing_line(outcomes: Sequence[Outcome]) -> str:
+    return f"{_verdict(overall_verdict(outcomes))}  {run_tally(outcomes)}"
 
 
-def _device_lines(timing: list[Timing], findings: list[Finding]) -> Iterator[str]:
-    broken = {row.rule: row for row in timing if row.verdict == FAIL}
-    seen: Counter[str] = Counter()
-    for finding in findings:
-        seen[finding.rule] += 1
-        if finding.rule in broken:
-            yield from _rule(broken[finding.rule], finding.severity)
-        elif seen[finding.rule] <= _MOST_OF_ONE_RULE:
-            yield from _finding(finding)
-    for rule, count in seen.items():
+def _verdict(verdict: str) -> str:
+    return coloured(verdict.upper(), verdict, bold=True)
+
+
+def _device_lines(found: list[Entry]) -> Iterator[str]:
+    seen: Counter[tuple[str, str]] = Counter()
+    for entry in found:
+        if entry.label not in (KEPT, NOT_MEASURED):
+            # Each override is a decision of the user's, so none is left out.
+            seen[entry.name, entry.label] += entry.name != "limit-override"
+            if seen[entry.name, entry.label] <= _MOST_OF_ONE_RULE:
+                yield from _entry(entry)
+    for (rule, _), count in seen.items():
         if count > _MOST_OF_ONE_RULE:
-            yield from _entry(
+            yield from labelled(
                 "", f"{rule}: {count - _MOST_OF_ONE_RULE} more kinds; --format json lists them."
             )
-    for row in timing:
-        if row.verdict == UNDECIDED:
-            yield from _rule(row, UNDECIDED)
-    for label, verdict in (("kept", PASS), (NOT_MEASURED, NOT_MEASURED)):
-        if rules := [row.rule for row in timing if row.verdict == verdict]:
-            yield from _entry(label, ", ".join(rules), verdict)
+    for label in (KEPT, NOT_MEASURED):
+        if rules := [entry.name for entry in found if entry.label == label]:
+            yield from labelled(label, ", ".join(rules))
 
 
-def _rule(row: Timing, label: str) -> Iterator[str]:
-    symbol = f" ({row.symbol})" if row.symbol else ""
-    count = row.violations or row.undecided
-    place = "" if row.worst_at_s is None else f", at {format_time(row.worst_at_s)}"
-    more = f", {row.undecided:,} undecided" if row.violations and row.undecided else ""
-    yield from _entry(
-        label, f"{row.rule}{symbol}: {row.statement()}{place}; {count:,} of {row.count:,}{more}"
+def _entry(entry: Entry) -> Iterator[str]:
+    yield from labelled(entry.label, entry.text)
+    if entry.advice:
+        yield from map(faint, wrapped(entry.advice, _INDENT))
+
+
+def labelled(label: str, text: str) -> list[str]:
+    return wrapped(
+        text, _INDENT, first="  " + coloured(label.ljust(_INDENT - 2), _COLOUR_OF.get(label, label))
     )
-    yield from map(faint, wrapped(row.advice, _INDENT))
-
-
-def _finding(finding: Finding) -> Iterator[str]:
-    return _entry(finding.severity, f"{finding.rule}{place_of(finding)}: {finding.message}")
-
-
-def place_of(finding: Finding) -> str:
-    times = "" if finding.count == 1 else f" {finding.count:,} times"
-    if finding.time_s is None:
-        return times
-    if finding.count == 1:
-        return f" at {format_time(finding.time_s)}"
-    place = f"{times}, first at {format_time(finding.time_s)}"
-    if finding.worst_at_s is not None and finding.worst_at_s != finding.time_s:
-        place += f", worst at {format_time(finding.worst_at_s)}"
-    return place
-
-
-def _entry(label: str, text: str, kind: str = "") -> Iterator[str]:
-    yield from wrapped(text, _INDENT, first="  " + coloured(label.ljust(_INDENT - 2), kind or label))

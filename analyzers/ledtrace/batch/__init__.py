@@ -1,0 +1,1 @@
+"""Checking many captures in one run."""

@@ -1,0 +1,97 @@
+"""Checks each capture of a run, so that one that cannot be read does not hide the others."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from ledtrace.analysis import Analysis, source_name
+from ledtrace.batch.sources import Missing
+from ledtrace.board.places import place_of
+from ledtrace.findings import unplaced
+from ledtrace.outcome import Outcome
+from ledtrace.readers import Source
+from ledtrace_core.errors import LedtraceError
+from ledtrace_core.findings import ERROR, Remark
+
+Check = Callable[[Source, str], tuple[Analysis, Outcome]]
+_LONGEST_STEM = 60
+
+
+@dataclass(frozen=True)
+class Task:
+    source: Source | Missing
+    fail_on: str
+    report: Path | None = None
+
+
+def plan(sources: Sequence[Source | Missing], fail_on: str, reports: Path | None) -> list[Task]:
+    if reports is None:
+        return [Task(source, fail_on) for source in sources]
+    try:
+        reports.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise LedtraceError(f"{reports}: cannot make this folder: {error.strerror}. Name another.") from None
+    names = _report_names(sources)
+    return [Task(source, fail_on, reports / name) for source, name in zip(sources, names, strict=True)]
+
+
+def _report_names(sources: Sequence[Source | Missing]) -> Iterator[str]:
+    """Distinct even where letter case does not count."""
+    taken: set[str] = set()
+    for source in sources:
+        place = None if isinstance(source, Missing) else place_of(source)
+        stem = re.sub(r"[^\w.-]", "_", place.name if place else "")[:_LONGEST_STEM].lstrip(".-") or "capture"
+        name, number = stem, 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(name.casefold())
+        yield f"{name}.html"
+
+
+def workers_for(tasks: Sequence[Task], jobs: int | None) -> int:
+    if any(task.source == "-" for task in tasks):  # a worker has no standard input
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(len(tasks), jobs or cores)
+
+
+def run(check: Check, tasks: Sequence[Task], workers: int) -> Iterator[Outcome]:
+    work = partial(_carry_out, check)
+    if workers == 1:
+        return map(work, tasks)
+    from ledtrace.batch.processes import in_processes
+
+    return in_processes(work, tasks, workers, _out_of_memory)
+
+
+def _carry_out(check: Check, task: Task) -> Outcome:
+    if isinstance(task.source, Missing):
+        return _unreadable(task, task.source.message)
+    try:
+        analysis, outcome = check(task.source, task.fail_on)
+        if task.report is not None:
+            from ledtrace.report import write_report
+
+            write_report(analysis, outcome, task.report)
+    except LedtraceError as error:
+        return _unreadable(task, str(error))
+    except MemoryError:
+        return _out_of_memory(task)
+    return outcome
+
+
+def _name(task: Task) -> str:
+    return task.source.name if isinstance(task.source, Missing) else source_name(task.source)
+
+
+def _out_of_memory(task: Task) -> Outcome:
+    return _unreadable(task, f"{_name(task)}: out of memory, or killed. Use a shorter capture.")
+
+
+def _unreadable(task: Task, message: str) -> Outcome:
+    finding = unplaced(None, Remark("unreadable", ERROR, message))
+    return Outcome(_name(task), "not checked", task.fail_on, findings=[finding], error=message)

@@ -1,0 +1,45 @@
+from dataclasses import asdict, replace
+from typing import Any
+
+import click
+
+from ledtrace.board import choose_board
+from ledtrace.cli.loading import Setup, warn_of_setup
+from ledtrace.cli.options import analysis_options
+from ledtrace.cli.terminal import print_json, print_lines
+from ledtrace.diff import compare
+from ledtrace.outputs.diff_text import diff_lines
+
+
+@click.command("diff")
+@click.argument("old")
+@click.argument("new")
+@analysis_options
+@click.option("--ignore-repeats", is_flag=True, help="Skip a frame or write that only repeats the last one.")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(["text", "json"], case_sensitive=False),
+    default="text",
+    show_default=True,
+    help="Output format.",
+)
+def command(old: str, new: str, ignore_repeats: bool, format_name: str, **options: Any) -> None:
+    """Tell whether two captures light the LEDs alike.
+
+    Clock speed, start time and jitter do not count. Exit code 1 means that what was sent differs.
+    """
+    setup = Setup(**options)
+    # Both captures must be read as the same devices, though only one may lie beside the board file.
+    board = choose_board(new, setup.specs, setup.board)
+    if board is None or not board.devices:
+        board = choose_board(old, setup.specs, setup.board) or board
+    analyses = [replace(setup, board=board).analyze(source) for source in (old, new)]
+    for analysis in analyses:
+        warn_of_setup(analysis)
+    comparison = compare(analyses[0], analyses[1], ignore_repeats)
+    if format_name == "json":
+        print_json({"verdict": comparison.verdict} | asdict(comparison))
+    else:
+        print_lines(diff_lines(comparison))
+    click.get_current_context().exit(0 if comparison.verdict == "same" else 1)

@@ -1,0 +1,59 @@
+import os
+from fractions import Fraction
+from pathlib import Path
+
+import click
+
+from ledtrace.analysis import Limits, analyze, source_name
+from ledtrace.atomic import write_text
+from ledtrace.board import BOARD_NAME
+from ledtrace.board.draft import draft_board
+from ledtrace.board.places import place_of, shortest
+from ledtrace.cli.loading import Setup, one_source
+from ledtrace.cli.options import capture_argument, chip_option, reading_options
+from ledtrace.cli.terminal import progress_bar
+from ledtrace.detect import suggest
+from ledtrace.readers import read_capture
+from ledtrace.safe_text import printable
+from ledtrace_core.errors import SpecError
+
+
+@click.command("init")
+@capture_argument
+@chip_option
+@click.option(
+    "-o", "--output", metavar="FILE", help=f"Where to write, or - (default: {BOARD_NAME} beside the capture)."
+)
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@reading_options
+def command(
+    files: tuple[str, ...],
+    specs: tuple[str, ...],
+    output: str | None,
+    force: bool,
+    samplerate_hz: Fraction | None,
+    limits: Limits,
+) -> None:
+    """Draft a board file from the devices that a capture seems to hold, or that -c names."""
+    source = one_source(files)
+    if output is None:
+        output = shortest((place_of(source) or Path.cwd()).parent / BOARD_NAME)
+    if output != "-" and os.path.lexists(output) and not force:
+        raise SpecError(f"{output}: it exists already. Give --force to replace it, or -o - to see the draft.")
+    reasons = [""] * len(specs)
+    if specs:
+        analysis = Setup(specs, None, None, samplerate_hz, limits).analyze(source)
+    else:
+        with progress_bar(source_name(source)) as progress:
+            capture = read_capture(source, samplerate_hz=samplerate_hz, limits=limits, progress=progress)
+        if not (suggestions := suggest(capture)):
+            raise SpecError(f"{capture.name}: cannot tell which devices it holds. Name them with -c.")
+        reasons = [suggestion.reason for suggestion in suggestions]
+        analysis = analyze(capture, *(suggestion.spec for suggestion in suggestions), limits=limits)
+    draft = draft_board(analysis, reasons)
+    if output == "-":
+        click.echo(draft, nl=False)
+        return
+    write_text(output, draft)
+    names = ", ".join(device.name for device in analysis.devices)
+    click.echo(printable(f"Wrote {output}, with {names}. Compare its chips and options with your board."))

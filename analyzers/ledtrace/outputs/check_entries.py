@@ -1,0 +1,125 @@
+"""An outcome as a list of worded entries, which each format of `check` lays out in its own way."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ledtrace.findings import Finding
+from ledtrace.outcome import ExpectationResult, Outcome
+from ledtrace.timing import Timing
+from ledtrace_core.findings import ERROR, WARNING
+from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
+from ledtrace_core.units import format_time, plural
+
+KEPT, WAIVED, MET, UNMET = "kept", "waived", "met", "unmet"
+# The labels that call for no attention.
+QUIET = (KEPT, NOT_MEASURED, MET)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`name` is the rule or the expectation's name, and `text` repeats it. `line` is in the board file."""
+
+    label: str
+    device: str | None
+    name: str
+    text: str
+    advice: str = ""
+    fails: bool = False
+    line: int | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.device}: {self.name}" if self.device and not self.is_expectation else self.name
+
+    @property
+    def is_expectation(self) -> bool:
+        return self.label in (MET, UNMET)
+
+    @property
+    def full_text(self) -> str:
+        return f"{self.text.rstrip('.')}. {self.advice}" if self.advice else self.text
+
+
+def entries(outcome: Outcome) -> Iterator[Entry]:
+    """What is broken, what is not known, what is kept, and then the expectations."""
+    counted = list(map(outcome.counted, outcome.timing))
+    broken = {(row.device, row.rule): row for row in counted if row.verdict == FAIL}
+    for finding in outcome.findings:
+        row = broken.get((finding.device or "", finding.rule))
+        if finding.waived is not None:
+            yield Entry(WAIVED, finding.device, finding.rule, _finding(finding), f"Reason: {finding.waived}")
+        elif row is not None:
+            yield _rule(row, finding.severity, outcome)
+        else:
+            fails = outcome.fails_on(finding.severity)
+            yield Entry(finding.severity, finding.device, finding.rule, _finding(finding), fails=fails)
+    yield from (_rule(row, UNDECIDED, outcome) for row in counted if row.verdict == UNDECIDED)
+    for label, verdict in ((KEPT, PASS), (NOT_MEASURED, NOT_MEASURED)):
+        for row in outcome.timing:
+            if row.verdict == verdict:
+                yield Entry(label, row.device, row.rule, f"{row.rule}: {row.statement()}")
+    yield from map(_expectation, outcome.expectations)
+
+
+def _rule(row: Timing, label: str, outcome: Outcome) -> Entry:
+    symbol = f" ({row.symbol})" if row.symbol else ""
+    count = row.violations or row.undecided
+    place = "" if row.worst_at_s is None else f", at {format_time(row.worst_at_s)}"
+    more = f", {row.undecided:,} undecided" if row.violations and row.undecided else ""
+    text = f"{row.rule}{symbol}: {row.statement()}{place}; {count:,} of {row.count:,}{more}"
+    return Entry(label, row.device, row.rule, text, row.advice, outcome.fails_on(label))
+
+
+def _finding(finding: Finding) -> str:
+    return f"{finding.rule}{place_of(finding)}: {finding.message}"
+
+
+def _expectation(result: ExpectationResult) -> Entry:
+    text = result.message if result.name == result.expected else f"{result.name}: {result.message}"
+    unmet = result.verdict == FAIL
+    return Entry(UNMET if unmet else MET, result.device, result.name, text, fails=unmet, line=result.line)
+
+
+def place_of(finding: Finding) -> str:
+    times = "" if finding.count == 1 else f" {finding.count:,} times"
+    if finding.time_s is None:
+        return times
+    if finding.count == 1:
+        return f" at {format_time(finding.time_s)}"
+    place = f"{times}, first at {format_time(finding.time_s)}"
+    if finding.worst_at_s is not None and finding.worst_at_s != finding.time_s:
+        place += f", worst at {format_time(finding.worst_at_s)}"
+    return place
+
+
+def status(outcome: Outcome) -> str:
+    return ERROR if outcome.error else outcome.verdict
+
+
+def tally(outcome: Outcome) -> str:
+    if outcome.error:
+        return "not checked"
+    labels = Counter(entry.label for entry in entries(outcome))
+    parts = [plural(labels[severity], severity) for severity in (ERROR, WARNING) if labels[severity]]
+    if labels[UNDECIDED]:
+        parts.append(f"{plural(labels[UNDECIDED], 'rule')} undecided")
+    if labels[WAIVED]:
+        parts.append(f"{labels[WAIVED]:,} waived")
+    if outcome.expectations:
+        parts.append(f"{labels[MET]:,} of {plural(len(outcome.expectations), 'expectation')} met")
+    if not outcome.is_board:
+        parts.append(f"{plural(labels[KEPT], 'timing rule')} kept")
+    return ", ".join(parts)
+
+
+def overall_verdict(outcomes: Sequence[Outcome]) -> str:
+    return PASS if all(outcome.verdict == PASS for outcome in outcomes) else FAIL
+
+
+def run_tally(outcomes: Sequence[Outcome]) -> str:
+    counts = Counter(status(outcome) for outcome in outcomes if not outcome.is_board)
+    words = {PASS: "passed", FAIL: "failed", ERROR: "not checked"}
+    text = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items() if counts[key])
+    faulty = any(outcome.is_board and outcome.verdict == FAIL for outcome in outcomes)
+    return f"{plural(counts.total(), 'capture')}: {text}" + ("; the board file failed" if faulty else "")

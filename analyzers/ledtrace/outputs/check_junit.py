@@ -1,0 +1,64 @@
+"""`check` as JUnit XML: a suite for each capture, and a case for each rule and each expectation."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ledtrace.outcome import Outcome
+from ledtrace.outputs.check_entries import WAIVED, Entry, entries
+from ledtrace.safe_text import printable
+from ledtrace_core.findings import NOTICE
+from ledtrace_core.limits import NOT_MEASURED, UNDECIDED
+
+_SKIPPED = (UNDECIDED, WAIVED, NOT_MEASURED)
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def check_junit(outcomes: Sequence[Outcome]) -> str:
+    root = Element("testsuites", name="ledtrace")
+    root.extend([_suite(outcome) for outcome in outcomes])
+    for element in (root, *root):
+        for attribute, tag in _COUNTED.items():
+            element.set(attribute, str(len(list(element.iter(tag)))))
+    indent(root)
+    # Character references keep the XML right through a pipe of any encoding.
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
+
+
+def _suite(outcome: Outcome) -> Element:
+    file = printable(outcome.file)
+    suite = Element("testsuite", name=file)
+    found = list(entries(outcome))
+    for name, group in _cases([entry for entry in found if entry.label != NOTICE]):
+        case = SubElement(suite, "testcase", name=printable(name), classname=file, file=file)
+        failing = [entry for entry in group if entry.fails]
+        skipped = [entry for entry in group if entry.label in _SKIPPED]
+        if failing:
+            tag = "error" if outcome.error else "failure"
+            message = printable(failing[0].full_text)
+            SubElement(case, tag, message=message, type=failing[0].label).text = _text(group)
+        else:
+            if skipped:
+                SubElement(case, "skipped", message=_text(skipped[:1]))
+            SubElement(case, "system-out").text = _text(group)
+    if not len(suite):  # a capture that has no rules still counts
+        SubElement(suite, "testcase", name="traffic", classname=file, file=file)
+    if notices := [entry for entry in found if entry.label == NOTICE]:
+        SubElement(suite, "system-out").text = _text(notices)
+    return suite
+
+
+def _cases(found: list[Entry]) -> Iterator[tuple[str, list[Entry]]]:
+    """A rule's entries make one case. Names are unique, as CI servers merge cases of one name."""
+    groups: dict[object, list[Entry]] = {}
+    for index, entry in enumerate(found):
+        groups.setdefault(index if entry.is_expectation else (entry.device, entry.name), []).append(entry)
+    uses: Counter[str] = Counter()
+    for group in groups.values():
+        title = group[0].title
+        uses[title] += 1
+        yield title if uses[title] == 1 else f"{title} ({uses[title]})", group
+
+
+def _text(group: list[Entry]) -> str:
+    return "\n".join(printable(f"{entry.label}: {entry.full_text}") for entry in group)

@@ -1,0 +1,45 @@
+"""The text of `info`."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ledtrace import capture_facts
+from ledtrace.board import Board
+from ledtrace.capture import Capture
+from ledtrace.detect import Suggestion
+from ledtrace.outputs.layout import columns, faint, heading, wrapped
+from ledtrace.safe_text import printable
+from ledtrace.table import Table
+
+
+def info_lines(
+    capture: Capture, signals: Table, suggestions: Sequence[Suggestion], board: Board | None
+) -> Iterator[str]:
+    yield heading(capture.name)
+    yield capture_facts.describe(capture)
+    yield ""
+    rows = [(row["name"], f"{row['edges']:,}", "analog" * row["analog"]) for row in signals.rows()]
+    rows += [
+        (each.name, "", f"vector; name a bit as {each.name}[{each.bits[0]}]")
+        for each in capture.channels
+        if each.bits
+    ]
+    cells = {title: [row[index] for row in rows] for index, title in enumerate(("signal", "edges", ""))}
+    yield from columns(cells, right=["edges"], indent=2)
+    yield ""
+    if board is not None:
+        yield printable(f"Board file: {board.path}")
+    if not suggestions:
+        yield "Cannot tell which device this is. Name it and its pins, as in -c i2c_timing:scl=NAME:sda=NAME."
+        return
+    yield "Seems to fit:"
+    for suggestion in suggestions:
+        yield "  " + heading(f"-c {_for_shell(suggestion.spec)}")
+        yield from map(faint, wrapped(suggestion.reason, 5))
+
+
+def _for_shell(spec: str) -> str:
+    """Double quotes where they are enough, since Windows takes no others."""
+    if re.fullmatch(r"[\w.:=/+-]*", spec):
+        return spec
+    return "'" + spec.replace("'", "'\\''") + "'" if re.search(r'["$`\\!]', spec) else f'"{spec}"'

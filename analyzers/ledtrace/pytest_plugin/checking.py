@@ -1,0 +1,78 @@
+"""The fixture's work: check a capture, and fail with the text of `ledtrace check`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+import pytest
+
+from ledtrace.analysis import Analysis, analyze
+from ledtrace.board import Board, BoardChoice, choose_board, load_board, nearest_board
+from ledtrace.board.model import Part
+from ledtrace.board.parse import with_entries
+from ledtrace.board.places import place_of
+from ledtrace.board.section import Section
+from ledtrace.builder import Waveform
+from ledtrace.capture import Capture
+from ledtrace.outcome import Outcome
+from ledtrace.outputs.check_text import check_lines
+from ledtrace.readers import Source
+from ledtrace.safe_text import printable
+from ledtrace_core.chip import Chip
+from ledtrace_core.errors import LedtraceError
+from ledtrace_core.limits import PASS
+
+Entries = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+
+def plain_text(outcome: Outcome) -> str:
+    return click.unstyle("\n".join(check_lines(outcome)))
+
+
+def require_pass(outcome: Outcome) -> None:
+    if outcome.verdict != PASS:
+        pytest.fail(plain_text(outcome), pytrace=False)
+
+
+@dataclass(frozen=True)
+class Checker:
+    test_file: Path
+    fail_on: str
+
+    def __call__(
+        self,
+        capture: "Source | Capture | Waveform",
+        *specs: str | Chip,
+        board: BoardChoice = None,
+        expect: Entries = (),
+        waive: Entries = (),
+        fail_on: str | None = None,
+        **options: Any,
+    ) -> Analysis:
+        """`expect` and `waive` take a board file's tables as dicts; `options` go to `analyze`."""
+        if isinstance(capture, Waveform):
+            capture = capture.capture(options.pop("samplerate", None))
+        try:
+            chosen = self._board(capture, specs, board)
+            entries = {"expect": _listed(expect), "waive": _listed(waive)}
+            parts: Sequence[Part] = () if specs else chosen.parts
+            chosen = with_entries(chosen, Section(entries, "check_capture"), parts)
+            analysis = analyze(capture, *specs, board=chosen, **options)
+            outcome = analysis.outcome(fail_on or self.fail_on)
+        except LedtraceError as error:
+            raise pytest.fail.Exception(printable(str(error)), pytrace=False) from None
+        require_pass(outcome)
+        return analysis
+
+    def _board(self, capture: "Source | Capture", specs: Sequence[object], named: BoardChoice) -> Board:
+        """A rig records into a temporary folder, so the test's own board file is the last resort."""
+        board = choose_board(capture, specs, named)
+        if board is None and not specs and (path := nearest_board(self.test_file)):
+            board = load_board(path).for_capture(place_of(capture))
+        return board or Board()
+
+
+def _listed(entries: Entries) -> list[dict[str, Any]]:
+    return [dict(entry) for entry in ([entries] if isinstance(entries, Mapping) else entries)]
