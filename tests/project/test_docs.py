@@ -1,0 +1,88 @@
+"""The commands, examples and links in the README and the docs work, and the references are complete."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import ledtrace
+from ledtrace.cli import COMMANDS, main
+from needs import EXAMPLES, ROOT, tool
+
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *EXAMPLES.glob("*.md")])
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def pages_with(language):
+    chosen = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    for folder in ("captures", "decoders"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("COLUMNS", "110")
+
+
+@pages_with("console")
+def test_commands_print_what_is_shown(page, clone):
+    """A line of `...` stands for any lines."""
+    for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, shown = step.replace("\\\n", "").partition("\n")
+        if "sigrok-cli" in command:
+            tool("sigrok-cli")
+        done = subprocess.run(
+            command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        pattern = re.sub(r"^(\\ )*(\\\.){3}\\\n", r"(?s:.*)", re.escape(shown), flags=re.MULTILINE)
+        assert re.fullmatch(pattern, done.stdout), f"$ {command}\n{done.stdout}"
+
+
+@pages_with("pycon")
+def test_python_examples(page, clone):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert attempted > failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_command_reference_has_every_flag(name):
+    reference = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
+    options = [
+        each for each in main.get_command(click.Context(main), name).params if isinstance(each, click.Option)
+    ]
+    assert f"ledtrace {name}" in reference
+    assert [each.opts for each in options if not any(f"`{flag}" in reference for flag in each.opts)] == []
+
+
+def test_the_api_reference_has_every_name():
+    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for name in ledtrace.__all__ if not re.search(rf"[`.]{name}\b", reference)] == []
+
+
+@pytest.mark.parametrize(
+    "table", ["transfers", "frames", "writes", "currents", "summary", "timing", "findings"]
+)
+def test_the_table_reference_has_every_column(table):
+    columns = getattr(ledtrace.analyze(EXAMPLES / "m1357_clean.vcd", "m1357"), table).columns
+    assert f"`{' '.join(columns)}`" in (ROOT / "docs/analysis.md").read_text(encoding="utf-8")
