@@ -111,7 +111,7 @@ def test_one_bad_bit_on_dout_is_located_and_not_blamed_on_the_length(length):
     assert "No chain length" in found.message
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*_clean.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*_clean.[sv]*")), ids=lambda path: path.name)
 def test_clean_examples_have_no_findings(path):
     assert severities(ledtrace.analyze(path, path.name.split("_")[0])) == {}
 
