@@ -32,6 +32,10 @@ class Cursor:
         self._tables_as_written: dict[Any, PinTable] = {}
         self._pins: dict[int, tuple[int, ...]] = {}
 
+    @property
+    def sample_count(self) -> int:
+        return self._last_sample + 1
+
     def pins(self) -> tuple[int, ...]:
         state = self._states[self._index]
         pins = self._pins.get(state)

@@ -106,15 +106,16 @@ class Instance:
             else:
                 self._decoder.samplenum = cursor.sample
                 return cursor.pins()
-        raise self._end_of_input()
+        raise self._end_of_input(cursor)
 
-    def _end_of_input(self) -> BaseException:
+    def _end_of_input(self, cursor: Cursor) -> BaseException:
         self._waits_after_end += 1
         if self._waits_after_end > _MOST_WAITS_AFTER_END:
             message = f"decoder {self.name} ignores the end of input, and would hang the real host"
             return Unwind(DecoderError(message + place(traceback.extract_stack())))
         if self._host.announces_end and self._waits_after_end == 1:
             self._flush()  # master does so after each chunk of samples, the last one included
+            self._decoder.samplenum = cursor.sample_count
             return EOFError("no more samples")
         return SystemError("wait() was called with no more samples")
 

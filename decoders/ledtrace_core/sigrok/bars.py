@@ -53,7 +53,7 @@ class Bars:
         if texts != bar.texts:
             self._draw(bar, tick)
             bar.texts = texts
-            bar.since = bar.drawn_to = max(tick, bar.since)
+            bar.since = bar.drawn_to = max(tick, bar.drawn_to)
 
     def _draw(self, bar: _Bar, tick: int) -> None:
         if bar.texts is not None and tick > bar.drawn_to:
