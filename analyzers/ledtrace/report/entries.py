@@ -44,7 +44,8 @@ def entries_of(analysis: Analysis, outcome: Outcome) -> list[Entry]:
         *(words.expectation(result) for result in outcome.expectations if result.verdict == FAIL),
         *(words.timing(row, UNDECIDED) for row in words.rows.values() if row.verdict == UNDECIDED),
     ]
-    entries.sort(key=lambda entry: _GRAVEST_FIRST.index(entry.kind))
+    # Among equals, a fault in the traffic comes first: it is often why the timing is broken.
+    entries.sort(key=lambda entry: (_GRAVEST_FIRST.index(entry.kind), entry.is_timing))
     return [replace(entry, number=number) for number, entry in enumerate(entries, 1)]
 
 

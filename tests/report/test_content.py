@@ -1,0 +1,47 @@
+import hashlib
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from markdown_it import MarkdownIt
+
+import ledtrace
+from ledtrace.report.thinning import thinned
+from ledtrace.report.trace import Trace
+from needs import EXAMPLES
+
+FAULTY = EXAMPLES / "sgm31323_faulty.sr"
+
+
+@pytest.mark.parametrize("name", ["report.html", "report.md"])
+def test_it_says_what_is_wrong_and_what_that_rests_on(cli, name):
+    assert cli("report", FAULTY, "-c", "sgm31323", "-o", name).exit_code == 0
+    text = Path(name).read_text("utf-8")
+    digest = hashlib.sha256(FAULTY.read_bytes()).hexdigest()
+    wanted = ["scl-low", "t2", "1.3 µs", "reset-delay", "D1 on PWM1", "24 MHz", digest, ledtrace.__version__]
+    assert [part for part in wanted if part not in text] == []
+
+
+def test_markup_in_names_stays_text_in_markdown(cli):
+    name = "<img src=x>[a](b)|`c`*d*"
+    shutil.copy(FAULTY, f"{name}.sr")
+    cli("report", f"{name}.sr", "-c", f"sgm31323:name={name}", "-o", "report.md")
+    page = MarkdownIt("commonmark").enable("table").render(Path("report.md").read_text("utf-8"))
+    assert "&lt;img src=x&gt;[a](b)|`c`*d*" in page
+    assert [tag for tag in ("<img", 'href="b"', "<em>d", "<code>c<") if tag in page] == []
+
+
+def test_the_capture_is_never_overwritten(cli):
+    shutil.copy(FAULTY, "a.sr")
+    assert cli("report", "a.sr", "-c", "sgm31323", "-o", "a.sr").exit_code == 2
+    assert Path("a.sr").read_bytes() == FAULTY.read_bytes()
+
+
+def test_thinning_keeps_the_extremes():
+    mA = np.full(100_000, 10.0)
+    mA[[31_415, 27_182]] = 19, 1
+    plain = np.zeros(len(mA), np.uint8)
+    thin = thinned(Trace(np.arange(len(mA) + 1.0), mA, mA, mA, plain, plain.astype(bool)), 100)
+    assert len(thin) <= 100
+    assert (thin.first_mA.min(), thin.last_mA.max()) == (1, 19)
