@@ -26,7 +26,7 @@ def register_writes(annotations: Path) -> Iterator[int]:
     """The register and the value in each `Reg4 = 2A` of our decoder."""
     with annotations.open() as file:
         for line in file:
-            if write := re.search(r"Reg(\d) = (\w\w)", line):
+            if write := re.search(r"Reg(\d) \(.*\) = (\w\w):", line):
                 yield from (int(write[1]), int(write[2], 16))
 
 

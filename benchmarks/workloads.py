@@ -77,7 +77,7 @@ class Workloads:
 
     def sparse(self) -> Workload:
         file = Path(os.environ["LEDTRACE_CORPUS"], SPARSE)
-        return self._against_sigrok("sparse I2C, 480 M samples", file, "i2c_timing", I2C, fails=True)
+        return self._against_sigrok("sparse I2C, 480 M samples", file, "i2c_timing", I2C)
 
     def chain(self) -> Workload:
         return self._against_sigrok("a chain of 100 M1355", self.input("chain.vcd"), "m1355", SPI)
@@ -127,14 +127,12 @@ class Workloads:
             most_MB,
         )
 
-    def _against_sigrok(
-        self, title: str, file: Path, spec: str, decoder: tuple[str, ...], fails: bool = False
-    ) -> Workload:
+    def _against_sigrok(self, title: str, file: Path, spec: str, decoder: tuple[str, ...]) -> Workload:
         def verify(_: Path, annotations: Path) -> str:
             return agreement.require_equal(self._decoded(file, spec), agreement.annotated_values(annotations))
 
         peer = sigrok(f"sigrok-cli {decoder[1].partition(':')[0]}", file, *decoder)
-        return Workload(title, file, ledtrace("check", file, spec, fails=fails), peer, verify, 0.1)
+        return Workload(title, file, ledtrace("check", file, spec), peer, verify, 0.1)
 
     def _variant(self, title: str, name: str, fails: bool = False) -> Workload:
         file = self.input(name)

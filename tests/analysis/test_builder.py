@@ -75,7 +75,9 @@ def content(path):
 
 def test_the_examples_regenerate_identically(tmp_path):
     GENERATOR["generate"](tmp_path)
-    stored = {path.name: content(path) for path in EXAMPLES.iterdir() if path.suffix in (".sr", ".vcd", ".pvs")}
+    stored = {
+        path.name: content(path) for path in EXAMPLES.iterdir() if path.suffix in (".sr", ".vcd", ".pvs")
+    }
     assert {path.name: content(path) for path in tmp_path.iterdir()} == stored
 
 
