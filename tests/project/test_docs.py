@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -86,3 +87,18 @@ def test_the_api_reference_has_every_name():
 def test_the_table_reference_has_every_column(table):
     columns = getattr(ledtrace.analyze(EXAMPLES / "m1357_clean.vcd", "m1357"), table).columns
     assert f"`{' '.join(columns)}`" in (ROOT / "docs/analysis.md").read_text(encoding="utf-8")
+
+
+def test_the_chip_pages_hold_what_the_models_declare():
+    pages = dict(runpy.run_path(str(ROOT / "docs/chips/generate.py"))["pages"]())
+    assert len(pages) == 10
+    assert {page: page.read_text(encoding="utf-8") for page in pages} == pages
+
+
+def test_the_board_file_and_the_pytest_example_of_the_ci_page_pass(clone):
+    page = ROOT / "docs/ci.md"
+    Path("ledtrace.toml").write_text(blocks(page, "toml")[0])
+    Path("test_leds.py").write_text(blocks(page, "python")[0])
+    check = ["ledtrace", "check", "captures/sgm31323_clean.sr", "--board", "ledtrace.toml"]
+    assert "1 of 1 expectation met" in subprocess.check_output(check, text=True)
+    assert "1 passed" in subprocess.check_output([sys.executable, "-m", "pytest", "test_leds.py"], text=True)
