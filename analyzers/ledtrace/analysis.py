@@ -18,7 +18,7 @@ from ledtrace.devices.base import Device
 from ledtrace.devices.i2c import Buses, I2cDevice
 from ledtrace.devices.shift import ShiftDevice
 from ledtrace.findings import Finding, gravest_first, unplaced
-from ledtrace.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome, WaiverResult
+from ledtrace.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome
 from ledtrace.readers import Progress, ReadLimits, Source, read_capture
 from ledtrace.spec import fresh_devices, parse_spec
 from ledtrace.table import Table
@@ -78,7 +78,7 @@ class Analysis:
 
     @cached_property
     def timing(self) -> "pd.DataFrame":
-        return Table.of_records(Timing, self.timing_rows).frame()
+        return self.outcome().table("timing").frame()
 
     @cached_property
     def findings(self) -> "pd.DataFrame":
@@ -90,7 +90,7 @@ class Analysis:
 
     @cached_property
     def waivers(self) -> "pd.DataFrame":
-        return Table.of_records(WaiverResult, self.outcome().waivers).frame()
+        return self.outcome().table("waivers").frame()
 
     @property
     def verdict(self) -> str:

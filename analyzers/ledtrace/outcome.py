@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ledtrace.findings import Finding
+from ledtrace.table import Table
 from ledtrace.timing import Timing
 from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
@@ -45,6 +46,9 @@ class WaiverResult:
     line: int | None = None
 
 
+TABLES = {"timing": Timing, "findings": Finding, "expectations": ExpectationResult, "waivers": WaiverResult}
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`timing` is as measured, whatever is waived. `findings` has a row for each broken timing rule too."""
@@ -73,6 +77,13 @@ class Outcome:
     def is_board(self) -> bool:
         """Whether this is about a board file itself, and no capture."""
         return self.file == self.board
+
+    def table(self, name: str) -> Table:
+        """One of `TABLES`."""
+        table = Table.of_records(TABLES[name], getattr(self, name))
+        if name == "timing":
+            return Table(table.columns | {"waived": list(map(self.waived, self.timing))})
+        return table
 
     def fails_on(self, level: str) -> bool:
         """`level` is a severity, or `undecided`."""

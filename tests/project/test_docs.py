@@ -14,6 +14,7 @@ import pytest
 
 import ledtrace
 from ledtrace.cli import COMMANDS, main
+from ledtrace.outcome import TABLES
 from needs import EXAMPLES, ROOT, tool
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *EXAMPLES.glob("*.md")])
@@ -81,9 +82,7 @@ def test_the_api_reference_has_every_name():
     assert [name for name in ledtrace.__all__ if not re.search(rf"[`.]{name}\b", reference)] == []
 
 
-@pytest.mark.parametrize(
-    "table", ["transfers", "frames", "writes", "currents", "summary", "timing", "findings"]
-)
+@pytest.mark.parametrize("table", ["transfers", "frames", "writes", "currents", "summary", *TABLES])
 def test_the_table_reference_has_every_column(table):
     columns = getattr(ledtrace.analyze(EXAMPLES / "m1357_clean.vcd", "m1357"), table).columns
     assert f"`{' '.join(columns)}`" in (ROOT / "docs/analysis.md").read_text(encoding="utf-8")

@@ -14,8 +14,8 @@ from ledtrace.board import BOARD_NAME, Board, load_board, nearest_board
 from ledtrace.cli.loading import Setup
 from ledtrace.cli.options import analysis_options, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_lines
-from ledtrace.outcome import FAIL_ON, Outcome
-from ledtrace.outputs.check_data import TABLES, check_json, check_tables
+from ledtrace.outcome import FAIL_ON, TABLES, Outcome
+from ledtrace.outputs.check_data import check_json, check_tables
 from ledtrace.outputs.check_entries import overall_verdict
 from ledtrace.outputs.check_text import check_lines, closing_line
 from ledtrace.readers import Source

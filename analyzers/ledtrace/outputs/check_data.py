@@ -2,21 +2,10 @@
 
 from collections.abc import Sequence
 
-from ledtrace.findings import Finding
-from ledtrace.outcome import ExpectationResult, Outcome, WaiverResult
+from ledtrace.outcome import TABLES, Outcome
 from ledtrace.outputs.check_entries import overall_verdict
 from ledtrace.outputs.data import json_chunks
 from ledtrace.table import Table
-from ledtrace.timing import Timing
-
-TABLES = {"timing": Timing, "findings": Finding, "expectations": ExpectationResult, "waivers": WaiverResult}
-
-
-def _table(outcome: Outcome, name: str) -> Table:
-    table = Table.of_records(TABLES[name], getattr(outcome, name))
-    if name == "timing":
-        return Table(table.columns | {"waived": list(map(outcome.waived, outcome.timing))})
-    return table
 
 
 def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:
@@ -24,7 +13,7 @@ def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:
         {
             "file": outcome.file,
             "verdict": outcome.verdict,
-            **{name: _table(outcome, name) for name in TABLES},
+            **{name: outcome.table(name) for name in TABLES},
             "board": outcome.board,
             "error": outcome.error,
         }
@@ -32,7 +21,7 @@ def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:
         if not outcome.is_board
     ]
     boards = [
-        {"file": outcome.file, "verdict": outcome.verdict, "findings": _table(outcome, "findings")}
+        {"file": outcome.file, "verdict": outcome.verdict, "findings": outcome.table("findings")}
         for outcome in outcomes
         if outcome.is_board
     ]
@@ -47,12 +36,12 @@ def check_tables(outcomes: Sequence[Outcome]) -> dict[str, Table]:
     """Every capture's rows in one table. A file that could not be checked has a row in each."""
     tables = {}
     for name in TABLES:
-        own = list(_table(Outcome("", ""), name).columns)
+        own = list(Outcome("", "").table(name).columns)
         order = [*(key for key in own if key != "waived"), "file", *{"waived"}.intersection(own), "error"]
         rows = [
             row | {"file": outcome.file, "error": outcome.error}
             for outcome in outcomes
-            for row in list(_table(outcome, name).rows()) or ([{}] if outcome.error else [])
+            for row in list(outcome.table(name).rows()) or ([{}] if outcome.error else [])
         ]
         tables[name] = Table({key: [row.get(key) for row in rows] for key in order})
     return tables
