@@ -12,7 +12,7 @@ from .units import format_current, format_duration, format_quantity
 MYPY = False
 if MYPY:
     from collections.abc import Mapping, Sequence
-    from typing import Any
+    from typing import Any  # novermin (only mypy runs this)
 
 RED = "red"
 GREEN = "green"

@@ -3,7 +3,7 @@
 MYPY = False
 if MYPY:
     from collections.abc import Iterable
-    from typing import Any
+    from typing import Any  # novermin (only mypy runs this)
 
     # An annotation as the host takes it: its class's number, and its texts.
     Label = list[object]

@@ -20,7 +20,7 @@ from .view import View
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
-    from typing import Any
+    from typing import Any  # novermin (only mypy runs this)
 
 
 def decoder_for(chip_class: "type[Chip]") -> type:
