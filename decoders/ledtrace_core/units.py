@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from .errors import SpecError
 
@@ -63,6 +64,7 @@ def parse_integer(text: str) -> int:
         raise SpecError("{!r} is not a whole number such as 2 or 0x21".format(text)) from None
 
 
+@lru_cache(maxsize=1024)
 def format_quantity(value: "float | Fraction", unit: str, digits: int = 4) -> str:
     """Write 1.25e-6 as `1.25 µs`."""
     rounded = float("{:.{}g}".format(float(value), digits))

@@ -22,8 +22,10 @@ class Gauge:
             self.least = NEVER
 
     def check(self, start: int, end: int) -> None:
-        if self.least <= end - start <= self.most:
-            return
+        if not self.least <= end - start <= self.most:
+            self.judge(start, end)
+
+    def judge(self, start: int, end: int) -> None:
         for judge in self.judges:
             verdict = judge.verdict(end - start)
             if verdict != PASS or self.observer.hears_passes:

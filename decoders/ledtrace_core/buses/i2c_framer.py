@@ -15,7 +15,7 @@ RISE, BIT = 3, 4
 
 # START and STOP are the level that SDA goes to; GAP is SCL turning unknown; EDGE is an end of the capture.
 START, STOP, GAP, EDGE = range(4)
-CLOCKS_A_BYTE = 9
+BITS_A_BYTE, CLOCKS_A_BYTE = 8, 9
 TEN_BIT_PREFIX = 0b11110
 
 
@@ -72,14 +72,23 @@ class I2cFramer:
             if sda + was_sda == HIGH:  # through x, the time of an edge is unknown
                 self._sda_edge(tick, scl == was_scl == HIGH)
         if scl == HIGH and was_scl == LOW:
-            self._rise(tick)
+            self._last_rise = tick
+            if self._segment is None:
+                self._stray(tick)
+                return
+            self._clocks.append((self._fall, self._first_change, self._last_change, tick, sda))
+            if self.awaits_ack:
+                self._read_byte(self._segment, self._take_clocks(self._segment))
+            elif len(self._clocks) == BITS_A_BYTE:
+                self.awaits_ack = True
         elif scl == UNKNOWN != was_scl:
             self.condition(tick, GAP)
 
     def idle(self, tick: int) -> int:
         """The lines are unchanged up to this tick. Returns the tick by which to be called again."""
-        if tick >= self._watches_due:
-            self._look(tick, self.scl, self.sda)
+        if tick < self._watches_due:
+            return self._watches_due
+        self._look(tick, self.scl, self.sda)
         return min([watch.next_begin(tick) for watch in self.watches], default=NEVER)
 
     def condition(self, tick: int, kind: int) -> None:
@@ -111,18 +120,9 @@ class I2cFramer:
             if self._first_change == NEVER:
                 self._first_change = tick
 
-    def _rise(self, tick: int) -> None:
-        self._last_rise = tick
-        segment, clocks = self._segment, self._clocks
-        if segment is None:
-            self._first_stray = self._first_stray if self._strays else tick
-            self._strays += 1
-            return
-        clocks.append((self._fall, self._first_change, self._last_change, tick, self.sda))
-        if self.awaits_ack:
-            self._read_byte(segment, self._take_clocks(segment))
-        else:
-            self.awaits_ack = len(clocks) == CLOCKS_A_BYTE - 1
+    def _stray(self, tick: int) -> None:
+        self._first_stray = self._first_stray if self._strays else tick
+        self._strays += 1
 
     def _take_clocks(self, segment: Segment) -> "list[Clock]":
         clocks, self._clocks, self.awaits_ack = self._clocks, [], False

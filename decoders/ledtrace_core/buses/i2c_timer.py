@@ -35,14 +35,18 @@ class I2cTimer:
 
     def clocks(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         gauges = self.gauges.by_measure
-        period, high, low = gauges["scl-period"].check, gauges["scl-high"].check, gauges["scl-low"].check
+        period, high, low = gauges["scl-period"], gauges["scl-high"], gauges["scl-low"]
         last_rise = self.last_rise
         for count, clock in enumerate(clocks, self._count):
             fall, first_change, _, rise, bit = clock
+            # The gauges' own first test, made here to save three calls a clock.
             if last_rise is not None:
-                period(last_rise, rise)
-                high(last_rise, fall)
-            low(fall, rise)
+                if not period.least <= rise - last_rise <= period.most:
+                    period.judge(last_rise, rise)
+                if not high.least <= fall - last_rise <= high.most:
+                    high.judge(last_rise, fall)
+            if not low.least <= rise - fall <= low.most:
+                low.judge(fall, rise)
             last_rise = rise
             if first_change != NEVER:
                 self._data(segment, count, clock)

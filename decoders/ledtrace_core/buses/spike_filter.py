@@ -26,7 +26,13 @@ class SpikeFilter:
         """Take the lines' levels, changed or not. Returns the tick by which to be called again."""
         scl, sda = levels
         framer = self.framer
-        self.release(tick - self.lasting)
+        until = tick - self.lasting
+        # Nearly always one change is held back, and has lasted: that is `release`, less a call an edge.
+        if self.scl_at <= until and self.sda_at == NEVER:
+            framer.change(self.scl_at, self.scl, self.sda)
+            self.scl_at = NEVER
+        else:
+            self.release(until)
         if scl != self.scl:
             if self.scl_at != NEVER and self.scl != framer.scl:
                 self.on_spike("SCL", self.scl_at, tick)

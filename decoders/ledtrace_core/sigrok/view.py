@@ -45,10 +45,11 @@ class View(Observer):
         self.due = 0
 
     def timing(self, limit: Limit, start: int, end: int, verdict: str) -> None:
-        self.canvas.draw(start, end, self._timing_label(limit, end - start, verdict))
+        self.canvas.put(start, end, self.canvas.annotations, self._timing_label(limit, end - start, verdict))
 
     def wake(self, tick: int) -> None:
-        self._put_remarks()
+        if self._remarks:
+            self._put_remarks()
         if tick >= self._bars_due:
             self.bars.extend(tick)
             self._bars_due = tick + tick // _GROWTH + 1
