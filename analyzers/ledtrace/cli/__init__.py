@@ -1,5 +1,6 @@
 """The command line. Each command is a module here, loaded only when it is used."""
 
+import gc
 import importlib
 import io
 import os
@@ -43,6 +44,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # NumPy's linear algebra is never used, and starting its threads takes longer than a small check.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Results are long lists with no cycles, which the collector would search again and again.
+        gc.set_threshold(200_000)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         if os.environ.get("NO_COLOR"):

@@ -83,6 +83,7 @@ def ramp_s(code: int, reg0: int = 0) -> float:
     return (code * 96 * RAMP_SCALES[reg0 >> 5 & 3][1] if code else 1.5) / 1000
 
 
+@lru_cache(maxsize=1024)
 def blink(mode: int, code: int, reg0: int, reg1: int, reg2: int, reg3: int, reg5: int) -> Blink:
     period, rise, fall = period_s(reg1), ramp_s(reg5 & 0xF, reg0), ramp_s(reg5 >> 4, reg0)
     t1, t2 = period * reg2 / 256, period * reg3 / 256
