@@ -59,9 +59,7 @@ class Commands(click.Group):
         except OSError as error:
             raise BadInput(printable(f"{error.filename or 'output'}: {error.strerror or error}.")) from None
         except MemoryError:
-            raise BadInput(
-                "out of memory. Use a shorter capture, or --from and --to for a part of it."
-            ) from None
+            raise BadInput("out of memory. Export a shorter stretch of the capture.") from None
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -34,7 +34,10 @@ def command(
     samplerate_hz: Fraction | None,
     limits: Limits,
 ) -> None:
-    """Draft a board file from the devices that a capture seems to hold, or that -c names."""
+    """Draft a board file from the devices that a capture seems to hold.
+
+    With -c, the draft has the devices named instead.
+    """
     source = one_source(files)
     if output is None:
         output = shortest((place_of(source) or Path.cwd()).parent / BOARD_NAME)

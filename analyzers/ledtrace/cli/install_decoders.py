@@ -14,7 +14,10 @@ from ledtrace_core.errors import SpecError
 @click.option("--zip", "archive", metavar="FILE", type=Path, help="Write an archive to unpack there instead.")
 @click.option("--uninstall", is_flag=True, help="Remove the decoders that ledtrace installed.")
 def command(names: tuple[str, ...], dest: Path | None, archive: Path | None, uninstall: bool) -> None:
-    """Copy the decoders, or those named, to where PulseView and sigrok-cli find them."""
+    """Copy the decoders to where PulseView and sigrok-cli find them.
+
+    With no DECODER named, all are copied.
+    """
     ids = decoder_install.decoder_ids(names)
     if archive is not None:
         if dest is not None or uninstall:

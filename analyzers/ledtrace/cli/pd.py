@@ -79,7 +79,7 @@ def command(
             return
         if input_file is None or not stacks:
             raise click.UsageError(
-                "Give a capture and a decoder (-i CAPTURE -P i2c), or -L to list decoders."
+                "a capture and a decoder are needed. Give -i CAPTURE -P i2c, or -L to list the decoders."
             )
         session = Session(library, stacks, log)
         if binary:
