@@ -1,8 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("srd.oracle")
-
-from srd.oracle import write_sr  # noqa: E402
+from srd.oracle import write_sr
 
 
 @pytest.fixture(autouse=True)
