@@ -1,4 +1,5 @@
 import math
+import struct
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 from ledtrace.analog import default_thresholds, digitize, own_levels, transitions
 from ledtrace.capture import AnalogSignal
+from ledtrace.readers import read_capture
 
 
 def line(volts, noise_V=0.0):
@@ -98,3 +100,10 @@ def test_levels_follow_a_schmitt_trigger(samples):
     switches = int(np.count_nonzero(np.diff(settled)))
     assert signal.edge_count == switches + (bool(settled) and 3 < volts[0] < 7)
     assert len(transitions(analog, 3, 7).rising) == switches
+
+
+def test_an_absurd_voltage_in_a_binary_file_is_out_of_range(tmp_path):
+    volts = (0.5, 3e38, 3e38, 3.5, -3e38)
+    (tmp_path / "v.bin").write_bytes(struct.pack("<8siidQQQ5f", b"<SALEAE>", 0, 1, 0, 40, 1, 5, *volts))
+    analog = read_capture(tmp_path / "v.bin", lambda _: ["v"]).analog["v"]
+    assert analog.volts.tolist() == [0.5, 3.5, 3.5, 3.5, 0.5]

@@ -12,6 +12,8 @@ from .growing import GrowingArray
 from .limits import ReadLimits
 from .problems import Unreadable, quoted
 
+OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
+
 
 class EdgeCollector:
     def __init__(self, names: Iterable[str], limits: ReadLimits) -> None:
@@ -70,13 +72,13 @@ class VoltCollector:
 
 
 def analog_signal(name: str, ticks: Ticks, volts: NDArray[np.float32]) -> AnalogSignal:
-    """Missing samples (NaN) are left out. Those beyond the instrument's range (infinite) are clipped."""
-    is_finite = np.isfinite(volts)
-    if not is_finite.any():
+    """Missing samples (NaN) are left out. Those beyond the instrument's range are clipped."""
+    in_range = np.abs(volts) < OVERLOAD_V
+    if not in_range.any():
         raise Unreadable(f"the analog channel {quoted(name)} has no samples. Export it again")
-    if not is_finite.all():
+    if not in_range.all():
         present = ~np.isnan(volts)
-        ticks, volts = ticks[present], volts[present].clip(volts[is_finite].min(), volts[is_finite].max())
+        ticks, volts = ticks[present], volts[present].clip(volts[in_range].min(), volts[in_range].max())
     return AnalogSignal(ticks, volts)
 
 

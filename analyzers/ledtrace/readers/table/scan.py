@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ledtrace.capture import Levels, Signal, Ticks
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 
-from ..collect import changes_in
+from ..collect import OVERLOAD_V, changes_in
 from ..problems import quoted
 from ..vcd.values import NO_LEVEL, levels_of
 from .cells import BadRow, Cells, Rows
@@ -19,7 +19,6 @@ from .times import parse_times
 
 _LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
 _VOLT_WORDS = {b"nan": np.nan, b"x": np.nan, b"inf": np.inf, b"infinity": np.inf, "\u221e".encode(): np.inf}
-_OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
 
 
 @dataclass(frozen=True)
@@ -104,5 +103,5 @@ def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
                 row, f"in the column {quoted(column.channel.name)} is not a voltage. Mend the row"
             )
         volts[row] = -_VOLT_WORDS[word] if numbers.negative[row] else _VOLT_WORDS[word]
-    volts[np.abs(volts) > _OVERLOAD_V] *= np.inf
+    volts[np.abs(volts) > OVERLOAD_V] *= np.inf
     return volts
