@@ -103,9 +103,11 @@ def _refuse_shared_wires(found: dict[str, Channel]) -> None:
 
 
 def _offer(chip: Chip, pin: str, channels: Sequence[Channel], free: Sequence[Channel]) -> str:
-    if not free:
-        return f"it has only {_listing(channels)}."
-    return f"it has {_listing(channels)}. Name one: -c {chip.id}:{pin}={free[0].name}"
+    fitting = {channel.net for other in chip.pins for channel in usual_channels(other, free)}
+    spare = [channel for channel in free if channel.net not in fitting]
+    if not spare:
+        return f"it has only {_listing(channels)}. Capture that pin too."
+    return f"it has {_listing(channels)}. Name one: -c {chip.id}:{pin}={spare[0].name}"
 
 
 def _listing(channels: Sequence[Channel]) -> str:

@@ -123,3 +123,12 @@ def test_init_replaces_nothing_unasked(cli):
     assert (cli("init", "a.vcd").exit_code, "mine" in board.read_text()) == (2, True)
     assert 'chip = "sgm31323"' in cli("init", "a.vcd", "-o", "-").stdout
     assert (cli("init", "a.vcd", "--force").exit_code, "mine" in board.read_text()) == (0, False)
+
+
+def test_both_spellings_of_an_accented_name_are_one(cli):
+    one, other = "gr\u00fcn", "gru\u0308n"
+    device = f'[devices."{other}"]\nchip = "m1355"\nleds = {{ OUT1 = "{one}" }}\n'
+    expectation = f'[[expect]]\ndevice = "{one}"\nled = "{other}"\nmax_current = "20mA"\n'
+    Path("ledtrace.toml").write_text(f"version = 1\n{device}{expectation}", encoding="utf-8")
+    result = cli("check", EXAMPLES / "m1355_clean.sr", "--board", "ledtrace.toml", "--from", "100us")
+    assert "1 of 1 expectation met" in result.output

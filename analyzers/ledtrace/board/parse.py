@@ -59,7 +59,7 @@ def _part(name: str, devices: Section) -> Part:
         # `chain` is near too, but right.
         replace(section, values=dict.fromkeys(near)).allow(["chip", "chain"], "a device")
     kind = section.need("chip", lambda value: find_chip(values.text(value)), '"sgm31323"')
-    chip = _configure(kind, name, section)
+    chip = _configure(kind, values.label(name), section)
     leds = _led_names(chip, section.table("leds", 'leds = { OUT1 = "status" }'))
     return Part(chip, leds, values.globs(section), section.line())
 
@@ -103,7 +103,7 @@ def _led_names(chip: Chip, leds: Section) -> dict[tuple[int | None, str], str]:
                 raise section.error(written, f"{chip.id} has no output {written!r}.{hint}")
             if (position, output) in names:
                 raise section.error(written, f"{output} is named twice. Keep one")
-            names[position, output] = section.need(written, values.text, "")
+            names[position, output] = section.need(written, values.label, "")
     return names
 
 

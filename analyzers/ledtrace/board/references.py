@@ -16,7 +16,7 @@ def refuse_unknown(section: Section, key: str, name: str, known: Collection[str]
 
 def named_parts(section: Section, parts: Sequence[Part]) -> Sequence[Part]:
     """Those that the key `device` names. With no parts the devices come from specs, and are not known yet."""
-    name = section.get("device", values.text)
+    name = section.get("device", values.label)
     if name is None or not parts:
         return parts
     refuse_unknown(section, "device", name, [part.chip.name for part in parts])

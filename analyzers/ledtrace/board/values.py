@@ -1,6 +1,7 @@
 """The kinds of value that a board file holds."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from fractions import Fraction
@@ -36,6 +37,11 @@ def text(value: object) -> str:
     if not value.strip():
         raise SpecError("it is empty. Fill it in")
     return value
+
+
+def label(value: object) -> str:
+    """The name of a device or an LED. An accented letter has two spellings that look the same."""
+    return unicodedata.normalize("NFC", text(value))
 
 
 def typed(value: object) -> str:

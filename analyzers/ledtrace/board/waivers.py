@@ -55,7 +55,7 @@ def parse_waiver(section: Section, parts: Sequence[Part]) -> Waiver:
     return Waiver(
         section.need("rule", rule_name, '"data-setup"'),
         section.need("reason", values.text, '"why this does no harm"'),
-        section.get("device", values.text),
+        section.get("device", values.label),
         section.get("from", values.time_s),
         section.get("to", values.time_s),
         values.globs(section),

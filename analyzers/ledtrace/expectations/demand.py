@@ -70,10 +70,10 @@ class Demand(ABC):
             raise section.error("device", f"this expectation needs a chip with {self.needs}, not {chips}")
         self.chips = [part.chip for part in suitable]  # empty if specs are to name the devices
         self.target = Target(
-            section.get("device", values.text),
+            section.get("device", values.label),
             section.get("position", values.whole),
             section.get("output", lambda value: values.text(value).upper()),
-            section.get("led", values.text),
+            section.get("led", values.label),
         )
         if suitable and self.target.output:
             outputs = [output.name.upper() for chip in self.chips for output in chip.outputs]
