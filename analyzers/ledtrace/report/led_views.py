@@ -18,7 +18,7 @@ from ledtrace.report.trace import Trace, trace_of
 # For a whole report. In the file a piece takes 23 bytes and a cell a little over 5.
 _MOST_PIECES = 70_000
 _MOST_CELLS = 180_000
-_MOST_PIECES_A_TRACE = 4000
+_MOST_PIECES_A_TRACE = 2000
 _MERGED_FLAG = 4  # beside the basis code
 
 
