@@ -39,6 +39,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             raise click.UsageError(f"no command {cmd_name!r}.{suggestion(cmd_name, COMMANDS)}", ctx)
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        command.short_help = (command.help or "").partition("\n")[0]  # else click cuts it off
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
