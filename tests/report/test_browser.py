@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from decoders.examples import every_example
 from ledtrace import ShiftTiming, Waveform, analyze
 from ledtrace.report import write_report
 from needs import EXAMPLES
 from report.long_captures import chain, register_writes
 
 MARKUP = "<img src=x onerror=alert(1)>'\"&lt;<b>{{7*7}}<!--<script>"
-FAULTY = sorted([*EXAMPLES.glob("*_faulty.sr"), *EXAMPLES.glob("*_faulty.vcd")])
 X_RANGE = "plot => plot.layout.xaxis.range"
 
 
@@ -28,8 +28,8 @@ def report(cli, open_report):
     return show
 
 
-@pytest.mark.parametrize("path", FAULTY, ids=lambda path: path.name)
-def test_a_report_of_each_chip_fits_a_phone_and_spells_out_its_verdict(report, path):
+@every_example
+def test_every_example_fits_a_phone_and_spells_out_its_verdict(report, path):
     page = report(path, width=390)
     verdict = analyze(path, path.name.partition("_")[0]).verdict
     assert verdict in page.inner_text(".verdict").lower()
