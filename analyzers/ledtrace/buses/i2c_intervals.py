@@ -10,9 +10,8 @@ from ledtrace.buses.i2c import CLOCKS_A_BYTE, I2cBus
 from ledtrace.buses.i2c_lines import START, STOP
 from ledtrace.buses.intervals import NO_INTERVALS, Intervals
 from ledtrace.capture import Mask, Ticks
+from ledtrace_core.buses.i2c_framer import ACK_BIT
 from ledtrace_core.levels import LOW
-
-ACK_BIT = 8
 
 
 class I2cIntervals:

@@ -15,7 +15,8 @@ RISE, BIT = 3, 4
 
 # START and STOP are the level that SDA goes to; GAP is SCL turning unknown; EDGE is an end of the capture.
 START, STOP, GAP, EDGE = range(4)
-BITS_A_BYTE, CLOCKS_A_BYTE = 8, 9
+CLOCKS_A_BYTE = 9
+ACK_BIT = 8
 TEN_BIT_PREFIX = 0b11110
 
 
@@ -79,7 +80,7 @@ class I2cFramer:
             self._clocks.append((self._fall, self._first_change, self._last_change, tick, sda))
             if self.awaits_ack:
                 self._read_byte(self._segment, self._take_clocks(self._segment))
-            elif len(self._clocks) == BITS_A_BYTE:
+            elif len(self._clocks) == ACK_BIT:
                 self.awaits_ack = True
         elif scl == UNKNOWN != was_scl:
             self.condition(tick, GAP)

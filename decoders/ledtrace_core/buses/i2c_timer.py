@@ -3,7 +3,7 @@
 from ..i2c_chip import I2cChip
 from ..levels import LOW
 from .gauges import Gauges
-from .i2c_framer import CLOCKS_A_BYTE, START, STOP, Segment
+from .i2c_framer import ACK_BIT, CLOCKS_A_BYTE, START, STOP, Segment
 from .observer import NEVER
 
 MYPY = False
@@ -11,8 +11,6 @@ if MYPY:
     from collections.abc import Sequence
 
     from .i2c_framer import Clock
-
-ACK_BIT = 8
 
 
 class I2cTimer:

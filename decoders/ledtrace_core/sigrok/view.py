@@ -45,7 +45,7 @@ class View(Observer):
         self.due = 0
 
     def timing(self, limit: Limit, start: int, end: int, verdict: str) -> None:
-        self.canvas.put(start, end, self.canvas.annotations, self._timing_label(limit, end - start, verdict))
+        self.canvas.draw(start, end, self._timing_label(limit, end - start, verdict))
 
     def wake(self, tick: int) -> None:
         if self._remarks:
