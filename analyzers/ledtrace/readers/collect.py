@@ -73,7 +73,7 @@ class VoltCollector:
 
 def analog_signal(name: str, ticks: Ticks, volts: NDArray[np.float32]) -> AnalogSignal:
     """Missing samples (NaN) are left out. Those beyond the instrument's range are clipped."""
-    in_range = np.abs(volts) < OVERLOAD_V
+    in_range = (volts > -OVERLOAD_V) & (volts < OVERLOAD_V)  # abs() would copy every sample
     if not in_range.any():
         raise Unreadable(f"the analog channel {quoted(name)} has no samples. Export it again")
     if not in_range.all():

@@ -103,5 +103,5 @@ def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
                 row, f"in the column {quoted(column.channel.name)} is not a voltage. Mend the row"
             )
         volts[row] = -_VOLT_WORDS[word] if numbers.negative[row] else _VOLT_WORDS[word]
-    volts[np.abs(volts) > OVERLOAD_V] *= np.inf
+    volts[np.abs(volts) > OVERLOAD_V] *= np.inf  # else the cast to float32 could overflow
     return volts
