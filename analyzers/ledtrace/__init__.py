@@ -7,7 +7,7 @@ from ledtrace_core import __version__
 from ledtrace_core.errors import CaptureError, LedtraceError, SpecError
 
 if TYPE_CHECKING:
-    from ledtrace.analysis import Analysis, Limits, analyze
+    from ledtrace.api import Analysis, Limits, analyze
     from ledtrace.builder import I2cTiming, ShiftTiming, Waveform, i2c, shift
     from ledtrace.capture import Capture
     from ledtrace.readers import read_capture
@@ -31,7 +31,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` and an idle pytest plugin do not pay for NumPy.
 _MODULES = {
-    "analysis": ("Analysis", "Limits", "analyze"),
+    "api": ("Analysis", "Limits", "analyze"),
     "builder": ("I2cTiming", "ShiftTiming", "Waveform", "i2c", "shift"),
     "capture": ("Capture",),
     "readers": ("read_capture",),

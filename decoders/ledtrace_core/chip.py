@@ -1,6 +1,7 @@
 """What every device declares. The class describes a kind; an instance is one device, configured."""
 
 from . import options as option_kinds
+from .drive import SEEN, Drive
 from .errors import SpecError, suggestion
 from .findings import ERROR, NOTICE, WARNING, Remark
 from .limits import Limit
@@ -42,15 +43,36 @@ class Rating:
         self.absolute = absolute
 
 
+class Register:
+    def __init__(self, name: str, title: str, reset: int) -> None:
+        self.name = name
+        self.title = title
+        self.reset = reset
+
+
+class Gate:
+    """A pin that turns every output off unless it is at `on_level`. Absent, it is taken as on."""
+
+    def __init__(self, pin: str, on_level: int, reason: str) -> None:
+        self.pin = pin
+        self.on_level = on_level
+        self.dark = Drive(0.0, SEEN, reason)
+
+
 class Chip:
     id = ""
     title = ""
+    bus = ""  # the folder that holds its engines
     source = ""  # the document that the facts come from
     pins = ()  # type: Sequence[Pin]
     options = ()  # type: Sequence[Option]
     outputs = ()  # type: Sequence[Output]
     limits = ()  # type: Sequence[Limit]
     assumptions = ()  # type: Sequence[str]
+    registers = ()  # type: Sequence[Register]
+    gates = ()  # type: Sequence[Gate]
+    bits = 0  # in the word that a frame has for each chip; 0 if it is sent no frames
+    chain = None  # type: int | None  # how many chips the frames are for, once that is known
     accuracy = None  # type: float | None
     supply_V = None  # type: Rating | None
     output_mA = None  # type: Rating | None
@@ -92,6 +114,42 @@ class Chip:
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         """The highest voltage that is surely low, and the lowest that is surely high."""
         return 0.3 * vdd, 0.7 * vdd
+
+    def meaning(self, register: int, value: int) -> str:
+        """A register's value in words."""
+        raise NotImplementedError
+
+    def describe(self, register: int, value: "int | None") -> "tuple[str, str]":
+        """A register's name and what the value means."""
+        if register >= len(self.registers):
+            return "Reg{}".format(register), "no such register"
+        return self.registers[register].name, "unknown" if value is None else self.meaning(register, value)
+
+    def format_word(self, word: "int | None") -> str:
+        return "?" if word is None else "{:0{}X}".format(word, (self.bits + 3) // 4)
+
+    def word_drives(self, word: "int | None") -> "Sequence[Drive]":
+        """What each output does while the chip shows this word; empty if a word alone does not say."""
+        return ()
+
+    def word_meaning(self, word: "int | None") -> str:
+        """The currents that a word asks for, whatever the control pins make of them."""
+        drives = self.word_drives(word)
+        if not drives or word is None:
+            return "unknown" if drives else ""
+        currents = [drive.mA for drive in drives]
+        lit = [
+            " ".join(
+                [self.outputs[index].name for index, own in enumerate(currents) if own == mA]
+                + [format_current(mA)]
+            )
+            for mA in sorted(set(currents) - {0}, key=currents.index)
+        ]
+        return ", ".join(lit) or "all off"
+
+    def is_command(self, register: int, value: "int | None") -> bool:
+        """Whether a write does more than store its value, so that a repeat of it counts."""
+        return False
 
     def datasheet_limits(self) -> "Sequence[Limit]":
         """The limits for this device's settings."""

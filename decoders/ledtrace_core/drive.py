@@ -35,9 +35,13 @@ class Pattern:
 
 
 class Drive:
-    """`mA` is the steady current or the pattern's peak. A dark output's `note` says why it is dark."""
+    """`mA` is the steady current or the pattern's peak. A dark output's `note` says why it is dark.
 
-    __slots__ = ("basis", "mA", "note", "origin", "pattern")
+    Under a PWM of the chip's own, `mA` is the average and `pulse_mA` the height of each pulse.
+    `pwm_s` is that PWM's period and pulse width, for a chip that lets the user set them.
+    """
+
+    __slots__ = ("basis", "mA", "note", "origin", "pattern", "pulse_mA", "pwm_s")
 
     def __init__(
         self,
@@ -46,12 +50,25 @@ class Drive:
         note: str = "",
         pattern: "Pattern | None" = None,
         origin: int = 0,
+        pulse_mA: "float | None" = None,
+        pwm_s: "tuple[float, float] | None" = None,
     ) -> None:
         self.mA = mA
         self.basis = basis
         self.note = note
         self.pattern = pattern
         self.origin = origin  # the tick on which a period of the pattern starts
+        self.pulse_mA = pulse_mA if mA and pulse_mA is not None else mA
+        self.pwm_s = pwm_s
+
+    def behaviour(self) -> "tuple[object, ...]":
+        """Equal for drives that cannot be told apart."""
+        return self.mA, self.basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s
+
+    def assumed(self) -> "Drive":
+        """The same, where the capture does not prove it."""
+        basis = ASSUMED if self.basis == SEEN else self.basis
+        return Drive(self.mA, basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s)
 
     def describe(self) -> str:
         if self.pattern is not None:
@@ -63,6 +80,7 @@ class Drive:
 UNKNOWN_DRIVE = Drive(None, UNKNOWN)
 
 
-def coded(code: int, mA: float, basis: str = SEEN) -> Drive:
+def coded(code: int, mA: float, basis: str = SEEN, pulse_mA: "float | None" = None) -> Drive:
     """The steady drive for a brightness code."""
-    return Drive(round(mA, 9), basis, "" if mA else "code {}".format(code))
+    pulse_mA = None if pulse_mA is None else round(pulse_mA, 9)
+    return Drive(round(mA, 9), basis, "" if mA else "code {}".format(code), pulse_mA=pulse_mA)

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from ledtrace import chip_facts
 from ledtrace.atomic import write_text
 from ledtrace.outputs.chips_text import Cells, limit_cells, option_cells, pin_cells
-from ledtrace.registry import built_in_chips
+from ledtrace.specs import chip_facts
+from ledtrace.specs.registry import built_in_chips
 from ledtrace_core.chip import Chip
 
 MARK = "<!-- generate.py writes the rest of this page from the chip's model. -->"

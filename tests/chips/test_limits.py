@@ -9,7 +9,7 @@ import ledtrace
 from chips.bench import analyze, finding, frames, severities, timing
 from chips.datasheet_limits import I2C, SHIFT, USERS_SPEC
 from chips.scenes import SLOPE_RULES, i2c_scene, shift_scene, slope_scene
-from ledtrace.registry import built_in_chips
+from ledtrace.specs.registry import built_in_chips
 
 LIMITS = {spec: entry[-1] for spec, entry in (SHIFT | I2C).items()}
 

@@ -13,7 +13,7 @@ import pytest
 
 from ledtrace import I2cTiming, ShiftTiming, Waveform, i2c, shift
 from ledtrace.cli import COMMANDS
-from ledtrace.registry import built_in_chips
+from ledtrace.specs.registry import built_in_chips
 from needs import EXAMPLES
 
 

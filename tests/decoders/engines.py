@@ -5,12 +5,14 @@ from collections import Counter, defaultdict
 import numpy as np
 
 import ledtrace
-from ledtrace import traffic
-from ledtrace.devices.i2c import I2cDevice
-from ledtrace.timing import classify
-from ledtrace_core.buses.i2c_follower import I2cFollower
-from ledtrace_core.buses.observer import I2cObserver, ShiftObserver
-from ledtrace_core.buses.shift_follower import ABSENT, ShiftFollower
+from ledtrace.analysis import traffic
+from ledtrace.buses.i2c.device import I2cDevice
+from ledtrace.results.timing import classify
+from ledtrace_core.buses.i2c.engine import I2cFollower
+from ledtrace_core.buses.i2c.observer import I2cObserver
+from ledtrace_core.buses.observer import ABSENT
+from ledtrace_core.buses.shift.engine import ShiftFollower
+from ledtrace_core.buses.shift.observer import ShiftObserver
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
 
 # Counted alike by both engines.
@@ -107,7 +109,8 @@ def on_arrays(device):
     for group in device.occurrences():
         if finding := group.summary(device.name, device.axis):
             results.findings[finding.rule, finding.severity] += finding.count
-    for position, output, timeline in device.timelines():
+    for column in range(device.activity.width):
+        (position, output), timeline = device.output_at(column), device.activity.timeline(column)
         for entry, tick in enumerate(timeline.ticks.tolist()):
             results.change(tick, position, device.chip.outputs.index(output), timeline.drive(entry))
     return results

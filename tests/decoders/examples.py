@@ -4,7 +4,7 @@ import configparser
 
 import pytest
 
-from ledtrace.registry import find_chip
+from ledtrace.specs.registry import find_chip
 from needs import EXAMPLES
 
 CAPTURES = sorted(path for path in EXAMPLES.iterdir() if path.suffix in (".sr", ".vcd"))

@@ -1,7 +1,7 @@
 """Seeded traffic with faults: glitches, same-tick edges, unknown levels, cut frames and cut captures."""
 
 from ledtrace import I2cTiming, ShiftTiming, Waveform
-from ledtrace.spec import parse_spec
+from ledtrace.specs.grammar import parse_spec
 
 I2C_SPECS = (
     "sgm31323",

@@ -8,7 +8,7 @@ import pytest
 import ledtrace
 from decoders.examples import every_example, stack
 from ledtrace import srd
-from ledtrace.registry import find_chip
+from ledtrace.specs.registry import find_chip
 from needs import EXAMPLES
 from srd.oracle import write_sr
 

@@ -13,7 +13,7 @@ import pytest
 import needs
 from decoders.examples import every_example, stack, wiring
 from ledtrace import analyze, read_capture, srd
-from ledtrace.registry import built_in_chips
+from ledtrace.specs.registry import built_in_chips
 from srd.oracle import SAMPLENUM, pd, sigrok_cli
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledtrace.decoder_install import MARKER
-from ledtrace.registry import built_in_chips
+from ledtrace.specs.registry import built_in_chips
 
 TAIL = "libsigrokdecode/decoders"
 

@@ -14,7 +14,7 @@ import pytest
 
 import ledtrace
 from ledtrace.cli import COMMANDS, main
-from ledtrace.outcome import TABLES
+from ledtrace.results.outcome import TABLES
 from needs import EXAMPLES, ROOT, tool
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *EXAMPLES.glob("*.md")])

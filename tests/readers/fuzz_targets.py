@@ -4,7 +4,7 @@ import struct
 import warnings
 import zipfile
 
-from ledtrace.analog import default_thresholds, digitize
+from ledtrace.capture.analog import default_thresholds, digitize
 from ledtrace.readers import ReadLimits, is_capture, read_capture
 from ledtrace_core.errors import CaptureError
 from readers import writers

@@ -9,7 +9,7 @@ import pytest
 from vcdvcd import VCDVCD
 
 import needs
-from ledtrace.analog import default_thresholds, transitions
+from ledtrace.capture.analog import default_thresholds, transitions
 from ledtrace.readers import is_capture, read_capture
 from ledtrace_core.errors import CaptureError
 from readers.reading import assert_sound, traces

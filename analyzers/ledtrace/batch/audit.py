@@ -4,11 +4,11 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from ledtrace.batch.sources import lists_any
-from ledtrace.board import Board
-from ledtrace.board.places import Glob, place_of
-from ledtrace.findings import Finding
-from ledtrace.outcome import Outcome
+from ledtrace.checks.board import Board
+from ledtrace.checks.syntax.places import Glob, place_of
 from ledtrace.readers import Source
+from ledtrace.results.findings import Finding
+from ledtrace.results.outcome import Outcome
 from ledtrace_core.findings import ERROR, WARNING
 
 
@@ -42,7 +42,7 @@ def _unmatched_globs(board: Board, checked: Sequence[Source], severity: str) -> 
 
 
 def _unused_waivers(board: Board, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
-    from ledtrace.board.waivers import UNUSED
+    from ledtrace.checks.waivers import UNUSED
 
     used = {
         (result.rule, result.reason, result.line)

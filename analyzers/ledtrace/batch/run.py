@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ledtrace.analysis import Analysis, source_name
+from ledtrace.api import Analysis
 from ledtrace.batch.sources import Missing
-from ledtrace.board.places import place_of
-from ledtrace.findings import unplaced
-from ledtrace.outcome import Outcome
+from ledtrace.checks.syntax.places import place_of, source_name
 from ledtrace.readers import Source
+from ledtrace.results.findings import unplaced
+from ledtrace.results.outcome import Outcome
 from ledtrace_core.errors import LedtraceError
 from ledtrace_core.findings import ERROR, Remark
 

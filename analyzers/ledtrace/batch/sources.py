@@ -8,8 +8,8 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TypeVar
 
-from ledtrace.board import BOARD_NAME, Board
-from ledtrace.board.places import Glob, place_of, shortest
+from ledtrace.checks.board import BOARD_NAME, Board
+from ledtrace.checks.syntax.places import Glob, place_of, shortest
 from ledtrace.readers import Source, group_sources, is_capture
 
 # A file so named must fail the run if it is empty or damaged, not drop out of it.

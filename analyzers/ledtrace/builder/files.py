@@ -9,8 +9,8 @@ import numpy as np
 from vcd import VCDWriter
 
 from ledtrace.atomic import atomic_file, write_text
-from ledtrace.buses.arrays import with_pull
 from ledtrace.capture import Capture
+from ledtrace.capture.arrays import with_pull
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, UNKNOWN
 

@@ -13,7 +13,7 @@ from ledtrace.builder.i2c_port import I2cPort, I2cTiming
 from ledtrace.builder.lines import PS_A_SECOND, Duration, Level, Lines, level_of, picoseconds
 from ledtrace.builder.shift_port import ShiftPort, ShiftTiming
 from ledtrace.capture import Capture, Channel, Signal
-from ledtrace.spec import parse_spec
+from ledtrace.specs.grammar import parse_spec
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.options import SAMPLERATE

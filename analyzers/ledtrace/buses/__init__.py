@@ -1,1 +1,1 @@
-"""The bus engines on whole arrays. `ledtrace_core.buses` holds their edge-at-a-time twins."""
+"""A chip joined to a capture. Each bus has a folder, whose edge-at-a-time twin is in the core."""

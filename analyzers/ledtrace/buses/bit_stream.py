@@ -1,16 +1,12 @@
 """The bits that were clocked in, from which any word can be cut without replaying the shifts."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.buses.arrays import Indices
 from ledtrace.capture import Levels, Mask
+from ledtrace.capture.arrays import Indices
+from ledtrace.results.sent import Words
 from ledtrace_core.levels import HIGH
-
-# uint64, or Python integers where a word is wider than that can be cut.
-Words = NDArray[Any]
 
 # A 64-bit load that may begin up to 7 bits early holds this many whole.
 WIDEST_CUT = 56

@@ -10,17 +10,17 @@ import click
 from ledtrace.atomic import write_text
 from ledtrace.batch import run
 from ledtrace.batch.sources import Missing, board_captures, expand
-from ledtrace.board import BOARD_NAME, Board, load_board, nearest_board
+from ledtrace.checks.board import BOARD_NAME, Board, load_board, nearest_board
 from ledtrace.cli.loading import Setup
 from ledtrace.cli.options import analysis_options, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_lines
-from ledtrace.outcome import FAIL_ON, TABLES, Outcome
 from ledtrace.outputs.check_data import check_json, check_tables
 from ledtrace.outputs.check_entries import overall_verdict
 from ledtrace.outputs.check_text import check_lines, closing_line
 from ledtrace.readers import Source
+from ledtrace.results.outcome import FAIL_ON, TABLES, Outcome
 from ledtrace.safe_text import printable
-from ledtrace.spec import fresh_devices
+from ledtrace.specs.grammar import fresh_devices
 from ledtrace_core.errors import SpecError
 from ledtrace_core.limits import PASS
 

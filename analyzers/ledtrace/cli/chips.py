@@ -1,11 +1,11 @@
 import click
 
-from ledtrace import chip_facts
 from ledtrace.cli.options import format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_json, print_lines, warn
 from ledtrace.outputs.chips_text import chip_lines, overview_lines
-from ledtrace.registry import chip_ids, find_chip
-from ledtrace.table import Table
+from ledtrace.results.table import Table
+from ledtrace.specs import chip_facts
+from ledtrace.specs.registry import chip_ids, find_chip
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 

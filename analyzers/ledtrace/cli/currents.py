@@ -2,7 +2,8 @@ from typing import Any
 
 import click
 
-from ledtrace.axis import Time, exact_seconds
+from ledtrace.analysis.currents import Currents
+from ledtrace.capture.axis import Time, exact_seconds
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import (
     analysis_options,
@@ -13,7 +14,6 @@ from ledtrace.cli.options import (
     time_or_end,
 )
 from ledtrace.cli.terminal import print_csv, print_json, print_lines
-from ledtrace.currents import Currents
 from ledtrace.outputs.currents_text import currents_lines
 from ledtrace_core.errors import SpecError
 

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from ledtrace import traffic
+from ledtrace.analysis import traffic
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import analysis_options, capture_argument, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_json, print_lines

@@ -3,11 +3,11 @@ from typing import Any
 
 import click
 
-from ledtrace.board import choose_board
+from ledtrace.checks.board import choose_board
+from ledtrace.checks.diff import compare
 from ledtrace.cli.loading import Setup, warn_of_setup
 from ledtrace.cli.options import analysis_options
 from ledtrace.cli.terminal import print_json, print_lines
-from ledtrace.diff import compare
 from ledtrace.outputs.diff_text import diff_lines
 
 

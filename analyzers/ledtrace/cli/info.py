@@ -2,16 +2,17 @@ from fractions import Fraction
 
 import click
 
-from ledtrace import capture_facts
-from ledtrace.analysis import Limits, source_name
-from ledtrace.board import find_board
+from ledtrace.api import Limits
+from ledtrace.buses.detect import Suggestion, logic_lines, suggest
+from ledtrace.capture import facts
+from ledtrace.checks.board import find_board
+from ledtrace.checks.syntax.places import source_name
 from ledtrace.cli.loading import one_source
 from ledtrace.cli.options import board_option, capture_argument, format_option, reading_options
 from ledtrace.cli.terminal import print_csv, print_json, print_lines, progress_bar, warn
-from ledtrace.detect import Suggestion, logic_lines, suggest
 from ledtrace.outputs.info_text import info_lines
 from ledtrace.readers import read_capture
-from ledtrace.table import Table
+from ledtrace.results.table import Table
 
 
 @click.command("info")
@@ -49,7 +50,7 @@ def command(
         print_json(
             {
                 "samplerate_hz": None if capture.samplerate_hz is None else float(capture.samplerate_hz),
-                "duration_s": capture_facts.duration_s(capture),
+                "duration_s": facts.duration_s(capture),
                 "signals": signals,
                 "file": capture.name,
                 "format": capture.format,

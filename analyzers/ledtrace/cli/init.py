@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from ledtrace.analysis import Limits, analyze, source_name
+from ledtrace.api import Limits, analyze
 from ledtrace.atomic import write_text
-from ledtrace.board import BOARD_NAME
-from ledtrace.board.draft import draft_board
-from ledtrace.board.places import place_of, shortest
+from ledtrace.buses.detect import suggest
+from ledtrace.checks.board import BOARD_NAME
+from ledtrace.checks.syntax.places import place_of, shortest, source_name
 from ledtrace.cli.loading import Setup, one_source
 from ledtrace.cli.options import capture_argument, chip_option, reading_options
 from ledtrace.cli.terminal import progress_bar
-from ledtrace.detect import suggest
+from ledtrace.outputs.board_draft import draft_board
 from ledtrace.readers import read_capture
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import SpecError

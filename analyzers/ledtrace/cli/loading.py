@@ -5,11 +5,12 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ledtrace.analysis import Analysis, Limits, analyze, source_name
-from ledtrace.board import BoardChoice
+from ledtrace.api import Analysis, Limits, analyze
+from ledtrace.checks.board import BoardChoice
+from ledtrace.checks.syntax.places import source_name
 from ledtrace.cli.terminal import progress_bar, warn
-from ledtrace.outcome import Outcome
 from ledtrace.readers import Source, group_sources
+from ledtrace.results.outcome import Outcome
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import ERROR, NOTICE
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
-from ledtrace.analysis import Limits
-from ledtrace.axis import Time, exact_seconds
-from ledtrace.currents import END
+from ledtrace.analysis.currents import END
+from ledtrace.api import Limits
+from ledtrace.capture.axis import Time, exact_seconds
 from ledtrace_core.errors import SpecError, suggestion
 from ledtrace_core.options import SAMPLERATE, Integer
 

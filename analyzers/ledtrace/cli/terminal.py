@@ -9,8 +9,8 @@ from itertools import islice
 import click
 
 from ledtrace.outputs.data import csv_chunks, json_chunks
+from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
-from ledtrace.table import Table
 
 _LINES_AT_A_TIME = 10_000
 _QUIET_S = 0.5

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ledtrace.outcome import TABLES, Outcome
 from ledtrace.outputs.check_entries import overall_verdict
 from ledtrace.outputs.data import json_chunks
-from ledtrace.table import Table
+from ledtrace.results.outcome import TABLES, Outcome
+from ledtrace.results.table import Table
 
 
 def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:

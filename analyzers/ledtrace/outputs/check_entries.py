@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ledtrace.findings import Finding
-from ledtrace.outcome import ExpectationResult, Outcome
-from ledtrace.timing import Timing
+from ledtrace.results.findings import Finding
+from ledtrace.results.outcome import ExpectationResult, Outcome
+from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 from ledtrace_core.units import format_time, plural

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ledtrace.outcome import Outcome
 from ledtrace.outputs.check_entries import QUIET, WAIVED, Entry, entries, overall_verdict, run_tally
+from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.findings import NOTICE
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ledtrace.outcome import Outcome
 from ledtrace.outputs.check_entries import WAIVED, Entry, entries
+from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.findings import NOTICE
 from ledtrace_core.limits import NOT_MEASURED, UNDECIDED

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ledtrace.outcome import Outcome
 from ledtrace.outputs.check_entries import (
     KEPT,
     MET,
@@ -16,6 +15,7 @@ from ledtrace.outputs.check_entries import (
     tally,
 )
 from ledtrace.outputs.layout import coloured, faint, heading, wrapped
+from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ledtrace import chip_facts
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
+from ledtrace.specs import chip_facts
 from ledtrace_core.chip import Chip
 from ledtrace_core.units import format_duration
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from ledtrace.outputs.layout import columns, heading, time_cells
-from ledtrace.table import Table
+from ledtrace.results.table import Table
 from ledtrace_core.units import format_current, format_duration
 
 

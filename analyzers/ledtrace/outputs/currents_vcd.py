@@ -7,7 +7,7 @@ from typing import Any
 
 from vcd import VCDWriter
 
-from ledtrace.table import Table
+from ledtrace.results.table import Table
 from ledtrace_core.timebase import Timebase
 
 RAMP_STEPS = 32

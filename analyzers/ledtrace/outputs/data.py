@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
+from ledtrace.results.table import Column, Table
 from ledtrace.safe_text import printable
-from ledtrace.table import Column, Table
 
 SCHEMA = 1
 _ROWS_AT_A_TIME = 10_000

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ledtrace.devices.base import Device
+from ledtrace.buses.device import Device
 from ledtrace.outputs.layout import columns, time_cells
-from ledtrace.table import Table
-from ledtrace_core.shift_chip import ShiftChip
-
-_HEX: dict[int | None, str] = {None: "??"} | {value: f"{value:02X}" for value in range(256)}
-_ACK_MARKS = {True: "", False: " NACK", None: " ACK?"}
+from ledtrace.results.sent import describe_transfer, describe_write
+from ledtrace.results.table import Table
+from ledtrace_core.chip import Chip
 
 
 def decode_lines(devices: Sequence[Device], transfers: Table, frames: Table, writes: Table) -> Iterator[str]:
@@ -24,9 +22,7 @@ def decode_lines(devices: Sequence[Device], transfers: Table, frames: Table, wri
         source = f"{row['device']}[{row['position']}]" if row["device"] in several else row["device"]
         events.append((row["tick"], row["time_s"], source, "  " + describe_write(row)))
     for row in frames.rows():
-        chip = chips[row["device"]]
-        assert isinstance(chip, ShiftChip)
-        events.append((row["tick"], row["time_s"], row["device"], describe_frame(row, chip)))
+        events.append((row["tick"], row["time_s"], row["device"], describe_frame(row, chips[row["device"]])))
     if not events:
         yield "Nothing was sent."
         return
@@ -35,22 +31,5 @@ def decode_lines(devices: Sequence[Device], transfers: Table, frames: Table, wri
     yield from columns({"time": time_cells(times_s, ticks), "on": sources, "sent": texts}, right=["time"])
 
 
-def describe_transfer(row: dict[str, Any]) -> str:
-    address, acks = row["address"], row["acks"]
-    target = (
-        "0x??" if address is None else f"0x{address:03X} (10-bit)" if row["ten_bit"] else f"0x{address:02X}"
-    )
-    text = ("read  " if row["read"] else "write ") + target + _ACK_MARKS[acks[0]]
-    if row["data"]:
-        text += ": " + " ".join(
-            [_HEX[value] + _ACK_MARKS[ack] for value, ack in zip(row["data"], acks[1:], strict=True)]
-        )
-    return text if row["complete"] else text + " (incomplete)"
-
-
-def describe_write(row: dict[str, Any]) -> str:
-    return f"{row['name']} = {_HEX[row['value']]}: {row['meaning']}"
-
-
-def describe_frame(row: dict[str, Any], chip: ShiftChip) -> str:
+def describe_frame(row: dict[str, Any], chip: Chip) -> str:
     return f"latch after {row['clocks']} clocks: " + " ".join(map(chip.format_word, row["words"]))

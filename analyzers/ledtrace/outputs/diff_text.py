@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ledtrace.diff import Comparison, DeviceComparison
-from ledtrace.diff.margins import ShrunkMargin
-from ledtrace.diff.outputs import CurrentChange
+from ledtrace.checks.diff import Comparison, DeviceComparison
+from ledtrace.checks.diff.margins import ShrunkMargin
+from ledtrace.checks.diff.states import CurrentChange
 from ledtrace.outputs.check_entries import place_of
 from ledtrace.outputs.check_text import labelled
 from ledtrace.outputs.layout import coloured, columns, heading

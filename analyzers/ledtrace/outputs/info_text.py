@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ledtrace import capture_facts
-from ledtrace.board import Board
-from ledtrace.capture import Capture
-from ledtrace.detect import Suggestion
+from ledtrace.buses.detect import Suggestion
+from ledtrace.capture import Capture, facts
+from ledtrace.checks.board import Board
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
+from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
-from ledtrace.table import Table
 
 
 def info_lines(
     capture: Capture, signals: Table, suggestions: Sequence[Suggestion], board: Board | None
 ) -> Iterator[str]:
     yield heading(capture.name)
-    yield capture_facts.describe(capture)
+    yield facts.describe(capture)
     yield ""
     rows = [(row["name"], f"{row['edges']:,}", "analog" * row["analog"]) for row in signals.rows()]
     rows += [

@@ -8,17 +8,17 @@ from typing import Any
 import click
 import pytest
 
-from ledtrace.analysis import Analysis, analyze
-from ledtrace.board import Board, BoardChoice, choose_board, load_board, nearest_board
-from ledtrace.board.model import Part
-from ledtrace.board.parse import with_entries
-from ledtrace.board.places import place_of
-from ledtrace.board.section import Section
+from ledtrace.api import Analysis, analyze
 from ledtrace.builder import Waveform
 from ledtrace.capture import Capture
-from ledtrace.outcome import Outcome
+from ledtrace.checks.board import Board, BoardChoice, choose_board, load_board, nearest_board
+from ledtrace.checks.board.parse import with_entries
+from ledtrace.checks.syntax.parts import Part
+from ledtrace.checks.syntax.places import place_of
+from ledtrace.checks.syntax.section import Section
 from ledtrace.outputs.check_text import check_lines
 from ledtrace.readers import Source
+from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import LedtraceError

@@ -9,8 +9,8 @@ import pytest
 
 from ledtrace.batch.audit import audit
 from ledtrace.batch.sources import board_captures
-from ledtrace.board import Board, load_board
-from ledtrace.board.places import shortest
+from ledtrace.checks.board import Board, load_board
+from ledtrace.checks.syntax.places import shortest
 from ledtrace.pytest_plugin import fail_on
 from ledtrace.pytest_plugin.checking import Checker, plain_text, require_pass
 from ledtrace.safe_text import printable

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from ledtrace.analysis import Analysis
+from ledtrace.api import Analysis
 from ledtrace.atomic import write_text
-from ledtrace.outcome import Outcome
 from ledtrace.report.html import html_report
 from ledtrace.report.markdown import markdown_report
 from ledtrace.report.sources import capture_files
+from ledtrace.results.outcome import Outcome
 from ledtrace_core.errors import LedtraceError
 
 __all__ = ["write_report"]

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from ledtrace.analysis import Analysis
-from ledtrace.outcome import Outcome
+from ledtrace.api import Analysis
 from ledtrace.outputs.check_entries import tally
 from ledtrace.report import provenance
 from ledtrace.report.entries import entries_of
@@ -12,6 +11,7 @@ from ledtrace.report.leds import device_leds
 from ledtrace.report.registers import registers_of
 from ledtrace.report.rules import rules_of
 from ledtrace.report.sent import listings_of
+from ledtrace.results.outcome import Outcome
 
 _MOST_LEADING = 5
 

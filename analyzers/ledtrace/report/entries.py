@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from ledtrace.analysis import Analysis
-from ledtrace.findings import Finding
-from ledtrace.outcome import ExpectationResult, Outcome
+from ledtrace.api import Analysis
 from ledtrace.outputs.check_entries import place_of
 from ledtrace.report import ruler
-from ledtrace.timing import Timing
+from ledtrace.results.findings import Finding
+from ledtrace.results.outcome import ExpectationResult, Outcome
+from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR, NOTICE, WARNING
 from ledtrace_core.limits import FAIL, UNDECIDED
 from ledtrace_core.units import format_duration, format_time

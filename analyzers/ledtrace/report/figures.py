@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ledtrace.analog import transitions
-from ledtrace.buses.intervals import Intervals
-from ledtrace.devices.base import Device
+from ledtrace.buses.device import Device
+from ledtrace.capture.analog import transitions
 from ledtrace.report import ruler
 from ledtrace.report.lanes import Lane, Window, lane_of, thresholds_V
+from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import Limit
 from ledtrace_core.units import format_duration
 

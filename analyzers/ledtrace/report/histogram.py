@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledtrace.buses.intervals import Intervals
 from ledtrace.report.ruler import Floats
-from ledtrace.timing import classify
+from ledtrace.results.intervals import Intervals
+from ledtrace.results.timing import classify
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED, Limit
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_duration, format_quantity

@@ -4,12 +4,12 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from ledtrace.analysis import Analysis
-from ledtrace.outcome import Outcome
+from ledtrace.api import Analysis
 from ledtrace.report.content import Content, Room
 from ledtrace.report.figures import Figure, place_figure
 from ledtrace.report.led_views import views_of
 from ledtrace.report.templating import environment
+from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 
 _ROOM = Room(entries=200, message_characters=600_000, chips=256)

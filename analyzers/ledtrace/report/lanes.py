@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ledtrace.analog import own_levels
-from ledtrace.buses.arrays import Indices
+from ledtrace.buses.device import Device
 from ledtrace.capture import AnalogSignal, Signal
-from ledtrace.devices.base import Device
+from ledtrace.capture.analog import own_levels
+from ledtrace.capture.arrays import Indices
 from ledtrace.report.ruler import Floats
 from ledtrace_core.levels import HIGH
 from ledtrace_core.pins import Pin

@@ -34,7 +34,7 @@ def views_of(leds: DeviceLeds, marked: Sequence[Entry]) -> list[View]:
     axis = leds.device.axis
     traces = [
         [
-            [trace_of(led.timeline, axis, span.first, span.last) for led in each]
+            [trace_of(led.timeline(), axis, span.first, span.last) for led in each]
             for each in leds.chips.values()
         ]
         for span in leds.spans

@@ -1,18 +1,17 @@
 """What the LEDs did: for each device, the chips that are shown and the stretches of time that show them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ledtrace import curves
-from ledtrace.analysis import Analysis
-from ledtrace.currents import Led
-from ledtrace.devices.base import Device
-from ledtrace.devices.shift import ShiftDevice
+from ledtrace.analysis import curves
+from ledtrace.analysis.currents import Led
+from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.api import Analysis
+from ledtrace.buses.device import Device
 from ledtrace.report import picture, ruler
-from ledtrace.summary import summarize
+from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
 
 _MOST_OUTPUTS = 768
@@ -46,12 +45,10 @@ class DeviceLeds:
         self.device = device
         self.share = share
         self._names = analysis.led_names
+        count = len(device.chip.outputs)
         self.chips = {
-            position: [
-                Led(device, position, *pair)
-                for pair in zip(device.chip.outputs, device.timelines_of(position), strict=True)
-            ]
-            for position in _shown_positions(device, share)
+            device.positions[chip]: [Led(device, chip * count + output) for output in range(count)]
+            for chip in _shown_chips(device, share)
         }
 
     def name_of(self, led: Led) -> str:
@@ -83,13 +80,13 @@ class DeviceLeds:
         axis = self.device.axis
         tick = ruler.last_tick(axis)
         tick = axis.capture.end_tick if tick is None else tick
+        pairs = list(zip(self.device.activity.drives_at(tick), summarize(self.device, tick), strict=True))
         return {
-            position: [self._final_state(led, tick) for led in leds] for position, leds in self.chips.items()
+            position: [self._final_state(led, *pairs[led.column]) for led in leds]
+            for position, leds in self.chips.items()
         }
 
-    def _final_state(self, led: Led, tick: int) -> FinalState:
-        summary = summarize(*led, tick)
-        drive = led.timeline.drive(led.timeline.entry_at(tick))
+    def _final_state(self, led: Led, drive: Drive, summary: Summary) -> FinalState:
         state = drive.describe()
         if summary.period_s is not None and drive.pattern is None:
             state = f"{format_current(summary.peak_mA)}, {summary.note}"
@@ -116,12 +113,10 @@ def device_leds(analysis: Analysis) -> list[DeviceLeds]:
     return [DeviceLeds(analysis, device, 1 / len(lit)) for device in lit]
 
 
-def _shown_positions(device: Device, share: float) -> Sequence[int]:
-    outputs = _MOST_OUTPUTS * share
-    if isinstance(device, ShiftDevice):
-        outputs = min(outputs, _MOST_WORK * share / (len(device.bus.updates) + len(device.cover.ticks)))
+def _shown_chips(device: Device, share: float) -> list[int]:
+    outputs = min(_MOST_OUTPUTS, _MOST_WORK / len(device.activity.ticks)) * share
     count = min(len(device.positions), max(1, int(outputs / len(device.chip.outputs))))
-    return [device.positions[index] for index in np.linspace(0, len(device.positions) - 1, count).astype(int)]
+    return [int(chip) for chip in np.linspace(0, len(device.positions) - 1, count)]
 
 
 def _horizon(led: Led, end: float) -> float:
@@ -129,8 +124,9 @@ def _horizon(led: Led, end: float) -> float:
     axis = led.device.axis
     if axis.timebase is None:
         return end
-    pattern = led.timeline.drive(len(led.timeline.ticks) - 1).pattern
-    settled_s = curves.horizon_s(led.timeline, axis)
+    timeline = led.timeline()
+    pattern = timeline.drive(len(timeline.ticks) - 1).pattern
+    settled_s = curves.own_horizon_s(timeline, axis)
     if pattern is not None:
         return max(settled_s, end + pattern.period_s) + (_PERIODS_SHOWN - 1) * pattern.period_s
     if settled_s < end:

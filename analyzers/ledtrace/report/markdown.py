@@ -2,13 +2,13 @@
 
 from markupsafe import Markup
 
-from ledtrace.analysis import Analysis
-from ledtrace.outcome import Outcome
+from ledtrace.api import Analysis
 from ledtrace.outputs.check_markdown import _plain as escape
 from ledtrace.report.content import Content, Room
 from ledtrace.report.rules import Rule
 from ledtrace.report.sketch import sketch
 from ledtrace.report.templating import environment
+from ledtrace.results.outcome import Outcome
 
 _ROOM = Room(entries=30, message_characters=10_000, chips=16)
 _MOST_OUTPUTS = 48

@@ -6,17 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledtrace.buses.arrays import Indices
-from ledtrace.buses.i2c import UNREADABLE
-from ledtrace.buses.shift import Loads, ShiftBus
+from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
-from ledtrace.devices.base import Device
-from ledtrace.devices.i2c import I2cDevice
-from ledtrace.devices.shift import ShiftDevice
-from ledtrace.outputs.decode_text import describe_transfer, describe_write
-from ledtrace.table import nullable
-from ledtrace_core.shift_chip import ShiftChip
-from ledtrace_core.units import format_current, plural
+from ledtrace.capture.arrays import Indices
+from ledtrace.results import sent as kinds
+from ledtrace.results.sent import describe_transfer, describe_write
+from ledtrace.results.table import Table
+from ledtrace_core.units import plural
 
 _MOST_BYTES = 32
 _MOST_WRITES = 8
@@ -52,24 +48,29 @@ class Stream(ABC):
 class Frames(Stream):
     noun = "frame"
 
-    def __init__(self, device: ShiftDevice) -> None:
-        super().__init__([device], device.bus.frames.ticks)
+    def __init__(self, device: Device, frames: kinds.Frames) -> None:
+        super().__init__([device], frames.ticks)
         self.device = device
+        self.frames = frames
 
     def index_at(self, tick: int) -> int:
         return int(np.searchsorted(self.ticks, tick))
 
     def message(self, index: int) -> Message:
-        bus, chip, row = self.device.bus, self.device.chip, int(self.rows[index])
-        words = latched_words(bus, bus.frames[row : row + 1], min(bus.chain, _MOST_WORDS))
-        sent = f"{plural(int(bus.frame_clocks[row]), 'clock')}: " + " ".join(map(chip.format_word, words))
+        device, chip, row = self.device, self.device.chip, self.rows[index : index + 1]
+        [words], chain = self.frames.words(row, device.positions[:_MOST_WORDS]), len(device.positions)
+        sent = f"{plural(int(self.frames.clocks[row[0]]), 'clock')}: " + " ".join(
+            map(chip.format_word, words)
+        )
         meanings = [
-            (f"chip {position}: " if bus.chain > 1 else "") + word_meaning(chip, word)
-            for position, word in enumerate(words[:_MOST_CHIPS_EXPLAINED] if chip.outputs else ())
+            (f"chip {position}: " if chain > 1 else "") + meaning
+            for position, meaning in enumerate(map(chip.word_meaning, words[:_MOST_CHIPS_EXPLAINED]))
+            if meaning
         ]
-        if meanings and bus.chain > len(meanings):
-            meanings[-1] += _more(bus.chain - len(meanings), "chip")
-        return Message(self.device.name, sent + _more(bus.chain - len(words), "word"), meanings)
+        if meanings and chain > len(meanings):
+            meanings[-1] += _more(chain - len(meanings), "chip")
+        meanings += _writes(device, int(self.ticks[index]) - 1, int(self.ticks[index]))
+        return Message(device.name, sent + _more(chain - len(words), "word"), meanings)
 
 
 class Transfers(Stream):
@@ -77,80 +78,53 @@ class Transfers(Stream):
 
     noun = "transfer"
 
-    def __init__(self, devices: Sequence[I2cDevice]) -> None:
-        self.bus = devices[0].bus
-        super().__init__(devices, self.bus.starts)
-        self.devices = devices
-        self.write_ticks = {
-            (device, position): np.array([tick for tick, _, _ in recording.writes], np.int64)
-            for device in devices
-            for position, recording in device.recordings.items()
-        }
+    def __init__(self, seen_by: dict[Device, kinds.Transfers]) -> None:
+        self.seen_by = seen_by
+        self.transfers = next(iter(seen_by.values()))
+        super().__init__(list(seen_by), self.transfers.starts)
 
     def index_at(self, tick: int) -> int:
         return int(np.searchsorted(self.ticks, tick, side="right")) - 1
 
     def message(self, index: int) -> Message:
-        bus, row = self.bus, int(self.rows[index])
-        if not bus.byte_counts[row]:
-            return Message("", f"START and {plural(int(bus.clock_counts[row]), 'clock')}, no address", [])
-        first = int(bus.first_byte[row] + bus.address_bytes[row])
-        stop = int(bus.first_byte[row] + bus.byte_counts[row])
-        shown = slice(first, min(stop, first + _MOST_BYTES))
-        acks = [int(bus.address_acks[row]), *bus.acks[shown].tolist()]
-        address = _known(int(bus.addresses[row]))
-        transfer = {
-            "address": address,
-            "ten_bit": bus.ten_bit[row],
-            "read": bus.reads[row],
-            "data": [_known(value) for value in bus.values[shown].tolist()],
-            "acks": [None if ack == UNREADABLE else bool(ack) for ack in acks],
-            "complete": bus.complete[row],
-        }
-        to = [each.name for each in self.devices if each.chip.answers_to(address, bool(bus.ten_bit[row]))]
-        sent = describe_transfer(transfer) + _more(stop - shown.stop, "byte")
-        return Message(", ".join(to) or "another device", sent, self._writes(row))
-
-    def _writes(self, row: int) -> list[str]:
-        meanings = []
-        for (device, position), ticks in self.write_ticks.items():
-            first, stop = np.searchsorted(ticks, [self.bus.starts[row], self.bus.ends[row]], side="right")
-            for _, register, value in device.recordings[position].writes[first:stop][:_MOST_WRITES]:
-                name, meaning = device.chip.describe(register, value)
-                meanings.append(describe_write({"name": name, "value": value, "meaning": meaning}))
-            if stop - first > _MOST_WRITES:
-                meanings[-1] += _more(int(stop - first) - _MOST_WRITES, "write")
-        return meanings
+        transfers, row = self.transfers, int(self.rows[index])
+        if not transfers.addressed[row]:
+            return Message("", f"START and {plural(int(transfers.clocks[row]), 'clock')}, no address", [])
+        [whole] = Table(transfers.read(self.rows[index : index + 1])).rows()
+        shown = whole | {"data": whole["data"][:_MOST_BYTES], "acks": whole["acks"][: _MOST_BYTES + 1]}
+        start, end = int(transfers.starts[row]), int(transfers.ends[row])
+        # Devices that filter spikes differently may number the STARTs differently.
+        to = [
+            each.name
+            for each, own in self.seen_by.items()
+            if own.owned[slice(*np.searchsorted(own.starts, [start, start + 1]))].any()
+        ]
+        sent = describe_transfer(shown) + _more(len(whole["data"]) - _MOST_BYTES, "byte")
+        meanings = [meaning for device in self.seen_by for meaning in _writes(device, start, end)]
+        return Message(", ".join(to) or "another device", sent, meanings)
 
 
 def streams_of(devices: Sequence[Device]) -> list[Stream]:
-    buses: dict[tuple[str, str], list[I2cDevice]] = {}
+    buses: dict[tuple[str, ...], dict[Device, kinds.Transfers]] = {}
     for device in devices:
-        if isinstance(device, I2cDevice):
-            buses.setdefault((device.wiring["scl"], device.wiring["sda"]), []).append(device)
-    chains = [Frames(device) for device in devices if isinstance(device, ShiftDevice)]
+        if device.transfers is not None:
+            buses.setdefault(device.transfers.lines, {})[device] = device.transfers
+    chains = [Frames(device, device.frames) for device in devices if device.frames is not None]
     return [*map(Transfers, buses.values()), *chains]
 
 
-def latched_words(bus: ShiftBus, load: Loads, count: int) -> list[int | None]:
-    """Those of the first chips, after one load."""
-    words, known = bus.words(load, np.arange(count))
-    return nullable(words[0], ~known[0])
-
-
-def word_meaning(chip: ShiftChip, word: int | None) -> str:
-    """The currents that a word asks for, whatever the control pins make of them."""
-    if word is None:
-        return "unknown"
-    by_current: dict[float | None, list[str]] = {}
-    for output in chip.outputs:
-        by_current.setdefault(chip.drive(output.code(word)).mA, []).append(output.name)
-    lit = [f"{' '.join(names)} {format_current(mA)}" for mA, names in by_current.items() if mA != 0]
-    return ", ".join(lit) or "all off"
-
-
-def _known(value: int) -> int | None:
-    return None if value == UNREADABLE else value
+def _writes(device: Device, after: int, until: int) -> list[str]:
+    if device.writes is None:
+        return []
+    first, stop = np.searchsorted(device.writes.ticks, [after, until], side="right").tolist()
+    meanings = [
+        describe_write({"name": name, "value": value, "meaning": meaning})
+        for _, register, value in device.writes.items(slice(first, min(stop, first + _MOST_WRITES)))
+        for name, meaning in [device.chip.describe(register, value)]
+    ]
+    if stop - first > _MOST_WRITES:
+        meanings[-1] += _more(stop - first - _MOST_WRITES, "write")
+    return meanings
 
 
 def _more(count: int, noun: str) -> str:

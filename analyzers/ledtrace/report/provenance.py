@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ledtrace import capture_facts, chip_facts
-from ledtrace.analysis import Analysis
-from ledtrace.devices.base import Device
-from ledtrace.outcome import Outcome, WaiverResult
+from ledtrace.api import Analysis
+from ledtrace.buses.device import Device
+from ledtrace.capture import facts as capture_facts
 from ledtrace.report import ruler
 from ledtrace.report.sources import capture_files, sha256
+from ledtrace.results.outcome import Outcome, WaiverResult
+from ledtrace.specs import chip_facts
 from ledtrace_core import __version__
 from ledtrace_core.units import format_time, plural
 

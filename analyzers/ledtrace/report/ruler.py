@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.axis import Axis
 from ledtrace.capture import Ticks
+from ledtrace.capture.axis import Axis
 from ledtrace_core.timebase import format_tick
 from ledtrace_core.units import format_duration, plural
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ledtrace.analysis import Analysis
-from ledtrace.buses.intervals import Intervals
-from ledtrace.devices.base import Device
-from ledtrace.outcome import Outcome
+from ledtrace.api import Analysis
+from ledtrace.buses.device import Device
 from ledtrace.report.entries import WAIVED
 from ledtrace.report.figures import Figure, timing_figure
 from ledtrace.report.histogram import Histogram, histogram_of
-from ledtrace.timing import Timing
+from ledtrace.results.intervals import Intervals
+from ledtrace.results.outcome import Outcome
+from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR
 from ledtrace_core.limits import FAIL, NOT_MEASURED, UNDECIDED, Limit
 from ledtrace_core.units import format_duration

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ledtrace.analysis import Analysis
+from ledtrace.api import Analysis
 from ledtrace.outputs.layout import time_cells
 from ledtrace.report.entries import Entry
 from ledtrace.report.messages import Message, Stream, streams_of

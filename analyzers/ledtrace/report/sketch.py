@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ledtrace.buses.device import Device
 from ledtrace.capture import Signal
-from ledtrace.devices.base import Device
 from ledtrace.report.figures import Dimension, Figure
 from ledtrace_core.levels import HIGH, LOW
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace import curves
-from ledtrace.axis import Axis
-from ledtrace.buses.arrays import Indices
+from ledtrace.analysis import curves
 from ledtrace.capture import Mask
+from ledtrace.capture.arrays import Indices
+from ledtrace.capture.axis import Axis
 from ledtrace.report.ruler import Floats, positions
-from ledtrace.timeline import Timeline
+from ledtrace.results.activity import Timeline
 from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN, Pattern
 
 # From the surest to the least sure, so that the greatest code of several pieces speaks for them all.
@@ -51,16 +51,16 @@ def trace_of(timeline: Timeline, axis: Axis, first: float, last: float) -> Trace
     begin = max(0, int(np.searchsorted(changes, first, side="right")) - 1)
     entries = np.arange(begin, max(begin + 1, int(np.searchsorted(changes, last))))
     edges = np.concatenate(([first], changes[entries[1:]], [last]))
-    periods_s = np.array([drive.pattern.period_s if drive.pattern else np.inf for drive in timeline.drives])
+    periods_s = timeline.palette.period_s
     if np.isfinite(periods_s[timeline.choices[entries]]).any():
         return _with_patterns(timeline, axis, entries, edges, periods_s[timeline.choices[entries]])
-    mA = np.array([drive.mA for drive in timeline.drives], np.float64)[timeline.choices[entries]]
+    mA = timeline.mA[entries]
     return Trace(edges, mA, mA, mA, _bases(timeline, entries), np.zeros(len(mA), np.bool_))
 
 
 def _bases(timeline: Timeline, entries: Indices) -> NDArray[np.uint8]:
-    codes = np.array([BASES.index(drive.basis) for drive in timeline.drives], np.uint8)
-    return codes[timeline.choices[entries]]
+    palette, choices = timeline.palette, timeline.choices[entries]
+    return np.where(np.isnan(palette.mA[choices]), UNKNOWN_CODE, palette.assumed[choices]).astype(np.uint8)
 
 
 def _with_patterns(
@@ -69,7 +69,7 @@ def _with_patterns(
     """Patterns are drawn corner by corner while there are few periods, and else as their range."""
     if axis.timebase is None:
         merged = np.isfinite(periods_s)
-        first_mA = curves.changes_only(timeline).mA[entries]
+        first_mA = np.where(merged, np.nan, timeline.mA[entries])
         last_mA = first_mA.copy()
     else:
         periods = np.diff(edges) / periods_s
@@ -102,7 +102,7 @@ def _worth_shaping(periods: Floats) -> list[int]:
 
 
 def _corners(timeline: Timeline, axis: Axis, entry: int, first_s: float, last_s: float) -> Floats:
-    alone = Timeline(timeline.ticks[entry : entry + 1], np.zeros(1, np.intp), [timeline.drive(entry)])
+    alone = Timeline(timeline.ticks[entry : entry + 1], timeline.choices[entry : entry + 1], timeline.palette)
     times_s = curves.corners(alone, axis, first_s, last_s, _RAMP_STEPS).times_s
     return times_s[times_s < last_s - 1e-9]
 

@@ -59,7 +59,7 @@ def _signal(capture: Capture, name: str) -> Signal:
     if name in capture.signals:
         return capture.signals[name]
     if name in capture.analog:
-        from ledtrace.analog import default_thresholds, digitize
+        from ledtrace.capture.analog import default_thresholds, digitize
 
         analog = capture.analog[name]
         return digitize(analog, *default_thresholds(analog))

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from .. import options
-from ..buses import i2c_limits
+from ..buses.i2c import limits as i2c_limits
 from ..findings import NOTICE, Remark
 from ..i2c_chip import I2cChip
 from ..limits import Limit

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from .. import options
-from ..buses import i2c_remarks
-from ..buses.i2c_limits import fast_mode_with
+from ..buses.i2c import findings as i2c_remarks
+from ..buses.i2c.limits import fast_mode_with
 from ..chip import Output, Rating
 from ..drive import UNKNOWN_DRIVE, Drive, coded
 from ..findings import ERROR, NOTICE, WARNING, Remark

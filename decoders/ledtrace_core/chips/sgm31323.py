@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from .. import options
 from ..blink import Blink
-from ..buses import i2c_remarks
-from ..buses.i2c_limits import fast_mode_with
+from ..buses.i2c import findings as i2c_remarks
+from ..buses.i2c.limits import fast_mode_with
 from ..chip import Output, Rating
 from ..drive import ASSUMED, SEEN, UNKNOWN, UNKNOWN_DRIVE, Drive
 from ..findings import ERROR, NOTICE, WARNING, Remark

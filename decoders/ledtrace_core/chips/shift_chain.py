@@ -1,9 +1,9 @@
 """Any chain of shift registers behind a latch: frames and timing, but no currents."""
 
 from .. import options
+from ..buses.shift.measures import MEASURES
 from ..limits import Limit, Minimum
 from ..pins import Pin
-from ..rules import SHIFT_MEASURES
 from ..shift_chip import ShiftChip
 
 MYPY = False
@@ -28,7 +28,7 @@ class ShiftChain(ShiftChip):
         options.bit_order("msb"),
         options.vdd(""),
     )
-    limits = tuple(Minimum(rule, "") for rule in SHIFT_MEASURES if rule not in ("clear-width", "out-delay"))
+    limits = tuple(Minimum(rule, "") for rule in MEASURES if rule not in ("clear-width", "out-delay"))
     assumptions = (
         "The latch takes the register on its edge, and is never transparent.",
         "With latch_edge=falling the pulse may be high or low, so latch-width bounds both.",

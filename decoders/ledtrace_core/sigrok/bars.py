@@ -4,7 +4,7 @@ from ..chip import Chip
 from ..drive import Drive
 from .canvas import Canvas
 from .current_texts import MOST_CHIPS, chain_texts, chip_texts, drive_texts
-from .declaration import bar_classes, has_row_per_output
+from .rows import bar_classes, has_row_per_output
 
 MYPY = False
 if MYPY:

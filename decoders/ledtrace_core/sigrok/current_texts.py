@@ -5,7 +5,7 @@ from functools import lru_cache
 from ..chip import Chip
 from ..drive import ASSUMED, Drive
 from ..units import format_current, format_duration
-from .declaration import has_row_per_output
+from .rows import has_row_per_output
 
 MYPY = False
 if MYPY:

@@ -2,19 +2,12 @@
 
 from fractions import Fraction
 
-from ..buses.i2c_follower import I2cFollower
-from ..buses.observer import NEVER
-from ..buses.shift_follower import ABSENT, ShiftFollower
+from ..buses.observer import ABSENT, NEVER
 from ..chip import Chip
 from ..errors import SpecError
-from ..i2c_chip import I2cChip
-from ..shift_chip import ShiftChip
 from ..timebase import Timebase
 from .canvas import Canvas
-from .declaration import attributes_of, options_of
-from .i2c_chip_view import I2cChipView
-from .i2c_view import PlainI2cView
-from .shift_view import ShiftView
+from .declaration import attributes_of, bus_of, options_of
 from .view import View
 
 MYPY = False
@@ -27,6 +20,8 @@ def decoder_for(chip_class: "type[Chip]") -> type:
     """What an adapter offers as its `Decoder`."""
     # Not imported above: outside sigrok the module exists only while the shim runs.
     import sigrokdecode as srd
+
+    bus = bus_of(chip_class)
 
     class Decoder(srd.Decoder):  # type: ignore[misc]
         def __init__(self) -> None:
@@ -43,14 +38,14 @@ def decoder_for(chip_class: "type[Chip]") -> type:
             self.output_ids = self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON)
 
         def decode(self) -> None:
-            _decode(self, chip_class, Canvas(self, *self.output_ids))
+            _decode(self, chip_class, bus, Canvas(self, *self.output_ids))
 
     for name, value in attributes_of(chip_class).items():
         setattr(Decoder, name, value)
     return Decoder
 
 
-def _decode(host: "Any", chip_class: "type[Chip]", canvas: Canvas) -> None:
+def _decode(host: "Any", chip_class: "type[Chip]", bus: "Any", canvas: Canvas) -> None:
     levels = host.wait({"skip": 0})
     try:
         chip = _configured(chip_class, host.options, levels)
@@ -59,13 +54,8 @@ def _decode(host: "Any", chip_class: "type[Chip]", canvas: Canvas) -> None:
         raise
     sample_s = Fraction(1, host.samplerate) if host.samplerate else None
     timebase = Timebase(sample_s, sample_s) if sample_s else None
-    if isinstance(chip, I2cChip):
-        i2c_view = (I2cChipView if chip.outputs else PlainI2cView)(chip, timebase, canvas)
-        _follow(host, I2cFollower(chip, timebase, i2c_view, 0, levels), i2c_view, levels)
-    else:
-        assert isinstance(chip, ShiftChip)
-        view = ShiftView(chip, timebase, canvas, levels)
-        _follow(host, ShiftFollower(chip, timebase, view, 0, levels), view, levels)
+    follower, view = bus.follow(chip, timebase, canvas, 0, levels)
+    _follow(host, follower, view, levels)
 
 
 def _configured(chip_class: "type[Chip]", options: "dict[str, str]", levels: "Sequence[int]") -> Chip:
@@ -76,9 +66,7 @@ def _configured(chip_class: "type[Chip]", options: "dict[str, str]", levels: "Se
     return chip_class({option.key: text for option, text in typed if text not in ("", option.default)})
 
 
-def _follow(
-    host: "Any", follower: "I2cFollower | ShiftFollower", view: View, levels: "Sequence[int]"
-) -> None:
+def _follow(host: "Any", follower: "Any", view: View, levels: "Sequence[int]") -> None:
     """Wake on every edge, and whenever a result falls due: on 0.5.3 the input ends unannounced."""
     edges = [{index: "e"} for index, level in enumerate(levels) if level != ABSENT]  # type: list[Any]
     alarm = {"skip": NEVER}

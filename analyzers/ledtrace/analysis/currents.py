@@ -1,0 +1,219 @@
+"""The tables of predicted currents."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.analysis import curves
+from ledtrace.analysis.curves import Seconds
+from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.buses.device import Device
+from ledtrace.capture import Mask
+from ledtrace.capture.arrays import Indices
+from ledtrace.capture.axis import Axis, Time, exact_seconds
+from ledtrace.results.activity import Activity, Choices, Palette, Timeline
+from ledtrace.results.table import Column, Table, nullable
+from ledtrace_core.chip import Output
+from ledtrace_core.drive import Drive
+from ledtrace_core.errors import SpecError
+
+COLUMNS = "time_s device position output mA min_mA max_mA basis note led pulse_mA"
+END = "end"
+
+
+class Led(NamedTuple):
+    """One output of one chip: a column of its device's activity."""
+
+    device: Device
+    column: int
+
+    @property
+    def position(self) -> int:
+        return self.device.output_at(self.column)[0]
+
+    @property
+    def output(self) -> Output:
+        return self.device.output_at(self.column)[1]
+
+    def timeline(self) -> Timeline:
+        return self.device.activity.timeline(self.column)
+
+
+class Points(NamedTuple):
+    """Rows of the `currents` table for one device."""
+
+    times_s: Seconds
+    columns: Indices
+    choices: Choices
+    mA: NDArray[np.float64]
+
+    def where(self, keep: Mask | Indices) -> "Points":
+        return Points(self.times_s[keep], self.columns[keep], self.choices[keep], self.mA[keep])
+
+
+# By device, position and output.
+LedNames = Mapping[tuple[str, int, str], str]
+
+
+class Currents:
+    def __init__(self, devices: Sequence[Device], axis: Axis, names: LedNames | None = None) -> None:
+        self.devices = [device for device in devices if device.chip.outputs and device.positions]
+        self.axis = axis
+        self.names = names or {}
+
+    def name_of(self, led: Led) -> str | None:
+        return self.names.get((led.device.name, led.position, led.output.name))
+
+    def names_of(self, device: Device) -> list[str | None]:
+        """For each column of its activity."""
+        outputs = device.chip.outputs
+        return [self.names.get((device.name, each, own.name)) for each in device.positions for own in outputs]
+
+    def label(self, led: Led) -> str:
+        """Such as `strip[1] OUT3 (right red)`."""
+        name = self.name_of(led)
+        return f"{led.device.label(led.position)} {led.output.name}" + (f" ({name})" if name else "")
+
+    def span_s(self, until: Time | None = None) -> tuple[float, float]:
+        """The reported time: by default the capture, and on until every blink has shown a whole period."""
+        axis, timebase = self.axis, self.axis.need_timebase()
+        first_s = float(max(axis.from_s, self.start_s) if axis.from_s is not None else self.start_s)
+        last = axis.to_s if until is None else self.exact_time(until)
+        if last is not None:
+            return first_s, float(last)
+        horizons = [curves.horizon_s(device.activity, axis) for device in self.devices]
+        return first_s, max([first_s, timebase.time_s(axis.capture.end_tick), *horizons])
+
+    def changes(self, until: Time | None = None, ramp_steps: int = 1) -> Table:
+        """A row for each change and each corner of a pattern."""
+        if self.axis.timebase is None and until is None and not self.axis.restricted:
+            ticks = []
+            parts = []
+            for device in self.devices:
+                rows, points = _steps(device.activity, self.axis, slice(None), np.nan)
+                ticks.append(device.activity.ticks[rows])
+                parts.append(self._part(device, points))
+            return Table.merged(COLUMNS, parts, ticks)
+        first_s, last_s = self.span_s(until)
+        return self._table(lambda activity: _corners(activity, self.axis, first_s, last_s, ramp_steps))
+
+    def sampled(self, step: Time, until: Time | None = None) -> Table:
+        step_s = exact_seconds(step)
+        if step_s <= 0:
+            raise SpecError("the step must be longer than 0. Give one such as 10ms.")
+        first_s, last_s = (exact_seconds(time_s) for time_s in self.span_s(until))
+        count = max(0, (last_s - first_s) // step_s + 1)
+        curves.refuse_too_many(count * max(1, sum(device.activity.width for device in self.devices)))
+        steps = np.arange(count) + float(first_s / step_s)
+        times_s = np.asarray(steps * step_s.numerator / float(step_s.denominator))
+        return self._table(lambda activity: _samples(activity, self.axis, times_s))
+
+    def at(self, time: Time) -> Table:
+        """A row for each output."""
+        parts = []
+        for device in self.devices:
+            drives, mA = self.readings(device, time)
+            columns = np.arange(len(drives))
+            times_s = np.full(len(drives), self.time_s(time), np.float64)
+            parts.append(self._part(device, Points(times_s, columns, columns, mA), Palette(drives)))
+        self.tick_at(time)  # a time that makes no sense is refused even with no output to read
+        return Table.merged(COLUMNS, parts, [])
+
+    def readings(self, device: Device, time: Time) -> tuple[list[Drive], NDArray[np.float64]]:
+        """What each output is doing at a time, and its current; NaN where unknown."""
+        drives, timebase = device.activity.drives_at(self.tick_at(time)), self.axis.timebase
+        if timebase is None:
+            return drives, np.array([None if drive.pattern else drive.mA for drive in drives], np.float64)
+        time_s = self.exact_time(time)
+        return drives, np.array([curves.current_at(drive, time_s, timebase) for drive in drives], np.float64)
+
+    def time_s(self, time: Time) -> float | None:
+        return None if self.axis.timebase is None else float(self.exact_time(time))
+
+    def summary(self, time: Time | None = None) -> Table:
+        """What each output is doing at a time; by default, at the end of what is reported."""
+        tick = self.tick_at(time if time is not None else END if self.axis.to_s is None else self.axis.to_s)
+        table = Table.of_records(Summary, [row for each in self.devices for row in summarize(each, tick)])
+        return Table(table.columns | {"led": [name for each in self.devices for name in self.names_of(each)]})
+
+    def exact_time(self, time: Time) -> Fraction:
+        """A time as given, or `end` for the capture's last sample."""
+        if time != END:
+            return exact_seconds(time)
+        timebase = self.axis.need_timebase()
+        return timebase.origin_s + self.tick_at(END) * timebase.tick_s
+
+    def tick_at(self, time: Time) -> int:
+        return self.axis.capture.end_tick if time == END else self.axis.tick_at(time)
+
+    @property
+    def start_s(self) -> Fraction:
+        timebase = self.axis.need_timebase()
+        return timebase.origin_s + self.axis.capture.start_tick * timebase.tick_s
+
+    def _table(self, points_of: Callable[[Activity], Points]) -> Table:
+        found = [points_of(device.activity) for device in self.devices]
+        return Table.merged(COLUMNS, map(self._part, self.devices, found), [each.times_s for each in found])
+
+    def _part(self, device: Device, points: Points, palette: Palette | None = None) -> dict[str, Column]:
+        palette, outputs = palette or device.activity.palette, device.chip.outputs
+        accuracy = device.chip.accuracy or np.nan
+        describe = cache(lambda pattern: pattern.describe())
+        notes = [describe(drive.pattern) if drive.pattern else drive.note for drive in palette.drives]
+        # A pattern has no pulses within it.
+        pulse_mA = np.where(palette.has_pattern[points.choices], points.mA, palette.pulse_mA[points.choices])
+        return {
+            "time_s": nullable(points.times_s),
+            "device": [device.name] * len(points.mA),
+            "position": _picked(device.positions, points.columns // len(outputs)),
+            "output": _picked([output.name for output in outputs], points.columns % len(outputs)),
+            "mA": nullable(points.mA),
+            "min_mA": nullable((points.mA * (1 - accuracy)).round(9)),
+            "max_mA": nullable((points.mA * (1 + accuracy)).round(9)),
+            "basis": _picked([drive.basis for drive in palette.drives], points.choices),
+            "note": _picked(notes, points.choices),
+            "led": _picked(self.names_of(device), points.columns),
+            "pulse_mA": nullable(pulse_mA),
+        }
+
+
+def _picked(cells: Sequence[object], places: Choices) -> Column:
+    picked: Column = np.array(cells, object)[places].tolist()
+    return picked
+
+
+def _steps(activity: Activity, axis: Axis, span: slice, first_s: float) -> tuple[Indices, Points]:
+    """Every output in the span's first row, then each change; and the row of each point."""
+    choices = activity.choices[span]
+    changed = np.ones(choices.shape, np.bool_)
+    changed[1:] = choices[1:] != choices[:-1]
+    rows, columns = np.nonzero(changed)
+    times_s, chosen = np.maximum(axis.seconds(activity.ticks[span]), first_s)[rows], choices[changed]
+    return rows, Points(times_s, columns, chosen, curves.currents_of(activity.palette, chosen, axis, times_s))
+
+
+def _corners(activity: Activity, axis: Axis, first_s: float, last_s: float, ramp_steps: int) -> Points:
+    first, stop = np.searchsorted(axis.seconds(activity.ticks), [first_s, last_s], side="right").tolist()
+    _, steps = _steps(activity, axis, slice(max(0, first - 1), stop), first_s)
+    if not activity.patterned.any():
+        return steps
+    parts = [steps.where(~activity.patterned[steps.columns])]
+    for column in np.flatnonzero(activity.patterned).tolist():
+        timeline = activity.timeline(column)
+        curve = curves.corners(timeline, axis, first_s, last_s, ramp_steps)
+        parts.append(
+            Points(curve.times_s, np.full(len(curve.mA), column), timeline.choices[curve.entries], curve.mA)
+        )
+    joined = Points(*map(np.concatenate, zip(*parts, strict=True)))
+    return joined.where(np.lexsort((joined.columns, joined.times_s)))
+
+
+def _samples(activity: Activity, axis: Axis, times_s: Seconds) -> Points:
+    rows = curves.entries_at(axis, activity.ticks, times_s)
+    times_s, choices = times_s[rows >= 0].repeat(activity.width), activity.choices[rows[rows >= 0]].ravel()
+    columns = np.arange(len(choices)) % activity.width
+    return Points(times_s, columns, choices, curves.currents_of(activity.palette, choices, axis, times_s))

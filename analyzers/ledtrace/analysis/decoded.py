@@ -1,0 +1,37 @@
+"""A capture and its devices, before any board file has its say."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from ledtrace.analysis.currents import Currents, LedNames
+from ledtrace.buses.device import Device
+from ledtrace.capture import facts
+from ledtrace.capture.axis import Axis
+from ledtrace.results.findings import Finding, unplaced
+from ledtrace.results.timing import Timing
+from ledtrace_core.findings import NOTICE, WARNING, Remark
+
+
+class Decoded:
+    def __init__(self, axis: Axis, devices: Sequence[Device], led_names: LedNames) -> None:
+        self.axis = axis
+        self.capture = axis.capture
+        self.devices = devices
+        self.led_names = led_names
+        self.prediction = Currents(devices, axis, led_names)
+
+    @cached_property
+    def timing_rows(self) -> list[Timing]:
+        return [device.judge(limit) for device in self.devices for limit in device.chip.limits_in_force()]
+
+    def unplaced_findings(self) -> list[Finding]:
+        """Those about the file and the settings, which have no time."""
+        remarks = [Remark("capture", WARNING, warning) for warning in self.capture.warnings]
+        if self.capture.rate_source in ("inferred", "none"):
+            remarks.append(Remark("resolution", NOTICE, f"The capture: {facts.resolution(self.capture)}."))
+        found = [unplaced(None, remark) for remark in remarks]
+        for device in self.devices:
+            found += [
+                unplaced(device.name, remark) for remark in device.remarks + device.chip.override_remarks()
+            ]
+        return found

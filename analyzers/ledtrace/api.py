@@ -1,0 +1,186 @@
+"""One capture and its devices: the object behind every command."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ledtrace.analysis import traffic
+from ledtrace.buses.device import Bench, Device
+from ledtrace.capture import Capture, Channel, facts
+from ledtrace.capture.axis import Axis, Time, exact_seconds
+from ledtrace.checks.board import Board, BoardChoice, choose_board
+from ledtrace.checks.checked import Checked
+from ledtrace.checks.syntax.places import source_name
+from ledtrace.readers import Progress, ReadLimits, Source, read_capture
+from ledtrace.results.findings import Finding
+from ledtrace.results.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome
+from ledtrace.results.table import Table
+from ledtrace.specs.grammar import fresh_devices, parse_spec
+from ledtrace.specs.wiring import wire
+from ledtrace_core.chip import Chip
+from ledtrace_core.errors import SpecError
+from ledtrace_core.findings import ERROR
+from ledtrace_core.options import SAMPLERATE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Limits(ReadLimits):
+    """How much a capture may ask of the machine."""
+
+    chain: int = 20_000
+
+
+class Analysis(Checked):
+    """What `analyze` gives. Each table is a pandas DataFrame, worked out when it is first used."""
+
+    def __init__(self, axis: Axis, devices: Sequence[Device], board: Board | None = None) -> None:
+        self.board = board or Board()
+        super().__init__(axis, devices, self.board.led_names(devices), self.board.waivers)
+
+    @cached_property
+    def transfers(self) -> "pd.DataFrame":
+        return traffic.transfers_table(self.devices).frame()
+
+    @cached_property
+    def frames(self) -> "pd.DataFrame":
+        return traffic.frames_table(self.devices).frame()
+
+    @cached_property
+    def writes(self) -> "pd.DataFrame":
+        return traffic.writes_table(self.devices).frame()
+
+    @cached_property
+    def currents(self) -> "pd.DataFrame":
+        return self.prediction.changes().frame()
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        return self.prediction.summary().frame()
+
+    @cached_property
+    def timing(self) -> "pd.DataFrame":
+        return self.outcome().table("timing").frame()
+
+    @cached_property
+    def findings(self) -> "pd.DataFrame":
+        return Table.of_records(Finding, self.finding_rows).frame()
+
+    @cached_property
+    def expectations(self) -> "pd.DataFrame":
+        return Table.of_records(ExpectationResult, self.expectation_rows).frame()
+
+    @cached_property
+    def waivers(self) -> "pd.DataFrame":
+        return self.outcome().table("waivers").frame()
+
+    @property
+    def verdict(self) -> str:
+        """`fail` if there is an error or an unmet expectation, else `pass`."""
+        return self.outcome().verdict
+
+    def currents_at(self, time: Time) -> "pd.DataFrame":
+        """A row for each output at a time such as `0.5`, `"20ms"` or `"end"`."""
+        return self.prediction.at(time).frame()
+
+    def currents_until(self, until: Time, step: Time | None = None) -> "pd.DataFrame":
+        """The currents up to a time, at their corners or sampled every `step`."""
+        table = self.prediction.changes(until) if step is None else self.prediction.sampled(step, until)
+        return table.frame()
+
+    @cached_property
+    def expectation_rows(self) -> list[ExpectationResult]:
+        return [expectation.judge(self) for expectation in self.board.expectations]
+
+    def outcome(self, fail_on: str = ERROR) -> Outcome:
+        lines = [
+            DeviceLine(device.name, device.traffic(), device.describe_wiring()) for device in self.devices
+        ]
+        if fail_on not in FAIL_ON:
+            raise SpecError(f"fail_on: {fail_on!r} is not one of {', '.join(FAIL_ON)}.")
+        return Outcome(
+            self.capture.name,
+            facts.describe(self.capture),
+            fail_on,
+            lines,
+            self.timing_rows,
+            self.finding_rows,
+            self.expectation_rows,
+            self.sieve.results(),
+            self.board.path,
+            self.sieve.unwaived,
+        )
+
+
+def analyze(
+    capture: "Source | Capture",
+    *specs: str | Chip,
+    samplerate: str | float | Fraction | None = None,
+    from_time: Time | None = None,
+    to_time: Time | None = None,
+    limits: Limits | None = None,
+    progress: Progress | None = None,
+    board: BoardChoice = None,
+) -> Analysis:
+    """Analyse a path, a `vcdvcd.VCDVCD` or a Capture for the devices that the specs name.
+
+    With no specs, the devices are those of the `ledtrace.toml` beside the capture or above it.
+    `board` names a board file; specs then add to its devices, or replace those of the same name.
+    `from_time` and `to_time` restrict what is reported; the chips' state still follows from the start.
+    """
+    file = capture.name if isinstance(capture, Capture) else source_name(capture)
+    chosen = choose_board(capture, specs, board)
+    chips = fresh_devices(specs if chosen is None else _with_board(specs, chosen, file))
+    limits = limits or Limits()
+    window = [None if time is None else exact_seconds(time) for time in (from_time, to_time)]
+    wirings: list[dict[str, str]] = []
+
+    def select(channels: Sequence[Channel]) -> Iterable[str]:
+        wirings[:] = [_wire(chip, channels, file, chosen) for chip in chips]
+        return dict.fromkeys(name for wiring in wirings for name in wiring.values())
+
+    if isinstance(capture, Capture):
+        if samplerate is not None:
+            raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
+        _refuse_unread(capture, select(capture.channels))
+    else:
+        if samplerate is None and chosen is not None:
+            samplerate = chosen.samplerate_hz
+        rate_hz = samplerate if isinstance(samplerate, Fraction | None) else SAMPLERATE.parse(str(samplerate))
+        capture = read_capture(capture, select, samplerate_hz=rate_hz, limits=limits, progress=progress)
+    axis = Axis(capture, *window)
+    bench = Bench(axis, limits.chain)
+    return Analysis(axis, list(map(bench.connect, chips, wirings)), chosen)
+
+
+def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:
+    extra = [parse_spec(spec) if isinstance(spec, str) else spec for spec in specs]
+    replaced = {chip.name for chip in extra}
+    chips = [chip for chip in board.devices if chip.name not in replaced] + extra
+    if not chips and board.path is not None:
+        raise SpecError(f"{file}: {board.path} has no device for this capture. Add one, or give -c.")
+    return chips
+
+
+def _wire(chip: Chip, channels: Sequence[Channel], file: str, board: Board | None) -> dict[str, str]:
+    try:
+        return wire(chip, channels, file)
+    except SpecError as error:
+        if board is None or all(chip.given != own.given for own in board.devices):
+            raise
+        # A -c would set the board file aside, so the remedy is given in the file's terms.
+        message = re.sub(rf"-c {chip.id}:(\w+)=(.*)$", r'\1 = "\2"', str(error))
+        raise SpecError(f"{message} (device {chip.name} in {board.path})") from None
+
+
+def _refuse_unread(capture: Capture, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in capture.signals and name not in capture.analog:
+            raise SpecError(
+                f"{capture.name}: {name} was not read into this Capture. Select it, or give the path."
+            )

@@ -1,0 +1,142 @@
+"""What every device in a capture can tell, whatever its bus."""
+
+import importlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture.arrays import with_pull
+from ledtrace.capture.axis import Axis
+from ledtrace.results.activity import Activity
+from ledtrace.results.findings import Occurrences
+from ledtrace.results.intervals import NO_INTERVALS, Intervals
+from ledtrace.results.sent import Frames, Held, Transfers, Writes
+from ledtrace.results.timing import Timing, judge_rule
+from ledtrace_core.chip import Chip, Output
+from ledtrace_core.errors import SpecError
+from ledtrace_core.findings import Remark
+from ledtrace_core.limits import Limit
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What the devices of one capture share."""
+
+    axis: Axis
+    longest_chain: int
+    # Devices that see the same lines in the same way share one engine.
+    engines: dict[tuple[object, ...], Any] = field(default_factory=dict)
+
+    def connect(self, chip: Chip, wiring: Mapping[str, str]) -> "Device":
+        """A bus is loaded when a chip needs it, to keep start-up short."""
+        kind: type[Device] = importlib.import_module(f"{__package__}.{chip.bus}.device").DEVICE
+        return kind(chip, wiring, self)
+
+    def refuse_long_chain(self, chain: int) -> None:
+        if chain > self.longest_chain:
+            raise SpecError(
+                f"{self.axis.capture.name}: a chain of {chain:,} chips is past the limit of "
+                f"{self.longest_chain:,}. If it is real, give --limit chain={chain}."
+            )
+
+
+class Device(ABC):
+    def __init__(self, chip: Chip, wiring: Mapping[str, str], bench: Bench) -> None:
+        self.chip = chip
+        self.name = chip.name
+        self.wiring = wiring  # the signal on each pin
+        self.axis = bench.axis
+        self.remarks: list[Remark] = list(chip.remarks)  # findings that have no place in time
+        self.lines = {
+            pin.key: with_pull(self._line(pin.key), pin.floats_to) for pin in chip.pins if pin.key in wiring
+        }
+
+    def _line(self, pin: str) -> Signal:
+        capture, name = self.axis.capture, self.wiring[pin]
+        if name in capture.signals:
+            return capture.signals[name]
+        from ledtrace.buses.analog_pins import logic_line
+
+        return logic_line(self.chip, name, capture.analog[name], self.remarks)
+
+    # What it was sent. A device has those kinds that its bus and its chip know.
+
+    @cached_property
+    def frames(self) -> Frames | None:
+        return None
+
+    @cached_property
+    def writes(self) -> Writes | None:
+        return None
+
+    @cached_property
+    def transfers(self) -> Transfers | None:
+        return None
+
+    @abstractmethod
+    def traffic(self) -> str:
+        """How much was sent to it, in words."""
+
+    # What it did.
+
+    @property
+    @abstractmethod
+    def positions(self) -> Sequence[int]: ...
+
+    @cached_property
+    def activity(self) -> Activity:
+        return self._follow_outputs()
+
+    @abstractmethod
+    def _follow_outputs(self) -> Activity: ...
+
+    @abstractmethod
+    def held(self, position: int, tick: int) -> list[Held]:
+        """One chip's registers in their order, or else its word, as they stand after a tick."""
+
+    def output_at(self, column: int) -> tuple[int, Output]:
+        """The position and the output of a column of `activity`."""
+        chip, output = divmod(column, len(self.chip.outputs))
+        return self.positions[chip], self.chip.outputs[output]
+
+    def label(self, position: int) -> str:
+        return f"{self.name}[{position}]" if len(self.positions) > 1 else self.name
+
+    def describe_wiring(self) -> str:
+        absent = [gate.pin for gate in self.chip.gates if gate.pin not in self.wiring]
+        wired = " ".join(f"{pin}={name}" for pin, name in self.wiring.items())
+        return wired + "".join(f"; no {pin}, so taken as on" for pin in absent)
+
+    # How it kept the rules.
+
+    def intervals(self, limit: Limit) -> Intervals:
+        """Those that the limit bounds, and that begin in the reported window."""
+        if self.axis.timebase is None:
+            return NO_INTERVALS
+        found = self._measure(limit.measure)
+        return found.where(self.axis.in_window(found.starts)) if self.axis.restricted else found
+
+    def judge(
+        self,
+        limit: Limit,
+        keep: Callable[[Ticks], Mask] | None = None,
+        tighten: Callable[[Limit], Limit] | None = None,
+    ) -> Timing:
+        """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves the limit."""
+        found = self.intervals(limit)
+        found = found.where(None if keep is None else keep(found.starts))
+        return judge_rule(self.chip, tighten(limit) if tighten else limit, found, self.axis)
+
+    def occurrences(self) -> list[Occurrences]:
+        """The findings that have a place, within the reported window."""
+        found = [group for group in self._find() if len(group.ticks)]
+        return [group.inside(self.axis) for group in found] if self.axis.restricted else found
+
+    @abstractmethod
+    def _measure(self, name: str) -> Intervals: ...
+
+    @abstractmethod
+    def _find(self) -> Iterator[Occurrences]: ...

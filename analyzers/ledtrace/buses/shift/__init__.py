@@ -1,0 +1,1 @@
+"""Shift chains, on whole arrays."""

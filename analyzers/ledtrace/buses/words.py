@@ -1,0 +1,82 @@
+"""From the words that a chain took to what its outputs do, on any bus that sends frames."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ledtrace.capture import Mask
+from ledtrace.capture.arrays import Indices
+from ledtrace.results.activity import Choices, Palette, row_blocks
+from ledtrace.results.sent import Held, Words
+from ledtrace_core.chip import Output
+from ledtrace_core.drive import UNKNOWN, UNKNOWN_DRIVE, Drive
+from ledtrace_core.word_chip import WordChip
+
+_UNKNOWN_CHOICE = 0
+
+
+def codes_of(words: Words, output: Output) -> Indices:
+    return np.asarray(words >> output.low_bit & output.mask).astype(np.intp)
+
+
+def last_to_reach(reaches: Indices, rows: Indices, positions: Indices) -> Indices:
+    """For each row and position, the last frame up to that row with a word for that position; -1 if none.
+
+    `reaches` has the number of chips that each frame gets to, where every chip keeps its first word.
+    """
+    source = np.empty((len(rows), len(positions)), np.intp)
+    # Positions between the same two frame lengths are reached by the same frames.
+    ranks = np.searchsorted(np.unique(reaches), positions, side="right")
+    for rank, first in zip(*np.unique(ranks, return_index=True), strict=True):
+        reached = np.flatnonzero(reaches > positions[first])
+        source[:, ranks == rank] = np.append(-1, reached)[np.searchsorted(reached, rows, side="right"), None]
+    return source
+
+
+def held_word(chip: WordChip, position: int, word: int | None, basis: str) -> Held:
+    basis = UNKNOWN if word is None else basis
+    return Held(f"chip {position}", "", word, chip.format_word(word), chip.word_meaning(word), basis)
+
+
+class LatchedWords:
+    """A palette that grows by the codes that were sent. `further` are drives that no word asks for."""
+
+    def __init__(self, chip: WordChip, chain: int, further: Sequence[Drive] = ()) -> None:
+        self.chip = chip
+        self.chain = chain
+        self._drives = [UNKNOWN_DRIVE, *map(chip.power_on_drive, chip.outputs), *further]
+        self.further_choices = np.arange(len(self._drives) - len(further), len(self._drives))
+        self._choice_of_code: dict[int, int] = {}
+
+    @property
+    def palette(self) -> Palette:
+        return Palette(self._drives)
+
+    def choices(self, loads: int, read: Callable[[Indices, Indices], tuple[Words, Mask]]) -> Choices:
+        """A row for power-on, and then one for each load. `read` is as that of `Frames`."""
+        outputs = self.chip.outputs
+        most = len(self._drives) + max((output.mask + 1 for output in outputs), default=0)
+        choices = np.empty((loads + 1, self.chain, len(outputs)), np.min_scalar_type(min(most, 2**31)))
+        choices[0] = np.arange(len(outputs)) + 1
+        for block in row_blocks(loads, self.chain):
+            words, known = read(np.arange(block.start, block.stop), np.arange(self.chain))
+            for index, output in enumerate(outputs):
+                choices[1:][block, :, index] = np.where(
+                    known, self._choose(codes_of(words, output)), _UNKNOWN_CHOICE
+                )
+        return choices.reshape(loads + 1, self.chain * len(outputs))
+
+    def _choose(self, codes: Indices) -> Indices:
+        if codes.max() >= codes.size + 0x10000:  # too sparse for a table of every code
+            sent, places = np.unique(codes, return_inverse=True)
+            return np.array(list(map(self._choice, sent.tolist())))[places.reshape(codes.shape)]
+        table = np.bincount(codes.ravel())
+        sent = np.flatnonzero(table)
+        table[sent] = list(map(self._choice, sent.tolist()))
+        return np.asarray(table[codes])
+
+    def _choice(self, code: int) -> int:
+        if code not in self._choice_of_code:
+            self._choice_of_code[code] = len(self._drives)
+            self._drives.append(self.chip.drive(code))
+        return self._choice_of_code[code]

@@ -1,0 +1,1 @@
+"""What judges a decoded capture: the board file, its expectations and waivers, and `diff`."""

@@ -1,0 +1,23 @@
+"""A decoded capture's findings, with the waivers applied."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from ledtrace.analysis.currents import LedNames
+from ledtrace.analysis.decoded import Decoded
+from ledtrace.buses.device import Device
+from ledtrace.capture.axis import Axis
+from ledtrace.checks.waivers import Sieve, Waiver
+from ledtrace.results.findings import Finding, gravest_first
+
+
+class Checked(Decoded):
+    def __init__(
+        self, axis: Axis, devices: Sequence[Device], led_names: LedNames, waivers: Sequence[Waiver]
+    ) -> None:
+        super().__init__(axis, devices, led_names)
+        self.sieve = Sieve(waivers)
+
+    @cached_property
+    def finding_rows(self) -> list[Finding]:
+        return gravest_first(self.sieve.sift(self.devices, self.timing_rows, self.unplaced_findings()))

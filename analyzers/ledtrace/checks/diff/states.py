@@ -1,0 +1,91 @@
+"""The currents that differ between two captures."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ledtrace.analysis.currents import END
+from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.buses.device import Device
+from ledtrace.checks.checked import Checked
+from ledtrace_core.drive import Drive
+from ledtrace_core.units import format_current
+
+# The duty of a PWM that firmware makes on a pin jitters by about this share.
+_PWM_JITTER = 0.05
+
+
+@dataclass(frozen=True)
+class State:
+    """What an output does. `mA` is a blink's peak or a PWM's average; `pattern` tells blinks apart."""
+
+    mA: float | None
+    text: str
+    pattern: str = ""
+    jitters: bool = False
+
+    @classmethod
+    def of(cls, drive: Drive) -> "State":
+        text = drive.describe() if drive.mA is not None else "unknown"
+        return cls(drive.mA, text, text if drive.pattern else "")
+
+    def agrees_with(self, other: "State") -> bool:
+        if self.mA is None or other.mA is None:
+            return self.mA == other.mA
+        tolerance = _PWM_JITTER if self.jitters or other.jitters else 1e-9
+        return self.pattern == other.pattern and math.isclose(self.mA, other.mA, rel_tol=tolerance)
+
+
+# By position and output.
+States = Mapping[tuple[int, str], State]
+_ABSENT = State(None, "no such chip")
+
+
+@dataclass(frozen=True)
+class CurrentChange:
+    position: int
+    output: str
+    led: str | None
+    old_mA: float | None
+    new_mA: float | None
+    old: str
+    new: str
+
+
+def changes(analysis: Checked, device: str, old: States, new: States) -> list[CurrentChange]:
+    return [
+        CurrentChange(*key, analysis.led_names.get((device, *key)), was.mA, now.mA, was.text, now.text)
+        for key in {**old, **new}
+        for was, now in [(old.get(key, _ABSENT), new.get(key, _ABSENT))]
+        if not was.agrees_with(now)
+    ]
+
+
+def by_output(device: Device, states: Iterable[State]) -> States:
+    keys = ((position, output.name) for position in device.positions for output in device.chip.outputs)
+    return dict(zip(keys, states, strict=True))
+
+
+def final_changes(old: Checked, new: Checked, device: str) -> list[CurrentChange]:
+    """How the LEDs are left, which enable and mode pins decide as well as the words."""
+    return changes(new, device, _final(old, device), _final(new, device))
+
+
+def last_tick(analysis: Checked) -> int:
+    """A latch by a resting clock may come after the capture's end, and counts."""
+    if analysis.axis.to_s is not None:
+        return analysis.axis.tick_at(analysis.axis.to_s)
+    changes = (int(device.activity.ticks[-1]) for device in analysis.prediction.devices)
+    return max([analysis.prediction.tick_at(END), *changes])
+
+
+def _final(analysis: Checked, device: str) -> States:
+    tick = last_tick(analysis)
+    [own] = [each for each in analysis.devices if each.name == device]
+    return by_output(own, map(_state, own.activity.drives_at(tick), summarize(own, tick)))
+
+
+def _state(drive: Drive, summary: Summary) -> State:
+    if drive.pattern or summary.period_s is None:
+        return State.of(drive)
+    return State(summary.average_mA, f"{format_current(summary.average_mA)} on average, by PWM", jitters=True)

@@ -1,0 +1,155 @@
+"""A device's traffic as steps to compare, and the first step at which two captures part."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from ledtrace.buses.device import Device
+from ledtrace.checks.checked import Checked
+from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick
+from ledtrace.results import sent as kinds
+from ledtrace.results.sent import Sent, describe_transfer, describe_write
+from ledtrace.results.table import Table
+
+_MOST_WORDS = 8
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`number` counts from 1. A capture that ends before that step has None for it."""
+
+    number: int
+    old: str | None
+    new: str | None
+    old_time_s: float | None
+    new_time_s: float | None
+    currents: list[CurrentChange]
+
+
+class Steps(ABC):
+    unit: str
+    device: Device
+    sent: Sent
+
+    @abstractmethod
+    def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
+        """A step in words; `other` is the other capture's item."""
+
+    def states(self, analysis: Checked, index: int) -> States:
+        """The outputs after a step, or in the end if there is no such step."""
+        tick = int(self.sent.ticks[index]) if index < len(self.sent.items) else last_tick(analysis)
+        return by_output(self.device, map(State.of, self.device.activity.drives_at(tick)))
+
+
+class Writes(Steps):
+    unit = "write"
+
+    def __init__(self, device: Device, writes: kinds.Writes) -> None:
+        self.device = device
+        self.sent = Sent.of_writes(writes, device.positions)
+
+    def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
+        position, register, value = self.sent.items[index]
+        assert position is not None
+        assert register is not None
+        name, meaning = self.device.chip.describe(register, value)
+        write = describe_write({"name": name, "value": value, "meaning": meaning})
+        return f"{self.device.label(position)} {write}" if position or self.device.positions[1:] else write
+
+
+class Transfers(Steps):
+    """For a bus with no model. The bytes of a read are the target's answer, so only their number counts."""
+
+    unit = "transfer"
+
+    def __init__(self, device: Device, transfers: kinds.Transfers) -> None:
+        self.device = device
+        own = np.flatnonzero(transfers.addressed & transfers.owned)
+        self._rows = dict(zip(transfers.starts[own].tolist(), Table(transfers.read(own)).rows(), strict=True))
+        items = [
+            (row["address"], row["ten_bit"], row["read"], *row["acks"], *([] if row["read"] else row["data"]))
+            for row in self._rows.values()
+        ]
+        self.sent = Sent(np.array(list(self._rows), np.int64), items)
+
+    def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
+        return describe_transfer(self._rows[int(self.sent.ticks[index])])
+
+
+class Frames(Steps):
+    """Each item holds the words, and last whether the enable and mode pins ever let them show."""
+
+    unit = "frame"
+
+    def __init__(self, device: Device, frames: kinds.Frames) -> None:
+        self.device = device
+        sent = Sent.of_frames(frames, device.positions)
+        # Latches before the first whole frame tell only of when the analyzer was started.
+        begun = np.cumsum(frames.clocks) >= len(device.positions) * device.chip.bits
+        begun |= np.array([None not in words for words in sent.items], np.bool_) | ~begun.any()
+        shows = frames.shown().tolist() if frames.shown else [True] * len(begun)
+        items = [(*words, shown) for words, shown in zip(sent.items, shows, strict=True)]
+        self.sent = Sent(sent.ticks, items).where(begun)
+
+    def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
+        *words, shown = self.sent.items[index]
+        pairs = enumerate(zip(words, (other or ())[:-1], strict=False))
+        first = next((position for position, (own, others) in pairs if own != others), 0)
+        first = first if len(words) > _MOST_WORDS else 0
+        text = " ".join(map(self.device.chip.format_word, words[first : first + _MOST_WORDS]))
+        if len(words) > _MOST_WORDS:
+            text = f"{text} (from chip {first} of {len(words)})"
+        return text if shown else f"{text}, never shown"
+
+    def states(self, analysis: Checked, index: int) -> States:
+        """A frame that is latched while the outputs are blanked counts for what it shows afterwards."""
+        chip = self.device.chip
+        if index >= len(self.sent.items) or not self.sent.items[index][-1]:
+            return super().states(analysis, index)
+        words = self.sent.items[index][:-1]
+        return by_output(self.device, (State.of(drive) for word in words for drive in chip.word_drives(word)))
+
+
+def steps_of(device: Device, ignore_repeats: bool) -> Steps:
+    steps: Steps
+    if device.writes is not None:
+        steps = Writes(device, device.writes)
+    elif device.frames is not None:
+        steps = Frames(device, device.frames)
+    else:
+        assert device.transfers is not None
+        steps = Transfers(device, device.transfers)
+    steps.sent = steps.sent.where(device.axis.in_window(steps.sent.ticks))
+    if ignore_repeats:
+        steps.sent = steps.sent.where(np.array(_is_news(steps), np.bool_))
+    return steps
+
+
+def _is_news(steps: Steps) -> list[bool]:
+    """Whether each step differs from the one before it; for a write, from the last to that register."""
+    last: dict[object, object] = {}
+    news = []
+    for item in steps.sent.items:
+        place = item[:2] if isinstance(steps, Writes) else None
+        news.append(last.get(place) != item)
+        last[place] = item
+    return news
+
+
+def first_difference(old: Checked, new: Checked, before: Steps, after: Steps) -> Difference | None:
+    pairs = enumerate(zip_longest(before.sent.items, after.sent.items))
+    index, (was, now) = next(
+        ((index, pair) for index, pair in pairs if pair[0] != pair[1]), (-1, (None, None))
+    )
+    if index < 0:
+        return None
+    return Difference(
+        index + 1,
+        None if was is None else before.describe(index, now),
+        None if now is None else after.describe(index, was),
+        None if was is None else old.axis.time_s(before.sent.ticks[index]),
+        None if now is None else new.axis.time_s(after.sent.ticks[index]),
+        changes(new, after.device.name, before.states(old, index), after.states(new, index)),
+    )

@@ -1,0 +1,77 @@
+"""Expectations: what a board file says that the LEDs, the traffic and the timing should be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ledtrace.checks.checked import Checked
+from ledtrace.checks.expectations.blink import Blink
+from ledtrace.checks.expectations.current import Ceiling, Current, TotalCeiling
+from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable
+from ledtrace.checks.expectations.margin import Margin
+from ledtrace.checks.expectations.register import RegisterValue
+from ledtrace.checks.expectations.sequence import Words, Writes
+from ledtrace.checks.syntax import values
+from ledtrace.checks.syntax.parts import Part
+from ledtrace.checks.syntax.places import Glob
+from ledtrace.checks.syntax.section import Section
+from ledtrace.results.outcome import ExpectationResult
+from ledtrace_core.errors import SpecError
+from ledtrace_core.limits import FAIL, PASS
+
+KINDS: tuple[type[Demand], ...] = (
+    Current,
+    Ceiling,
+    TotalCeiling,
+    Blink,
+    RegisterValue,
+    Writes,
+    Words,
+    Margin,
+)
+_COMMON_KEYS = ("name", "captures", "device")
+
+
+@dataclass(frozen=True)
+class Expectation:
+    name: str
+    device: str | None
+    demand: Demand
+    captures: Sequence[Glob] = ()
+    line: int | None = None
+
+    def judge(self, analysis: Checked) -> ExpectationResult:
+        try:
+            seen = self.demand.judge(analysis)
+        except Unprovable as problem:
+            seen = problem.seen
+        except SpecError as error:  # such as a window on a capture with no time base
+            seen = Seen(False, f"no answer: {str(error).rstrip('.')}")
+        verdict, expected = PASS if seen.met else FAIL, self.demand.expected()
+        message = f"Expected {expected}; got {seen.actual}."
+        device = seen.device or self.device
+        return ExpectationResult(
+            self.name, device, verdict, expected, seen.actual, seen.time_s, message, self.line
+        )
+
+
+def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
+    """The key that states the expected value tells the kind."""
+    section.allow(
+        dict.fromkeys([*_COMMON_KEYS, *(key for kind in KINDS for key in kind.marks + kind.keys)]),
+        "an expectation",
+    )
+    marked = [(kind, marks) for kind in KINDS if (marks := [key for key in kind.marks if key in section])]
+    if not marked:
+        every_mark = ", ".join(key for kind in KINDS for key in kind.marks)
+        raise section.error(None, f"this expectation expects nothing. Give one of {every_mark}")
+    (kind, (mark, *_)), *others = marked
+    if others:
+        other = others[0][1][0]
+        raise section.error(other, f"{mark} and {other} are two expectations. Give each its own [[expect]]")
+    allowed = _COMMON_KEYS + kind.marks + kind.keys
+    for key in section.values:
+        if key not in allowed:
+            raise section.error(key, f"{key} does not go with {mark}, which takes {', '.join(kind.keys)}")
+    demand = kind(section, parts)
+    name = section.get("name", values.text) or demand.expected()
+    return Expectation(name, demand.target.device, demand, values.globs(section), section.line())

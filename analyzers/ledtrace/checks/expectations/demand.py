@@ -1,0 +1,146 @@
+"""What every kind of expectation has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ledtrace.analysis.currents import END, Led
+from ledtrace.buses.device import Device
+from ledtrace.capture.axis import Time
+from ledtrace.checks.checked import Checked
+from ledtrace.checks.syntax import values
+from ledtrace.checks.syntax.parts import Part, named_parts, refuse_unknown
+from ledtrace.checks.syntax.section import Section
+from ledtrace_core.chip import Chip
+from ledtrace_core.units import format_time
+
+LED_KEYS = ("led", "output", "position")
+WINDOW_KEYS = ("from", "to")
+# Currents are held to nine decimals, and bounds are floats.
+ROUNDING = 1e-7
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What the capture shows. `actual` follows the word "got"."""
+
+    met: bool
+    actual: str
+    time_s: float | None = None
+    device: str | None = None
+
+
+class Unprovable(Exception):
+    """The capture does not show the value, so the expectation fails."""
+
+    def __init__(self, actual: str, time_s: float | None = None, device: str | None = None) -> None:
+        self.seen = Seen(False, actual, None if time_s is None else float(time_s), device)
+
+
+@dataclass(frozen=True)
+class Target:
+    """What an expectation is about; None stands for all."""
+
+    device: str | None
+    position: int | None
+    output: str | None
+    led: str | None
+
+    def __str__(self) -> str:
+        chip = self.device or ""
+        if self.position is not None:
+            chip = f"{chip or 'chip'}[{self.position}]"
+        return " ".join(filter(None, [chip, self.output, self.led]))
+
+
+class Demand(ABC):
+    marks: ClassVar[tuple[str, ...]]  # the keys that tell this kind
+    keys: ClassVar[tuple[str, ...]]  # the others that it takes
+    needs: ClassVar[str] = "outputs"  # what `suits` asks of a chip, in words
+
+    def __init__(self, section: Section, parts: Sequence[Part]) -> None:
+        named = named_parts(section, parts)
+        suitable = [part for part in named if self.suits(part.chip)]
+        if named and not suitable:
+            chips = ", ".join(part.chip.id for part in named)
+            raise section.error("device", f"this expectation needs a chip with {self.needs}, not {chips}")
+        self.chips = [part.chip for part in suitable]  # empty if specs are to name the devices
+        self.target = Target(
+            section.get("device", values.label),
+            section.get("position", values.whole),
+            section.get("output", lambda value: values.text(value).upper()),
+            section.get("led", values.label),
+        )
+        if suitable and self.target.output:
+            outputs = [output.name.upper() for chip in self.chips for output in chip.outputs]
+            refuse_unknown(section, "output", self.target.output, dict.fromkeys(outputs))
+        if suitable and self.target.led:
+            leds = [name for part in suitable for name in part.leds.values()]
+            refuse_unknown(section, "led", self.target.led, dict.fromkeys(leds))
+        self.window = values.Window.parse(section)
+        at = section.get("at", values.time_or_end)
+        if at is not None and self.window:
+            raise section.error("at", "at is one time, from and to a stretch. Give one or the other")
+        self.at: Time = END if at is None else at
+
+    def suits(self, chip: Chip) -> bool:
+        return bool(chip.outputs)
+
+    @abstractmethod
+    def expected(self) -> str: ...
+
+    @abstractmethod
+    def judge(self, analysis: Checked) -> Seen: ...
+
+    def when(self) -> str:
+        return str(self.window) or f"at {values.describe_time(self.at)}"
+
+    def devices(self, analysis: Checked) -> list[Device]:
+        named = [device for device in analysis.devices if self.target.device in (None, device.name)]
+        if suitable := [device for device in named if self.suits(device.chip)]:
+            return suitable
+        wanted = f"with {self.needs}" if named else f"named {self.target.device}"
+        present = ", ".join(device.name for device in analysis.devices)
+        raise Unprovable(f"no device {wanted} in this capture, which has {present}")
+
+    def one_device(self, analysis: Checked) -> Device:
+        device, *others = self.devices(analysis)
+        if others:
+            raise Unprovable(f"no answer: it could mean {device.name} or {others[0].name}. Give device")
+        return device
+
+    def positions(self, device: Device) -> Sequence[int]:
+        positions, wanted = device.positions, self.target.position
+        if positions and (wanted is None or wanted in positions):
+            return positions if wanted is None else [wanted]
+        place = "" if wanted is None else f" at position {wanted}"
+        raise Unprovable(f"no chip{place} in this capture", device=device.name)
+
+    def leds(self, analysis: Checked) -> list[Led]:
+        devices, target, prediction = self.devices(analysis), self.target, analysis.prediction
+        leds = [
+            led
+            for device in devices
+            for led in (Led(device, column) for column in range(device.activity.width))
+            if target.position in (None, led.position)
+            and target.output in (None, led.output.name.upper())
+            and target.led in (None, prediction.name_of(led))
+        ]
+        if not leds:
+            raise Unprovable(f"no such output in this capture: {target or 'no chip answered'}")
+        return leds
+
+
+def sentence(*words: str) -> str:
+    return " ".join(filter(None, words))
+
+
+def at_time(time_s: float | None) -> str:
+    return "" if time_s is None else f"at {format_time(time_s)}"
+
+
+def first_unmet(results: Sequence[Seen]) -> Seen:
+    """The earliest failure, or else the first result."""
+    unmet = [seen for seen in results if not seen.met]
+    return min(unmet, key=lambda seen: seen.time_s or 0) if unmet else results[0]

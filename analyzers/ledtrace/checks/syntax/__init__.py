@@ -1,0 +1,1 @@
+"""What the entries of a board file are written in: TOML tables, values, globs and names."""

@@ -1,1 +1,0 @@
-"""A chip joined to a capture: its engine, its model and its checks."""

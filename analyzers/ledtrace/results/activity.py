@@ -1,0 +1,163 @@
+"""What a device's outputs do over the whole of time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import Indices, first_of_run, last_of_run
+from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
+
+# Places in a Palette, in as few bytes as it allows.
+Choices = NDArray[np.integer[Any]]
+Currents = NDArray[np.float64]
+
+_CELLS_AT_A_TIME = 1 << 20
+
+
+class Palette:
+    """The drives that a device's outputs choose from, and their facts as arrays to look choices up in."""
+
+    def __init__(self, drives: Iterable[Drive]) -> None:
+        self.drives = list(drives)
+
+    def __len__(self) -> int:
+        return len(self.drives)
+
+    def __getitem__(self, choice: int) -> Drive:
+        return self.drives[choice]
+
+    @property
+    def choice_type(self) -> np.dtype[Any]:
+        return np.min_scalar_type(len(self.drives))
+
+    @cached_property
+    def mA(self) -> Currents:
+        """The steady current, or a pattern's peak; NaN where unknown."""
+        return np.array([drive.mA for drive in self.drives], np.float64)
+
+    @cached_property
+    def pulse_mA(self) -> Currents:
+        return np.array([drive.pulse_mA for drive in self.drives], np.float64)
+
+    @cached_property
+    def notes(self) -> NDArray[np.object_]:
+        return np.array([drive.note for drive in self.drives], object)
+
+    @cached_property
+    def assumed(self) -> Mask:
+        return np.array([drive.basis == ASSUMED for drive in self.drives], np.bool_)
+
+    @cached_property
+    def period_s(self) -> NDArray[np.float64]:
+        """Of each pattern; infinite for a steady current."""
+        return np.array([drive.pattern.period_s if drive.pattern else np.inf for drive in self.drives])
+
+    @cached_property
+    def has_pattern(self) -> Mask:
+        return np.asarray(np.isfinite(self.period_s))
+
+    @cached_property
+    def first_alike(self) -> Choices:
+        """For each drive, the first that behaves the same."""
+        firsts: dict[tuple[object, ...], int] = {}
+        alike = [firsts.setdefault(drive.behaviour(), index) for index, drive in enumerate(self.drives)]
+        return np.array(alike, self.choice_type)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """One output. From `ticks[i]` it follows `palette[choices[i]]`; the last holds for ever."""
+
+    ticks: Ticks
+    choices: Choices
+    palette: Palette
+
+    def entry_at(self, tick: int) -> int:
+        """-1 before the capture begins."""
+        return int(np.searchsorted(self.ticks, tick, side="right")) - 1
+
+    def drive(self, entry: int) -> Drive:
+        return UNKNOWN_DRIVE if entry < 0 else self.palette[self.choices[entry]]
+
+    @property
+    def mA(self) -> Currents:
+        return self.palette.mA[self.choices]
+
+
+@dataclass(frozen=True)
+class Activity:
+    """All of a device's outputs. From `ticks[row]` each follows `palette[choices[row, column]]`.
+
+    The first row is at the capture's start and the last holds for ever. Columns go chip by chip, in the
+    order of the device's positions, and within a chip in the order of its outputs.
+    """
+
+    ticks: Ticks
+    choices: Choices
+    palette: Palette
+
+    @classmethod
+    def from_changes(cls, ticks: Ticks, choices: Choices, palette: Palette) -> Self:
+        """Of several rows on one tick the last holds, and rows that change nothing go."""
+        last = last_of_run(ticks)
+        ticks, choices = ticks[last], palette.first_alike[choices[last]]
+        changed = np.append(True, (choices[1:] != choices[:-1]).any(axis=1))
+        return cls(ticks[changed], choices[changed], palette)
+
+    @classmethod
+    def from_logs(cls, start_tick: int, logs: Sequence[tuple[Sequence[int], Sequence[Drive]]]) -> Self:
+        """From the ticks and drives of each column's own changes, of which the first is at `start_tick`."""
+        palette = Palette(dict.fromkeys(drive for _, drives in logs for drive in drives))
+        places = {drive: choice for choice, drive in enumerate(palette.drives)}
+        own_ticks = [np.array(ticks, np.int64) for ticks, _ in logs]
+        ticks = np.unique(np.concatenate([[start_tick], *own_ticks]))
+        choices = np.empty((len(ticks), len(logs)), palette.choice_type)
+        for column, (_, drives) in enumerate(logs):
+            own = np.fromiter(map(places.__getitem__, drives), palette.choice_type, len(drives))
+            choices[:, column] = own[np.searchsorted(own_ticks[column], ticks, side="right") - 1]
+        return cls.from_changes(ticks, choices, palette)
+
+    @property
+    def width(self) -> int:
+        return int(self.choices.shape[1])
+
+    def row_at(self, tick: int) -> int:
+        """-1 before the capture begins."""
+        return int(np.searchsorted(self.ticks, tick, side="right")) - 1
+
+    def drives_at(self, tick: int) -> list[Drive]:
+        row = self.row_at(tick)
+        if row < 0:
+            return [UNKNOWN_DRIVE] * self.width
+        return [self.palette[choice] for choice in self.choices[row].tolist()]
+
+    def timeline(self, column: int) -> Timeline:
+        choices = self.choices[:, column]
+        changed = first_of_run(choices)
+        return Timeline(self.ticks[changed], choices[changed], self.palette)
+
+    def only(self, columns: Indices) -> "Activity":
+        if len(columns) == self.width:
+            return self
+        return Activity.from_changes(self.ticks, self.choices[:, columns], self.palette)
+
+    def blocks(self) -> Iterator[slice]:
+        """The rows, so few at a time that a float for each cell takes little memory."""
+        return row_blocks(len(self.ticks), self.width)
+
+    @cached_property
+    def patterned(self) -> Mask:
+        """The columns that ever follow a pattern."""
+        if not self.palette.has_pattern.any():
+            return np.zeros(self.width, np.bool_)
+        return np.asarray(self.palette.has_pattern[self.choices].any(axis=0))
+
+
+def row_blocks(rows: int, width: int) -> Iterator[slice]:
+    step = max(1, _CELLS_AT_A_TIME // max(1, width))
+    return (slice(first, min(rows, first + step)) for first in range(0, rows, step))

@@ -1,0 +1,114 @@
+"""Findings: every place where something happened, and the one row that sums them up."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import Indices
+from ledtrace.capture.axis import Axis
+from ledtrace_core.findings import SEVERITIES, Remark
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`time_s` is the first occurrence, `worst_at_s` the one that `message` describes.
+
+    `waived` is the reason of the waiver that keeps it out of the verdict.
+    """
+
+    time_s: float | None
+    device: str | None
+    rule: str
+    severity: str
+    count: int
+    message: str
+    worst_at_s: float | None = None
+    waived: str | None = None
+
+
+@dataclass(frozen=True)
+class Occurrences:
+    """Repeats of one finding. `describe` words one from its detail; the greatest `badness` is worst.
+
+    With `ends`, each is a state that lasts from its tick until just before its end, which may be NEVER.
+    """
+
+    ticks: Ticks
+    details: NDArray[Any]
+    describe: Callable[[Any], Remark]
+    badness: NDArray[Any] | None = None
+    ends: Ticks | None = None
+
+    @classmethod
+    def alike(cls, ticks: Ticks, remark: Remark, ends: Ticks | None = None) -> "Occurrences":
+        return cls(ticks, ticks, lambda _: remark, ends=ends)
+
+    def where(self, keep: Mask | Indices) -> "Occurrences":
+        badness, ends = (None if column is None else column[keep] for column in (self.badness, self.ends))
+        return Occurrences(self.ticks[keep], self.details[keep], self.describe, badness, ends)
+
+    def inside(self, window: Axis) -> "Occurrences":
+        """Those in a window; of a state, the part that is."""
+        if self.ends is None:
+            return self.where(window.in_window(self.ticks))
+        first, stop = window.tick_range
+        return self._lasting(np.maximum(self.ticks, first), np.minimum(self.ends, stop))
+
+    def outside(self, window: Axis) -> "Occurrences":
+        """What `inside` leaves. A state that spans the whole window leaves two parts."""
+        if self.ends is None:
+            return self.where(~window.in_window(self.ticks))
+        first, stop = window.tick_range
+        twice = self.where(np.arange(len(self.ticks)).repeat(2))
+        starts = np.column_stack((self.ticks, np.maximum(self.ticks, stop)))
+        ends = np.column_stack((np.minimum(self.ends, first), self.ends))
+        return twice._lasting(starts.ravel(), ends.ravel())
+
+    def _lasting(self, starts: Ticks, ends: Ticks) -> "Occurrences":
+        return replace(self, ticks=starts, ends=ends).where(starts < ends)
+
+    def summary(self, device: str, axis: Axis) -> Finding | None:
+        if not len(self.ticks):
+            return None
+        first = int(np.argmin(self.ticks))
+        worst = first if self.badness is None else int(np.argmax(self.badness))
+        remark = self.describe(self.details.item(worst))
+        first_s, worst_s = axis.time_s(self.ticks[first]), axis.time_s(self.ticks[worst])
+        return Finding(
+            first_s, device, remark.rule, remark.severity, len(self.ticks), remark.message, worst_s
+        )
+
+
+def group_remarks(placed: Iterable[tuple[int, Remark]]) -> list[Occurrences]:
+    groups: dict[tuple[str, str, str], tuple[list[int], list[Remark]]] = {}
+    for tick, remark in placed:
+        key = remark.rule, remark.severity, remark.kind
+        if key not in groups:
+            groups[key] = [], []
+        ticks, remarks = groups[key]
+        ticks.append(tick)
+        remarks.append(remark)
+    return [
+        Occurrences(np.array(ticks, np.int64), np.arange(len(ticks)), remarks.__getitem__)
+        for ticks, remarks in groups.values()
+    ]
+
+
+def unplaced(device: str | None, remark: Remark) -> Finding:
+    """A finding about the capture or the settings as a whole."""
+    return Finding(None, device, remark.rule, remark.severity, 1, remark.message)
+
+
+def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(
+        findings,
+        key=lambda finding: (
+            finding.waived is not None,
+            SEVERITIES.index(finding.severity),
+            -np.inf if finding.time_s is None else finding.time_s,
+        ),
+    )

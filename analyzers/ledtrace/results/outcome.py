@@ -1,0 +1,101 @@
+"""The result of checking one capture: plain data, which any format can print and any process can pass on."""
+
+from dataclasses import dataclass, field
+
+from ledtrace.results.findings import Finding
+from ledtrace.results.table import Table
+from ledtrace.results.timing import Timing
+from ledtrace_core.findings import ERROR, WARNING
+from ledtrace_core.limits import FAIL, PASS, UNDECIDED
+
+# Each level also fails on those before it.
+FAIL_ON = (ERROR, WARNING, UNDECIDED)
+
+
+@dataclass(frozen=True)
+class DeviceLine:
+    name: str
+    traffic: str
+    wiring: str
+
+
+@dataclass(frozen=True)
+class ExpectationResult:
+    """`message` is a sentence with expected, actual and when. `line` is in the board file."""
+
+    name: str
+    device: str | None
+    verdict: str
+    expected: str
+    actual: str
+    time_s: float | None
+    message: str
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class WaiverResult:
+    """`matched` counts the occurrences that the waiver covers. `line` is in the board file."""
+
+    rule: str
+    device: str | None
+    from_s: float | None
+    to_s: float | None
+    reason: str
+    matched: int
+    line: int | None = None
+
+
+TABLES = {"timing": Timing, "findings": Finding, "expectations": ExpectationResult, "waivers": WaiverResult}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`timing` is as measured, whatever is waived. `findings` has a row for each broken timing rule too."""
+
+    file: str
+    description: str
+    fail_on: str = ERROR
+    devices: list[DeviceLine] = field(default_factory=list)
+    timing: list[Timing] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    expectations: list[ExpectationResult] = field(default_factory=list)
+    waivers: list[WaiverResult] = field(default_factory=list)
+    board: str | None = None
+    # By device and rule: what is left of each row that a waiver touched.
+    unwaived: dict[tuple[str, str], Timing] = field(default_factory=dict)
+    error: str | None = None  # why the capture could not be checked
+
+    @property
+    def verdict(self) -> str:
+        levels = {finding.severity for finding in self.findings if finding.waived is None}
+        levels |= {self.counted(row).verdict for row in self.timing}
+        unmet = any(result.verdict == FAIL for result in self.expectations)
+        return FAIL if self.error or unmet or any(map(self.fails_on, levels)) else PASS
+
+    @property
+    def is_board(self) -> bool:
+        """Whether this is about a board file itself, and no capture."""
+        return self.file == self.board
+
+    def table(self, name: str) -> Table:
+        """One of `TABLES`."""
+        table = Table.of_records(TABLES[name], getattr(self, name))
+        if name == "timing":
+            return Table(table.columns | {"waived": list(map(self.waived, self.timing))})
+        return table
+
+    def fails_on(self, level: str) -> bool:
+        """`level` is a severity, or `undecided`."""
+        return level in FAIL_ON[: FAIL_ON.index(self.fail_on) + 1]
+
+    def counted(self, row: Timing) -> Timing:
+        """A timing row as it counts towards the verdict: without its waived intervals."""
+        return self.unwaived.get((row.device, row.rule), row)
+
+    def waived(self, row: Timing) -> str | None:
+        """The reason, if waivers cover all that is broken or undecided in a timing row."""
+        if self.counted(row).verdict in (FAIL, UNDECIDED):
+            return None
+        own = [each for each in self.findings if (each.device, each.rule) == (row.device, row.rule)]
+        return "; ".join(dict.fromkeys(each.waived for each in own if each.waived)) or None

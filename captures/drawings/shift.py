@@ -1,0 +1,144 @@
+"""The examples of shift chips."""
+
+from ledtrace import ShiftTiming, Waveform
+
+from .registry import example
+
+
+@example("m1355_clean.sr", "24MHz")
+def m1355_clean() -> Waveform:
+    waveform = Waveform()
+    chain = waveform.shift("m1355")
+    for words in ((0x0000FF, 0x00FF00), (0x00FF00, 0xFF0000), (0xFF0000, 0x0000FF), (0xFF0080, 0x2080FF)):
+        chain.frame(*words)
+        waveform.wait("60us")
+    return waveform
+
+
+@example("m1355_faulty.sr", "24MHz")
+def m1355_faulty() -> Waveform:
+    """SPI left at 1 MHz, and one latch that comes before the last byte is out."""
+    waveform = Waveform()
+    chain = waveform.shift("m1355", ShiftTiming(clk_high=500, clk_low=500, data_setup=500))
+    for words in ((0x0000FF, 0x00FF00), (0x00FF00, 0xFF0000)):
+        chain.frame(*words)
+        waveform.wait("40us")
+    chain.clock(chain.wire_bits(0xFF0000, 0x0000FF)[:-8]).latch()
+    waveform.wait("40us")
+    chain.frame(0xFF0080, 0x2080FF)
+    return waveform.wait("40us")
+
+
+@example("otc043_clean.sr", "100MHz")
+def otc043_clean() -> Waveform:
+    """Two colours, a spell powered down, and then the scan."""
+    waveform = Waveform()
+    chain = waveform.shift("otc043", ShiftTiming(clk_high=250, clk_low=250, data_setup=250, gap=10000))
+    waveform.set("PWDN", 1).set("MODE_I", 1).set("SCAN", 0)
+    chain.frame(0xFF8000).frame(0x20C0FF)
+    waveform.set("PWDN", 0).wait("15us").set("PWDN", 1).wait("15us")
+    waveform.set("MODE_I", 0).wait("10us").set("SCAN", 1).wait("5us").set("SCAN", 0)
+    return waveform.wait("10us")
+
+
+@example("otc043_faulty.sr", "200MHz")
+def otc043_faulty() -> Waveform:
+    """SPI mode 0 at 12.5 MHz: too fast, and the data changes on the edge that reads it."""
+    waveform = Waveform()
+    mode_0 = ShiftTiming(clk_high=40, clk_low=40, data_setup=75, clk_to_latch=200, latch_width=200, gap=1500)
+    waveform.shift("otc043", mode_0).frame(0xFF8000).frame(0x20C0FF).frame(0x55AA33)
+    return waveform
+
+
+@example("mbi1009_clean.sr", "50MHz")
+def mbi1009_clean() -> Waveform:
+    """Green, red and the datasheet's example, then dimmed to a quarter by a PWM on OE."""
+    waveform = Waveform()
+    chain = waveform.shift("mbi1009", ShiftTiming(gap=20000))
+    waveform.set("OE", 0)
+    chain.frame(0x003F).frame(0x07C0).frame(0x783F)
+    for _ in range(4):
+        waveform.set("OE", 1).wait("30us").set("OE", 0).wait("10us")
+    return waveform.set("OE", 1).wait("10us")
+
+
+@example("mbi1009_faulty.sr", "50MHz")
+def mbi1009_faulty() -> Waveform:
+    """Gains sent as binary numbers, LE left high for a frame, and OE pulses that are too short."""
+    waveform = Waveform()
+    chain = waveform.shift("mbi1009", ShiftTiming(gap=20000))
+    waveform.set("OE", 0)
+    chain.frame(0x003F).frame(4 << 11 | 2 << 6 | 6)
+    waveform.set("LE", 1).wait("2us")
+    chain.clock(chain.wire_bits(0x783F))
+    waveform.set("LE", 0).wait("20us")
+    for _ in range(4):
+        waveform.set("OE", 1).wait("9.5us").set("OE", 0).wait("500ns")
+    return waveform.set("OE", 1).wait("5us")
+
+
+@example("74hc595_clean.sr", "24MHz")
+def hc595_clean() -> Waveform:
+    """A light that runs along eight LEDs."""
+    waveform = Waveform()
+    chain = waveform.shift("74hc595", ShiftTiming(gap=10000))
+    for bit in range(8):
+        chain.frame(1 << bit)
+    return waveform
+
+
+@example("74hc595_faulty.sr", "100MHz")
+def hc595_faulty() -> Waveform:
+    """Ringing on a long clock wire adds a clock to the second frame."""
+    waveform = Waveform()
+    waveform.shift("74hc595", ShiftTiming(gap=10000)).frame(0x0F).frame(0xA5).frame(0xF0)
+    return waveform.glitch("SRCLK", at=waveform.edges_ns("SRCLK", 1)[11] + 40, width=10)
+
+
+@example("mbi5026_clean.sr", "100MHz")
+def mbi5026_clean() -> Waveform:
+    """A bar graph over two chips, blanked while each new word is latched."""
+    waveform = Waveform()
+    chain = waveform.shift(
+        "mbi5026", ShiftTiming(clk_high=250, clk_low=250, data_setup=200, clk_to_latch=2000)
+    )
+    for words in ((0x0000, 0xFF00), (0x0000, 0xFFFE), (0xFF00, 0xFFFF)):
+        waveform.set("OE", 1)
+        chain.frame(*words)
+        waveform.set("OE", 0).wait("20us")
+    return waveform
+
+
+@example("mbi5026_faulty.sr", "500MHz")
+def mbi5026_faulty() -> Waveform:
+    """A clock of 31 MHz, and a least significant bit plane that is shown too briefly."""
+    waveform = Waveform()
+    fast = ShiftTiming(clk_high=16, clk_low=16, data_setup=14, clk_to_latch=80, latch_width=40, gap=200)
+    chain = waveform.shift("mbi5026", fast)
+    for word, shown_ns in ((0xF0F0, 480), (0xCCCC, 240), (0xAAAA, 120)):
+        waveform.set("OE", 1)
+        chain.frame(word)
+        waveform.set("OE", 0).wait(shown_ns)
+    return waveform.set("OE", 1)
+
+
+RAINBOW = (0xFF0000, 0xFFC000, 0x00FF00, 0x0040FF)
+
+
+@example("ws2801_clean.sr", "24MHz")
+def ws2801_clean() -> Waveform:
+    waveform = Waveform().wait("600us")
+    strip = waveform.shift("ws2801")
+    for turn in range(3):
+        strip.frame(*RAINBOW[turn:], *RAINBOW[:turn])
+    return waveform.wait("200us")
+
+
+@example("ws2801_faulty.sr", "24MHz")
+def ws2801_faulty() -> Waveform:
+    """An interrupt stalls the second frame for long enough to latch it in two parts."""
+    waveform = Waveform().wait("600us")
+    strip = waveform.shift("ws2801")
+    bits = strip.wire_bits(*RAINBOW[::-1])
+    strip.frame(*RAINBOW).clock(bits[:40]).latch().clock(bits[40:]).latch().frame(*RAINBOW).frame(*RAINBOW)
+    return waveform.wait("200us")

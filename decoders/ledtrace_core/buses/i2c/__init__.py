@@ -1,0 +1,1 @@
+"""I2C, one edge at a time."""

@@ -1,0 +1,36 @@
+"""The intervals that an I2C bus has."""
+
+from ...rules import Measure
+
+_SLOWER_I2C = "Lower the bus speed, or check the controller's timing registers."
+_EARLIER_DATA = "Change the data earlier, or lower the clock frequency."
+
+MEASURES = {
+    "scl-period": Measure("scl", "SCL rise to the next one", _SLOWER_I2C),
+    "scl-low": Measure("scl", "SCL fall to SCL rise", "Lower the bus speed, or lengthen SCL's low phase."),
+    "scl-high": Measure("scl", "SCL rise to SCL fall", "Lower the bus speed, or use stronger pull-ups."),
+    "start-hold": Measure("scl sda", "START to SCL fall", "Wait longer after the START."),
+    "start-setup": Measure("scl sda", "SCL rise to repeated START", "Wait longer before the START."),
+    "stop-setup": Measure("scl sda", "SCL rise to STOP", "Wait longer before the STOP."),
+    "bus-free": Measure("scl sda", "STOP to the next START", "Pause between transfers."),
+    "data-setup": Measure("scl sda", "last SDA change to SCL rise", _EARLIER_DATA),
+    "data-hold": Measure("scl sda", "SCL fall to next SDA change", "Change SDA later."),
+    "data-hold-max": Measure(
+        "scl sda",
+        "SCL fall to valid data, between the bits of a byte",
+        "Change SDA sooner after SCL falls. It does no harm if that device also holds SCL low.",
+    ),
+    "controller-data-setup": Measure(
+        "scl sda", "last SDA change to SCL rise, in bits that the controller sends", _EARLIER_DATA
+    ),
+    "data-out": Measure(
+        "scl sda",
+        "SCL fall to an SDA fall that the chip drives",
+        "Check that the part is the one named, and that SCL falls quickly.",
+    ),
+    "reset-delay": Measure(
+        "scl sda", "end of a full reset to the chip's next transfer", "Wait after the reset command."
+    ),
+    "rise-time": Measure("scl sda", "30 % to 70 % of a rise", "Choose pull-ups to suit the bus capacitance."),
+    "fall-time": Measure("scl sda", "70 % to 30 % of a fall", "Check series resistors and drive strength."),
+}

@@ -1,0 +1,1 @@
+"""Shift chains, one edge at a time."""

@@ -1,0 +1,59 @@
+"""What a chip behind a shift register declares."""
+
+from fractions import Fraction
+
+from ...chip import Output
+from ...drive import Drive
+from ...findings import Remark
+from ...levels import HIGH, LOW
+from ...timebase import Timebase
+from ...word_chip import WordChip
+from .measures import MEASURES
+
+MYPY = False
+if MYPY:
+    from collections.abc import Mapping, Sequence
+
+
+class ModeLogic:
+    """Takes the outputs over from the latch, as a chip's `mode_pins` tell it."""
+
+    def change(self, tick: int, levels: "Mapping[str, int]") -> "Sequence[Drive] | None":
+        """Each output's drive from this tick on, or None while the latch shows. Absent pins are left out."""
+        raise NotImplementedError
+
+
+class ShiftChip(WordChip):
+    """Options named `bits`, `edge`, `latch_edge` or `bit_order` replace the attribute of that name."""
+
+    bus = "shift"
+    measures = MEASURES
+
+    bits = 8
+    edge = "rising"
+    latch_edge = "rising"
+    bit_order = "msb"
+    transparent = False  # the latch follows the register while its pin is high
+    latch_idle_s = None  # type: Fraction | None  # no latch pin: a clock low for this long latches
+    first_chip_first = False  # each chip keeps the first word that reaches it, and relays the rest
+    mode_pins = ()  # type: Sequence[str]
+
+    def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
+        super().__init__(given)
+        self.bits = self.settings.get("bits", self.bits)
+        self.edge = self.settings.get("edge", self.edge)
+        self.latch_edge = self.settings.get("latch_edge", self.latch_edge)
+        self.bit_order = self.settings.get("bit_order", self.bit_order)
+        self.clock_level = HIGH if self.edge == "rising" else LOW  # where the active edge leads
+        self.latch_level = HIGH if self.latch_edge == "rising" else LOW
+
+    def code_fault(self, output: Output, code: int) -> "Remark | None":
+        """What is wrong with a code that the datasheet does not define."""
+        return None
+
+    def mode_logic(self, timebase: "Timebase | None") -> ModeLogic:
+        raise NotImplementedError
+
+    def latch_pulse_levels(self) -> "tuple[int, ...]":
+        """The levels that `latch-width` bounds. A falling edge may open a low pulse or close a high one."""
+        return (HIGH,) if self.transparent or self.latch_edge == "rising" else (HIGH, LOW)

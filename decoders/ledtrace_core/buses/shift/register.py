@@ -1,0 +1,48 @@
+"""What a chain's shift register holds, as far as the capture shows it."""
+
+from ...levels import LOW, UNKNOWN
+from .chip import ShiftChip
+
+# What holds the register: nothing, the clear pin, or an unknown clock or clear pin.
+FREE, CLEARING, LOST = range(3)
+
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
+
+
+class ShiftRegister:
+    """Keeps every bit that went in, since the chain may yet turn out longer than it seems."""
+
+    def __init__(self, chip: ShiftChip) -> None:
+        self.width = chip.bits
+        self.msb_first = chip.bit_order == "msb"
+        self.bits = bytearray()
+        self.hold = LOST
+        self.floor = 0  # the bits clocked in before this many clocks are gone:
+        self.cleared = False  # they read 0 if so, and are unknown if not
+
+    def follow(self, clk: int, clear: "int | None") -> bool:
+        """Take the levels that can hold the register. Returns whether its hold changed."""
+        hold = CLEARING if clear == LOW else LOST if UNKNOWN in (clk, clear) else FREE
+        if hold == self.hold:
+            return False
+        self.floor = len(self.bits)
+        self.cleared = (self.hold if hold == FREE else hold) == CLEARING
+        self.hold = hold
+        return True
+
+    def shift(self, level: int) -> None:
+        self.bits.append(level)
+        if self.hold != FREE:
+            self.floor = len(self.bits)
+
+    def words(self, chain: int) -> "list[int | None]":
+        """From the chip nearest the controller on."""
+        return [self.word_before(len(self.bits) - position * self.width) for position in range(chain)]
+
+    def word_before(self, end: int) -> "int | None":
+        """The word made by the bits just before this many clocks."""
+        kept = self.bits[max(self.floor, end - self.width) : max(0, end)]
+        if UNKNOWN in kept or (len(kept) < self.width and not self.cleared):
+            return None
+        digits = kept.translate(_DIGITS).rjust(self.width, b"0")
+        return int(digits if self.msb_first else digits[::-1], 2)

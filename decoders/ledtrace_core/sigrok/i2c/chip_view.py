@@ -1,0 +1,124 @@
+"""An I2C chip's registers and currents as annotations and Python packets."""
+
+from functools import lru_cache
+
+from ...buses.i2c.framer import Segment
+from ...buses.observer import NEVER
+from ...drive import UNKNOWN_DRIVE, Drive
+from ...findings import Remark
+from ...i2c_chip import I2cChip
+from ...timebase import Timebase
+from ..canvas import Canvas
+from ..current_texts import chip_texts
+from .view import I2cView, hex_byte
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+    from ...buses.i2c.framer import Clock
+    from ..canvas import Label
+
+
+class I2cChipView(I2cView):
+    def __init__(self, chip: I2cChip, timebase: "Timebase | None", canvas: Canvas) -> None:
+        super().__init__(chip, timebase, canvas)
+        self._names_chips = len(chip.own_addresses()) > 1
+        self._drives = {}  # type: dict[int, list[Drive]]
+        self._news = {}  # type: dict[int, list[Drive | None]]  # by address, the drives not yet announced
+        self._news_span = 0, 0
+        self._cause_is_spent = False
+        self._faults = {}  # type: dict[tuple[int, int], tuple[int, int, Remark]]
+        self._faults_due = NEVER
+        self._describe = lru_cache(maxsize=1024)(self._description)
+
+    def opened(self, segment: Segment) -> None:
+        super().opened(segment)
+        self._cause_is_spent = False
+        self._faults_due = NEVER
+
+    def byte(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
+        if self._cause_is_spent:
+            self.cause_start, self._cause_is_spent = self.cause_end, False
+        super().byte(segment, clocks)
+
+    def closed(self, segment: Segment) -> None:
+        super().closed(segment)
+        if self._faults:
+            # Drivers pass through odd patterns in setup, so wait for the bus to pause.
+            self._faults_due = segment.end + segment.end - segment.start
+            self.due = min(self.due, self._faults_due)
+
+    def access(self, tick: int, address: int, register: int, value: "int | None", read: bool) -> None:
+        self._cause_is_spent = True
+        name, meaning, label = self._describe(register, value, read)
+        self.canvas.draw(self.cause_start, self.cause_end, label)
+        facts = {"address": address, "register": register, "name": name, "value": value, "meaning": meaning}
+        self.canvas.packet(self.cause_start, self.cause_end, "READ" if read else "WRITE", facts)
+
+    def drive(self, tick: int, address: int, output: int, drive: Drive) -> None:
+        if address not in self._drives:
+            self._drives[address] = [UNKNOWN_DRIVE] * len(self.chip.outputs)
+        self._drives[address][output] = drive
+        self.canvas.packet(tick, tick, "CURRENTS", {address: [each.mA for each in self._drives[address]]})
+        is_caused = self.cause_start < tick < self.cause_end
+        # A chip that appears late joins the bars where it appears.
+        shown_from = tick or self.cause_start
+        chips = [(self._name(each), self._drives[each]) for each in sorted(self._drives)]
+        self.bars.show(shown_from, chips, output)
+        if tick:
+            self._news.setdefault(address, [None] * len(self.chip.outputs))[output] = drive
+            self._news_span = (self.cause_start, self.cause_end) if is_caused else (tick, tick)
+            self.due = 0
+        self._watch_pattern(address, output, drive)
+
+    def wake(self, tick: int) -> None:
+        for address, drives in sorted(self._news.items()):
+            full, brief, figures = chip_texts(self.chip, tuple(drives))
+            place = self._name(address) + ": " if self._names_chips else ""
+            self.canvas.write(
+                self._news_span[0], self._news_span[1], "current", (place + full, brief, figures)
+            )
+        self._news.clear()
+        if self._faults:
+            self._report_faults(tick)
+        super().wake(tick)
+        if self._faults:
+            self.due = min(self.due, self._faults_due)
+
+    def finish(self, tick: int) -> None:
+        self._faults_due = tick
+        super().finish(tick)
+
+    def _name(self, address: int) -> str:
+        return "0x{:02X}".format(address) if self._names_chips else ""
+
+    def _watch_pattern(self, address: int, output: int, drive: Drive) -> None:
+        self._faults.pop((address, output), None)
+        fault = drive.pattern.remark() if drive.pattern else None
+        if fault and drive.pattern:
+            period = drive.pattern.period_s / self.timebase.duration_s(1) if self.timebase else NEVER
+            named = Remark(fault.rule, fault.severity, self.chip.outputs[output].name + ": " + fault.message)
+            start = self._news_span[0]
+            self._faults[address, output] = start, start + int(period), named
+
+    def _report_faults(self, tick: int) -> None:
+        for key, (start, period_end, fault) in sorted(self._faults.items()):
+            if tick >= min(self._faults_due, period_end):
+                self.remark(start, tick, fault)
+                del self._faults[key]
+
+    def _description(self, register: int, value: "int | None", read: bool) -> "tuple[str, str, Label]":
+        name, meaning = self.chip.describe(register, value)
+        registers, byte = self.chip.registers, hex_byte(value)
+        title = " ({})".format(registers[register].title) if register < len(registers) else ""
+        verb = " reads " if read else " = "
+        texts = (
+            "{}{}{}{}: {}".format(name, title, verb, byte, meaning),
+            "{}{}{}: {}".format(name, verb, byte, meaning),
+            "{}: {}".format(name, meaning),
+            "{}: {}".format(name, meaning.split(", ")[0]),
+            name + verb + byte,
+            byte,
+        )
+        return name, meaning, self.canvas.label("read" if read else "write", texts)

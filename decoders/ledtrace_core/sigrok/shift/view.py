@@ -1,0 +1,124 @@
+"""A shift chain as annotations and Python packets."""
+
+from ...buses.observer import NEVER
+from ...buses.shift.framer import Frame
+from ...buses.shift.observer import ShiftObserver
+from ...buses.shift.outputs import drives_of
+from ...drive import Drive
+from ...findings import WARNING, Remark
+from ...shift_chip import ShiftChip
+from ...timebase import Timebase
+from ...units import plural
+from ..canvas import Canvas
+from ..current_texts import MOST_CHIPS, chain_texts, chip_texts
+from ..view import View
+from .phantom_pins import PhantomPins
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+NO_LATCH_TIME = Remark(
+    "resolution", WARNING, "This chip latches by time, so without a sample rate only its bits can be shown."
+)
+
+
+def _name(position: int, chain: int) -> str:
+    return "#{}".format(position) if chain > 1 else ""
+
+
+class ShiftView(View, ShiftObserver):
+    def __init__(
+        self, chip: ShiftChip, timebase: "Timebase | None", canvas: Canvas, first_levels: "Sequence[int]"
+    ) -> None:
+        super().__init__(chip, timebase, canvas)
+        self.chip = chip
+        if chip.latch_idle_s and not timebase:
+            self.opening.append(NO_LATCH_TIME)
+        self._phantoms = PhantomPins(chip, first_levels)
+        self._bits = [canvas.label("bit", [digit]) for digit in "01?"]
+        self._last_clock = self._period = NEVER
+        self._waiting_bit = None  # type: int | None  # a bit is drawn up to the next clock
+        self._last_bit_end = 0
+        self._by_mode = None  # type: Sequence[str] | None
+
+    def first_change(self, pin: str) -> None:
+        self._phantoms.suspects.discard(pin)
+
+    def remark(self, start: int, end: int, remark: Remark) -> None:
+        screened = self._phantoms.screen(remark)
+        if screened:
+            super().remark(start, end, screened)
+
+    def bit(self, tick: int, level: int) -> None:
+        if self._waiting_bit is not None:
+            self._put_bit(tick)
+        if self._last_clock != NEVER:
+            self._period = min(tick - self._last_clock, 2 * self._period)
+        self._last_clock, self._waiting_bit = tick, level
+        self.due = min(self.due, self._bit_due())
+
+    def frame(self, frame: Frame) -> None:
+        if self._waiting_bit is not None:
+            self._put_bit(frame.tick)
+        for remark in self._phantoms.at_frame():
+            self.remark(frame.start, frame.tick, remark)
+        chip, words = self.chip, frame.words
+        self.canvas.packet(frame.start, frame.tick, "FRAME", {"clocks": len(frame.clocks), "words": words})
+        listed, clocks = " ".join(map(chip.format_word, words)), plural(len(frame.clocks), "clock")
+        texts = ("Latch after {}: {}".format(clocks, listed), clocks + ": " + listed, listed, clocks, "L")
+        self.canvas.write(frame.start, frame.tick, "frame", texts)
+        is_whole = len(frame.clocks) >= len(words) * chip.bits
+        for position in range(len(words)) if chip.first_chip_first else reversed(range(len(words))):
+            self._put_word(frame, position, is_whole)
+        if chip.outputs and frame.clocks and not is_whole:
+            # Some of the words were not sent in this frame, so they have no place of their own in it.
+            chips = [
+                (_name(position, len(words)), chip_texts(chip, drives_of(chip, word)))
+                for position, word in enumerate(words[:MOST_CHIPS])
+            ]
+            self.canvas.write(frame.start, frame.tick, "current", chain_texts(chips, len(words) > MOST_CHIPS))
+
+    def shown(self, tick: int, drives: "Sequence[Sequence[Drive]]", by_mode: bool) -> None:
+        currents = {position: [drive.mA for drive in each] for position, each in enumerate(drives)}
+        self.canvas.packet(tick, tick, "CURRENTS", currents)
+        named = [(_name(position, len(drives)), each) for position, each in enumerate(drives)]
+        self.bars.show(tick, named, None)
+        before, self._by_mode = self._by_mode, chip_texts(self.chip, tuple(drives[0])) if by_mode else None
+        if self._by_mode is not None and self._by_mode != before:
+            self.canvas.write(tick, tick, "current", self._by_mode)
+
+    def wake(self, tick: int) -> None:
+        if tick >= self._bit_due():
+            self._put_bit(tick)
+        super().wake(tick)
+        self.due = min(self.due, self._bit_due())
+
+    def finish(self, tick: int) -> None:
+        if self._waiting_bit is not None:
+            self._put_bit(tick)
+        super().finish(tick)
+
+    def _bit_due(self) -> int:
+        return NEVER if self._waiting_bit is None else self._last_clock + 2 * self._period
+
+    def _put_bit(self, until: int) -> None:
+        """Before a pause, a bit is as long as the one before."""
+        assert self._waiting_bit is not None
+        self._last_bit_end = until if until < self._bit_due() else self._last_clock + self._period
+        self.canvas.draw(self._last_clock, self._last_bit_end, self._bits[self._waiting_bit])
+        self._waiting_bit = None
+
+    def _put_word(self, frame: Frame, position: int, with_currents: bool) -> None:
+        """Over those of its bits that this frame carried."""
+        chip, clocks, word = self.chip, frame.clocks, frame.words[position]
+        first = position * chip.bits if chip.first_chip_first else len(clocks) - (position + 1) * chip.bits
+        first, stop = max(first, 0), min(first + chip.bits, len(clocks))
+        if first >= stop:
+            return
+        start, end = clocks[first], clocks[stop] if stop < len(clocks) else self._last_bit_end
+        name, digits = _name(position, len(frame.words)), chip.format_word(word)
+        self.canvas.write(start, end, "word", (name + ": " + digits if name else digits, digits))
+        if with_currents and chip.outputs:
+            texts = chip_texts(chip, drives_of(chip, word))
+            self.canvas.write(start, end, "current", chain_texts([(name, texts)])[:1] + texts[1:])
