@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ledtrace.analysis import traffic
+from ledtrace.analysis.total import Budget
 from ledtrace.buses.device import Bench, Device
 from ledtrace.capture import Capture, Channel, facts
 from ledtrace.capture.axis import Axis, Time, exact_seconds
@@ -62,6 +63,14 @@ class Analysis(Checked):
     @cached_property
     def summary(self) -> "pd.DataFrame":
         return self.prediction.summary().frame()
+
+    @cached_property
+    def total(self) -> "pd.DataFrame":
+        return self.prediction.total().frame()
+
+    @cached_property
+    def budget(self) -> "pd.DataFrame":
+        return Table.of_records(Budget, self.prediction.budgets()).frame()
 
     @cached_property
     def timing(self) -> "pd.DataFrame":

@@ -4,6 +4,7 @@ from . import options as option_kinds
 from .drive import SEEN, Drive
 from .errors import SpecError, suggestion
 from .findings import ERROR, NOTICE, WARNING, Remark
+from .layout import LAYOUT
 from .limits import Limit
 from .options import Option
 from .pins import Pin
@@ -35,12 +36,31 @@ class Output:
 
 
 class Rating:
-    """An operating range, and the absolute maximum above it."""
+    """An operating range, and the absolute maximum above it. `names` has the datasheet's for the two."""
 
-    def __init__(self, least: float, most: float, absolute: float) -> None:
+    def __init__(
+        self, least: float, most: float, absolute: float, names: "tuple[str, str]" = ("operating", "absolute")
+    ) -> None:
+        self.names = names
         self.least = least
         self.most = most
         self.absolute = absolute
+
+
+def _excess(rating: "Rating | None", subject: str, mA: "float | None", remedy: str) -> "Remark | None":
+    if rating is None or mA is None or mA <= rating.most:
+        return None
+    severity, name, bound = (
+        (ERROR, rating.names[1], rating.absolute)
+        if mA > rating.absolute
+        else (WARNING, rating.names[0], rating.most)
+    )
+    message = "{} {}, above the {} maximum of {}. {}"
+    return Remark(
+        "over-current",
+        severity,
+        message.format(subject, format_current(mA), name, format_current(bound), remedy),
+    )
 
 
 class Register:
@@ -76,6 +96,7 @@ class Chip:
     accuracy = None  # type: float | None
     supply_V = None  # type: Rating | None
     output_mA = None  # type: Rating | None
+    total_mA = None  # type: Rating | None  # of all of one chip's outputs together
     measures = {}  # type: Mapping[str, Measure]
     bus_options = ()  # type: Sequence[Option]
 
@@ -85,7 +106,7 @@ class Chip:
         self._refuse_unknown_keys()
         self.name = self.given.get("name") or self.id
         self.signal_names = {pin.key: self.given[pin.key] for pin in self.pins if pin.key in self.given}
-        known = self.all_options() + list(option_kinds.ANALOG_OPTIONS) + self.limit_options()
+        known = self._every_option()
         self.settings = {option.key: self._parse(option) for option in known}  # type: dict[str, Any]
         self.remarks = []  # type: list[Remark]
         self._check_supply()
@@ -108,8 +129,11 @@ class Chip:
 
     @classmethod
     def keys(cls) -> "list[str]":
-        options = cls.all_options() + list(option_kinds.ANALOG_OPTIONS) + cls.limit_options()
-        return [pin.key for pin in cls.pins] + [option.key for option in options] + ["name"]
+        return [pin.key for pin in cls.pins] + [option.key for option in cls._every_option()] + ["name"]
+
+    @classmethod
+    def _every_option(cls) -> "list[Option]":
+        return cls.all_options() + list(option_kinds.ANALOG_OPTIONS) + [LAYOUT] + cls.limit_options()
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         """The highest voltage that is surely low, and the lowest that is surely high."""
@@ -177,19 +201,19 @@ class Chip:
             if self._override(limit) not in (None, limit.seconds)
         ]
 
+    def most_mA(self) -> "float | None":
+        """The highest pulse that any output can carry with these settings; None if that is not known."""
+        return None
+
     def over_current(self, output: str, mA: "float | None") -> "Remark | None":
-        rating = self.output_mA
-        if rating is None or mA is None or mA <= rating.most:
-            return None
-        severity, kind, bound = (
-            (ERROR, "absolute", rating.absolute)
-            if mA > rating.absolute
-            else (WARNING, "operating", rating.most)
+        """`mA` is a drive's `pulse_mA`: under PWM, a rating bounds the pulse."""
+        return _excess(self.output_mA, output + " carries", mA, "Lower the code or the reference current.")
+
+    def over_total(self, mA: float) -> "Remark | None":
+        excess = _excess(
+            self.total_mA, "The outputs together carry", mA, "Light fewer at once, or add drivers."
         )
-        message = "{} carries {}, above the {} maximum of {}. Lower the code or the reference current."
-        return Remark(
-            "over-current", severity, message.format(output, format_current(mA), kind, format_current(bound))
-        )
+        return excess and Remark(excess.rule, excess.severity, excess.message, kind="total")
 
     def _override(self, limit: Limit) -> "Any":
         return self.settings.get(limit.rule.replace("-", "_"))

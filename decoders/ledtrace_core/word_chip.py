@@ -26,6 +26,9 @@ class WordChip(Chip):
         """The height of each pulse, for a chip that dims by PWM."""
         return self.current_mA(code)
 
+    def most_mA(self) -> "float | None":
+        return max(map(self.pulse_mA, range(max(output.mask for output in self.outputs) + 1)))
+
     def drive(self, code: "int | None") -> Drive:
         if code is None:
             return UNKNOWN_DRIVE

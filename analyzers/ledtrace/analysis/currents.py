@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.analysis import curves
+from ledtrace.analysis import curves, total
 from ledtrace.analysis.curves import Seconds
 from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.analysis.total import Budget, Sum
 from ledtrace.buses.device import Device
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import Indices
@@ -22,6 +23,7 @@ from ledtrace_core.drive import Drive
 from ledtrace_core.errors import SpecError
 
 COLUMNS = "time_s device position output mA min_mA max_mA basis note led pulse_mA"
+TOTAL_COLUMNS = "time_s device mA basis"
 END = "end"
 
 
@@ -90,7 +92,7 @@ class Currents:
 
     def changes(self, until: Time | None = None, ramp_steps: int = 1) -> Table:
         """A row for each change and each corner of a pattern."""
-        if self.axis.timebase is None and until is None and not self.axis.restricted:
+        if self._is_untimed(until):
             ticks = []
             parts = []
             for device in self.devices:
@@ -102,14 +104,7 @@ class Currents:
         return self._table(lambda activity: _corners(activity, self.axis, first_s, last_s, ramp_steps))
 
     def sampled(self, step: Time, until: Time | None = None) -> Table:
-        step_s = exact_seconds(step)
-        if step_s <= 0:
-            raise SpecError("the step must be longer than 0. Give one such as 10ms.")
-        first_s, last_s = (exact_seconds(time_s) for time_s in self.span_s(until))
-        count = max(0, (last_s - first_s) // step_s + 1)
-        curves.refuse_too_many(count * max(1, sum(device.activity.width for device in self.devices)))
-        steps = np.arange(count) + float(first_s / step_s)
-        times_s = np.asarray(steps * step_s.numerator / float(step_s.denominator))
+        times_s = self._sample_times(step, until)
         return self._table(lambda activity: _samples(activity, self.axis, times_s))
 
     def at(self, time: Time) -> Table:
@@ -139,6 +134,55 @@ class Currents:
         tick = self.tick_at(time if time is not None else END if self.axis.to_s is None else self.axis.to_s)
         table = Table.of_records(Summary, [row for each in self.devices for row in summarize(each, tick)])
         return Table(table.columns | {"led": [name for each in self.devices for name in self.names_of(each)]})
+
+    def total(self, until: Time | None = None, step: Time | None = None, at: Time | None = None) -> Table:
+        """The sum of each device's outputs: at each change and corner, every `step`, or `at` one time."""
+        found = [self._sums(device, until, step, at) for device in self.devices]
+        parts = [
+            {
+                "time_s": nullable(times_s),
+                "device": [device.name] * len(times_s),
+                "mA": nullable(sums.mA, sums.unknown > 0),
+                "basis": sums.bases,
+            }
+            for device, (times_s, sums) in zip(self.devices, found, strict=True)
+        ]
+        return Table.merged(TOTAL_COLUMNS, parts, [np.nan_to_num(times_s) for times_s, _ in found])
+
+    def budgets(self, until: Time | None = None) -> list[Budget]:
+        """The peak and the mean of each device's total."""
+        span_s = None if self._is_untimed(until) else self.span_s(until)
+        return [total.budget(device.name, device.activity, self.axis, span_s) for device in self.devices]
+
+    def _sums(
+        self, device: Device, until: Time | None, step: Time | None, at: Time | None
+    ) -> tuple[Seconds, Sum]:
+        activity = device.activity
+        if at is not None:
+            drives, mA = self.readings(device, at)
+            figures = round(np.nansum(mA), 9), np.isnan(mA).sum(), Palette(drives).assumed.any()
+            sums = Sum(*(np.array([figure]) for figure in figures))
+            return np.array([self.time_s(at)], np.float64), sums
+        if step is None and self._is_untimed(until):
+            return self.axis.seconds(activity.ticks), total.untimed_sums(activity)
+        if step is None:
+            times_s = total.corner_times([activity], self.axis, *self.span_s(until))
+        else:
+            times_s = self._sample_times(step, until)
+        return times_s, total.sum_at([activity], self.axis, times_s)
+
+    def _is_untimed(self, until: Time | None) -> bool:
+        return self.axis.timebase is None and until is None and not self.axis.restricted
+
+    def _sample_times(self, step: Time, until: Time | None) -> Seconds:
+        step_s = exact_seconds(step)
+        if step_s <= 0:
+            raise SpecError("the step must be longer than 0. Give one such as 10ms.")
+        first_s, last_s = (exact_seconds(time_s) for time_s in self.span_s(until))
+        count = max(0, (last_s - first_s) // step_s + 1)
+        curves.refuse_too_many(count * max(1, sum(device.activity.width for device in self.devices)))
+        steps = np.arange(count) + float(first_s / step_s)
+        return np.asarray(steps * step_s.numerator / float(step_s.denominator))
 
     def exact_time(self, time: Time) -> Fraction:
         """A time as given, or `end` for the capture's last sample."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ledtrace.buses import ratings
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import with_pull
 from ledtrace.capture.axis import Axis
@@ -132,7 +133,10 @@ class Device(ABC):
 
     def occurrences(self) -> list[Occurrences]:
         """The findings that have a place, within the reported window."""
-        found = [group for group in self._find() if len(group.ticks)]
+        found = list(self._find())
+        if ratings.may_exceed(self.chip):
+            found += ratings.over_currents(self.chip, self.positions, self.activity)
+        found = [group for group in found if len(group.ticks)]
         return [group.inside(self.axis) for group in found] if self.axis.restricted else found
 
     @abstractmethod

@@ -191,8 +191,6 @@ class I2cDevice(Device):
                 lasts = pattern is not None and (end == NEVER or (end - start) * tick_s >= pattern.period_s)
                 if lasts and pattern and (fault := pattern.remark()):
                     yield start, Remark(fault.rule, fault.severity, f"{name}: {fault.message}")
-                if self.chip.output_mA and (excess := self.chip.over_current(name, drive.mA)):
-                    yield start, excess
 
 
 DEVICE = I2cDevice

@@ -5,22 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from ledtrace.buses.shift.cover import Cover
 from ledtrace.buses.shift.engine import Loads, ShiftBus
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
-from ledtrace.results.findings import Occurrences, group_remarks
+from ledtrace.results.findings import Occurrences
 from ledtrace.results.sent import Words
 from ledtrace_core.chip import Output
 from ledtrace_core.findings import WARNING, Remark
-from ledtrace_core.shift_chip import ShiftChip
 
 _WORDS_AT_A_TIME = 1 << 20
 
 Complaint = Callable[[Output, int], Remark | None]
 
 
-def code_findings(bus: ShiftBus, cover: Cover) -> Iterator[Occurrences]:
+def code_findings(bus: ShiftBus) -> Iterator[Occurrences]:
     chip = bus.chip
     undefined = list(_complaints(bus, bus.frames[bus.frame_clocks > 0], chip.code_fault))
     yield from undefined
@@ -29,12 +27,6 @@ def code_findings(bus: ShiftBus, cover: Cover) -> Iterator[Occurrences]:
         message = "The codes are valid only with each word's bits reversed, so the bit order is wrong: the "
         message += f"controller sends the {other} first, and the chip takes the {chip.bit_order} first."
         yield Occurrences.alike(np.sort(undefined[0].ticks)[:1], Remark("bit-order", WARNING, message))
-    if chip.output_mA is not None:
-        shown = bus.updates[cover.ever_shows(bus.updates.ticks)]
-        yield from _complaints(
-            bus, shown, lambda output, code: chip.over_current(output.name, chip.drive(code).mA)
-        )
-        yield from group_remarks(_overrides_over_current(chip, cover))
 
 
 def _word_blocks(bus: ShiftBus, loads: Loads) -> Iterator[tuple[Loads, Words, Mask]]:
@@ -89,10 +81,3 @@ def _valid_when_reversed(bus: ShiftBus) -> bool:
                 return False
             mends_a_word = mends_a_word or not is_valid(word)
     return mends_a_word and bool((bus.frame_clocks[1:] % (bus.chain * chip.bits) == 0).all())
-
-
-def _overrides_over_current(chip: ShiftChip, cover: Cover) -> Iterator[tuple[int, Remark]]:
-    for choice, drives in enumerate(cover.overrides):
-        for output, drive in zip(chip.outputs, drives, strict=True):
-            if excess := chip.over_current(output.name, drive.mA):
-                yield from ((tick, excess) for tick in cover.ticks[cover.choices == choice].tolist())

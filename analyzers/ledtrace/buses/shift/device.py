@@ -92,7 +92,7 @@ class ShiftDevice(Device):
             open_clocks = self.bus.open_clocks
             visible = open_clocks[self.cover.choices_at(open_clocks) == LATCH_SHOWS]
             yield Occurrences.alike(visible, shift_remarks.latch_open())
-            yield from code_findings(self.bus, self.cover)
+            yield from code_findings(self.bus)
 
 
 DEVICE = ShiftDevice

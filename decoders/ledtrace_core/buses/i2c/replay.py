@@ -23,7 +23,7 @@ class _Relay(Log):
 
     def drive(self, tick: int, output: int, drive: Drive) -> None:
         self.observer.drive(tick, self.address, output, drive)
-        excess = self.chip.over_current(self.chip.outputs[output].name, drive.mA)
+        excess = self.chip.over_current(self.chip.outputs[output].name, drive.pulse_mA)
         if excess:
             self.remark(tick, excess)
 

@@ -71,6 +71,6 @@ class ShiftOutputs:
             return
         for position, drives in enumerate(chips):
             for index, output in enumerate(self.chip.outputs):
-                excess = self.chip.over_current(output.name, drives[index].mA)
+                excess = self.chip.over_current(output.name, drives[index].pulse_mA)
                 if excess:
                     self.observer.remark(start, end, at_position(excess, position, len(chips)))
