@@ -7,8 +7,10 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, finding, frames, severities, timing
-from chips.datasheet_limits import I2C, SHIFT, USERS_SPEC
-from chips.scenes import SLOPE_RULES, i2c_scene, shift_scene, slope_scene
+from chips.i2c_limits import I2C
+from chips.i2c_scenes import SLOPE_RULES, i2c_scene, slope_scene
+from chips.shift_limits import SHIFT, USERS_SPEC
+from chips.shift_scenes import shift_scene
 from ledtrace.specs.registry import built_in_chips
 
 LIMITS = {spec: entry[-1] for spec, entry in (SHIFT | I2C).items()}
@@ -91,7 +93,9 @@ def test_no_declared_limit_is_left_out(spec):
 
 
 def test_no_chip_is_left_out():
-    assert {spec.split(":")[0] for spec in LIMITS} == set(built_in_chips())
+    assert {spec.split(":")[0] for spec in LIMITS} == {
+        id for id, chip in built_in_chips().items() if chip.bus in ("i2c", "shift")
+    }
     assert {limit.rule for limit in built_in_chips()["shift_chain"].limits} == set(LIMITS[USERS_SPEC])
 
 

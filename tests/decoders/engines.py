@@ -1,17 +1,15 @@
 """What each of the two engines makes of a capture, in one form, so that they can be compared."""
 
 from collections import Counter, defaultdict
+from importlib import import_module
 
 import numpy as np
 
 import ledtrace
 from ledtrace.analysis import traffic
-from ledtrace.buses.i2c.device import I2cDevice
 from ledtrace.results.timing import classify
-from ledtrace_core.buses.i2c.engine import I2cFollower
 from ledtrace_core.buses.i2c.observer import I2cObserver
 from ledtrace_core.buses.observer import ABSENT
-from ledtrace_core.buses.shift.engine import ShiftFollower
 from ledtrace_core.buses.shift.observer import ShiftObserver
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
 
@@ -77,11 +75,12 @@ class Results(I2cObserver, ShiftObserver):
     def currents(self, until):
         return {key: [each for each in changes if each[0] <= until] for key, changes in self.changes.items()}
 
-    def shared_findings(self):
+    def shared_findings(self, counted=(), noticed=()):
+        counted = COUNTED_FINDINGS.union(counted)
         return {
-            (rule, severity): count if rule in COUNTED_FINDINGS else True
+            (rule, severity): count if rule in counted else True
             for (rule, severity), count in self.findings.items()
-            if rule in COUNTED_FINDINGS | NOTICED_FINDINGS
+            if rule in counted.union(NOTICED_FINDINGS, noticed)
         }
 
 
@@ -116,7 +115,7 @@ def on_arrays(device):
     return results
 
 
-def edge_by_edge(device, hears_passes=True, with_alarms=True):
+def edge_by_edge(device, hears_passes=True, with_alarms=True, observer=Results):
     """`with_alarms` also calls the engine on the ticks that it asks for, as the decoders do."""
     chip = type(device.chip)(device.chip.given)
     ticks = np.unique(np.concatenate([line.ticks for line in device.lines.values()]))
@@ -125,8 +124,10 @@ def edge_by_edge(device, hears_passes=True, with_alarms=True):
         for pin in chip.pins
     ]
     (first_tick, before), *steps = zip(ticks.tolist(), zip(*columns, strict=True), strict=True)
-    results = Results(chip, hears_passes)
-    engine = I2cFollower if isinstance(device, I2cDevice) else ShiftFollower
+    results = observer(chip, hears_passes)
+    engine = getattr(
+        import_module(f"ledtrace_core.buses.{chip.bus}.engine"), f"{chip.bus.capitalize()}Follower"
+    )
     follower = engine(chip, device.axis.timebase, results, first_tick, before)
     due = None
     for tick, levels in steps:
@@ -137,14 +138,15 @@ def edge_by_edge(device, hears_passes=True, with_alarms=True):
     return results
 
 
-def assert_engines_agree(device, **options):
+def assert_engines_agree(device, counted=(), noticed=(), **options):
+    """`counted` and `noticed` name further findings to compare."""
     expected, got = on_arrays(device), edge_by_edge(device, **options)
     assert got.transfers == expected.transfers
     assert got.frames == expected.frames
     assert got.writes == expected.writes
     judged = [each for each in expected.intervals if got.hears_passes or each[3] != PASS]
     assert sorted(got.intervals) == sorted(judged)
-    assert got.shared_findings() == expected.shared_findings()
+    assert got.shared_findings(counted, noticed) == expected.shared_findings(counted, noticed)
     end_tick = device.axis.capture.end_tick
     assert got.currents(end_tick) == expected.currents(end_tick)
     return got

@@ -1,4 +1,4 @@
-"""The edge-at-a-time engines give what the array engines give."""
+"""The edge-at-a-time engine gives what the array engine gives."""
 
 import random
 
@@ -6,22 +6,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from buses.shift.random_traffic import SHIFT_SPECS, shift_capture
 from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
-from decoders.random_traffic import I2C_SPECS, SHIFT_SPECS, i2c_capture, shift_capture
-from ledtrace import I2cTiming, Waveform, i2c, shift
+from ledtrace import shift
 from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
 # Longer captures only repeat themselves, and one edge at a time they would take a minute.
 MOST_EDGES = 60_000
-
-
-@pytest.mark.parametrize("spec", I2C_SPECS)
-@settings(max_examples=70)
-@given(SEEDS, st.booleans(), st.booleans())
-def test_random_i2c(spec, seed, hears_passes, with_alarms):
-    device = device_in(i2c_capture(random.Random(seed)), spec)
-    assert_engines_agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
 
 
 @pytest.mark.parametrize("spec", SHIFT_SPECS)
@@ -32,14 +24,12 @@ def test_random_shift(spec, seed, chain, hears_passes, with_alarms):
     assert_engines_agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
 
 
-@pytest.mark.parametrize("name", corpus_names("i2c/*.expected", "shift/*.expected"))
+@pytest.mark.parametrize("name", corpus_names("shift/*.expected"))
 def test_corpus(name):
     spec = (corpus() / name).read_text().splitlines()[0].removeprefix("# ")
-    if name.startswith("i2c"):
-        spec += ":speed=fast"
     device = device_in(corpus() / name.removesuffix(".expected"), spec)
     got = assert_engines_agree(device, hears_passes=sum(map(_edges, device.lines.values())) < MOST_EDGES)
-    assert got.transfers or got.frames
+    assert got.frames
 
 
 def _edges(line):
@@ -49,27 +39,6 @@ def _edges(line):
 def test_real_strip_that_latches_by_time():
     device = device_in(corpus() / "shift/ws2801_2ch_5mhz.sr", "ws2801:data=UNI1:chain=51")
     assert len(assert_engines_agree(device, hears_passes=False).frames) == 84
-
-
-@pytest.mark.parametrize(
-    ("timing", "speed"),
-    [
-        (I2cTiming(), "standard"),
-        (I2cTiming.fast(), "fast"),
-        (I2cTiming.fast(scl_low=700, scl_high=400, data_hold=200), "fast-plus"),
-    ],
-)
-def test_speed_is_inferred_before_the_first_verdict(timing, speed):
-    device = device_in(i2c("S 60 A 00 A Sr 61 A 07 N P", timing).capture("50MHz"), "i2c_timing")
-    assert assert_engines_agree(device).chip.speed == speed
-
-
-def test_speed_follows_the_usual_clock():
-    waveform = Waveform()
-    waveform.i2c(I2cTiming()).write(0x30)
-    waveform.i2c(I2cTiming.fast()).write(0x30, 1, 2, 3, 4)
-    got = edge_by_edge(device_in(waveform.capture("50MHz"), "i2c_timing"))
-    assert (got.chip.speed, got.findings["speed", "notice"]) == ("fast", 2)
 
 
 @pytest.mark.parametrize("spec", ["m1355", "mbi1009", "ws2801"])

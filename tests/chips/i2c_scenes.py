@@ -1,47 +1,14 @@
-"""Captures in which one interval has a chosen length, and all others of its kind have room to spare.
-
-Each function gives the capture and the time, in nanoseconds, at which that interval starts.
-"""
+"""I2C traffic in which one interval has a chosen length."""
 
 from dataclasses import replace
 from fractions import Fraction
 
-from chips.bench import wire
 from chips.voltages import as_volts
 from ledtrace import I2cTiming, Waveform, i2c
 
 ROOM = 12_000
 ROOMY = I2cTiming(ROOM, ROOM, 100, ROOM, ROOM, ROOM, ROOM)
 SLOPE_RULES = ("rise-time", "fall-time", "rise-time-min", "fall-time-min")
-
-
-def shift_scene(edge, latch_edge, rule, ns, samplerate):
-    waveform, port = wire(edge, latch_edge)
-    waveform.set("OE", 1).set("CLEAR", 1).set("CLK_OUT", 0)
-    port.clock("0110" * 6).latch()
-    read, ready = (("CLK", 1), ("CLK", 0)) if edge == "rising" else (("CLK", 0), ("CLK", 1))
-    latch, unlatch = (("LATCH", 1), ("LATCH", 0)) if latch_edge == "rising" else (("LATCH", 0), ("LATCH", 1))
-    opening, *middle, closing = {
-        "clk-period": [read, ready, read],
-        "clk-high": [("CLK", 1), ("CLK", 0)],
-        "clk-low": [("CLK", 0), ("CLK", 1)],
-        "data-setup": [("DATA", 1), read],
-        "data-hold": [read, ("DATA", 1)],
-        "data-width": [("DATA", 1), ("DATA", 0)],
-        "clk-to-latch": [read, latch],
-        "latch-to-clk": [latch, read],
-        "latch-width": [("LATCH", 1), ("LATCH", 0)],
-        "oe-width": [("OE", 0), ("OE", 1)],
-        "clear-width": [("CLEAR", 0), ("CLEAR", 1)],
-        "out-delay": [("CLK", 1), ("CLK_OUT", 1)],
-    }[rule.removesuffix("-recommended")]
-    for line, level in (ready, unlatch, (opening[0], 1 - opening[1])):
-        waveform.wait(ROOM).set(line, level)
-    start_ns = waveform.wait(ROOM).set(*opening).now_ns
-    for change in middle:
-        waveform.set(*change, at=start_ns + ns // 2)
-    waveform.wait(ns).set(*closing)
-    return waveform.capture(samplerate), start_ns
 
 
 def i2c_scene(address, rule, ns, samplerate):

@@ -1,0 +1,38 @@
+"""Seeded frames with faults."""
+
+from decoders.random_traffic import damaged
+from ledtrace import ShiftTiming, Waveform
+from ledtrace.specs.grammar import parse_spec
+
+SHIFT_SPECS = (
+    "m1355:rext=2.2k",
+    "otc043:rext=10k",
+    "mbi1009:iref=12mA",
+    "mbi5026",
+    "74hc595:vdd=2V",
+    "ws2801",
+    "shift_chain:bits=5:edge=falling:latch_edge=falling:bit_order=lsb:latch_width=150ns:latch_to_clk=1us",
+    "shift_chain:bits=70:data_setup=20ns:data_width=100ns:oe_width=200ns",
+)
+
+
+def shift_capture(rng, spec, chain):
+    chip, waveform = parse_spec(spec), Waveform().wait(rng.choice((0, "600us")))
+    port = waveform.shift(spec)
+    optional = [pin.label for pin in chip.pins if pin.optional and rng.random() < 0.6]
+    for line in optional:
+        waveform.set(line, rng.randint(0, 1))
+    for _ in range(rng.randint(1, 5)):
+        high, low = rng.choice((20, 50, 800)), rng.choice((20, 50, 800))
+        setup = rng.choice((0, 10, high, high + low))
+        port.timing = ShiftTiming(high, low, setup, rng.choice((0, 20, 900)), rng.choice((20, 200)), 2000)
+        clocks = chain * chip.bits + rng.choice((0, 0, 0, 0, -1, 3, -chip.bits))
+        port.clock("".join(rng.choices("01xz", (100, 100, 1, 1), k=clocks))).latch()
+    end_ns = int(waveform.now_ns)
+    lines = [pin.label for pin in chip.pins if not pin.optional] + optional
+    clock_edges = waveform.edges_ns(lines[0]) or [0]
+    for line in optional + lines[2:3]:
+        for _ in range(rng.randint(0, 4)):
+            at = rng.choice((rng.randrange(end_ns), rng.choice(clock_edges)))
+            waveform.set(line, rng.randint(0, 1), at=at)
+    return damaged(rng, waveform, lines, with_x=rng.random() < 0.3)

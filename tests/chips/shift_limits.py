@@ -1,0 +1,58 @@
+"""The shift chips' limits, typed again from their datasheets."""
+
+from chips.datasheet_limits import Bound, minima, period
+
+ITEMS_A_TO_F = minima(
+    clk_high=50, clk_low=50, data_setup=10, data_hold=10, data_width=50, clk_to_latch=50, latch_width=50
+)
+OTC043 = ITEMS_A_TO_F | {
+    "clk-period": period(10_000),
+    "clk-period-recommended": period(8_000, "warning"),
+    "out-delay": Bound(15, "max"),
+}
+
+
+def macroblock(kHz, pulse, setup, hold, latch, oe):
+    return (
+        {"clk-period": period(kHz)}
+        | minima(clk_high=pulse, clk_low=pulse, latch_width=pulse, oe_width=oe)
+        | minima(data_setup=setup, data_hold=hold, clk_to_latch=latch, latch_to_clk=latch)
+    )
+
+
+def hc595(kHz, pulse, setup, to_latch):
+    return (
+        {"clk-period": period(kHz)}
+        | minima(clk_high=pulse, clk_low=pulse, latch_width=pulse, clear_width=pulse)
+        | minima(data_setup=setup, data_hold=0, clk_to_latch=to_latch)
+    )
+
+
+# All different, so that a value that reaches the wrong rule shows.
+USERS_OWN = {
+    "clk_period": 300,
+    "clk_high": 110,
+    "clk_low": 120,
+    "data_setup": 30,
+    "data_hold": 40,
+    "data_width": 130,
+    "clk_to_latch": 70,
+    "latch_to_clk": 80,
+    "latch_width": 90,
+    "oe_width": 400,
+}
+USERS_SPEC = "shift_chain" + "".join(f":{key}={ns}ns" for key, ns in USERS_OWN.items())
+
+# By spec: the clock edge that reads, the edge that latches, and the limits.
+SHIFT = {
+    "otc043": ("falling", "rising", OTC043),
+    "otc043:chain=2": ("falling", "rising", OTC043 | {"out-delay": Bound(30, "max")}),
+    "m1355": ("falling", "rising", ITEMS_A_TO_F | {"clk-period": period(660)}),
+    "mbi1009": ("rising", "falling", macroblock(20_000, pulse=25, setup=20, hold=15, latch=20, oe=1000)),
+    "mbi5026": ("rising", "falling", macroblock(25_000, pulse=20, setup=5, hold=10, latch=5, oe=200)),
+    "74hc595:vdd=2V": ("rising", "rising", hc595(5_000, pulse=100, setup=125, to_latch=94)),
+    "74hc595:vdd=4.5V": ("rising", "rising", hc595(25_000, pulse=20, setup=25, to_latch=19)),
+    "74hc595:vdd=6V": ("rising", "rising", hc595(29_000, pulse=17, setup=21, to_latch=16)),
+    "ws2801": ("rising", "rising", {"clk-period": period(25_000)}),
+    USERS_SPEC: ("rising", "rising", minima(**USERS_OWN)),
+}
