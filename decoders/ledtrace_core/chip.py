@@ -19,6 +19,7 @@ if MYPY:
 RED = "red"
 GREEN = "green"
 BLUE = "blue"
+WHITE = "white"
 
 
 class Output:
