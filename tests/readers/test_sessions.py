@@ -12,18 +12,7 @@ import needs
 from ledtrace.readers import read_capture, sigrok
 from ledtrace_core.errors import CaptureError
 from readers.reading import assert_sound, busy_capture, only, trace, traces
-from readers.writers import sampled, write_dsl, write_sal, write_sr, zipped
-
-
-def edited(path, edit):
-    with zipfile.ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    edit(members)
-    return zipped(path, members)
-
-
-def replacing(member, old, new):
-    return lambda members: members.update({member: members[member].replace(old, new, 1)})
+from readers.writers import edited, replacing, sampled, write_dsl, write_sal, write_sr, zipped
 
 
 @pytest.mark.usefixtures("any_block_size")

@@ -42,6 +42,17 @@ def zipped(path, members, method=zipfile.ZIP_DEFLATED):
     return path
 
 
+def edited(path, edit):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    edit(members)
+    return zipped(path, members)
+
+
+def replacing(member, old, new):
+    return lambda members: members.update({member: members[member].replace(old, new, 1)})
+
+
 def _samples(capture):
     """A row for each sample, a column for each signal."""
     ticks = np.arange(capture.end_tick + 1)

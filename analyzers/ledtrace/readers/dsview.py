@@ -8,6 +8,7 @@ from .archive import Archive
 from .collect import EdgeCollector, changes_in
 from .problems import Unreadable, quoted
 from .request import Request, unique_names
+from .roles import Roles, field, items, parse_json, roles_by_channel
 from .settings import numbered_names, parse_rate, parse_sections, whole_number
 from .timebase import sampled_capture
 
@@ -21,7 +22,11 @@ def read_dsview(archive: Archive, request: Request) -> Capture:
     if not probes or not samples:
         raise Unreadable("the session holds no samples. Capture again, and save once the capture has run")
     names = unique_names(list(probes.values()))
-    channels = [Channel(name, f"L-{number}/") for number, name in zip(probes, names, strict=True)]
+    roles = _roles(archive)
+    channels = [
+        Channel(name, f"L-{number}/", roles=roles.get(number, ()))
+        for number, name in zip(probes, names, strict=True)
+    ]
     blocks = {pick.name: archive.numbered(pick.channel.net, first=0) for pick in request.choose(channels)}
     total = archive.total_size([block for own in blocks.values() for block in own])
 
@@ -55,6 +60,25 @@ def _logic_header(archive: Archive) -> dict[str, str]:
     if header.get("device mode", "0") != "0":
         raise Unreadable(f"is a DSView oscilloscope or data logger session. {_EXPORT}")
     return header
+
+
+def _roles(archive: Archive) -> dict[int, Roles]:
+    try:
+        decoders = items(parse_json(archive.text("decoders")))
+    except Unreadable:  # the samples do not depend on this member
+        return {}
+    return roles_by_channel(
+        (
+            field(decoder, "id"),
+            (
+                pair
+                for entry in items(decoder, "channel")
+                if isinstance(entry, dict)
+                for pair in entry.items()
+            ),
+        )
+        for decoder in decoders
+    )
 
 
 def _changes(packed: Levels) -> tuple[Ticks, Levels]:

@@ -4,7 +4,6 @@ Saleae does not document the format. This layout was worked out from real files 
 Saleae's own exports, so anything unfamiliar is refused.
 """
 
-import json
 import re
 from fractions import Fraction
 from typing import Any
@@ -15,18 +14,25 @@ from .archive import Archive
 from .collect import EdgeCollector
 from .problems import Unreadable
 from .request import Request, unique_names
+from .roles import Roles, field, items, parse_json, roles_by_channel
 from .saleae_runs import EXPORT_INSTEAD, DigitalMember
 from .timebase import sampled_capture
 
 
 def read_saleae_session(archive: Archive, request: Request) -> Capture:
-    meta = _load_meta(archive)
+    meta = parse_json(archive.text("meta.json"))
+    if meta is None:
+        raise Unreadable("the member 'meta.json' is not JSON. Save the capture again")
     numbers = sorted(_digital_members(archive, meta).items())
     if not numbers:
         raise Unreadable(f"the session has no digital channel, and its analog ones are raw. {EXPORT_INSTEAD}")
     labels = _channel_labels(meta)
     names = unique_names([labels.get(number) or f"Channel {number}" for number, _ in numbers])
-    channels = [Channel(name, member) for name, (_, member) in zip(names, numbers, strict=True)]
+    roles = _roles(meta)
+    channels = [
+        Channel(name, member, roles=roles.get(number, ()))
+        for name, (number, member) in zip(names, numbers, strict=True)
+    ]
     picks = request.choose(channels)
     total = archive.total_size([pick.channel.net for pick in picks])
 
@@ -53,49 +59,48 @@ def read_saleae_session(archive: Archive, request: Request) -> Capture:
     )
 
 
-def _load_meta(archive: Archive) -> Any:
-    try:
-        return json.loads(archive.text("meta.json"))
-    except (ValueError, RecursionError):
-        raise Unreadable("the member 'meta.json' is not JSON. Save the capture again") from None
+def _roles(meta: Any) -> dict[int, Roles]:
+    return roles_by_channel(
+        (field(analyzer, "type"), map(_input, items(analyzer, "settings")))
+        for analyzer in items(meta, "data", "analyzers")
+    )
 
 
-def _get(node: Any, *keys: str) -> Any:
-    for key in keys:
-        node = node.get(key) if isinstance(node, dict) else None
-    return node
+def _input(setting: Any) -> tuple[Any, Any]:
+    is_channel = field(setting, "setting", "type") == "Channel"
+    return field(setting, "title"), field(setting, "setting", "value") if is_channel else None
 
 
-def _digital_entries(entries: Any) -> dict[int, Any]:
+def _digital_entries(entries: list[Any]) -> dict[int, Any]:
     """By channel number, which each version of meta.json keeps in another place."""
     found = {}
-    for entry in entries if isinstance(entries, list) else []:
-        channel = _get(entry, "channel") or entry
-        numbers = [n for key in ("deviceChannel", "index") if isinstance(n := _get(channel, key), int)]
-        if numbers and _get(channel, "type") == "Digital":
+    for entry in entries:
+        channel = field(entry, "channel") or entry
+        numbers = [n for key in ("deviceChannel", "index") if isinstance(n := field(channel, key), int)]
+        if numbers and field(channel, "type") == "Digital":
             found[numbers[0]] = entry
     return found
 
 
 def _digital_members(archive: Archive, meta: Any) -> dict[int, str]:
-    listed = _digital_entries(_get(meta, "binData"))
+    listed = _digital_entries(items(meta, "binData"))
     matches = (re.fullmatch(r"digital-([0-9]{1,9})\.bin", name) for name in archive)
-    return {number: str(_get(entry, "file")).removeprefix("./") for number, entry in listed.items()} or {
+    return {number: str(field(entry, "file")).removeprefix("./") for number, entry in listed.items()} or {
         int(match[1]): match[0] for match in matches if match
     }
 
 
 def _channel_labels(meta: Any) -> dict[int, str]:
-    rows = _digital_entries(_get(meta, "data", "rowsSettings"))
+    rows = _digital_entries(items(meta, "data", "rowsSettings"))
     return {
-        number: name.strip() for number, row in rows.items() if isinstance(name := _get(row, "name"), str)
+        number: name.strip() for number, row in rows.items() if isinstance(name := field(row, "name"), str)
     }
 
 
 def _time_zero_s(meta: Any) -> Fraction:
     """Where Logic 2 shows time zero, so that our times match its ruler."""
-    trigger_s = _get(meta, "data", "digitalTriggerTime")
-    at_trigger = _get(meta, "data", "timeManager", "t0", "type") == "trigger"
+    trigger_s = field(meta, "data", "digitalTriggerTime")
+    at_trigger = field(meta, "data", "timeManager", "t0", "type") == "trigger"
     if at_trigger and isinstance(trigger_s, int | float) and 0 < trigger_s < 1e9:
         return Fraction(trigger_s)
     return Fraction(0)

@@ -1,0 +1,51 @@
+"""The pins that the analyzers saved in a session take its channels for."""
+
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+Roles = tuple[tuple[int, str], ...]
+
+# By the analyzer's name: what Logic 2 and DSView call its inputs, and our keys for them.
+_PINS = {
+    r"i2c|smbus": {"scl": "scl", "sda": "sda", "smbclk": "scl", "smbdat": "sda"},
+    r"\bspi\b": {
+        **dict.fromkeys(("clock", "clk"), "clk"),
+        **dict.fromkeys(("enable", "cs"), "latch"),
+        "mosi": "data",
+        "miso": "dout",
+    },
+    r"addressable led|neopixel|ws281": dict.fromkeys(("led channel", "din", "data", "serial"), "data"),
+}
+
+
+def roles_by_channel(analyzers: Iterable[tuple[Any, Iterable[tuple[Any, Any]]]]) -> dict[int, Roles]:
+    """From each analyzer's name and its inputs with their channel numbers, all as the JSON had them."""
+    roles: dict[int, Roles] = {}
+    for number, (name, inputs) in enumerate(analyzers):
+        pins = next((pins for kind, pins in _PINS.items() if re.search(kind, str(name), re.I)), {})
+        for title, channel in inputs:
+            if type(channel) is int and (key := pins.get(str(title).lower())):
+                roles[channel] = (*roles.get(channel, ()), (number, key))
+    return roles
+
+
+def parse_json(text: str) -> Any:
+    """None if it is no JSON."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
+def field(node: Any, *keys: str) -> Any:
+    """None if the JSON has another shape."""
+    for key in keys:
+        node = node.get(key) if isinstance(node, dict) else None
+    return node
+
+
+def items(node: Any, *keys: str) -> list[Any]:
+    found = field(node, *keys)
+    return found if isinstance(found, list) else []
