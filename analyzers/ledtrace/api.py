@@ -19,7 +19,7 @@ from ledtrace.readers import Progress, ReadLimits, Source, read_capture
 from ledtrace.results.findings import Finding
 from ledtrace.results.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome
 from ledtrace.results.table import Table
-from ledtrace.specs.grammar import fresh_devices, parse_spec
+from ledtrace.specs.grammar import fresh_device, fresh_devices
 from ledtrace.specs.wiring import wire
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
@@ -168,7 +168,7 @@ def analyze(
 
 
 def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:
-    extra = [parse_spec(spec) if isinstance(spec, str) else spec for spec in specs]
+    extra = list(map(fresh_device, specs))
     replaced = {chip.name for chip in extra}
     chips = [chip for chip in board.devices if chip.name not in replaced] + extra
     if not chips and board.path is not None:

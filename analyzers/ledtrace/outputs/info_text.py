@@ -1,6 +1,5 @@
 """The text of `info`."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from ledtrace.buses.detect import Suggestion
@@ -9,6 +8,7 @@ from ledtrace.checks.board import Board
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
 from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
+from ledtrace.specs.shell import quoted
 
 
 def info_lines(
@@ -33,12 +33,5 @@ def info_lines(
         return
     yield "Seems to fit:"
     for suggestion in suggestions:
-        yield "  " + heading(f"-c {_for_shell(suggestion.spec)}")
+        yield "  " + heading(f"-c {quoted(suggestion.spec)}")
         yield from map(faint, wrapped(suggestion.reason, 5))
-
-
-def _for_shell(spec: str) -> str:
-    """Double quotes where they are enough, since Windows takes no others."""
-    if re.fullmatch(r"[\w.:=/+-]*", spec):
-        return spec
-    return "'" + spec.replace("'", "'\\''") + "'" if re.search(r'["$`\\!]', spec) else f'"{spec}"'

@@ -1,10 +1,12 @@
 """Device specs, in sigrok's grammar: `mbi1009:rext=3.6k:chain=2:clk=D0`."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from ledtrace.specs.registry import find_chip
+from ledtrace.specs.shell import quoted
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 
@@ -23,16 +25,26 @@ def parse_spec(spec: str) -> Chip:
         if key in given:
             raise SpecError(f"{spec!r} gives {key} twice. Keep one.")
         given[key] = value.strip()
-    return find_chip(chip_name)(given)
+    return find_chip(chip_name)(_with_composed_name(given))
 
 
 def format_spec(chip_id: str, given: Mapping[str, str]) -> str:
     return ":".join([chip_id, *(f"{key}={value}" for key, value in given.items())])
 
 
+def chip_flag(chip: Chip, **changes: str) -> str:
+    """The `-c` that gives this device with some keys changed, ready for a shell."""
+    return f"-c {quoted(format_spec(chip.id, chip.given | changes))}"
+
+
+def fresh_device(spec: str | Chip) -> Chip:
+    """A new one each time, since an analysis tunes it to the capture."""
+    return parse_spec(spec) if isinstance(spec, str) else type(spec)(_with_composed_name(spec.given))
+
+
 def fresh_devices(specs: Iterable[str | Chip]) -> list[Chip]:
-    """A new device for each spec, since an analysis tunes it to the capture; each has a name of its own."""
-    devices = [parse_spec(spec) if isinstance(spec, str) else type(spec)(spec.given) for spec in specs]
+    """A device for each spec, each with a name of its own."""
+    devices = list(map(fresh_device, specs))
     if not devices:
         raise SpecError("no device is named. Give one, such as -c i2c_timing; `ledtrace info` suggests it.")
     uses: Counter[str] = Counter(device.name for device in devices if "name" in device.given)
@@ -44,3 +56,8 @@ def fresh_devices(specs: Iterable[str | Chip]) -> list[Chip]:
             uses[device.id] += 1
             device.name = device.id if uses[device.id] == 1 else f"{device.id}#{uses[device.id]}"
     return devices
+
+
+def _with_composed_name(given: dict[str, str]) -> dict[str, str]:
+    """An accented letter has two spellings that look the same. A board file's names take this one too."""
+    return given | {"name": unicodedata.normalize("NFC", given["name"])} if "name" in given else given
