@@ -4,7 +4,7 @@ import copy
 import math
 from fractions import Fraction
 
-from .findings import ERROR
+from .findings import ERROR, WARNING
 from .timebase import Timebase
 
 PASS = "pass"
@@ -28,17 +28,26 @@ class Limit:
         kHz: int = 0,
         severity: str = ERROR,
         measure: str = "",
+        advice: str = "",
     ) -> None:
         self.rule = rule
         self.symbol = symbol
         self.seconds = Fraction(1, kHz * 1000) if kHz else Fraction(ns) / 10**9
         self.severity = severity
         self.measure = measure or rule  # which of the engine's intervals it bounds
+        self.advice = advice  # in place of the measure's usual remedy
+        self.backstop = None  # type: Limit | None
 
     def moved_to(self, seconds: Fraction) -> "Limit":
         moved = copy.copy(self)
         moved.seconds = seconds
         return moved
+
+    def guessed(self, advice: str, backstop: "Limit | None" = None) -> "Limit":
+        """This limit as a guess, which only warns. What also breaks `backstop` counts against that alone."""
+        guess = copy.copy(self)
+        guess.severity, guess.advice, guess.backstop = WARNING, advice, backstop
+        return guess
 
 
 class Minimum(Limit):
@@ -59,6 +68,7 @@ class Judge:
 
     def __init__(self, limit: Limit, timebase: Timebase) -> None:
         self.limit = limit
+        self.backstop = Judge(limit.backstop, timebase) if limit.backstop else None  # type: Judge | None
         goal = limit.sign * limit.seconds / timebase.tick_s
         doubt = timebase.resolution_s / timebase.tick_s
         always_met = limit.sign > 0 and limit.seconds == 0

@@ -13,9 +13,10 @@ from ledtrace.capture.arrays import with_pull
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences
-from ledtrace.results.intervals import NO_INTERVALS, Intervals
+from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held, Transfers, Writes
-from ledtrace.results.timing import Timing, judge_rule
+from ledtrace.results.timing import Timing
+from ledtrace.results.timing_tally import RuleTally
 from ledtrace_core.chip import Chip, Output
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import Remark
@@ -113,12 +114,24 @@ class Device(ABC):
 
     # How it kept the rules.
 
-    def intervals(self, limit: Limit) -> Intervals:
-        """Those that the limit bounds, and that begin in the reported window."""
+    def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        """All the intervals of a rule, each once, with the limit that binds them.
+
+        A bus may give several parts: for limits that differ between transfers, and to keep few intervals in
+        memory at a time. The parts of one limit come in time order.
+        """
+        yield limit, self._measure(limit.measure)
+
+    def reported_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        """The parts, with those intervals that begin in the reported window."""
         if self.axis.timebase is None:
-            return NO_INTERVALS
-        found = self._measure(limit.measure)
-        return found.where(self.axis.in_window(found.starts)) if self.axis.restricted else found
+            return
+        for binding, found in self.parts(limit):
+            yield binding, found.where(self.axis.in_window(found.starts) if self.axis.restricted else None)
+
+    def intervals(self, limit: Limit) -> Intervals:
+        """All of a rule's reported intervals at once, whichever limit binds them."""
+        return Intervals.joined([found for _, found in self.reported_parts(limit)])
 
     def judge(
         self,
@@ -126,10 +139,16 @@ class Device(ABC):
         keep: Callable[[Ticks], Mask] | None = None,
         tighten: Callable[[Limit], Limit] | None = None,
     ) -> Timing:
-        """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves the limit."""
-        found = self.intervals(limit)
-        found = found.where(None if keep is None else keep(found.starts))
-        return judge_rule(self.chip, tighten(limit) if tighten else limit, found, self.axis)
+        """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves each limit."""
+        tighten = tighten or (lambda limit: limit)
+        tally = RuleTally(self.name, tighten(limit), self.axis)
+        for binding, found in self.reported_parts(limit):
+            tally.add(tighten(binding), found.where(None if keep is None else keep(found.starts)))
+        return tally.row(self.remedy)
+
+    def remedy(self, limit: Limit, row: Timing) -> str:
+        """What to do about a broken limit. A bus may know better from the row."""
+        return limit.advice or self.chip.measures[limit.measure].remedy
 
     def occurrences(self) -> list[Occurrences]:
         """The findings that have a place, within the reported window."""
@@ -139,8 +158,9 @@ class Device(ABC):
         found = [group for group in found if len(group.ticks)]
         return [group.inside(self.axis) for group in found] if self.axis.restricted else found
 
-    @abstractmethod
-    def _measure(self, name: str) -> Intervals: ...
+    def _measure(self, name: str) -> Intervals:
+        """All the intervals of one measure, for a bus that leaves `parts` as it is."""
+        raise NotImplementedError
 
     @abstractmethod
     def _find(self) -> Iterator[Occurrences]: ...

@@ -1,7 +1,7 @@
 """Judging intervals one at a time."""
 
 from ..chip import Chip
-from ..limits import PASS, Judge
+from ..limits import FAIL, PASS, Judge, Limit
 from ..timebase import Timebase
 from .observer import NEVER, Observer
 
@@ -28,6 +28,8 @@ class Gauge:
     def judge(self, start: int, end: int) -> None:
         for judge in self.judges:
             verdict = judge.verdict(end - start)
+            if verdict == FAIL and judge.backstop and judge.backstop.verdict(end - start) == FAIL:
+                judge = judge.backstop
             if verdict != PASS or self.observer.hears_passes:
                 self.observer.timing(judge.limit, start, end, verdict)
 
@@ -41,13 +43,16 @@ class Gauges:
         self.by_measure = {measure: Gauge(observer) for measure in chip.measures}
         self.refit()
 
-    def refit(self) -> None:
-        """Take the limits anew: they follow the bus speed and the chain length."""
+    def refit(self, limits: "list[Limit] | None" = None) -> None:
+        """Take the chip's limits anew, or these: they follow the bus speed and the chain length."""
         if self.timebase is None:
             return
-        judges = [Judge(limit, self.timebase) for limit in self.chip.limits_in_force()]
+        judges = [Judge(limit, self.timebase) for limit in limits or self.chip.limits_in_force()]
         for measure, gauge in self.by_measure.items():
             gauge.fit([judge for judge in judges if judge.limit.measure == measure])
+
+    def flush(self) -> None:
+        """Call at the end of each transfer or frame, and of the capture."""
 
     def check(self, measure: str, start: "int | None", end: int) -> None:
         """An interval whose start was not seen is not measured."""
