@@ -17,7 +17,7 @@ from ledtrace.checks.checked import Checked
 from ledtrace.checks.syntax.places import source_name
 from ledtrace.readers import Progress, ReadLimits, Source, read_capture
 from ledtrace.results.findings import Finding
-from ledtrace.results.outcome import FAIL_ON, DeviceLine, ExpectationResult, Outcome
+from ledtrace.results.outcome import FAIL_ON, ExpectationResult, Outcome
 from ledtrace.results.table import Table
 from ledtrace.specs.grammar import fresh_device, fresh_devices
 from ledtrace.specs.wiring import wire
@@ -90,7 +90,7 @@ class Analysis(Checked):
 
     @property
     def verdict(self) -> str:
-        """`fail` if there is an error or an unmet expectation, else `pass`."""
+        """`fail` on an error or an unmet expectation; else `pass`, or `undecided` if nothing was proved."""
         return self.outcome().verdict
 
     def currents_at(self, time: Time) -> "pd.DataFrame":
@@ -107,16 +107,13 @@ class Analysis(Checked):
         return [expectation.judge(self) for expectation in self.board.expectations]
 
     def outcome(self, fail_on: str = ERROR) -> Outcome:
-        lines = [
-            DeviceLine(device.name, device.traffic(), device.describe_wiring()) for device in self.devices
-        ]
         if fail_on not in FAIL_ON:
             raise SpecError(f"fail_on: {fail_on!r} is not one of {', '.join(FAIL_ON)}.")
         return Outcome(
             self.capture.name,
             facts.describe(self.capture),
             fail_on,
-            lines,
+            self.device_lines(),
             self.timing_rows,
             self.finding_rows,
             self.expectation_rows,

@@ -8,6 +8,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture import facts
 from ledtrace.capture.axis import Axis
 from ledtrace.results.findings import Finding, unplaced
+from ledtrace.results.outcome import DeviceLine
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import NOTICE, WARNING, Remark
 
@@ -23,6 +24,23 @@ class Decoded:
     @cached_property
     def timing_rows(self) -> list[Timing]:
         return [device.judge(limit) for device in self.devices for limit in device.chip.limits_in_force()]
+
+    def device_lines(self) -> list[DeviceLine]:
+        return [
+            DeviceLine(device.name, device.traffic(), device.describe_wiring(), self._why_unmeasured(device))
+            for device in self.devices
+        ]
+
+    def _why_unmeasured(self, device: Device) -> str:
+        counts = [row.count for row in self.timing_rows if row.device == device.name]
+        if any(counts):
+            return ""
+        if not counts:
+            key = device.chip.limit_options()[0].key if device.chip.limits else ""
+            return "it has no limits." + (f" Give those of your chip, such as {key}=100ns." if key else "")
+        if self.axis.timebase is None:
+            return "the capture has no time base. Give --samplerate."
+        return "the window holds none of its traffic." if self.axis.restricted else "it has no traffic."
 
     def unplaced_findings(self) -> list[Finding]:
         """Those about the file and the settings, which have no time."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Capture, Mask, Ticks
 from ledtrace_core.errors import SpecError
-from ledtrace_core.timebase import Timebase
+from ledtrace_core.timebase import Timebase, format_tick
 from ledtrace_core.units import format_time, parse_quantity
 
 # Seconds on the capture's own axis, or text with a unit.
@@ -68,6 +68,19 @@ class Axis:
     @property
     def restricted(self) -> bool:
         return self.from_s is not None or self.to_s is not None
+
+    def need_overlap(self) -> None:
+        """A window may lie past the capture's end for a prediction, but not for a verdict."""
+        first, stop = self.tick_range
+        if first > self.capture.end_tick or stop <= self.capture.start_tick:
+            raise SpecError(
+                f"{self.capture.name}: the window misses the capture, which runs {self.describe_capture()}. "
+                "Check --from and --to: a time with no unit is in seconds."
+            )
+
+    def describe_capture(self) -> str:
+        ends = (format_tick(tick, self.timebase) for tick in (self.capture.start_tick, self.capture.end_tick))
+        return "from {} to {}".format(*ends)
 
     @cached_property
     def tick_range(self) -> tuple[int, int]:

@@ -12,6 +12,8 @@ from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 from ledtrace_core.units import format_time, plural
 
 KEPT, WAIVED, MET, UNMET = "kept", "waived", "met", "unmet"
+MET_ASSUMED = "met, assumed"
+NOTHING_MEASURED = "nothing was measured"
 # The labels that call for no attention.
 QUIET = (KEPT, NOT_MEASURED, MET)
 
@@ -34,7 +36,7 @@ class Entry:
 
     @property
     def is_expectation(self) -> bool:
-        return self.label in (MET, UNMET)
+        return self.label in (MET, MET_ASSUMED, UNMET)
 
     @property
     def full_text(self) -> str:
@@ -55,11 +57,14 @@ def entries(outcome: Outcome) -> Iterator[Entry]:
             fails = outcome.fails_on(finding.severity)
             yield Entry(finding.severity, finding.device, finding.rule, _finding(finding), fails=fails)
     yield from (_rule(row, UNDECIDED, outcome) for row in counted if row.verdict == UNDECIDED)
+    for device in outcome.unmeasured:
+        text = f"{NOTHING_MEASURED}: {device.unmeasured}"
+        yield Entry(UNDECIDED, device.name, "timing", text, fails=outcome.fails_on(UNDECIDED))
     for label, verdict in ((KEPT, PASS), (NOT_MEASURED, NOT_MEASURED)):
         for row in outcome.timing:
             if row.verdict == verdict:
                 yield Entry(label, row.device, row.rule, f"{row.rule}: {row.statement()}")
-    yield from map(_expectation, outcome.expectations)
+    yield from (_expectation(result, outcome) for result in outcome.expectations)
 
 
 def _rule(row: Timing, label: str, outcome: Outcome) -> Entry:
@@ -75,10 +80,11 @@ def _finding(finding: Finding) -> str:
     return f"{finding.rule}{place_of(finding)}: {finding.message}"
 
 
-def _expectation(result: ExpectationResult) -> Entry:
+def _expectation(result: ExpectationResult, outcome: Outcome) -> Entry:
     text = result.message if result.name == result.expected else f"{result.name}: {result.message}"
-    unmet = result.verdict == FAIL
-    return Entry(UNMET if unmet else MET, result.device, result.name, text, fails=unmet, line=result.line)
+    label = {PASS: MET, UNDECIDED: MET_ASSUMED, FAIL: UNMET}[result.level]
+    fails = label == UNMET or outcome.fails_on(result.level)
+    return Entry(label, result.device, result.name, text, result.caveat, fails, result.line)
 
 
 def place_of(finding: Finding) -> str:
@@ -102,24 +108,31 @@ def tally(outcome: Outcome) -> str:
         return "not checked"
     labels = Counter(entry.label for entry in entries(outcome))
     parts = [plural(labels[severity], severity) for severity in (ERROR, WARNING) if labels[severity]]
-    if labels[UNDECIDED]:
-        parts.append(f"{plural(labels[UNDECIDED], 'rule')} undecided")
+    if undecided := labels[UNDECIDED] - len(outcome.unmeasured):
+        parts.append(f"{plural(undecided, 'rule')} undecided")
     if labels[WAIVED]:
         parts.append(f"{labels[WAIVED]:,} waived")
     if outcome.expectations:
-        parts.append(f"{labels[MET]:,} of {plural(len(outcome.expectations), 'expectation')} met")
-    if not outcome.is_board:
+        met = (
+            f"{labels[MET] + labels[MET_ASSUMED]:,} of {plural(len(outcome.expectations), 'expectation')} met"
+        )
+        parts.append(met + (f" ({labels[MET_ASSUMED]:,} assumed)" if labels[MET_ASSUMED] else ""))
+    if any(row.count for row in outcome.timing):
+        parts += [f"{NOTHING_MEASURED} on {device.name}" for device in outcome.unmeasured]
         parts.append(f"{plural(labels[KEPT], 'timing rule')} kept")
+    elif not outcome.is_board:
+        parts.append("no timing was measured" if outcome.expectations else NOTHING_MEASURED)
     return ", ".join(parts)
 
 
 def overall_verdict(outcomes: Sequence[Outcome]) -> str:
-    return PASS if all(outcome.verdict == PASS for outcome in outcomes) else FAIL
+    """The worst of them."""
+    return min((outcome.verdict for outcome in outcomes), key=(FAIL, UNDECIDED, PASS).index, default=PASS)
 
 
 def run_tally(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(status(outcome) for outcome in outcomes if not outcome.is_board)
-    words = {PASS: "passed", FAIL: "failed", ERROR: "not checked"}
+    words = {PASS: "passed", UNDECIDED: "undecided", FAIL: "failed", ERROR: "not checked"}
     text = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items() if counts[key])
     faulty = any(outcome.is_board and outcome.verdict == FAIL for outcome in outcomes)
     return f"{plural(counts.total(), 'capture')}: {text}" + ("; the board file failed" if faulty else "")

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ledtrace.outputs.check_entries import (
     KEPT,
     MET,
+    MET_ASSUMED,
     UNMET,
     Entry,
     entries,
@@ -17,11 +19,11 @@ from ledtrace.outputs.check_entries import (
 from ledtrace.outputs.layout import coloured, faint, heading, wrapped
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
-from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS
+from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 
 _INDENT = 15
 _MOST_OF_ONE_RULE = 3
-_COLOUR_OF = {KEPT: PASS, MET: PASS, UNMET: FAIL}
+_COLOUR_OF = {KEPT: PASS, MET: PASS, MET_ASSUMED: UNDECIDED, UNMET: FAIL}
 
 
 def check_lines(outcome: Outcome) -> Iterator[str]:
@@ -43,7 +45,7 @@ def check_lines(outcome: Outcome) -> Iterator[str]:
         yield ""
         yield heading("Expectations")
         for entry in sorted(expectations, key=lambda entry: not entry.fails):
-            yield from _entry(entry) if entry.fails else labelled(MET, entry.name)
+            yield from _entry(entry if entry.fails else replace(entry, text=entry.name))
 
 
 def closing_line(outcomes: Sequence[Outcome]) -> str:

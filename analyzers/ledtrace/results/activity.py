@@ -14,7 +14,7 @@ from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
 # Places in a Palette, in as few bytes as it allows.
 Choices = NDArray[np.integer[Any]]
-Currents = NDArray[np.float64]
+Milliamps = NDArray[np.float64]
 
 _CELLS_AT_A_TIME = 1 << 20
 
@@ -36,12 +36,12 @@ class Palette:
         return np.min_scalar_type(len(self.drives))
 
     @cached_property
-    def mA(self) -> Currents:
+    def mA(self) -> Milliamps:
         """The steady current, or a pattern's peak; NaN where unknown."""
         return np.array([drive.mA for drive in self.drives], np.float64)
 
     @cached_property
-    def pulse_mA(self) -> Currents:
+    def pulse_mA(self) -> Milliamps:
         return np.array([drive.pulse_mA for drive in self.drives], np.float64)
 
     @cached_property
@@ -85,7 +85,7 @@ class Timeline:
         return UNKNOWN_DRIVE if entry < 0 else self.palette[self.choices[entry]]
 
     @property
-    def mA(self) -> Currents:
+    def mA(self) -> Milliamps:
         return self.palette.mA[self.choices]
 
 
@@ -121,6 +121,9 @@ class Activity:
             own = np.fromiter(map(places.__getitem__, drives), palette.choice_type, len(drives))
             choices[:, column] = own[np.searchsorted(own_ticks[column], ticks, side="right") - 1]
         return cls.from_changes(ticks, choices, palette)
+
+    def __getitem__(self, rows: slice) -> "Activity":
+        return Activity(self.ticks[rows], self.choices[rows], self.palette)
 
     @property
     def width(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ledtrace.results.findings import Finding
 from ledtrace.results.table import Table
 from ledtrace.results.timing import Timing
+from ledtrace_core.drive import SEEN
 from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
 
@@ -17,11 +18,15 @@ class DeviceLine:
     name: str
     traffic: str
     wiring: str
+    unmeasured: str = ""  # why none of its timing was measured, if none was
 
 
 @dataclass(frozen=True)
 class ExpectationResult:
-    """`message` is a sentence with expected, actual and when. `line` is in the board file."""
+    """`message` is a sentence with expected, actual and when. `line` is in the board file.
+
+    `caveat` says what limits a pass: an assumption, or the stretch to which it was confined.
+    """
 
     name: str
     device: str | None
@@ -31,6 +36,13 @@ class ExpectationResult:
     time_s: float | None
     message: str
     line: int | None = None
+    basis: str = SEEN
+    caveat: str = ""
+
+    @property
+    def level(self) -> str:
+        """How it counts: a pass that rests on an assumption is undecided."""
+        return UNDECIDED if self.verdict == PASS and self.basis != SEEN else self.verdict
 
 
 @dataclass(frozen=True)
@@ -68,10 +80,36 @@ class Outcome:
 
     @property
     def verdict(self) -> str:
+        """`undecided` if nothing fails, but nothing was proved either."""
         levels = {finding.severity for finding in self.findings if finding.waived is None}
         levels |= {self.counted(row).verdict for row in self.timing}
+        levels |= {result.level for result in self.expectations}
+        if self.unmeasured or not self.proves_something:
+            levels.add(UNDECIDED)
         unmet = any(result.verdict == FAIL for result in self.expectations)
-        return FAIL if self.error or unmet or any(map(self.fails_on, levels)) else PASS
+        if self.error or unmet or any(map(self.fails_on, levels)):
+            return FAIL
+        return PASS if self.proves_something else UNDECIDED
+
+    @property
+    def proves_something(self) -> bool:
+        """A minimum of 0 cannot be broken, so keeping it proves nothing."""
+        kept = any(self.counted(row).verdict == PASS and row.limit_s for row in self.timing)
+        return self.is_board or kept or any(result.level == PASS for result in self.expectations)
+
+    @property
+    def unmeasured(self) -> list[DeviceLine]:
+        """The devices whose timing was not measured at all, where no error already says why."""
+        failed = {each.device for each in self.findings if each.severity == ERROR and each.waived is None}
+        # A device with no limits has nothing to measure, which matters only if nothing else was checked.
+        ruled = {row.device for row in self.timing}
+        return [
+            device
+            for device in self.devices
+            if device.unmeasured
+            and device.name not in failed
+            and (device.name in ruled or not self.proves_something)
+        ]
 
     @property
     def is_board(self) -> bool:

@@ -29,6 +29,8 @@ class Frames:
     read: Callable[[Indices, Indices], tuple[Words, Mask]]
     # Whether the control pins ever let each frame show; None if they always do.
     shown: Callable[[], Mask] | None = None
+    # Whether a word of each frame rests on a bit that the sampling leaves in doubt; None if none does.
+    doubtful: Callable[[], Mask] | None = None
 
     def words(self, rows: Indices, positions: Sequence[int]) -> list[list[int | None]]:
         words, known = self.read(rows, np.asarray(positions, np.intp))
@@ -43,6 +45,7 @@ class Writes:
     positions: Indices
     registers: Indices
     values: Indices  # or UNREADABLE
+    doubtful: Mask | None = None  # as for frames
 
     def items(self, rows: Indices | slice) -> list[tuple[int, int, int | None]]:
         """The position, register and value of each."""
@@ -82,20 +85,23 @@ class Sent:
 
     ticks: Ticks
     items: Sequence[tuple[int | None, ...]]
+    doubtful: Mask | None = None
 
     @classmethod
     def of_frames(cls, frames: Frames, positions: Sequence[int]) -> "Sent":
         """Each item holds a word for each position."""
-        return cls(frames.ticks, list(map(tuple, frames.words(np.arange(len(frames.ticks)), positions))))
+        words = frames.words(np.arange(len(frames.ticks)), positions)
+        return cls(frames.ticks, list(map(tuple, words)), frames.doubtful() if frames.doubtful else None)
 
     @classmethod
     def of_writes(cls, writes: Writes, positions: Sequence[int]) -> "Sent":
         """Each item is a position, a register and a value."""
-        rows = np.flatnonzero(np.isin(writes.positions, positions))
-        return cls(writes.ticks[rows], writes.items(rows))
+        every = cls(writes.ticks, writes.items(slice(None)), writes.doubtful)
+        return every.where(np.isin(writes.positions, positions))
 
     def where(self, keep: Mask) -> "Sent":
-        return Sent(self.ticks[keep], [self.items[row] for row in np.flatnonzero(keep).tolist()])
+        doubtful = None if self.doubtful is None else self.doubtful[keep]
+        return Sent(self.ticks[keep], [self.items[row] for row in np.flatnonzero(keep).tolist()], doubtful)
 
 
 def hex_byte(value: int | None) -> str:

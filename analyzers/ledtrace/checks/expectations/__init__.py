@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.blink import Blink
 from ledtrace.checks.expectations.current import Ceiling, Current, TotalCeiling
-from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable
+from ledtrace.checks.expectations.demand import NOT_PROVED, Demand, Seen, Unprovable
 from ledtrace.checks.expectations.margin import Margin
 from ledtrace.checks.expectations.register import RegisterValue
 from ledtrace.checks.expectations.sequence import Words, Writes
@@ -15,6 +15,7 @@ from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.places import Glob
 from ledtrace.checks.syntax.section import Section
 from ledtrace.results.outcome import ExpectationResult
+from ledtrace_core.drive import ASSUMED, UNKNOWN
 from ledtrace_core.errors import SpecError
 from ledtrace_core.limits import FAIL, PASS
 
@@ -45,12 +46,22 @@ class Expectation:
         except Unprovable as problem:
             seen = problem.seen
         except SpecError as error:  # such as a window on a capture with no time base
-            seen = Seen(False, f"no answer: {str(error).rstrip('.')}")
+            seen = Seen(False, f"no answer: {str(error).rstrip('.')}", basis=UNKNOWN)
         verdict, expected = PASS if seen.met else FAIL, self.demand.expected()
         message = f"Expected {expected}; got {seen.actual}."
         device = seen.device or self.device
+        caveat = (seen.caveat or NOT_PROVED * (seen.basis == ASSUMED)) if seen.met else ""
         return ExpectationResult(
-            self.name, device, verdict, expected, seen.actual, seen.time_s, message, self.line
+            self.name,
+            device,
+            verdict,
+            expected,
+            seen.actual,
+            seen.time_s,
+            message,
+            self.line,
+            seen.basis,
+            caveat,
         )
 
 

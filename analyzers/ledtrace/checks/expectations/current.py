@@ -1,11 +1,13 @@
 """An output's current, and ceilings for each output and for their sum."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from ledtrace.analysis.currents import Currents, Led
+from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.demand import (
     LED_KEYS,
@@ -16,26 +18,27 @@ from ledtrace.checks.expectations.demand import (
     at_time,
     sentence,
 )
-from ledtrace.checks.expectations.profile import Profile, coinciding_mA, profile
-from ledtrace.checks.expectations.unknowns import unknown_current
+from ledtrace.checks.expectations.stretch import Reading, Stretch, unknown_current
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
-from ledtrace_core.drive import ASSUMED
+from ledtrace.results.activity import Milliamps
+from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.units import format_current
 
 DEFAULT_TOLERANCE = values.Allowance(Fraction(1, 100))
 
 
-def _worst(found: Profile, badness: np.ndarray) -> tuple[float, float | None, bool]:
-    """The current at the first of the worst instants, its time, and whether it is assumed."""
-    index = int(np.argmax(badness >= badness.max() - ROUNDING))
-    return float(found.mA[index]), float(found.times_s[index]), bool(found.assumed[index])
-
-
-def _reading(mA: float, time_s: float | None, assumed: bool, where: str) -> str:
-    basis = "(assuming power-on values)" if assumed else ""
-    return sentence(format_current(mA), where, at_time(time_s), basis)
+def _seen(
+    prediction: Currents, met: bool, reading: Reading, basis: str, caveat: str = "", where: str = "in total"
+) -> Seen:
+    led = reading.led
+    where = f"on {prediction.label(led)}" if led else where
+    actual = sentence(
+        format_current(reading.mA), where, at_time(reading.time_s), "(assumed)" * bool(reading.assumed)
+    )
+    basis = basis if met else ASSUMED if reading.assumed else SEEN
+    return Seen(met, actual, reading.time_s, led.device.name if led else None, basis, caveat)
 
 
 class Current(Demand):
@@ -54,25 +57,29 @@ class Current(Demand):
         return sentence(format_current(self.mA), tolerance, "on", target, self.when())
 
     def judge(self, analysis: Checked) -> Seen:
-        prediction = analysis.prediction
-        readings = [(self._furthest(prediction, led), led) for led in self.leds(analysis)]
-        (mA, time_s, assumed), led = max(readings, key=lambda each: abs(each[0][0] - self.mA))
-        actual = _reading(mA, time_s, assumed, f"on {prediction.label(led)}")
-        return Seen(abs(mA - self.mA) <= self.slack_mA + ROUNDING, actual, time_s, led.device.name)
-
-    def _furthest(self, prediction: Currents, led: Led) -> tuple[float, float | None, bool]:
+        prediction, selection = analysis.prediction, self.selection(analysis)
         if self.window:
-            found = profile(prediction, [led], self.window)
-            return _worst(found, np.abs(found.mA - self.mA))
-        drives, currents = prediction.readings(led.device, self.at)
-        time_s, drive, mA = prediction.time_s(self.at), drives[led.column], float(currents[led.column])
-        if np.isnan(mA):
-            if drive.pattern:
-                prediction.axis.need_timebase()
-            raise unknown_current(
-                prediction, led, led.timeline().entry_at(prediction.tick_at(self.at)), time_s
-            )
-        return mA, time_s, drive.basis == ASSUMED
+            stretch = Stretch(prediction, selection, self.window)
+            reading, basis, caveat = stretch.worst(self._distance), stretch.basis, stretch.caveat
+        else:
+            readings = [each for pair in selection.items() for each in self._at(prediction, *pair)]
+            reading = max(readings, key=lambda each: abs(each.mA - self.mA))
+            basis, caveat = ASSUMED if any(each.assumed for each in readings) else SEEN, ""
+        return _seen(
+            prediction, abs(reading.mA - self.mA) <= self.slack_mA + ROUNDING, reading, basis, caveat
+        )
+
+    def _distance(self, mA: Milliamps) -> Milliamps:
+        return np.abs(mA - self.mA)
+
+    def _at(self, prediction: Currents, device: Device, columns: Indices) -> Iterator[Reading]:
+        (drives, mA), time_s = prediction.readings(device, self.at), prediction.time_s(self.at)
+        for column in columns.tolist():
+            if np.isnan(mA[column]):
+                if drives[column].pattern:
+                    prediction.axis.need_timebase()
+                raise unknown_current(prediction, Led(device, column), prediction.tick_at(self.at), time_s)
+            yield Reading(float(mA[column]), time_s, drives[column].basis == ASSUMED, Led(device, column))
 
 
 class Ceiling(Demand):
@@ -89,15 +96,12 @@ class Ceiling(Demand):
         return sentence("at most", format_current(self.mA), outputs, target, str(self.window))
 
     def judge(self, analysis: Checked) -> Seen:
-        prediction = analysis.prediction
-        peaks = [(self._peak(prediction, [led]), led) for led in self.leds(analysis)]
-        (mA, time_s, assumed), led = max(peaks, key=lambda each: each[0][0])
-        actual = _reading(mA, time_s, assumed, f"on {prediction.label(led)}")
-        return Seen(mA <= self.mA + ROUNDING, actual, time_s, led.device.name)
+        stretch = Stretch(analysis.prediction, self.selection(analysis), self.window)
+        return self._verdict(stretch, stretch.worst(np.positive))
 
-    def _peak(self, prediction: Currents, leds: Sequence[Led]) -> tuple[float, float | None, bool]:
-        found = profile(prediction, leds, self.window)
-        return _worst(found, found.mA)
+    def _verdict(self, stretch: Stretch, peak: Reading, where: str = "in total") -> Seen:
+        met = peak.mA <= self.mA + ROUNDING
+        return _seen(stretch.prediction, met, peak, stretch.basis, stretch.caveat, where)
 
 
 class TotalCeiling(Ceiling):
@@ -108,9 +112,9 @@ class TotalCeiling(Ceiling):
         return sentence("at most", format_current(self.mA), "in total", target, str(self.window))
 
     def judge(self, analysis: Checked) -> Seen:
-        prediction, leds = analysis.prediction, self.leds(analysis)
-        mA, time_s, assumed = self._peak(prediction, leds)
-        where = "in total"
-        if self.window.stop is None and (later_mA := coinciding_mA(prediction, leds)) > mA + 1e-4:
-            mA, time_s, where = later_mA, None, "in total, once blinks of unequal periods coincide"
-        return Seen(mA <= self.mA + ROUNDING, _reading(mA, time_s, assumed, where), time_s)
+        stretch = Stretch(analysis.prediction, self.selection(analysis), self.window)
+        peak = stretch.peak_total()
+        if self.window.stop is None and (later_mA := stretch.coinciding_mA()) > peak.mA + 1e-4:
+            later = Reading(later_mA, None, peak.assumed)
+            return self._verdict(stretch, later, "in total, once blinks of unequal periods coincide")
+        return self._verdict(stretch, peak)

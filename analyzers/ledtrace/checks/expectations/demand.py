@@ -5,20 +5,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ledtrace.analysis.currents import END, Led
+import numpy as np
+
+from ledtrace.analysis.currents import END
 from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import Time
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, named_parts, refuse_unknown
 from ledtrace.checks.syntax.section import Section
 from ledtrace_core.chip import Chip
+from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN
 from ledtrace_core.units import format_time
 
 LED_KEYS = ("led", "output", "position")
 WINDOW_KEYS = ("from", "to")
 # Currents are held to nine decimals, and bounds are floats.
 ROUNDING = 1e-7
+NOT_PROVED = "It rests on a value that the capture does not prove, such as a power-on default."
+
+# Of each device, some columns of its activity.
+Selection = dict[Device, Indices]
 
 
 @dataclass(frozen=True)
@@ -29,13 +37,15 @@ class Seen:
     actual: str
     time_s: float | None = None
     device: str | None = None
+    basis: str = SEEN
+    caveat: str = ""  # what limits a pass, as a sentence
 
 
 class Unprovable(Exception):
     """The capture does not show the value, so the expectation fails."""
 
     def __init__(self, actual: str, time_s: float | None = None, device: str | None = None) -> None:
-        self.seen = Seen(False, actual, None if time_s is None else float(time_s), device)
+        self.seen = Seen(False, actual, None if time_s is None else float(time_s), device, UNKNOWN)
 
 
 @dataclass(frozen=True)
@@ -117,19 +127,20 @@ class Demand(ABC):
         place = "" if wanted is None else f" at position {wanted}"
         raise Unprovable(f"no chip{place} in this capture", device=device.name)
 
-    def leds(self, analysis: Checked) -> list[Led]:
-        devices, target, prediction = self.devices(analysis), self.target, analysis.prediction
-        leds = [
-            led
-            for device in devices
-            for led in (Led(device, column) for column in range(device.activity.width))
-            if target.position in (None, led.position)
-            and target.output in (None, led.output.name.upper())
-            and target.led in (None, prediction.name_of(led))
-        ]
-        if not leds:
-            raise Unprovable(f"no such output in this capture: {target or 'no chip answered'}")
-        return leds
+    def selection(self, analysis: Checked) -> Selection:
+        found = {device: self._columns(analysis, device) for device in self.devices(analysis)}
+        if not any(map(len, found.values())):
+            raise Unprovable(f"no such output in this capture: {str(self.target) or 'no chip answered'}")
+        return {device: columns for device, columns in found.items() if len(columns)}
+
+    def _columns(self, analysis: Checked, device: Device) -> Indices:
+        target = self.target
+        chips = np.array([target.position in (None, each) for each in device.positions], np.bool_)
+        outputs = np.array([target.output in (None, each.name.upper()) for each in device.chip.outputs])
+        wanted = np.outer(chips, outputs).ravel()
+        if target.led is not None:
+            wanted &= np.array(analysis.prediction.names_of(device), object) == target.led
+        return np.flatnonzero(wanted)
 
 
 def sentence(*words: str) -> str:
@@ -141,6 +152,7 @@ def at_time(time_s: float | None) -> str:
 
 
 def first_unmet(results: Sequence[Seen]) -> Seen:
-    """The earliest failure, or else the first result."""
-    unmet = [seen for seen in results if not seen.met]
-    return min(unmet, key=lambda seen: seen.time_s or 0) if unmet else results[0]
+    """The earliest failure, or else the least sure of the passes."""
+    if unmet := [seen for seen in results if not seen.met]:
+        return min(unmet, key=lambda seen: seen.time_s or 0)
+    return max(results, key=lambda seen: seen.basis == ASSUMED)

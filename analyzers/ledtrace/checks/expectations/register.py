@@ -86,7 +86,9 @@ class RegisterValue(OnRegisters):
             if value is None or early:
                 why = "that is before the capture begins" if early else "an unknown level or a gap hides it"
                 raise Unprovable(f"an unknown value {where}: {why}", time_s, device.name)
-            basis = "(assuming its power-on value)" if held.basis == ASSUMED else ""
+            by_default = value == device.chip.registers[number].reset
+            basis = "(assuming its power-on value)" if by_default else "(assumed)"
+            basis *= held.basis == ASSUMED
             actual = sentence(f"0x{value:02X} ({held.meaning})", where, basis)
-            results.append(Seen(value & self.mask == self.value, actual, time_s, device.name))
+            results.append(Seen(value & self.mask == self.value, actual, time_s, device.name, held.basis))
         return first_unmet(results)

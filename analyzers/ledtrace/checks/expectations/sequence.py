@@ -1,18 +1,20 @@
 """A sequence of register writes or of latched words."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import Axis
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations import register
-from ledtrace.checks.expectations.demand import WINDOW_KEYS, Demand, Seen, at_time, sentence
+from ledtrace.checks.expectations.demand import WINDOW_KEYS, Demand, Seen, Unprovable, at_time, sentence
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
 from ledtrace.results.sent import Sent
 from ledtrace_core.chip import Chip
+from ledtrace_core.drive import ASSUMED
 from ledtrace_core.errors import SpecError
 from ledtrace_core.units import plural
 
@@ -46,10 +48,7 @@ class InSequence(Demand):
     def compare(
         self, analysis: Checked, device: Device, wanted: list[Item], sent: Sent, show: Callable[[Any], str]
     ) -> Seen:
-        ends = (self.window.start, self.window.stop)
-        axis = Axis(
-            analysis.capture, *(end if end is None else analysis.prediction.exact_time(end) for end in ends)
-        )
+        axis = self._window(analysis)
         sent = sent.where(axis.in_window(sent.ticks))
         items = sent.items
         matched, stop = _follow(wanted, items, self.match)
@@ -58,7 +57,8 @@ class InSequence(Demand):
         time_s = axis.time_s(sent.ticks[shown]) if items else None
         if met:
             actual = sentence("them, the last", at_time(time_s)) if items else "nothing"
-        elif stop == len(items):
+            return self._qualified(Seen(True, actual, time_s, device.name), axis, sent, stop)
+        if stop == len(items):
             after = f" after {self.noun} {matched}" if matched else ""
             actual = f"no {show(wanted[matched])}{after}, in {plural(len(items), self.noun)}"
         else:
@@ -68,7 +68,28 @@ class InSequence(Demand):
             )
             if None in items[stop]:
                 actual += " (? is unknown: the capture does not show all of its bits)"
-        return Seen(met, actual, time_s, device.name)
+        return Seen(False, actual, time_s, device.name)
+
+    def _window(self, analysis: Checked) -> Axis:
+        ends = (self.window.start, self.window.stop)
+        return Axis(
+            analysis.capture, *(end if end is None else analysis.prediction.exact_time(end) for end in ends)
+        )
+
+    def _qualified(self, met: Seen, window: Axis, sent: Sent, stop: int) -> Seen:
+        """An exact list also says that nothing else was sent, which holds only where the capture runs."""
+        capture, times = window.capture, (window.from_s, window.to_s)
+        ticks = [window.tick_at(time) for time in times if time is not None]
+        if self.match == EXACT and any(not capture.start_tick <= tick <= capture.end_tick for tick in ticks):
+            recorded = f"the capture runs only {window.describe_capture()}"
+            if not sent.items:
+                raise Unprovable(f"no record of that time: {recorded}", device=met.device)
+            return replace(met, basis=ASSUMED, caveat=f"More may have been sent: {recorded}.")
+        if sent.doubtful is not None and sent.doubtful[:stop].any():
+            return replace(
+                met, basis=ASSUMED, caveat="A bit changed within its clock's own sample. Sample faster."
+            )
+        return met
 
 
 def _follow(wanted: list[Item], items: Sequence[Item], match: str) -> tuple[int, int]:
@@ -122,7 +143,7 @@ class Writes(InSequence, register.OnRegisters):
         wanted: list[Item] = [(self.number(device, name), value) for name, value in self.writes]
         sent = Sent.of_writes(device.writes, self.positions(device))
         return self.compare(
-            analysis, device, wanted, Sent(sent.ticks, [item[1:] for item in sent.items]), show
+            analysis, device, wanted, replace(sent, items=[item[1:] for item in sent.items]), show
         )
 
 
