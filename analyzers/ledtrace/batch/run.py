@@ -73,6 +73,7 @@ def _carry_out(check: Check, task: Task) -> Outcome:
         return _unreadable(task, task.source.message)
     try:
         analysis, outcome = check(task.source, task.fail_on)
+        analysis.axis.need_overlap()
         if task.report is not None:
             from ledtrace.report import write_report
 

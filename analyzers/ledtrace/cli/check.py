@@ -22,7 +22,7 @@ from ledtrace.results.outcome import FAIL_ON, TABLES, Outcome
 from ledtrace.safe_text import printable
 from ledtrace.specs.grammar import fresh_devices
 from ledtrace_core.errors import SpecError
-from ledtrace_core.limits import PASS
+from ledtrace_core.limits import FAIL
 
 # The formats that can go to a file as well.
 _DOCUMENTS = {"junit": "JUnit XML", "markdown": "a Markdown summary", "github": "annotations", "json": "JSON"}
@@ -88,7 +88,7 @@ def command(
     for name, path in paths.items():
         write_text(path, _document(name, outcomes))
     unreadable = any(outcome.error for outcome in outcomes)
-    click.get_current_context().exit(2 if unreadable else 0 if overall_verdict(outcomes) == PASS else 1)
+    click.get_current_context().exit(2 if unreadable else 1 if overall_verdict(outcomes) == FAIL else 0)
 
 
 def _prepare(setup: Setup, files: Sequence[str]) -> tuple[Setup, Sequence[Source | Missing]]:

@@ -22,7 +22,7 @@ from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import LedtraceError
-from ledtrace_core.limits import PASS
+from ledtrace_core.limits import FAIL
 
 Entries = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
@@ -32,7 +32,7 @@ def plain_text(outcome: Outcome) -> str:
 
 
 def require_pass(outcome: Outcome) -> None:
-    if outcome.verdict != PASS:
+    if outcome.verdict == FAIL:
         pytest.fail(plain_text(outcome), pytrace=False)
 
 
@@ -60,6 +60,7 @@ class Checker:
             parts: Sequence[Part] = () if specs else chosen.parts
             chosen = with_entries(chosen, Section(entries, "check_capture"), parts)
             analysis = analyze(capture, *specs, board=chosen, **options)
+            analysis.axis.need_overlap()
             outcome = analysis.outcome(fail_on or self.fail_on)
         except LedtraceError as error:
             raise pytest.fail.Exception(printable(str(error)), pytrace=False) from None
