@@ -10,8 +10,13 @@ if MYPY:
 
 
 class Canvas:
-    def __init__(self, decoder: "Any", annotations: int, packets: int) -> None:
-        self.put = decoder.put
+    """It takes ticks, of which 0 is the host's `first_sample`."""
+
+    def __init__(self, decoder: "Any", annotations: int, packets: int, first_sample: int = 0) -> None:
+        def put_shifted(start: int, end: int, output: int, data: object) -> None:
+            decoder.put(first_sample + start, first_sample + end, output, data)
+
+        self.put = put_shifted if first_sample else decoder.put
         self.annotations = annotations
         self._packets = packets
         self._classes = {id: number for number, (id, _) in enumerate(decoder.annotations)}

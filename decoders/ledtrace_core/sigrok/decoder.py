@@ -8,12 +8,14 @@ from ..errors import SpecError
 from ..timebase import Timebase
 from .canvas import Canvas
 from .declaration import attributes_of, bus_of, options_of
-from .view import View
 
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
     from typing import Any  # novermin (only mypy runs this)
+
+# What wait() raises after the last sample, in libsigrokdecode's master and in LogicAnalyzer.
+_ENDS_OF_INPUT = (EOFError, Exception)
 
 
 def decoder_for(chip_class: "type[Chip]") -> type:
@@ -21,14 +23,14 @@ def decoder_for(chip_class: "type[Chip]") -> type:
     # Not imported above: outside sigrok the module exists only while the shim runs.
     import sigrokdecode as srd
 
-    bus = bus_of(chip_class)
-
     class Decoder(srd.Decoder):  # type: ignore[misc]
         def __init__(self) -> None:
             self.reset()
 
         def reset(self) -> None:
+            """LogicAnalyzer calls this after start(), so the outputs' ids must outlive it."""
             self.samplerate = 0
+            self._run = None  # type: _Run | None
 
         def metadata(self, key: int, value: int) -> None:
             if key == srd.SRD_CONF_SAMPLERATE:
@@ -38,24 +40,70 @@ def decoder_for(chip_class: "type[Chip]") -> type:
             self.output_ids = self.register(srd.OUTPUT_ANN), self.register(srd.OUTPUT_PYTHON)
 
         def decode(self) -> None:
-            _decode(self, chip_class, bus, Canvas(self, *self.output_ids))
+            try:
+                self._run = _Run(self, chip_class)
+                self._run.follow()
+            except Exception as error:
+                if type(error) not in _ENDS_OF_INPUT:
+                    raise
+                self.end()
+
+        def end(self) -> None:
+            """DSView calls this while decode() still waits, and has the end in `last_samplenum`."""
+            run, self._run = self._run, None
+            if run is not None:
+                run.finish(self.last_samplenum if hasattr(self, "last_samplenum") else self.samplenum)
 
     for name, value in attributes_of(chip_class).items():
         setattr(Decoder, name, value)
     return Decoder
 
 
-def _decode(host: "Any", chip_class: "type[Chip]", bus: "Any", canvas: Canvas) -> None:
-    levels = host.wait({"skip": 0})
-    try:
-        chip = _configured(chip_class, host.options, levels)
-    except SpecError as error:
-        canvas.write(0, 0, "error", (str(error), "!"))  # PulseView keeps an exception's text to its log
-        raise
-    sample_s = Fraction(1, host.samplerate) if host.samplerate else None
-    timebase = Timebase(sample_s, sample_s) if sample_s else None
-    follower, view = bus.follow(chip, timebase, canvas, 0, levels)
-    _follow(host, follower, view, levels)
+class _Run:
+    """One pass over the host's samples. Ticks count from the first of them, which in DSView need not be 0.
+
+    DSView's wait() refills one tuple, and fails while anyone holds it. So each result is copied at once,
+    through iter(), since tuple() alone would hand back the same object.
+    """
+
+    def __init__(self, host: "Any", chip_class: "type[Chip]") -> None:
+        self._host = host
+        levels = tuple(iter(host.wait({"skip": 0})))
+        self._first_sample = max(host.samplenum, 0)  # LogicAnalyzer says -1
+        self._edges = [{index: "e"} for index, level in enumerate(levels) if level != ABSENT]
+        annotations, packets = host.output_ids
+        canvas = Canvas(host, annotations, packets, self._first_sample)
+        try:
+            chip = _configured(chip_class, host.options, levels)
+        except SpecError as error:
+            canvas.write(0, 0, "error", (str(error), "!"))  # PulseView keeps an exception's text to its log
+            raise
+        sample_s = Fraction(1, host.samplerate) if host.samplerate else None
+        timebase = Timebase(sample_s, sample_s) if sample_s else None
+        self._follower, self._view = bus_of(chip_class).follow(chip, timebase, canvas, 0, levels)
+
+    def follow(self) -> None:
+        """Wake on every edge, and whenever a result falls due: on 0.5.3 the input ends unannounced."""
+        host, view, edges, first_sample = self._host, self._view, self._edges, self._first_sample
+        wait, step = host.wait, self._follower.step
+        alarm = {"skip": 0}
+        edges_or_alarm = edges + [alarm]
+        levels = tuple(iter(wait(edges)))
+        view.begin(host.samplenum - first_sample)
+        while True:
+            tick = host.samplenum - first_sample
+            due = step(tick, levels)
+            if tick >= view.due:
+                view.wake(tick)
+            if view.due < due:
+                due = view.due
+            alarm["skip"] = due - tick if due > tick else 1
+            levels = tuple(iter(wait(edges_or_alarm if due < NEVER else edges)))
+
+    def finish(self, sample: int) -> None:
+        tick = max(sample - self._first_sample, 0)
+        self._follower.finish(tick)
+        self._view.finish(tick)
 
 
 def _configured(chip_class: "type[Chip]", options: "dict[str, str]", levels: "Sequence[int]") -> Chip:
@@ -64,25 +112,3 @@ def _configured(chip_class: "type[Chip]", options: "dict[str, str]", levels: "Se
             raise SpecError("{}: no signal for pin {}. Assign it a channel.".format(chip_class.id, pin.key))
     typed = [(option, str(options[option.key]).strip()) for option in options_of(chip_class)]
     return chip_class({option.key: text for option, text in typed if text not in ("", option.default)})
-
-
-def _follow(host: "Any", follower: "Any", view: View, levels: "Sequence[int]") -> None:
-    """Wake on every edge, and whenever a result falls due: on 0.5.3 the input ends unannounced."""
-    edges = [{index: "e"} for index, level in enumerate(levels) if level != ABSENT]  # type: list[Any]
-    alarm = {"skip": NEVER}
-    conditions, wait, step = edges + [alarm], host.wait, follower.step
-    try:
-        levels = wait(edges)
-        view.begin(host.samplenum)
-        while True:
-            tick = host.samplenum
-            due = step(tick, levels)
-            if tick >= view.due:
-                view.wake(tick)
-            if view.due < due:
-                due = view.due
-            alarm["skip"] = due - tick if due > tick else 1
-            levels = wait(conditions)
-    except EOFError:
-        follower.finish(host.samplenum)
-        view.finish(host.samplenum)
