@@ -3,35 +3,35 @@
 import importlib
 import pkgutil
 from functools import cache
+from typing import TYPE_CHECKING
 
 import ledtrace_core.chips
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError, suggestion
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint, EntryPoints
 
 ENTRY_POINT_GROUP = "ledtrace.chips"
 
 
 @cache
 def built_in_chips() -> dict[str, type[Chip]]:
-    package = ledtrace_core.chips
-    names = [module.name for module in pkgutil.iter_modules(package.__path__)]
-    chips = [importlib.import_module(f"{package.__name__}.{name}").CHIP for name in names]
+    chips = map(_built_in, _module_names())
     return {chip.id: chip for chip in sorted(chips, key=lambda chip: (not chip.outputs, chip.id))}
 
 
 def chip_ids() -> list[str]:
-    from importlib.metadata import entry_points
-
-    registered = entry_points(group=ENTRY_POINT_GROUP).names
-    return [*built_in_chips(), *sorted(registered - built_in_chips().keys())]
+    return [*built_in_chips(), *sorted(_registered().names - built_in_chips().keys())]
 
 
 def find_chip(name: str) -> type[Chip]:
     """The chip of this id, as it is or as a datasheet prints it (`OTC-043`)."""
     wanted = _plain(name)
-    for chip_id, chip in built_in_chips().items():
-        if _plain(chip_id) == wanted:
-            return chip
+    # A chip's file is named as its id, less any leading digits. Trying that first spares importing all.
+    for module in sorted(_module_names(), key=lambda module: not wanted.endswith(_plain(module))):
+        if _plain(_built_in(module).id) == wanted:
+            return _built_in(module)
     known = chip_ids()
     for chip_id in known:
         if _plain(chip_id) == wanted:
@@ -39,19 +39,38 @@ def find_chip(name: str) -> type[Chip]:
     raise SpecError(f"no chip {name!r}.{suggestion(name, known)} The chips are {', '.join(known)}.")
 
 
+def entry_point(chip_id: str) -> "EntryPoint":
+    """Where another package keeps a chip."""
+    return _registered()[chip_id]
+
+
 def _plain(name: str) -> str:
     return name.strip().lower().replace("-", "").replace("_", "")
 
 
-def _load_registered(chip_id: str) -> type[Chip]:
+@cache
+def _module_names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(ledtrace_core.chips.__path__)]
+
+
+def _built_in(module: str) -> type[Chip]:
+    chip: type[Chip] = importlib.import_module(f"{ledtrace_core.chips.__name__}.{module}").CHIP
+    return chip
+
+
+def _registered() -> "EntryPoints":
     from importlib.metadata import entry_points
 
-    entry = entry_points(group=ENTRY_POINT_GROUP)[chip_id]
+    return entry_points(group=ENTRY_POINT_GROUP)
+
+
+def _load_registered(chip_id: str) -> type[Chip]:
+    entry = entry_point(chip_id)
     remedy = "Mend or uninstall the package that registers it."
     try:
         chip = entry.load()
     except Exception as error:  # somebody else's import can raise anything
         raise SpecError(f"chip {chip_id} ({entry.value}) does not load: {error!r}. {remedy}") from error
     if not (isinstance(chip, type) and issubclass(chip, Chip) and chip.bus and chip.id == chip_id):
-        raise SpecError(f"{entry.value} is no ShiftChip or I2cChip with the id {chip_id!r}. {remedy}")
+        raise SpecError(f"{entry.value} is no chip class with the id {chip_id!r}. {remedy}")
     return chip
