@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 from checks.boards import status, strip
-from ledtrace import I2cTiming, ShiftTiming, Waveform
+from ledtrace import I2cTiming, ShiftTiming, Waveform, i2c
+
+approx = pytest.approx
 
 
 @pytest.fixture
@@ -71,3 +73,129 @@ def test_two_silent_captures_are_not_called_the_same(cli):
     waveform.save(Path("a.vcd"))
     result = cli("diff", "a.vcd", "a.vcd", "-c", "sgm31323")
     assert (result.exit_code, "nothing to compare" in result.stderr) == (2, True)
+
+
+def timed(*holds_us, spec="74hc595", timing=None, delay=1):
+    """All on and all off by turns, with a pause after each frame."""
+    waveform = Waveform().wait(delay)
+    chain = waveform.shift(spec, timing)
+    for index, hold_us in enumerate(holds_us):
+        chain.frame(0 if index % 2 else 0xFF)
+        waveform.wait(hold_us * 1000)
+    return waveform
+
+
+def durations(result):
+    return [(each["kind"], each["old"], each["new"]) for each in result[1]["devices"][0]["durations"]]
+
+
+def test_a_blink_that_sticks_differs(cli, diff):
+    result = diff(timed(*[500_000] * 4), timed(20, 999_980, 20, 999_980), "74hc595:chain=1")
+    assert (result[0], durations(result)) == (1, [("hold", approx(0.5, abs=1e-4), approx(20e-6, abs=3e-5))])
+    assert (
+        "after frame 1, the outputs hold 500 ms -> "
+        in cli("diff", "old.vcd", "new.vcd", "-c", "74hc595").stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("new_ms", "flags", "code"),
+    [
+        (108, (), 0),
+        (115, (), 1),
+        (115, ("--tolerance", "20%"), 0),
+        (108, ("--tolerance", "5%"), 1),
+        (108, ("--tolerance", "9ms"), 0),
+        (108, ("--tolerance", "7ms"), 1),
+    ],
+)
+def test_the_tolerance_of_a_hold(diff, new_ms, flags, code):
+    assert diff(timed(100_000, 100_000, 9), timed(new_ms * 1000, 100_000, 9), "74hc595", *flags)[0] == code
+
+
+def test_how_long_the_capture_runs_on_does_not_count(diff):
+    assert diff(timed(9000, 9000, 10), timed(9000, 9000, 900_000, delay="1s"), "74hc595")[0] == 0
+
+
+def test_a_hiccup_is_jitter_but_a_software_pwm_is_not(diff):
+    assert diff(timed(*[100] * 9), timed(100, 700, *[100] * 7), "74hc595")[0] == 0
+    assert diff(timed(*[900, 100] * 5), timed(*[100, 900] * 5), "74hc595")[0] == 1
+
+
+def test_a_slow_bus_does_not_lengthen_the_states(diff):
+    slow = ShiftTiming(*[400_000] * 2, 200_000, *[400_000] * 3)
+    assert diff(timed(*[0] * 20), timed(*[0] * 20, timing=slow), "74hc595")[0] == 0
+    assert diff(timed(*[5000] * 20), timed(*[5000] * 20, timing=slow), "74hc595")[0] == 0
+    writes = [(0, 0x18), (4, 1), *((6, code) for code in range(100))]
+    assert diff(status(*writes), status(*writes, timing=I2cTiming.fast()), "sgm31323")[0] == 0
+
+
+def dimmed(on_us, period_us=1000, word=0xFF, cycles=10):
+    waveform = frames(word, spec="74hc595").set("OE", 1)
+    for _ in range(cycles):
+        waveform.set("OE", 0).wait(on_us * 1000).set("OE", 1).wait((period_us - on_us) * 1000)
+    return waveform.wait("10ms")
+
+
+def test_the_duty_of_an_enable_pin(diff):
+    result = diff(dimmed(900), dimmed(50), "74hc595")
+    assert (result[0], durations(result)) == (1, [("duty", approx(0.9), approx(0.05))])
+    assert diff(dimmed(50), dimmed(100), "74hc595")[0] == 1
+    assert diff(dimmed(500), dimmed(520), "74hc595")[0] == 0
+    assert diff(dimmed(500), dimmed(50, period_us=100, cycles=100), "74hc595")[0] == 0
+    assert diff(dimmed(900, word=0), dimmed(50, word=0), "74hc595")[0] == 0
+
+
+def multiplexed(on_us, timing=None):
+    waveform = Waveform().set("OE", 1)
+    chain = waveform.shift("74hc595", timing)
+    for row in range(8):
+        chain.frame(1 << row)
+        waveform.set("OE", 0).wait(on_us * 1000).set("OE", 1).wait((100 - on_us) * 1000)
+    return waveform.wait("1ms")
+
+
+def test_one_enable_pulse_a_frame(diff):
+    assert [kind for kind, *_ in durations(diff(multiplexed(90), multiplexed(5), "74hc595"))] == ["duty"]
+    assert diff(multiplexed(50), multiplexed(50, ShiftTiming(9000, 9000, 5000)), "74hc595")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        ([(4, 1), (6, 9)], [(4, 1), (6, 9), (4, 1), (6, 9)], 0),
+        # The reset undoes the first write, so the second is no repeat.
+        ([(6, 9), (0, 5), (6, 9), (7, 1)], [(6, 9), (0, 5), (7, 1)], 1),
+        # Restarting the timers acts each time.
+        ([(0, 6), (7, 1), (0, 6)], [(0, 6), (7, 1)], 1),
+    ],
+)
+def test_only_what_changes_nothing_is_a_repeat(diff, old, new, code):
+    def drawn(writes):
+        notation = (
+            f"S 60 A {reg:02X} A {value:02X} {'N' if (reg, value) == (0, 5) else 'A'} P"
+            for reg, value in writes
+        )
+        return i2c(" ".join(notation))
+
+    assert diff(drawn(old), drawn(new), "sgm31323", "--ignore-repeats")[0] == code
+
+
+def test_a_refreshed_state_may_have_begun_before_the_capture(diff):
+    def refreshed(*words):
+        waveform = Waveform()
+        for word in words:
+            waveform.shift("74hc595").frame(word)
+            waveform.wait("10ms")
+        return waveform
+
+    assert diff(refreshed(1, 2, 2, 3), refreshed(1, 1, 1, 2, 2, 3), "74hc595", "--ignore-repeats")[0] == 0
+    assert diff(refreshed(1, 2, 2, 3), refreshed(1, 2, 2, 2, 3), "74hc595", "--ignore-repeats")[0] == 1
+
+
+def test_unknown_words_are_not_called_the_same(cli):
+    waveform = Waveform()
+    waveform.shift("74hc595").clock("1111111x").latch()
+    waveform.save("a.vcd")
+    result = cli("diff", "a.vcd", "a.vcd", "-c", "74hc595")
+    assert (result.exit_code, "cannot be called the same" in result.stderr) == (2, True)

@@ -5,8 +5,10 @@ import click
 
 from ledtrace.checks.board import choose_board
 from ledtrace.checks.diff import compare
+from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE
+from ledtrace.checks.syntax.values import Allowance
 from ledtrace.cli.loading import Setup, warn_of_setup
-from ledtrace.cli.options import analysis_options
+from ledtrace.cli.options import analysis_options, parsed_by
 from ledtrace.cli.terminal import print_json, print_lines
 from ledtrace.outputs.diff_text import diff_lines
 
@@ -15,7 +17,17 @@ from ledtrace.outputs.diff_text import diff_lines
 @click.argument("old")
 @click.argument("new")
 @analysis_options
-@click.option("--ignore-repeats", is_flag=True, help="Skip a frame or write that only repeats the last one.")
+@click.option(
+    "--ignore-repeats", is_flag=True, help="Skip a frame or write that changes nothing in the chip."
+)
+@click.option(
+    "--tolerance",
+    metavar="SHARE|TIME",
+    default=str(DEFAULT_TOLERANCE).replace(" ", ""),
+    show_default=True,
+    callback=parsed_by(Allowance.parser("s")),
+    help="How far the time that a state lasts, or an enable pin's duty, may differ.",
+)
 @click.option(
     "--format",
     "format_name",
@@ -24,10 +36,13 @@ from ledtrace.outputs.diff_text import diff_lines
     show_default=True,
     help="Output format.",
 )
-def command(old: str, new: str, ignore_repeats: bool, format_name: str, **options: Any) -> None:
+def command(
+    old: str, new: str, ignore_repeats: bool, tolerance: Allowance, format_name: str, **options: Any
+) -> None:
     """Tell whether two captures light the LEDs alike.
 
-    Clock speed, start time and jitter do not count. Exit code 1 means that what was sent differs.
+    Clock speed, start time and jitter do not count. Exit code 1 means that they differ in what was sent,
+    in how long a state lasts, or in the duty of an enable pin.
     """
     setup = Setup(**options)
     # Both captures must be read as the same devices, though only one may lie beside the board file.
@@ -37,7 +52,7 @@ def command(old: str, new: str, ignore_repeats: bool, format_name: str, **option
     analyses = [replace(setup, board=board).analyze(source) for source in (old, new)]
     for analysis in analyses:
         warn_of_setup(analysis)
-    comparison = compare(analyses[0], analyses[1], ignore_repeats)
+    comparison = compare(analyses[0], analyses[1], ignore_repeats, tolerance)
     if format_name == "json":
         print_json({"verdict": comparison.verdict} | asdict(comparison))
     else:

@@ -46,6 +46,9 @@ def _device(device: DeviceComparison) -> Iterator[str]:
             when = "" if time_s is None else f"at {format_time(time_s)}: "
             yield from labelled(side, "nothing more" if text is None else when + text)
         yield from _currents("after it", difference.currents)
+    for change in device.durations:
+        times = (format_time(time_s or 0) for time_s in (change.old_time_s, change.new_time_s))
+        yield from labelled(change.kind, "{} (old at {}, new at {})".format(change.message, *times))
     yield from _currents("in the end", device.final_currents)
 
 

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
 
 from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
+from ledtrace.checks.syntax.values import Allowance
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
-
-# The duty of a PWM that firmware makes on a pin jitters by about this share.
-_PWM_JITTER = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,18 +22,18 @@ class State:
     mA: float | None
     text: str
     pattern: str = ""
-    jitters: bool = False
+    slack_mA: float = 0.0  # how far a PWM that firmware makes may stray
 
     @classmethod
     def of(cls, drive: Drive) -> "State":
         text = drive.describe() if drive.mA is not None else "unknown"
-        return cls(drive.mA, text, text if drive.pattern else "")
+        return cls(drive.mA, text, text if drive.pattern or drive.pwm_s else "")
 
     def agrees_with(self, other: "State") -> bool:
         if self.mA is None or other.mA is None:
             return self.mA == other.mA
-        tolerance = _PWM_JITTER if self.jitters or other.jitters else 1e-9
-        return self.pattern == other.pattern and math.isclose(self.mA, other.mA, rel_tol=tolerance)
+        slack_mA = max(self.slack_mA, other.slack_mA)
+        return self.pattern == other.pattern and math.isclose(self.mA, other.mA, abs_tol=slack_mA)
 
 
 # By position and output.
@@ -66,9 +66,9 @@ def by_output(device: Device, states: Iterable[State]) -> States:
     return dict(zip(keys, states, strict=True))
 
 
-def final_changes(old: Checked, new: Checked, device: str) -> list[CurrentChange]:
+def final_changes(old: Checked, new: Checked, device: str, tolerance: Allowance) -> list[CurrentChange]:
     """How the LEDs are left, which enable and mode pins decide as well as the words."""
-    return changes(new, device, _final(old, device), _final(new, device))
+    return changes(new, device, _final(old, device, tolerance), _final(new, device, tolerance))
 
 
 def last_tick(analysis: Checked) -> int:
@@ -79,13 +79,16 @@ def last_tick(analysis: Checked) -> int:
     return max([analysis.prediction.tick_at(END), *changes])
 
 
-def _final(analysis: Checked, device: str) -> States:
+def _final(analysis: Checked, device: str, tolerance: Allowance) -> States:
     tick = last_tick(analysis)
     [own] = [each for each in analysis.devices if each.name == device]
-    return by_output(own, map(_state, own.activity.drives_at(tick), summarize(own, tick)))
+    return by_output(own, map(partial(_state, tolerance), own.activity.drives_at(tick), summarize(own, tick)))
 
 
-def _state(drive: Drive, summary: Summary) -> State:
-    if drive.pattern or summary.period_s is None:
+def _state(tolerance: Allowance, drive: Drive, summary: Summary) -> State:
+    if drive.pattern or drive.pwm_s or not summary.on_s or summary.average_mA is None:
         return State.of(drive)
-    return State(summary.average_mA, f"{format_current(summary.average_mA)} on average, by PWM", jitters=True)
+    slack_mA = summary.average_mA * float(tolerance.of(Fraction(summary.on_s))) / summary.on_s
+    return State(
+        summary.average_mA, f"{format_current(summary.average_mA)} on average, by PWM", slack_mA=slack_mA
+    )

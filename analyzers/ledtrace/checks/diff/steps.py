@@ -1,12 +1,15 @@
 """A device's traffic as steps to compare, and the first step at which two captures part."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
 
 from ledtrace.buses.device import Device
+from ledtrace.capture import Mask
+from ledtrace.capture.arrays import NEVER, first_of_run, last_of_run
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick
 from ledtrace.results import sent as kinds
@@ -32,6 +35,21 @@ class Steps(ABC):
     unit: str
     device: Device
     sent: Sent
+    begins_amid_repeats = False  # so the first state may have begun before the capture did
+
+    def changes_outputs(self) -> Mask:
+        """For each step."""
+        return self.differs_from_last()
+
+    def differs_from_last(self) -> Mask:
+        items = self.sent.items
+        return np.array(
+            [index == 0 or item != items[index - 1] for index, item in enumerate(items)], np.bool_
+        )
+
+    def is_news(self) -> Mask:
+        """False for a repeat, which changes nothing in the chip."""
+        return self.differs_from_last()
 
     @abstractmethod
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
@@ -49,6 +67,25 @@ class Writes(Steps):
     def __init__(self, device: Device, writes: kinds.Writes) -> None:
         self.device = device
         self.sent = Sent.of_writes(writes, device.positions)
+
+    def changes_outputs(self) -> Mask:
+        """A write may take effect later, as at a STOP, so all up to the next write counts."""
+        ticks, changes = self.sent.ticks, self.device.activity.ticks[1:]
+        next_ticks = np.append(ticks, NEVER)[np.searchsorted(ticks, ticks, side="right")]
+        return np.asarray(np.searchsorted(changes, next_ticks) > np.searchsorted(changes, ticks))
+
+    def is_news(self) -> Mask:
+        """After a command such as a reset, no register can be taken to hold what it was last given."""
+        held: defaultdict[object, dict[int, int | None]] = defaultdict(dict)
+        alone = first_of_run(self.sent.ticks) & last_of_run(self.sent.ticks)
+        news = alone & np.isin(self.sent.ticks, self.device.activity.ticks)  # the outputs show that it acts
+        for index, (position, register, value) in enumerate(self.sent.items):
+            assert register is not None
+            if value is None or self.device.chip.is_command(register, value):
+                held[position].clear()
+            news[index] |= value is None or held[position].get(register) != value
+            held[position][register] = value
+        return news
 
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
         position, register, value = self.sent.items[index]
@@ -73,6 +110,9 @@ class Transfers(Steps):
             for row in self._rows.values()
         ]
         self.sent = Sent(np.array(list(self._rows), np.int64), items)
+
+    def changes_outputs(self) -> Mask:
+        return np.zeros(len(self.sent.ticks), np.bool_)
 
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
         return describe_transfer(self._rows[int(self.sent.ticks[index])])
@@ -123,19 +163,10 @@ def steps_of(device: Device, ignore_repeats: bool) -> Steps:
         steps = Transfers(device, device.transfers)
     steps.sent = steps.sent.where(device.axis.in_window(steps.sent.ticks))
     if ignore_repeats:
-        steps.sent = steps.sent.where(np.array(_is_news(steps), np.bool_))
+        news = steps.is_news()
+        steps.begins_amid_repeats = not news[:2].all()
+        steps.sent = steps.sent.where(news)
     return steps
-
-
-def _is_news(steps: Steps) -> list[bool]:
-    """Whether each step differs from the one before it; for a write, from the last to that register."""
-    last: dict[object, object] = {}
-    news = []
-    for item in steps.sent.items:
-        place = item[:2] if isinstance(steps, Writes) else None
-        news.append(last.get(place) != item)
-        last[place] = item
-    return news
 
 
 def first_difference(old: Checked, new: Checked, before: Steps, after: Steps) -> Difference | None:
