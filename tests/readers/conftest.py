@@ -1,6 +1,6 @@
 import pytest
 
-from ledtrace.readers import archive, text
+from ledtrace.readers.shared import archive, text
 
 
 @pytest.fixture(params=["whole", "small blocks"])

@@ -150,5 +150,5 @@ def test_vcd_and_sr_import_nothing_heavy_and_leave_sigpipe_alone(tmp_path):
     paths = [write(busy_capture(), tmp_path) for write in (write_vcd, write_sr)]
     modules = subprocess.check_output([sys.executable, "-c", program, *paths], text=True).split()
     assert "ledtrace.readers.sigrok" in modules
-    heavy = ("pandas", "wellen", "saleae", "readers.table", "dsview")
+    heavy = ("pandas", "readers.fst", "saleae", "readers.table", "dsview")
     assert [module for module in modules if any(word in module for word in heavy)] == []

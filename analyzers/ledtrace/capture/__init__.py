@@ -83,3 +83,4 @@ class Capture:
     origin_s: Fraction = Fraction(0)
     analog: dict[str, AnalogSignal] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()  # what the user should know of the file, such as a cut-off end
+    notes: tuple[str, ...] = ()  # how a sound file was read, such as which of its columns are left out

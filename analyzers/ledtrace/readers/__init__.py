@@ -2,25 +2,25 @@
 
 import os
 from fractions import Fraction
-from typing import TYPE_CHECKING, TypeAlias, Union
 
 from ledtrace.capture import Capture
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import CaptureError
 
-from .detect import group_sources, is_capture, read_paths
-from .limits import ReadLimits
-from .problems import Unreadable
-from .request import Progress, Request, Select
+from .formats import Source, export_folder, group_sources, is_capture, read_paths
+from .shared.problems import Unreadable
+from .shared.request import Progress, ReadLimits, Request, Select
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from vcdvcd import VCDVCD
-
-__all__ = ["Progress", "ReadLimits", "Select", "Source", "group_sources", "is_capture", "read_capture"]
-
-Source: TypeAlias = Union[str, os.PathLike[str], "Sequence[str | os.PathLike[str]]", "VCDVCD"]
+__all__ = [
+    "Progress",
+    "ReadLimits",
+    "Select",
+    "Source",
+    "export_folder",
+    "group_sources",
+    "is_capture",
+    "read_capture",
+]
 
 _DEFAULT_LIMITS = ReadLimits()
 

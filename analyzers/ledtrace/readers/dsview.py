@@ -4,13 +4,13 @@ import numpy as np
 
 from ledtrace.capture import Capture, Channel, Levels, Ticks
 
-from .archive import Archive
-from .collect import EdgeCollector, changes_in
-from .problems import Unreadable, quoted
-from .request import Request, unique_names
-from .roles import Roles, field, items, parse_json, roles_by_channel
-from .settings import numbered_names, parse_rate, parse_sections, whole_number
-from .timebase import sampled_capture
+from .shared.archive import Archive
+from .shared.assemble import sampled_capture
+from .shared.collect import EdgeCollector, changes_in
+from .shared.ini import numbered_names, parse_rate, parse_sections, whole_number
+from .shared.problems import Unreadable, quoted
+from .shared.request import Request, unique_names
+from .shared.roles import Roles, field, items, parse_json, roles_by_channel
 
 _EXPORT = "Export it from DSView as CSV"
 

@@ -2,22 +2,28 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ledtrace.capture import AnalogSignal, Capture, Channel, Signal
+from ledtrace.capture import AnalogSignal, Capture, Channel, Signal, Ticks
 
-from .archive import Archive
-from .collect import EdgeCollector, VoltCollector, analog_signal
-from .parallel import work_ahead
-from .problems import Unreadable, quoted
-from .request import Request, unique_names
-from .settings import numbered_names, parse_rate, parse_sections, whole_number
-from .sigrok_samples import Scanned, scan_samples
-from .timebase import sampled_capture
+from .shared.archive import Archive
+from .shared.assemble import sampled_capture
+from .shared.collect import EdgeCollector, VoltCollector, analog_signal, changes_in
+from .shared.ini import numbered_names, parse_rate, parse_sections, whole_number
+from .shared.parallel import work_ahead
+from .shared.problems import Unreadable, quoted
+from .shared.request import Request, unique_names
 
 _LARGEST_UNIT = 1024
 _MEMBER_FOR_ONE_THREAD = 10 << 20  # libsigrok's largest chunk
+
+
+class _Scanned(NamedTuple):
+    samples: int
+    signals: dict[str, Signal]  # ticks count from the piece's first sample
 
 
 def read_sigrok(archive: Archive, request: Request) -> Capture:
@@ -99,20 +105,20 @@ def _shares(archive: Archive, members: list[str], unit: int) -> Iterator[Iterato
             yield from (iter([piece]) for piece in archive.pieces(member, unit))
 
 
-def _scan_pieces(pieces: Iterator[bytes], unit: int, bits: dict[str, int]) -> list[Scanned]:
+def _scan_pieces(pieces: Iterator[bytes], unit: int, bits: dict[str, int]) -> list[_Scanned]:
     scanned = []
     edges = 0
     while edges < 1_000_000 and (piece := next(pieces, None)):
-        scanned.append(scan_samples(piece, unit, bits))
+        scanned.append(_scan_samples(piece, unit, bits))
         edges += sum(signal.edge_count for signal in scanned[-1].signals.values())
     return scanned
 
 
 def _then_the_rest(
-    done: list[Scanned], pieces: Iterable[bytes], unit: int, bits: dict[str, int]
-) -> Iterator[Scanned]:
+    done: list[_Scanned], pieces: Iterable[bytes], unit: int, bits: dict[str, int]
+) -> Iterator[_Scanned]:
     yield from done
-    yield from (scan_samples(piece, unit, bits) for piece in pieces)
+    yield from (_scan_samples(piece, unit, bits) for piece in pieces)
 
 
 def _read_analog(
@@ -131,3 +137,44 @@ def _read_analog(
     volts = {name: collector.finished(name) for name in members}
     ticks = np.arange(max(map(len, volts.values()), default=0), dtype=np.int64)
     return {name: analog_signal(name, ticks[: len(values)], values) for name, values in volts.items()}
+
+
+def _scan_samples(piece: bytes, unit: int, bits: dict[str, int]) -> _Scanned:
+    column_bytes = unit if unit in (2, 4, 8) else 1
+    column_bits = 8 * column_bytes
+    samples = np.frombuffer(piece, f"<u{column_bytes}").reshape(-1, unit // column_bytes)
+    signals = {}
+    for column in {bit // column_bits for bit in bits.values()}:
+        masks = {name: 1 << bit % column_bits for name, bit in bits.items() if bit // column_bits == column}
+        ticks, values = _changes(np.ascontiguousarray(samples[:, column]), sum(set(masks.values())))
+        for name, mask in masks.items():
+            levels = (values & mask != 0).view(np.uint8)
+            own = changes_in(levels)
+            signals[name] = Signal(ticks[own], levels[own])
+    return _Scanned(len(samples), signals)
+
+
+def _changes(samples: NDArray[Any], mask: int) -> tuple[Ticks, NDArray[Any]]:
+    """The first sample and each that differs from the one before, in the bits of the mask."""
+    per_word = 8 // samples.itemsize
+    busy = _busy_words(samples, per_word)
+    if busy is None:
+        ticks = changes_in(samples & mask)
+        return ticks, samples[ticks]
+    values = samples.view(np.uint64)[busy].view(samples.dtype) & mask
+    changes = changes_in(values)
+    return busy[changes // per_word] * per_word + changes % per_word, values[changes]
+
+
+def _busy_words(samples: NDArray[Any], per_word: int) -> Ticks | None:
+    """On a quiet bus, only the 8-byte words that differ from the one before need a closer look."""
+    if len(samples) % per_word:
+        return None
+    words = samples.view(np.uint64)
+    busy = changes_in(words)
+    if len(busy) > len(words) // 8:
+        return None
+    # A word also repeats under a clock whose period divides it; then it has changes within itself.
+    repeated = words[busy[np.diff(busy, append=len(words)) > 1]]
+    bits = np.uint64(8 * samples.itemsize)
+    return busy if per_word == 1 or (repeated >> bits == repeated << bits >> bits).all() else None

@@ -8,8 +8,8 @@ import numpy as np
 
 from ledtrace.capture import Levels, Mask
 
-from ..problems import BadText, quoted
-from ..words import Offsets, Text
+from ..shared.byte_arrays import Offsets, Text
+from ..shared.problems import BadText, quoted
 from .shape import COMMENT_MARKS
 
 _NEWLINE = ord("\n")

@@ -1,4 +1,4 @@
-"""Read a table: find its layout, scan its rows, and place them in time."""
+"""Read a table: plan its columns, scan its rows, and place them in time."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,33 +8,33 @@ import numpy as np
 
 from ledtrace.capture import Capture, Channel, Ticks
 
-from ..parallel import work_ahead
-from ..problems import Unreadable
-from ..request import Request
-from ..text import TextStream
-from ..timebase import PICOSECOND, sampled_capture, timed_capture
+from ..shared.assemble import PICOSECOND, sampled_capture, timed_capture
+from ..shared.grid import steady_clock
+from ..shared.parallel import work_ahead
+from ..shared.problems import Unreadable
+from ..shared.request import Request
+from ..shared.text import TextStream
 from .joined import ROWS_FOR_THE_GRID, Table
-from .layout import Layout, find_layout
-from .steady import steady_clock
+from .plan import Plan, find_plan
 
 _FORMAT = "CSV"
 
 
 def read_table(stream: TextStream, request: Request) -> Capture:
-    layout = find_layout(stream.head)
-    channels = [column.channel for column in layout.columns.values()]
-    columns = [layout.columns[pick.name] for pick in request.choose(channels)]
-    table = Table(layout, columns, request)
-    blocks = _after_lines(layout.skipped_lines, stream.blocks())
+    plan = find_plan(stream.head)
+    channels = [column.channel for column in plan.columns.values()]
+    columns = [plan.columns[pick.name] for pick in request.choose(channels)]
+    table = Table(plan, columns, request)
+    blocks = _after_lines(plan.skipped_lines, stream.blocks())
     for _, result in work_ahead(table.scan, blocks):
         table.add(result)
     table.finish(stream.unfinished)
     if not table.rows:
         raise Unreadable("has no whole row of samples. Export the capture again")
-    if layout.axis.kind == "samples":
-        return _counted_capture(table, layout, channels, request)
+    if plan.time.kind == "samples":
+        return _counted_capture(table, plan, channels, request)
     if table.keeps_rows:
-        return _scope_capture(table, layout, channels, request)
+        return _scope_capture(table, plan, channels, request)
     # The first and last rows mark the ends of the export, which need not lie on samples.
     inner_rows = table.finished_row_ticks()[1 : min(table.rows - 1, ROWS_FOR_THE_GRID)]
     signals = table.edges.finished(table.span[0])
@@ -45,7 +45,7 @@ def read_table(stream: TextStream, request: Request) -> Capture:
         signals,
         {},
         table.span,
-        layout.rate_hz,
+        plan.rate_hz,
         [inner_rows],
         _steady_rate(table, inner_rows),
     )
@@ -71,25 +71,25 @@ def _after_lines(count: int, blocks: Iterator[bytes]) -> Iterator[bytes]:
             yield block
 
 
-def _counted_capture(table: Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
+def _counted_capture(table: Table, plan: Plan, channels: list[Channel], request: Request) -> Capture:
     start, end = table.span
     signals, analog = (
         table.signals_at(table.finished_row_ticks())
         if table.keeps_rows
         else (table.edges.finished(start), {})
     )
-    rate = layout.rate_hz
-    if layout.axis.lacks_unit:
+    rate = plan.rate_hz
+    if plan.time.lacks_unit:
         rate = None
         if not request.samplerate_hz:
             request.warn("the time column has no unit. Name it in the heading, as in `Time [ns]`")
-    zero = -layout.start_s * (request.samplerate_hz or rate or 0)
+    zero = -plan.start_s * (request.samplerate_hz or rate or 0)
     return sampled_capture(
         request, _FORMAT, channels, signals, rate, end, start_tick=start, zero_tick=zero, analog=analog
     )
 
 
-def _scope_capture(table: Table, layout: Layout, channels: list[Channel], request: Request) -> Capture:
+def _scope_capture(table: Table, plan: Plan, channels: list[Channel], request: Request) -> Capture:
     """The rows' spacing is the resolution: an export may have fewer rows than its stated rate gave."""
     ticks = table.finished_row_ticks()
     clock = steady_clock(ticks)
@@ -105,6 +105,6 @@ def _scope_capture(table: Table, layout: Layout, channels: list[Channel], reques
     capture = sampled_capture(
         request, _FORMAT, channels, signals, rate, span[1], start_tick=span[0], analog=analog
     )
-    is_stated = layout.rate_hz is not None and abs(layout.rate_hz / rate - 1) < 1e-3
+    is_stated = plan.rate_hz is not None and abs(plan.rate_hz / rate - 1) < 1e-3
     source = capture.rate_source if request.samplerate_hz or is_stated else "inferred"
     return replace(capture, tick_s=tick_s, origin_s=origin_s, rate_source=source)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from ledtrace_core.errors import SpecError
 from ledtrace_core.units import parse_quantity
 
-from ..settings import parse_rate
+from ..shared.ini import parse_rate
 from .shape import COMMENT_MARKS, NUMBER, TIME_HEADING, Row, Shape, trimmed
 
 SECONDS = {
@@ -55,10 +55,10 @@ class Headings:
 
 def read_headings(shape: Shape) -> Headings:
     preamble = "\n".join(shape.lines_above)
-    if shape.settings_beside:
+    if shape.preamble_beside:
         return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
     names, units = _header_rows(shape)
-    rate, start = _rigol_axis(names, units) or _stated_axis(preamble)
+    rate, start = _rigol_clock(names, units) or _stated_clock(preamble)
     fullest = max(len(trimmed(row)) for row in shape.rows)
     width = max(shape.width, min(fullest, max(len(names), len(units))))
     if not names and (listed := _SIGROK_NAMES.search(preamble)):
@@ -108,7 +108,7 @@ def _heading(name: str, unit: str) -> Heading:
     return Heading(name, unit)
 
 
-def _rigol_axis(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:
+def _rigol_clock(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:
     """`Start` and `Increment` head two columns, whose values stand in the row of units."""
     settings = dict(zip((name.lower() for name in names), units, strict=False))
     start, step = (settings.get(key, "") for key in ("start", "increment"))
@@ -117,7 +117,7 @@ def _rigol_axis(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | No
     return _rate_of(_seconds(step)), _seconds(start) or Fraction(0)
 
 
-def _stated_axis(preamble: str) -> tuple[Fraction | None, Fraction]:
+def _stated_clock(preamble: str) -> tuple[Fraction | None, Fraction]:
     rate, step, start = (
         _setting(pattern, preamble) for pattern in (_STATED_RATE, _STATED_STEP, _STATED_START)
     )

@@ -7,12 +7,11 @@ import numpy as np
 
 from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
 
-from ..collect import EdgeCollector, VoltCollector, analog_signal
-from ..growing import GrowingArray
-from ..problems import Unreadable, quoted
-from ..request import Request
+from ..shared.collect import EdgeCollector, GrowingArray, VoltCollector, analog_signal
+from ..shared.problems import Unreadable, quoted
+from ..shared.request import Request
 from .cells import BadRow
-from .layout import Column, Layout
+from .plan import Column, Plan
 from .scan import Scanned, backwards, scan
 
 ROWS_FOR_THE_GRID = 2048
@@ -22,8 +21,8 @@ _ROUNDED = "A spreadsheet may have rounded them; use the file as the instrument 
 class Table:
     """The rows so far. With analog columns their times are settled last, so edges are kept by row."""
 
-    def __init__(self, layout: Layout, columns: list[Column], request: Request) -> None:
-        self.scan = partial(scan, layout=layout, columns=columns)
+    def __init__(self, plan: Plan, columns: list[Column], request: Request) -> None:
+        self.scan = partial(scan, plan=plan, columns=columns)
         self.analog_names = [column.channel.name for column in columns if column.channel.analog]
         self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request.limits)
         self.volts = VoltCollector(self.analog_names, request.limits)
@@ -32,8 +31,8 @@ class Table:
         self.span = (0, 0)
         self._row_ticks = GrowingArray(np.int64)
         self._latest: dict[str, tuple[int | None, int]] = {}  # each signal's last change, and its level
-        self._lines = layout.skipped_lines
-        self._layout = layout
+        self._lines = plan.skipped_lines
+        self._plan = plan
         self._request = request
 
     def add(self, result: Callable[[], Scanned]) -> None:
@@ -49,15 +48,13 @@ class Table:
         """Take the line that no newline ends, unless it shows signs of a cut."""
         if not last_line.strip():
             return
-        layout = self._layout
-        last_cell = last_line.rstrip().rstrip(layout.separator).rpartition(layout.separator)[2]
+        plan = self._plan
+        last_cell = last_line.rstrip().rstrip(plan.separator).rpartition(plan.separator)[2]
         try:
-            scanned = scan(last_line + b"\n", layout, list(layout.columns.values()))
-            ends_empty = last_line.count(layout.separator) < layout.width and last_line.endswith(
-                layout.separator
-            )
+            scanned = scan(last_line + b"\n", plan, list(plan.columns.values()))
+            ends_empty = last_line.count(plan.separator) < plan.width and last_line.endswith(plan.separator)
             length = 0 if ends_empty else len(last_cell.strip(b" \"'+-"))
-            is_whole = not scanned.rows or length >= layout.shortest_last_cell
+            is_whole = not scanned.rows or length >= plan.shortest_last_cell
         except BadRow:
             is_whole = False
         if is_whole:

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from ledtrace.capture import Levels, Signal, Ticks
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 
-from ..collect import OVERLOAD_V, changes_in
-from ..problems import quoted
-from ..vcd.values import NO_LEVEL, levels_of
+from ..shared.collect import OVERLOAD_V, changes_in
+from ..shared.levels import NO_LEVEL, levels_of
+from ..shared.problems import quoted
 from .cells import BadRow, Cells, Rows
-from .layout import Column, Layout
 from .numbers import parse_numbers
+from .plan import Column, Plan
 from .times import parse_times
 
 _LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
@@ -31,19 +31,19 @@ class Scanned:
     volts: dict[str, NDArray[np.float64]]
 
 
-def scan(block: bytes, layout: Layout, columns: Sequence[Column]) -> Scanned:
-    rows = Rows(block, layout.separator, layout.width)
+def scan(block: bytes, plan: Plan, columns: Sequence[Column]) -> Scanned:
+    rows = Rows(block, plan.separator, plan.width)
     if not len(rows):
         return Scanned(rows.lines, 0, None, 0, {}, {})
     ticks, first_line = None, 0
-    if layout.axis.column is not None:
-        cells = rows.column(layout.axis.column)
-        ticks, first_line = parse_times(cells, layout.axis), cells.line_of(0)
+    if plan.time.index is not None:
+        cells = rows.column(plan.time.index)
+        ticks, first_line = parse_times(cells, plan.time), cells.line_of(0)
         goes_back = ticks[1:] < ticks[:-1]
         if goes_back.any():
             raise backwards(cells.line_of(goes_back.argmax() + 1))
     # Where analog and logic channels share a table, each has an empty cell in the other's rows.
-    blanks_hold = any(column.channel.analog for column in layout.columns.values())
+    blanks_hold = any(column.channel.analog for column in plan.columns.values())
     changes, volts = {}, {}
     for column in columns:
         name, cells = column.channel.name, rows.column(column.index)

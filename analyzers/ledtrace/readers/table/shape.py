@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..text import decode
+from ..shared.text import decode
 
 NUMBER = re.compile(r"[-+\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 DATE_TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?[0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)? ?(.*)")
@@ -30,7 +30,7 @@ class Shape:
     lines_above: list[str]
     rows_above: list[Row]  # those that are neither empty nor a comment
     rows: list[Row]  # the first rows of samples
-    settings_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
+    preamble_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
 
     @cached_property
     def width(self) -> int:
@@ -60,7 +60,7 @@ def _shape_with(separator: str, lines: list[str]) -> Shape | None:
     rows = [(number, row) for number, line in enumerate(lines) if any(row := _split(line, separator))]
     uncommented = [(n, row) for n, row in rows if not _is_comment(row)]
     for index, (number, row) in enumerate(uncommented):
-        beside = _has_settings_beside(row)
+        beside = _has_preamble_beside(row)
         previous = uncommented[index - 1][1] if index else []
         if not index and _is_listed_names(row, lines[:number]):
             continue
@@ -88,7 +88,7 @@ def _is_comment(row: Row) -> bool:
     return row[0].startswith(tuple(COMMENT_MARKS)) and not is_cell
 
 
-def _has_settings_beside(row: Row) -> bool:
+def _has_preamble_beside(row: Row) -> bool:
     samples = row[_TEKTRONIX_TIME_COLUMN : _TEKTRONIX_TIME_COLUMN + 2]
     return row[0].lower() == "record length" and len(samples) == 2 and all(map(NUMBER.fullmatch, samples))
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from ledtrace.capture import Ticks
 
-from ..timebase import LONGEST_S
-from ..words import Text
-from .axis import Axis
+from ..shared.assemble import LONGEST_S
+from ..shared.byte_arrays import Text
 from .cells import Cells
 from .numbers import parse_fractions, parse_numbers, scaled_fraction
 from .shape import DATE_TIME
+from .time_column import TimeColumn
 
 _PICO = 12
 _LONGEST_PS = LONGEST_S * 10**_PICO
@@ -22,22 +22,22 @@ _TOO_FAR = (
 _DATE_BYTES = len("2026-01-3014:06:09")
 
 
-def parse_times(cells: Cells, axis: Axis) -> Ticks:
-    if axis.kind == "dates":
-        return _parse_dates(cells, axis.zero)
+def parse_times(cells: Cells, time: TimeColumn) -> Ticks:
+    if time.kind == "dates":
+        return _parse_dates(cells, time.zero)
     numbers = parse_numbers(cells)
     if numbers.bad.any():
         raise cells.fault(numbers.bad.argmax(), _NO_TIME)
-    shift = _PICO + axis.exponent if axis.kind == "seconds" else 0
-    whole_zero, _, decimals = axis.zero.replace(",", ".").partition(".")
+    shift = _PICO + time.exponent if time.kind == "seconds" else 0
+    whole_zero, _, decimals = time.zero.replace(",", ".").partition(".")
     ticks, too_far = numbers.rounded(shift, int(whole_zero or 0), _LONGEST_PS)
     if too_far.any():
         raise cells.fault(too_far.argmax(), _TOO_FAR)
-    if axis.kind == "samples":
+    if time.kind == "samples":
         between = np.abs(numbers.floats() - ticks) > 1e-3
-        if axis.sigrok_step:
-            between |= ticks % axis.sigrok_step != 0
-            ticks = ticks // axis.sigrok_step - 1
+        if time.sigrok_step:
+            between |= ticks % time.sigrok_step != 0
+            ticks = ticks // time.sigrok_step - 1
         if between.any():
             raise cells.fault(between.argmax(), "is not a whole sample. Name the column's unit: `Time [s]`")
     return ticks - _scaled(decimals, shift) if decimals else ticks

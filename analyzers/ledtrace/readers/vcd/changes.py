@@ -8,12 +8,12 @@ import numpy as np
 from ledtrace.capture import Levels, Mask, Signal, Ticks
 from ledtrace_core.levels import UNKNOWN
 
-from ..problems import BadText, quoted
-from ..request import Pick
-from ..words import Offsets
+from ..shared.byte_arrays import Offsets
+from ..shared.levels import NO_LEVEL, extension_of, levels_of
+from ..shared.problems import BadText, quoted
+from ..shared.request import Pick
 from .codes import CodeCheck, CodeFinder
 from .tokens import Tokens, split, without_comments, without_stray_lines
-from .values import NO_LEVEL, extension_of, levels_of
 
 EARLIER = -1  # the tick of a change that comes before its block's first time
 

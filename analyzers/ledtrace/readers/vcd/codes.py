@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Mask
 
-from ..words import Offsets, Text
+from ..shared.byte_arrays import Offsets, Text
 from .tokens import Tokens
 
 _FEW_CODES = 8

@@ -9,11 +9,11 @@ from typing import Any
 
 from ledtrace.capture import Channel
 
-from ..limits import ReadLimits
-from ..problems import BadText, Unreadable, quoted
-from ..settings import parse_rate
-from ..text import decode, located
-from .variables import channels_of, timescale_of, variables_of
+from ..shared.dump import channels_of, timescale_of, variables_of
+from ..shared.ini import parse_rate
+from ..shared.problems import BadText, Unreadable, quoted
+from ..shared.request import ReadLimits
+from ..shared.text import decode, located
 
 _START = re.compile(rb"(?<!\S)(?:\$[A-Za-z]+|#[0-9])")
 _END = re.compile(rb"\$end(?!\S)", re.I)

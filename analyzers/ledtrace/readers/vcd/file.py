@@ -9,12 +9,12 @@ import numpy as np
 
 from ledtrace.capture import Capture
 
-from ..collect import EdgeCollector
-from ..parallel import work_ahead
-from ..problems import BadText, Unreadable, quoted
-from ..request import Pick, Request
-from ..text import TextStream, located
-from ..timebase import dumped_capture
+from ..shared.assemble import dumped_capture
+from ..shared.collect import EdgeCollector
+from ..shared.parallel import work_ahead
+from ..shared.problems import BadText, Unreadable, quoted
+from ..shared.request import Pick, Request
+from ..shared.text import TextStream, located
 from .changes import EARLIER, Scanned, Scanner, backwards
 from .declarations import Declarations, read_declarations
 

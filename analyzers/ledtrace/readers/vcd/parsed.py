@@ -6,12 +6,12 @@ import numpy as np
 
 from ledtrace.capture import Capture
 
-from ..collect import EdgeCollector
-from ..problems import Unreadable
-from ..request import Request
-from ..timebase import dumped_capture
-from .values import level_of_bit
-from .variables import channels_of, timescale_of, variables_of
+from ..shared.assemble import dumped_capture
+from ..shared.collect import EdgeCollector
+from ..shared.dump import channels_of, timescale_of, variables_of
+from ..shared.levels import level_of_bit
+from ..shared.problems import Unreadable
+from ..shared.request import Request
 
 
 def read_parsed_vcd(vcd: Any, request: Request) -> Capture:

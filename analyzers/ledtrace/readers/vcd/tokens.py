@@ -7,8 +7,8 @@ import numpy as np
 
 from ledtrace.capture import Levels, Mask
 
-from ..problems import BadText
-from ..words import Offsets, Text
+from ..shared.byte_arrays import Offsets, Text
+from ..shared.problems import BadText
 
 _COMMENT = re.compile(rb"(?<!\S)\$(?:comment|attrbegin)\s.*?(?:(\$end)(?!\S)|\Z)", re.DOTALL | re.I)
 # sigrok-cli prints analog samples and frame marks into the same stream as the VCD.

@@ -2,6 +2,10 @@
 
 from typing import SupportsInt
 
+KNOWN_FORMATS = (
+    "ledtrace reads VCD, FST, GHW, sigrok .sr, Saleae .sal and binary exports, DSView .dsl, and CSV"
+)
+
 
 class Unreadable(Exception):
     """Place, cause and remedy; `read_capture` adds the file's name and raises a CaptureError."""

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .inflate import zlib
-from .limits import ReadLimits
 from .problems import Unreadable, quoted
+from .request import ReadLimits
 from .text import decode
 
 PIECE_BYTES = 1 << 20

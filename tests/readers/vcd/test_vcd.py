@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from vcd import VCDWriter
 from vcdvcd import VCDVCD
 
-from ledtrace.readers import read_capture, text
+from ledtrace.readers import read_capture
+from ledtrace.readers.shared import text
 from ledtrace_core.errors import CaptureError
 from readers.reading import assert_sound, busy_capture, only, read_text, trace, traces
 from readers.writers import write_vcd

@@ -1,4 +1,4 @@
-"""FST and GHW, through pywellen."""
+"""Ask the worker for a dump's variables, and then for the changes of those that are wanted."""
 
 import importlib.util
 import json
@@ -17,13 +17,13 @@ import numpy as np
 from ledtrace.capture import Capture
 from ledtrace_core.levels import UNKNOWN
 
-from .collect import EdgeCollector
-from .fst_blocks import checked_fst
-from .problems import Unreadable
-from .request import Pick, Request
-from .timebase import dumped_capture
-from .vcd.values import NO_LEVEL, levels_of
-from .vcd.variables import Variable, channels_of
+from ..shared.assemble import dumped_capture
+from ..shared.collect import EdgeCollector
+from ..shared.dump import Variable, channels_of
+from ..shared.levels import NO_LEVEL, levels_of
+from ..shared.problems import Unreadable
+from ..shared.request import Pick, Request
+from .blocks import checked_fst
 
 _AGAIN = "Let the simulation finish and close its dump, or write a VCD"
 
@@ -37,7 +37,7 @@ def read_with_wellen(path: Path, format: str, request: Request) -> Capture:
         raise Unreadable(f'reading {format} needs pywellen. In the ledtrace clone, run: pip install ".[fst]"')
     if format == "GHW":
         return _read(path, format, None, request)
-    with checked_fst(path, request.limits) as (plain, span):
+    with checked_fst(path, request) as (plain, span):
         return _read(plain, format, span, request)
 
 
@@ -90,7 +90,7 @@ def _line(answers: IO[bytes], request: Request) -> bytes:
 
 @contextmanager
 def _worker(path: Path, format: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("wellen_worker.py")), str(path)]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(path)]
     search_path = os.pathsep.join(filter(None, sys.path))
     environment = {**os.environ, "PYTHONPATH": search_path, "RUST_BACKTRACE": "0"}
     with tempfile.TemporaryFile() as complaints:

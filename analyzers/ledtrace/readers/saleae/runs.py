@@ -10,9 +10,9 @@ import numpy as np
 from ledtrace.capture import Levels, Ticks
 from ledtrace_core.levels import UNKNOWN
 
-from .archive import PIECE_BYTES, Archive
-from .limits import ReadLimits
-from .problems import Unreadable, quoted
+from ..shared.archive import PIECE_BYTES, Archive
+from ..shared.problems import Unreadable, quoted
+from ..shared.request import ReadLimits
 
 EXPORT_INSTEAD = "In Logic 2, use File > Export Raw Data, as binary or CSV"
 

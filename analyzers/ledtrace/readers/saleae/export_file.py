@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Ticks
 
-from .problems import Unreadable
-from .request import Request
-from .timebase import LONGEST_S
+from ..shared.assemble import LONGEST_S
+from ..shared.problems import Unreadable
+from ..shared.request import Request
 
 _VALUES_AT_ONCE = 1 << 16
 _AGAIN = "Export it again from Logic 2"

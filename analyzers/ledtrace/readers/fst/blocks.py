@@ -4,11 +4,12 @@ import struct
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-from .inflate import zlib
-from .limits import ReadLimits
-from .problems import Unreadable
+from ..shared.inflate import gunzip
+from ..shared.problems import Unreadable
+from ..shared.request import Request
 
 _BLOCK = struct.Struct(">BQ")  # its type, and its length from the length field on
 _HEADER = struct.Struct(">BQQQ")  # then the first and the last time
@@ -18,7 +19,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 @contextmanager
-def checked_fst(path: Path, limits: ReadLimits) -> Iterator[tuple[Path, tuple[int, int]]]:
+def checked_fst(path: Path, request: Request) -> Iterator[tuple[Path, tuple[int, int]]]:
     """The file without its gzip wrapper, if it has one, and its first and last time."""
     with path.open("rb") as file:
         is_wrapped = file.read(1)[0] == _WRAPPER_TYPE
@@ -27,23 +28,10 @@ def checked_fst(path: Path, limits: ReadLimits) -> Iterator[tuple[Path, tuple[in
         return
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder, "plain.fst")
-        _unwrap(path, plain, limits)
+        with path.open("rb") as wrapped, plain.open("wb") as output:
+            wrapped.seek(_WRAPPER_BYTES)
+            output.writelines(gunzip(iter(partial(wrapped.read, _CHUNK_BYTES), b""), request))
         yield plain, _check_blocks(plain)
-
-
-def _unwrap(path: Path, plain: Path, limits: ReadLimits) -> None:
-    inflater = zlib.decompressobj(16 + zlib.MAX_WBITS)
-    with path.open("rb") as wrapped, plain.open("wb") as output:
-        wrapped.seek(_WRAPPER_BYTES)
-        while not inflater.eof:
-            packed = inflater.unconsumed_tail or wrapped.read(_CHUNK_BYTES)
-            try:
-                written = output.write(inflater.decompress(packed, _CHUNK_BYTES))
-            except zlib.error:
-                raise _damaged(wrapped.tell()) from None
-            if not (packed or written or inflater.eof):
-                raise _damaged(wrapped.tell())
-            limits.check("gunzipped_bytes", output.tell())
 
 
 def _check_blocks(path: Path) -> tuple[int, int]:

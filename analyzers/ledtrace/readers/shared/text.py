@@ -32,9 +32,7 @@ class TextStream:
         self._request = request
         chunks = _read_chunks(file, start, size, request)
         if start.startswith(GZIP_MAGIC):
-            if size * _BEST_DEFLATE_RATIO > request.limits.gunzipped_bytes:
-                _measure_gzip(file, request)
-            chunks = _gunzip(chunks, request)
+            chunks = _gunzipped(file, chunks, size, request)
         head = _at_least(HEAD_BYTES, chunks)
         if encoding := _wide_encoding(head):
             texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
@@ -112,39 +110,14 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _measure_gzip(file: BinaryIO, request: Request) -> None:
-    """Inflating is so much quicker than parsing that a bomb is best found by a pass of its own."""
-    position = file.tell()
-    file.seek(0)
-    for _ in _gunzip(iter(partial(file.read, HEAD_BYTES), b""), request):
-        pass
-    file.seek(position)
+def _gunzipped(file: BinaryIO, chunks: Iterator[bytes], size: int, request: Request) -> Iterator[bytes]:
+    from .inflate import gunzip
 
-
-def _gunzip(chunks: Iterator[bytes], request: Request) -> Iterator[bytes]:
-    from .inflate import zlib
-
-    gzip_framing = 16 + zlib.MAX_WBITS
-    inflater = zlib.decompressobj(gzip_framing)
-    unpacked = 0
-    for packed in chunks:
-        while True:
-            if inflater.eof:  # another member, or padding, may follow
-                packed = packed.lstrip(b"\0")
-                if not packed:
-                    break
-                inflater = zlib.decompressobj(gzip_framing)
-            try:
-                text = inflater.decompress(packed, BLOCK_BYTES)
-            except zlib.error as error:
-                raise Unreadable(
-                    f"the gzip data is damaged after {unpacked:,} unpacked bytes ({error}). Copy it again"
-                ) from None
-            unpacked += len(text)
-            request.limits.check("gunzipped_bytes", unpacked)
-            packed = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
-            if not text and not packed:
-                break
-            yield text
-    if not inflater.eof:
-        request.warn("the gzip data is cut short; the capture is read up to the cut")
+    if size * _BEST_DEFLATE_RATIO > request.limits.gunzipped_bytes:
+        # Inflating is so much quicker than parsing that a bomb is best found by a pass of its own.
+        position = file.tell()
+        file.seek(0)
+        for _ in gunzip(iter(partial(file.read, HEAD_BYTES), b""), request):
+            pass
+        file.seek(position)
+    return gunzip(chunks, request)

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from ledtrace.capture import Channel
 
-from ..problems import Unreadable, quoted
-from ..request import unique_names
-from ..text import HEAD_BYTES
-from .axis import Axis, find_axis, is_about_time
+from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
+from ..shared.request import unique_names
+from ..shared.text import HEAD_BYTES
 from .headings import VOLTS, Heading, Headings, read_headings
 from .shape import LEVEL, NUMBER, Shape, find_shape, trimmed
+from .time_column import TimeColumn, find_time_column, is_about_time
 
 _DECODED = re.compile(rb"packet.?id|ack/nak|start_time\W+duration|(parity|framing) error|0:I2C", re.I)
 _PACKED_BUS = re.compile(r"\[(?:hex|dec|bin)\]|^D[0-9]+-D[0-9]+$", re.I)  # several channels in one number
@@ -31,25 +31,23 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Plan:
     separator: bytes
     skipped_lines: int
     width: int  # cells past these must be empty
     shortest_last_cell: int  # tells a last row that was cut from one that only lacks its newline
-    axis: Axis
+    time: TimeColumn
     columns: dict[str, Column]
     rate_hz: Fraction | None
     start_s: Fraction
     has_text: bool
 
 
-def find_layout(head: bytes) -> Layout:
+def find_plan(head: bytes) -> Plan:
     if _DECODED.search(b"\n".join(line for line in head.split(b"\n", 4)[:4] if not line.startswith(b"#"))):
         raise Unreadable(f"is a table of bytes that an analyzer has already decoded. {_EXPORT_RAW}")
     shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
     if shape is None:
-        from ..detect import KNOWN_FORMATS
-
         raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
     headings = read_headings(shape)
     if 0 < headings.named_width < shape.width:
@@ -59,9 +57,9 @@ def find_layout(head: bytes) -> Layout:
             "Name every column; with decimal commas, separate the cells with semicolons"
         )
     cells = {i: [row[i] for row in shape.rows if i < len(row) and row[i]] for i in headings.columns}
-    axis = find_axis(shape, headings, cells)
+    time = find_time_column(shape, headings, cells)
     candidates = {
-        i: h for i, h in headings.columns.items() if i != axis.column and not is_about_time(h, cells[i])
+        i: h for i, h in headings.columns.items() if i != time.index and not is_about_time(h, cells[i])
     }
     kinds = {index: _kind(heading, cells[index], headings) for index, heading in candidates.items()}
     columns = _columns({index: candidates[index] for index in kinds if kinds[index]}, kinds)
@@ -69,12 +67,12 @@ def find_layout(head: bytes) -> Layout:
         row = quoted(shape.separator.join(shape.rows[0]))
         raise Unreadable(f"has no column of levels or volts; its first row is {row}. {_EXPORT_RAW}")
     width = max(headings.columns) + 1
-    return Layout(
+    return Plan(
         separator=shape.separator.encode(),
         skipped_lines=len(shape.lines_above),
         width=width,
         shortest_last_cell=_shortest_last_cell(shape, width),
-        axis=axis,
+        time=time,
         columns=columns,
         rate_hz=headings.rate_hz,
         start_s=headings.start_s,
@@ -84,10 +82,10 @@ def find_layout(head: bytes) -> Layout:
 
 def looks_like_table(head: bytes) -> bool:
     """Stricter than reading: a folder may hold parts lists and results, too."""
-    layout = find_layout(head)
-    all_logic = not any(column.channel.analog for column in layout.columns.values())
-    is_timed = layout.axis.column is not None or layout.rate_hz is not None
-    return not layout.has_text and (is_timed or (all_logic and len(layout.columns) > 1))
+    plan = find_plan(head)
+    all_logic = not any(column.channel.analog for column in plan.columns.values())
+    is_timed = plan.time.index is not None or plan.rate_hz is not None
+    return not plan.has_text and (is_timed or (all_logic and len(plan.columns) > 1))
 
 
 def _kind(heading: Heading, cells: list[str], headings: Headings) -> str | None:

@@ -10,13 +10,13 @@ from typing import Any
 
 from ledtrace.capture import Capture, Channel
 
-from .archive import Archive
-from .collect import EdgeCollector
-from .problems import Unreadable
-from .request import Request, unique_names
-from .roles import Roles, field, items, parse_json, roles_by_channel
-from .saleae_runs import EXPORT_INSTEAD, DigitalMember
-from .timebase import sampled_capture
+from ..shared.archive import Archive
+from ..shared.assemble import sampled_capture
+from ..shared.collect import EdgeCollector
+from ..shared.problems import Unreadable
+from ..shared.request import Request, unique_names
+from ..shared.roles import Roles, field, items, parse_json, roles_by_channel
+from .runs import EXPORT_INSTEAD, DigitalMember
 
 
 def read_saleae_session(archive: Archive, request: Request) -> Capture:

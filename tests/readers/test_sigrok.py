@@ -1,6 +1,3 @@
-"""sigrok, DSView and Saleae sessions, and the zip container they share."""
-
-import struct
 import subprocess
 import zipfile
 from fractions import Fraction
@@ -11,8 +8,8 @@ import pytest
 import needs
 from ledtrace.readers import read_capture, sigrok
 from ledtrace_core.errors import CaptureError
-from readers.reading import assert_sound, busy_capture, only, trace, traces
-from readers.writers import edited, replacing, sampled, write_dsl, write_sal, write_sr, zipped
+from readers.reading import assert_sound, busy_capture, only, traces
+from readers.writers import edited, replacing, sampled, write_sr, zipped
 
 
 @pytest.mark.usefixtures("any_block_size")
@@ -77,72 +74,16 @@ def test_sigroks_own_mixed_session(tmp_path):
     assert list(read_capture(tmp_path / "a.sr", only("A0")).signals) == []
 
 
-@pytest.mark.usefixtures("any_block_size")
-def test_dsl_in_many_blocks(tmp_path):
-    written = busy_capture(edges=10)
-    assert traces(read_capture(write_dsl(written, tmp_path, block_bytes=11))) == traces(written)
-
-
-@pytest.mark.usefixtures("any_block_size")
-@pytest.mark.parametrize("version", [1, 2])
-@pytest.mark.parametrize("chunks", [1, 4])
-def test_sal_runs_of_every_size(version, chunks, tmp_path):
-    lengths = [1, 64, 65, 1, 129, 8192, 8193, 8257, 100, 127, 1 << 20, (1 << 20) + 1, 1 << 33, 3]
-    written = sampled(500_000_000, (1 << 36) - 1, a=(1, [*np.cumsum(lengths), 1 << 34]))
-    capture = read_capture(write_sal(written, tmp_path, version, (1 << 36) // chunks))
-    assert traces(capture) == traces(written)
-
-
-def test_a_trimmed_sal(tmp_path):
-    capture = read_capture(write_sal(sampled(1000, 99, a=(0, [10, 30, 80])), tmp_path, kept=(20, 70)))
-    assert (trace(capture, "a"), capture.end_tick) == ("1@20 0@30", 70)
-
-
-def small_sr(folder):
-    return write_sr(busy_capture(), folder, chunk_samples=1000)
-
-
-def small_dsl(folder):
-    return write_dsl(busy_capture(), folder, block_bytes=400)
-
-
-def small_sal(folder):
-    return write_sal(sampled(1000, 99, a=(0, [50])), folder)
-
-
 @pytest.mark.parametrize(
-    ("write", "edit", "message"),
+    ("edit", "message"),
     [
-        (small_sr, lambda members: members.pop("logic-1-2"), "'logic-1-2' is missing"),
-        (small_sr, replacing("version", b"2", b"3"), "version '3', not 1 or 2"),
-        (small_sr, replacing("metadata", b"unitsize=1", b"unitsize=0"), "`unitsize` is 0"),
-        (small_sr, replacing("metadata", b"unitsize=1", b"unitsize=3"), "ends inside a sample"),
-        (small_sr, replacing("metadata", b"=logic-1", b"=other"), "holds no samples"),
-        (small_dsl, lambda members: members.pop("L-2/1"), "block 1 is missing"),
-        (small_dsl, replacing("header", b"version = 3", b"version = 9"), "version '9'"),
-        (small_dsl, replacing("header", b"mode = 0", b"mode = 1"), "oscilloscope"),
-        (small_sal, replacing("digital-0.bin", b">\1", b">\3"), "has version 3 .* Export Raw Data"),
-        (small_sal, replacing("digital-0.bin", b"\x31\x31", b"\x31\x30"), "runs that do not add up"),
-        (small_sal, replacing("digital-0.bin", struct.pack("<Q", 2) + b"1", b"\xff" * 8 + b"1"), "at byte"),
-        (small_sal, lambda members: members.pop("digital-0.bin"), "'digital-0.bin' is missing"),
-        (small_sal, replacing("meta.json", b"{", b""), "not JSON"),
+        (lambda members: members.pop("logic-1-2"), "'logic-1-2' is missing"),
+        (replacing("version", b"2", b"3"), "version '3', not 1 or 2"),
+        (replacing("metadata", b"unitsize=1", b"unitsize=0"), "`unitsize` is 0"),
+        (replacing("metadata", b"unitsize=1", b"unitsize=3"), "ends inside a sample"),
+        (replacing("metadata", b"=logic-1", b"=other"), "holds no samples"),
     ],
 )
-def test_refusals(write, edit, message, tmp_path):
+def test_refusals(edit, message, tmp_path):
     with pytest.raises(CaptureError, match=message):
-        read_capture(edited(write(tmp_path), edit))
-
-
-def test_a_cut_zip_and_a_bad_checksum(tmp_path):
-    metadata = "[device 1]\ncapturefile=logic-1\nunitsize=1\nprobe1=a\n"
-    path = zipped(
-        tmp_path / "a.sr", {"version": "1", "metadata": metadata, "logic-1": "0101"}, zipfile.ZIP_STORED
-    )
-    whole = path.read_bytes()
-    for content, message in [
-        (whole[:-30], "zip archive is cut short"),
-        (whole.replace(b"0101", b"0111"), "'logic-1' is damaged: its checksum is wrong"),
-    ]:
-        path.write_bytes(content)
-        with pytest.raises(CaptureError, match=message):
-            read_capture(path)
+        read_capture(edited(write_sr(busy_capture(), tmp_path, chunk_samples=1000), edit))

@@ -1,4 +1,4 @@
-"""What the caller asked of a reader, and the choice of channels."""
+"""What the caller asked of a reader: which channels, and how much of the machine."""
 
 import re
 from collections import Counter
@@ -11,13 +11,46 @@ from ledtrace.capture import Channel
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import suggestion
 
-from .limits import ReadLimits
 from .problems import Unreadable, quoted
 
 Select = Callable[[Sequence[Channel]], Iterable[str]]
 Progress = Callable[[int, int], None]
 
 _BIT_OF_VECTOR = re.compile(r"(.*)\[(-?[0-9]{1,18})\]")
+
+
+@dataclass(frozen=True)
+class ReadLimits:
+    """Each is far above a real capture, yet low enough to refuse a hostile file within 2 GB of memory."""
+
+    edges: int = 100_000_000
+    analog_samples: int = 100_000_000
+    signals: int = 500_000
+    token_length: int = 1 << 20
+    scope_depth: int = 256
+    header_bytes: int = 64 << 20
+    unpacked_bytes: int = 32 << 30
+    gunzipped_bytes: int = 2 << 30
+
+    def check(self, name: str, amount: int) -> None:
+        limit = getattr(self, name)
+        if amount > limit:
+            raise Unreadable(
+                f"has more than {limit:,} {_COUNTED[name]}. "
+                f"If that is as it should be, raise the limit: --limit {name.replace('_', '-')}=N"
+            )
+
+
+_COUNTED = {
+    "edges": "edges on the signals asked for",
+    "analog_samples": "analog samples on the channels asked for",
+    "signals": "signals",
+    "token_length": "bytes in one word or row",
+    "scope_depth": "scopes inside one another",
+    "header_bytes": "bytes of declarations and names",
+    "unpacked_bytes": "bytes when unpacked",
+    "gunzipped_bytes": "bytes when gunzipped",
+}
 
 
 class Pick(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ledtrace.capture import Channel
 
-from ..request import unique_names
+from .request import unique_names
 
 _NOT_LOGIC = {"real", "realtime", "real_parameter", "shortreal", "string", "port"}
 _RANGE = re.compile(r"\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]$")

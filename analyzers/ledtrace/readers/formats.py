@@ -5,21 +5,20 @@ import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeAlias, Union
 
 from ledtrace.capture import Capture
 
-from .limits import ReadLimits
-from .problems import Unreadable
-from .request import Request
-from .text import HEAD_BYTES, TextStream, is_binary
+from .shared.problems import KNOWN_FORMATS, Unreadable
+from .shared.request import ReadLimits, Request
+from .shared.text import HEAD_BYTES, TextStream, is_binary
 
 if TYPE_CHECKING:
-    from . import Source
+    from collections.abc import Sequence
 
-KNOWN_FORMATS = (
-    "ledtrace reads VCD, FST, GHW, sigrok .sr, Saleae .sal and binary exports, DSView .dsl, and CSV"
-)
+    from vcdvcd import VCDVCD
+
+Source: TypeAlias = Union[str, os.PathLike[str], "Sequence[str | os.PathLike[str]]", "VCDVCD"]
 
 _MAGIC = {
     "zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
@@ -59,13 +58,19 @@ def is_capture(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def group_sources(paths: Iterable[str | os.PathLike[str]]) -> "list[Source]":
+def group_sources(paths: Iterable[str | os.PathLike[str]]) -> list[Source]:
     """The Saleae binary files of one folder become one source; anything else stays alone."""
     groups: dict[int | Path, list[str | os.PathLike[str]]] = {}
     for index, path in enumerate(paths):
         key = Path(path).absolute().parent if _is_saleae_file(Path(path)) else index
         groups.setdefault(key, []).append(path)
     return [group if len(group) > 1 else group[0] for group in groups.values()]
+
+
+def export_folder(files: Iterable[str | os.PathLike[str]]) -> str | None:
+    """The folder by whose name a Saleae export's files go. None for other files, which may share a folder."""
+    first = next(map(Path, files), None)
+    return str(first.parent) if first and _is_saleae_file(first) else None
 
 
 def _binary_kind(start: bytes) -> str | None:
@@ -94,17 +99,17 @@ def _read_binary(kind: str, path: Path, request: Request) -> Capture:
     if kind == "zip":
         return _read_archive(path, request)
     if kind == "saleae":
-        from .saleae_export import read_saleae_export
+        from .saleae.export import read_saleae_export
 
         return read_saleae_export([path], request)
 
-    from .wellen import read_with_wellen
+    from .fst.file import read_with_wellen
 
     return read_with_wellen(path, kind, request)
 
 
 def _read_archive(path: Path, request: Request) -> Capture:
-    from .archive import open_archive
+    from .shared.archive import open_archive
 
     with open_archive(path, request.limits) as archive:
         if "metadata" in archive:
@@ -112,7 +117,7 @@ def _read_archive(path: Path, request: Request) -> Capture:
 
             return read_sigrok(archive, request)
         if "meta.json" in archive:
-            from .saleae_session import read_saleae_session
+            from .saleae.session import read_saleae_session
 
             return read_saleae_session(archive, request)
         if "header" in archive:
@@ -142,7 +147,7 @@ def _read_text(stream: TextStream, request: Request) -> Capture:
 
 
 def _read_saleae_files(paths: list[str], request: Request) -> Capture:
-    from .saleae_export import read_saleae_export
+    from .saleae.export import read_saleae_export
 
     files = _saleae_files_in(Path(paths[0])) if len(paths) == 1 else [Path(path) for path in paths]
     if not files:
@@ -176,13 +181,13 @@ def _begins_as_capture(path: Path) -> bool:
     if keyword := _VCD_KEYWORD.search(head):
         return head.count(b"\n", 0, keyword.end()) < 4 and b"```" not in head[: keyword.start()]
 
-    from .table.layout import looks_like_table
+    from .table.plan import looks_like_table
 
     return looks_like_table(head)
 
 
 def _is_session(path: Path, start: bytes) -> bool:
-    from .archive import open_archive
+    from .shared.archive import open_archive
 
     try:
         with open_archive(path, ReadLimits()) as archive:

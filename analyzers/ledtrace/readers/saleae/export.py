@@ -11,11 +11,11 @@ import numpy as np
 from ledtrace.capture import AnalogSignal, Capture, Channel, Ticks
 from ledtrace_core.levels import UNKNOWN
 
-from .collect import EdgeCollector, VoltCollector, analog_signal
-from .problems import Unreadable
-from .request import Request, unique_names
-from .saleae_file import ExportFile, Stretch, picoseconds
-from .timebase import timed_capture
+from ..shared.assemble import timed_capture
+from ..shared.collect import EdgeCollector, VoltCollector, analog_signal
+from ..shared.problems import Unreadable
+from ..shared.request import Request, unique_names
+from .export_file import ExportFile, Stretch, picoseconds
 
 _EDGES_FOR_THE_GRID = 2048
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
-from ..problems import Unreadable, quoted
+from ..shared.problems import Unreadable, quoted
 from .headings import COUNTS, SECONDS, VOLTS, Heading, Headings
 from .shape import DATE_TIME, NUMBER, Shape
 
@@ -20,10 +20,10 @@ _CALENDAR_FROM_S = 10**6
 
 
 @dataclass(frozen=True)
-class Axis:
+class TimeColumn:
     """Without a column, each row is a sample."""
 
-    column: int | None = None
+    index: int | None = None
     kind: Literal["samples", "seconds", "dates"] = "samples"
     exponent: int = 0  # a unit of the column is 10**exponent seconds
     zero: str = ""  # for calendar times, the first: it becomes time zero
@@ -31,22 +31,22 @@ class Axis:
     lacks_unit: bool = False
 
 
-def find_axis(shape: Shape, headings: Headings, cells: dict[int, list[str]]) -> Axis:
+def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str]]) -> TimeColumn:
     columns = {index: heading for index, heading in headings.columns.items() if cells[index]}
     times = [index for index, heading in columns.items() if _is_time(heading, cells[index])]
     times.sort(key=lambda index: "trigger" in columns[index].name.lower())
     if times:
-        return _time_axis(times[0], shape, headings, cells[times[0]])
+        return _timed_column(times[0], shape, headings, cells[times[0]])
     for index, heading in columns.items():
         if _is_count(heading, cells[index]) and _rises(cells[index]):
-            return Axis(index)
+            return TimeColumn(index)
     if 0 in columns and len(columns) > 1 and columns[0].unit not in VOLTS and _rises(cells[0]):
-        return _time_axis(0, shape, headings, cells[0])
-    return Axis()
+        return _timed_column(0, shape, headings, cells[0])
+    return TimeColumn()
 
 
 def is_about_time(heading: Heading, cells: list[str]) -> bool:
-    """Such a column is no signal, even if another one is the axis."""
+    """Such a column is no signal, even if another one gives the time."""
     return _is_time(heading, cells) or (
         _is_count(heading, cells) and (heading.unit in COUNTS or _rises(cells))
     )
@@ -76,10 +76,10 @@ def _value(number: str) -> float:
     return float(number.replace(",", ".").replace("\u2212", "-"))
 
 
-def _time_axis(index: int, shape: Shape, headings: Headings, cells: list[str]) -> Axis:
+def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]) -> TimeColumn:
     heading = headings.columns[index]
     if DATE_TIME.fullmatch(cells[0]):
-        return Axis(index, "dates", zero=cells[0])
+        return TimeColumn(index, "dates", zero=cells[0])
     with_comma = [cell for cell in cells if "," in cell]
     if with_comma and shape.separator != ";" and all(map(_THOUSANDS.fullmatch, with_comma)):
         raise Unreadable(
@@ -90,18 +90,18 @@ def _time_axis(index: int, shape: Shape, headings: Headings, cells: list[str]) -
     bracketed = _BRACKETED.fullmatch(heading.name)
     if exponent is None and (unit := heading.unit or (bracketed[1] if bracketed else "")):
         if unit.lower() in ("sample", "samples"):
-            return Axis(index)
+            return TimeColumn(index)
         raise Unreadable(f"the time's unit {quoted(unit)} is unknown. Give the times in s, ms, us, ns or ps")
     if headings.rate_hz and heading.unit != "s" and re.search(r"libsigrok\b", headings.preamble, re.I):
-        return _sigrok_axis(index, headings.rate_hz, cells[0])
+        return _sigrok_column(index, headings.rate_hz, cells[0])
     if exponent is None and all(re.fullmatch(r"[-+]?[0-9]+", cell) for cell in cells):
-        return Axis(index, lacks_unit=True)
+        return TimeColumn(index, lacks_unit=True)
     first = _value(cells[0]) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
     is_calendar = first * 10.0 ** (exponent or 0) >= _CALENDAR_FROM_S
-    return Axis(index, "seconds", exponent or 0, zero=cells[0] if is_calendar else "")
+    return TimeColumn(index, "seconds", exponent or 0, zero=cells[0] if is_calendar else "")
 
 
-def _sigrok_axis(index: int, rate_hz: Fraction, first: str) -> Axis:
+def _sigrok_column(index: int, rate_hz: Fraction, first: str) -> TimeColumn:
     """sigrok counts in the largest unit that is no longer than a sample, and may not name it.
 
     Version 0.5 adds a truncated period for each sample, 41 ns at 24 MHz, so its times are really counts.
@@ -109,4 +109,6 @@ def _sigrok_axis(index: int, rate_hz: Fraction, first: str) -> Axis:
     exponent = next((exponent for exponent in (0, 3, 6, 9) if 10**exponent >= rate_hz), 12)
     step = max(int(10**exponent / rate_hz), 1)
     begins_with_step = NUMBER.fullmatch(first) and _value(first) == step
-    return Axis(index, sigrok_step=step) if begins_with_step else Axis(index, "seconds", -exponent)
+    return (
+        TimeColumn(index, sigrok_step=step) if begins_with_step else TimeColumn(index, "seconds", -exponent)
+    )

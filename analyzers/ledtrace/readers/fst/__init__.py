@@ -1,0 +1,1 @@
+"""FST and GHW, which pywellen reads in a process of its own."""

@@ -1,0 +1,1 @@
+"""Saleae Logic 2: its sessions, and its binary exports."""
