@@ -7,11 +7,18 @@ import click
 
 from ledtrace.cli.options import reading_options
 from ledtrace.readers import ReadLimits
-from ledtrace.srd.hosts import DEFAULT_HOST, HOSTS
+from ledtrace.srd.errors import Log
 from ledtrace.srd.library import Library, open_library
-from ledtrace.srd.log import Log
+from ledtrace.srd.module import DEFAULT_HOST, HOSTS
 from ledtrace.srd.printing import Printer
 from ledtrace.srd.session import Session
+
+
+def _initial_pins(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, int]:
+    for text in texts:
+        if not text.endswith(("=0", "=1")):
+            raise click.BadParameter(f"expected a channel and 0 or 1, such as rx=1, not {text!r}.")
+    return {text[:-2]: int(text[-1]) for text in texts}
 
 
 @click.command("pd")
@@ -57,6 +64,14 @@ from ledtrace.srd.session import Session
     show_default=True,
     help="The libsigrokdecode to behave like.",
 )
+@click.option(
+    "--initial-pin",
+    "initial_pins",
+    metavar="CHANNEL=0|1",
+    multiple=True,
+    callback=_initial_pins,
+    help="A channel's level before the first sample (default: as in that sample).",
+)
 @reading_options
 def command(
     input_file: str | None,
@@ -67,6 +82,7 @@ def command(
     samplenum: bool,
     list_supported: bool,
     host: str,
+    initial_pins: dict[str, int],
     samplerate_hz: Fraction | None,
     limits: ReadLimits,
 ) -> None:
@@ -81,7 +97,7 @@ def command(
             raise click.UsageError(
                 "a capture and a decoder are needed. Give -i CAPTURE -P i2c, or -L to list the decoders."
             )
-        session = Session(library, stacks, log)
+        session = Session(library, stacks, log, initial_pins)
         if binary:
             session.listeners.update(printer.for_binary(",".join(binary), session.declarations))
         elif meta:

@@ -2,23 +2,21 @@
 
 import copy
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ledtrace.capture import Capture
+from ledtrace.readers import ReadLimits
 from ledtrace_core.errors import SpecError
 
-from .hosts import DEFAULT_HOST, host_named
+from .errors import Log
 from .library import Folders, open_library
-from .log import Log
+from .module import DEFAULT_HOST, host_named
 from .printing import annotation_line
 from .records import Annotation, Binary, Logic, Meta, Packet
 from .session import Session
 from .stacks import Stack
-
-if TYPE_CHECKING:
-    from ledtrace.readers import ReadLimits
 
 
 @dataclass
@@ -49,12 +47,14 @@ def run(
     host: str = DEFAULT_HOST,
     folders: Folders = (),
     samplerate_hz: int | Fraction | None = None,
-    limits: "ReadLimits | None" = None,
+    limits: ReadLimits | None = None,
+    initial_pins: Mapping[str, int] | None = None,
 ) -> Result:
     """Run each stack on a capture or a file.
 
     A stack is the text of a `-P`, a Decoder class, a `Layer`, or a list of these from the bottom up.
     `folders` are searched for decoders first. `samplerate_hz` and `limits` are for reading a file.
+    `initial_pins` gives a channel's level before sample 0, by the channel's id.
     """
     if not stacks:
         raise SpecError("run() needs a decoder, such as run(capture, 'i2c:scl=D0:sda=D1').")
@@ -62,7 +62,7 @@ def run(
         raise SpecError("samplerate_hz is for reading a file; a Capture already has its time base.")
     result = Result()
     with open_library(host_named(host), folders) as library:
-        session = Session(library, stacks, Log(result.warnings.append))
+        session = Session(library, stacks, Log(result.warnings.append), initial_pins or {})
         session.listeners.update(
             {
                 Annotation: result.annotations.append,

@@ -1,7 +1,7 @@
-"""`wait()`: moving along a timeline from edge to edge, to where the host gets sample by sample.
+"""`wait()`: moving along a feed from edge to edge, to where the host gets sample by sample.
 
 The host looks at the current sample again, as its own predecessor. So a level, "no edge" or a skip of 0
-can match without moving, an edge cannot, and sample 0 is never an edge.
+can match without moving, an edge cannot, and sample 0 is an edge only against an initial level.
 """
 
 from bisect import bisect_right
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .conditions import SKIP, Condition, Countdown, PinTable, parse_condition
-from .timeline import Timeline
+from .feed import Feed
 
 ABSENT_PIN = 255
 _MOST_CACHED = 4096
@@ -22,12 +22,14 @@ class EndOfSamplesError(Exception):
 
 
 class Cursor:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, feed: Feed) -> None:
         self.sample = 0
-        self._index = 0  # of the timeline's entry that holds at `sample`
-        self._samples, self._states, self._present = timeline.samples, timeline.states, timeline.present
-        self._last_sample = timeline.samples[-1] - 1
+        self._index = 0  # of the feed's entry that holds at `sample`
+        self._samples, self._states, self._present = feed.samples, feed.states, feed.present
+        self._last_sample = feed.samples[-1] - 1
         self._has_waited = False
+        # Set only while sample 0 is an edge that no wait has looked at.
+        self._state_before = None if feed.state_before == feed.states[0] else feed.state_before
         self._tables: dict[tuple[Condition, ...], PinTable] = {}
         self._tables_as_written: dict[Any, PinTable] = {}
         self._pins: dict[int, tuple[int, ...]] = {}
@@ -54,6 +56,7 @@ class Cursor:
             raise TypeError(f"wait() takes a dict or a list of dicts, not a {type(conditions).__name__}")
         has_waited, self._has_waited = self._has_waited, True
         if not conditions:
+            self._state_before = None
             return self._skip(1 if has_waited else 0)  # the next sample, which at first is sample 0
         try:
             as_written: Any = tuple([tuple(condition.items()) for condition in conditions])
@@ -71,6 +74,8 @@ class Cursor:
         conditions = [parse_condition(condition, self._present) for condition in written]
         if not any(conditions):
             return None  # a list of empty dicts matches on the spot
+        if self._state_before is not None:
+            return self._walk(written)
         skips: dict[int, int] = {}
         for number, condition in enumerate(conditions):
             if len(condition) == 1 and condition[0][0] == SKIP:
@@ -144,10 +149,13 @@ class Cursor:
     def _runs(self) -> Iterator[tuple[int, int, int, int]]:
         """(index, first sample, length, previous state) of each edge and each steady stretch ahead."""
         samples, states, here = self._samples, self._states, self._index
-        yield here, self.sample, samples[here + 1] - self.sample, states[here]
-        for index in range(here + 1, len(states)):
+        state_before, self._state_before = self._state_before, None
+        if state_before is None:
+            yield here, self.sample, samples[here + 1] - self.sample, states[here]
+            here += 1
+        for index in range(here, len(states)):
             edge = samples[index]
-            yield index, edge, 1, states[index - 1]
+            yield index, edge, 1, states[index - 1] if index else state_before or 0
             if steady := samples[index + 1] - edge - 1:
                 yield index, edge + 1, steady, states[index]
 

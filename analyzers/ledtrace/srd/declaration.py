@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import DecoderError
-from .hosts import Host
-from .module import Decoder
+from .module import Decoder, Host
 
 OptionValue = str | int | float
 
@@ -32,6 +31,10 @@ class Declaration:
     rows: list[tuple[str, tuple[int, ...]]]
     binary: list[str]
     logic_outputs: list[str]
+
+    @property
+    def reads_signals(self) -> bool:
+        return "logic" in self.inputs
 
     @property
     def channels(self) -> list[str]:

@@ -46,7 +46,7 @@ def search_folders(*, with_path_variable: bool = False) -> list[Path]:
     """The folders that exist, the strongest first: ours win over an installed copy, which may be stale."""
     folders = [bundled_folder()]
     if with_path_variable:
-        folders += _listed_in("SIGROKDECODE_PATH")
+        folders += reversed(_listed_in("SIGROKDECODE_PATH"))  # the host puts each before the last
     if chosen := os.environ.get("SIGROKDECODE_DIR"):
         folders.append(Path(chosen))
     folders += [user_folder(), *system_folders()]

@@ -9,22 +9,26 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
 # Never taken from a decoder folder: we are running on the ones already imported.
 _RESERVED = {"ledtrace", "ledtrace_core", "numpy", "sigrokdecode", "__main__", *sys.stdlib_module_names}
+HIDDEN = "~"
 
 
 def importables(folders: Sequence[Path]) -> dict[str, Path]:
-    """Each top-level package or module by name; of several with one name, the first folder's."""
+    """Each top-level package or module by name; one that an earlier folder hides gets `HIDDEN` added."""
     found: dict[str, Path] = {}
     for folder in folders:
         for entry in sorted(folder.absolute().glob("*")):
             name = entry.name.removesuffix(".py")
             is_python = entry.suffix == ".py" or os.path.isfile(entry / "__init__.py")
             if is_python and "." not in name and name not in _RESERVED:
-                found.setdefault(name, entry)
+                while name in found:
+                    name += HIDDEN
+                found[name] = entry
     return found
 
 
@@ -37,7 +41,8 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name not in self._places:
             return None
-        return PathFinder.find_spec(name, [str(self._places[name].parent)])
+        place = self._places[name]
+        return spec_from_file_location(name, place / "__init__.py" if place.is_dir() else place)
 
 
 @contextmanager

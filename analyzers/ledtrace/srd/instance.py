@@ -6,14 +6,11 @@ from typing import Any, cast
 
 from .cursor import Cursor, EndOfSamplesError
 from .declaration import Declaration
-from .errors import DECODER_FAILURES, DecoderError, describe, place
-from .hosts import Host
-from .log import Log
-from .module import SRD_CONF_SAMPLERATE
-from .outputs import RECORD_CLASSES, MalformedError, Output, record_of
-from .records import Listeners, Meta, Packet
-from .settings import Settings
-from .timeline import Timeline
+from .errors import DECODER_FAILURES, DecoderError, Log, describe, place
+from .feed import Feed
+from .module import SRD_CONF_SAMPLERATE, Host
+from .records import RECORD_CLASSES, Listeners, MalformedError, Meta, Packet, Registration, record_of
+from .stacks import Arguments
 
 _SAMPLE_MASK = 2**64 - 1  # the host's sample numbers are unsigned, so -1 wraps around
 _MOST_WAITS_AFTER_END = 1000
@@ -28,12 +25,18 @@ class Unwind(BaseException):
 
 class Instance:
     def __init__(
-        self, declared: Declaration, name: str, settings: Settings, host: Host, listeners: Listeners, log: Log
+        self,
+        declared: Declaration,
+        name: str,
+        arguments: Arguments,
+        host: Host,
+        listeners: Listeners,
+        log: Log,
     ) -> None:
-        self.declared, self.name, self.settings = declared, name, settings
+        self.declared, self.name, self.arguments = declared, name, arguments
         self.above: Instance | None = None
         self._host, self._listeners, self._log = host, listeners, log
-        self._outputs: list[Output] = []
+        self._registered: list[Registration] = []
         self._present = (True,) * len(declared.channels)
         self._cursor: Cursor | None = None
         self._waits_after_end = 0
@@ -43,13 +46,13 @@ class Instance:
             raise DecoderError(f"decoder {name} failed in __init__(): {describe(error)}") from error
         self._decoder._shim_instance = self
         if hasattr(declared.decoder_class, "options"):
-            self._decoder.options = dict(settings.options)
+            self._decoder.options = dict(arguments.options)
 
     # What the host asks of the decoder, in this order.
 
-    def connect(self, timeline: Timeline) -> None:
-        self._present = timeline.present
-        self._cursor = Cursor(timeline)
+    def connect(self, feed: Feed) -> None:
+        self._present = feed.present
+        self._cursor = Cursor(feed)
 
     def tell_samplerate(self, samplerate_hz: int) -> None:
         if hasattr(self._decoder, "metadata"):
@@ -131,18 +134,18 @@ class Instance:
         if is_meta and not (meta and len(meta) == 3 and meta[0] in (int, float)):
             raise TypeError("register(): OUTPUT_META needs meta=(int or float, name, description)")
         source = self.name if proto_id is None else proto_id
-        output = Output(RECORD_CLASSES[output_type], source, tuple(meta) if is_meta else None)
-        if output not in self._outputs:
-            self._outputs.append(output)
-        return self._outputs.index(output)
+        output = Registration(RECORD_CLASSES[output_type], source, tuple(meta) if is_meta else None)
+        if output not in self._registered:
+            self._registered.append(output)
+        return self._registered.index(output)
 
     def put(self, start: int, end: int, output_id: int, data: Any) -> None:
         if not (isinstance(start, int) and isinstance(end, int)):
             raise TypeError(f"put() needs ints for sample numbers, not {start!r} and {end!r}")
-        if not (isinstance(output_id, int) and 0 <= output_id < len(self._outputs)):
+        if not (isinstance(output_id, int) and 0 <= output_id < len(self._registered)):
             raise ValueError(f"put(): the output {output_id!r} was never registered")
         start, end = start & _SAMPLE_MASK, end & _SAMPLE_MASK
-        output = self._outputs[output_id]
+        output = self._registered[output_id]
         if listener := self._listeners.get(output.record_class):
             try:
                 listener(record_of(self.declared, output, start, end, data))

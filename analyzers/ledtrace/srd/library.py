@@ -4,7 +4,7 @@ import importlib
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ledtrace_core.errors import SpecError, suggestion
@@ -12,9 +12,8 @@ from ledtrace_core.errors import SpecError, suggestion
 from .declaration import Declaration, declaration_of
 from .errors import DECODER_FAILURES, DecoderError, describe
 from .folders import bundled_folder, search_folders
-from .hosts import Host
-from .imports import importables, importing_from
-from .module import installed
+from .imports import HIDDEN, importables, importing_from
+from .module import Host, installed
 
 Folders = Iterable[str | os.PathLike[str]]
 
@@ -25,18 +24,29 @@ class Library:
     def __init__(self, host: Host, packages: dict[str, Path], preferred_folders: list[Path]) -> None:
         self.host = host
         self._packages = packages
+        self._visible = [name for name in packages if not name.endswith(HIDDEN)]
         self._preferred_folders = preferred_folders
 
-    def find(self, wanted: str) -> Declaration:
+    def find(self, wanted: str, stacked: bool) -> Declaration:
+        """A stock decoder that reads packets stays within reach where one of ours has the same id."""
+        found = self._find_visible(wanted)
+        return (stacked and self._hidden_stacker(found)) or found
+
+    def _hidden_stacker(self, found: Declaration) -> Declaration | None:
+        hidden = [name for name in self._packages if name != found.id == name.rstrip(HIDDEN)]
+        namesakes = self._loading(hidden if found.reads_signals else ())
+        return next((each for each in namesakes if each.id == found.id and not each.reads_signals), None)
+
+    def _find_visible(self, wanted: str) -> Declaration:
         """The decoder with this id, or else the one in a folder of this name."""
         # A folder is usually named after its id, so most searches need not import the stock decoders.
-        preferred = [name for name, path in self._packages.items() if path.parent in self._preferred_folders]
+        preferred = [name for name in self._visible if self._packages[name].parent in self._preferred_folders]
         if wanted not in preferred and (found := self._first_with_id(wanted, preferred)):
             return found
         named = self._load(wanted) if wanted in self._packages else None
         if named and named.id == wanted:
             return named
-        if found := self._first_with_id(wanted, self._packages) or named:
+        if found := self._first_with_id(wanted, self._visible) or named:
             return found
         decoders, failures = self.everything()
         hint = suggestion(wanted, [decoder.id for decoder in decoders])
@@ -50,23 +60,23 @@ class Library:
         """Each decoder in order of id, and why the rest did not load."""
         by_id: dict[str, Declaration] = {}
         failures = []
-        for name in self._packages:
+        for name in self._visible:
             try:
                 if declaration := self._load(name):
                     by_id.setdefault(declaration.id, declaration)
             except DecoderError as error:
                 failures.append(error)
-        return [by_id[key] for key in sorted(by_id)], failures
+        pairs = [(by_id[key], self._hidden_stacker(by_id[key])) for key in sorted(by_id)]
+        return [each for pair in pairs for each in pair if each], failures
 
     def _first_with_id(self, wanted: str, names: Iterable[str]) -> Declaration | None:
+        return next((each for each in self._loading(names) if each.id == wanted), None)
+
+    def _loading(self, names: Iterable[str]) -> Iterator[Declaration]:
         for name in names:
-            try:
-                declaration = self._load(name)
-            except DecoderError:
-                continue  # a broken neighbour is no concern of this search
-            if declaration and declaration.id == wanted:
-                return declaration
-        return None
+            with suppress(DecoderError):  # a broken neighbour is no concern of a search
+                if declaration := self._load(name):
+                    yield declaration
 
     def _load(self, name: str) -> Declaration | None:
         """None for a helper package, such as `common`."""

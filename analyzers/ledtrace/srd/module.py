@@ -3,20 +3,45 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from ledtrace_core.errors import SpecError
 
 from .errors import DecoderError
-from .hosts import DEFAULT_HOST, Host, host_named
-
-if TYPE_CHECKING:
-    from .instance import Instance
 
 NAME = "sigrokdecode"
 
 # Master numbers the last two the other way round. One numbering lets an imported class run on both hosts.
 OUTPUT_ANN, OUTPUT_PYTHON, OUTPUT_BINARY, OUTPUT_META, OUTPUT_LOGIC = range(5)
 SRD_CONF_SAMPLERATE = 10000
+
+
+@dataclass(frozen=True)
+class Host:
+    """A version of libsigrokdecode that the shim can stand in for."""
+
+    name: str
+    announces_end: bool = False  # wait() raises EOFError, and flush() is called
+    has_logic_output: bool = False
+    is_strict: bool = False  # refuses a decoder with no tags, repeated ids, or a row of unknown classes
+    reads_path_variable: bool = False  # SIGROKDECODE_PATH
+
+
+DEFAULT_HOST = "0.5.3"
+HOSTS = {
+    "0.5.3": Host("0.5.3"),
+    "master": Host(
+        "master", announces_end=True, has_logic_output=True, is_strict=True, reads_path_variable=True
+    ),
+}
+
+
+def host_named(name: str) -> Host:
+    if name not in HOSTS:
+        raise SpecError(f"no host {name!r}; choose {' or '.join(HOSTS)}.")
+    return HOSTS[name]
 
 
 class _NotRunning:
@@ -29,9 +54,9 @@ class _NotRunning:
 class Decoder:
     """The base class of every decoder. Like the real one it has four methods and no public data."""
 
-    _shim_instance: "Instance" = _NotRunning()  # type: ignore[assignment]
+    _shim_instance: Any = _NotRunning()  # replaced by an Instance
 
-    def wait(self, conditions: Any = None, /) -> tuple[int, ...]:
+    def wait(self, conditions: Any = None, /) -> Any:
         """Advance to the first sample that meets one of the conditions, and return its pins."""
         return self._shim_instance.wait(conditions)
 
@@ -39,11 +64,11 @@ class Decoder:
         """Send `data` to a registered output."""
         self._shim_instance.put(start_sample, end_sample, output_id, data)
 
-    def register(self, output_type: int, proto_id: str | None = None, meta: Any = None) -> int:
+    def register(self, output_type: int, proto_id: str | None = None, meta: Any = None) -> Any:
         """Return the id of an output; `meta` is the (type, name, description) of an OUTPUT_META."""
         return self._shim_instance.register(output_type, proto_id, meta)
 
-    def has_channel(self, index: int, /) -> bool:
+    def has_channel(self, index: int, /) -> Any:
         """Whether a signal is assigned to this channel."""
         return self._shim_instance.has_channel(index)
 

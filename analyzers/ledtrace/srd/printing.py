@@ -1,7 +1,7 @@
 """sigrok-cli's way of choosing (`-A`, `-B`, `-M`) and printing what decoders put."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 from ledtrace.safe_text import printable
@@ -10,13 +10,12 @@ from ledtrace_core.errors import SpecError, suggestion
 from .declaration import Declaration
 from .records import Annotation, Binary, Listeners, Meta
 
-Running = Mapping[str, Declaration]
+Running = Sequence[Declaration]
 Shown = set[tuple[str, str]]  # (decoder id, class id)
 
 
 def annotation_line(annotation: Annotation, samplenum: bool) -> str:
-    # What C's printf makes of no text at all, and of a NUL within it.
-    text = annotation.texts[0].partition("\0")[0] if annotation.texts else "(null)"
+    text = annotation.texts[0] if annotation.texts else "(null)"  # as C's printf has it
     if samplenum:
         return f"{annotation.start}-{annotation.end} {annotation.source}: {text}"
     return f"{annotation.source}: {text}"
@@ -46,7 +45,7 @@ class Printer:
             self._stream.write(f"{text}\n".encode("utf-8", "backslashreplace"))
 
     def for_annotations(self, choice: str | None, running: Running) -> Listeners:
-        shown = _chosen_annotations(choice or ",".join(running), running)
+        shown = _chosen_annotations(choice or ",".join(each.id for each in running), running)
 
         def show(annotation: Annotation) -> None:
             if (annotation.decoder, annotation.kind) in shown:
@@ -81,11 +80,11 @@ def _choices(flag: str, text: str, running: Running) -> Iterator[tuple[Declarati
     """Split `i2c=start:stop,ds1307` into decoders and the names asked of each."""
     for part in filter(None, text.split(",")):
         decoder, _, names = part.partition("=")
-        if decoder not in running:
-            raise SpecError(
-                f"{flag} {text}: {decoder!r} is not among the decoders of -P: {', '.join(running)}."
-            )
-        yield running[decoder], [name for name in names.split(":") if name]
+        meant = [each for each in running if each.id == decoder]
+        if not meant:
+            ids = ", ".join(dict.fromkeys(each.id for each in running))
+            raise SpecError(f"{flag} {text}: {decoder!r} is not among the decoders of -P: {ids}.")
+        yield from ((each, [name for name in names.split(":") if name]) for each in meant)
 
 
 def _chosen_annotations(text: str, running: Running) -> Shown:

@@ -2,51 +2,50 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ledtrace.capture import Capture, Channel
+from ledtrace.readers import ReadLimits, read_capture
 from ledtrace_core.errors import SpecError
 
+from .channels import NoSignal, SignalName, signals_for
 from .declaration import Declaration, declaration_of
+from .errors import Log
+from .feed import feed_of, samplerate_of
 from .instance import Instance, Unwind
 from .library import Library
-from .log import Log
 from .records import Listeners
-from .settings import settings_for
-from .stacks import Layer, Stack, layers_of
-from .timeline import samplerate_of, timeline_of
-from .wiring import NoSignal, Wire, wires_for
-
-if TYPE_CHECKING:
-    from ledtrace.readers import ReadLimits
+from .stacks import Layer, Stack, arguments_for, layers_of
 
 
 class Session:
     """Creating it checks every id and option, so that a typo shows before a long file is read."""
 
-    def __init__(self, library: Library, stacks: Sequence[Stack], log: Log) -> None:
+    def __init__(
+        self, library: Library, stacks: Sequence[Stack], log: Log, initial_pins: Mapping[str, int]
+    ) -> None:
         self.listeners: Listeners = {}
         self._library, self._log = library, log
         self._instances: list[Instance] = []
         self._instance_counts: Counter[str] = Counter()
         self._bottoms = [self._build_stack(layers_of(stack)) for stack in stacks]
+        self._initial_pins = initial_pins
+        self._check_initial_pins()
 
     @property
-    def declarations(self) -> dict[str, Declaration]:
-        return {instance.declared.id: instance.declared for instance in self._instances}
+    def declarations(self) -> list[Declaration]:
+        return [instance.declared for instance in self._instances]
 
     def read(
-        self, path: str | os.PathLike[str], samplerate_hz: Fraction | None, limits: "ReadLimits | None"
+        self, path: str | os.PathLike[str], samplerate_hz: Fraction | None, limits: ReadLimits | None
     ) -> Capture:
         """Read only the signals that the decoders use."""
-        from ledtrace.readers import ReadLimits, read_capture
 
         def select(channels: Sequence[Channel]) -> list[str]:
-            wires = [wire for each in self._bottoms for wire in _wires(each, channels, os.fspath(path))]
-            return [wire for wire in dict.fromkeys(wires) if isinstance(wire, str)]
+            names = [name for each in self._bottoms for name in _signals(each, channels, os.fspath(path))]
+            return [name for name in dict.fromkeys(names) if isinstance(name, str)]
 
         # A VCD keeps its own ticks, as in sigrok-cli. Times in seconds go back on the analyzer's samples,
         # or a decoder would take them for a recording at 1 THz.
@@ -73,6 +72,14 @@ class Session:
             raise unwind.error from None
         self._log.raise_first_fault()
 
+    def _check_initial_pins(self) -> None:
+        known = list(dict.fromkeys(key for bottom in self._bottoms for key in bottom.declared.channels))
+        for key, level in self._initial_pins.items():
+            if key not in known:
+                raise SpecError(f"initial pin {key!r}: no such channel; there are {', '.join(known)}.")
+            if level not in (0, 1):
+                raise SpecError(f"initial pin {key}: expected 0 or 1, not {level!r}.")
+
     def _check_samplerate(self, capture: Capture) -> None:
         told_hz = samplerate_of(capture)
         if capture.rate_source in ("option", "inferred") and told_hz != int(capture.samplerate_hz or 0):
@@ -82,30 +89,32 @@ class Session:
             )
 
     def _connect(self, bottom: Instance, capture: Capture) -> None:
-        wires = _wires(bottom, capture.channels, capture.name)
-        pairs = zip(bottom.declared.channels, wires, strict=True)
-        if grounded := [key for key, wire in pairs if wire is NoSignal.GROUNDED]:
+        names = _signals(bottom, capture.channels, capture.name)
+        pairs = zip(bottom.declared.channels, names, strict=True)
+        if grounded := [key for key, name in pairs if name is NoSignal.GROUNDED]:
             self._log.warn(
                 f"{capture.name}: no signal is left for {', '.join(grounded)} of {bottom.declared.id}, "
                 "so it sees a low level there. Name the channels that you have."
             )
-        if not bottom.settings.channels and _skips_probes(capture, len(wires)):
+        if not bottom.arguments.channels and _skips_probes(capture, len(names)):
             self._log.warn(
                 f"{capture.name}: {bottom.declared.id} gets the enabled probes in order, whereas sigrok-cli "
                 "would count the disabled ones too. Name its channels."
             )
-        bottom.connect(timeline_of(capture, wires, self._log.warn))
+        keys = enumerate(bottom.declared.channels)
+        initial = {number: self._initial_pins[key] for number, key in keys if key in self._initial_pins}
+        bottom.connect(feed_of(capture, names, initial, self._log.warn))
 
     def _build_stack(self, layers: list[Layer]) -> Instance:
-        bottom = top = self._create(layers[0])
-        if "logic" not in bottom.declared.inputs:
+        bottom = top = self._create(layers[0], stacked=False)
+        if not bottom.declared.reads_signals:
             decoder, needed = bottom.declared.id, " or ".join(bottom.declared.inputs)
             raise SpecError(
                 f"{decoder} reads {needed} packets, not signals. "
                 f"Stack it on a decoder that puts them: DECODER,{decoder}"
             )
         for layer in layers[1:]:
-            top.above = self._create(layer)
+            top.above = self._create(layer, stacked=True)
             self._check_fit(top.declared, top.above.declared)
             top = top.above
         return bottom
@@ -115,30 +124,29 @@ class Session:
             raise SpecError(
                 f"{above.id} reads signals, so it cannot stack on {below.id}. Give it its own -P."
             )
-        if not set(below.outputs) & set(
-            above.inputs
-        ):  # not an error: some outputs are named only at run time
+        # Not an error: some outputs are named only at run time.
+        if not set(below.outputs) & set(above.inputs):
             self._log.warn(
                 f"{above.id} reads {' or '.join(above.inputs)}, which {below.id} does not declare."
             )
 
-    def _create(self, layer: Layer) -> Instance:
+    def _create(self, layer: Layer, stacked: bool) -> Instance:
         host = self._library.host
         if isinstance(layer.decoder, str):
-            declared = self._library.find(layer.decoder)
+            declared = self._library.find(layer.decoder, stacked)
         else:
             declared = declaration_of(
                 layer.decoder, host, f"{layer.decoder.__module__}.{layer.decoder.__name__}"
             )
-        settings = settings_for(declared, layer.settings, self._log.warn)
+        arguments = arguments_for(declared, layer.given, self._log.warn)
         self._instance_counts[declared.id] += 1
         name = f"{declared.id}-{self._instance_counts[declared.id]}"
-        self._instances.append(Instance(declared, name, settings, host, self.listeners, self._log))
+        self._instances.append(Instance(declared, name, arguments, host, self.listeners, self._log))
         return self._instances[-1]
 
 
-def _wires(bottom: Instance, channels: Sequence[Channel], file: str) -> list[Wire]:
-    return wires_for(bottom.declared, bottom.settings.channels, channels, file)
+def _signals(bottom: Instance, channels: Sequence[Channel], file: str) -> list[SignalName]:
+    return signals_for(bottom.declared, bottom.arguments.channels, channels, file)
 
 
 def _skips_probes(capture: Capture, count: int) -> bool:

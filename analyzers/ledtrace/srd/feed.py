@@ -1,21 +1,22 @@
 """A capture as a decoder sees it: samples counted from 0, and pins that are 0 or 1."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ledtrace.capture import Capture, Signal
+from ledtrace.capture.analog import default_thresholds, digitize
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import FLOATING, HIGH, LOW, UNKNOWN
 
-from .wiring import NoSignal, Wire
+from .channels import NoSignal, SignalName
 
 _MOST_CHANNELS = 64
 
 
 @dataclass(frozen=True)
-class Timeline:
+class Feed:
     """From `samples[i]` on, the pins are `states[i]`, with channel n in bit n.
 
     `samples` has one more entry, the number of samples, so that a search needs no bounds check.
@@ -24,6 +25,7 @@ class Timeline:
     samples: Sequence[int]
     states: Sequence[int]
     present: tuple[bool, ...]
+    state_before: int  # what the pins are taken to have been before sample 0
 
 
 def samplerate_of(capture: Capture) -> int | None:
@@ -31,11 +33,14 @@ def samplerate_of(capture: Capture) -> int | None:
     return None if capture.tick_s is None else int(1 / capture.tick_s) or None
 
 
-def timeline_of(capture: Capture, wires: Sequence[Wire], warn: Callable[[str], None]) -> Timeline:
+def feed_of(
+    capture: Capture, names: Sequence[SignalName], initial: Mapping[int, int], warn: Callable[[str], None]
+) -> Feed:
+    """`initial` has the level before sample 0 of some channels, by number; the others begin steady."""
     signals = {
-        number: _two_level(_signal(capture, wire), f"{capture.name}: {wire}", warn)
-        for number, wire in enumerate(wires)
-        if isinstance(wire, str)
+        number: _two_level(_signal(capture, name), f"{capture.name}: {name}", warn)
+        for number, name in enumerate(names)
+        if isinstance(name, str)
     }
     if max(signals, default=0) >= _MOST_CHANNELS:
         raise SpecError(f"only the first {_MOST_CHANNELS} channels of a decoder can be given signals.")
@@ -47,8 +52,10 @@ def timeline_of(capture: Capture, wires: Sequence[Wire], warn: Callable[[str], N
     for number, signal in signals.items():
         states |= signal.levels_at(ticks).astype(np.uint64) << np.uint64(number)
     samples = np.append((ticks - first_tick).view(np.uint64), np.uint64(_sample_count(capture)))
+    flipped = [number for number, level in initial.items() if level != int(states[0]) >> number & 1]
+    state_before = int(states[0]) ^ sum(1 << number for number in flipped if number in signals)
     # A memoryview yields plain ints as fast as a list does, in a fifth of the memory.
-    return Timeline(samples.data, states.data, tuple(wire is not NoSignal.ABSENT for wire in wires))
+    return Feed(samples.data, states.data, tuple(name is not NoSignal.ABSENT for name in names), state_before)
 
 
 def _sample_count(capture: Capture) -> int:
@@ -59,8 +66,6 @@ def _signal(capture: Capture, name: str) -> Signal:
     if name in capture.signals:
         return capture.signals[name]
     if name in capture.analog:
-        from ledtrace.capture.analog import default_thresholds, digitize
-
         analog = capture.analog[name]
         return digitize(analog, *default_thresholds(analog))
     raise SpecError(f"{capture.name}: the signal {name} was not read. Select it when reading the capture.")

@@ -19,34 +19,34 @@ class NoSignal(Enum):
     GROUNDED = auto()  # assigned by position, beyond the file's last signal; it reads 0
 
 
-Wire = str | NoSignal
+SignalName = str | NoSignal
 
 
-def wires_for(
+def signals_for(
     declared: Declaration, named: Mapping[str, str], channels: Sequence[Channel], file: str
-) -> list[Wire]:
-    """One wire for each of the decoder's channels, in its order."""
+) -> list[SignalName]:
+    """The signal for each of the decoder's channels, in its order."""
     if named:
-        wires: list[Wire] = [
+        names: list[SignalName] = [
             _signal_named(named[key], channels, f"{file}: {declared.id}:{key}")
             if key in named
             else NoSignal.ABSENT
             for key in declared.channels
         ]
     else:
-        wires = _by_position(len(declared.channels), channels)
-    for key, wire in zip(declared.required_channels, wires, strict=False):
-        if isinstance(wire, NoSignal):
+        names = _by_position(len(declared.channels), channels)
+    for key, name in zip(declared.required_channels, names, strict=False):
+        if isinstance(name, NoSignal):
             raise SpecError(
                 f"{file}: no signal for channel {key} of {declared.id}; the file has {_listing(channels)}. "
                 f"Name one: {declared.id}:{key}=NAME"
             )
-    return wires
+    return names
 
 
-def _by_position(count: int, channels: Sequence[Channel]) -> list[Wire]:
+def _by_position(count: int, channels: Sequence[Channel]) -> list[SignalName]:
     lines = [channel for channel in channels if channel.bits is None]
-    names: list[Wire] = [channel.name for channel in sorted(lines, key=lambda channel: channel.analog)]
+    names: list[SignalName] = [channel.name for channel in sorted(lines, key=lambda channel: channel.analog)]
     return (names + [NoSignal.GROUNDED] * count)[:count]
 
 
