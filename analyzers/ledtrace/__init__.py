@@ -8,7 +8,7 @@ from ledtrace_core.errors import CaptureError, LedtraceError, SpecError
 
 if TYPE_CHECKING:
     from ledtrace.api import Analysis, Limits, analyze
-    from ledtrace.builder import I2cTiming, ShiftTiming, Waveform, i2c, shift
+    from ledtrace.builder import I2cTiming, PixelTiming, ShiftTiming, Waveform, i2c, pixels, shift
     from ledtrace.capture import Capture
     from ledtrace.readers import read_capture
 
@@ -19,12 +19,14 @@ __all__ = [
     "I2cTiming",
     "LedtraceError",
     "Limits",
+    "PixelTiming",
     "ShiftTiming",
     "SpecError",
     "Waveform",
     "__version__",
     "analyze",
     "i2c",
+    "pixels",
     "read_capture",
     "shift",
 ]
@@ -32,7 +34,7 @@ __all__ = [
 # Loaded on first use, so that `--help` and an idle pytest plugin do not pay for NumPy.
 _MODULES = {
     "api": ("Analysis", "Limits", "analyze"),
-    "builder": ("I2cTiming", "ShiftTiming", "Waveform", "i2c", "shift"),
+    "builder": ("I2cTiming", "PixelTiming", "ShiftTiming", "Waveform", "i2c", "pixels", "shift"),
     "capture": ("Capture",),
     "readers": ("read_capture",),
 }

@@ -1,7 +1,19 @@
 """Synthetic captures for tests: frames and I2C notation in, a Capture, VCD or sigrok session out."""
 
 from ledtrace.builder.i2c_port import I2cPort, I2cTiming
+from ledtrace.builder.pixel_port import PixelPort, PixelTiming
 from ledtrace.builder.shift_port import ShiftPort, ShiftTiming
-from ledtrace.builder.waveform import Waveform, i2c, shift
+from ledtrace.builder.waveform import Waveform, i2c, pixels, shift
 
-__all__ = ["I2cPort", "I2cTiming", "ShiftPort", "ShiftTiming", "Waveform", "i2c", "shift"]
+__all__ = [
+    "I2cPort",
+    "I2cTiming",
+    "PixelPort",
+    "PixelTiming",
+    "ShiftPort",
+    "ShiftTiming",
+    "Waveform",
+    "i2c",
+    "pixels",
+    "shift",
+]

@@ -11,18 +11,22 @@ import numpy as np
 from ledtrace.builder import files
 from ledtrace.builder.i2c_port import I2cPort, I2cTiming
 from ledtrace.builder.lines import PS_A_SECOND, Duration, Level, Lines, level_of, picoseconds
+from ledtrace.builder.pixel_port import PixelPort, PixelTiming
 from ledtrace.builder.shift_port import ShiftPort, ShiftTiming
 from ledtrace.capture import Capture, Channel, Signal
 from ledtrace.specs.grammar import parse_spec
+from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.options import SAMPLERATE
+from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.shift_chip import ShiftChip
 
 Rate = str | float | None
 
 # A capture runs on for a while after its last edge.
 _TAIL_PS = 2_000_000
+_BUSES = {"i2c": ("I2C", "i2c"), "shift": ("a shift chain", "shift"), "pixel": ("one wire", "pixels")}
 
 
 class Waveform:
@@ -42,8 +46,15 @@ class Waveform:
         """The spec gives the edges and the bit order. Lines have the datasheet's names, or the spec's."""
         chip = parse_spec(spec)
         if not isinstance(chip, ShiftChip):
-            raise SpecError(f"{chip.id} is on I2C. Draw its traffic with i2c().")
+            raise _other_bus(chip)
         return ShiftPort(self._lines, chip, timing or ShiftTiming())
+
+    def pixels(self, spec: str, timing: PixelTiming | None = None) -> PixelPort:
+        """The spec gives the word's width and the edition's timing. The line is DIN, or the spec's."""
+        chip = parse_spec(spec)
+        if not isinstance(chip, PixelChip):
+            raise _other_bus(chip)
+        return PixelPort(self._lines, chip, timing or PixelTiming())
 
     def wait(self, duration: Duration) -> Self:
         self._lines.now_ps += picoseconds(duration)
@@ -75,7 +86,7 @@ class Waveform:
         """What an analyzer at this rate would record from `start` to `end`; with no rate, the exact times."""
         changes = self._lines.changes
         if not changes:
-            raise SpecError("the waveform is empty. Draw on it with i2c(), shift() or set().")
+            raise SpecError("the waveform is empty. Draw on it with i2c(), shift(), pixels() or set().")
         start_ps = picoseconds(start)
         last_ps = max(self._lines.now_ps, *(max(line)[0] for line in changes.values()))
         length_ps = (last_ps + _TAIL_PS if end is None else picoseconds(end)) - start_ps
@@ -121,6 +132,11 @@ class Waveform:
         return Signal.from_values(np.maximum(ticks, 0)[ticks <= end_tick], levels[ticks <= end_tick])
 
 
+def _other_bus(chip: Chip) -> SpecError:
+    bus, method = _BUSES[chip.bus]
+    return SpecError(f"{chip.id} is on {bus}. Draw its traffic with {method}().")
+
+
 def i2c(notation: str, timing: I2cTiming | None = None) -> Waveform:
     """A waveform of I2C traffic such as `S 60 A 00 A 07 N P`."""
     waveform = Waveform()
@@ -134,6 +150,17 @@ def shift(
     """A waveform of frames, each a word or the words of a chain."""
     waveform = Waveform()
     port = waveform.shift(spec, timing)
+    for frame in frames:
+        port.frame(*([frame] if isinstance(frame, int) else frame))
+    return waveform
+
+
+def pixels(
+    spec: str, *frames: int | tuple[int, ...] | list[int], timing: PixelTiming | None = None
+) -> Waveform:
+    """A waveform of frames, each a word or the words of a strip, as on the wire."""
+    waveform = Waveform()
+    port = waveform.pixels(spec, timing)
     for frame in frames:
         port.frame(*([frame] if isinstance(frame, int) else frame))
     return waveform

@@ -46,37 +46,50 @@ class LatchedWords:
         self.chain = chain
         self._drives = [UNKNOWN_DRIVE, *map(chip.power_on_drive, chip.outputs), *further]
         self.further_choices = np.arange(len(self._drives) - len(further), len(self._drives))
-        self._choice_of_code: dict[int, int] = {}
+        self._choice_of_key: dict[int, int] = {}
 
     @property
     def palette(self) -> Palette:
         return Palette(self._drives)
 
-    def choices(self, loads: int, read: Callable[[Indices, Indices], tuple[Words, Mask]]) -> Choices:
-        """A row for power-on, and then one for each load. `read` is as that of `Frames`."""
+    def choices(
+        self,
+        loads: int,
+        read: Callable[[Indices, Indices], tuple[Words, Mask]],
+        assumed_bits: Callable[[Indices, Indices], Words] | None = None,
+    ) -> Choices:
+        """A row for power-on, and then one for each load. `read` is as that of `Frames`.
+
+        `assumed_bits` gives words too, with a 1 for each bit that the capture does not prove.
+        """
         outputs = self.chip.outputs
-        most = len(self._drives) + max((output.mask + 1 for output in outputs), default=0)
+        most = len(self._drives) + 2 * max((output.mask + 1 for output in outputs), default=0)
         choices = np.empty((loads + 1, self.chain, len(outputs)), np.min_scalar_type(min(most, 2**31)))
         choices[0] = np.arange(len(outputs)) + 1
         for block in row_blocks(loads, self.chain):
-            words, known = read(np.arange(block.start, block.stop), np.arange(self.chain))
+            cells = np.arange(block.start, block.stop), np.arange(self.chain)
+            words, known = read(*cells)
+            doubts = None if assumed_bits is None else assumed_bits(*cells)
             for index, output in enumerate(outputs):
-                choices[1:][block, :, index] = np.where(
-                    known, self._choose(codes_of(words, output)), _UNKNOWN_CHOICE
-                )
+                keys = codes_of(words, output) << 1
+                if doubts is not None:
+                    keys |= codes_of(doubts, output) > 0
+                choices[1:][block, :, index] = np.where(known, self._choose(keys), _UNKNOWN_CHOICE)
         return choices.reshape(loads + 1, self.chain * len(outputs))
 
-    def _choose(self, codes: Indices) -> Indices:
-        if codes.max() >= codes.size + 0x10000:  # too sparse for a table of every code
-            sent, places = np.unique(codes, return_inverse=True)
-            return np.array(list(map(self._choice, sent.tolist())))[places.reshape(codes.shape)]
-        table = np.bincount(codes.ravel())
+    def _choose(self, keys: Indices) -> Indices:
+        """A key is a code, and below it a bit that says whether the code is assumed."""
+        if keys.max() >= keys.size + 0x10000:  # too sparse for a table of every key
+            sent, places = np.unique(keys, return_inverse=True)
+            return np.array(list(map(self._choice, sent.tolist())))[places.reshape(keys.shape)]
+        table = np.bincount(keys.ravel())
         sent = np.flatnonzero(table)
         table[sent] = list(map(self._choice, sent.tolist()))
-        return np.asarray(table[codes])
+        return np.asarray(table[keys])
 
-    def _choice(self, code: int) -> int:
-        if code not in self._choice_of_code:
-            self._choice_of_code[code] = len(self._drives)
-            self._drives.append(self.chip.drive(code))
-        return self._choice_of_code[code]
+    def _choice(self, key: int) -> int:
+        if key not in self._choice_of_key:
+            self._choice_of_key[key] = len(self._drives)
+            drive = self.chip.drive(key >> 1)
+            self._drives.append(drive.assumed() if key & 1 else drive)
+        return self._choice_of_key[key]

@@ -1,0 +1,1 @@
+"""One-wire pixels, on whole arrays."""

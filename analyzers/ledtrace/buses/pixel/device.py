@@ -1,0 +1,84 @@
+"""A strip of pixels in a capture."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ledtrace.buses.device import Bench, Device
+from ledtrace.buses.pixel.engine import PixelBus
+from ledtrace.buses.pixel.findings import frame_findings, no_traffic
+from ledtrace.buses.pixel.intervals import PixelIntervals
+from ledtrace.buses.words import LatchedWords, held_word
+from ledtrace.results.activity import Activity
+from ledtrace.results.findings import Occurrences
+from ledtrace.results.intervals import Intervals
+from ledtrace.results.sent import Frames, Held
+from ledtrace_core.buses.pixel import findings as pixel_remarks
+from ledtrace_core.drive import ASSUMED, SEEN
+from ledtrace_core.limits import Limit
+from ledtrace_core.pixel_chip import PixelChip
+from ledtrace_core.units import plural
+
+
+class PixelDevice(Device):
+    chip: PixelChip
+
+    def __init__(self, chip: PixelChip, wiring: Mapping[str, str], bench: Bench) -> None:
+        super().__init__(chip, wiring, bench)
+        timebase = self.axis.need_timebase()
+        self.bus = PixelBus(chip, self.lines["data"], timebase, self.axis.capture.end_tick)
+        bench.refuse_long_chain(self.bus.chain)
+        if silence := no_traffic(self.bus):
+            self.remarks.append(silence)
+        elif chip.chain is None:
+            self.remarks.append(pixel_remarks.chain_inferred(self.bus.chain, chip.bits))
+        chip.chain = self.bus.chain
+        self._frame_findings = frame_findings(self.bus, timebase)
+        self._intervals = PixelIntervals(self.bus)
+
+    @property
+    def positions(self) -> range:
+        return range(self.bus.chain)
+
+    @cached_property
+    def frames(self) -> Frames:
+        bus = self.bus
+        loads = np.flatnonzero(bus.is_latch)
+        return Frames(
+            bus.ticks[loads],
+            bus.bits[loads],
+            lambda rows, positions: bus.words(loads[rows], positions),
+            doubtful=lambda: bus.doubtful(loads),
+        )
+
+    def _follow_outputs(self) -> Activity:
+        bus = self.bus
+        latched = LatchedWords(self.chip, bus.chain)
+        choices = latched.choices(len(bus.ticks), bus.words, bus.assumed_bits)
+        return Activity.from_changes(
+            np.append(self.axis.capture.start_tick, bus.ticks), choices, latched.palette
+        )
+
+    def held(self, position: int, tick: int) -> list[Held]:
+        load = int(np.searchsorted(self.bus.ticks, tick, side="right")) - 1
+        if load < 0:
+            return [held_word(self.chip, position, None, ASSUMED)]
+        cell = np.array([load]), np.array([position])
+        words, known = self.bus.words(*cell)
+        basis = ASSUMED if self.bus.assumed_bits(*cell).any() else SEEN
+        return [held_word(self.chip, position, int(words[0, 0]) if known[0, 0] else None, basis)]
+
+    def traffic(self) -> str:
+        return f"{plural(len(self.frames.ticks), 'frame')} to {plural(self.bus.chain, 'pixel')}"
+
+    def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        for sure, _ in self._intervals.measure(limit.measure):
+            yield limit, sure
+
+    def _find(self) -> Iterator[Occurrences]:
+        yield from self._frame_findings
+        yield Occurrences.alike(self.bus.lost_ticks, pixel_remarks.UNKNOWN_LEVEL)
+
+
+DEVICE = PixelDevice

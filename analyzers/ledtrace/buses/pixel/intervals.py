@@ -1,0 +1,78 @@
+"""The intervals of a pixel's data line, a block of bits at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledtrace.buses.pixel.engine import PixelBus
+from ledtrace.buses.pixel.pulses import within
+from ledtrace.capture import Mask
+from ledtrace.results.intervals import Intervals
+
+# Whether the low that follows a bit is part of its frame.
+OUTSIDE, INSIDE, PERHAPS_INSIDE = range(3)
+
+
+class PixelIntervals:
+    """The frames' pauses must have been told from short resets."""
+
+    def __init__(self, bus: PixelBus) -> None:
+        self.bus = bus
+        self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)
+        resets = []
+        for frame in bus.frames:
+            if frame.follows:
+                resets.append((frame.start - frame.lead, frame.lead))
+            for pause in frame.pauses:
+                if pause.ends_frame:
+                    resets.append((pause.start, pause.length))
+                    self.low_places[frame.first + pause.bits - 1] = OUTSIDE
+            self.low_places[frame.first + frame.bits - 1] = OUTSIDE
+        for before, frame in zip(bus.frames, bus.frames[1:], strict=False):
+            if frame.may_continue(before, bus.chain * bus.chip.bits, bus.lows):
+                self.low_places[frame.first - 1] = PERHAPS_INSIDE
+        self.resets = Intervals(*np.array(resets, np.int64).reshape(-1, 2).T)
+
+    def measure(self, name: str) -> Iterator[tuple[Intervals, Intervals]]:
+        """For each block: those that surely are of this measure, and those that may be."""
+        if name == "reset":
+            yield self.resets, Intervals(self.resets.starts[:0], self.resets.lengths[:0])
+            return
+        for block in self.bus.pulses.blocks():
+            found, surely, possibly = self._block(name, block)
+            yield found.where(surely), found.where(possibly & ~surely)
+
+    def _block(self, name: str, block: slice) -> tuple[Intervals, Mask, Mask]:
+        pulses, (least, most) = self.bus.pulses, self.bus.highs.either
+        highs = pulses.highs(block)
+        if name == "period":
+            surely = possibly = np.ones(len(highs), np.bool_)
+        elif name in ("t0h", "t0l"):
+            surely, possibly = highs < least, highs <= most
+        else:
+            surely, possibly = highs > most, highs >= least
+        if name in ("t0h", "t1h"):
+            return Intervals(pulses.rises[block], highs), surely, possibly
+        lows = pulses.lows(block)
+        count = len(lows)
+        places = self.low_places[block][:count]
+        if name == "period":
+            found = Intervals(pulses.rises[block][:count], highs[:count] + lows)
+        else:
+            found = Intervals(pulses.falls[block][:count], lows)
+        return found, surely[:count] & (places == INSIDE), possibly[:count] & (places != OUTSIDE)
+
+    def unread_bits(self) -> Iterator[tuple[Intervals, Intervals]]:
+        """For each block: the highs that may be a 0 or a 1, and the lows that follow them within a frame."""
+        pulses = self.bus.pulses
+        for block in pulses.blocks():
+            highs = pulses.highs(block)
+            either = within(highs, self.bus.highs.either)
+            if either.any():
+                lows = pulses.lows(block)
+                inside = (either & (self.low_places[block] == INSIDE))[: len(lows)]
+                falls = pulses.falls[block][: len(lows)]
+                yield (
+                    Intervals(pulses.rises[block], highs).where(either),
+                    Intervals(falls, lows).where(inside),
+                )

@@ -1,0 +1,76 @@
+"""The highs of a pixel's data line, each of which is a bit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledtrace.capture import Levels, Mask, Signal, Ticks
+from ledtrace.capture.arrays import Indices
+from ledtrace_core.buses.pixel.ruler import HighRuler
+from ledtrace_core.levels import HIGH, LOW
+
+_BITS_AT_A_TIME = 1 << 16
+
+
+def within(lengths: Ticks, ends: tuple[int, int]) -> Mask:
+    return np.asarray((lengths >= ends[0]) & (lengths <= ends[1]))
+
+
+class Pulses:
+    """Only whole highs count: those with a low on both sides."""
+
+    def __init__(self, line: Signal, end_tick: int) -> None:
+        self.line = line
+        self.end_tick = end_tick
+        ticks, levels = line.ticks, line.levels
+        self._entries: range | Indices
+        if levels.max() <= HIGH:  # then the levels alternate, and views spare a copy of every edge
+            first = 1 if levels[0] == LOW else 2
+            self._entries = range(first, len(ticks) - 1, 2)
+            self.rises, self.falls = ticks[first:-1:2], ticks[first + 1 :: 2]
+            breaks = np.empty(0, np.intp)
+        else:
+            self._entries = (
+                np.flatnonzero((levels[:-2] == LOW) & (levels[1:-1] == HIGH) & (levels[2:] == LOW)) + 1
+            )
+            self.rises, self.falls = ticks[self._entries], ticks[self._entries + 1]
+            breaks = np.flatnonzero(np.diff(self._entries) > 2)
+        # The bits after which the line goes out of view: it turns unknown, or the capture ends.
+        self.last_in_view = np.append(breaks, len(self) - 1)[: len(self)]
+
+    def __len__(self) -> int:
+        return len(self.rises)
+
+    def blocks(self) -> Iterator[slice]:
+        return (
+            slice(first, min(len(self), first + _BITS_AT_A_TIME))
+            for first in range(0, len(self), _BITS_AT_A_TIME)
+        )
+
+    def highs(self, bits: slice) -> Ticks:
+        return self.falls[bits] - self.rises[bits]
+
+    def lows(self, bits: slice) -> Ticks:
+        """From each fall to the next bit's rise; the very last bit has none."""
+        next_rises = self.rises[bits.start + 1 : bits.stop + 1]
+        return next_rises - self.falls[bits][: len(next_rises)]
+
+    def low_before(self, bit: int) -> int:
+        entry = self._entries[bit]
+        return int(self.line.ticks[entry] - self.line.ticks[entry - 1])
+
+    def low_after(self, bit: int) -> int:
+        entry, ticks = self._entries[bit] + 2, self.line.ticks
+        return int((ticks[entry] if entry < len(ticks) else self.end_tick) - self.falls[bit])
+
+    def is_last_change(self, bit: int) -> bool:
+        return bool(self.falls[bit] == self.line.ticks[-1])
+
+    def read(self, ruler: HighRuler) -> tuple[Levels, Levels]:
+        """Each bit's value, and a 1 for each whose high does not prove it."""
+        values, doubts = np.empty(len(self), np.uint8), np.empty(len(self), np.uint8)
+        for block in self.blocks():
+            highs = self.highs(block)
+            values[block] = highs >= ruler.one_from
+            doubts[block] = ~(within(highs, ruler.zero) | within(highs, ruler.one))
+        return values, doubts

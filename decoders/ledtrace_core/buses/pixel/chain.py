@@ -1,0 +1,78 @@
+"""The length of a strip, which the wire shows only by its frames."""
+
+from collections import deque
+
+from ..observer import NEVER
+from .frame import Frame
+from .ruler import LowRuler
+
+_MOST_PIECES = 64
+
+
+class ChainGuess:
+    """The longest frame that was meant: pixels keep their colour, so shorter ones are possible."""
+
+    def __init__(self, width: int, ruler: LowRuler) -> None:
+        self.width = width
+        self.ruler = ruler
+        self._longest = self._longest_cut = 0  # in bits
+        self._lengths = set()  # type: set[int]
+        self._repeats = {}  # type: dict[int, int]  # the longest frame that is bursts of each length
+        self._sums = set()  # type: set[int]
+        self._recent = deque(maxlen=_MOST_PIECES)  # type: deque[Frame]
+
+    @property
+    def chain(self) -> int:
+        merged = [bits for burst, bits in self._repeats.items() if burst not in self._lengths]
+        bits = max([self._longest] + merged)
+        if self._longest_cut > bits and (not bits or self._longest_cut % self.width == 0):
+            bits = self._longest_cut
+        return max(1, (2 * bits + self.width) // (2 * self.width))
+
+    def add(self, frame: Frame) -> None:
+        burst = self._repeated_burst(frame)
+        if burst and min(pause.length for pause in frame.pauses) >= self.ruler.old_reset:
+            self._longest = max(self._longest, burst)
+        elif burst:  # frames that ran together, if a frame of that length ever comes alone
+            self._repeats[burst] = max(self._repeats.get(burst, 0), frame.bits)
+        elif frame.is_cut:
+            self._longest_cut = max(self._longest_cut, frame.bits)
+        else:
+            self._lengths.add(frame.bits)
+            self._longest = max(self._longest, frame.bits)
+        if frame.is_cut or not frame.follows:
+            self._recent.clear()
+        else:
+            self._join_pieces(frame.lead)
+        if not frame.is_cut:
+            self._recent.append(frame)
+
+    def finish(self) -> None:
+        self._join_pieces(NEVER)
+
+    def _repeated_burst(self, frame: Frame) -> int:
+        """The length of each part, if its pauses cut it into equal numbers of whole pixels; else 0."""
+        if not frame.pauses:
+            return 0
+        bursts = frame.burst_bits()
+        longest = max(bursts)
+        uncut = bursts[0 if frame.opened else 1 : None if frame.closed else -1]
+        return longest if longest % self.width == 0 and all(bits == longest for bits in uncut) else 0
+
+    def _join_pieces(self, low_after: int) -> None:
+        """Frames that lie much closer to each other than to the rest may be the pieces of one."""
+        total = longest = longest_low = 0
+        whole = True
+        for piece in reversed(self._recent):
+            total, longest = total + piece.bits, max(longest, piece.bits)
+            whole = whole and piece.bits % self.width == 0
+            low_before = piece.lead if piece.follows else NEVER
+            if 2 * longest_low < low_before and total % self.width == 0 and total % longest:
+                # Whole pixels could be short frames by design, so their sum must come again.
+                if not whole or total in self._sums:
+                    self._longest = max(self._longest, total)
+                self._sums.add(total)
+                return
+            longest_low = max(longest_low, low_before)
+            if 2 * longest_low >= low_after:
+                return

@@ -1,0 +1,98 @@
+"""The findings of a strip of pixels, worded once for both engines."""
+
+from fractions import Fraction
+
+from ...findings import ERROR, NOTICE, WARNING, Remark
+from ...units import format_duration, plural
+from .chip import PixelChip
+
+_FORMATS = {24: "RGB", 32: "RGBW"}
+_OR_STALL = ", and look for an interrupt that stalls the frame."
+
+UNKNOWN_LEVEL = Remark(
+    "unknown-level",
+    WARNING,
+    "Pin data is unknown (x, z, or a gap in the capture), so the colours are too, until the next frame.",
+    kind="data",
+)
+
+
+def chain_inferred(chain: int, bits: int) -> Remark:
+    message = "Inferred a strip of {} ({:,} bits a frame). ".format(plural(chain, "pixel"), chain * bits)
+    for width in sorted(_FORMATS):
+        if width != bits and chain * bits % width == 0:
+            message += "That would also be {}. ".format(
+                plural(chain * bits // width, _FORMATS[width] + " pixel")
+            )
+    return Remark("chain", NOTICE, message + "Give chain={} to have it checked.".format(chain))
+
+
+def early_latch(chip: PixelChip, chain: int, sent: int, low_s: float, proved: bool) -> Remark:
+    message = (
+        "A frame stalled for {} after {:,} of its {:,} bits, {} pixel {}. {} Look for an interrupt while the "
+        "frame is sent: disable interrupts for that time, or send it by DMA."
+    )
+    effect = (
+        "That is a reset, so the strip latched early and the rest of the frame went to the first pixels."
+        if proved
+        else "That is about a reset, so the strip may have latched early."
+    )
+    place = "in" if sent % chip.bits else "before"
+    text = message.format(format_duration(low_s), sent, chain * chip.bits, place, sent // chip.bits, effect)
+    return Remark("early-latch", ERROR if proved else WARNING, text)
+
+
+def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> Remark:
+    """Only a warning, and less if the user has said that the parts are old."""
+    newer = [each.name for each in chip.editions if each.reset_s >= needed_s]
+    message = (
+        "A reset of {} is long enough for old parts, but too short for new ones (editions {}), which need {} "
+        "or more and would not show the frame that follows. Wait {} between frames."
+    ).format(
+        format_duration(low_s),
+        ", ".join(newer),
+        format_duration(needed_s),
+        format_duration(chip.resets_s()[-1]),
+    )
+    if "edition" in chip.given:
+        return Remark("short-reset", NOTICE, message)
+    return Remark(
+        "short-reset", WARNING, message + " If yours are old, give edition=" + chip.edition.name + "."
+    )
+
+
+def pixel_format(chip: PixelChip, bits: int, width: int) -> Remark:
+    sent, taken = _FORMATS[width], _FORMATS[chip.bits]
+    message = (
+        "A frame of {:,} bits is {}, but the strip is {} and takes {} bits a pixel, so the colours slip by a "
+        "byte from each pixel to the next. Set the driver to {}; or, if the strip is {}, {}."
+    ).format(
+        bits, plural(bits // width, sent + " pixel"), taken, chip.bits, taken, sent, chip.advice_for(width)
+    )
+    return Remark("pixel-format", ERROR, message)
+
+
+def frame_length(chip: PixelChip, bits: int, chain: int, is_sure: bool) -> Remark:
+    """For a frame that has not one bit for each of the strip's. `is_sure` if both its resets are."""
+    expected = chain * chip.bits
+    if bits % chip.bits:
+        kind, severity = "partial", ERROR
+        effect = "that is no whole number of pixels. Check for a glitch or a lost bit" + _OR_STALL
+    elif bits > expected:
+        kind, severity = "long", WARNING
+        effect = "the last words fell off its end. Check the number of pixels."
+    else:
+        kind, severity = "short", ERROR if "chain" in chip.given else WARNING
+        effect = "the far pixels got nothing new. Check the number of pixels" + _OR_STALL
+    message = "A reset came after {} where the strip holds {:,}: {}".format(
+        plural(bits, "bit"), expected, effect
+    )
+    return Remark("frame-length", severity if is_sure else WARNING, message, kind)
+
+
+def cut_off(bits: int, at_start: bool) -> Remark:
+    if at_start:
+        message = "No reset was seen before {}, which may be the end of a frame. They are left out."
+    else:
+        message = "No reset was seen after {}, which may be the start of a frame. They are left out."
+    return Remark("cut-off", NOTICE, message.format(plural(bits, "bit")), "start" if at_start else "end")

@@ -1,0 +1,68 @@
+"""The bits between two resets."""
+
+from .ruler import LowRuler
+
+
+class Pause:
+    """A long low within a frame, after `bits` of the frame's bits. It runs from the tick `start`."""
+
+    __slots__ = ("bits", "ends_frame", "length", "start")
+
+    def __init__(self, bits: int, start: int, length: int) -> None:
+        self.bits = bits
+        self.start = start
+        self.length = length
+        self.ends_frame = False  # it was meant as a reset
+
+
+class Frame:
+    """It runs from the rise at `start` to the fall at `end`, and `first` counts the bits before it.
+
+    `lead` and `tail` are the lows around it, as far as they were seen. `follows` says that the lead began at
+    the end of another frame.
+    """
+
+    __slots__ = ("bits", "closed", "end", "first", "follows", "lead", "opened", "pauses", "start", "tail")
+
+    def __init__(self, first: int, start: int, lead: int, follows: bool, ruler: LowRuler) -> None:
+        self.first = first
+        self.start = self.end = start
+        self.lead = lead
+        self.follows = follows
+        self.opened = lead >= ruler.reset  # else it may have been running when the line came into view
+        self.bits = self.tail = 0
+        self.closed = False  # a reset was seen to end it
+        self.pauses = []  # type: list[Pause]
+
+    def close(self, bits: int, end: int, tail: int, ruler: LowRuler) -> None:
+        self.bits, self.end, self.tail = bits, end, tail
+        self.closed = tail >= ruler.reset
+
+    @property
+    def is_cut(self) -> bool:
+        return not (self.opened and self.closed)
+
+    def burst_bits(self) -> "list[int]":
+        """The number of bits before, between and after its pauses."""
+        marks = [0] + [pause.bits for pause in self.pauses] + [self.bits]
+        return [marks[index + 1] - mark for index, mark in enumerate(marks[:-1])]
+
+    def counts(self, chain_bits: int) -> bool:
+        """Whether its words can be given to pixels. One that is cut must fill the chain."""
+        if self.opened:
+            return self.closed or self.bits >= chain_bits
+        return self.lead > 0 and self.bits == chain_bits
+
+    def latch_tick(self, ruler: LowRuler) -> int:
+        """No later than the next frame's start, which an undecided reset could put first."""
+        return self.end + (min(ruler.latch, self.tail) if self.closed else ruler.latch)
+
+    def may_continue(self, before: "Frame", chain_bits: int, ruler: LowRuler) -> bool:
+        """Whether the low between the two may be no reset, but a pause in one frame."""
+        return self.follows and self.lead < ruler.sure_reset and before.bits != chain_bits
+
+    def is_sure(self, ruler: LowRuler) -> bool:
+        """Whether it surely began and latched where it seems to."""
+        if min(self.lead, self.tail) < ruler.sure_reset:
+            return False
+        return all(pause.length < ruler.may_reset for pause in self.pauses)

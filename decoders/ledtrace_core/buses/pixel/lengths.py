@@ -1,0 +1,110 @@
+"""Frames that do not fit the strip, each traced to its likeliest cause."""
+
+from ...findings import Remark
+from ...timebase import Timebase
+from ..observer import Observer
+from . import findings as pixel_remarks
+from .chip import PixelChip
+from .frame import Frame
+from .ruler import LowRuler
+
+_WIDTHS = (24, 32)
+
+
+class LengthCheck:
+    """A short frame waits for its verdict, since the next may turn out to be the rest of it."""
+
+    def __init__(self, chip: PixelChip, ruler: LowRuler, timebase: Timebase, observer: Observer) -> None:
+        self.chip = chip
+        self.ruler = ruler
+        self.timebase = timebase
+        self.observer = observer
+        self.chain = chip.chain or 1
+        self._waiting = []  # type: list[Frame]
+        self._waiting_bits = 0
+        self._after_full = False  # the frame before those that wait filled the strip
+        self._any_full = False
+
+    def mark_resets(self, frame: Frame) -> None:
+        """A pause was meant as a reset if it follows a strip's worth of bits, and stands out."""
+        chain_bits, bursts = self.chain * self.chip.bits, frame.burst_bits()
+        since = longest = 0
+        for index, pause in enumerate(frame.pauses):
+            stands_out = pause.length >= max(self.ruler.long, 2 * longest)
+            pause.ends_frame = stands_out and chain_bits in (pause.bits - since, bursts[index])
+            if pause.ends_frame or not (frame.opened or index):
+                since = pause.bits
+            else:
+                longest = max(longest, pause.length)
+
+    def add(self, frame: Frame) -> None:
+        chain_bits = self.chain * self.chip.bits
+        if frame.is_cut or not frame.follows:
+            self.flush()
+        while self._waiting and self._waiting_bits + frame.bits > chain_bits:
+            self._give_up_first()
+        if frame.is_cut or frame.bits >= chain_bits:
+            self._judge(frame)
+            return
+        self._waiting.append(frame)
+        self._waiting_bits += frame.bits
+        if self._waiting_bits == chain_bits and self._is_one_frame():
+            self._report_stall()
+
+    def flush(self) -> None:
+        """No frame that waits is going to be continued."""
+        while self._waiting:
+            self._give_up_first()
+
+    def _give_up_first(self) -> None:
+        frame = self._waiting.pop(0)
+        self._waiting_bits -= frame.bits
+        self._judge(frame)
+
+    def _is_one_frame(self) -> bool:
+        """Firmware may send short frames by design, so the sum alone does not prove it."""
+        pieces = self._waiting
+        longest_low = max(piece.lead for piece in pieces[1:])
+        is_odd = self._after_full or any(piece.bits != pieces[0].bits for piece in pieces)
+        splits_a_pixel = any(piece.bits % self.chip.bits for piece in pieces)
+        return (is_odd and (splits_a_pixel or longest_low < self.ruler.brief)) or 2 * longest_low < pieces[
+            0
+        ].lead
+
+    def _report_stall(self) -> None:
+        pieces, self._waiting, self._waiting_bits = self._waiting, [], 0
+        self._after_full = self._any_full = True
+        self._check_reset(pieces[0])
+        proved = [piece for piece in pieces[1:] if piece.lead >= self.ruler.sure_reset]
+        rest = (proved or pieces[1:])[0]
+        sent = rest.first - pieces[0].first
+        low_s = self.timebase.duration_s(rest.lead)
+        remark = pixel_remarks.early_latch(self.chip, self.chain, sent, low_s, bool(proved))
+        self.observer.remark(rest.start - rest.lead, rest.start, remark)
+
+    def _judge(self, frame: Frame) -> None:
+        self._check_reset(frame)
+        self._after_full = frame.bits == self.chain * self.chip.bits
+        remark = None if self._after_full else self._misfit(frame)
+        self._any_full = self._any_full or (self._after_full and not frame.is_cut)
+        if remark:
+            self.observer.remark(frame.start, frame.end, remark)
+
+    def _misfit(self, frame: Frame) -> "Remark | None":
+        chip, bits = self.chip, frame.bits
+        if any(pause.ends_frame for pause in frame.pauses):
+            return None  # the rule `reset` names the cause
+        if frame.is_cut and (bits < self.chain * chip.bits or "chain" not in chip.given):
+            return pixel_remarks.cut_off(bits, at_start=not frame.opened)
+        for width in () if frame.is_cut else _WIDTHS:
+            fills_strip = "chain" in chip.given and bits == self.chain * width
+            if fills_strip or (bits % chip.bits and not bits % width and not self._any_full):
+                return pixel_remarks.pixel_format(chip, bits, width)
+        is_sure = min(frame.lead, frame.tail) >= self.ruler.sure_reset
+        return pixel_remarks.frame_length(chip, bits, self.chain, is_sure)
+
+    def _check_reset(self, frame: Frame) -> None:
+        if frame.follows and frame.lead < self.ruler.new_reset:
+            low_s = self.timebase.duration_s(frame.lead)
+            remark = pixel_remarks.short_reset(self.chip, low_s, self.ruler.new_reset_s or 0)
+            self.observer.remark(frame.start - frame.lead, frame.start, remark)

@@ -1,0 +1,65 @@
+"""What the length of a high or a low means, in the ticks of one capture."""
+
+import math
+from fractions import Fraction
+
+from ...limits import Judge, Limit, Maximum, Minimum
+from ...timebase import Timebase
+from .chip import PixelChip
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+# A low this long is no longer part of a bit: the framer weighs each.
+_PAUSE_S = Fraction(10, 10**6)
+# After a low this long, no frame goes on.
+_IDLE_S = Fraction(1, 10)
+# The longest low that is taken for an interrupt on its length alone.
+_BRIEF_S = Fraction(1, 1000)
+
+
+class HighRuler:
+    """A high is read as the nearer of 0 and 1. Each range is of lengths in ticks, with both ends in it."""
+
+    def __init__(self, limits: "Sequence[Limit]", timebase: Timebase) -> None:
+        limit_s = {limit.rule: limit.seconds for limit in limits}
+        judges = {limit.rule: Judge(limit, timebase) for limit in limits}
+        centres_s = (limit_s["t0h-min"] + limit_s["t0h-max"] + limit_s["t1h-min"] + limit_s["t1h-max"]) / 4
+        threshold_s = min(max(centres_s, limit_s["t0h-max"]), limit_s["t1h-min"])
+        self.one_from = math.ceil(threshold_s / timebase.tick_s)
+        threshold = _at_least(threshold_s, timebase)
+        # May lie on either side of the threshold.
+        self.either = threshold.fails_up_to + 1, threshold.passes_from - 1
+        # Prove a 0, and a 1: they cannot lie between the two, and need not lie beyond them.
+        self.zero = judges["t0h-min"].fails_up_to + 1, min(-judges["t0h-max"].passes_from, self.either[0] - 1)
+        self.one = judges["t1h-min"].passes_from, -judges["t1h-max"].fails_up_to - 1
+        # Surely lie between the two.
+        self.neither = -judges["t0h-max"].fails_up_to, judges["t1h-min"].fails_up_to
+
+
+class LowRuler:
+    """Each is the least length in ticks of its kind of low."""
+
+    def __init__(self, chip: PixelChip, timebase: Timebase) -> None:
+        reset_s = chip.limit_s("reset")
+        reset = _at_least(reset_s, timebase)
+        self.latch = math.ceil(reset_s / timebase.tick_s)  # from the last fall to the change of colour
+        self.reset = reset.fails_up_to + 1  # not surely too short
+        self.sure_reset = reset.passes_from
+        self.may_reset = _at_least(chip.edition.may_reset_s, timebase).fails_up_to + 1
+        self.pause = min(math.ceil(_PAUSE_S / timebase.tick_s), self.may_reset, self.reset)
+        self.brief = math.ceil(_BRIEF_S / timebase.tick_s)
+        self.idle = max(math.ceil(_IDLE_S / timebase.tick_s), self.sure_reset)
+        self.old_reset = _at_least(chip.resets_s()[0], timebase).fails_up_to + 1
+        # Too long for a bit of either value.
+        longest_ns = max(chip.limit_s("t0l-max"), chip.limit_s("t1l-max")) * 10**9
+        self.long = -Judge(Maximum("", "", ns=longest_ns), timebase).fails_up_to
+        # What the next edition asks for, if one asks for more and the user has set no limit.
+        longer_s = [each for each in chip.resets_s() if each > reset_s == chip.edition.reset_s]
+        self.new_reset_s = longer_s[0] if longer_s and reset_s == chip.resets_s()[0] else None
+        self.new_reset = _at_least(self.new_reset_s, timebase).fails_up_to + 1 if self.new_reset_s else 0
+
+
+def _at_least(seconds: Fraction, timebase: Timebase) -> Judge:
+    return Judge(Minimum("", "", ns=seconds * 10**9), timebase)
