@@ -45,6 +45,7 @@ class Decoded:
     def unplaced_findings(self) -> list[Finding]:
         """Those about the file and the settings, which have no time."""
         remarks = [Remark("capture", WARNING, warning) for warning in self.capture.warnings]
+        remarks += [Remark("capture", NOTICE, note) for note in self.capture.notes]
         if self.capture.rate_source in ("inferred", "none"):
             remarks.append(Remark("resolution", NOTICE, f"The capture: {facts.resolution(self.capture)}."))
         found = [unplaced(None, remark) for remark in remarks]

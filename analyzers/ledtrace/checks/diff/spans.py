@@ -33,7 +33,7 @@ class Enable:
 
 def _lights_something(device: Device, bounds: Ticks) -> Mask:
     activity = device.activity
-    lit = (~(activity.palette.mA <= 0))[activity.choices].any(axis=1)
+    lit: Mask = np.asarray((~(activity.palette.mA <= 0))[activity.choices].any(axis=1))
     return np.asarray(np.diff(_time_so_far(activity.ticks, lit, bounds)) > 0)
 
 

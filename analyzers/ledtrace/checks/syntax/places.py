@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ledtrace.capture import Capture
-from ledtrace.readers import Source
+from ledtrace.readers import Source, export_folder
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def place_of(capture: "Source | Capture") -> Path | None:
     if isinstance(capture, Capture):
         return place_of(capture.name) if os.path.exists(capture.name) else None
     if isinstance(capture, list | tuple):
-        return Path(os.path.abspath(capture[0])).parent if capture[1:] else place_of(*capture or ["-"])
+        return place_of((export_folder(capture) or capture[0]) if capture[1:] else next(iter(capture), "-"))
     return Path(os.path.abspath(capture)) if isinstance(capture, str | os.PathLike) else None
 
 
