@@ -9,9 +9,12 @@ from pathlib import Path
 
 import ledtrace
 import ledtrace_core
+from benchmarks.kit import Inputs, Workload
 from benchmarks.processes import Command, Cost, alternate
-from benchmarks.workloads import Workload, Workloads
+from benchmarks.strips import Strips
+from benchmarks.workloads import Workloads
 
+REAL = ("sparse", "ring", "ring-decoder")
 TITLES = ("workload", "ledtrace", "peak", "floor", "peer", "ratio", "target", "verified")
 
 
@@ -60,13 +63,14 @@ def main() -> None:
     arguments = parser.parse_args()
     compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
-        workloads = Workloads(Path(folder), arguments.scale).all()
+        inputs = Inputs(Path(folder), arguments.scale)
+        workloads = Workloads(inputs).all() | Strips(inputs).all()
         if unknown := set(arguments.names) - workloads.keys():
             parser.error(f"no workload {', '.join(sorted(unknown))}; there are {', '.join(workloads)}")
         print("| " + " | ".join(TITLES) + " |\n" + "|---" * len(TITLES) + "|")
         for name in arguments.names or workloads:
-            if name == "sparse" and not os.environ.get("LEDTRACE_CORPUS"):
-                print("sparse is left out: LEDTRACE_CORPUS does not name the real captures", file=sys.stderr)
+            if name in REAL and not os.environ.get("LEDTRACE_CORPUS"):
+                print(f"{name} is left out: LEDTRACE_CORPUS does not name the real captures", file=sys.stderr)
                 continue
             print(
                 "| " + " | ".join(measure(workloads[name](), Path(folder), arguments.rounds)) + " |",

@@ -30,6 +30,37 @@ def register_writes(annotations: Path) -> Iterator[int]:
                 yield from (int(write[1]), int(write[2], 16))
 
 
+def decoded_colours(table: Path) -> Iterator[int]:
+    """The pixels of `ledtrace decode --format csv`, as 0xRRGGBB."""
+    with table.open(newline="") as file:
+        for row in csv.DictReader(file):
+            yield from map(_rgb, json.loads(row["words"])[: int(row["clocks"]) // 24])
+
+
+def annotated_colours(annotations: Path) -> Iterator[int]:
+    """The `#rrggbb` of the stock decoder."""
+    with annotations.open() as file:
+        yield from (int(line.rpartition("#")[2], 16) for line in file)
+
+
+def annotated_words(annotations: Path) -> Iterator[int]:
+    """The pixels of our decoder, as 0xRRGGBB."""
+    with annotations.open() as file:
+        yield from (_rgb(int(word[0], 16)) for line in file if (word := re.search(r"\b[0-9A-F]{6}\b", line)))
+
+
+def _rgb(grb: int) -> int:
+    return (grb & 0xFF00) << 8 | grb >> 8 & 0xFF00 | grb & 0xFF
+
+
+def require_within(ours: Iterator[int], theirs: Iterator[int]) -> str:
+    """The stock decoder also gives the pixels of a frame that the capture cuts."""
+    own, others = ("".join(f"{value:06X} " for value in values) for values in (ours, theirs))
+    if len(own) < 0.99 * len(others) or not own or own not in others:
+        raise SystemExit("the tools disagree on the colours")
+    return f"{own.count(' '):,} values agree"
+
+
 def require_equal(ours: Iterator[int], theirs: Iterator[int]) -> str:
     count = 0
     for count, (our, their) in enumerate(zip_longest(ours, theirs), 1):

@@ -4,6 +4,7 @@ They are built on arrays, since the public builder would take minutes at this si
 """
 
 import sys
+import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -20,6 +21,7 @@ Changes = tuple[Integers, Integers, Integers]
 WRITES = 75_000
 CHAIN = 100
 FRAMES = 833
+STRIP_FRAMES = 300
 OTHER_SIGNALS = 1000
 BLOCK = 500_000
 
@@ -122,9 +124,25 @@ def saleae_csv(path: Path, scale: float) -> int:
     return len(ticks)
 
 
-def chain(path: Path, scale: float) -> int:
-    changes = changes_of(chain_lines(max(2, round(FRAMES * scale))))
-    return write_vcd(path, ["CLKI", "SDAI", "LATI"], 0, iter([changes]))
+def chain(path: Path, scale: float, repeats: int = 1) -> int:
+    ticks, which, levels = changes_of(chain_lines(max(2, round(FRAMES * scale))))
+    parts = ((ticks + turn * int(ticks[-1]), which, levels) for turn in range(repeats))
+    return write_vcd(path, ["CLKI", "SDAI", "LATI"], 0, parts)
+
+
+def strip(path: Path, scale: float, pixels: int) -> int:
+    """Random colours for a WS2812B strip, as a sigrok session at 12 MHz: a bit is 15 samples."""
+    dice, frames = np.random.default_rng(1), max(2, round(STRIP_FRAMES * scale))
+    waves, reset = (np.arange(15) < [[5], [10]]).astype(np.uint8), bytes(4000)
+    metadata = "[device 1]\ncapturefile=logic-1\ntotal probes=1\nsamplerate=12 MHz\nprobe1=DIN\nunitsize=1\n"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("version", "2")
+        archive.writestr("metadata", metadata)
+        with archive.open("logic-1", "w") as samples:
+            samples.write(reset)
+            for _ in range(frames):
+                samples.write(waves[dice.integers(0, 2, 24 * pixels)].tobytes() + reset)
+    return 2 * 24 * pixels * frames
 
 
 def one_frame(path: Path, _: float) -> int:
@@ -140,6 +158,9 @@ WRITERS: dict[str, Callable[[Path, float], int]] = {
     "crowded.vcd": lambda path, scale: dense(path, scale, others=OTHER_SIGNALS),
     "dense.csv": saleae_csv,
     "chain.vcd": chain,
+    "tenfold-chain.vcd": lambda path, scale: chain(path, scale, repeats=10),
+    "strip300.sr": lambda path, scale: strip(path, scale, 300),
+    "strip3000.sr": lambda path, scale: strip(path, scale, 3000),
     "frame.vcd": one_frame,
 }
 
