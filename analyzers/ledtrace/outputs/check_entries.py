@@ -135,4 +135,5 @@ def run_tally(outcomes: Sequence[Outcome]) -> str:
     words = {PASS: "passed", UNDECIDED: "undecided", FAIL: "failed", ERROR: "not checked"}
     text = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items() if counts[key])
     faulty = any(outcome.is_board and outcome.verdict == FAIL for outcome in outcomes)
-    return f"{plural(counts.total(), 'capture')}: {text}" + ("; the board file failed" if faulty else "")
+    head = f"{plural(counts.total(), 'capture')}: {text}" if counts else "no capture checked"
+    return head + ("; the board file failed" if faulty else "")
