@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 
-from ledtrace.batch.sources import lists_any
+from ledtrace.batch.sources import lists_any, takes_all
 from ledtrace.checks.board import Board
 from ledtrace.checks.syntax.places import Glob, place_of
 from ledtrace.readers import Source
@@ -15,18 +15,24 @@ from ledtrace_core.findings import ERROR, WARNING
 def audit(
     board: Board, checked: Sequence[Source], outcomes: Sequence[Outcome], whole: bool, fail_on: str
 ) -> Outcome | None:
-    """`whole` says that the run took in all of the board's captures, so that none can be still to come."""
+    """A run of all the board's captures, however named, fails on a glob that matches none.
+
+    `whole` says that the run is known to be one.
+    """
     assert board.path is not None
-    findings = list(_unmatched_globs(board, checked, ERROR if whole else WARNING))
+    unmatched = list(_unmatched_globs(board, checked))
     own = [each for each in outcomes if each.board and os.path.samefile(each.board, board.path)]
-    if whole and own and not any(outcome.error for outcome in outcomes):
-        findings += _unused_waivers(board, own)
+    unused = list(_unused_waivers(board, own)) if own and not any(each.error for each in outcomes) else []
+    if unmatched or unused:  # only then is it worth searching the board's folders
+        whole = whole or takes_all(board, checked)
+    findings = [Finding(None, None, "no-capture", ERROR if whole else WARNING, 1, text) for text in unmatched]
+    findings += unused if whole else []
     return (
         Outcome(board.path, "board file", fail_on, findings=findings, board=board.path) if findings else None
     )
 
 
-def _unmatched_globs(board: Board, checked: Sequence[Source], severity: str) -> Iterator[Finding]:
+def _unmatched_globs(board: Board, checked: Sequence[Source]) -> Iterator[str]:
     owners: Iterable[tuple[str, Sequence[Glob]]] = (
         ("the board file", board.captures),
         *((f"the device {part.chip.name}", part.captures) for part in board.parts),
@@ -38,7 +44,7 @@ def _unmatched_globs(board: Board, checked: Sequence[Source], severity: str) -> 
         for glob in globs:
             if not any(board.picks([glob], place) for place in places) and not lists_any(board, glob):
                 message = f"{_line(glob.line)}{glob.pattern!r}, in {owner}, matches no capture of this board."
-                yield Finding(None, None, "no-capture", severity, 1, f"{message} Mend the glob, or add one.")
+                yield f"{message} Mend the glob, or add one."
 
 
 def _unused_waivers(board: Board, outcomes: Sequence[Outcome]) -> Iterator[Finding]:

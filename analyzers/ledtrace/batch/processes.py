@@ -1,5 +1,6 @@
 """One function over many items, in parallel processes."""
 
+import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
@@ -35,8 +36,20 @@ def in_processes(
 def _pooled(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
     workers = min(jobs, len(items), _MOST_ON_WINDOWS if os.name == "nt" else jobs)
     # Ctrl-C ends a worker at once and without a traceback; the parent says the rest.
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL))
+    context = multiprocessing.get_context("fork" if _is_only_thread() else "spawn")
+    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
     try:
         yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _is_only_thread() -> bool:
+    """A fork spares each worker its imports, but would inherit for good any lock that another thread holds.
+
+    Only Linux tells of all threads, those of C libraries too, and only there is forking safe at all.
+    """
+    try:
+        return len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False

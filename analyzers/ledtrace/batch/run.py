@@ -94,5 +94,9 @@ def _out_of_memory(task: Task) -> Outcome:
 
 
 def _unreadable(task: Task, message: str) -> Outcome:
+    return not_checked(_name(task), message, task.fail_on)
+
+
+def not_checked(file: str, message: str, fail_on: str, board: str | None = None) -> Outcome:
     finding = unplaced(None, Remark("unreadable", ERROR, message))
-    return Outcome(_name(task), "not checked", task.fail_on, findings=[finding], error=message)
+    return Outcome(file, "not checked", fail_on, findings=[finding], board=board, error=message)

@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from ledtrace.checks.board import BOARD_NAME, Board
 from ledtrace.checks.syntax.places import Glob, place_of, shortest
-from ledtrace.readers import Source, group_sources, is_capture
+from ledtrace.readers import Source, export_folder, group_sources, is_capture
 
 # A file so named must fail the run if it is empty or damaged, not drop out of it.
-_CAPTURE_SUFFIXES = (".sr", ".vcd", ".sal", ".dsl", ".fst", ".ghw", ".vcd.gz")
+_CAPTURE_SUFFIXES = (".sr", ".vcd", ".sal", ".dsl", ".fst", ".ghw", ".ols", ".vcd.gz")
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,16 @@ def _expand(argument: str) -> Sequence[Source | Missing]:
 def board_captures(board: Board) -> list[Source]:
     """Those that its `captures` list, or else all in its folder and below."""
     return _once_each(_listed(board, board.captures))
+
+
+def takes_all(board: Board, checked: Sequence[Source]) -> bool:
+    """Whether the board has captures, and every one is among these."""
+    places, found = set(map(place_of, checked)), False
+    for source in _listed(board, board.captures):
+        if place_of(source) not in places:
+            return False
+        found = True
+    return found
 
 
 def lists_any(board: Board, wanted: Glob) -> bool:
@@ -96,7 +106,7 @@ def _walk(
 def _captures(paths: Iterable[str]) -> list[Source]:
     """The files of a Saleae export go by the name of their folder."""
     files = [path for path in paths if path.lower().endswith(_CAPTURE_SUFFIXES) or is_capture(path)]
-    return [str(Path(each[0]).parent) if isinstance(each, list) else each for each in group_sources(files)]
+    return [(isinstance(each, list) and export_folder(each)) or each for each in group_sources(files)]
 
 
 def _has_wildcard(text: str) -> bool:

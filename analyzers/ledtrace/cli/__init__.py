@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -42,13 +43,21 @@ class Commands(click.Group):
         command.short_help = (command.help or "").partition("\n")[0]  # else click cuts it off
         return command
 
+    def main(self, args: Sequence[str] | None = None, *more: Any, **options: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                # Windows would write to a pipe or a file in a code page, which has no ≥ or Ω.
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+        if args is None and sys.argv[1:2] == ["check"]:
+            # On Windows click stands in for the shell, but `check` must see a glob to keep only its captures.
+            args = [_without_variables(word) if os.name == "nt" else word for word in sys.argv[1:]]
+        return super().main(args, *more, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         # NumPy's linear algebra is never used, and starting its threads takes longer than a small check.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Results are long lists with no cycles, which the collector would search again and again.
         gc.set_threshold(200_000)
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
         if os.environ.get("NO_COLOR"):
             ctx.color = False
         try:
@@ -61,6 +70,10 @@ class Commands(click.Group):
             raise BadInput(printable(f"{error.filename or 'output'}: {error.strerror or error}.")) from None
         except MemoryError:
             raise BadInput("out of memory. Export a shorter stretch of the capture.") from None
+
+
+def _without_variables(word: str) -> str:
+    return os.path.expandvars(os.path.expanduser(word))
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

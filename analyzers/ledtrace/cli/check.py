@@ -1,6 +1,6 @@
 import importlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import click
 from ledtrace.atomic import write_text
 from ledtrace.batch import run
 from ledtrace.batch.sources import Missing, board_captures, expand
-from ledtrace.checks.board import BOARD_NAME, Board, load_board, nearest_board
+from ledtrace.checks.board import BOARD_NAME, load_board, nearest_board
 from ledtrace.cli.loading import Setup
 from ledtrace.cli.options import analysis_options, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_lines
@@ -21,11 +21,19 @@ from ledtrace.readers import Source
 from ledtrace.results.outcome import FAIL_ON, TABLES, Outcome
 from ledtrace.safe_text import printable
 from ledtrace.specs.grammar import fresh_devices
-from ledtrace_core.errors import SpecError
+from ledtrace_core.errors import LedtraceError, SpecError
 from ledtrace_core.limits import FAIL
 
 # The formats that can go to a file as well.
-_DOCUMENTS = {"junit": "JUnit XML", "markdown": "a Markdown summary", "github": "annotations", "json": "JSON"}
+_DOCUMENTS = {
+    "junit": "JUnit XML",
+    "xunit": "JUnit XML for Jenkins's xUnit plugin",
+    "markdown": "a Markdown summary",
+    "github": "annotations",
+    "json": "JSON",
+}
+# A CI server shows nothing but these, so they hold even an error that ends the run.
+_FOR_CI = ("junit", "xunit", "github", "markdown")
 
 
 def _file_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -44,7 +52,7 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
     show_default=True,
     help="The mildest result that fails.",
 )
-@format_option("junit", "github", "markdown")
+@format_option(*_FOR_CI)
 @table_option(*TABLES)
 @_file_options
 @click.option(
@@ -67,8 +75,19 @@ def command(
     A CAPTURE is a file, a folder or a glob. With none, the board file's captures are checked.
     """
     paths = {name: path for name in _DOCUMENTS if (path := options.pop(name)) is not None}
-    setup, sources = _prepare(Setup(**options), files)
-    tasks = run.plan(sources, fail_on, reports)
+    setup = Setup(**options)
+    board_path = (
+        options["board"] if setup.board is not None or files or setup.specs else nearest_board(Path.cwd())
+    )
+    try:
+        setup, sources = _prepare(setup, files, board_path)
+        tasks = run.plan(sources, fail_on, reports)
+    except LedtraceError as error:
+        failed = run.not_checked(board_path or " ".join(files) or "check", str(error), fail_on, board_path)
+        if format_name in _FOR_CI:
+            _print([failed], format_name, table_name)
+        _write(paths, [failed])
+        raise
     workers = run.workers_for(tasks, jobs)
     outcomes: list[Outcome] = []
 
@@ -83,24 +102,24 @@ def command(
         show(outcome)
     for outcome in list(_audits(files, sources, outcomes, fail_on)):
         show(outcome)
-    if tasks[1:] or not outcomes[0].error:
+    if tasks[1:] or not outcomes[0].error or format_name in _FOR_CI:
         _print(outcomes, format_name, table_name)
-    for name, path in paths.items():
-        write_text(path, _document(name, outcomes))
+    _write(paths, outcomes)
     unreadable = any(outcome.error for outcome in outcomes)
     click.get_current_context().exit(2 if unreadable else 1 if overall_verdict(outcomes) == FAIL else 0)
 
 
-def _prepare(setup: Setup, files: Sequence[str]) -> tuple[Setup, Sequence[Source | Missing]]:
+def _prepare(
+    setup: Setup, files: Sequence[str], board_path: str | None
+) -> tuple[Setup, Sequence[Source | Missing]]:
     """A fault that every capture would meet is raised here, once."""
     if setup.specs:
         fresh_devices(setup.specs)
-    path = setup.board if setup.board is not None or files or setup.specs else nearest_board(Path.cwd())
-    if path is None:
+    if board_path is None:
         if not files:
             raise SpecError(f"no capture is named. Give one, or a {BOARD_NAME} that lists them with --board.")
         return setup, expand(files)
-    board = path if isinstance(path, Board) else load_board(path)
+    board = load_board(board_path)
     sources = expand(files) if files else board_captures(board)
     if not sources:
         raise SpecError(f"{board.path}: no capture of this board is there. Name one, or mend `captures`.")
@@ -129,9 +148,15 @@ def _print(outcomes: Sequence[Outcome], format_name: str, table_name: str | None
         print_lines(["", closing_line(outcomes)])
 
 
+def _write(paths: Mapping[str, str], outcomes: Sequence[Outcome]) -> None:
+    for format_name, path in paths.items():
+        write_text(path, _document(format_name, outcomes))
+
+
 def _document(format_name: str, outcomes: Sequence[Outcome]) -> str:
     if format_name == "json":
         return check_json(outcomes)
-    name = f"check_{format_name}"
-    document: str = getattr(importlib.import_module(f"ledtrace.outputs.{name}"), name)(outcomes)
+    # Imported only now, for the sake of start-up time.
+    module = importlib.import_module(f"ledtrace.outputs.check_{format_name.replace('xunit', 'junit')}")
+    document: str = getattr(module, f"check_{format_name}")(outcomes)
     return document

@@ -1,35 +1,69 @@
 """`check` as workflow commands, which GitHub Actions shows as annotations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ledtrace.outputs.check_entries import QUIET, WAIVED, Entry, entries, overall_verdict, run_tally
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
-from ledtrace_core.findings import NOTICE
+from ledtrace_core.findings import ERROR, NOTICE, WARNING
+from ledtrace_core.units import plural
 
+# GitHub keeps this many annotations of each level from a step, and drops the rest in silence.
+_MOST_OF_A_LEVEL = 10
 _IN_MESSAGE = str.maketrans({"%": "%25"})
 _IN_PROPERTY = str.maketrans({"%": "%25", ":": "%3A", ",": "%2C"})
 
+Group = tuple[Outcome, list[Entry]]
+
 
 def check_github(outcomes: Sequence[Outcome]) -> str:
-    lines = [
-        _annotation(outcome, entry)
-        for outcome in outcomes
-        for entry in entries(outcome)
-        if entry.label not in QUIET
-    ]
+    found = [(each, [entry for entry in entries(each) if entry.label not in QUIET]) for each in outcomes]
+    lines: list[str] = []
+    for level in (ERROR, WARNING, NOTICE):
+        groups = [(outcome, [entry for entry in own if _level(entry) == level]) for outcome, own in found]
+        lines += _rationed(level, [group for group in groups if group[1]])
     # Nothing of the user's goes outside an annotation, where the runner would search it for commands.
     return "\n".join([*lines, f"{overall_verdict(outcomes).upper()}  {run_tally(outcomes)}", ""])
 
 
-def _annotation(outcome: Outcome, entry: Entry) -> str:
-    level = "error" if entry.fails else "notice" if entry.label in (NOTICE, WAIVED) else "warning"
+def _level(entry: Entry) -> str:
+    return ERROR if entry.fails else NOTICE if entry.label in (NOTICE, WAIVED) else WARNING
+
+
+def _rationed(level: str, groups: list[Group]) -> Iterator[str]:
+    """Each file gets an annotation before any gets a second, and its last holds all its other entries."""
+    if len(groups) > _MOST_OF_A_LEVEL:
+        groups = sorted(groups, key=lambda group: not group[0].is_board)
+        yield from (_annotation(level, *group) for group in groups[: _MOST_OF_A_LEVEL - 1])
+        yield _count(level, groups[_MOST_OF_A_LEVEL - 1 :])
+        return
+    turns = sorted((turn, index) for index, (_, own) in enumerate(groups) for turn in range(len(own)))
+    last_turns = {index: turn for turn, index in turns[:_MOST_OF_A_LEVEL]}
+    for index, (outcome, own) in enumerate(groups):
+        yield from (_annotation(level, outcome, [entry]) for entry in own[: last_turns[index]])
+        yield _annotation(level, outcome, own[last_turns[index] :])
+
+
+def _annotation(level: str, outcome: Outcome, held: Sequence[Entry]) -> str:
+    first = held[0]
     place = {"file": outcome.file}
-    if outcome.board is not None and entry.line is not None:
-        place = {"file": outcome.board, "line": str(entry.line)}
-    properties = ",".join(
-        f"{key}={printable(value).translate(_IN_PROPERTY)}"
-        for key, value in (place | {"title": f"{entry.title} ({entry.label})"}).items()
+    if outcome.board is not None and first.line is not None:
+        place = {"file": outcome.board, "line": str(first.line)}
+    title = f"{first.title} ({first.label})" + (f" and {len(held) - 1:,} more" if held[1:] else "")
+    message = [outcome.error or f"{outcome.file}: {first.full_text}", *(each.full_text for each in held[1:])]
+    return _command(level, place | {"title": title}, message)
+
+
+def _count(level: str, groups: Sequence[Group]) -> str:
+    title = plural(len(groups), "more capture") + (" failed" if level == ERROR else f" with {level}s")
+    rules = [(outcome.file, dict.fromkeys(entry.title for entry in own)) for outcome, own in groups]
+    return _command(
+        level, {"title": title}, [f"{title}:", *(f"{file}: {', '.join(own)}" for file, own in rules)]
     )
-    message = outcome.error or f"{outcome.file}: {entry.full_text}"
-    return f"::{level} {properties}::{printable(message).translate(_IN_MESSAGE)}"
+
+
+def _command(level: str, properties: dict[str, str], message: Sequence[str]) -> str:
+    listed = ",".join(
+        f"{key}={printable(value).translate(_IN_PROPERTY)}" for key, value in properties.items()
+    )
+    return f"::{level} {listed}::" + "%0A".join(printable(line).translate(_IN_MESSAGE) for line in message)

@@ -4,22 +4,42 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ledtrace.outputs.check_entries import WAIVED, Entry, entries
+from ledtrace.outputs.check_entries import MET_ASSUMED, WAIVED, Entry, entries
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.findings import NOTICE
-from ledtrace_core.limits import NOT_MEASURED, UNDECIDED
+from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 
-_SKIPPED = (UNDECIDED, WAIVED, NOT_MEASURED)
+_SKIPPED = (UNDECIDED, WAIVED, NOT_MEASURED, MET_ASSUMED)
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def check_junit(outcomes: Sequence[Outcome]) -> str:
+    return _xml(_suites(outcomes))
+
+
+def check_xunit(outcomes: Sequence[Outcome]) -> str:
+    """Without the two attributes that the schema of Jenkins's xUnit plugin lacks. GitLab wants `file`."""
+    root = _suites(outcomes)
+    del root.attrib["skipped"]
+    for case in root.iter("testcase"):
+        del case.attrib["file"]
+    return _xml(root)
+
+
+def _suites(outcomes: Sequence[Outcome]) -> Element:
     root = Element("testsuites", name="ledtrace")
     root.extend([_suite(outcome) for outcome in outcomes])
     for element in (root, *root):
         for attribute, tag in _COUNTED.items():
             element.set(attribute, str(len(list(element.iter(tag)))))
+    # Servers demand a time. A rule takes none of its own, and the same captures must give the same file.
+    for element in (root, *root, *root.iter("testcase")):
+        element.set("time", "0.000")
+    return root
+
+
+def _xml(root: Element) -> str:
     indent(root)
     # Character references keep the XML right through a pipe of any encoding.
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
@@ -41,8 +61,11 @@ def _suite(outcome: Outcome) -> Element:
             if skipped:
                 SubElement(case, "skipped", message=_text(skipped[:1]))
             SubElement(case, "system-out").text = _text(group)
-    if not len(suite):  # a capture that has no rules still counts
-        SubElement(suite, "testcase", name="traffic", classname=file, file=file)
+    tag = "failure" if outcome.verdict == FAIL else "skipped"
+    if outcome.verdict != PASS and not outcome.error and suite.find(f"*/{tag}") is None:
+        # Each rule that it kept has a minimum of 0, or it has none.
+        case = SubElement(suite, "testcase", name="traffic", classname=file, file=file)
+        SubElement(case, tag, message="nothing was proved")
     if notices := [entry for entry in found if entry.label == NOTICE]:
         SubElement(suite, "system-out").text = _text(notices)
     return suite

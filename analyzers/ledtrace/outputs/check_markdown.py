@@ -7,7 +7,7 @@ from itertools import accumulate
 from ledtrace.outputs.check_entries import QUIET, entries, overall_verdict, run_tally, status, tally
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
-from ledtrace_core.limits import PASS
+from ledtrace_core.limits import FAIL, PASS, UNDECIDED
 from ledtrace_core.units import plural
 
 # GitHub refuses a comment of more than 65,536 characters.
@@ -30,13 +30,13 @@ def check_markdown(outcomes: Sequence[Outcome]) -> str:
 def _lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield from (f"## ledtrace: {overall_verdict(outcomes).upper()}", "", run_tally(outcomes), "")
     yield from _header("result", "file", "summary")
-    failed = [outcome for outcome in outcomes if outcome.verdict != PASS]
+    not_passed = [each for verdict in (FAIL, UNDECIDED) for each in outcomes if each.verdict == verdict]
     passed = [outcome for outcome in outcomes if outcome.verdict == PASS]
-    for outcome in failed + passed[:_MOST_PASSED_LISTED]:
+    for outcome in not_passed + passed[:_MOST_PASSED_LISTED]:
         yield _row(status(outcome), outcome.verdict != PASS, outcome.file, tally(outcome))
     if unlisted := passed[_MOST_PASSED_LISTED:]:
         yield _row(PASS, False, f"{len(unlisted):,} more", "")
-    for outcome in failed + passed:
+    for outcome in not_passed + passed:
         if found := [entry for entry in entries(outcome) if entry.label not in QUIET]:
             yield from ("", f"### {_plain(outcome.file)}", "", *_header("result", "device", "what"))
             for entry in sorted(found, key=lambda entry: not entry.fails):

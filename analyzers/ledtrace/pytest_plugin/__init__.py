@@ -1,4 +1,9 @@
-"""The pytest plugin. pytest imports this on every run, so the rest loads only when it is used."""
+"""The pytest plugin. Any pytest in the environment imports this on every run, whatever its version.
+
+So it uses nothing that an old one lacks, and the rest loads only when it is used.
+"""
+
+from __future__ import annotations
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +12,9 @@ import pytest
 
 if TYPE_CHECKING:
     from ledtrace.pytest_plugin.checking import Checker
+
+# pytest 7 brought this name, and the form of the collection hook; an older one would refuse the whole plugin.
+_IS_7_OR_LATER = hasattr(pytest, "version_tuple")
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -21,29 +29,36 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "ledtrace: a test that was collected from a ledtrace.toml")
+    if _collects(config) and not _IS_7_OR_LATER:
+        raise pytest.UsageError(
+            f"collecting ledtrace.toml needs pytest 7 or later, not {pytest.__version__}."
+        )
 
 
-def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    if file_path.name != "ledtrace.toml":
-        return None
-    config, named = parent.config, parent.session.isinitpath(file_path)
-    if not (named or config.getoption("ledtrace") or config.getini("ledtrace_collect")):
-        return None
-    from ledtrace.pytest_plugin.collection import BoardFile
+if _IS_7_OR_LATER:
 
-    return BoardFile.from_parent(parent, path=file_path)
+    def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+        if file_path.name != "ledtrace.toml":
+            return None
+        if not (parent.session.isinitpath(file_path) or _collects(parent.config)):
+            return None
+        from ledtrace.pytest_plugin.collection import BoardFile
+
+        return BoardFile.from_parent(parent, path=file_path)
 
 
-def fail_on(config: pytest.Config) -> str:
-    return str(config.getoption("ledtrace_fail_on") or config.getini("ledtrace_fail_on"))
+def _collects(config: pytest.Config) -> bool:
+    return bool(config.getoption("ledtrace") or config.getini("ledtrace_collect"))
 
 
 @pytest.fixture
-def check_capture(request: pytest.FixtureRequest) -> "Checker":
+def check_capture(request: pytest.FixtureRequest) -> Checker:
     """Check a capture as `ledtrace check` does, and fail with its text. Returns the analysis.
 
     check_capture(capture, *specs, board=None, expect=(), waive=(), fail_on=None)
     """
-    from ledtrace.pytest_plugin.checking import Checker
+    from ledtrace.pytest_plugin.checking import Checker, fail_on_of
 
-    return Checker(request.path, fail_on(request.config))
+    return Checker(
+        Path(request.node.path if _IS_7_OR_LATER else request.node.fspath), fail_on_of(request.config)
+    )

@@ -1,5 +1,6 @@
 """The fixture's work: check a capture, and fail with the text of `ledtrace check`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,16 +23,24 @@ from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import LedtraceError
-from ledtrace_core.limits import FAIL
+from ledtrace_core.limits import FAIL, UNDECIDED
 
 Entries = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+
+def fail_on_of(config: "pytest.Config") -> str:
+    return str(config.getoption("ledtrace_fail_on") or config.getini("ledtrace_fail_on"))
+
+
+def headline(outcome: Outcome) -> str:
+    return plain_text(outcome).partition("\n")[0]
 
 
 def plain_text(outcome: Outcome) -> str:
     return click.unstyle("\n".join(check_lines(outcome)))
 
 
-def require_pass(outcome: Outcome) -> None:
+def refuse_failure(outcome: Outcome) -> None:
     if outcome.verdict == FAIL:
         pytest.fail(plain_text(outcome), pytrace=False)
 
@@ -42,6 +51,14 @@ class Checker:
     fail_on: str
 
     def __call__(
+        self, capture: "Source | Capture | Waveform", *specs: str | Chip, **keywords: Any
+    ) -> Analysis:
+        analysis, outcome = self.check(capture, *specs, **keywords)
+        if outcome.verdict == UNDECIDED:
+            warnings.warn(f"ledtrace proved nothing. {headline(outcome)}", stacklevel=2)
+        return analysis
+
+    def check(
         self,
         capture: "Source | Capture | Waveform",
         *specs: str | Chip,
@@ -50,7 +67,7 @@ class Checker:
         waive: Entries = (),
         fail_on: str | None = None,
         **options: Any,
-    ) -> Analysis:
+    ) -> tuple[Analysis, Outcome]:
         """`expect` and `waive` take a board file's tables as dicts; `options` go to `analyze`."""
         if isinstance(capture, Waveform):
             capture = capture.capture(options.pop("samplerate", None))
@@ -64,8 +81,8 @@ class Checker:
             outcome = analysis.outcome(fail_on or self.fail_on)
         except LedtraceError as error:
             raise pytest.fail.Exception(printable(str(error)), pytrace=False) from None
-        require_pass(outcome)
-        return analysis
+        refuse_failure(outcome)
+        return analysis, outcome
 
     def _board(self, capture: "Source | Capture", specs: Sequence[object], named: BoardChoice) -> Board:
         """A rig records into a temporary folder, so the test's own board file is the last resort."""

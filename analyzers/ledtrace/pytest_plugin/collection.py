@@ -11,10 +11,11 @@ from ledtrace.batch.audit import audit
 from ledtrace.batch.sources import board_captures
 from ledtrace.checks.board import Board, load_board
 from ledtrace.checks.syntax.places import shortest
-from ledtrace.pytest_plugin import fail_on
-from ledtrace.pytest_plugin.checking import Checker, plain_text, require_pass
+from ledtrace.pytest_plugin.checking import Checker, fail_on_of, headline, plain_text, refuse_failure
+from ledtrace.readers import Source
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import LedtraceError
+from ledtrace_core.limits import UNDECIDED
 
 
 class BoardFile(pytest.File):
@@ -23,15 +24,20 @@ class BoardFile(pytest.File):
             board = load_board(self.path)
         except LedtraceError as error:
             raise self.CollectError(printable(str(error))) from None
-        captures = [Path(os.path.abspath(str(source))) for source in board_captures(board)]
+        captures = [_files_of(source) for source in board_captures(board)]
         if not captures:
             raise self.CollectError(printable(f"{board.path}: no capture of this board is there."))
         for capture in captures:
-            name = Path(os.path.relpath(capture, board.folder)).as_posix()
+            name = Path(os.path.relpath(capture[0], board.folder)).as_posix()
             # In a test's id, :: would separate two names.
             name = printable(name).replace("::", r":\x3a")
             yield CaptureItem.from_parent(self, name=name, board=board, capture=capture)
         yield GlobsItem.from_parent(self, name="globs", board=board)
+
+
+def _files_of(source: Source) -> list[Path]:
+    """Absolute, since a test may change the working folder. A scope's capture can be a file a channel."""
+    return [Path(os.path.abspath(str(file))) for file in (source if isinstance(source, list) else [source])]
 
 
 class BoardItem(pytest.Item):
@@ -45,19 +51,22 @@ class BoardItem(pytest.Item):
 
 
 class CaptureItem(BoardItem):
-    def __init__(self, *, capture: Path, **arguments: Any) -> None:
+    def __init__(self, *, capture: list[Path], **arguments: Any) -> None:
         super().__init__(**arguments)
         self.capture = capture
 
     def runtest(self) -> None:
-        checker = Checker(self.path, fail_on(self.config))
-        analysis = checker(shortest(self.capture), board=self.board)
-        self.add_report_section("call", "ledtrace", plain_text(analysis.outcome(checker.fail_on)))
+        checker = Checker(self.path, fail_on_of(self.config))
+        files = list(map(shortest, self.capture))
+        _, outcome = checker.check(files if files[1:] else files[0], board=self.board)
+        self.add_report_section("call", "ledtrace", plain_text(outcome))
+        if outcome.verdict == UNDECIDED:
+            pytest.skip(headline(outcome))
 
 
 class GlobsItem(BoardItem):
     """Fails if a glob matches no capture, which would leave an expectation unchecked."""
 
     def runtest(self) -> None:
-        if outcome := audit(self.board, [], [], whole=True, fail_on=fail_on(self.config)):
-            require_pass(outcome)
+        if outcome := audit(self.board, [], [], whole=True, fail_on=fail_on_of(self.config)):
+            refuse_failure(outcome)
