@@ -25,6 +25,7 @@ class Results(I2cObserver, ShiftObserver):
         self.chip = chip
         self.hears_passes = hears_passes
         self.transfers, self.frames, self.writes, self.intervals = [], [], [], []
+        self.runs, self.doubts = [], Counter()
         self.findings = Counter()
         self.changes = defaultdict(list)
 
@@ -33,6 +34,12 @@ class Results(I2cObserver, ShiftObserver):
 
     def timing(self, limit, start, end, verdict):
         self.intervals.append((limit.rule, start, end, verdict))
+
+    def run(self, limit, start, end, count):
+        self.runs.append((limit.rule, start, end, count))
+
+    def undecided(self, doubts):
+        self.doubts.update({each.facts[0].rule: each.facts[1] for each in doubts})
 
     def closed(self, segment):
         if segment.values:
@@ -99,12 +106,12 @@ def on_arrays(device):
     for row in traffic.writes_table([device]).rows():
         results.writes.append((row["tick"], row["position"], row["register"], row["value"]))
     for limit in device.chip.limits_in_force():
-        found = device.intervals(limit)
-        if len(found) and found.subticks == 1:  # slopes need voltages, which no decoder gets
-            broken, undecided = classify(limit, found, device.axis.timebase)
-            verdicts = np.where(broken, FAIL, np.where(undecided, UNDECIDED, PASS))
-            columns = (found.starts.tolist(), (found.starts + found.lengths).tolist(), verdicts.tolist())
-            results.intervals += [(limit.rule, *row) for row in zip(*columns, strict=True)]
+        for binding, found in device.reported_parts(limit):
+            if found.subticks == 1:  # voltages, which no decoder gets
+                broken, undecided = classify(binding, found, device.axis.timebase)
+                verdicts = np.where(broken, FAIL, np.where(undecided, UNDECIDED, PASS))
+                columns = (found.starts.tolist(), (found.starts + found.lengths).tolist(), verdicts.tolist())
+                results.intervals += [(limit.rule, *row) for row in zip(*columns, strict=True)]
     for group in device.occurrences():
         if finding := group.summary(device.name, device.axis):
             results.findings[finding.rule, finding.severity] += finding.count
@@ -135,7 +142,20 @@ def edge_by_edge(device, hears_passes=True, with_alarms=True, observer=Results):
             due = max(due + 1, follower.step(due, before))
         due, before = max(tick + 1, follower.step(tick, levels)), levels
     follower.finish(device.axis.capture.end_tick)
+    results.gauges.flush()
     return results
+
+
+def assert_runs_agree(device, got):
+    """Edge by edge, a run is told once a frame, and in place of that frame's undecided intervals."""
+    for limit in device.chip.limits_in_force():
+        row = device.judge(limit)
+        told = sum(rule == limit.rule for rule, *_ in got.runs)
+        assert told >= row.runs
+        if not told:
+            assert got.doubts[limit.rule] == row.undecided
+        elif not row.runs:  # the row counts only its gravest violations
+            assert "more break only" in row.advice
 
 
 def assert_engines_agree(device, counted=(), noticed=(), **options):
@@ -144,8 +164,9 @@ def assert_engines_agree(device, counted=(), noticed=(), **options):
     assert got.transfers == expected.transfers
     assert got.frames == expected.frames
     assert got.writes == expected.writes
-    judged = [each for each in expected.intervals if got.hears_passes or each[3] != PASS]
+    judged = [each for each in expected.intervals if got.hears_passes or each[3] == FAIL]
     assert sorted(got.intervals) == sorted(judged)
+    assert_runs_agree(device, got)
     assert got.shared_findings(counted, noticed) == expected.shared_findings(counted, noticed)
     end_tick = device.axis.capture.end_tick
     assert got.currents(end_tick) == expected.currents(end_tick)

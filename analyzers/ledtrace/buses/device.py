@@ -16,6 +16,7 @@ from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held, Transfers, Writes
 from ledtrace.results.timing import Timing
+from ledtrace.results.timing_places import Places
 from ledtrace.results.timing_tally import RuleTally
 from ledtrace_core.chip import Chip, Output
 from ledtrace_core.errors import SpecError
@@ -141,7 +142,7 @@ class Device(ABC):
     ) -> Timing:
         """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves each limit."""
         tighten = tighten or (lambda limit: limit)
-        tally = RuleTally(self.name, tighten(limit), self.axis)
+        tally = RuleTally(self.chip, tighten(limit), self.axis)
         for binding, found in self.reported_parts(limit):
             tally.add(tighten(binding), found.where(None if keep is None else keep(found.starts)))
         return tally.row(self.remedy)
@@ -149,6 +150,13 @@ class Device(ABC):
     def remedy(self, limit: Limit, row: Timing) -> str:
         """What to do about a broken limit. A bus may know better from the row."""
         return limit.advice or self.chip.measures[limit.measure].remedy
+
+    @cached_property
+    def busy_ticks(self) -> Ticks:
+        """An even selection of the edges of its busiest line, to tell where the traffic is."""
+        places = Places()
+        places.add(max((line.ticks[1:] for line in self.lines.values()), key=len))
+        return places.ticks
 
     def occurrences(self) -> list[Occurrences]:
         """The findings that have a place, within the reported window."""

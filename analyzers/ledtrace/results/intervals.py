@@ -6,8 +6,33 @@ from typing import Self
 import numpy as np
 
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import NO_TICKS, is_edge
+from ledtrace.capture.arrays import NO_TICKS, Indices, is_edge
 from ledtrace_core.levels import HIGH
+
+
+@dataclass(frozen=True)
+class Blur:
+    """What is known of intervals whose edges lie between samples, in subticks.
+
+    `shorter` and `longer` have two columns: by how much its start, and its end, could make an interval so.
+    """
+
+    offsets: Ticks  # from an interval's start tick to its first edge
+    shorter: Ticks
+    longer: Ticks
+
+    @property
+    def doubts(self) -> Ticks:
+        """Either way."""
+        return np.asarray(np.maximum(self.shorter, self.longer))
+
+    def __getitem__(self, chosen: Mask | Indices) -> "Blur":
+        return Blur(self.offsets[chosen], self.shorter[chosen], self.longer[chosen])
+
+    @classmethod
+    def joined(cls, parts: "list[Blur]") -> Self:
+        columns = zip(*((part.offsets, part.shorter, part.longer) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
@@ -15,6 +40,7 @@ class Intervals:
     starts: Ticks
     lengths: Ticks
     subticks: int = 1  # lengths count this many to a tick; analog crossings fall between samples
+    blur: Blur | None = None  # None: each is known to within one sample period
 
     @classmethod
     def between(cls, starts: Ticks, ends: Ticks) -> Self:
@@ -26,17 +52,35 @@ class Intervals:
         if len(parts) < 2:
             return parts[0] if parts else NO_INTERVALS
         starts = np.concatenate([part.starts for part in parts])
-        order = np.argsort(starts, kind="stable")
-        return cls(starts[order], np.concatenate([part.lengths for part in parts])[order], parts[0].subticks)
+        lengths = np.concatenate([part.lengths for part in parts])
+        blurs = [part.blur for part in parts if part.blur]
+        whole = cls(starts, lengths, parts[0].subticks, Blur.joined(blurs) if blurs else None)
+        return whole if (starts[1:] >= starts[:-1]).all() else whole[np.argsort(starts, kind="stable")]
 
     def __len__(self) -> int:
         return len(self.starts)
 
+    def __getitem__(self, chosen: Mask | Indices) -> "Intervals":
+        blur = self.blur[chosen] if self.blur else None
+        return Intervals(self.starts[chosen], self.lengths[chosen], self.subticks, blur)
+
     def where(self, keep: Mask | None) -> "Intervals":
         """Those that are kept; None keeps all."""
-        if keep is None or keep.all():
-            return self
-        return Intervals(self.starts[keep], self.lengths[keep], self.subticks)
+        return self if keep is None or keep.all() else self[keep]
+
+    def opens_run(self, last_end: int | None = None) -> Mask:
+        """Whether each begins elsewhere than the one before it ends. `last_end` stands in for the first."""
+        starts = self.starts if self.blur is None else self.starts * self.subticks + self.blur.offsets
+        opens = np.empty(len(self), np.bool_)
+        opens[0] = starts[0] != last_end
+        np.not_equal(starts[1:] - starts[:-1], self.lengths[:-1], out=opens[1:])
+        return opens
+
+    @property
+    def last_end(self) -> int:
+        """In subticks."""
+        offset = self.blur.offsets[-1] if self.blur else 0
+        return int(self.starts[-1] * self.subticks + offset + self.lengths[-1])
 
 
 NO_INTERVALS = Intervals(NO_TICKS, NO_TICKS)

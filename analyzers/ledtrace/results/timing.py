@@ -1,13 +1,14 @@
-"""Judging all the intervals of one rule."""
+"""One rule's verdict, and the verdicts of single intervals."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ledtrace.capture import Mask
 from ledtrace.results.findings import Finding
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import FAIL, NOT_MEASURED, Judge, Limit
 from ledtrace_core.timebase import Timebase
-from ledtrace_core.units import format_duration
+from ledtrace_core.units import format_duration, format_time, plural
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,27 @@ class Timing:
     first_at_s: float | None = None  # the first violation
     deciding_rate_hz: float | None = None
     advice: str = ""
+    runs: int = 0  # the violations that only a run of intervals proves; each run counts as one
+    mean_s: float | None = None  # of the worst such run, or else of the intervals near an undecided limit
+    mean_doubt_s: float | None = None
+    evidence: str = ""  # that mean in words
 
     def statement(self) -> str:
-        """Such as "worst 40 ns against a minimum of 50 ns"."""
-        bound = "minimum" if self.bound == "min" else "maximum"
-        worst = "not measured" if self.worst_s is None else f"worst {format_duration(self.worst_s)}"
-        return f"{worst} against a {bound} of {format_duration(self.limit_s)}"
+        """Such as "worst 40 ns against a minimum of 50 ns", with what the mean adds."""
+        return "; ".join(filter(None, self._with_evidence(self._worst())))
+
+    def line(self) -> str:
+        """The rule, its figures, the place of the worst, and how often it is broken or undecided."""
+        place = "" if self.worst_at_s is None else f", at {format_time(self.worst_at_s)}"
+        parts = [*self._with_evidence(self._worst() + place), self.how_often()]
+        symbol = f" ({self.symbol})" if self.symbol else ""
+        return f"{self.rule}{symbol}: " + "; ".join(filter(None, parts))
+
+    def how_often(self) -> str:
+        if self.runs and self.runs == self.violations:
+            return f"{plural(self.runs, 'such run')} among {self.count:,}"
+        more = f", {self.undecided:,} undecided" if self.violations and self.undecided else ""
+        return f"{self.violations or self.undecided:,} of {self.count:,}{more}"
 
     def finding(self) -> Finding | None:
         if self.verdict != FAIL:
@@ -45,14 +61,27 @@ class Timing:
             self.first_at_s, self.device, self.rule, self.severity, self.violations, message, self.worst_at_s
         )
 
+    def _worst(self) -> str:
+        worst = "not measured" if self.worst_s is None else f"worst {format_duration(self.worst_s)}"
+        return f"{worst} against a {self.bound}imum of {format_duration(self.limit_s)}"
+
+    def _with_evidence(self, worst: str) -> tuple[str, str]:
+        """A clock's rate says more than its worst period does."""
+        return (self.evidence, worst) if self.runs or "periods" in self.evidence else (worst, self.evidence)
+
+
+def judge_for(limit: Limit, intervals: Intervals, timebase: Timebase) -> Judge:
+    """In the units of these lengths. Blurred ones bring their own doubt."""
+    resolution_s = Fraction(0) if intervals.blur else timebase.resolution_s
+    return Judge(limit, Timebase(timebase.tick_s / intervals.subticks, resolution_s))
+
 
 def classify(limit: Limit, intervals: Intervals, timebase: Timebase) -> tuple[Mask, Mask]:
-    """Which intervals break the limit, and which are undecided."""
-    judge = Judge(limit, length_base(intervals, timebase))
-    scores = intervals.lengths if limit.sign > 0 else -intervals.lengths
-    broken = scores <= judge.fails_up_to
-    return broken, (scores < judge.passes_from) & ~broken
-
-
-def length_base(intervals: Intervals, timebase: Timebase) -> Timebase:
-    return Timebase(timebase.tick_s / intervals.subticks, timebase.resolution_s)
+    """Which intervals break the limit by themselves, and which are undecided."""
+    judge = judge_for(limit, intervals, timebase)
+    at_best = at_worst = intervals.lengths if limit.sign > 0 else -intervals.lengths
+    if intervals.blur and not judge.always_met:
+        loss, gain = (intervals.blur.shorter, intervals.blur.longer)[:: limit.sign]
+        at_best, at_worst = at_best + gain.sum(axis=1), at_worst - loss.sum(axis=1)
+    broken = at_best <= judge.fails_up_to
+    return broken, (at_worst < judge.passes_from) & ~broken

@@ -1,5 +1,6 @@
 """Adding up a rule's intervals, part by part, into its one verdict."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -8,103 +9,203 @@ import numpy as np
 
 from ledtrace.capture.axis import Axis
 from ledtrace.results.intervals import Intervals
-from ledtrace.results.timing import Timing, classify, length_base
+from ledtrace.results.runs import NearSums, RunFinder
+from ledtrace.results.timing import Timing, classify, judge_for
+from ledtrace.results.timing_places import Places, one_stretch
+from ledtrace_core.chip import Chip
 from ledtrace_core.findings import ERROR
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED, Limit, deciding_rate_hz
+from ledtrace_core.runs import Mean, has_runs
+from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_duration, format_quantity
+
+_NOISY = 2  # samples of doubt, of which sampling alone leaves one
 
 
 class _Tally:
-    """The intervals that one limit binds."""
+    """The intervals that one limit binds. Lengths count in the units of the first part, as all of them do."""
 
-    def __init__(self, limit: Limit, axis: Axis) -> None:
+    def __init__(self, limit: Limit, first: Intervals, timebase: Timebase, has_runs: bool) -> None:
         self.limit = limit
-        self.timebase = axis.need_timebase()
-        self.count = self.violations = self.undecided = 0
-        self.worst_s, self.worst_at = Fraction(0), 0
-        self.first_at: int | None = None
+        self.has_runs = has_runs
+        self.timebase = timebase
+        self.judge = judge_for(limit, first, timebase)
+        self.unit_s = timebase.tick_s / first.subticks
+        self.count = self._undecided = self.worst_at = 0
+        self.worst_doubt_s = timebase.resolution_s
+        self._worst_score: int | None = None
+        self._first_broken: int | None = None
+        self.broken = Places()
+        self.runs = RunFinder()
+        self._near = NearSums()
 
     def add(self, found: Intervals) -> None:
-        sign = self.limit.sign
-        worst = int(found.lengths.argmin() if sign > 0 else found.lengths.argmax())
-        worst_s = int(found.lengths[worst]) * length_base(found, self.timebase).tick_s
-        if not self.count or sign * worst_s < sign * self.worst_s:
-            self.worst_s, self.worst_at = worst_s, int(found.starts[worst])
+        judge, sample = self.judge, float(self.timebase.resolution_s / self.unit_s)
+        scores = found.lengths if self.limit.sign > 0 else -found.lengths
+        worst = int(scores.argmin())
+        if self._worst_score is None or scores[worst] < self._worst_score:
+            self._worst_score, self.worst_at = int(scores[worst]), int(found.starts[worst])
+            if found.blur:
+                self.worst_doubt_s = int(found.blur[np.array([worst])].doubts.sum()) * self.unit_s
         self.count += len(found)
+        if scores[worst] >= judge.near_below and not found.blur:
+            return
         broken, undecided = classify(self.limit, found, self.timebase)
-        self.violations += int(np.count_nonzero(broken))
-        self.undecided += int(np.count_nonzero(undecided))
-        if self.violations and self.first_at is None:
-            self.first_at = int(found.starts[broken.argmax()])
+        if broken.any():
+            self.broken.add(found.starts[broken])
+            if self._first_broken is None:
+                self._first_broken = int(found.starts[broken.argmax()])
+        self._undecided += int(np.count_nonzero(undecided))
+        if self.has_runs and undecided.any():
+            self.runs.add(found.where(undecided), judge)
+        if not self.violations:  # else no mean is given
+            reach = 3 * found.blur.doubts.sum(axis=1) if found.blur else 0
+            if len(near := found.where(scores < judge.near_below + reach)):
+                self._near.add(near, sample, self.has_runs)
+
+    @property
+    def violations(self) -> int:
+        return self.broken.count + self.runs.count
+
+    @property
+    def undecided(self) -> int:
+        return self._undecided - self.runs.count
 
     @property
     def verdict(self) -> str:
         return FAIL if self.violations else UNDECIDED if self.undecided else PASS
 
     @property
+    def worst_s(self) -> Fraction:
+        return self.limit.sign * (self._worst_score or 0) * self.unit_s
+
+    @property
     def margin_s(self) -> Fraction:
         return self.limit.sign * (self.worst_s - self.limit.seconds)
+
+    @property
+    def first_at(self) -> int:
+        return min(tick for tick in (self._first_broken, self.runs.first_at) if tick is not None)
 
     def standing(self) -> tuple[int, bool, Fraction]:
         """Least for the gravest: by verdict, by severity, then by the share of the limit that is to spare."""
         is_mild = self.verdict == FAIL and self.limit.severity != ERROR
         return (FAIL, UNDECIDED, PASS).index(self.verdict), is_mild, self.margin_s / (self.limit.seconds or 1)
 
+    def near_mean(self) -> Mean:
+        near, unit_s = self._near, float(self.unit_s)
+        return Mean(self.limit, near.count, near.runs, near.total * unit_s, near.doubt * unit_s)
+
+    def run_mean(self) -> Mean | None:
+        run, step_s = self.runs.deepest, self.unit_s / self.judge.scale
+        if run is None:
+            return None
+        total_s = self.limit.sign * (run.count * self.judge.goal - run.short) * step_s
+        doubt_s = (run.start_doubt + run.end_doubt) * step_s
+        return Mean(self.limit, run.count, 1, float(total_s), float(doubt_s))
+
 
 class RuleTally:
-    def __init__(self, device: str, limit: Limit, axis: Axis) -> None:
-        self.device = device
+    def __init__(self, chip: Chip, limit: Limit, axis: Axis) -> None:
+        self.chip = chip
         self.limit = limit
         self.axis = axis
-        self._tallies: dict[tuple[Fraction, str, str], _Tally] = {}
+        self._tallies: dict[tuple[Fraction, str, str, bool], _Tally] = {}
+        self._places = Places()
 
     def add(self, limit: Limit, found: Intervals) -> None:
+        timebase = self.axis.need_timebase()
         if len(found) and limit.backstop:
-            beyond, _ = classify(limit.backstop, found, self.axis.need_timebase())
-            self.add(limit.backstop, found.where(beyond))
-            found = found.where(~beyond)
+            beyond, _ = classify(limit.backstop, found, timebase)
+            if beyond.any():
+                self.add(limit.backstop, found[beyond])
+                found = found[~beyond]
         if len(found):
-            key = limit.seconds, limit.severity, limit.advice
-            self._tallies.setdefault(key, _Tally(limit, self.axis)).add(found)
+            key = limit.seconds, limit.severity, limit.advice, limit.is_tentative
+            if key not in self._tallies:
+                self._tallies[key] = _Tally(limit, found, timebase, has_runs(self.chip, limit))
+            self._tallies[key].add(found)
+            self._places.add(found.starts)
 
     def row(self, remedy: Callable[[Limit, Timing], str]) -> Timing:
-        """It shows the limit that fared worst, and counts the violations of that severity."""
-        tallies = list(self._tallies.values())
+        """It shows the limit that fared worst."""
+        tallies = self._tallies.values()
         if not tallies:
             return self._unmeasured(self.limit)
         shown = min(tallies, key=_Tally.standing)
-        alike = [each for each in tallies if each.violations and each.limit.severity == shown.limit.severity]
         row = replace(
             self._unmeasured(shown.limit),
             worst_s=float(shown.worst_s),
             worst_at_s=self.axis.time_s(shown.worst_at),
             count=sum(each.count for each in tallies),
-            violations=sum(each.violations for each in alike),
             undecided=sum(each.undecided for each in tallies),
             verdict=shown.verdict,
             margin_s=float(shown.margin_s),
         )
-        if row.verdict == UNDECIDED:
-            rate_hz = deciding_rate_hz(shown.limit, shown.worst_s)
-            return replace(row, deciding_rate_hz=rate_hz, advice=_sampling_advice(shown.limit, rate_hz))
         if row.verdict == FAIL:
-            row = replace(row, first_at_s=self.axis.time_s(min(each.first_at or 0 for each in alike)))
-            milder = [
-                f" {each.violations:,} more break only {format_duration(each.limit.seconds)}, a warning."
-                for each in tallies
-                if each.violations and each not in alike
-            ]
-            return replace(row, advice=remedy(shown.limit, row) + "".join(milder))
-        return row
+            return self._broken(row, shown, remedy)
+        return _undecided(row, shown) if row.verdict == UNDECIDED else row
 
     def _unmeasured(self, limit: Limit) -> Timing:
         return Timing(
-            self.device, limit.rule, limit.symbol, limit.bound, float(limit.seconds), severity=limit.severity
+            self.chip.name,
+            limit.rule,
+            limit.symbol,
+            limit.bound,
+            float(limit.seconds),
+            severity=limit.severity,
         )
 
+    def _broken(self, row: Timing, shown: _Tally, remedy: Callable[[Limit, Timing], str]) -> Timing:
+        """Only the violations of the shown severity are counted; the advice names milder ones."""
+        broken = [each for each in self._tallies.values() if each.violations]
+        alike = [each for each in broken if each.limit.severity == row.severity]
+        row = replace(
+            row,
+            violations=sum(each.violations for each in alike),
+            runs=sum(each.runs.count for each in alike),
+            first_at_s=self.axis.time_s(min(each.first_at for each in alike)),
+        )
+        if mean := shown.run_mean():
+            row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=mean.as_proof())
+        advice = [
+            one_stretch(Places.pooled([each.broken for each in alike]), self._places.ticks, self.axis),
+            remedy(shown.limit, row),
+        ]
+        advice += [
+            f"{each.violations:,} more break only {format_duration(each.limit.seconds)}, which is a warning."
+            for each in broken
+            if each not in alike
+        ]
+        return replace(row, advice=" ".join(filter(None, advice)))
 
-def _sampling_advice(limit: Limit, rate_hz: float | None) -> str:
-    if rate_hz is not None:
-        return f"Deciding it takes a sample rate of at least {format_quantity(rate_hz, 'Hz')}."
-    one_percent = format_quantity(100 / (limit.seconds or 1), "Hz")
-    return f"It sits on the limit, where no sample rate can decide; {one_percent} would narrow it to 1 %."
+
+def _undecided(row: Timing, tally: _Tally) -> Timing:
+    limit, sample_s = tally.limit, tally.timebase.resolution_s
+    if limit.is_tentative:
+        return replace(row, advice=limit.advice)
+    mean = tally.near_mean()
+    row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=mean.as_estimate())
+    if tally.worst_doubt_s > _NOISY * sample_s:
+        doubt = format_duration(tally.worst_doubt_s)
+        return replace(
+            row, advice=f"Noise on the line leaves ±{doubt}. Use a shorter ground lead, or average."
+        )
+    if mean.on_limit and limit.sign > 0:
+        return replace(row, advice=_slower_clock(limit, sample_s))
+    for length_s in (tally.worst_s, Fraction(mean.seconds)):
+        rate_hz = deciding_rate_hz(limit, length_s)
+        if rate_hz and rate_hz * sample_s > 1 and abs(length_s - limit.seconds) > limit.seconds / 10**6:
+            advice = f"Deciding it takes a sample rate of at least {format_quantity(rate_hz, 'Hz')}."
+            return replace(row, deciding_rate_hz=rate_hz, advice=advice)
+    advice, percent_s = "The worst sits on the limit, where no sample rate can decide", limit.seconds / 100
+    if 0 < percent_s < sample_s:
+        advice += f"; {format_quantity(1 / percent_s, 'Hz')} would narrow it to 1 %"
+    return replace(row, advice=advice + ".")
+
+
+def _slower_clock(limit: Limit, sample_s: Fraction) -> str:
+    passing_hz = 1 / ((math.ceil(limit.seconds / sample_s) + 1) * sample_s)
+    step_hz = Fraction(10) ** (math.floor(math.log10(passing_hz)) - 2)
+    rounded_down = format_quantity(passing_hz // step_hz * step_hz, "Hz")
+    return f"No sample rate can decide a clock on its limit; at this one, {rounded_down} or less would pass."

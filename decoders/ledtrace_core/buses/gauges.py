@@ -1,37 +1,102 @@
 """Judging intervals one at a time."""
 
 from ..chip import Chip
-from ..limits import FAIL, PASS, Judge, Limit
+from ..limits import FAIL, PASS, UNDECIDED, Judge, Limit
+from ..runs import has_runs
 from ..timebase import Timebase
-from .observer import NEVER, Observer
+from .observer import NEVER, Doubts, Observer
+
+_MOST_FITS = 64
+
+
+class Watch:
+    """One limit. It tells of a violation at once, and gathers the intervals near the limit until `take`."""
+
+    def __init__(self, judge: Judge, observer: Observer, waiting: "list[Watch]", has_runs: bool) -> None:
+        self.judge = judge
+        self.has_runs = has_runs
+        self.observer = observer
+        self.waiting = waiting  # the watches that have gathered something
+        self.near = []  # type: list[tuple[int, int]]
+        self._end = -1  # of the last undecided interval
+        self._run = 0, 0, 0  # the run that ends there: its start, its count, and how far it falls short
+
+    def see(self, start: int, end: int) -> None:
+        judge = self.judge
+        score = judge.limit.sign * (end - start)
+        if score <= judge.fails_up_to:
+            if judge.backstop and score <= judge.backstop.fails_up_to:
+                judge = judge.backstop
+            self.observer.timing(judge.limit, start, end, FAIL)
+            return
+        if score < judge.near_below:
+            if not self.near:
+                self.waiting.append(self)
+                self.observer.gathering(end)
+            self.near.append((start, end))
+        if self.observer.hears_passes:
+            self.observer.timing(judge.limit, start, end, PASS if score >= judge.passes_from else UNDECIDED)
+
+    def take(self) -> "Doubts | None":
+        """Tell of the runs that fail, and give the rest, if any of it is undecided."""
+        near, self.near = self.near, []
+        judge, sign = self.judge, self.judge.limit.sign
+        scores = [sign * (end - start) for start, end in near]
+        worst = min(scores)
+        if worst >= judge.passes_from:
+            return None
+        if not self.has_runs or (worst * judge.scale >= judge.goal and not self._run[2]):
+            self._end = -1
+        elif self._judge_runs(near, scores):
+            return None
+        undecided = [pair for pair, score in zip(near, scores) if score < judge.passes_from]
+        runs = len(dict(near).keys() - {end for _, end in near}) if self.has_runs else len(near)
+        facts = judge.limit, len(undecided), sign * worst, len(near), runs, sign * sum(scores)
+        return Doubts(undecided[0][0], undecided[-1][1], facts)
+
+    def _judge_runs(self, near: "list[tuple[int, int]]", scores: "list[int]") -> bool:
+        """Of each stretch of undecided intervals, the run that falls shortest is the one that is told."""
+        judge, last_end, (first, count, short) = self.judge, self._end, self._run
+        proofs, deepest = [], 0  # type: list[tuple[int, int, int]], int
+        for (start, end), score in zip(near, scores):
+            if score >= judge.passes_from:
+                continue
+            if start != last_end:
+                deepest = short = 0
+            if short <= 0:
+                first, count, short = start, 0, 0
+            last_end, count, short = end, count + 1, short + judge.goal - score * judge.scale
+            if short >= judge.proof and short > deepest:
+                if deepest:
+                    proofs.pop()
+                proofs.append((first, end, count))
+                deepest = short
+        self._end, self._run = last_end, (first, count, 0 if deepest else max(0, short))
+        for first, end, count in proofs:
+            self.observer.run(judge.limit, first, end, count)
+        return bool(proofs)
 
 
 class Gauge:
-    """All the limits on one kind of interval."""
+    """All the limits on one kind of interval. `judge(start, end)` takes those outside `least` to `most`."""
 
-    def __init__(self, observer: Observer) -> None:
-        self.observer = observer
-        self.fit([])
-
-    def fit(self, judges: "list[Judge]") -> None:
-        self.judges = judges
+    def __init__(self, watches: "list[Watch]", hears_passes: bool) -> None:
+        self._watches = watches
+        self.judge = watches[0].see if len(watches) == 1 else self._show_all
+        judges = [watch.judge for watch in watches]
         # Nearly every interval passes, so one comparison clears it of all its limits.
-        self.least = max([judge.passes_from for judge in judges if judge.limit.sign > 0], default=0)
-        self.most = min([-judge.passes_from for judge in judges if judge.limit.sign < 0], default=NEVER)
-        if self.observer.hears_passes:
+        self.least = max([judge.near_below for judge in judges if judge.limit.sign > 0], default=0)
+        self.most = min([-judge.near_below for judge in judges if judge.limit.sign < 0], default=NEVER)
+        if hears_passes:
             self.least = NEVER
 
     def check(self, start: int, end: int) -> None:
         if not self.least <= end - start <= self.most:
             self.judge(start, end)
 
-    def judge(self, start: int, end: int) -> None:
-        for judge in self.judges:
-            verdict = judge.verdict(end - start)
-            if verdict == FAIL and judge.backstop and judge.backstop.verdict(end - start) == FAIL:
-                judge = judge.backstop
-            if verdict != PASS or self.observer.hears_passes:
-                self.observer.timing(judge.limit, start, end, verdict)
+    def _show_all(self, start: int, end: int) -> None:
+        for watch in self._watches:
+            watch.see(start, end)
 
 
 class Gauges:
@@ -40,21 +105,46 @@ class Gauges:
     def __init__(self, chip: Chip, timebase: "Timebase | None", observer: Observer) -> None:
         self.chip = chip
         self.timebase = timebase
-        self.by_measure = {measure: Gauge(observer) for measure in chip.measures}
+        self.observer = observer
+        self.by_measure = {}  # type: dict[str, Gauge]
+        self._fits = {}  # type: dict[tuple[Limit, ...], dict[str, Gauge]]
+        self._waiting = []  # type: list[Watch]
+        observer.gauges = self
         self.refit()
 
     def refit(self, limits: "list[Limit] | None" = None) -> None:
         """Take the chip's limits anew, or these: they follow the bus speed and the chain length."""
-        if self.timebase is None:
-            return
-        judges = [Judge(limit, self.timebase) for limit in limits or self.chip.limits_in_force()]
-        for measure, gauge in self.by_measure.items():
-            gauge.fit([judge for judge in judges if judge.limit.measure == measure])
-
-    def flush(self) -> None:
-        """Call at the end of each transfer or frame, and of the capture."""
+        key = tuple(limits or self.chip.limits_in_force())
+        if key not in self._fits:
+            if len(self._fits) > _MOST_FITS:
+                self._fits.clear()
+            self._fits[key] = {measure: self._gauge(measure, key) for measure in self.chip.measures}
+        self.by_measure.update(self._fits[key])
 
     def check(self, measure: str, start: "int | None", end: int) -> None:
         """An interval whose start was not seen is not measured."""
         if start is not None:
-            self.by_measure[measure].check(start, end)
+            gauge = self.by_measure[measure]
+            if not gauge.least <= end - start <= gauge.most:
+                gauge.judge(start, end)
+
+    def flush(self) -> None:
+        """Judge what has been gathered. Call it at the end of each transfer or frame, and of the capture."""
+        if self._waiting:
+            doubts = [each for each in [watch.take() for watch in self._waiting] if each]
+            del self._waiting[:]
+            if doubts:
+                self.observer.undecided(doubts)
+
+    def gathered_span(self) -> "tuple[int, int] | None":
+        if not self._waiting:
+            return None
+        return self._waiting[0].near[0][0], max(watch.near[-1][1] for watch in self._waiting)
+
+    def _gauge(self, measure: str, limits: "tuple[Limit, ...]") -> Gauge:
+        timebase, own = self.timebase, [limit for limit in limits if limit.measure == measure]
+        judges = [Judge(limit, timebase) for limit in own] if timebase else []
+        watches = [
+            Watch(judge, self.observer, self._waiting, has_runs(self.chip, judge.limit)) for judge in judges
+        ]
+        return Gauge(watches, self.observer.hears_passes)

@@ -1,25 +1,23 @@
 """What every decoder shows, whatever its bus: timing verdicts, findings, and the currents' bars."""
 
-from functools import lru_cache
+from fractions import Fraction
 
-from ..buses.observer import NEVER, Observer
+from ..buses.observer import NEVER, Doubts, Observer
 from ..chip import Chip
 from ..findings import NOTICE, SEVERITIES, Remark
-from ..limits import FAIL, Limit, deciding_rate_hz
+from ..limits import Limit
 from ..timebase import Timebase
-from ..units import format_duration, format_quantity
 from .bars import Bars
 from .canvas import Canvas
-
-MYPY = False
-if MYPY:
-    from .canvas import Label
+from .timing_labels import TimingLabels
 
 NO_SAMPLE_RATE = Remark("resolution", NOTICE, "Timing is not checked: the capture has no sample rate.")
 
 # Running bars are looked at whenever the capture has grown by this part of its length.
 _GROWTH = 64
 _MOST_MESSAGES = 3
+# Undecided intervals share an annotation until their frame ends, or the lines pause, or it grows this long.
+_PAUSE_S, _LONGEST_S = Fraction(1, 500), Fraction(1, 2)
 
 
 class View(Observer):
@@ -32,7 +30,11 @@ class View(Observer):
         self.due = NEVER
         self._bars_due = NEVER
         self._remarks = []  # type: list[tuple[int, int, Remark]]
-        self._timing_label = lru_cache(maxsize=1024)(self._timing_label_for)
+        self._flush_due = NEVER
+        self._labels = TimingLabels(timebase or Timebase(Fraction(1)), canvas)
+        self._pause, self._longest = (
+            timebase.ticks(s) + 1 if timebase else 0 for s in (_PAUSE_S, _LONGEST_S)
+        )
         self.opening = chip.remarks + chip.override_remarks() + ([] if timebase else [NO_SAMPLE_RATE])
 
     def begin(self, first_edge: int) -> None:
@@ -45,19 +47,43 @@ class View(Observer):
         self.due = 0
 
     def timing(self, limit: Limit, start: int, end: int, verdict: str) -> None:
-        self.canvas.draw(start, end, self._timing_label(limit, end - start, verdict))
+        self.canvas.draw(start, end, self._labels.violation(limit, end - start))
+
+    def run(self, limit: Limit, start: int, end: int, count: int) -> None:
+        self.canvas.draw(start, end, self._labels.run(limit, end - start, count))
+
+    def undecided(self, doubts: "list[Doubts]") -> None:
+        starts, ends, facts = zip(*doubts)
+        self.canvas.draw(min(starts), max(ends), self._labels.undecided(facts))
+
+    def gathering(self, tick: int) -> None:
+        if self._flush_due == NEVER:
+            self._flush_due = tick + self._pause
+            self.due = min(self.due, self._flush_due)
 
     def wake(self, tick: int) -> None:
+        if tick >= self._flush_due:
+            self._flush_when_idle(tick)
         if self._remarks:
             self._put_remarks()
         if tick >= self._bars_due:
             self.bars.extend(tick)
             self._bars_due = tick + tick // _GROWTH + 1
-        self.due = self._bars_due
+        self.due = min(self._bars_due, self._flush_due)
 
     def finish(self, tick: int) -> None:
+        if self.gauges:
+            self.gauges.flush()
         self.bars.extend(tick, is_last=True)
         self.wake(tick)
+
+    def _flush_when_idle(self, tick: int) -> None:
+        """No frame may follow to flush the gauges, and some hosts do not announce the capture's end."""
+        span = self.gauges.gathered_span()
+        self._flush_due = NEVER if span is None else min(span[1] + self._pause, span[0] + self._longest)
+        if tick >= self._flush_due:
+            self.gauges.flush()
+            self._flush_due = NEVER
 
     def _put_remarks(self) -> None:
         """Those that overlap in a row become one annotation, lest one hide the others."""
@@ -85,25 +111,6 @@ class View(Observer):
         self.canvas.write(
             start, end, remarks[0].severity, (rules + ": " + full, rules + ": " + gist, rules, "!")
         )
-
-    def _timing_label_for(self, limit: Limit, ticks: int, verdict: str) -> "Label":
-        assert self.timebase is not None
-        measured_s = ticks * self.timebase.tick_s
-        measured, bound = format_duration(measured_s), format_duration(limit.seconds)
-        name = "{0.rule} ({0.symbol})".format(limit) if limit.symbol else limit.rule
-        facts = "{} against a {}imum of {}".format(measured, limit.bound, bound)
-        if verdict == FAIL:
-            brief = "{} {} {}".format(measured, "<" if limit.sign > 0 else ">", bound)
-            full = "{} violation, {}: {}".format(name, limit.severity, facts)
-            return self.canvas.label(limit.rule, (full, limit.rule + " " + brief, brief, measured, "!"))
-        full = "{} undecided: {}, give or take {}".format(
-            name, facts, format_duration(self.timebase.resolution_s)
-        )
-        rate_hz = deciding_rate_hz(limit, measured_s)
-        if rate_hz is not None:
-            full += "; sampling at {} would decide it".format(format_quantity(rate_hz, "Hz"))
-        brief = "{} {} ≈ {}".format(limit.rule, measured, bound)
-        return self.canvas.label("undecided", (full, brief, limit.rule + "?", "?"))
 
 
 def _distinct(texts: "list[str]") -> "list[str]":

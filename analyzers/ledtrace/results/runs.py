@@ -1,0 +1,130 @@
+"""What the intervals of one limit tell together: runs that break it, and their mean near it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ledtrace.capture import Mask, Ticks
+from ledtrace.results.intervals import Intervals
+from ledtrace_core.limits import Judge
+
+
+@dataclass(frozen=True)
+class Run:
+    """Intervals in a row. `short` and the doubt of its two ends are in steps of the judge's scale."""
+
+    start: int
+    count: int
+    short: int  # how far they fall short of the limit together
+    start_doubt: int
+    end_doubt: int = 0
+
+    @property
+    def depth(self) -> int:
+        """At 0 and above, it proves a violation."""
+        return self.short - self.start_doubt - self.end_doubt
+
+
+class RunFinder:
+    """Looks for a run that fails in each stretch of undecided intervals that follow one another.
+
+    Other intervals need no look: one that passes makes up for all that an unproved run could lack.
+    """
+
+    def __init__(self) -> None:
+        self.count = 0  # of stretches that hold such a run
+        self.first_at: int | None = None
+        self.deepest: Run | None = None
+        # The last stretch may go on in the next part: its end, its run to there, and whether it has counted.
+        self._end: int | None = None
+        self._open = Run(0, 0, 0, 0)
+        self._counted = False
+
+    def add(self, undecided: Intervals, judge: Judge) -> None:
+        shorts = judge.goal - undecided.lengths * (judge.limit.sign * judge.scale)
+        if shorts.max() <= 0 and self._open.short <= 0 and not self._counted and not undecided.blur:
+            self._end = None
+            return
+        opens = undecided.opens_run(self._end)
+        self._end = undecided.last_end
+        if len(opens) > 2 and opens[1:].all():  # no runs, but perhaps across the part's two ends
+            ends = np.array([0, len(opens) - 1])
+            undecided, shorts, opens = undecided[ends], shorts[ends], opens[ends]
+        start_doubts, end_doubts = _doubts(undecided, judge)
+        # The open run goes first, as if it were one interval.
+        carried = self._open
+        self._search(
+            np.append(carried.start, undecided.starts),
+            np.append(carried.short, shorts),
+            np.append(True, opens),
+            np.append(carried.start_doubt, start_doubts),
+            np.append(_NO_END, end_doubts),
+        )
+
+    def _search(
+        self, starts: Ticks, shorts: Ticks, opens: Mask, start_doubts: Ticks, end_doubts: Ticks
+    ) -> None:
+        """The run that ends at an interval falls shortest if it begins where the running sum was lowest."""
+        firsts = np.flatnonzero(opens)
+        after = np.cumsum(shorts)
+        # Each stretch is moved below all before it, so that one running minimum serves them all.
+        sizes = np.abs(shorts)
+        drops = (np.cumsum(sizes) - sizes)[firsts] + np.cumsum(start_doubts[firsts] + 1)
+        after -= np.repeat(drops, np.diff(firsts, append=len(shorts)))
+        before = after - shorts + start_doubts
+        lowest = np.minimum.accumulate(before)
+        depths = after - lowest - end_doubts
+        carried_count = self._open.count
+
+        def run_to(last: int) -> Run:
+            first = last - int(np.argmax(before[last::-1] == lowest[last]))
+            count = last - first + (1 if first else carried_count)
+            short = int(after[last] - lowest[last] + start_doubts[first])
+            return Run(int(starts[first]), count, short, int(start_doubts[first]), int(end_doubts[last]))
+
+        proved = np.maximum.reduceat(depths, firsts) >= 0
+        if proved.any():
+            self.count += int(np.count_nonzero(proved)) - bool(proved[0] and self._counted)
+            deepest = run_to(int(depths.argmax()))
+            if self.deepest is None or deepest.depth > self.deepest.depth:
+                self.deepest = deepest
+            if self.first_at is None:
+                self.first_at = run_to(int(np.argmax(depths >= 0))).start
+        self._counted = bool(proved[-1]) or (len(firsts) == 1 and self._counted)
+        self._open = replace(run_to(len(shorts) - 1), end_doubt=0)
+
+
+_NO_END = 2**61  # the carried run was judged with its own part
+
+
+def _doubts(intervals: Intervals, judge: Judge) -> tuple[Ticks, Ticks]:
+    """How much better each start and each end could make a run than it was measured."""
+    if intervals.blur is None:
+        return np.full(len(intervals), judge.proof), np.zeros(len(intervals), np.int64)
+    gain = (intervals.blur.longer if judge.limit.sign > 0 else intervals.blur.shorter) * judge.scale
+    return gain[:, 0] + 1, gain[:, 1]
+
+
+class NearSums:
+    """Of the intervals near the limit, in their own units. A run has only the doubt of its two ends."""
+
+    def __init__(self) -> None:
+        self.count = self.runs = self.total = 0
+        self.doubt = 0.0
+        self._end: int | None = None
+        self._end_doubt = 0.0
+
+    def add(self, near: Intervals, sample: float, has_runs: bool) -> None:
+        opens = near.opens_run(self._end) if has_runs else np.ones(len(near), np.bool_)
+        runs = int(np.count_nonzero(opens))
+        self.count += len(near)
+        self.runs += runs
+        self.total += int(near.lengths.sum())
+        self._end = near.last_end
+        if near.blur is None:
+            self.doubt += runs * sample
+            return
+        doubts = near.blur.doubts
+        self.doubt += float(doubts[opens, 0].sum() + doubts[np.append(opens[1:], True), 1].sum())
+        self.doubt -= 0 if opens[0] else self._end_doubt
+        self._end_doubt = float(doubts[-1, 1])

@@ -1,0 +1,65 @@
+"""Where in a capture a rule's violations lie."""
+
+import math
+
+import numpy as np
+
+from ledtrace.capture import Ticks
+from ledtrace.capture.arrays import NO_TICKS
+from ledtrace.capture.axis import Axis
+from ledtrace_core.units import format_duration, format_time
+
+_MOST_KEPT = 4096
+_FEWEST_VIOLATIONS = 5
+_NEARLY_ALL = 0.9
+# A short stretch has no more than these shares of the traffic's time, and of the traffic.
+_SHORT, _FEW = 0.05, 0.2
+
+
+class Places:
+    """Every n-th of any number of ticks, where n grows so that few are kept."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.ticks = NO_TICKS
+        self.stride = 1
+
+    def add(self, ticks: Ticks) -> None:
+        while (self.count + len(ticks)) // self.stride > _MOST_KEPT:
+            self.ticks, self.stride = self.ticks[::2], self.stride * 2
+        self.ticks = np.append(self.ticks, ticks[-self.count % self.stride :: self.stride])
+        self.count += len(ticks)
+
+    @staticmethod
+    def pooled(several: "list[Places]") -> Ticks:
+        """Each with the same weight."""
+        stride = max(each.stride for each in several)
+        return np.concatenate([each.ticks[:: stride // each.stride] for each in several])
+
+
+def one_stretch(ticks: Ticks, among: Ticks, axis: Axis) -> str:
+    """A sentence if nearly all `ticks` lie in a small part of `among`, as when a probe slips."""
+    if len(ticks) < _FEWEST_VIOLATIONS or not len(among) or axis.timebase is None:
+        return ""
+    ticks = np.sort(ticks)
+    most = math.ceil(_NEARLY_ALL * len(ticks))
+    spans = ticks[most - 1 :] - ticks[: len(ticks) - most + 1]
+    first, span = int(ticks[spans.argmin()]), int(spans.min())
+    inside = ticks[(ticks >= first - span) & (ticks <= first + 2 * span)]  # with the stragglers
+    first, last = int(inside[0]), int(inside[-1])
+    if span > _SHORT * np.ptp(among) or np.mean((among >= first) & (among <= last)) > _FEW:
+        return ""
+    timebase, capture = axis.timebase, axis.capture
+    fringe = _SHORT * (capture.end_tick - capture.start_tick)
+    end = (
+        "end"
+        if first >= capture.end_tick - fringe
+        else "start"
+        if last <= capture.start_tick + fringe
+        else ""
+    )
+    return (
+        f"{'All' if len(inside) == len(ticks) else 'Nearly all'} of them lie in one stretch of "
+        f"{format_duration(timebase.duration_s(last - first))} from {format_time(timebase.time_s(first))}"
+        f"{f', at the {end} of the capture' if end else ''}: see what happened there first."
+    )

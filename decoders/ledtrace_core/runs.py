@@ -1,0 +1,64 @@
+"""What many intervals tell together, and the words for it."""
+
+import math
+
+from .chip import Chip
+from .limits import Limit
+from .units import format_duration, format_quantity
+
+# Periods that share a sample's doubt among this many are measured well enough to quote.
+_LEAST_RUN = 4
+
+
+def has_runs(chip: Chip, limit: Limit) -> bool:
+    """Whether one interval's end can be the next one's start. On two lines, one sample may hold two edges."""
+    return len(chip.measures[limit.measure].pins) == 1 and not limit.is_tentative
+
+
+class Mean:
+    """Of `count` intervals in `runs` unbroken runs. The true mean lies within `doubt_s` of `seconds`."""
+
+    def __init__(self, limit: Limit, count: int, runs: int, total_s: float, total_doubt_s: float) -> None:
+        self.limit = limit
+        self.count = count
+        self.seconds = total_s / count
+        self.doubt_s = total_doubt_s / count
+        self._is_rate = limit.is_period and self.seconds > self.doubt_s
+        self._is_measured = self._is_rate and count >= _LEAST_RUN * runs
+        self.on_limit = self._is_measured and abs(self.seconds - float(limit.seconds)) <= self.doubt_s
+
+    def __str__(self) -> str:
+        if self._is_rate:
+            doubt_hz = 1 / (self.seconds - self.doubt_s) - 1 / self.seconds
+            return _with_doubt(1 / self.seconds, doubt_hz, "Hz")
+        return _with_doubt(self.seconds, self.doubt_s, "s")
+
+    def as_estimate(self) -> str:
+        """Beside an undecided verdict. One interval is no mean."""
+        if self._is_measured:
+            lead = "on the limit:" if self.on_limit else "mean"
+            return "{} {} over {:,} periods".format(lead, self, self.count)
+        if self.count < 2:
+            return ""
+        return "estimated mean {} over {:,} intervals".format(format_duration(self.seconds), self.count)
+
+    def as_proof(self) -> str:
+        """Of a run that breaks the limit."""
+        if not self._is_rate:
+            return "{:,} in a row average {}".format(self.count, self)
+        bound = format_quantity(1 / self.limit.seconds, "Hz")
+        side = "above" if self.limit.sign > 0 else "below"
+        return "{:,} periods in a row run at {}, {} {}".format(self.count, self, side, bound)
+
+
+def _with_doubt(value: float, doubt: float, unit: str) -> str:
+    """Such as `400.0 kHz ±0.6 kHz`: four to six digits, as the doubt needs, and the doubt rounded up."""
+    if value <= 0:
+        return "0 {} ±{}".format(unit, format_quantity(doubt, unit))
+    number, scaled_unit = format_quantity(value, unit, 6).split()
+    step = 10.0 ** round(math.log10(value / float(number)))
+    least = max(0, 3 - math.floor(math.log10(float(number))))
+    needed = -math.floor(math.log10(doubt / step)) if doubt > 0 else 0
+    decimals = min(max(least, needed), least + 2)
+    shown = math.ceil(doubt / step * 10**decimals - 1e-9) / 10**decimals
+    return "{1:.{0}f} {3} ±{2:.{0}f} {3}".format(decimals, value / step, shown, scaled_unit)
