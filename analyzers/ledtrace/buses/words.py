@@ -16,7 +16,7 @@ _UNKNOWN_CHOICE = 0
 
 
 def codes_of(words: Words, output: Output) -> Indices:
-    return np.asarray(words >> output.low_bit & output.mask).astype(np.intp)
+    return np.asarray(output.code(words)).astype(np.intp)  # type: ignore[arg-type]
 
 
 def last_to_reach(reaches: Indices, rows: Indices, positions: Indices) -> Indices:
