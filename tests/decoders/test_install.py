@@ -5,14 +5,18 @@ from pathlib import Path
 
 import pytest
 
-from ledtrace.decoder_install import MARKER
+import needs
+from ledtrace.decoder_install import MARKER, STOCK_NAMESAKES
 from ledtrace.specs.registry import built_in_chips
+from ledtrace.srd.folders import user_folder
+from srd.oracle import sigrok_cli
 
 TAIL = "libsigrokdecode/decoders"
 
 
 def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    files = [path for path in Path(folder).rglob("*") if path.is_file() and path.suffix != ".pyc"]
+    return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
 @pytest.fixture
@@ -30,8 +34,8 @@ def test_the_users_folder_is_found_and_printed(cli, tmp_path, monkeypatch, platf
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
     monkeypatch.setattr(sys, "platform", platform)
-    assert str(tmp_path / folder / TAIL) in cli("install-decoders").stdout
-    assert sorted(os.listdir(tmp_path / folder / TAIL)) == sorted(built_in_chips())
+    assert str(tmp_path / folder / TAIL) in cli("install-decoders", "m1355").stdout
+    assert (tmp_path / folder / TAIL / "m1355/pd.py").exists()
 
 
 def test_an_upgrade_leaves_nothing_of_the_old_copy(cli, foreign):
@@ -42,6 +46,52 @@ def test_an_upgrade_leaves_nothing_of_the_old_copy(cli, foreign):
     Path("pd/retired", MARKER).touch()
     cli("install-decoders", "--dest", "pd")
     assert contents("pd") == fresh
+
+
+def test_an_install_of_version_0_1_is_upgraded(cli, installed):
+    """Its folders had no pd.py, and there was only one for the 74HC595."""
+    for name in ("74hc595", "m1355"):
+        Path("pd", name, "ledtrace_core/buses").mkdir(parents=True)
+        for file in (MARKER, "__init__.py", "ledtrace_core/buses/i2c.py"):
+            Path("pd", name, file).write_text("old")
+    cli("install-decoders", "74hc595", "m1355", "--dest", "pd")
+    assert sorted(os.listdir("pd")) == ["74hc595", "ledtrace_74hc595", "m1355"]
+    assert all(contents(folder) == contents(installed / folder.name) for folder in Path("pd").iterdir())
+    cli("install-decoders", "74hc595", "--dest", "pd", "--uninstall")
+    assert os.listdir("pd") == ["m1355"]
+
+
+@pytest.mark.parametrize("first", ["74hc595", "ledtrace_74hc595"])
+def test_a_decoder_in_two_folders_is_listed_once_whichever_loads_first(cli, monkeypatch, first):
+    cli("install-decoders", "74hc595", "--dest", "pd")
+    user_folder().mkdir(parents=True)
+    Path("pd", first).rename(user_folder() / first)
+    assert sigrok_cli("-L", folder="pd").stdout.count(b"\n  74hc595 ") == 1
+
+
+def test_the_namesakes_are_those_of_the_stock_decoders():
+    listed = sigrok_cli("-L").stdout.decode().partition("protocol decoders:")[2]
+    stock = {line.split()[0] for line in listed.splitlines() if line}
+    assert stock & set(built_in_chips()) == set(STOCK_NAMESAKES)
+
+
+def test_a_stock_decoder_is_not_hidden_unasked(cli):
+    assert "ledtrace_max7219" in cli("install-decoders").stdout
+    capture = needs.EXAMPLES / "max7219_clean.sr"
+    for stack, said in [("spi,max7219", b"max7219-1: Digit"), ("ledtrace_max7219", b"ledtrace_max7219-1: ")]:
+        pins = stack.replace("spi", "spi:clk=CLK:mosi=DIN:cs=LOAD")
+        assert said in sigrok_cli("-i", capture, "-P", pins).stdout
+    cli("install-decoders", "max7219")
+    assert [path.name for path in user_folder().glob("*max7219")] == ["max7219"]
+
+
+def test_a_hosts_own_folder_keeps_its_namesake(cli):
+    Path("dsview/max7219").mkdir(parents=True)
+    Path("dsview/max7219/pd.py").write_text("# theirs")
+    result = cli("install-decoders", "max7219", "--dest", "dsview")
+    assert (result.exit_code, "SIGROKDECODE_DIR" in result.stdout) == (0, False)
+    assert sorted(os.listdir("dsview")) == ["ledtrace_max7219", "max7219"]
+    assert contents("dsview/max7219") == {Path("pd.py"): b"# theirs"}
 
 
 def test_uninstalling_leaves_other_decoders(cli, foreign):
@@ -67,7 +117,7 @@ def test_the_archive_holds_what_an_install_writes(cli):
     assert contents("unpacked") == contents("pd") != {}
 
 
-@pytest.mark.parametrize("arguments", [["m1356"], ["--dest", "file/pd"], ["--zip", "absent/pd.zip"]])
+@pytest.mark.parametrize("arguments", [["m1356"], ["--dest", "file/pd"], ["--zip", "file/pd.zip"]])
 def test_a_mistake_is_one_error(cli, arguments):
     Path("file").touch()
     result = cli("install-decoders", *arguments)

@@ -8,7 +8,7 @@ import sys
 from needs import ROOT, tool
 
 PAGE = (ROOT / "docs/add-a-chip.md").read_text(encoding="utf-8")
-CHIP, PROJECT, TRIAL, ADAPTER = re.findall(r"^```\w+\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
+CHIP, PROJECT, TRIAL = re.findall(r"^```\w+\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)[:3]
 
 
 def test_a_chip_from_another_package_works_everywhere(tmp_path):
@@ -31,9 +31,5 @@ def test_a_chip_from_another_package_works_everywhere(tmp_path):
     run(*ledtrace, "report", "duo16.sr", "-c", "duo16", "-o", "report.md")
     assert "WARM" in (tmp_path / "report.md").read_text(encoding="utf-8")
 
-    run(*ledtrace, "install-decoders", "shift_chain", "--dest", "decoders")
-    folder = (tmp_path / "decoders/shift_chain").rename(tmp_path / "decoders/duo16")
-    (folder / "installed-by-ledtrace.txt").unlink()
-    (folder / "duo16.py").write_text(CHIP.replace("from ledtrace_core", "from .ledtrace_core"))
-    (folder / "__init__.py").write_text(ADAPTER)
+    run(*ledtrace, "install-decoders", "duo16", "--dest", "decoders")
     assert "30 mA" in run(tool("sigrok-cli"), "-i", "duo16.sr", "-P", "duo16", "-A", "duo16=currents")

@@ -2,25 +2,37 @@
 
 import os
 import shutil
-import tempfile
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
-import ledtrace_core
 from ledtrace.atomic import atomic_file
+from ledtrace.decoder_install.contents import MARKER, alias_of, folders_of
+from ledtrace.decoder_install.sources import Files, write_files
+from ledtrace.specs.registry import built_in_chips, chip_ids
 from ledtrace.srd.folders import bundled_folder
 from ledtrace_core.errors import SpecError, suggestion
 
-CORE = Path(ledtrace_core.__file__).parent
-# Only a folder that holds this file is ever replaced or removed.
-MARKER = "installed-by-ledtrace.txt"
+__all__ = [
+    "MARKER",
+    "decoder_ids",
+    "install",
+    "installed_in",
+    "is_foreign",
+    "leftovers",
+    "uninstall",
+    "write_archive",
+]
+
+# sigrok, DSView and LogicAnalyzer come with another decoder of this id.
+STOCK_NAMESAKES = ("max7219",)
 
 
 def decoder_ids(wanted: Sequence[str] = ()) -> list[str]:
     """Those wanted, or all."""
-    adapters = bundled_folder().glob("*/__init__.py")
-    known = sorted(adapter.parent.name for adapter in adapters if adapter.parent.name != CORE.name)
+    without_adapter = {id for id in built_in_chips() if not (bundled_folder() / id).is_dir()}
+    known = sorted(set(chip_ids()) - without_adapter)
     for name in wanted:
         if name not in known:
             raise SpecError(
@@ -35,50 +47,68 @@ def installed_in(folder: Path) -> list[str]:
     )
 
 
-def install(folder: Path, ids: Sequence[str]) -> None:
-    ours = installed_in(folder)
-    for name in ids:
-        if name not in ours and os.path.lexists(folder / name):
+def is_foreign(folder: Path, name: str) -> bool:
+    return os.path.lexists(folder / name) and name not in installed_in(folder)
+
+
+def install(folder: Path, ids: Sequence[str], aliased: Collection[str] = ()) -> None:
+    """All of them or none. Those `aliased` go by their alias, and leave their id to another decoder."""
+    copies = _copies(ids, aliased)
+    for name in copies:
+        if is_foreign(folder, name):
             raise SpecError(
                 f"{folder / name}: ledtrace did not install this, so nothing was changed. "
                 "Move it away, or name only the other decoders."
             )
-    folder.mkdir(parents=True, exist_ok=True)
-    # Written in full first, so that a full disk leaves the installed ones as they were.
-    with tempfile.TemporaryDirectory(prefix=".ledtrace-", dir=folder) as scratch:
-        for name in ids:
-            for path, content in _files(name):
-                draft = Path(scratch, path)
-                draft.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(content)
-        for name in ids:
-            if name in ours:
-                (folder / name).rename(Path(scratch, f"{name}.old"))
-            Path(scratch, name).rename(folder / name)
+    # Not tempfile's folder: on Windows, all that is made in it stays closed to other users.
+    scratch = folder / f".ledtrace-{os.urandom(4).hex()}"
+    scratch.mkdir(parents=True)
+    try:
+        for name, files in copies.items():  # in full first, so that a full disk harms nothing
+            write_files(scratch / name, files)
+        leaving = [(folder / name, scratch / f"{name}.old") for name in _folders_in(folder, ids)]
+        _move_all(leaving + [(scratch / name, folder / name) for name in copies])
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Or none: Windows refuses to move a folder in which a program has a file open."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.rename(target)
+            undo.callback(target.rename, source)
+        undo.pop_all()
 
 
 def uninstall(folder: Path, ids: Sequence[str]) -> list[str]:
-    """Returns those of `ids` that were ours to remove."""
-    removed = [name for name in installed_in(folder) if name in ids]
+    """Returns the folders that were ours to remove."""
+    removed = _folders_in(folder, ids)
     for name in removed:
         shutil.rmtree(folder / name)
     return removed
 
 
+def leftovers(folder: Path, ids: Sequence[str]) -> list[str]:
+    """Our folders that belong to none of these decoders."""
+    return sorted(set(installed_in(folder)) - set(_folders_in(folder, ids)))
+
+
 def write_archive(path: Path, ids: Sequence[str]) -> None:
     """It holds the folders and nothing else, since sigrok takes every entry of its folder for a decoder."""
+    copies = _copies(ids, ())
     with atomic_file(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name in ids:
-            for member, content in _files(name):
-                entry = zipfile.ZipInfo(member)
+        for name, files in copies.items():
+            for member, content in files.items():
+                entry = zipfile.ZipInfo(f"{name}/{member}")
                 entry.external_attr = 0o100644 << 16
                 archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
-def _files(name: str) -> Iterator[tuple[str, bytes]]:
-    adapter = (bundled_folder() / name / "__init__.py").read_bytes()
-    yield f"{name}/__init__.py", adapter.replace(b"\nfrom ledtrace_core", b"\nfrom .ledtrace_core")
-    note = f"ledtrace {ledtrace_core.__version__} (MIT licence). An upgrade replaces this whole folder.\n"
-    yield f"{name}/{MARKER}", note.encode()
-    for source in sorted(CORE.rglob("*.py")):
-        yield f"{name}/{source.relative_to(CORE.parent).as_posix()}", source.read_bytes()
+def _copies(ids: Sequence[str], aliased: Collection[str]) -> dict[str, Files]:
+    return {name: files for id in ids for name, files in folders_of(id, id in aliased).items()}
+
+
+def _folders_in(folder: Path, ids: Sequence[str]) -> list[str]:
+    names = {*ids, *map(alias_of, ids)}
+    return [name for name in installed_in(folder) if name in names]
