@@ -1,10 +1,13 @@
 import json
 import os
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import pytest
 
-from checks.boards import STRIP, TOO_FAST, strip, write_board
+from checks.boards import STRIP, TOO_FAST, entry, strip, write_board
 from ledtrace.batch.processes import in_processes
 
 ALL = ["rig/a.vcd", "rig/b.sr", "rig/deep/c.vcd"]
@@ -58,3 +61,40 @@ def test_each_capture_gets_a_report_of_its_own(cli, rig):
 def test_a_process_that_dies_costs_only_its_own_item():
     work = ["1", "__import__('os')._exit(9)", "3"]
     assert list(in_processes(eval, work, 2, lambda _: "died")) == [1, "died", 3]
+
+
+def test_a_process_with_threads_is_not_forked(monkeypatch):
+    """The child could inherit a held lock, of which Python 3.12 and later warn."""
+    monkeypatch.delattr(os, "fork", raising=False)
+    done = threading.Event()
+    threading.Thread(target=done.wait).start()
+    try:
+        assert list(in_processes(abs, [-1], 1, abs)) == [1]
+    finally:
+        done.set()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "exit_code"),
+    [
+        ([], 1),
+        (["."], 1),
+        (["caps"], 1),
+        (["caps/*"], 1),
+        (["caps/a.vcd", "caps/b.vcd"], 1),
+        (["caps/a.vcd"], 0),
+    ],
+)
+def test_a_mistyped_glob_fails_a_run_of_all_the_captures_however_named(cli, arguments, exit_code):
+    write_board('captures = "caps/*.vcd"\n' + STRIP + entry("expect", 'captures = "cpas/*"; max_current = 0'))
+    strip().save("caps/a.vcd")
+    strip().save("caps/b.vcd")
+    result = cli("check", *arguments, "-j", 1)
+    assert (result.exit_code, "no-capture" in result.stdout) == (exit_code, True)
+
+
+def test_a_check_imports_no_chip_but_its_own(cli):
+    strip().save("a.vcd")
+    code = "from ledtrace.cli import main; main(standalone_mode=False); import sys; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code, "check", "a.vcd", "-c", "m1355"], capture_output=True)
+    assert [name for name in done.stdout.split() if b"_core.chips." in name] == [b"ledtrace_core.chips.m1355"]

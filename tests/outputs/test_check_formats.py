@@ -9,7 +9,7 @@ import pytest
 from junitparser import Error, Failure, JUnitXml, Skipped
 from markdown_it import MarkdownIt
 
-from checks.boards import STRIP, TOO_FAST, entry, strip, write_board
+from checks.boards import STATUS, STRIP, TOO_FAST, entry, status, strip, write_board
 
 HOSTILE = "=1+1<b>&amp;::error::%0A|*x*\n\x1b[31m"
 SHOWN = r"=1+1<b>&amp;::error::%0A|*x*\n\x1b[31m"
@@ -56,7 +56,7 @@ def test_annotations_point_at_the_capture_or_the_expectation(cli, faulty):
 
 
 def test_one_run_prints_text_and_writes_the_rest(cli, faulty):
-    names = ["junit", "markdown", "github", "json"]
+    names = ["junit", "xunit", "markdown", "github", "json"]
     result = cli("check", *(word for name in names for word in (f"--{name}", f"{name}.out")))
     assert (result.exit_code, result.stdout) == (1, cli("check").stdout)
     for name in names:
@@ -121,3 +121,33 @@ def test_no_cell_is_a_formula(hostile, command):
     cells = [cell for row in csv.reader(io.StringIO(hostile(*command, "--format", "csv"))) for cell in row]
     assert f"'{SHOWN}" in cells
     assert [cell for cell in cells if cell.startswith("=") or not cell.isprintable()] == []
+
+
+def test_what_proves_nothing_is_no_pass_in_any_format(cli):
+    write_board(STRIP)
+    strip().save("a.sr", "10MHz")
+    idle = ("check", "--from", "1.5ms", "--format")
+    assert all(results == [Skipped] for results in cases(cli(*idle, "junit").stdout).values())
+    assert [Failure] in cases(cli(*idle, "junit", "--fail-on", "undecided").stdout).values()
+    assert "::warning " in cli(*idle, "github").stdout
+    assert "| **undecided** | a.sr |" in cli(*idle, "markdown").stdout
+
+
+def test_an_assumed_pass_is_marked(cli):
+    write_board(STATUS + entry("expect", 'name = "red"; led = "red"; current = "10mA"'))
+    status((4, 0x01)).save("a.vcd")
+    assert cases(cli("check", "--format", "junit").stdout)["red"] == [Skipped]
+    assert "title=red (met%2C assumed)" in cli("check", "--format", "github").stdout
+    assert "| met, assumed |" in cli("check", "--format", "markdown").stdout
+
+
+@pytest.mark.parametrize("arguments", [[], ["a.sr"], ["a.sr", "--board", "ledtrace.toml"]])
+def test_a_bad_board_file_still_yields_the_files_in_new_folders(cli, faulty, arguments):
+    write_board(STRIP + "chian = 2")
+    result = cli(
+        "check", *arguments, "--junit", "out/a/r.xml", "--markdown", "out/b/r.md", "--format", "github"
+    )
+    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
+    xml, markdown = Path("out/a/r.xml").read_text("utf-8"), Path("out/b/r.md").read_text("utf-8")
+    assert cases(xml) == {"unreadable": [Error]}
+    assert all("chian" in text for text in (xml, markdown, result.stdout, result.stderr))

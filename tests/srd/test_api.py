@@ -160,3 +160,8 @@ def test_a_samplerate_that_a_vcd_overrules_is_warned_of(tmp_path):
     path.write_text("$timescale 1 ns $end $var wire 1 ! A $end $enddefinitions $end\n#0\n0!\n#5\n")
     (warning,) = run("", path, ":a=A", samplerate_hz=24_000_000).warnings
     assert "they are told 1000000000 Hz" in warning
+
+
+def test_every_text_ends_at_a_nul():
+    (annotation,) = run("self.put(0, 1, self.ann, [0, ['long\\0er', 'l\\0\\0', 'x']])").annotations
+    assert annotation.texts == ("long", "l", "x")

@@ -54,6 +54,7 @@ def test_control_characters_do_not_reach_a_terminal(capture, flags, shown):
         ("-A script=nots", "no annotation class or row 'nots'; it has note, side-note, other, asides"),
         ("-B script=fried", "no binary class 'fried'; it has raw, cooked"),
         ("-M upper", "'upper' is not among"),
+        ("--initial-pin d=1", "initial pin 'd': no such channel; there are a, b, c"),
     ],
 )
 def test_a_bad_choice_is_refused_before_the_file_is_read(flags, message):

@@ -1,5 +1,6 @@
 """Which decoders load, where they are found, and what an import leaves behind."""
 
+import os
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -186,3 +187,20 @@ install()
 say(sys.modules['sigrokdecode'] is srd)
 """
     assert sigrok_cli("-i", capture, "-P", script(code), folder=PROBES).stdout == b"script-1: True\n"
+
+
+def test_the_last_folder_of_the_path_variable_wins(tmp_path, monkeypatch):
+    for name in ("first", "last", "chosen"):
+        write_decoder(tmp_path / name, "mine", text=repr(name))
+    monkeypatch.setenv("SIGROKDECODE_PATH", f"{tmp_path / 'first'}{os.pathsep}{tmp_path / 'last'}")
+    monkeypatch.setenv("SIGROKDECODE_DIR", str(tmp_path / "chosen"))
+    assert srd.run(LINE, "mine", host="master").texts() == ["last"]
+
+
+def test_a_hidden_decoder_that_stacks_is_found_above_another(tmp_path):
+    stacker = "inputs = ['script']; decode = lambda self, *packet, decode=decode: decode(self)"
+    write_decoder(tmp_path / "ours", "twin", text="'on signals'")
+    write_decoder(tmp_path / "stock", "twin", change=stacker, text="'on packets'")
+    stacks = "twin", script("self.put(0, 1, self.python, 1)") + ",twin"
+    result = srd.run(LINE, *stacks, folders=[tmp_path / "ours", tmp_path / "stock", PROBES])
+    assert result.texts() == ["on signals", "on packets"]

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from srd.oracle import SAMPLENUM, assert_same_output, script, write_sr
+from srd.oracle import SAMPLENUM, assert_same_output, pd, script, write_sr
 
 CORNERS = {
     "before any wait": "say(self.samplenum, self.matched)",
@@ -82,3 +82,23 @@ def test_random_conditions_on_random_lines(tmp_path, seed):
     stacks = [word for _ in range(40) for word in ("-P", random_script(rng))]
     result = assert_same_output("-i", capture, *stacks, SAMPLENUM)
     assert result.stdout.count("\n") > 400
+
+
+# sigrok-cli cannot set initial levels. These are what libsigrokdecode 0.5.3 gives a C program that does.
+@pytest.mark.parametrize(
+    ("pins", "code", "samples"),
+    [
+        ("a=0", "step({0: 'r'}); step({0: 'r'})", [0, 4]),
+        ("a=1", "step({0: 'r'})", [4]),
+        ("b=1", "step([{0: 'e'}, {1: 'f'}]); step({1: 'e'})", [0, 4]),
+        ("a=0", "step({0: 'n'})", [1]),
+        ("a=0", "step({0: 'h'}); step({0: 'r'})", [0, 4]),
+        ("a=0", "step(); step({0: 'r'})", [0, 4]),
+        ("a=0", "step({'skip': 0}); step({0: 'e'})", [0, 2]),
+        ("a=0", "step([{}]); step({0: 'r'})", [0, 0]),
+        ("a=0", "step({0: 'e', 'skip': 1})", [2]),
+    ],
+)
+def test_an_initial_level_can_make_sample_0_an_edge(capture, pins, code, samples):
+    result = pd("-i", capture, "-P", script(code), "--initial-pin", pins, SAMPLENUM)
+    assert [int(line.partition("-")[0]) for line in result.stdout.splitlines()] == samples
