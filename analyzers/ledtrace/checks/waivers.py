@@ -98,7 +98,7 @@ class Sieve:
             if finding := group.inside(window).summary(device.name, device.axis):
                 yield self._waive(index, finding)
             group = group.outside(window)
-        yield group.summary(device.name, device.axis)
+        yield group.summary(device.name, device.axis, device.busy_ticks)
 
     def _timing(self, device: Device, limit: Limit, row: Timing) -> Iterator[Finding | None]:
         waivers = self._naming(device.name, limit.rule)

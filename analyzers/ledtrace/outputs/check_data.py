@@ -7,6 +7,9 @@ from ledtrace.outputs.data import json_chunks
 from ledtrace.results.outcome import TABLES, Outcome
 from ledtrace.results.table import Table
 
+# A CSV column keeps its place for good, so later ones follow `file`, `waived` and `error`.
+_LAST_BEFORE_FILE = {"timing": "advice", "findings": "worst_at_s", "expectations": "line", "waivers": "line"}
+
 
 def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:
     captures = [
@@ -37,7 +40,8 @@ def check_tables(outcomes: Sequence[Outcome]) -> dict[str, Table]:
     tables = {}
     for name in TABLES:
         own = list(Outcome("", "").table(name).columns)
-        order = [*(key for key in own if key != "waived"), "file", *{"waived"}.intersection(own), "error"]
+        first = own[: own.index(_LAST_BEFORE_FILE[name]) + 1]
+        order = dict.fromkeys([*first, "file", *{"waived"}.intersection(own), "error", *own])
         rows = [
             row | {"file": outcome.file, "error": outcome.error}
             for outcome in outcomes

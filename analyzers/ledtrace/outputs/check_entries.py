@@ -68,12 +68,7 @@ def entries(outcome: Outcome) -> Iterator[Entry]:
 
 
 def _rule(row: Timing, label: str, outcome: Outcome) -> Entry:
-    symbol = f" ({row.symbol})" if row.symbol else ""
-    count = row.violations or row.undecided
-    place = "" if row.worst_at_s is None else f", at {format_time(row.worst_at_s)}"
-    more = f", {row.undecided:,} undecided" if row.violations and row.undecided else ""
-    text = f"{row.rule}{symbol}: {row.statement()}{place}; {count:,} of {row.count:,}{more}"
-    return Entry(label, row.device, row.rule, text, row.advice, outcome.fails_on(label))
+    return Entry(label, row.device, row.rule, row.line(), row.advice, outcome.fails_on(label))
 
 
 def _finding(finding: Finding) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import NO_TICKS, Indices
 from ledtrace.capture.axis import Axis
-from ledtrace_core.findings import SEVERITIES, Remark
+from ledtrace.results.timing_places import one_stretch
+from ledtrace_core.findings import NOTICE, SEVERITIES, Remark
 
 
 @dataclass(frozen=True)
@@ -71,16 +72,17 @@ class Occurrences:
     def _lasting(self, starts: Ticks, ends: Ticks) -> "Occurrences":
         return replace(self, ticks=starts, ends=ends).where(starts < ends)
 
-    def summary(self, device: str, axis: Axis) -> Finding | None:
+    def summary(self, device: str, axis: Axis, among: Ticks = NO_TICKS) -> Finding | None:
+        """`among` tells where the traffic is, so that a cluster of repeats can be named."""
         if not len(self.ticks):
             return None
         first = int(np.argmin(self.ticks))
         worst = first if self.badness is None else int(np.argmax(self.badness))
         remark = self.describe(self.details.item(worst))
         first_s, worst_s = axis.time_s(self.ticks[first]), axis.time_s(self.ticks[worst])
-        return Finding(
-            first_s, device, remark.rule, remark.severity, len(self.ticks), remark.message, worst_s
-        )
+        clustered = self.ends is None and remark.severity != NOTICE
+        message = f"{remark.message} {one_stretch(self.ticks, among, axis) if clustered else ''}".rstrip()
+        return Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)
 
 
 def group_remarks(placed: Iterable[tuple[int, Remark]]) -> list[Occurrences]:

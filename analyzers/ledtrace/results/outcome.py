@@ -120,7 +120,7 @@ class Outcome:
         """One of `TABLES`."""
         table = Table.of_records(TABLES[name], getattr(self, name))
         if name == "timing":
-            return Table(table.columns | {"waived": list(map(self.waived, self.timing))})
+            return table.with_column("waived", list(map(self.waived, self.timing)), after="advice")
         return table
 
     def fails_on(self, level: str) -> bool:

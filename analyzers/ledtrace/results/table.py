@@ -42,6 +42,11 @@ class Table:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    def with_column(self, name: str, cells: Column, after: str) -> "Table":
+        columns = list(self.columns.items())
+        place = list(self.columns).index(after) + 1
+        return Table(dict([*columns[:place], (name, cells), *columns[place:]]))
+
     def rows(self) -> Iterator[dict[str, Any]]:
         names = list(self.columns)
         return (dict(zip(names, row, strict=True)) for row in zip(*self.columns.values(), strict=True))

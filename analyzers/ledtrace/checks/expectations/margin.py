@@ -1,7 +1,6 @@
 """A timing margin: the limits must be kept with room to spare, and the capture must prove it."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable, at_time, sentence
@@ -38,21 +37,28 @@ class Margin(Demand):
     def judge(self, analysis: Checked) -> Seen:
         analysis.axis.need_timebase()
         rows = [
-            (analysis.sieve.judge_rest(device, limit, self._tightened), limit)
+            analysis.sieve.judge_rest(device, limit, self._tightened)
             for device in self.devices(analysis)
             for limit in device.chip.limits_in_force()
             if not self.rules or limit.rule in self.rules
         ]
-        rows = [(row, limit) for row, limit in rows if row.verdict != NOT_MEASURED]
-        missing = [rule for rule in self.rules if all(row.rule != rule for row, _ in rows)]
+        rows = [row for row in rows if row.verdict != NOT_MEASURED]
+        missing = [rule for rule in self.rules if all(row.rule != rule for row in rows)]
         if missing or not rows:
             what = ", ".join(missing) or "any rule"
             raise Unprovable(f"no measurement of {what}: the capture shows none that is not waived")
-        row, limit = min(rows, key=lambda pair: _room(pair[0]))
+        row = min(rows, key=_room)
         assert row.worst_s is not None
-        margin = format_duration(limit.sign * (Fraction(row.worst_s) - limit.seconds))
-        bound = f"{format_duration(row.worst_s)} against {format_duration(limit.seconds)}"
+        # A rule may have several limits, so the row's own is worked back to what it was.
+        sign, size = 1 if row.bound == "min" else -1, float(self.margin.size)
+        limit_s = (
+            row.limit_s / ((1 + sign * size) or 1) if self.margin.unit == "%" else row.limit_s - sign * size
+        )
+        margin = format_duration(round(sign * (row.worst_s - limit_s), 15))
+        bound = f"{format_duration(row.worst_s)} against {format_duration(round(limit_s, 15))}"
         actual = sentence(f"a margin of {margin} on {row.rule} ({bound})", at_time(row.worst_at_s))
+        if row.runs:
+            actual += f"; {row.evidence}"
         if row.verdict == UNDECIDED:
             resolution = format_duration(analysis.axis.need_timebase().resolution_s)
             actual += f", which a resolution of ±{resolution} leaves undecided. {row.advice.rstrip('.')}"
