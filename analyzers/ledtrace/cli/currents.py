@@ -1,8 +1,11 @@
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ledtrace.analysis.currents import Currents
+from ledtrace.analysis.total import Budget
+from ledtrace.api import Analysis
 from ledtrace.capture.axis import Time, exact_seconds
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import (
@@ -14,7 +17,8 @@ from ledtrace.cli.options import (
     time_or_end,
 )
 from ledtrace.cli.terminal import print_csv, print_json, print_lines
-from ledtrace.outputs.currents_text import currents_lines
+from ledtrace.outputs.currents_text import Request, currents_lines
+from ledtrace.results.table import Table
 from ledtrace_core.errors import SpecError
 
 
@@ -30,7 +34,7 @@ from ledtrace_core.errors import SpecError
 @click.option("--until", metavar="TIME", callback=parsed_by(time_or_end), help="Predict up to this time.")
 @click.option("--step", metavar="TIME", callback=parsed_by(exact_seconds), help="Sample at this interval.")
 @format_option("vcd")
-@table_option("currents", "summary")
+@table_option("currents", "summary", "total", "budget")
 def command(
     files: tuple[str, ...],
     at: Time | None,
@@ -40,7 +44,7 @@ def command(
     table_name: str | None,
     **setup: Any,
 ) -> None:
-    """Predict each output's current.
+    """Predict each output's current, and their total.
 
     Lists every change, and the corners of a blink for at least one period. Times may lie past the
     capture's end, where the lines keep their last levels.
@@ -48,26 +52,34 @@ def command(
     if at is not None and (until is not None or step is not None):
         raise SpecError("--at asks for one time, --until and --step for many. Give one or the other.")
     analysis = Setup(**setup).analyze(one_source(files))
-    if not any(device.chip.outputs for device in analysis.devices):
-        raise SpecError(
-            f"{analysis.devices[0].chip.id} has no current model. Name a chip: see `ledtrace chips`."
-        )
+    need_currents(analysis)
     warn_of_setup(analysis)
     prediction = analysis.prediction
     if format_name == "vcd":
         _print_vcd(prediction, at, until, step)
         return
-    if at is not None:
-        currents = prediction.at(at)
-    else:
-        currents = prediction.changes(until) if step is None else prediction.sampled(step, until)
-    tables = {"currents": currents, "summary": prediction.summary(until if at is None else at)}
+    request = Request(at, until, step)
+    if format_name == "text":
+        print_lines(currents_lines(prediction, request))
+        return
+    tables: dict[str, Callable[[], Table]] = {
+        "currents": lambda: request.currents(prediction),
+        "summary": lambda: prediction.summary(request.moment),
+        "total": lambda: prediction.total(until, step, at),
+        "budget": lambda: Table.of_records(Budget, prediction.budgets(until)),
+    }
     if format_name == "json":
-        print_json(tables)
-    elif format_name == "csv":
-        print_csv(tables, table_name or "currents")
+        print_json({name: table() for name, table in tables.items()})
     else:
-        print_lines(currents_lines(**tables))
+        name = table_name or "currents"
+        print_csv({name: tables[name]()}, name)
+
+
+def need_currents(analysis: Analysis) -> None:
+    if not any(device.chip.outputs for device in analysis.devices):
+        raise SpecError(
+            f"{analysis.devices[0].chip.id} has no current model. Name a chip: see `ledtrace chips`."
+        )
 
 
 def _print_vcd(prediction: Currents, at: Time | None, until: Time | None, step: Time | None) -> None:

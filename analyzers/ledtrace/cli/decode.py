@@ -18,14 +18,17 @@ def command(files: tuple[str, ...], format_name: str, table_name: str | None, **
     """List what was sent: I2C transfers, latched frames and register writes."""
     analysis = Setup(**setup).analyze(one_source(files))
     warn_of_setup(analysis)
-    tables = {
-        "transfers": traffic.transfers_table(analysis.devices),
-        "frames": traffic.frames_table(analysis.devices),
-        "writes": traffic.writes_table(analysis.devices),
+    if format_name == "text":
+        print_lines(decode_lines(analysis.devices))
+        return
+    makers = {
+        "transfers": traffic.transfers_table,
+        "frames": traffic.frames_table,
+        "writes": traffic.writes_table,
     }
+    wanted = [table_name] if table_name and format_name == "csv" else makers
+    tables = {name: makers[name](analysis.devices) for name in wanted}
     if format_name == "json":
         print_json(tables)
-    elif format_name == "csv":
-        print_csv(tables, table_name)
     else:
-        print_lines(decode_lines(analysis.devices, **tables))
+        print_csv(tables, table_name)

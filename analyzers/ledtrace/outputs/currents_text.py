@@ -1,46 +1,113 @@
-"""The text of `currents`."""
+"""The text of `currents`: the power budget, a row for each change, and what repeats."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 
-from ledtrace.outputs.layout import columns, heading, time_cells
+from ledtrace.analysis.currents import END, Currents
+from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.buses.device import Device
+from ledtrace.capture.axis import Time
+from ledtrace.outputs.currents_long import change_lines, outputs_label, state_lines
+from ledtrace.outputs.currents_words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
+from ledtrace.outputs.fold import alike_outputs, states_of
+from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrapped
 from ledtrace.results.table import Table
-from ledtrace_core.units import format_current, format_duration
+from ledtrace_core.units import format_current, format_duration, format_time, plural
+
+# Up to so many outputs get a row each. And up to so few need no word on their sum at one time.
+_MOST_OUTPUTS, _FEW_OUTPUTS = 16, 4
 
 
-def currents_lines(currents: Table, summary: Table) -> Iterator[str]:
+@dataclass(frozen=True)
+class Request:
+    """The times that the flags ask for."""
+
+    at: Time | None
+    until: Time | None
+    step: Time | None
+
+    @property
+    def moment(self) -> Time | None:
+        """The one that the summary describes, unless that is the end."""
+        return self.until if self.at is None else self.at
+
+    def currents(self, prediction: Currents) -> Table:
+        if self.at is not None:
+            return prediction.at(self.at)
+        return (
+            prediction.changes(self.until) if self.step is None else prediction.sampled(self.step, self.until)
+        )
+
+
+def currents_lines(prediction: Currents, request: Request) -> list[str]:
+    def only(devices: Sequence[Device]) -> Currents:
+        return Currents(devices, prediction.axis, prediction.names)
+
+    long = [device for device in prediction.devices if device.activity.width > _MOST_OUTPUTS]
+    short = [device for device in prediction.devices if device not in long]
+    parts = [_budget_lines(prediction, request)]
+    if short or not long:
+        parts.append(_row_lines(request.currents(only(short)), short))
+    for device in long:
+        if request.at is None:
+            parts.append(change_lines(only([device]), request.until, request.step))
+        else:
+            parts.append(state_lines(only([device]), request.at))
+    parts += _periodic_lines(prediction, request.moment)
+    return [line for part in map(list, parts) if part for line in ("", *part)][1:]
+
+
+def _budget_lines(prediction: Currents, request: Request) -> Iterator[str]:
+    devices = prediction.devices
+    if request.at is not None and sum(device.activity.width for device in devices) <= _FEW_OUTPUTS:
+        return
+    now = [] if request.at is None else list(prediction.total(at=request.at).rows())
+    for index, (device, budget) in enumerate(zip(devices, prediction.budgets(request.until), strict=True)):
+        text = f"{device.name}, total of {plural(device.activity.width, 'output')}: "
+        if now:
+            when = "the end" if now[index]["time_s"] is None else format_time(now[index]["time_s"])
+            text += f"{format_current(now[index]['mA'])} at {when}; "
+        yield from map(heading, wrapped(text + budget_words(budget), 2, first=""))
+
+
+def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
     cells = currents.columns
-    band = cache(lambda least, most: f"{least:.3f} to {most:.3f}" if most and most >= 0.0005 else "")
-    table = {
-        "time": time_cells(cells["time_s"]),
-        "output": _outputs(currents),
-        "LED": [name or "" for name in cells["led"]],
-        "mA": ["?" if mA is None else f"{mA:.3f}" for mA in cells["mA"]],
-        "range": list(map(band, cells["min_mA"], cells["max_mA"])),
-        "basis": cells["basis"],
-        "note": _notes(currents),
-    }
-    yield from columns(
-        {title: column for title, column in table.items() if any(column)} or table,
-        right=["time", "mA", "range"],
-    )
-    if any(summary.columns["period_s"]):
-        yield ""
-        yield heading("Repeating")
-        yield from _summary_lines(summary)
-
-
-def _outputs(table: Table) -> list[str]:
-    cells = table.columns
-    several = {
-        device for device, position in zip(cells["device"], cells["position"], strict=True) if position
-    }
+    several = {device.name for device in devices if len(device.positions) > 1 or device.positions[0]}
     label = cache(
         lambda device, position, output: (
             f"{device}[{position}] {output}" if device in several else f"{device} {output}"
         )
     )
-    return list(map(label, cells["device"], cells["position"], cells["output"]))
+    table = {
+        "time": time_cells(cells["time_s"]),
+        "output": list(map(label, cells["device"], cells["position"], cells["output"])),
+        "LED": [name or "" for name in cells["led"]],
+        "mA": list(map(mA_cell, cells["mA"])),
+        "pulse mA": list(map(pulse_cell, cells["mA"], cells["pulse_mA"])),
+        "range": list(map(band_cell, cells["min_mA"], cells["max_mA"])),
+        "basis": cells["basis"],
+        "note": _notes(currents),
+    }
+    for device, rows in reversed(_all_unknown(currents, devices)):
+        table["output"][rows.start], table["LED"][rows.start] = f"{device} (all)", ""
+        table = {title: column[: rows.start + 1] + column[rows.stop :] for title, column in table.items()}
+    return columns(filled(table), right=["time", "mA", "pulse mA", "range"])
+
+
+def _all_unknown(currents: Table, devices: Sequence[Device]) -> list[tuple[str, range]]:
+    """The rows in which a device of many outputs opens with nothing known."""
+    cells, widths = currents.columns, {device.name: device.activity.width for device in devices}
+    found = []
+    opening = range(min(len(currents), sum(widths.values())))
+    for (device, _, mA), group in groupby(
+        opening, lambda row: [cells[key][row] for key in ("device", "time_s", "mA")]
+    ):
+        rows = list(group)
+        if mA is None and len(rows) == widths[device] > _FEW_OUTPUTS:
+            found.append((device, range(rows[0], rows[-1] + 1)))
+    return found
 
 
 def _notes(currents: Table) -> list[str]:
@@ -55,23 +122,41 @@ def _notes(currents: Table) -> list[str]:
     return notes
 
 
-def _summary_lines(summary: Table) -> Iterator[str]:
-    cells = summary.columns
-    rows = [row for row, period_s in enumerate(cells["period_s"]) if period_s]
-
-    def column(values: Sequence[float], show: Callable[[float], str]) -> list[str]:
-        return [show(values[row]) for row in rows]
-
-    outputs = [
-        f"{output} ({name})" if name else output
-        for output, name in zip(_outputs(summary), cells["led"], strict=True)
+def _periodic_lines(prediction: Currents, moment: Time | None) -> list[Iterator[str]]:
+    """Blinks are given by their period. A PWM that the user sets is given as a servo's data sheet would."""
+    to_s = prediction.axis.to_s
+    tick = prediction.tick_at(moment if moment is not None else END if to_s is None else to_s)
+    blinks, pwms = [], []
+    for device in prediction.devices:
+        drives = device.activity.drives_at(tick)
+        if not device.chip.gates and not any(drive.pattern or drive.pwm_s for drive in drives):
+            continue
+        rows = summarize(device, tick)
+        states = states_of([row.period_s and (*_figures(row), row.period_s, row.on_s) for row in rows])
+        for each in alike_outputs(device, states, prediction.names_of(device)):
+            row, label = rows[each.column], outputs_label(device, each)
+            if row.period_s is None or row.on_s is None:
+                continue
+            if drives[each.column].pwm_s:
+                pwms.append((label, *pwm_words(row.period_s, row.on_s), *_figures(row)))
+            else:
+                blinks.append(
+                    (label, format_duration(row.period_s), format_duration(row.on_s), *_figures(row))
+                )
+    return [
+        _titled("Repeating", ["period", "on"], blinks),
+        _titled("PWM", ["frequency", "duty", "pulse width"], pwms),
     ]
-    table = {
-        "output": [outputs[row] for row in rows],
-        "period": column(cells["period_s"], format_duration),
-        "on": column(cells["on_s"], format_duration),
-        "peak": column(cells["peak_mA"], format_current),
-        "average": column(cells["average_mA"], format_current),
-        "basis": [cells["basis"][row] for row in rows],
-    }
-    return columns(table, right=["period", "on", "peak", "average"])
+
+
+def _figures(row: Summary) -> tuple[str, str, str]:
+    return format_current(row.peak_mA), format_current(row.average_mA), row.basis
+
+
+def _titled(title: str, timing: list[str], rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
+    if rows:
+        figures = [*timing, "peak", "average"]
+        yield heading(title)
+        yield from columns(
+            dict(zip(["output", *figures, "basis"], zip(*rows, strict=True), strict=True)), figures
+        )

@@ -1,35 +1,65 @@
 """The text of `decode`: everything that was sent, in time order."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+import numpy as np
+
+from ledtrace.analysis.traffic import transfers_table
 from ledtrace.buses.device import Device
-from ledtrace.outputs.layout import columns, time_cells
-from ledtrace.results.sent import describe_transfer, describe_write
-from ledtrace.results.table import Table
-from ledtrace_core.chip import Chip
+from ledtrace.outputs.fold import frame_texts, write_texts
+from ledtrace.outputs.layout import columns, faint, heading, room_after, time_cells, wrapped
+from ledtrace.results.sent import describe_transfer
+from ledtrace.results.table import nullable
+
+_LONGEST_SHORT_CHAIN = 8
+_LATCH = "latch after "
 
 
-def decode_lines(devices: Sequence[Device], transfers: Table, frames: Table, writes: Table) -> Iterator[str]:
-    chips = {device.name: device.chip for device in devices}
-    several = {device.name for device in devices if len(device.positions) > 1}
-    buses = len(set(transfers.columns["bus"]))
-    events = [
-        (row["tick"], row["time_s"], "I2C" if buses == 1 else row["bus"], describe_transfer(row))
-        for row in transfers.rows()
+def decode_lines(devices: Sequence[Device]) -> Iterator[str]:
+    framed = [
+        (device, frames, np.flatnonzero(device.axis.in_window(frames.ticks)))
+        for device in devices
+        if (frames := device.frames)
     ]
-    for row in writes.rows():
-        source = f"{row['device']}[{row['position']}]" if row["device"] in several else row["device"]
-        events.append((row["tick"], row["time_s"], source, "  " + describe_write(row)))
-    for row in frames.rows():
-        events.append((row["tick"], row["time_s"], row["device"], describe_frame(row, chips[row["device"]])))
+    # A frame is worded last, once it is known how much of a line the other columns leave.
+    events = [
+        (tick, device.name, "") for device, frames, rows in framed for tick in frames.ticks[rows].tolist()
+    ]
+    events += [*_transfers(devices), *_writes(devices)]
     if not events:
         yield "Nothing was sent."
         return
-    events.sort(key=lambda event: event[0])
-    ticks, times_s, sources, texts = zip(*events, strict=True)
-    yield from columns({"time": time_cells(times_s, ticks), "on": sources, "sent": texts}, right=["time"])
+    ticks, sources, texts = map(list, zip(*events, strict=True))
+    order = np.argsort(ticks, kind="stable").tolist()
+    ticks = sorted(ticks)
+    table = {
+        "time": time_cells(nullable(devices[0].axis.seconds(np.array(ticks))), ticks),
+        "on": [sources[row] for row in order],
+    }
+    room = room_after(table) - len(_LATCH)
+    words = [_LATCH + text for each in framed for text in frame_texts(*each, room)]
+    texts[: len(words)] = words
+    long = [device for device, _, _ in framed if len(device.positions) > _LONGEST_SHORT_CHAIN]
+    if long:
+        yield from (heading(f"{device.name}: {device.traffic()}") for device in devices)
+        yield ""
+    yield from columns(table | {"sent": [texts[row] for row in order]}, right=["time"])
+    if any(text.endswith(" more") for text in words):
+        yield from map(
+            faint, wrapped("The nearest chip comes first. --format json or csv has every word.", 0)
+        )
 
 
-def describe_frame(row: dict[str, Any], chip: Chip) -> str:
-    return f"latch after {row['clocks']} clocks: " + " ".join(map(chip.format_word, row["words"]))
+def _transfers(devices: Sequence[Device]) -> Iterator[tuple[int, str, str]]:
+    transfers = transfers_table(devices)
+    buses = len(set(transfers.columns["bus"]))
+    for row in transfers.rows():
+        yield row["tick"], "I2C" if buses == 1 else row["bus"], describe_transfer(row)
+
+
+def _writes(devices: Sequence[Device]) -> Iterator[tuple[int, str, str]]:
+    for device in devices:
+        if writes := device.writes:
+            is_chain = len(device.positions) > 1
+            for each in write_texts(device, writes, np.flatnonzero(device.axis.in_window(writes.ticks))):
+                yield each.tick, f"{device.name}[{each.chips}]" if is_chain else device.name, "  " + each.text

@@ -10,8 +10,8 @@ import click
 from ledtrace.safe_text import printable
 
 _COLOURS = {"pass": "green", "fail": "red", "error": "red", "warning": "yellow", "undecided": "cyan"}
-_TIME_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
-_WIDEST = 110
+TIME_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
+_NARROWEST, _WIDEST = 60, 110
 
 
 def coloured(text: str, kind: str, bold: bool = False) -> str:
@@ -27,9 +27,13 @@ def faint(text: str) -> str:
     return click.style(printable(text), dim=True)
 
 
+def screen_width() -> int:
+    return max(_NARROWEST, shutil.get_terminal_size((_WIDEST, 24)).columns)
+
+
 def wrapped(text: str, indent: int, first: str | None = None) -> list[str]:
     """A paragraph at an indent; `first` replaces the indent of its first line."""
-    width = max(60, min(_WIDEST, shutil.get_terminal_size((_WIDEST, 24)).columns))
+    width = min(_WIDEST, screen_width())
     lines = textwrap.wrap(
         printable(text), width - indent, break_long_words=False, break_on_hyphens=False
     ) or [""]
@@ -52,13 +56,24 @@ def columns(table: Mapping[str, Sequence[str]], right: Sequence[str] = (), inden
     yield from lines
 
 
+def room_after(table: Mapping[str, Sequence[str]]) -> int:
+    """What is left of the screen for a column that follows these."""
+    taken = sum(max(map(len, map(printable, {title, *column}))) + 2 for title, column in table.items())
+    return screen_width() - taken - 1
+
+
+def filled(table: Mapping[str, Sequence[str]]) -> Mapping[str, Sequence[str]]:
+    """Without the columns that are empty."""
+    return {title: column for title, column in table.items() if any(column)} or table
+
+
 def time_cells(times_s: Sequence[float | None], ticks: Sequence[int] = ()) -> list[str]:
     """Times in one unit, with equal decimals to line up; sample numbers if there is no time base."""
     known = [time_s for time_s in times_s if time_s is not None]
     if len(known) < len(times_s):
         return [f"sample {tick}" for tick in ticks] or ["?"] * len(times_s)
     largest = max(map(abs, known), default=0.0)
-    unit, scale = next((each for each in _TIME_UNITS if largest >= each[1]), _TIME_UNITS[0])
+    unit, scale = next((each for each in TIME_UNITS if largest >= each[1]), TIME_UNITS[0])
     most = 3 if unit == "ns" else round(math.log10(scale)) + 9
     probes = [time_s / scale for time_s in known[:500] + known[-500:]]
     decimals = next(

@@ -1,0 +1,134 @@
+"""Long chains in few words: neighbours that are alike are named once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices
+from ledtrace.results.activity import row_blocks
+from ledtrace.results.sent import Frames, Writes, describe_write
+from ledtrace.results.table import nullable
+
+Item = TypeVar("Item")
+
+_SHORTEST_RUN = 3
+
+
+def runs(keys: NDArray[Any]) -> tuple[Indices, Indices]:
+    """Where each run of equal rows begins, and its length."""
+    rows = keys.reshape(len(keys), -1) if len(keys) else keys[:, None]
+    starts = np.flatnonzero(np.append(len(keys) > 0, (rows[1:] != rows[:-1]).any(axis=1)))
+    return starts, np.diff(starts, append=len(keys))
+
+
+def folded(items: Sequence[Item], shown: Callable[[Item], str], room: int) -> str:
+    """Such as `FF0000 808080 ×51 … 3 more`, in `room` characters if at least one run fits."""
+    text, left = "", len(items)
+    for item, run in groupby(items):
+        count = len(list(run))
+        cells = f"{shown(item)} ×{count}" if count >= _SHORTEST_RUN else " ".join([shown(item)] * count)
+        longer = f"{text} {cells}" if text else cells
+        if text and len(longer + _more(left - count)) > room:
+            break
+        text, left = longer, left - count
+    return text + _more(left)
+
+
+def _more(count: int) -> str:
+    return f" … {count:,} more" if count else ""
+
+
+def frame_texts(device: Device, frames: Frames, rows: Indices, room: int) -> Iterator[str]:
+    """The length of each frame, and its words from the nearest chip on, in `room` characters."""
+    noun, chain = "clock" if "clk" in device.wiring else "bit", np.asarray(device.positions, np.intp)
+    shown = cache(device.chip.format_word)
+    for block in row_blocks(len(rows), len(chain)):
+        words, known = frames.read(rows[block], chain)
+        for count, own, is_known in zip(frames.clocks[rows[block]].tolist(), words, known, strict=True):
+            length = f"{count} {noun}{'s' * (count != 1)}: "
+            yield length + folded(nullable(own, ~is_known), shown, room - len(length))
+
+
+class WriteText(NamedTuple):
+    tick: int
+    chips: str
+    text: str
+    writes: int
+
+
+def write_texts(device: Device, writes: Writes, rows: Indices) -> Iterator[WriteText]:
+    """A write that neighbouring chips take at once is named once."""
+    ticks, positions = writes.ticks[rows], writes.positions[rows]
+    neighbours = positions - np.arange(len(rows))
+    starts, counts = runs(np.column_stack((ticks, neighbours, writes.registers[rows], writes.values[rows])))
+
+    @cache
+    def text(register: int, value: int | None) -> str:
+        name, meaning = device.chip.describe(register, value)
+        return describe_write({"name": name, "value": value, "meaning": meaning})
+
+    for tick, (position, *written), count in zip(
+        ticks[starts].tolist(), writes.items(rows[starts]), counts.tolist(), strict=True
+    ):
+        yield WriteText(tick, _span(position, position + count - 1), text(*written), count)
+
+
+def _span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+@dataclass(frozen=True)
+class Alike:
+    """Outputs of neighbouring chips that all do what `column` does."""
+
+    chips: str
+    outputs: str
+    column: int
+
+
+def chip_runs(
+    device: Device, states: NDArray[Any], names: Sequence[str | None]
+) -> Iterator[tuple[str, Indices]]:
+    """For each run of chips in one state: their positions, and the columns of the first.
+
+    `states` and `names` have an entry for each output. A chip with a named LED stands alone.
+    """
+    positions, count = device.positions, len(device.chip.outputs)
+    named = np.array(list(map(bool, names))) * np.arange(1, len(names) + 1)
+    keys = np.column_stack((states, named)).reshape(len(positions), -1)
+    for start, length in zip(*(each.tolist() for each in runs(keys)), strict=True):
+        yield _span(positions[start], positions[start + length - 1]), np.arange(count) + start * count
+
+
+def alike_outputs(device: Device, states: NDArray[Any], names: Sequence[str | None]) -> Iterator[Alike]:
+    """In a run of chips, the outputs that are in one state come together, but for those with a name."""
+    outputs = [output.name for output in device.chip.outputs]
+    for chips, columns in chip_runs(device, states, names):
+        groups: dict[object, list[int]] = {}
+        for output, column in enumerate(columns.tolist()):
+            apart = (len(device.positions) == 1 and len(outputs) <= _SHORTEST_RUN) or names[column]
+            groups.setdefault(output if apart else states[column].tobytes(), []).append(output)
+        for group in groups.values():
+            column = int(columns[group[0]])
+            listed = "all" if len(group) == len(outputs) > 1 else _ranges(outputs, np.array(group))
+            yield Alike(chips, listed + (f" ({names[column]})" if names[column] else ""), column)
+
+
+def _ranges(names: Sequence[str], chosen: Indices) -> str:
+    parts: list[str] = []
+    for start, count in zip(*runs(chosen - np.arange(len(chosen))), strict=True):
+        run = [names[index] for index in chosen[start : start + count]]
+        parts += [f"{run[0]}–{run[-1]}"] if count >= _SHORTEST_RUN else run
+    return ", ".join(parts)
+
+
+def states_of(values: Sequence[object]) -> Indices:
+    """A number for each value, the same for equal ones."""
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(value, len(numbers)) for value in values], np.intp)

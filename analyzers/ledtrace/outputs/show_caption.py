@@ -1,0 +1,58 @@
+"""What is said beside a picture of the LEDs."""
+
+import math
+
+import numpy as np
+
+from ledtrace.analysis.total import row_sums
+from ledtrace.outputs.layout import TIME_UNITS
+from ledtrace.picture.lamps import ASSUMED_CODE, UNKNOWN_CODE, Look
+from ledtrace.picture.scene import Film, Scene
+from ledtrace_core.units import format_current, format_quantity, plural
+
+
+def state_words(scene: Scene, look: Look, when: str) -> str:
+    """Such as `strip at 20 ms: 24 LEDs, 7 lit, 96 mA in total`."""
+    counts = {
+        "lit": np.count_nonzero(look.brightness),
+        "assumed": np.count_nonzero(look.bases == ASSUMED_CODE),
+        "unknown": np.count_nonzero(look.bases == UNKNOWN_CODE),
+    }
+    parts = [plural(scene.lamps.count, "LED"), *(f"{n:,} {word}" for word, n in counts.items() if n)]
+    if counts["unknown"] < scene.lamps.count:
+        total = format_current(float(np.nansum(look.mA)))
+        parts.append(f"at least {total}" if counts["unknown"] else f"{total} in total")
+    return f"{scene.device.name} at {when}: {', '.join(parts)}"
+
+
+def film_times(scene: Scene, film: Film) -> list[str]:
+    """With equal decimals, so that the caption keeps still."""
+    axis = scene.device.axis
+    if axis.timebase is None:
+        return [f"sample {tick}" for tick in film.ticks.tolist()]
+    times_s = axis.seconds(film.ticks)
+    unit, size = next((each for each in TIME_UNITS if np.abs(times_s).max() >= each[1]), TIME_UNITS[0])
+    decimals = min(9, max(0, math.ceil(3 - math.log10(float(np.ptp(times_s)) / size or 1))))
+    pace = ""
+    if film.speed is not None and film.speed != 1:
+        factor = float(f"{max(film.speed, 1 / film.speed):.3g}")
+        pace = f" ({factor:,.12g} times {'slower' if film.speed < 1 else 'faster'})"
+    return [f"{time_s / size:.{decimals}f} {unit}{pace}" for time_s in times_s.tolist()]
+
+
+def still_notes(scene: Scene, look: Look, tick: int) -> list[str]:
+    """Why one moment may not be what the reader came for."""
+    activity, axis = scene.device.activity, scene.device.axis
+    row = activity.row_at(tick)
+    if row >= 0 and activity.palette.has_pattern[activity.choices[row]].any():
+        return ["It blinks by itself; --play shows how."]
+    if axis.timebase is None or look.brightness.any() or not scene.lamps.peak_mA:
+        return []
+    lit = np.flatnonzero(row_sums(activity).mA)
+    if not len(lit):
+        return []
+    shown = lit[max(0, int(np.searchsorted(lit, row)) - 1)]
+    # Rounded up, since a hair before the change is not yet lit.
+    exact_s = axis.timebase.origin_s + int(activity.ticks[shown]) * axis.timebase.tick_s
+    time = format_quantity(math.ceil(exact_s * 10**9) / 10**9, "s", 15).replace(" ", "").replace("µ", "u")
+    return [f"Nothing is lit now; try --at={time}, or --play."]

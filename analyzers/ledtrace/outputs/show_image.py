@@ -1,0 +1,139 @@
+"""The picture of `show` as a PNG or a GIF.
+
+The lamps are drawn once, as a map from each pixel to a slot. A frame then only gives each slot its colour.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
+
+from ledtrace.outputs.show_caption import state_words
+from ledtrace.picture.lamps import (
+    ASSUMED_CODE,
+    BOARD,
+    DARK_LAMP,
+    UNKNOWN_CODE,
+    UNKNOWN_LAMP,
+    UNKNOWN_STRIPE,
+    Bytes,
+    Look,
+)
+from ledtrace.picture.places import Places
+from ledtrace.picture.scene import Scene
+from ledtrace.safe_text import printable
+
+Slots = NDArray[np.int32]
+
+_NARROWEST, _WIDEST, _TALLEST = 640, 1000, 520
+_PITCHES = 4, 48
+_MARGIN, _LABEL_ROOM, _CAPTION = 16, 32, 30
+# The first slots are the shades of text, from the board's colour up. Then each lamp has four.
+_SHADES = np.linspace(BOARD, (226, 230, 236), 8).astype(np.uint8)
+_BODY, _RIM, _STRIPE, _CENTRE = _PARTS = range(4)
+
+
+class Sheet:
+    """The devices one below the other, each under its caption."""
+
+    def __init__(self, scenes: Sequence[Scene]) -> None:
+        self.scenes = scenes
+        self._font = ImageFont.load_default(14)
+        firsts = np.cumsum([0, *(scene.lamps.count for scene in scenes)]).tolist()
+        boards = [
+            _board(scene.arrangement.places(), first) for scene, first in zip(scenes, firsts, strict=False)
+        ]
+        width = max(_NARROWEST, *(board.shape[1] + 2 * _MARGIN for board in boards))
+        self._tops = np.cumsum(
+            [_MARGIN // 2, *(_CAPTION + len(board) + _MARGIN for board in boards)]
+        ).tolist()
+        self._slots = np.zeros((self._tops[-1], width), np.int32)
+        for top, board in zip(self._tops, boards, strict=False):
+            self._slots[top + _CAPTION :, _MARGIN:][: len(board), : board.shape[1]] = board
+
+    def write_png(self, file: BinaryIO, looks: Sequence[Look], when: str) -> None:
+        Image.fromarray(_slot_colours(looks)[self._captioned(looks, when)]).save(file, "PNG")
+
+    def write_gif(
+        self, file: BinaryIO, frames: Iterator[tuple[Sequence[Look], str]], seconds: Sequence[float]
+    ) -> None:
+        images = (self._indexed(*frame) for frame in frames)
+        # A GIF counts in hundredths of a second, up to 65,535. Rounding the sums keeps errors from adding up.
+        ends = np.rint(100 * np.cumsum(np.minimum(seconds, 600))).astype(int)
+        milliseconds = (10 * np.diff(ends, prepend=0)).tolist()
+        next(images).save(
+            file, "GIF", save_all=True, append_images=images, duration=milliseconds, loop=0, optimize=False
+        )
+
+    def _indexed(self, looks: Sequence[Look], when: str) -> Image.Image:
+        """Only the slots' colours are reduced to a GIF's 256, which is quick and exact for up to so many."""
+        lamps = Image.fromarray(_slot_colours(looks)[None, len(_SHADES) :]).quantize(256 - len(_SHADES))
+        indices = np.append(np.arange(len(_SHADES), dtype=np.uint8), np.asarray(lamps) + len(_SHADES))
+        image = Image.fromarray(indices[self._captioned(looks, when)])
+        palette = _SHADES.tobytes() + bytes(lamps.getpalette() or ())
+        image.putpalette(palette.ljust(3 * 256, b"\0")[: 3 * 256])
+        return image
+
+    def _captioned(self, looks: Sequence[Look], when: str) -> Slots:
+        """The captions are written over those of the frame before."""
+        for scene, look, top in zip(self.scenes, looks, self._tops, strict=False):
+            text = printable(state_words(scene, look, when))
+            text = text.replace(" assumed", " assumed (dotted)").replace(" unknown", " unknown (striped)")
+            line = Image.new("L", (self._slots.shape[1], _CAPTION))
+            # Pillow's own font has no µ.
+            ImageDraw.Draw(line).text((_MARGIN, 4), text.replace("µ", "u"), 255, self._font)
+            self._slots[top : top + _CAPTION] = np.asarray(line) // (256 // len(_SHADES))
+        return self._slots
+
+
+def _slot_colours(looks: Sequence[Look]) -> Bytes:
+    colours, bases = np.vstack([look.colours for look in looks]), np.hstack([look.bases for look in looks])
+    body = np.where(colours.any(axis=1, keepdims=True), colours, DARK_LAMP)
+    body[bases == UNKNOWN_CODE] = UNKNOWN_LAMP
+    parts = np.stack([body] * len(_PARTS), axis=1)
+    parts[:, _RIM] = (body + BOARD) // 2
+    parts[bases == UNKNOWN_CODE, _STRIPE] = UNKNOWN_STRIPE
+    parts[bases == ASSUMED_CODE, _CENTRE] = np.where(body[bases == ASSUMED_CODE, 1:2] > 170, 70, 200)
+    return np.vstack((_SHADES, parts.reshape(-1, 3))).astype(np.uint8)
+
+
+def _board(places: Places, first_lamp: int) -> Slots:
+    width, height = places.size
+    pitch = int(np.clip(min(_WIDEST / width, _TALLEST / height), *_PITCHES))
+    pitch = min(pitch, _PITCHES[1] // 2) if width * height > 40 else pitch
+    left = _LABEL_ROOM if places.labels else 0
+    labels = Image.new("L", (left + int(width * pitch) + 2, int(height * pitch) + 2))
+    font, pen, last_y = ImageFont.load_default(11), ImageDraw.Draw(labels), -np.inf
+    for x, y, text in sorted(places.labels, key=lambda label: label[1]):
+        if y == last_y or (y - last_y) * pitch >= 14:
+            pen.text((left + x * pitch - 4, max(5, y * pitch)), text, 170, font, anchor="rm")
+            last_y = y
+    board = np.asarray(labels).astype(np.int32) // (256 // len(_SHADES))
+    sizes = np.rint(np.column_stack((places.widths, places.heights)) * pitch).astype(np.intp)
+    for across, down in np.unique(sizes, axis=0).tolist():
+        lamps = np.flatnonzero((sizes == (across, down)).all(axis=1))
+        xs, ys, parts = _stamp(across, down)
+        lefts = (left + places.x[lamps, None] * pitch - across / 2 + 0.5).astype(np.intp)
+        tops = (places.y[lamps, None] * pitch - down / 2 + 0.5).astype(np.intp)
+        board[tops + ys, lefts + xs] = len(_SHADES) + len(_PARTS) * (first_lamp + lamps[:, None]) + parts
+    return board
+
+
+def _stamp(width: int, height: int) -> tuple[NDArray[np.intp], ...]:
+    """The pixels of a box with round ends, and the part of the lamp that each belongs to."""
+    ys, xs = np.mgrid[:height, :width]
+    radius = min(width, height) / 2
+    beyond = [
+        (np.abs(own + 0.5 - size / 2) - (size / 2 - radius)).clip(0)
+        for own, size in ((xs, width), (ys, height))
+    ]
+    distances = np.hypot(*beyond)
+    parts = np.select(
+        [distances > radius - 0.25, distances < max(0.75, 0.32 * radius), (xs + ys) % 7 < 2],
+        [_RIM, _CENTRE, _STRIPE],
+        _BODY,
+    )
+    inside = distances < radius + 0.25
+    return xs[inside], ys[inside], parts[inside]

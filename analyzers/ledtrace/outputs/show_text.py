@@ -1,0 +1,182 @@
+"""The picture of `show` in a terminal: in colour, or in plain characters."""
+
+import os
+import textwrap
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+
+from ledtrace.outputs.layout import faint, heading
+from ledtrace.outputs.show_caption import state_words
+from ledtrace.outputs.show_grid import HALF, Grid, grid_for
+from ledtrace.picture.lamps import ASSUMED_CODE, BOARD, DARK_LAMP, UNKNOWN_CODE, UNKNOWN_STRIPE, Look
+from ledtrace.picture.scene import Scene
+from ledtrace.safe_text import printable
+from ledtrace_core.units import format_current
+
+Colour = tuple[int, ...]
+# A character, its colour and that behind it.
+Cell = tuple[str, Colour, Colour]
+
+_BLANK: Cell = " ", BOARD, BOARD
+_HUES = {"R": "red", "G": "green", "Y": "yellow", "B": "blue", "M": "magenta", "C": "cyan", "W": "white"}
+_DIM_BELOW = 128
+_MOST_OUTPUTS_LISTED = 4
+
+
+class Screen:
+    """The pictures of some devices, one below the other, with room for the prompt after them."""
+
+    def __init__(
+        self, scenes: Sequence[Scene], colour: bool, size: os.terminal_size, notes: Sequence[str]
+    ) -> None:
+        self.scenes = scenes
+        self.colour = colour
+        self.width = max(20, size.columns) - 1
+        self.notes = notes
+        # Beside its picture a device has a caption; the key and a word on shared characters come once.
+        rows = size.lines - 1 - len(scenes) - len(self._wrapped(notes)) - (1 if colour else 2)
+        self.grids = self._fitted(rows)
+        if any(grid.most_shared > 1 for grid in self.grids):
+            self.grids = self._fitted(rows - 1)
+            shared = max(grid.most_shared for grid in self.grids)
+            self.notes = [
+                *notes,
+                f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all.",
+            ]
+
+    def _fitted(self, rows: int) -> list[Grid]:
+        """Small devices choose first, and leave the rest to the large ones."""
+        grids = {}
+        waiting = sorted(self.scenes, key=lambda scene: scene.lamps.count)
+        for done, scene in enumerate(waiting):
+            share = max(2, rows // (len(waiting) - done))
+            grids[scene] = grid_for(scene.arrangement, self.colour, self.width - 2 * self.colour, share)
+            rows -= grids[scene].size[1]
+        return [grids[scene] for scene in self.scenes]
+
+    def lines(self, looks: Sequence[Look], when: str) -> list[str]:
+        lines, key = [], {}
+        for scene, grid, look in zip(self.scenes, self.grids, looks, strict=True):
+            caption = printable(state_words(scene, look, when))
+            lines.append(heading(caption if len(caption) <= self.width else caption[: self.width - 1] + "…"))
+            rows = _coloured(grid, look) if self.colour else _plain(grid, look, scene.lamps.is_colour)
+            if len(look.mA) <= _MOST_OUTPUTS_LISTED and self.width > 70:
+                rows[len(rows) // 2] += "  " + _currents(scene, look)
+            lines += rows
+            key.update(_key(grid, look, self.colour, scene.lamps.is_colour))
+        legend = ", ".join(f"{sign}\N{NO-BREAK SPACE}{meaning}" for sign, meaning in key.items())
+        return lines + [faint(line) for line in self._wrapped([legend, *self.notes])]
+
+    def _wrapped(self, paragraphs: Sequence[str]) -> list[str]:
+        return [
+            line.replace("\N{NO-BREAK SPACE}", " ")
+            for text in paragraphs
+            for line in textwrap.wrap(text, self.width, break_on_hyphens=False)
+        ]
+
+
+def _currents(scene: Scene, look: Look) -> str:
+    pairs = zip(scene.device.chip.outputs, look.mA.tolist(), strict=False)
+    return ", ".join(f"{output.name} {format_current(None if np.isnan(mA) else mA)}" for output, mA in pairs)
+
+
+def _shown(grid: Grid, look: Look) -> list[tuple[int, int, int, Colour, int]]:
+    """For each place: its lamp, column, row, colour and basis."""
+    lamps = np.arange(len(look.bases)) if grid.is_digits else look.telling(grid.cells)
+    parts = lamps, grid.columns[lamps], grid.rows[lamps], look.colours[lamps], look.bases[lamps]
+    return [
+        (lamp, column, row, tuple(colour), basis)
+        for lamp, column, row, colour, basis in zip(*(part.tolist() for part in parts), strict=True)
+    ]
+
+
+def _plain(grid: Grid, look: Look, is_colour: bool) -> list[str]:
+    width, height = grid.size
+    canvas = [[" "] * width for _ in range(height)]
+    for x, y, text in grid.labels:
+        canvas[y][x : x + len(text)] = text
+    for lamp, column, row, colour, basis in _shown(grid, look):
+        [(x, y, segment)] = grid.stamps[lamp]
+        sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
+        if basis == UNKNOWN_CODE:
+            sign = "?"
+        elif basis == ASSUMED_CODE:
+            sign = sign + "~" if grid.pitch == 2 else "*" if any(colour) else "~"
+        canvas[row + y][column + x : column + x + len(sign)] = sign
+    return ["".join(row).rstrip() for row in canvas]
+
+
+def _sign(colour: Sequence[int], is_colour: bool) -> str:
+    top = max(colour)
+    if not top:
+        return "."
+    if not is_colour:
+        return "#" if top >= _DIM_BELOW else "+"
+    hue = list(_HUES)[sum(1 << index for index, part in enumerate(colour) if part > 0.7 * top) - 1]
+    return hue if top >= _DIM_BELOW else hue.lower()
+
+
+def _key(grid: Grid, look: Look, colour: bool, is_colour: bool) -> dict[str, str]:
+    """The signs that the picture has, and what they mean."""
+    key = {}
+    if not colour and not grid.is_digits:
+        known = np.unique(look.colours[look.bases != UNKNOWN_CODE], axis=0).tolist()
+        signs = {_sign(each, is_colour) for each in known}
+        words = _HUES | {"#": "lit", "+": "dim", ".": "dark"}
+        key = {sign: word for sign, word in words.items() if {sign, sign.lower()} & signs}
+        key |= {"lower case": "dim"} if any(map(str.islower, signs)) else {}
+    if (look.bases == ASSUMED_CODE).any():
+        if colour or grid.pitch == 2:
+            key["▒" if colour else "~"] = "assumed"
+        else:
+            key |= {"*": "assumed lit", "~": "assumed dark"}
+    return key | ({"?": "unknown"} if (look.bases == UNKNOWN_CODE).any() else {})
+
+
+def _coloured(grid: Grid, look: Look) -> list[str]:
+    width, height = grid.size
+    canvas = [[_BLANK] * (width + 2) for _ in range(height)]
+    for x, y, text in grid.labels:
+        canvas[y][x + 1 : x + 1 + len(text)] = [(char, UNKNOWN_STRIPE, BOARD) for char in text]
+    for lamp, column, row, colour, basis in _shown(grid, look):
+        # A sparse sign needs more than the grey of a dark lamp to be seen.
+        ink = colour if any(colour) else UNKNOWN_STRIPE if basis else DARK_LAMP
+        if grid.halves:
+            cells = canvas[row // 2]
+            cells[column + 1] = _with_half(cells[column + 1], ink, basis, is_lower=bool(row % 2))
+            continue
+        for x, y, char in grid.stamps[lamp]:
+            sign = "?" if basis == UNKNOWN_CODE else "▒" if basis == ASSUMED_CODE else char
+            canvas[row + y][column + x + 1] = sign, ink, BOARD
+    return [_escaped(row) for row in canvas]
+
+
+def _with_half(cell: Cell, ink: Colour, basis: int, is_lower: bool) -> Cell:
+    """The upper half comes first. A character has one texture, so the less sure half gives it."""
+    sign, upper, _ = cell
+    if not is_lower:
+        return (HALF, "▒", "?")[basis], ink, BOARD
+    if basis and sign != "?":
+        return (HALF, "▒", "?")[basis], ink, upper if sign == HALF else BOARD
+    return HALF if sign == " " else sign, upper, BOARD if basis else ink
+
+
+def _escaped(cells: Sequence[Cell]) -> str:
+    text = ""
+    for (ink, ground), run in groupby(cells, key=lambda cell: cell[1:]):
+        text += f"\x1b[38;{_code(ink)};48;{_code(ground)}m" + "".join(cell[0] for cell in run)
+    return text + "\x1b[0m"
+
+
+@cache
+def _code(colour: Colour) -> str:
+    # Nearly every terminal takes 24 bits, whatever TERM says. These two draw nonsense for them.
+    is_limited = os.environ.get("TERM_PROGRAM") == "Apple_Terminal" or "STY" in os.environ
+    if is_limited and "COLORTERM" not in os.environ:
+        from rich.color import Color, ColorSystem
+
+        return f"5;{Color.from_rgb(*colour).downgrade(ColorSystem.EIGHT_BIT).number}"
+    return "2;{};{};{}".format(*colour)

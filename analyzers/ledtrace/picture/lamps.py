@@ -1,0 +1,103 @@
+"""From currents to colours. A lamp is what the eye takes for one LED: a colour pixel, or a single output."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices, last_of_run
+from ledtrace.results.activity import Milliamps, Palette
+from ledtrace_core.chip import BLUE, GREEN, RED, WHITE
+from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN
+
+Bytes = NDArray[np.uint8]
+
+# From the surest to the least sure, so that the greatest code of several speaks for them all.
+BASES = (SEEN, ASSUMED, UNKNOWN)
+SEEN_CODE, ASSUMED_CODE, UNKNOWN_CODE = range(len(BASES))
+
+# Light follows the current, but a screen's values do not follow its light.
+GAMMA = 2.2
+# The least light of a lit lamp: the eye sees the lowest code of an LED, and a screen would not show it.
+FAINTEST = 0.06
+
+# How lamps are drawn that give no light, on the colour of the board.
+BOARD, DARK_LAMP = (20, 23, 28), (38, 42, 49)
+UNKNOWN_LAMP, UNKNOWN_STRIPE = (70, 77, 89), (150, 158, 171)
+
+_PRIMARIES = [RED, GREEN, BLUE]
+_LIGHT = {RED: (1.0, 0.0, 0.0), GREEN: (0.0, 1.0, 0.0), BLUE: (0.0, 0.0, 1.0), WHITE: (1.0, 1.0, 1.0)}
+_AMBER = (1.0, 0.36, 0.01)
+
+
+@dataclass(frozen=True)
+class Look:
+    """A device at one moment: the current of each output, and the colour and basis code of each lamp."""
+
+    mA: Milliamps
+    colours: Bytes
+    bases: Bytes
+
+    @property
+    def brightness(self) -> Bytes:
+        return np.asarray(self.colours.max(axis=1))
+
+    def telling(self, groups: Indices) -> Indices:
+        """Of the lamps that share a place, one that is unknown or else the brightest; by rising group."""
+        weights = np.where(
+            self.bases == UNKNOWN_CODE, 2 * 256, 2 * self.brightness.astype(np.intp) + self.bases
+        )
+        order = np.lexsort((weights, groups))
+        return order[last_of_run(groups[order])]
+
+
+class Lamps:
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        stated = [output.colour for output in device.chip.outputs]
+        self.colours_are_assumed = stated == [""] * len(_PRIMARIES)
+        self.colours = _PRIMARIES if self.colours_are_assumed else stated
+        self.is_colour = sorted(self.colours) in (sorted(_PRIMARIES), sorted([*_PRIMARIES, WHITE]))
+        self.outputs_each = len(stated) if self.is_colour else 1
+        self.in_a_chip = len(stated) // self.outputs_each
+        self.count = self.in_a_chip * len(device.positions)
+        self.tints = np.array([_LIGHT.get(colour, _AMBER) for colour in self.colours])
+
+    @cached_property
+    def peak_mA(self) -> float:
+        """The most that any one output ever carries."""
+        activity = self.device.activity
+        peaks = [
+            np.fmax.reduce(activity.palette.mA[activity.choices[rows]], None) for rows in activity.blocks()
+        ]
+        return float(np.fmax.reduce(peaks, initial=0.0))
+
+    @cached_property
+    def full_mA(self) -> float:
+        """What is drawn at full brightness.
+
+        For a pixel it is the chip's top code, so that two captures compare. A single output may be one of
+        many that take turns, and never come near the chip's peak.
+        """
+        return max(self.peak_mA, (self.is_colour and self.device.chip.most_mA()) or 0.0)
+
+    def look(self, mA: Milliamps, bases: Bytes) -> Look:
+        """Both have an entry for each output."""
+        shares = np.nan_to_num(mA).reshape(-1, len(self.tints), 1) / (self.full_mA or 1.0)
+        light = (shares * self.tints).reshape(self.count, self.outputs_each, 3).sum(axis=1)
+        top = light.max(axis=1, keepdims=True)
+        light *= top.clip(FAINTEST, 1) / np.where(top > 0, top, 1)
+        bases = np.where(np.isnan(mA), UNKNOWN_CODE, bases).reshape(self.count, -1).max(axis=1)
+        light[bases == UNKNOWN_CODE] = 0
+        return Look(mA, np.rint(255 * light ** (1 / GAMMA)).astype(np.uint8), bases.astype(np.uint8))
+
+    @property
+    def notes(self) -> list[str]:
+        names = ", ".join(output.name for output in self.device.chip.outputs)
+        return [f"{names} are taken for red, green and blue."] if self.colours_are_assumed else []
+
+
+def basis_codes(palette: Palette) -> Bytes:
+    return np.where(np.isnan(palette.mA), UNKNOWN_CODE, palette.assumed).astype(np.uint8)
