@@ -7,8 +7,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import ledtrace
-from ledtrace.report.thinning import thinned
-from ledtrace.report.trace import Trace
+from ledtrace.report.trace import Trace, coarser_edges
 from needs import EXAMPLES
 
 FAULTY = EXAMPLES / "sgm31323_faulty.sr"
@@ -39,9 +38,12 @@ def test_the_capture_is_never_overwritten(cli):
 
 
 def test_thinning_keeps_the_extremes():
-    mA = np.full(100_000, 10.0)
-    mA[[31_415, 27_182]] = 19, 1
-    plain = np.zeros(len(mA), np.uint8)
-    thin = thinned(Trace(np.arange(len(mA) + 1.0), mA, mA, mA, plain, plain.astype(bool)), 100)
-    assert len(thin) <= 100
+    mA = np.full((100_000, 1), 10.0)
+    mA[[31_415, 27_182], 0] = 19, 1
+    plain, edges = np.zeros(mA.shape, np.uint8), np.arange(len(mA) + 1.0)
+    thin = Trace(edges, mA, mA, mA, plain, plain.astype(bool)).thinned(
+        coarser_edges(edges, 100, np.array([777.0]))
+    )
+    assert len(thin.bases) <= 102
+    assert {777, 778} <= set(thin.edges)
     assert (thin.first_mA.min(), thin.last_mA.max()) == (1, 19)

@@ -7,7 +7,7 @@ from ledtrace.api import Analysis
 from ledtrace.atomic import write_text
 from ledtrace.report.html import html_report
 from ledtrace.report.markdown import markdown_report
-from ledtrace.report.sources import capture_files
+from ledtrace.report.provenance import capture_files
 from ledtrace.results.outcome import Outcome
 from ledtrace_core.errors import LedtraceError
 

@@ -8,9 +8,8 @@ from ledtrace.outputs.check_entries import tally
 from ledtrace.report import provenance
 from ledtrace.report.entries import entries_of
 from ledtrace.report.leds import device_leds
-from ledtrace.report.registers import registers_of
 from ledtrace.report.rules import rules_of
-from ledtrace.report.sent import listings_of
+from ledtrace.report.sent import listings_of, registers_of
 from ledtrace.results.outcome import Outcome
 
 _MOST_LEADING = 5
@@ -23,6 +22,7 @@ class Room:
     entries: int
     message_characters: int
     chips: int  # of the chains whose final words are listed
+    states: int  # rows that say what the outputs do at the end
 
 
 class Content:
@@ -39,7 +39,7 @@ class Content:
         self.leading = [entry for entry in self.entries if entry.matters][:_MOST_LEADING]
         self.further = self.entries[len(self.leading) :]
 
-        self.leds = device_leds(analysis)
+        self.leds = device_leds(analysis, room.states)
         self.rules = rules_of(analysis, outcome)
         self.timing = {
             device.name: [rule for rule in self.rules.values() if rule.device is device]

@@ -3,18 +3,19 @@
 from dataclasses import dataclass, replace
 
 from ledtrace.api import Analysis
-from ledtrace.outputs.check_entries import place_of
+from ledtrace.outputs.check_entries import MET_ASSUMED, NOTHING_MEASURED, place_of
 from ledtrace.report import ruler
+from ledtrace.report.templating import sentence
 from ledtrace.results.findings import Finding
 from ledtrace.results.outcome import ExpectationResult, Outcome
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR, NOTICE, WARNING
-from ledtrace_core.limits import FAIL, UNDECIDED
+from ledtrace_core.limits import FAIL, PASS, UNDECIDED
 from ledtrace_core.units import format_duration, format_time
 
 UNMET = "unmet"
 WAIVED = "waived"
-_GRAVEST_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, NOTICE, WAIVED)
+_GRAVEST_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, MET_ASSUMED, NOTICE, WAIVED)
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,12 @@ def entries_of(analysis: Analysis, outcome: Outcome) -> list[Entry]:
     words = _Wording(analysis, outcome)
     entries = [
         *map(words.finding, outcome.findings),
-        *(words.expectation(result) for result in outcome.expectations if result.verdict == FAIL),
+        *(words.expectation(result) for result in outcome.expectations if result.level != PASS),
         *(words.timing(row, UNDECIDED) for row in words.rows.values() if row.verdict == UNDECIDED),
+        *(
+            Entry(UNDECIDED, each.name, "timing", f"{NOTHING_MEASURED.capitalize()}: {each.unmeasured}")
+            for each in outcome.unmeasured
+        ),
     ]
     # Among equals, a fault in the traffic comes first: it is often why the timing is broken.
     entries.sort(key=lambda entry: (_GRAVEST_FIRST.index(entry.kind), entry.is_timing))
@@ -77,16 +82,19 @@ class _Wording:
         assert row.worst_at_s is not None
         extreme, bound = ("little", "at least") if row.bound == "min" else ("long", "at most")
         span = self.spans[row.device, row.rule]
-        text = f"{span[0].upper()}{span[1:]}{f' ({row.symbol})' if row.symbol else ''}: as {extreme} as "
-        text += f"{format_duration(row.worst_s)}, where it must be {bound} {format_duration(row.limit_s)}."
-        if kind == UNDECIDED:
-            text += " That is within one sample of the limit, so this capture cannot decide."
-        when = f"{row.violations or row.undecided:,} of {row.count:,}, worst at {format_time(row.worst_at_s)}"
+        symbol = f" ({row.symbol})" if row.symbol else ""
+        worst = f"{span}{symbol}: as {extreme} as {format_duration(row.worst_s)}"
+        sentences = [f"{worst}, where it must be {bound} {format_duration(row.limit_s)}", row.evidence]
+        if kind == UNDECIDED and not row.evidence:
+            sentences.append("this capture cannot decide that")
+        text = " ".join(map(sentence, filter(None, sentences)))
+        when = f"{row.how_often()}, worst at {format_time(row.worst_at_s)}"
         return Entry(kind, row.device, row.rule, text, row.advice, when, self._tick(row.worst_at_s), True)
 
     def expectation(self, result: ExpectationResult) -> Entry:
         when = "" if result.time_s is None else f"at {format_time(result.time_s)}"
-        return Entry(UNMET, result.device, result.name, result.message, "", when, self._tick(result.time_s))
+        kind, tick = UNMET if result.level == FAIL else MET_ASSUMED, self._tick(result.time_s)
+        return Entry(kind, result.device, result.name, result.message, result.caveat, when, tick)
 
     def _tick(self, *times_s: float | None) -> int | None:
         """Of the first time that is known."""

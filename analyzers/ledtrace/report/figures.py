@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ledtrace.buses.device import Device
-from ledtrace.capture.analog import transitions
 from ledtrace.report import ruler
-from ledtrace.report.lanes import Lane, Window, lane_of, thresholds_V
+from ledtrace.report.lanes import Lane, Window, lane_of
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import Limit
 from ledtrace_core.units import format_duration
@@ -37,18 +36,20 @@ class Figure:
     dimensions: list[Dimension] = field(default_factory=list)
     doubt: tuple[float, float] | None = None
     samples: list[float] = field(default_factory=list)
-    sample: str = ""  # its period
+    doubt_words: str = ""
     mark: float | None = None
 
 
-def timing_figure(device: Device, limit: Limit, intervals: Intervals, at_s: float) -> Figure:
-    """The worst interval that begins at this time, with the limit laid off from its start."""
+def timing_figure(device: Device, limit: Limit, intervals: Intervals) -> Figure:
+    """The worst of these intervals, with the limit laid off from its start."""
     timebase = device.axis.need_timebase()
-    tick = int(intervals.starts[np.abs(intervals.starts - ruler.nearest_tick(device.axis, at_s)).argmin()])
-    lengths = intervals.lengths[intervals.starts == tick]
-    length = float(lengths[np.argmin(limit.sign * lengths)] / intervals.subticks)
-    start = tick if intervals.subticks == 1 else _crossing(device, tick, length)
-    allowed, doubt = (float(seconds / timebase.tick_s) for seconds in (limit.seconds, timebase.resolution_s))
+    worst = int(np.argmin(limit.sign * intervals.lengths))
+    tick, length = int(intervals.starts[worst]), float(intervals.lengths[worst] / intervals.subticks)
+    allowed, sample = (float(seconds / timebase.tick_s) for seconds in (limit.seconds, timebase.resolution_s))
+    start, doubt = float(tick), sample
+    if blur := intervals.blur:
+        start += float(blur.offsets[worst] / intervals.subticks)
+        doubt = float(blur.doubts[worst].sum() / intervals.subticks)
     reach = max(length, allowed, doubt) or 1.0
     window = Window(start - _CONTEXT * reach, start + (1 + _CONTEXT) * reach)
     measured = f"{limit.symbol or limit.rule}: {format_duration(length * float(timebase.tick_s))}"
@@ -63,8 +64,9 @@ def timing_figure(device: Device, limit: Limit, intervals: Intervals, at_s: floa
             Dimension("limit", window.percent(start), window.percent(start + allowed), required),
         ],
         (window.percent(start + allowed - doubt), window.percent(start + allowed + doubt)) if doubt else None,
-        _sample_marks(window, tick, doubt),
-        sample=format_duration(timebase.resolution_s),
+        _sample_marks(window, tick, sample),
+        doubt_words=("one sample, " if blur is None else "its uncertainty, ")
+        + format_duration(doubt * float(timebase.tick_s)),
     )
 
 
@@ -100,18 +102,6 @@ def _width(device: Device, window: Window) -> str:
     timebase = device.axis.timebase
     length = (window.last - window.first) * (float(timebase.tick_s) if timebase else 1)
     return f"The figure is {ruler.length_label(device.axis, length)} wide."
-
-
-def _crossing(device: Device, tick: int, length: float) -> float:
-    """Where between two samples the slope of this length begins; its interval holds only the tick."""
-    analog = device.axis.capture.analog
-    best = np.inf, float(tick)
-    for name in analog.keys() & device.wiring.values():
-        slopes = transitions(analog[name], *thresholds_V(analog[name]))
-        misfit = np.abs(slopes.start_ticks - tick) + np.abs(slopes.end_ticks - slopes.start_ticks - length)
-        if len(misfit):
-            best = min(best, (float(misfit.min()), float(slopes.start_ticks[misfit.argmin()])))
-    return best[1]
 
 
 def _sample_marks(window: Window, tick: int, period: float) -> list[float]:

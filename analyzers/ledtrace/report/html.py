@@ -7,32 +7,27 @@ from markupsafe import Markup
 from ledtrace.api import Analysis
 from ledtrace.report.content import Content, Room
 from ledtrace.report.figures import Figure, place_figure
-from ledtrace.report.led_views import views_of
+from ledtrace.report.led_views import Drawn
 from ledtrace.report.templating import environment
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 
-_ROOM = Room(entries=200, message_characters=600_000, chips=256)
+_ROOM = Room(entries=200, message_characters=600_000, chips=64, states=96)
 _MOST_PLACE_FIGURES = 20
-_PLOT_SCRIPTS = ("series.js", "picture.js", "plot.js", "view.js")
+_PLOT_SCRIPTS = ("series.js", "lamps.js", "board.js", "plot.js", "view.js", "device.js")
 
 
 def html_report(analysis: Analysis, outcome: Outcome) -> str:
     content = Content(analysis, outcome, _ROOM)
-    marked = [entry for entry in content.leading if entry.tick is not None]
-    views = [(leds, views_of(leds, marked)) for leds in content.leds]
-    scripts = [_static("page.js")]
-    if any(each for _, each in views):
-        plotly = files("plotly") / "package_data" / "plotly.min.js"
-        scripts += [Markup(plotly.read_text("utf-8")), *map(_static, _PLOT_SCRIPTS)]
+    drawn = [Drawn(leds, content.entries, 1 / len(content.leds)) for leds in content.leds]
     template = environment(autoescape=True, finalize=_shown).get_template("report.html")
     return template.render(
         report=content,
-        views=views,
-        plotted={leds.device.name for leds, each in views if each},
+        drawn=drawn,
+        pictured={number for each in drawn if each.views for number in each.moments},
         place_figures=_place_figures(content),
         styles=[_static("page.css"), _static("figures.css")],
-        scripts=scripts,
+        scripts=list(map(_static, ("page.js", *(_PLOT_SCRIPTS if drawn else ())))),
     )
 
 

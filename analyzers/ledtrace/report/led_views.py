@@ -1,6 +1,7 @@
-"""The data behind each zoomable figure of the LEDs, in the form that the page's script reads."""
+"""The data behind a device's picture and its zoomable figures, in the form that the page's script reads."""
 
 import base64
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,18 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ledtrace.checks.expectations.current import TotalCeiling
+from ledtrace.picture.lamps import FAINTEST, GAMMA
+from ledtrace.picture.scene import Scene, natural_speed
 from ledtrace.report import ruler
 from ledtrace.report.entries import Entry
 from ledtrace.report.leds import DeviceLeds, Span
-from ledtrace.report.picture import Picture, colours, is_rgb, picture_of
-from ledtrace.report.thinning import thinned
-from ledtrace.report.trace import Trace, trace_of
+from ledtrace.report.ruler import Floats
+from ledtrace.report.trace import History, Trace, coarser_edges
+from ledtrace_core.units import format_current
 
-# For a whole report. In the file a piece takes 23 bytes and a cell a little over 5.
-_MOST_PIECES = 70_000
-_MOST_CELLS = 180_000
-_MOST_PIECES_A_TRACE = 2000
+# Pieces times outputs, for a whole report. One that is pure noise takes 1.5 bytes of the file.
+_MOST_CELLS = 3_000_000
+_MERGED_COST = 3  # a merged piece has a least, a greatest and a mean
+_MOST_PIECES = 6000
 _MERGED_FLAG = 4  # beside the basis code
+_MEAN_STEPS = 254
 
 
 @dataclass(frozen=True)
@@ -30,84 +35,117 @@ class View:
     data: dict[str, Any]
 
 
-def views_of(leds: DeviceLeds, marked: Sequence[Entry]) -> list[View]:
-    axis = leds.device.axis
-    traces = [
-        [
-            [trace_of(led.timeline(), axis, span.first, span.last) for led in each]
-            for each in leds.chips.values()
-        ]
-        for span in leds.spans
-    ]
-    # One scale for all of a device's figures, so that a colour means the same in each.
-    full_mA = max((trace.peak_mA for span in traces for chip in span for trace in chip), default=0.0)
-    own = [entry for entry in marked if entry.device == leds.device.name]
-    return [
-        _view(leds, span, each, full_mA, own if span is leds.spans[0] else [])
-        for span, each in zip(leds.spans, traces, strict=True)
-    ]
+class Drawn:
+    """`share` is this device's part of what a report can hold."""
+
+    def __init__(self, leds: DeviceLeds, entries: Sequence[Entry], share: float) -> None:
+        self.leds = leds
+        self.scene = Scene(leds.device)
+        self.notes = self.scene.lamps.notes + self.scene.arrangement.notes
+        # By the finding's number, in the order of their weight.
+        self.moments = {
+            entry.number: ruler.position(leds.device.axis, entry.tick)
+            for entry in entries
+            if entry.tick is not None and entry.device == leds.device.name
+        }
+        self.views = [self._view(span, int(_MOST_CELLS * share / len(leds.spans))) for span in leds.spans]
+
+    def data(self, marked: Sequence[Entry]) -> dict[str, Any]:
+        leds, lamps, places = self.leds, self.scene.lamps, self.scene.arrangement.places()
+        axis, chip = leds.device.axis, leds.device.chip
+        return {
+            "timed": axis.timebase is not None,
+            "captureEnd": ruler.position(axis, axis.capture.end_tick),
+            "opensAt": ruler.position(axis, leds.end_tick),
+            "positions": _packed(np.asarray(leds.device.positions), "<u4"),
+            "outputs": [output.name for output in chip.outputs],
+            "names": {column: name for column, name in enumerate(leds.names) if name},
+            "colours": lamps.colours,
+            "accuracy": chip.accuracy or 0,
+            "peakMilliamps": lamps.peak_mA,
+            "lamps": {
+                "outputsEach": lamps.outputs_each,
+                "tints": lamps.tints.tolist(),
+                "fullMilliamps": lamps.full_mA or 1,
+                "gamma": GAMMA,
+                "faintest": FAINTEST,
+            },
+            "places": {
+                "boxes": _packed(np.array([places.x, places.y, places.widths, places.heights]), "<f4"),
+                "size": places.size,
+                "labels": places.labels,
+            },
+            "ceilings": list(map(self._ceiling, leds.ceilings if axis.timebase else ())),
+            "moments": self.moments,
+            "marks": [entry.number for entry in marked if entry.number in self.moments],
+        }
+
+    def _ceiling(self, ceiling: TotalCeiling) -> dict[str, Any]:
+        prediction, window = self.leds.analysis.prediction, ceiling.window
+        shared = ceiling.target.device is None and len(prediction.devices) > 1
+        return {
+            "mA": ceiling.mA,
+            "label": f"limit {format_current(ceiling.mA)}" + ", for all devices together" * shared,
+            "window": [
+                None if time is None else prediction.time_s(time) for time in (window.start, window.stop)
+            ],
+        }
+
+    def _view(self, span: Span, most_cells: int) -> View:
+        axis, activity = self.leds.device.axis, self.leds.device.activity
+        history = History(activity, axis, span.first, span.last)
+        count, most = len(history.edges) - 1, min(_MOST_PIECES, most_cells // activity.width)
+        if count > most:
+            most = max(8, min(most, most_cells // activity.width // _MERGED_COST))
+        exact_at = np.array([ruler.position(axis, self.leds.end_tick), *self.moments.values()])
+        outputs, total = history.traces(
+            *(coarser_edges(history.edges, each, exact_at) for each in (most, _MOST_PIECES))
+        )
+        length = span.last - span.first
+        data = {
+            "range": [span.first, span.last],
+            "playSeconds": length / natural_speed(length) if axis.timebase else None,
+            "outputs": _trace_data(outputs),
+            "total": _trace_data(total),
+        }
+        notes = []
+        if outputs.merged.any():
+            notes.append(
+                "A solid block spans the least and the greatest current of the changes in it, and the "
+                "pictures show their average, as the eye does."
+            )
+        if len(outputs.bases) < count:
+            notes.append(
+                f"Left out: {count:,} changes are drawn as {len(outputs.bases):,}. "
+                "For every change, narrow the report with --from and --to."
+            )
+        return View(span.title, ruler.length_label(axis, length), notes, data)
 
 
-def _view(
-    leds: DeviceLeds, span: Span, traces: list[list[Trace]], full_mA: float, marked: Sequence[Entry]
-) -> View:
-    axis, chip = leds.device.axis, leds.device.chip
-    share = leds.share / len(leds.spans)
-    most = max(8, min(_MOST_PIECES_A_TRACE, int(_MOST_PIECES * share / (len(traces) * len(chip.outputs)))))
-    drawn = [[thinned(trace, most) for trace in outputs] for outputs in traces]
-    picture = picture_of(chip, traces, full_mA, int(_MOST_CELLS * share))
-    unit, size = ruler.unit_for(axis, span.first, span.last)
+def _trace_data(trace: Trace) -> dict[str, Any]:
     data = {
-        "unit": unit,
-        "range": [span.first / size, span.last / size],
-        "captureEnd": ruler.position(axis, axis.capture.end_tick) / size,
-        "fullMilliamps": full_mA,
-        "accuracy": chip.accuracy or 0,
-        "colours": colours(chip),
-        "rgb": is_rgb(chip),
-        "picture": {"edges": _packed(picture.edges / size, "<f8"), "cells": _packed(picture.cells, "u1")},
-        "chips": [
-            {
-                "position": position,
-                "outputs": [
-                    {"output": led.output.name, "name": leds.name_of(led)} | _trace_data(trace, size)
-                    for led, trace in zip(outputs, each, strict=True)
-                ],
-            }
-            for (position, outputs), each in zip(leds.chips.items(), drawn, strict=True)
-        ],
-        "marks": [
-            {"number": entry.number, "at": ruler.position(axis, entry.tick) / size}
-            for entry in marked
-            if entry.tick is not None
-        ],
+        "edges": _packed(trace.edges, "<f8"),
+        "flags": _packed(trace.bases + np.uint8(_MERGED_FLAG) * trace.merged, "u1"),
+        "first": _currents(trace.first_mA),
     }
-    notes = _notes(traces, drawn, picture)
-    return View(span.title, ruler.length_label(axis, span.last - span.first), notes, data)
+    if not np.array_equal(trace.first_mA, trace.last_mA, equal_nan=True):
+        data["last"] = _currents(trace.last_mA)
+    if trace.merged.any():
+        # A mean only gives a colour, so it needs no more steps than a screen has.
+        top_mA = np.fmax.reduce(trace.mean_mA, None) or 1.0
+        steps = np.ceil(np.sqrt(trace.mean_mA.clip(0) / top_mA) * _MEAN_STEPS - 1e-6) / _MEAN_STEPS
+        data["mean"] = _currents(top_mA * steps**2)
+    return data
 
 
-def _notes(traces: list[list[Trace]], drawn: list[list[Trace]], picture: Picture) -> list[str]:
-    notes = []
-    before, after = (sum(len(trace) for chip in each for trace in chip) for each in (traces, drawn))
-    if after < before:
-        notes.append(f"Left out: {before:,} changes of current are drawn as {after:,}.")
-    if any(trace.merged.any() for chip in drawn for trace in chip):
-        notes.append("A solid block spans the least and the greatest current of the changes in it.")
-    if picture.averaged:
-        notes.append("The picture averages changes that lie close together, as the eye does.")
-    if after < before:
-        notes.append("For every change, narrow the report with --from and --to.")
-    return notes
-
-
-def _trace_data(trace: Trace, size: float) -> dict[str, str]:
-    return {
-        "edges": _packed(trace.edges / size, "<f8"),
-        "first": _packed(trace.first_mA, "<f4"),
-        "last": _packed(trace.last_mA, "<f4"),
-        "flags": _packed(trace.bases + _MERGED_FLAG * trace.merged, "u1"),
-    }
+def _currents(mA: Floats) -> dict[str, Any]:
+    """As places in a list of levels, since a chip has few."""
+    rounded = mA.astype(np.float32)
+    levels = np.unique(rounded)
+    width = np.min_scalar_type(len(levels) - 1).itemsize
+    places = np.searchsorted(levels, rounded)
+    return {"levels": _packed(levels, "<f4"), "width": width, "places": _packed(places, f"<u{width}")}
 
 
 def _packed(values: NDArray[Any], dtype: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype).tobytes()).decode()
+    return base64.b64encode(zlib.compress(np.ascontiguousarray(values, dtype).tobytes(), 3)).decode()

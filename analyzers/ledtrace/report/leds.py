@@ -1,22 +1,25 @@
-"""What the LEDs did: for each device, the chips that are shown and the stretches of time that show them."""
+"""What the LEDs did: for each device, its power budget, its final state and the times that get a figure."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from ledtrace.analysis import curves
-from ledtrace.analysis.currents import Led
+from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
+from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
-from ledtrace.report import picture, ruler
+from ledtrace.checks.expectations.current import TotalCeiling
+from ledtrace.checks.expectations.demand import Unprovable
+from ledtrace.outputs.currents_words import budget_words, pwm_words
+from ledtrace.outputs.fold import alike_outputs, states_of
+from ledtrace.report import ruler
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
 
-_MOST_OUTPUTS = 768
-# Changes times outputs: what can be followed in about a second.
-_MOST_WORK = 12_000_000
 _PERIODS_SHOWN = 2
 # A prediction that is longer than the capture by this factor would squeeze it unreadable.
 _OWN_VIEW_FROM = 3
@@ -29,30 +32,42 @@ class Span:
     title: str
     first: float
     last: float
+    is_predicted: bool = True  # in part
 
 
 @dataclass(frozen=True)
 class FinalState:
-    output: str
-    name: str
+    chips: str
+    outputs: str
     state: str
     basis: str
 
 
 class DeviceLeds:
-    def __init__(self, analysis: Analysis, device: Device, share: float) -> None:
-        """`share` is this device's part of what a report can hold."""
+    def __init__(self, analysis: Analysis, device: Device, budget: Budget, most_states: int) -> None:
+        self.analysis = analysis
         self.device = device
-        self.share = share
-        self._names = analysis.led_names
-        count = len(device.chip.outputs)
-        self.chips = {
-            device.positions[chip]: [Led(device, chip * count + output) for output in range(count)]
-            for chip in _shown_chips(device, share)
-        }
+        self.budget = budget
+        self.budget_words = budget_words(budget)
+        self.names = analysis.prediction.names_of(device)
+        self.end_tick = analysis.prediction.tick_at(END if device.axis.to_s is None else device.axis.to_s)
+        states = self._final_states(most_states + 1)
+        self.final_states, self.states_left_out = states[:most_states], len(states) > most_states
 
-    def name_of(self, led: Led) -> str:
-        return self._names.get((self.device.name, led.position, led.output.name), "")
+    @cached_property
+    def ceilings(self) -> list[TotalCeiling]:
+        """The limits on a total that holds all of this device's outputs. One on a part says nothing of it."""
+        return [
+            demand
+            for demand in (expectation.demand for expectation in self.analysis.board.expectations)
+            if isinstance(demand, TotalCeiling) and self._is_bounded_by(demand)
+        ]
+
+    def _is_bounded_by(self, demand: TotalCeiling) -> bool:
+        try:
+            return len(demand.selection(self.analysis).get(self.device, ())) == len(self.names)
+        except Unprovable:
+            return False
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -60,75 +75,60 @@ class DeviceLeds:
         axis = self.device.axis
         start, end = (ruler.position(axis, tick) for tick in (axis.capture.start_tick, axis.capture.end_tick))
         first = start if axis.from_s is None else max(start, float(axis.from_s))
-        if axis.to_s is not None:
-            last = float(axis.to_s)
-        else:
-            last = max(end, *(_horizon(led, max(first, end)) for leds in self.chips.values() for led in leds))
+        last = _horizon(self.device, max(first, end)) if axis.to_s is None else float(axis.to_s)
         if last <= first:
             return []
         if last <= end:
-            return [Span("During the capture", first, last)]
+            return [Span("During the capture", first, last, False)]
         if end <= first:
             return [Span("Predicted, after the capture", first, last)]
         if last - first <= _OWN_VIEW_FROM * (end - first):
             return [Span("During the capture, and predicted after it", first, last)]
-        return [Span("During the capture", first, end), Span("Predicted, after the capture", first, last)]
+        return [
+            Span("During the capture", first, end, False),
+            Span("Predicted, after the capture", first, last),
+        ]
 
-    @cached_property
-    def final_states(self) -> dict[int, list[FinalState]]:
-        """By position: what each output does when the capture or the window ends."""
-        axis = self.device.axis
-        tick = ruler.last_tick(axis)
-        tick = axis.capture.end_tick if tick is None else tick
-        pairs = list(zip(self.device.activity.drives_at(tick), summarize(self.device, tick), strict=True))
-        return {
-            position: [self._final_state(led, *pairs[led.column]) for led in leds]
-            for position, leds in self.chips.items()
-        }
-
-    def _final_state(self, led: Led, drive: Drive, summary: Summary) -> FinalState:
-        state = drive.describe()
-        if summary.period_s is not None and drive.pattern is None:
-            state = f"{format_current(summary.peak_mA)}, {summary.note}"
-        return FinalState(led.output.name, self.name_of(led), state, summary.basis)
-
-    @property
-    def notes(self) -> list[str]:
-        chip, notes = self.device.chip, []
-        if picture.colours_are_assumed(chip):
-            names = ", ".join(output.name for output in chip.outputs)
-            notes.append(
-                f"The chip gives its outputs no colours: {names} are assumed to be red, green and blue."
-            )
-        if len(self.chips) < len(self.device.positions):
-            notes.append(
-                f"Left out: {len(self.device.positions) - len(self.chips):,} of the "
-                f"{len(self.device.positions):,} chips. Those shown are evenly spaced."
-            )
-        return notes
+    def _final_states(self, most: int) -> list[FinalState]:
+        """What the outputs do when the capture or the window ends."""
+        summaries = summarize(self.device, self.end_tick)
+        drives = self.device.activity.drives_at(self.end_tick)
+        states = states_of(
+            [(row.peak_mA, row.average_mA, row.on_s, row.basis, row.note) for row in summaries]
+        )
+        return [
+            FinalState(each.chips, each.outputs, _state(drives[each.column], row), row.basis)
+            for each in islice(alike_outputs(self.device, states, self.names), most)
+            for row in [summaries[each.column]]
+        ]
 
 
-def device_leds(analysis: Analysis) -> list[DeviceLeds]:
-    lit = [device for device in analysis.devices if device.chip.outputs and device.positions]
-    return [DeviceLeds(analysis, device, 1 / len(lit)) for device in lit]
+def device_leds(analysis: Analysis, most_states: int) -> list[DeviceLeds]:
+    prediction = analysis.prediction
+    return [
+        DeviceLeds(analysis, device, budget, max(8, most_states // len(prediction.devices)))
+        for device, budget in zip(prediction.devices, prediction.budgets(), strict=True)
+    ]
 
 
-def _shown_chips(device: Device, share: float) -> list[int]:
-    outputs = min(_MOST_OUTPUTS, _MOST_WORK / len(device.activity.ticks)) * share
-    count = min(len(device.positions), max(1, int(outputs / len(device.chip.outputs))))
-    return [int(chip) for chip in np.linspace(0, len(device.positions) - 1, count)]
+def _state(drive: Drive, summary: Summary) -> str:
+    if drive.pwm_s is not None:
+        return "{}: {}, duty {}, pulses of {}".format(format_current(drive.mA), *pwm_words(*drive.pwm_s))
+    if summary.period_s is not None and drive.pattern is None:
+        return f"{format_current(summary.peak_mA)}, {summary.note}"
+    pulses = f", in pulses of {format_current(drive.pulse_mA)}" if drive.pulse_mA != drive.mA else ""
+    return drive.describe() + pulses
 
 
-def _horizon(led: Led, end: float) -> float:
-    """Far enough past `end` to see the last change hold, or the last pattern repeat."""
-    axis = led.device.axis
+def _horizon(device: Device, end: float) -> float:
+    """Far enough past `end` to see the last change hold, and the last patterns repeat."""
+    axis, activity = device.axis, device.activity
     if axis.timebase is None:
         return end
-    timeline = led.timeline()
-    pattern = timeline.drive(len(timeline.ticks) - 1).pattern
-    settled_s = curves.own_horizon_s(timeline, axis)
-    if pattern is not None:
-        return max(settled_s, end + pattern.period_s) + (_PERIODS_SHOWN - 1) * pattern.period_s
+    settled_s = curves.horizon_s(activity, axis)
+    periods_s = activity.palette.period_s[activity.choices[-1]]
+    if period_s := float(periods_s.max(where=np.isfinite(periods_s), initial=0)):
+        return max(settled_s, end + period_s) + (_PERIODS_SHOWN - 1) * period_s
     if settled_s < end:
         return end
     # A change on the last tick, or later, needs some width to be seen at all.

@@ -10,15 +10,12 @@ from ledtrace.report.sketch import sketch
 from ledtrace.report.templating import environment
 from ledtrace.results.outcome import Outcome
 
-_ROOM = Room(entries=30, message_characters=10_000, chips=16)
-_MOST_OUTPUTS = 48
+_ROOM = Room(entries=30, message_characters=10_000, chips=16, states=48)
 
 
 def markdown_report(analysis: Analysis, outcome: Outcome) -> str:
     template = environment(autoescape=False, finalize=_shown).get_template("report.md")
-    return template.render(
-        report=Content(analysis, outcome, _ROOM), sketch=_sketch, most_outputs=_MOST_OUTPUTS
-    )
+    return template.render(report=Content(analysis, outcome, _ROOM), sketch=_sketch)
 
 
 def _sketch(rule: Rule) -> Markup:

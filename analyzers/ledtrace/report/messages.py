@@ -3,20 +3,25 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import NEVER, Indices
+from ledtrace.outputs.fold import frame_texts, write_texts
+from ledtrace.picture.scene import Scene
+from ledtrace.report.swatch import Swatch, swatch_of
 from ledtrace.results import sent as kinds
-from ledtrace.results.sent import describe_transfer, describe_write
+from ledtrace.results.sent import describe_transfer
 from ledtrace.results.table import Table
 from ledtrace_core.units import plural
 
 _MOST_BYTES = 32
 _MOST_WRITES = 8
-_MOST_WORDS = 32
+_MOST_CHARACTERS = 112  # of a frame's words
 _MOST_CHIPS_EXPLAINED = 4
 
 
@@ -25,6 +30,7 @@ class Message:
     to: str
     sent: str
     meanings: list[str]
+    swatch: Swatch | None = None
 
 
 class Stream(ABC):
@@ -57,20 +63,24 @@ class Frames(Stream):
         return int(np.searchsorted(self.ticks, tick))
 
     def message(self, index: int) -> Message:
-        device, chip, row = self.device, self.device.chip, self.rows[index : index + 1]
-        [words], chain = self.frames.words(row, device.positions[:_MOST_WORDS]), len(device.positions)
-        sent = f"{plural(int(self.frames.clocks[row[0]]), 'clock')}: " + " ".join(
-            map(chip.format_word, words)
-        )
-        meanings = [
-            (f"chip {position}: " if chain > 1 else "") + meaning
-            for position, meaning in enumerate(map(chip.word_meaning, words[:_MOST_CHIPS_EXPLAINED]))
-            if meaning
-        ]
-        if meanings and chain > len(meanings):
-            meanings[-1] += _more(chain - len(meanings), "chip")
-        meanings += _writes(device, int(self.ticks[index]) - 1, int(self.ticks[index]))
-        return Message(device.name, sent + _more(chain - len(words), "word"), meanings)
+        device, row, tick = self.device, self.rows[index : index + 1], int(self.ticks[index])
+        [sent], chain = frame_texts(device, self.frames, row, _MOST_CHARACTERS), device.positions
+        meanings = _writes(device, tick - 1, tick)
+        if len(chain) <= _MOST_CHIPS_EXPLAINED and device.writes is None:
+            meanings = [
+                (f"chip {position}: " if len(chain) > 1 else "") + meaning
+                for position, word in zip(chain, self.frames.words(row, chain)[0], strict=True)
+                if (meaning := device.chip.word_meaning(word))
+            ]
+        following = int(self.frames.ticks[row[0] + 1]) if row[0] + 1 < len(self.frames.ticks) else NEVER
+        swatch = swatch_of(self._scene, tick, following) if self._scene else None
+        return Message(device.name, sent, meanings, swatch)
+
+    @cached_property
+    def _scene(self) -> Scene | None:
+        """If a frame holds the chain's colours, and is no write to its registers."""
+        device = self.device
+        return Scene(device) if device.chip.outputs and device.positions and device.writes is None else None
 
 
 class Transfers(Stream):
@@ -117,13 +127,12 @@ def _writes(device: Device, after: int, until: int) -> list[str]:
     if device.writes is None:
         return []
     first, stop = np.searchsorted(device.writes.ticks, [after, until], side="right").tolist()
-    meanings = [
-        describe_write({"name": name, "value": value, "meaning": meaning})
-        for _, register, value in device.writes.items(slice(first, min(stop, first + _MOST_WRITES)))
-        for name, meaning in [device.chip.describe(register, value)]
-    ]
-    if stop - first > _MOST_WRITES:
-        meanings[-1] += _more(stop - first - _MOST_WRITES, "write")
+    rows = np.arange(first, stop)
+    texts = list(islice(write_texts(device, device.writes, rows), _MOST_WRITES))
+    is_chain = device.frames is not None and len(device.positions) > 1
+    meanings = [f"chip {each.chips}: " * is_chain + each.text for each in texts]
+    if left_out := len(rows) - sum(each.writes for each in texts):
+        meanings[-1] += _more(left_out, "write")
     return meanings
 
 

@@ -1,14 +1,17 @@
 """Where a result comes from: the file, the settings, and what the models take for granted."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
+from ledtrace.capture import Capture
 from ledtrace.capture import facts as capture_facts
+from ledtrace.readers import is_capture
 from ledtrace.report import ruler
-from ledtrace.report.sources import capture_files, sha256
 from ledtrace.results.outcome import Outcome, WaiverResult
 from ledtrace.specs import chip_facts
 from ledtrace_core import __version__
@@ -36,7 +39,7 @@ def _capture_facts(analysis: Analysis, outcome: Outcome) -> Iterator[tuple[str, 
     files = capture_files(capture)
     yield "File", capture.name
     for path in files:
-        yield HASH, sha256(path) + (f"  {path.name}" if len(files) > 1 else "")
+        yield HASH, _sha256(path) + (f"  {path.name}" if len(files) > 1 else "")
     yield HASH, "" if files else "none: the capture was not read from a file"
     yield "Format", capture.format
     first, last = (ruler.place_label(axis, tick) for tick in (capture.start_tick, capture.end_tick))
@@ -77,3 +80,24 @@ def waiver_scope(waiver: WaiverResult) -> str:
 def window_words(from_s: float | Fraction | None, to_s: float | Fraction | None) -> str:
     ends = (("from", from_s), ("up to", to_s))
     return " ".join(f"{word} {format_time(time_s)}" for word, time_s in ends if time_s is not None)
+
+
+def capture_files(capture: Capture) -> list[Path]:
+    """None for a pipe, or for a capture that was built in memory."""
+    whole = Path(capture.name)
+    try:
+        if whole.is_file():
+            return [whole]
+        if whole.is_dir():
+            return [path for path in sorted(whole.iterdir()) if path.is_file() and is_capture(path)]
+    except OSError:
+        pass  # the names of several files together can be too long for one
+    return [Path(name) for name in capture.name.split(", ") if is_capture(name)]
+
+
+def _sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        return f"cannot be read: {error.strerror}"

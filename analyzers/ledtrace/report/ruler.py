@@ -10,8 +10,6 @@ from ledtrace_core.units import format_duration, plural
 
 Floats = NDArray[np.float64]
 
-_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
-
 
 def positions(axis: Axis, ticks: Ticks) -> Floats:
     return ticks.astype(np.float64) if axis.timebase is None else axis.seconds(ticks)
@@ -37,11 +35,3 @@ def place_label(axis: Axis, tick: int) -> str:
 
 def length_label(axis: Axis, length: float) -> str:
     return plural(round(length), "sample") if axis.timebase is None else format_duration(length)
-
-
-def unit_for(axis: Axis, first: float, last: float) -> tuple[str, float]:
-    """The unit in which this stretch reads best, and its size."""
-    if axis.timebase is None:
-        return "", 1.0
-    farthest = max(abs(first), abs(last))
-    return next((unit for unit in _UNITS if farthest >= unit[1]), _UNITS[-1])

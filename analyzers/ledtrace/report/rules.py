@@ -5,15 +5,15 @@ from functools import cached_property
 
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
+from ledtrace.report import ruler
 from ledtrace.report.entries import WAIVED
 from ledtrace.report.figures import Figure, timing_figure
-from ledtrace.report.histogram import Histogram, histogram_of
-from ledtrace.results.intervals import Intervals
+from ledtrace.report.histogram import Histogram, Lengths, histogram_of
 from ledtrace.results.outcome import Outcome
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR
 from ledtrace_core.limits import FAIL, NOT_MEASURED, UNDECIDED, Limit
-from ledtrace_core.units import format_duration
+from ledtrace_core.units import format_duration, plural
 
 _SLOPES = ("rise-time", "fall-time")
 
@@ -55,12 +55,22 @@ class Rule:
         row = self.row
         if row.verdict == NOT_MEASURED:
             return self._why_not_measured()
-        counts = ((row.violations, "broken"), (row.undecided, UNDECIDED))
+        counts = ((row.violations - row.runs, "broken"), (row.undecided, UNDECIDED))
         faults = ", ".join(f"{count:,} {label}" for count, label in counts if count)
+        faults = ", ".join(filter(None, (plural(row.runs, "broken run") if row.runs else "", faults)))
         if not faults:
             return f"{row.count:,} measured"
         is_mild = row.violations and row.severity != ERROR
         return f"{faults} of {row.count:,}" + (f"; a {row.severity}" if is_mild else "")
+
+    @property
+    def remark(self) -> str:
+        """What the worst interval alone does not tell."""
+        histogram = self.drawings[0]
+        others = self.row.count - histogram.count if histogram else 0
+        return "; ".join(
+            filter(None, (self.row.evidence, f"{others:,} more have another limit" if others else ""))
+        )
 
     @property
     def trouble(self) -> Timing | None:
@@ -72,13 +82,21 @@ class Rule:
         """Made together, so that the intervals of a long capture need not be kept."""
         if self.row.verdict == NOT_MEASURED:
             return None, None
-        intervals = self.device.intervals(self.limit)
-        return histogram_of(self.limit, intervals, self.device.axis.need_timebase()), self._figure(intervals)
-
-    def _figure(self, intervals: Intervals) -> Figure | None:
-        if self.trouble is None or self.trouble.worst_at_s is None:
-            return None
-        return timing_figure(self.device, self.limit, intervals, self.trouble.worst_at_s)
+        timebase, trouble = self.device.axis.need_timebase(), self.trouble
+        shown, limit, parts, figure = trouble or self.row, self.limit, [], None
+        for binding, found in self.device.reported_parts(self.limit):
+            # A rule may have several limits, and only the one that fared worst is drawn.
+            own = [
+                each for each in (binding, binding.backstop) if each and float(each.seconds) == shown.limit_s
+            ]
+            if not own or not len(found):
+                continue
+            limit = own[0]
+            parts.append(Lengths.of(limit, found, timebase))
+            if trouble and trouble.worst_at_s is not None and figure is None:
+                worst = found[found.starts == ruler.nearest_tick(self.device.axis, trouble.worst_at_s)]
+                figure = timing_figure(self.device, limit, worst) if len(worst) else None
+        return histogram_of(limit, Lengths.joined(parts), timebase), figure
 
     def _why_not_measured(self) -> str:
         device, capture = self.device, self.device.axis.capture

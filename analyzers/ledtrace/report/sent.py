@@ -1,12 +1,16 @@
-"""Which messages a report lists: the first, the last, and those around each finding."""
+"""Which messages a report lists: the first, the last, and those around each finding. And what they leave."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ledtrace.api import Analysis
+from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import NEVER
 from ledtrace.outputs.layout import time_cells
+from ledtrace.report import ruler
 from ledtrace.report.entries import Entry
 from ledtrace.report.messages import Message, Stream, streams_of
+from ledtrace.results.sent import Held
 from ledtrace_core.units import plural
 
 _NEIGHBOURS = 2
@@ -84,4 +88,23 @@ def _most_wanted_first(total: int, placed: Iterable[int]) -> Iterable[int]:
 
 def _size(message: Message) -> int:
     """Its text, and roughly the markup of its row."""
-    return 150 + len(message.to) + len(message.sent) + sum(map(len, message.meanings))
+    swatch = len(message.swatch.png) if message.swatch else 0
+    return 150 + swatch + len(message.to) + len(message.sent) + sum(map(len, message.meanings))
+
+
+@dataclass(frozen=True)
+class Registers:
+    """What each chip holds when the capture, or the reported window, ends."""
+
+    device: str
+    rows: list[Held]
+    note: str = ""
+
+
+def registers_of(device: Device, most_chips: int) -> Registers:
+    tick = ruler.last_tick(device.axis)
+    tick = NEVER if tick is None else tick
+    left_out = len(device.positions) - most_chips
+    note = f"Left out: the {left_out:,} chips farthest from the controller." if left_out > 0 else ""
+    rows = [held for position in device.positions[:most_chips] for held in device.held(position, tick)]
+    return Registers(device.name, rows, note)

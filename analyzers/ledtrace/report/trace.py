@@ -1,6 +1,7 @@
-"""An output's current over a stretch of time, as pieces that can be drawn."""
+"""A device's currents over a stretch of time, as pieces that can be drawn: few, and with no extreme lost."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +10,10 @@ from ledtrace.analysis import curves
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import Axis
+from ledtrace.picture.lamps import UNKNOWN_CODE, Bytes, basis_codes
 from ledtrace.report.ruler import Floats, positions
-from ledtrace.results.activity import Timeline
-from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN, Pattern
-
-# From the surest to the least sure, so that the greatest code of several pieces speaks for them all.
-BASES = (SEEN, ASSUMED, UNKNOWN)
-UNKNOWN_CODE = BASES.index(UNKNOWN)
+from ledtrace.results.activity import Activity, Timeline, row_blocks
+from ledtrace_core.drive import Pattern
 
 _RAMP_STEPS = 12
 _MOST_PERIODS = 2000
@@ -25,48 +23,135 @@ _SHAPELESS = 1 / 256
 
 @dataclass(frozen=True)
 class Trace:
-    """Piece i lies between `edges[i]` and `edges[i + 1]`, and runs straight from `first_mA` to `last_mA`.
+    """Piece i lies between `edges[i]` and `edges[i + 1]`. The other arrays are of pieces by outputs.
 
-    A `merged` piece stands for many changes; the two are then its least and its greatest current.
+    A current runs straight from `first_mA` to `last_mA`. Where it is `merged` it stands for many changes,
+    and the two are its least and its greatest.
     """
 
     edges: Floats
     first_mA: Floats
     last_mA: Floats
     mean_mA: Floats
-    bases: NDArray[np.uint8]
+    bases: Bytes
     merged: Mask
 
-    def __len__(self) -> int:
-        return len(self.bases)
-
     @property
-    def peak_mA(self) -> float:
-        return float(np.fmax.reduce(np.fmax(self.first_mA, self.last_mA), initial=0.0))
+    def arrays(self) -> tuple[NDArray[Any], ...]:
+        return self.first_mA, self.last_mA, self.mean_mA, self.bases, self.merged
+
+    def thinned(self, edges: Floats) -> "Trace":
+        """On some of its own edges."""
+        if len(edges) == len(self.edges):
+            return self
+        firsts = np.searchsorted(self.edges, edges[:-1])
+        merged = (np.diff(firsts, append=len(self.bases)) > 1)[:, None] | self.merged[firsts]
+        least = np.fmin.reduceat(np.fmin(self.first_mA, self.last_mA), firsts)
+        greatest = np.fmax.reduceat(np.fmax(self.first_mA, self.last_mA), firsts)
+        lengths = np.diff(self.edges)[:, None] * ~np.isnan(self.mean_mA)
+        charge, known_for = (
+            np.add.reduceat(each, firsts) for each in (np.nan_to_num(self.mean_mA) * lengths, lengths)
+        )
+        return Trace(
+            edges,
+            np.where(merged, least, self.first_mA[firsts]),
+            np.where(merged, greatest, self.last_mA[firsts]),
+            charge / np.where(known_for > 0, known_for, np.nan),
+            np.maximum.reduceat(self.bases, firsts),
+            merged,
+        )
+
+    def refined(self, edges: Floats) -> "Trace":
+        """On edges that include its own."""
+        pieces = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+        first_mA, last_mA, mean_mA = self.first_mA[pieces], self.last_mA[pieces], self.mean_mA[pieces]
+        bases, merged = self.bases[pieces], self.merged[pieces]
+        slope = (last_mA - first_mA) / np.diff(self.edges)[pieces, None]
+        start_mA, end_mA = (
+            first_mA + slope * (ends - self.edges[pieces])[:, None] for ends in (edges[:-1], edges[1:])
+        )
+        straight = start_mA, end_mA, (start_mA + end_mA) / 2
+        first_mA, last_mA, mean_mA = np.where(merged, (first_mA, last_mA, mean_mA), straight).round(4)
+        return Trace(edges, first_mA, last_mA, mean_mA, bases, merged)
 
 
-def trace_of(timeline: Timeline, axis: Axis, first: float, last: float) -> Trace:
-    """`first` lies at or after the capture's start, and before `last`."""
-    changes = positions(axis, timeline.ticks)
+class History:
+    """`edges` has every change and corner of any output. `first` lies in the capture, and before `last`."""
+
+    def __init__(self, activity: Activity, axis: Axis, first: float, last: float) -> None:
+        self.activity = activity
+        changes = positions(axis, activity.ticks)
+        self.edges = _edges_within(changes, first, last)[1]
+        # Along a chain, most outputs that follow a pattern follow the same one.
+        alike: dict[bytes, list[int]] = {}
+        for column in np.flatnonzero(activity.patterned).tolist():
+            alike.setdefault(activity.choices[:, column].tobytes(), []).append(column)
+        patterned = [_patterned(activity.timeline(each[0]), axis, first, last) for each in alike.values()]
+        self.edges = np.unique(np.concatenate([self.edges, *(trace.edges for trace in patterned)]))
+        self._patterned = [
+            (np.array(columns), trace.refined(self.edges))
+            for columns, trace in zip(alike.values(), patterned, strict=True)
+        ]
+        self._rows = np.searchsorted(changes, self.edges[:-1], side="right") - 1
+
+    def traces(self, edges: Floats, total_edges: Floats) -> tuple[Trace, Trace]:
+        """Of the outputs, and of their sum. Where its basis is unknown, the sum is of the known outputs."""
+        count = len(self._rows)
+        sums = np.zeros((3, count, 1))
+        bases, merged = np.zeros((count, 1), np.uint8), np.zeros((count, 1), np.bool_)
+        parts = []
+        for columns in row_blocks(self.activity.width, count):
+            whole = self._whole(columns)
+            for total, mA in zip(sums, whole.arrays[:3], strict=True):
+                total += np.nansum(mA, axis=1, keepdims=True)
+            bases = np.maximum(bases, whole.bases.max(axis=1, keepdims=True))
+            merged |= whole.merged.any(axis=1, keepdims=True)
+            parts.append(whole.thinned(edges).arrays)
+        first_mA, last_mA, mean_mA = np.where((bases == UNKNOWN_CODE) & (sums == 0), np.nan, sums.round(4))
+        return (
+            Trace(edges, *map(np.hstack, zip(*parts, strict=True))),
+            Trace(self.edges, first_mA, last_mA, mean_mA, bases, merged).thinned(total_edges),
+        )
+
+    def _whole(self, columns: slice) -> Trace:
+        choices, palette = self.activity.choices[self._rows, columns], self.activity.palette
+        mA = palette.mA[choices]
+        first_mA, last_mA = (mA.copy(), mA.copy()) if self._patterned else (mA, mA)
+        whole = Trace(
+            self.edges, first_mA, last_mA, mA, basis_codes(palette)[choices], np.zeros(mA.shape, np.bool_)
+        )
+        for own, trace in self._patterned:
+            inside = own[(own >= columns.start) & (own < columns.stop)] - columns.start
+            for array, values in zip(whole.arrays, trace.arrays, strict=True):
+                array[:, inside] = values
+        return whole
+
+
+def coarser_edges(edges: Floats, most: int, exact_at: Floats) -> Floats:
+    """Some of the edges, which leave about `most` pieces. Those at the first few of `exact_at` stay whole.
+
+    Half are spread over time, so that a quiet stretch stays apart from a burst beside it.
+    The others are spread over the changes, so that a burst keeps some detail.
+    """
+    if len(edges) <= most + 1:
+        return edges
+    marks = np.append(np.linspace(edges[0], edges[-1], most // 4 + 1)[1:-1], exact_at[: max(6, most // 8)])
+    after = np.searchsorted(edges, marks, side="right").clip(1, len(edges) - 1)
+    by_count = np.linspace(0, len(edges) - 1, most // 2 + 1).astype(np.intp)
+    return np.asarray(edges[np.unique(np.concatenate((after - 1, after, by_count)))])
+
+
+def _edges_within(changes: Floats, first: float, last: float) -> tuple[Indices, Floats]:
+    """The changes that are in force between the two, and the edges of their pieces."""
     begin = max(0, int(np.searchsorted(changes, first, side="right")) - 1)
     entries = np.arange(begin, max(begin + 1, int(np.searchsorted(changes, last))))
-    edges = np.concatenate(([first], changes[entries[1:]], [last]))
-    periods_s = timeline.palette.period_s
-    if np.isfinite(periods_s[timeline.choices[entries]]).any():
-        return _with_patterns(timeline, axis, entries, edges, periods_s[timeline.choices[entries]])
-    mA = timeline.mA[entries]
-    return Trace(edges, mA, mA, mA, _bases(timeline, entries), np.zeros(len(mA), np.bool_))
+    return entries, np.concatenate(([first], changes[entries[1:]], [last]))
 
 
-def _bases(timeline: Timeline, entries: Indices) -> NDArray[np.uint8]:
-    palette, choices = timeline.palette, timeline.choices[entries]
-    return np.where(np.isnan(palette.mA[choices]), UNKNOWN_CODE, palette.assumed[choices]).astype(np.uint8)
-
-
-def _with_patterns(
-    timeline: Timeline, axis: Axis, entries: Indices, edges: Floats, periods_s: Floats
-) -> Trace:
+def _patterned(timeline: Timeline, axis: Axis, first: float, last: float) -> Trace:
     """Patterns are drawn corner by corner while there are few periods, and else as their range."""
+    entries, edges = _edges_within(positions(axis, timeline.ticks), first, last)
+    periods_s = timeline.palette.period_s[timeline.choices[entries]]
     if axis.timebase is None:
         merged = np.isfinite(periods_s)
         first_mA = np.where(merged, np.nan, timeline.mA[entries])
@@ -90,7 +175,10 @@ def _with_patterns(
         pattern = timeline.drive(int(entries[row])).pattern
         assert pattern is not None
         first_mA[row], last_mA[row], mean_mA[row] = _least_mA(pattern), pattern.peak_mA, pattern.average_mA()
-    return Trace(edges, first_mA, last_mA, mean_mA, _bases(timeline, entries), merged)
+    bases = basis_codes(timeline.palette)[timeline.choices[entries]]
+    return Trace(
+        edges, first_mA[:, None], last_mA[:, None], mean_mA[:, None], bases[:, None], merged[:, None]
+    )
 
 
 def _worth_shaping(periods: Floats) -> list[int]:

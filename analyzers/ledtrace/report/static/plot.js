@@ -1,98 +1,98 @@
-// One chip's currents, a lane for each output. Plotly reads markup in its labels, so it is given no names.
+// Currents against time, a lane for each.
 "use strict";
 
-const INKS = { red: [198, 40, 40], green: [30, 132, 73], blue: [31, 95, 191] };
-const GRID = "rgba(30,40,60,0.09)";
+const INKS = { red: [198, 40, 40], green: [30, 132, 73], blue: [31, 95, 191], white: [93, 103, 118], total: [29, 36, 48] };
 const PLAIN_INK = [176, 106, 0];
-const [LANE_GAP, AXIS_HEIGHT, TICK_ROOM] = [8, 26, 24];
+const [GRID, CEILING] = ["rgba(30,40,60,0.09)", "#b3261e"];
 
-function laneHeight(count) {
-  return count > 4 ? 24 : 68;
+// A round step that parts a range into at most so many.
+function roundStep([from, to], most) {
+  const least = (to - from) / most;
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => power * factor >= least);
 }
 
-function laneTraces(series, data, index, top) {
-  const ink = (alpha) => `rgba(${(INKS[data.colours[index]] ?? PLAIN_INK).join(",")},${alpha})`;
-  const known = (piece) => series.isKnown(piece);
-  const merged = (piece) => known(piece) && series.isMerged(piece);
-  const area = (fillcolor) => ({ fill: "toself", fillcolor, line: { width: 0 } });
-  const hatch = { shape: "/", size: 7, solidity: 0.25, fgcolor: "#b4bac4", bgcolor: "#eceef2" };
-  const band = (least, greatest) => [least * (1 - data.accuracy), greatest * (1 + data.accuracy)];
-  const block = (basis, dash, alpha) => [
-    series.outline((piece) => merged(piece) && (series.basis(piece) === ASSUMED) === (basis === ASSUMED), (...ends) => ends),
-    { ...area(ink(alpha)), line: { color: ink(1), width: 1, dash } },
-  ];
-  const layers = [
-    [series.outline((piece) => series.basis(piece) === UNKNOWN, () => [0, top]), { ...area("#eceef2"), fillpattern: hatch }],
-    [data.accuracy ? series.outline(known, band) : [], area(ink(0.25))],
-    block(SEEN, "solid", 0.6),
-    block(ASSUMED, "dot", 0.3),
-    [series.line(SEEN), { line: { color: ink(1), width: 1.5 } }],
-    [series.line(ASSUMED), { line: { color: ink(1), width: 1.5, dash: "dot" } }],
-  ];
-  return layers
-    .filter(([points]) => points.length)
-    .map(([points, style]) => ({
-      type: "scatter",
-      mode: "lines",
-      hoverinfo: "skip",
-      x: points.map((point) => point[0]),
-      y: points.map((point) => point[1]),
-      yaxis: `y${index + 1}`,
-      ...style,
-    }));
-}
-
-function drawCurrents(element, data, serieses, range, scaleWidth) {
-  const count = serieses.length;
-  const full = data.fullMilliamps || 1;
-  const top = full * (1 + data.accuracy);
-  const height = count * laneHeight(count);
-  const upright = { xref: "x", yref: "paper", y0: 0, y1: 1 };
-  const layout = {
-    width: element.clientWidth,
-    height: height + AXIS_HEIGHT,
-    margin: { l: TICK_ROOM, r: scaleWidth, t: 0, b: AXIS_HEIGHT, autoexpand: false },
-    font: { family: getComputedStyle(element).fontFamily, size: 11, color: "#5d6776" },
-    paper_bgcolor: "rgba(0,0,0,0)",
-    showlegend: false,
-    hovermode: false,
-    dragmode: "zoom",
-    xaxis: {
-      range: [...range],
-      anchor: `y${count}`,
-      ticksuffix: data.unit && ` ${data.unit}`,
-      exponentformat: "none",
-      tickangle: 0,
-      nticks: Math.max(3, Math.floor(element.clientWidth / 85)),
-      gridcolor: GRID,
-      zeroline: false,
-    },
-    shapes: data.marks.map(({ at }) => ({
-      ...upright,
-      type: "line",
-      x0: at,
-      x1: at,
-      line: { color: "#5d6776", width: 1, dash: "3px,3px" },
-    })),
-  };
-  if (data.captureEnd < data.range[1]) {
-    const predicted = { x0: data.captureEnd, x1: data.range[1], fillcolor: "rgba(120,90,220,0.08)" };
-    layout.shapes.push({ ...upright, ...predicted, type: "rect", layer: "below", line: { width: 0 } });
+// One column of a trace. It is drawn between `top` and `top + height`, and `peak` is the current of its upper grid line.
+class Lane {
+  constructor(fields) {
+    Object.assign(this, { ceilings: [] }, fields);
   }
-  serieses.forEach((_, index) => {
-    const levels = count > 4 ? [full] : [0, full];
-    layout[`yaxis${index ? index + 1 : ""}`] = {
-      domain: [1 - (index + 1) / count, 1 - index / count - LANE_GAP / height],
-      range: [-0.08 * top, 1.08 * top],
-      fixedrange: true,
-      side: "right",
-      ticklabelstandoff: 4,
-      tickvals: levels,
-      ticktext: levels.map((level) => (level ? milliamps(Number(level.toPrecision(3))) : "0")),
-      gridcolor: GRID,
-      zerolinecolor: GRID,
-    };
-  });
-  const traces = serieses.flatMap((series, index) => laneTraces(series, data, index, top));
-  return Plotly.react(element, traces, layout, { displayModeBar: false, doubleClick: false, showTips: false });
+
+  y(mA) {
+    const most = Math.max(this.peak * (1 + this.accuracy), ...this.ceilings.map((ceiling) => ceiling.mA)) || 1;
+    const headroom = this.ceilings.length ? 24 : 9;
+    return this.top + headroom + (this.height - headroom - 3) * (1 - mA / most);
+  }
+
+  ink(alpha) {
+    return `rgba(${INKS[this.colour] ?? PLAIN_INK},${alpha})`;
+  }
+
+  draw(pen, [from, to], x, width) {
+    const { trace, column } = this;
+    const [unknown, band] = [new Path2D(), new Path2D()];
+    const [lines, blocks] = [0, 1].map(() => [new Path2D(), new Path2D()]);
+    let before = null; // where the line of the piece before ends, and on which path
+    for (let piece = trace.pieceAt(from); piece < trace.pieces && trace.edges[piece] < to; piece++) {
+      const cell = piece * trace.width + column;
+      const [start, end] = [trace.edges[piece], trace.edges[piece + 1]];
+      const times = [Math.max(from, start), Math.min(to, end)];
+      const [left, right] = times.map(x);
+      const isMerged = trace.isMerged(cell);
+      const ends = isMerged ? [trace.first[cell], trace.last[cell]] : times.map((time) => trace.current(cell, (time - start) / (end - start)));
+      if (trace.basis(cell) === UNKNOWN) unknown.rect(left, this.top + 6, right - left, this.height - 9);
+      if (Number.isNaN(ends[0])) {
+        before = null;
+        continue;
+      }
+      const [first, last] = ends.map((mA) => this.y(mA));
+      const style = trace.basis(cell) === SEEN ? 0 : 1;
+      if (isMerged) {
+        blocks[style].rect(left, last - 0.75, Math.max(1, right - left), first - last + 1.5);
+      } else {
+        if (before?.[1] !== style) lines[style].moveTo(left, before?.[0] ?? first);
+        lines[style].lineTo(left, first);
+        lines[style].lineTo(right, last);
+      }
+      before = isMerged ? null : [last, style];
+      if (!this.accuracy) continue;
+      const [low, high] = [-1, 1].map((side) => ends.map((mA) => this.y(mA * (1 + side * this.accuracy))));
+      band.moveTo(left, low[0]);
+      band.lineTo(right, low[isMerged ? 0 : 1]);
+      band.lineTo(right, high[1]);
+      band.lineTo(left, high[isMerged ? 1 : 0]);
+    }
+    pen.fillStyle = GRID;
+    for (const level of [0, this.peak]) pen.fillRect(0, Math.floor(this.y(level)), width, 1);
+    const fills = [[unknown, hatch(pen, UNKNOWN_GROUND, UNKNOWN_HATCH)], [band, this.ink(0.25)], [blocks[0], this.ink(0.7)], [blocks[1], this.ink(0.35)]];
+    for (const [path, fill] of fills) Object.assign(pen, { fillStyle: fill }).fill(path);
+    lines.forEach((path, style) => stroke(pen, path, this.ink(1), 1.5, style ? [2, 3] : []));
+    for (const { mA, label, window } of this.ceilings) {
+      const [left, right] = [Math.max(from, window[0] ?? from), Math.min(to, window[1] ?? to)].map(x);
+      if (right < left) continue;
+      stroke(pen, new Path2D(`M${left} ${this.y(mA)}H${right}`), CEILING, 1.5, [6, 4]);
+      Object.assign(pen, { fillStyle: CEILING, strokeStyle: "#fff", lineWidth: 3, font: "600 11px sans-serif" }).setLineDash([]);
+      const at = [label, Math.max(2, Math.min(left + 4, width - pen.measureText(label).width - 2)), this.y(mA) - 4];
+      pen.strokeText(...at);
+      pen.fillText(...at);
+    }
+  }
+}
+
+function stroke(pen, path, strokeStyle, lineWidth, dash) {
+  Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" }).setLineDash(dash);
+  pen.stroke(path);
+}
+
+// `times` get grid lines and `marks` dashed ones. What follows `captureEnd` is tinted.
+function drawCurrents(canvas, lanes, range, { times, marks, captureEnd }) {
+  const height = lanes.at(-1).top + lanes.at(-1).height;
+  const [pen, width] = blank(canvas, height);
+  const x = (time) => ((time - range[0]) / (range[1] - range[0])) * width;
+  pen.fillStyle = "rgba(120,90,220,0.08)";
+  if (captureEnd < range[1]) pen.fillRect(Math.max(0, x(captureEnd)), 0, width, height);
+  pen.fillStyle = GRID;
+  for (const time of times) pen.fillRect(Math.floor(x(time)), 0, 1, height);
+  for (const lane of lanes) lane.draw(pen, range, x, width);
+  for (const time of marks) stroke(pen, new Path2D(`M${x(time)} 0V${height}`), "#5d6776", 1, [3, 3]);
 }

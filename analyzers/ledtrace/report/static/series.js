@@ -1,100 +1,104 @@
-// The packed arrays of report/led_views.py, and the pieces of one output's current.
+// The packed arrays of report/led_views.py, the currents that they hold, and numbers as text.
 "use strict";
 
 const [SEEN, ASSUMED, UNKNOWN] = [0, 1, 2];
 const MERGED = 4;
+const TIME_UNITS = [["s", 1], ["ms", 1e-3], ["µs", 1e-6], ["ns", 1e-9]];
 
-function unpack(text, Type) {
+async function unpack(text, Type) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
-  return new Type(bytes.buffer);
+  const inflated = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Type(await new Response(inflated).arrayBuffer());
 }
 
-// The piece that holds x; beyond the ends, the first or the last.
-function pieceAt(edges, x) {
-  let [low, high] = [0, edges.length - 2];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (edges[middle] <= x) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+async function unpackCurrents(packed) {
+  const Places = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[packed.width];
+  const [levels, places] = await Promise.all([unpack(packed.levels, Float32Array), unpack(packed.places, Places)]);
+  const currents = new Float32Array(places.length);
+  for (let cell = 0; cell < places.length; cell++) currents[cell] = levels[places[cell]];
+  return currents;
 }
 
 function milliamps(value) {
-  return `${Number(value.toFixed(3))} mA`;
+  return `${Number(value.toFixed(value < 100 ? 3 : 1))} mA`;
 }
 
-class Series {
-  constructor(packed) {
-    this.edges = unpack(packed.edges, Float64Array);
-    this.first = unpack(packed.first, Float32Array);
-    this.last = unpack(packed.last, Float32Array);
-    this.flags = unpack(packed.flags, Uint8Array);
+// In the unit that suits the range, with as many decimals as tell `step` apart. With no time base, a sample.
+function timeText(time, range, step, timed) {
+  if (!timed) return String(Math.floor(time));
+  const farthest = Math.max(...range.map(Math.abs));
+  const [unit, size] = TIME_UNITS.find(([, least]) => farthest >= least) ?? TIME_UNITS.at(-1);
+  return `${(time / size).toFixed(Math.min(12, Math.max(0, Math.ceil(-Math.log10(step / size) - 1e-9))))} ${unit}`;
+}
+
+// Text is only ever set as text.
+function element(tag, text, style = {}, className = "") {
+  const made = Object.assign(document.createElement(tag), { textContent: text, className });
+  Object.assign(made.style, style);
+  return made;
+}
+
+// A blank canvas with a dot for each of the screen's, and a pen that counts in CSS pixels.
+function blank(canvas, height) {
+  canvas.style.height = `${height}px`;
+  const width = canvas.getBoundingClientRect().width;
+  canvas.width = Math.max(1, Math.round(width * devicePixelRatio));
+  canvas.height = Math.max(1, Math.round(height * devicePixelRatio));
+  const pen = canvas.getContext("2d");
+  pen.scale(canvas.width / (width || 1), canvas.height / height);
+  return [pen, width];
+}
+
+// Trace of report/trace.py. A cell is one output in one piece.
+class Trace {
+  static async of(packed) {
+    const [edges, flags, first, last, mean] = await Promise.all([
+      unpack(packed.edges, Float64Array),
+      unpack(packed.flags, Uint8Array),
+      ...[packed.first, packed.last, packed.mean].map((each) => each && unpackCurrents(each)),
+    ]);
+    const pieces = edges.length - 1;
+    return Object.assign(new Trace(), { edges, flags, first, last: last ?? first, mean, pieces, width: flags.length / pieces });
   }
 
-  basis(piece) {
-    return this.flags[piece] & ~MERGED;
-  }
-
-  isMerged(piece) {
-    return (this.flags[piece] & MERGED) !== 0;
-  }
-
-  isKnown(piece) {
-    return !Number.isNaN(this.first[piece]);
-  }
-
-  describe(x) {
-    const piece = pieceAt(this.edges, x);
-    if (!this.isKnown(piece)) return "unknown";
-    const [first, last] = [this.first[piece], this.last[piece]];
-    if (this.isMerged(piece) && first !== last) return `${Number(first.toFixed(3))}–${milliamps(last)}`;
-    const progress = (x - this.edges[piece]) / (this.edges[piece + 1] - this.edges[piece]);
-    return milliamps(first + (last - first) * progress);
-  }
-
-  // Each run of neighbouring pieces that are wanted.
-  runs(wanted) {
-    const runs = [];
-    for (let piece = 0; piece < this.flags.length; piece++) {
-      if (!wanted(piece)) continue;
-      if (runs.at(-1)?.at(-1) === piece - 1) runs.at(-1).push(piece);
-      else runs.push([piece]);
+  // The piece that holds a time; beyond the ends, the first or the last.
+  pieceAt(time) {
+    let [low, high] = [0, this.pieces - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.edges[middle] <= time) low = middle;
+      else high = middle - 1;
     }
-    return runs;
+    return low;
   }
 
-  // The line through the pieces of one basis, joined to the piece before each run. Null parts the runs.
-  line(basis) {
-    const isPlain = (piece) => piece >= 0 && this.isKnown(piece) && !this.isMerged(piece);
-    const points = [];
-    for (const run of this.runs((piece) => isPlain(piece) && this.basis(piece) === basis)) {
-      if (isPlain(run[0] - 1)) points.push([this.edges[run[0]], this.last[run[0] - 1]]);
-      for (const piece of run) {
-        points.push([this.edges[piece], this.first[piece]], [this.edges[piece + 1], this.last[piece]]);
-      }
-      points.push([null, null]);
-    }
-    return points;
+  // The piece, and how far into it a time lies.
+  place(time) {
+    const piece = this.pieceAt(time);
+    return [piece, (time - this.edges[piece]) / (this.edges[piece + 1] - this.edges[piece])];
   }
 
-  // The outline of the wanted pieces. `bounds` gives the lower and upper height for a least and greatest current.
-  outline(wanted, bounds) {
-    const points = [];
-    for (const run of this.runs(wanted)) {
-      const [upper, lower] = [[], []];
-      for (const piece of run) {
-        const ends = [this.first[piece], this.last[piece]];
-        ends.forEach((value, side) => {
-          const [low, high] = this.isMerged(piece) ? bounds(...ends) : bounds(value, value);
-          lower.push([this.edges[piece + side], low]);
-          upper.push([this.edges[piece + side], high]);
-        });
-      }
-      points.push(upper.concat(lower.reverse(), [upper[0], [null, null]]));
-    }
-    return points.flat();
+  basis(cell) {
+    return this.flags[cell] & ~MERGED;
+  }
+
+  isMerged(cell) {
+    return (this.flags[cell] & MERGED) !== 0;
+  }
+
+  current(cell, progress) {
+    return this.isMerged(cell) ? this.mean[cell] : this.first[cell] + (this.last[cell] - this.first[cell]) * progress;
+  }
+
+  describe(column, time) {
+    const [piece, progress] = this.place(time);
+    const cell = piece * this.width + column;
+    const [first, last] = [this.first[cell], this.last[cell]];
+    if (Number.isNaN(first)) return "unknown";
+    let text = milliamps(this.isMerged(cell) ? last : this.current(cell, progress));
+    if (this.isMerged(cell) && first !== last) text = `${parseFloat(milliamps(first))}–${text}`;
+    return text + ["", ", assumed", ", partly unknown"][this.basis(cell)];
   }
 }

@@ -1,160 +1,211 @@
-// One figure of the LEDs: the picture and the plot on one time axis, their labels, and the zoom.
+// One figure of the LEDs: the slider, the picture and the plot on one time axis, their labels, and the zoom.
 "use strict";
 
-// Text is only ever set as text.
-function element(tag, text, style = {}, className = "") {
-  const made = Object.assign(document.createElement(tag), { textContent: text, className });
-  Object.assign(made.style, style);
-  return made;
-}
+const SHORTEST_DRAG = 5;
+const DEEPEST_ZOOM = 1e-10;
 
 class View {
-  constructor(figure, choose) {
-    this.figure = figure;
-    this.data = JSON.parse(this.part("script").textContent);
-    this.range = this.data.range;
-    this.picture = new Picture(this.part("canvas"), this.data);
-    const stage = this.part(".stage");
-    stage.addEventListener("pointermove", (event) => this.readOut(event.clientX));
-    stage.addEventListener("pointerleave", () => this.readOut(-Infinity));
+  static async of(figure, device) {
+    const data = JSON.parse(figure.querySelector("script").textContent);
+    return new View(figure, device, data, ...(await Promise.all([Trace.of(data.outputs), Trace.of(data.total)])));
+  }
+
+  constructor(figure, device, data, outputs, total) {
+    Object.assign(this, { figure, device, outputs, total, whole: data.range, range: data.range, playSeconds: data.playSeconds ?? 4 });
+    this.lamps = new Lamps(device.data, outputs);
+    this.picture = new Picture(this.part(".picture canvas"), this.lamps);
+    [this.stage, this.slider] = [this.part(".stage"), this.part("input")];
+    this.slider.addEventListener("input", () => this.seek(this.timeAt(this.slider.value / this.slider.max)));
+    this.part(".player button").addEventListener("click", () => clock.toggle(this));
     for (const button of figure.querySelectorAll("[data-zoom]")) {
       button.addEventListener("click", () => this.zoom(Number(button.dataset.zoom) || Infinity));
     }
-    if (this.data.chips.length > 1) {
-      this.part(".picture").classList.add("choosable");
-      this.picture.canvas.addEventListener("click", (event) => {
-        const chips = this.data.chips.length;
-        choose(Math.min(chips - 1, Math.floor((event.offsetY / this.picture.height) * chips)));
-      });
-    }
+    this.followPointer();
   }
 
   part(selector) {
     return this.figure.querySelector(selector);
   }
 
-  async show(index) {
-    const plot = this.part(".plot");
-    const isNew = !this.outputs;
-    this.outputs = this.data.chips[index].outputs;
-    this.serieses = this.outputs.map((output) => new Series(output));
-    this.labelRows(index);
-    this.labelLanes();
-    this.follow(this.range);
-    const scaleWidth = parseFloat(getComputedStyle(this.figure).getPropertyValue("--scale"));
-    await drawCurrents(plot, this.data, this.serieses, this.range, scaleWidth);
-    if (!isNew) return;
-    plot.on("plotly_relayout", () => this.follow(plot.layout.xaxis.range));
-    plot.on("plotly_doubleclick", () => this.zoom(Infinity));
+  timeAt(share) {
+    return share >= 1 ? this.range[1] : this.range[0] + Math.max(0, share) * (this.range[1] - this.range[0]);
   }
 
-  zoom(factor, middle = (this.range[0] + this.range[1]) / 2) {
-    const [first, last] = this.data.range;
-    const width = Math.min(last - first, (this.range[1] - this.range[0]) * factor);
-    const from = Math.max(first, Math.min(last - width, middle - width / 2));
-    return Plotly.relayout(this.part(".plot"), { "xaxis.range": [from, from + width] });
+  shareOf(time) {
+    return (time - this.range[0]) / (this.range[1] - this.range[0]);
   }
 
-  // Bring the picture and the marks to the plot's range.
-  follow(range) {
-    this.range = [...range];
-    this.picture.paint(range);
-    const share = (x) => (x - range[0]) / (range[1] - range[0]);
-    const marks = [];
-    if (this.data.captureEnd < Math.min(range[1], this.data.range[1])) {
-      const left = `${100 * Math.max(0, share(this.data.captureEnd))}%`;
-      marks.push(element("span", "predicted", { left }, "beyond"));
-    }
-    // Numbers that would cover each other stand in a row.
-    let [group, free] = [null, -Infinity];
-    for (const { at, number } of [...this.data.marks].sort((one, other) => one.at - other.at)) {
-      if (at < range[0] || at > range[1]) continue;
-      const x = share(at) * this.picture.canvas.clientWidth;
-      if (x >= free) marks.push((group = element("span", "", { left: `${x}px` }, "group")));
-      free = Math.max(x, free) + 19;
-      group.append(Object.assign(element("a", number, {}, "number"), { href: `#finding-${number}` }));
-    }
-    this.part(".marks").replaceChildren(...marks);
+  timeText(time) {
+    const { timed } = this.device.data;
+    return (timed ? "" : "sample ") + timeText(time, this.range, (this.range[1] - this.range[0]) / 1000, timed);
   }
 
-  labelRows(chosen) {
-    const { chips, rgb } = this.data;
-    const height = this.picture.height;
-    const alone = rgb ? ["colour"] : chips[0].outputs.map((output) => output.output);
-    const names = chips.length > 1 ? chips.map((chip) => `chip ${chip.position}`) : alone;
-    const step = Math.ceil(14 / (height / names.length)) * (height / names.length < 14 ? 2 : 1);
-    const labels = names.flatMap((name, row) => {
-      const isChosen = chips.length > 1 && row === chosen;
-      if (!isChosen && (row % step || (chips.length > 1 && Math.abs(row - chosen) < step / 2))) return [];
-      const top = `${((row + 0.5) * height) / names.length}px`;
-      return [element("div", name, { top }, isChosen ? "chosen" : "")];
+  seek(time) {
+    clock.pause();
+    clock.set(time, this);
+  }
+
+  // A click chooses a time, and in the picture a chip too. A drag zooms.
+  followPointer() {
+    const { stage } = this;
+    const share = (event) => (event.clientX - stage.getBoundingClientRect().left) / stage.clientWidth;
+    const selection = this.part(".selection");
+    let pressed = null;
+    const dragged = (event) => [pressed, event].map((each) => Math.max(0, Math.min(1, share(each)))).sort((one, other) => one - other);
+    const release = () => ([pressed, selection.hidden] = [null, true]);
+    stage.addEventListener("pointerdown", (event) => {
+      if (event.button || !event.target.matches("canvas")) return;
+      pressed = event;
+      stage.setPointerCapture(event.pointerId);
     });
-    this.part(".rows").replaceChildren(...labels);
+    stage.addEventListener("pointermove", (event) => {
+      this.readOut(share(event), event.clientY);
+      selection.hidden = !pressed || Math.abs(event.clientX - pressed.clientX) < SHORTEST_DRAG;
+      if (selection.hidden) return;
+      const [left, right] = dragged(event);
+      Object.assign(selection.style, { left: `${100 * left}%`, right: `${100 - 100 * right}%` });
+    });
+    stage.addEventListener("pointerup", (event) => {
+      if (!pressed) return;
+      const [from, to] = dragged(event).map((each) => this.timeAt(each));
+      const lamp = this.lampUnder(event.clientY);
+      if (!selection.hidden) this.zoom((to - from) / (this.range[1] - this.range[0]), (from + to) / 2);
+      else {
+        this.seek(from);
+        if (lamp !== null) this.device.chooseLamp(lamp);
+      }
+      release();
+    });
+    stage.addEventListener("pointercancel", release);
+    stage.addEventListener("pointerleave", () => this.readOut(NaN));
+    stage.addEventListener("dblclick", () => this.zoom(Infinity));
+  }
+
+  lampUnder(clientY) {
+    const y = clientY - this.picture.canvas.getBoundingClientRect().top;
+    return y >= 0 && y < this.picture.height ? this.picture.lampAt(y) : null;
+  }
+
+  // Around the chosen time, if that is in sight.
+  zoom(factor, middle = this.part(".playhead").hidden ? this.timeAt(0.5) : clock.time) {
+    const [first, last] = this.whole;
+    const narrowest = Math.max(this.device.data.timed ? 0 : 8, DEEPEST_ZOOM * Math.max(-first, last));
+    const width = Math.max(narrowest, (this.range[1] - this.range[0]) * factor);
+    const from = Math.max(first, Math.min(last - width, middle - width / 2));
+    this.range = width >= last - first ? this.whole : [from, Math.min(last, from + width)];
+    this.draw();
+    this.follow(clock.time);
+  }
+
+  draw() {
+    const { data } = this.device;
+    const step = Math.max(data.timed ? 0 : 1, roundStep(this.range, Math.max(2, this.stage.clientWidth / 75)));
+    const times = [];
+    for (let count = Math.ceil(this.range[0] / step); count * step <= this.range[1]; count++) times.push(count * step || 0);
+    const labels = times.map((time) => element("span", timeText(time, this.range, step, data.timed), { left: `${100 * this.shareOf(time)}%` }));
+    this.part(".times").replaceChildren(...labels);
+    const marks = this.labelMarks();
+    this.picture.paint(this.range);
+    this.labelRows();
+    this.lanes = this.makeLanes();
+    this.labelLanes();
+    drawCurrents(this.part(".plot"), this.lanes, this.range, { times, marks, captureEnd: data.captureEnd });
+    [this.figure.dataset.from, this.figure.dataset.to] = this.range;
+  }
+
+  // Bring the slider and its line to a time.
+  follow(time) {
+    const [share, playhead] = [this.shareOf(time), this.part(".playhead")];
+    playhead.hidden = !(share >= 0 && share <= 1);
+    playhead.style.left = `${100 * share}%`;
+    this.slider.value = share * this.slider.max;
+    this.slider.ariaValueText = this.timeText(time);
+  }
+
+  makeLanes() {
+    const { data, chosen, positions } = this.device;
+    const peak = this.total.last.reduce((most, last, cell) => Math.max(most, last || 0, this.total.first[cell] || 0), 0);
+    const height = data.ceilings.length ? 104 : 80;
+    const total = { title: "total", name: "", trace: this.total, column: 0, colour: "total", peak, ceilings: data.ceilings, top: 0, height };
+    const each = chosen.length > 4 ? 22 : 52;
+    const outputs = chosen.map((column, lane) => ({
+      title: data.outputs[column % data.outputs.length],
+      name: data.names[column] ?? (positions.length > 1 && each > 22 ? this.device.chipOf(column) : ""),
+      trace: this.outputs,
+      column,
+      colour: data.colours[column % data.outputs.length],
+      peak: data.peakMilliamps,
+      top: height + 4 + lane * each,
+      height: each,
+    }));
+    return [total, ...outputs].map((fields) => new Lane({ accuracy: data.accuracy, ...fields }));
   }
 
   labelLanes() {
-    const height = laneHeight(this.outputs.length);
-    const labels = this.outputs.map(({ output, name }, lane) => {
-      const label = element("div", output, { top: `${(lane + 0.5) * height + LANE_GAP / 2}px` });
+    const labels = this.lanes.map(({ title, name, top, height }) => {
+      const label = element("div", title, { top: `${top + height / 2 + 3}px` }, height < 40 ? "dense" : "");
       label.title = name;
       label.append(element("small", name));
       return label;
     });
-    this.part(".lanes").classList.toggle("dense", height < 40);
     this.part(".lanes").replaceChildren(...labels);
-  }
-
-  // Under the pointer, each lane's name gives way to its current.
-  readOut(clientX) {
-    const box = this.picture.canvas.getBoundingClientRect();
-    const [from, to] = this.range;
-    const x = from + ((to - from) * (clientX - box.left)) / box.width;
-    const inside = x >= Math.max(from, this.data.range[0]) && x <= Math.min(to, this.data.range[1]);
-    const cursor = this.part(".cursor");
-    cursor.hidden = !inside;
-    this.figure.querySelectorAll(".lanes small").forEach((small, lane) => {
-      small.textContent = inside ? this.serieses[lane].describe(x) : this.outputs[lane].name;
+    const levels = this.lanes.flatMap((lane) => {
+      const top = lane.peak >= 1000 ? `${Number((lane.peak / 1000).toPrecision(3))} A` : milliamps(Number(lane.peak.toPrecision(3)));
+      const hasRoom = lane.y(0) - lane.y(lane.peak) > 20;
+      return [[lane.peak, top], ...(hasRoom ? [[0, "0"]] : [])].map(([mA, text]) => element("span", text, { top: `${lane.y(mA)}px` }));
     });
-    if (!inside) return;
-    const decimals = Math.min(12, Math.max(0, Math.ceil(3 - Math.log10(to - from))));
-    cursor.style.left = `${clientX - this.part(".stage").getBoundingClientRect().left}px`;
-    cursor.firstChild.textContent = this.data.unit ? `${x.toFixed(decimals)} ${this.data.unit}` : `sample ${Math.floor(x)}`;
+    this.part(".scale").replaceChildren(...levels);
   }
-}
 
-function startDevice(card) {
-  const select = card.querySelector("select");
-  const show = () => {
-    const index = select?.selectedIndex ?? 0;
-    card.querySelectorAll(".final tbody").forEach((body, row) => (body.hidden = row !== index));
-    return Promise.all(views.map((view) => view.show(index)));
-  };
-  const choose = (index) => {
-    select.selectedIndex = index;
-    show();
-  };
-  const views = [...card.querySelectorAll(".view")].map((figure) => new View(figure, choose));
-  select?.addEventListener("change", show);
-  let width = card.clientWidth;
-  new ResizeObserver(() => {
-    if (width !== card.clientWidth) requestAnimationFrame(show);
-    width = card.clientWidth;
-  }).observe(card);
-  for (const view of views) {
-    for (const { number, at } of view.data.marks) {
-      document.querySelector(`a[data-mark="${number}"]`).addEventListener("click", (event) => {
-        event.preventDefault();
-        view.figure.scrollIntoView();
-        view.range = view.data.range;
-        view.zoom(1 / 8, at);
-      });
+  // Gives the times of the findings that are in sight.
+  labelMarks() {
+    const { captureEnd, marks, moments } = this.device.data;
+    const labels = [];
+    if (captureEnd < this.range[1]) {
+      labels.push(element("span", "predicted", { left: `${100 * Math.max(0, this.shareOf(captureEnd))}%` }, "beyond"));
     }
+    const isFirst = this === this.device.views[0];
+    const inSight = marks.filter((number) => isFirst && moments[number] >= this.range[0] && moments[number] <= this.range[1]);
+    // Numbers that would cover each other stand in a row.
+    let [group, free] = [null, -Infinity];
+    for (const number of inSight.sort((one, other) => moments[one] - moments[other])) {
+      const x = this.shareOf(moments[number]) * this.stage.clientWidth;
+      if (x >= free) labels.push((group = element("span", "", { left: `${x}px` }, "group")));
+      free = Math.max(x, free) + 19;
+      group.append(Object.assign(element("a", number, {}, "number"), { href: `#finding-${number}` }));
+    }
+    this.part(".marks").replaceChildren(...labels);
+    return inSight.map((number) => moments[number]);
   }
-  return show();
-}
 
-Promise.all([...document.querySelectorAll(".device")].map(startDevice)).then(() => {
-  document.body.dataset.plotted = "yes";
-  // The figures have pushed down whatever the address points at.
-  document.getElementById(location.hash.slice(1))?.scrollIntoView();
-});
+  // The chips' positions, or the outputs of a lone chip, as far as there is room.
+  labelRows() {
+    const { data, chosen, positions } = this.device;
+    const isChain = positions.length > 1;
+    const names = isChain ? Array.from(positions, (position) => `chip ${position}`) : this.lamps.count > 1 ? data.outputs : ["colour"];
+    const own = isChain ? Math.floor(chosen[0] / data.outputs.length) : NaN;
+    const pitch = this.picture.height / names.length;
+    const step = pitch >= 12 ? 1 : isChain ? roundStep([0, names.length], this.picture.height / 24) : 8;
+    const labels = names.flatMap((name, row) => {
+      if (row !== own && (row % step || Math.abs(row - own) * pitch < 12)) return [];
+      return [element("div", name, { top: `${(row + 0.5) * pitch}px` }, row === own ? "chosen" : "")];
+    });
+    this.part(".rows").replaceChildren(...labels);
+  }
+
+  // Beside the pointer: the time, and the currents of the lamp or the lanes under it.
+  readOut(share, clientY) {
+    const [cursor, readout] = [this.part(".cursor"), this.part(".readout")];
+    cursor.hidden = readout.hidden = !(share >= 0 && share <= 1);
+    if (cursor.hidden) return;
+    const [time, lamp] = [this.timeAt(share), this.lampUnder(clientY)];
+    const y = clientY - this.part(".plot").getBoundingClientRect().top;
+    const lanes = this.lanes.filter((lane, index) => !index || lane.height > 40 || (y >= lane.top && y < lane.top + lane.height));
+    const lines = lamp === null ? lanes.map((lane) => `${lane.title} ${lane.trace.describe(lane.column, time)}`) : this.device.describe(lamp, this, time);
+    readout.textContent = [this.timeText(time), ...lines].join("\n");
+    const x = share * this.stage.clientWidth;
+    cursor.style.left = `${x}px`;
+    const left = share < 0.5 ? x + 12 : x - 12 - readout.offsetWidth;
+    Object.assign(readout.style, { left: `${left}px`, top: `${clientY - this.stage.getBoundingClientRect().top + 12}px` });
+  }
+}

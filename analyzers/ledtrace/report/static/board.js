@@ -1,0 +1,62 @@
+// The lamps where picture/places.py puts them, at one moment. It looks as the images of `ledtrace show` do.
+"use strict";
+
+const [TALLEST_BOARD, WIDEST_PITCH, LABEL_ROOM] = [300, 44, 32];
+const [DARK_LAMP, UNKNOWN_LAMP, UNKNOWN_STRIPE] = [[38, 42, 49], [70, 77, 89], [150, 158, 171]];
+
+class Board {
+  constructor(canvas, places, boxes) {
+    this.canvas = canvas;
+    this.places = places;
+    const count = boxes.length / 4;
+    [this.x, this.y, this.widths, this.heights] = [0, 1, 2, 3].map((part) => boxes.subarray(part * count, (part + 1) * count));
+  }
+
+  fit() {
+    const [width, height] = this.places.size;
+    this.left = this.places.labels.length ? LABEL_ROOM : 0;
+    this.canvas.style.width = "100%";
+    const room = this.canvas.clientWidth - this.left;
+    const roomy = width * height < 40 ? WIDEST_PITCH : WIDEST_PITCH / 2;
+    this.pitch = Math.min(roomy, room / width, Math.max(3, TALLEST_BOARD / height));
+    this.canvas.style.width = `${this.left + this.pitch * width}px`;
+  }
+
+  // The nearest lamp, if the pointer is about on it.
+  lampAt({ offsetX, offsetY }) {
+    const [x, y] = [(offsetX - this.left) / this.pitch, offsetY / this.pitch];
+    let [nearest, least] = [null, 0.8];
+    this.x.forEach((own, lamp) => {
+      const distance = Math.hypot(own - x, this.y[lamp] - y);
+      if (distance < least) [nearest, least] = [lamp, distance];
+    });
+    return nearest;
+  }
+
+  draw(looks) {
+    const { pitch, left } = this;
+    const [pen] = blank(this.canvas, pitch * this.places.size[1]);
+    const unknown = hatch(pen, UNKNOWN_LAMP, UNKNOWN_STRIPE);
+    const box = (lamp, inset, fill) => {
+      const [width, height] = [this.widths[lamp] * pitch - 2 * inset, this.heights[lamp] * pitch - 2 * inset];
+      const [x, y] = [left + this.x[lamp] * pitch - width / 2, this.y[lamp] * pitch - height / 2];
+      pen.fillStyle = fill;
+      if (pitch < 7) return pen.fillRect(x, y, width, height);
+      pen.beginPath();
+      pen.roundRect(x, y, width, height, Math.min(width, height) / 2);
+      pen.fill();
+    };
+    looks.forEach(([colour, basis], lamp) => {
+      box(lamp, 0, basis === UNKNOWN ? unknown : `rgb(${colour.some(Boolean) ? colour : DARK_LAMP})`);
+      if (basis === ASSUMED) box(lamp, 0.34 * pitch * Math.min(this.widths[lamp], this.heights[lamp]), `rgb(${dotOn(colour)})`);
+    });
+    const font = `${pitch < 9 ? 9 : 11}px sans-serif`;
+    Object.assign(pen, { fillStyle: "#8b94a1", font, textAlign: "right", textBaseline: "middle" });
+    let lastY = -Infinity;
+    for (const [x, y, text] of [...this.places.labels].sort((one, other) => one[1] - other[1])) {
+      if (y !== lastY && (y - lastY) * pitch < 14) continue;
+      pen.fillText(text, left + x * pitch - Math.min(4, pitch / 3), Math.max(5, y * pitch));
+      lastY = y;
+    }
+  }
+}
