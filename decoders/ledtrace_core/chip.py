@@ -140,6 +140,10 @@ class Chip:
         """The highest voltage that is surely low, and the lowest that is surely high."""
         return 0.3 * vdd, 0.7 * vdd
 
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        """The voltages that an input may be held at without harm."""
+        return -0.5, vdd + 0.5
+
     def meaning(self, register: int, value: int) -> str:
         """A register's value in words."""
         raise NotImplementedError
