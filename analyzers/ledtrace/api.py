@@ -1,8 +1,7 @@
 """One capture and its devices: the object behind every command."""
 
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,7 +9,8 @@ from typing import TYPE_CHECKING
 from ledtrace.analysis import traffic
 from ledtrace.analysis.total import Budget
 from ledtrace.buses.device import Bench, Device
-from ledtrace.capture import Capture, Channel, facts
+from ledtrace.buses.pins import Wiring
+from ledtrace.capture import Capture, facts
 from ledtrace.capture.axis import Axis, Time, exact_seconds
 from ledtrace.checks.board import Board, BoardChoice, choose_board
 from ledtrace.checks.checked import Checked
@@ -20,7 +20,7 @@ from ledtrace.results.findings import Finding
 from ledtrace.results.outcome import FAIL_ON, ExpectationResult, Outcome
 from ledtrace.results.table import Table
 from ledtrace.specs.grammar import fresh_device, fresh_devices
-from ledtrace.specs.wiring import wire
+from ledtrace.specs.hints import Hints
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import ERROR
@@ -144,24 +144,28 @@ def analyze(
     chips = fresh_devices(specs if chosen is None else _with_board(specs, chosen, file))
     limits = limits or Limits()
     window = [None if time is None else exact_seconds(time) for time in (from_time, to_time)]
-    wirings: list[dict[str, str]] = []
-
-    def select(channels: Sequence[Channel]) -> Iterable[str]:
-        wirings[:] = [_wire(chip, channels, file, chosen) for chip in chips]
-        return dict.fromkeys(name for wiring in wirings for name in wiring.values())
-
+    wiring = Wiring([Hints(chip, file, _declaring_file(chip, chosen)) for chip in chips])
     if isinstance(capture, Capture):
         if samplerate is not None:
             raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
-        _refuse_unread(capture, select(capture.channels))
+        wiring.select(capture.channels)
+        _refuse_unread(capture, wiring.certain())
+        wired = wiring.finish(capture)
     else:
         if samplerate is None and chosen is not None:
             samplerate = chosen.samplerate_hz
         rate_hz = samplerate if isinstance(samplerate, Fraction | None) else SAMPLERATE.parse(str(samplerate))
-        capture = read_capture(capture, select, samplerate_hz=rate_hz, limits=limits, progress=progress)
+        capture = read_capture(
+            capture, wiring.select, samplerate_hz=rate_hz, limits=limits, progress=progress
+        )
+        wired = wiring.finish(capture)
+        capture = _only(capture, {name for pins, _ in wired for name in pins.values()})
     axis = Axis(capture, *window)
     bench = Bench(axis, limits.chain)
-    return Analysis(axis, list(map(bench.connect, chips, wirings)), chosen)
+    devices = [bench.connect(chip, pins) for chip, (pins, _) in zip(chips, wired, strict=True)]
+    for device, (_, remarks) in zip(devices, wired, strict=True):
+        device.remarks[:0] = remarks
+    return Analysis(axis, devices, chosen)
 
 
 def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:
@@ -173,15 +177,15 @@ def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Ch
     return chips
 
 
-def _wire(chip: Chip, channels: Sequence[Channel], file: str, board: Board | None) -> dict[str, str]:
-    try:
-        return wire(chip, channels, file)
-    except SpecError as error:
-        if board is None or all(chip.given != own.given for own in board.devices):
-            raise
-        # A -c would set the board file aside, so the remedy is given in the file's terms.
-        message = re.sub(rf"-c {chip.id}:(\w+)=(.*)$", r'\1 = "\2"', str(error))
-        raise SpecError(f"{message} (device {chip.name} in {board.path})") from None
+def _declaring_file(chip: Chip, board: Board | None) -> str | None:
+    return board.path if board and any(chip.given == own.given for own in board.devices) else None
+
+
+def _only(capture: Capture, names: Collection[str]) -> Capture:
+    """Lets go of the lines that were read only to be searched."""
+    signals = {name: line for name, line in capture.signals.items() if name in names}
+    analog = {name: line for name, line in capture.analog.items() if name in names}
+    return replace(capture, signals=signals, analog=analog)
 
 
 def _refuse_unread(capture: Capture, names: Iterable[str]) -> None:

@@ -11,6 +11,11 @@ _ALIASES = {
     "scl": "i2c_scl i2c0_scl i2c1_scl i2c2_scl scl0 scl1 scl2",
     "sda": "i2c_sda i2c0_sda i2c1_sda i2c2_sda sda0 sda1 sda2",
 }
+# These count only where no signal has one of the names above: beside a LATCH, CS is another device's.
+_LAST_RESORTS = {
+    "data": "data_in",
+    "latch": "cs csn ncs ss nss ssel spi_cs spi_ss",
+}
 
 
 class Pin:
@@ -31,6 +36,7 @@ class Pin:
         self.optional = optional
         self.floats_to = floats_to
         self.names = tuple([label, key] + aliases.split() + _ALIASES.get(key, "").split())
+        self.last_resorts = tuple(_LAST_RESORTS.get(key, "").split())
 
 
 SCL = Pin("scl", "SCL", "Serial clock", floats_to=HIGH)

@@ -52,9 +52,6 @@ def test_real_shift_chains(name):
     capture, device = answer(name)
     [named] = suggest(capture)
     assert all(named.given[pin] == device.signal_names[pin] for pin in ("clk", "latch"))
-    if "max6921" in name:  # its data changes on both clock edges, so only its name tells it from BLANK
-        assert pins_found(capture) == []
-        return
     [(suggestion, pins)] = pins_found(capture)
     sure = {pin: signal for pin, signal in pins.items() if f"whether {pin} is" not in suggestion.reason}
     assert "clk" in sure

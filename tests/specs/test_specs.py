@@ -1,13 +1,11 @@
-"""Values as engineers type them, specs, and the matching of pins to signals."""
+"""Values as engineers type them, and specs."""
 
 from fractions import Fraction
 
 import pytest
 
 from ledtrace import SpecError
-from ledtrace.capture import Channel
-from ledtrace.specs.grammar import parse_spec
-from ledtrace.specs.wiring import wire
+from ledtrace.specs.grammar import fresh_devices, parse_spec
 from ledtrace_core.units import format_quantity, format_time, parse_integer, parse_quantity
 
 
@@ -51,45 +49,7 @@ def test_a_colon_splits_only_before_a_key():
     assert device.settings["rext"] == 6200
 
 
-def channels(*names):
-    return [Channel(name, name) for name in names]
-
-
-@pytest.mark.parametrize(
-    "names",
-    [
-        ("CLK", "SDI", "LE", "OE"),
-        ("tb.dut.sck", "tb.dut.Mosi", "tb.lat", "tb.oe_n"),
-        ("PB5/SCK", "PB3/MOSI", "STB", "#OE"),
-        ("Clock", "DIN", "RCLK", "nOE"),
-    ],
-)
-def test_pins_are_found_by_their_usual_names(names):
-    assert tuple(wire(parse_spec("mbi1009"), channels("unused", *names), "a.vcd").values()) == names
-
-
-def test_two_names_of_one_wire_are_no_clash():
-    declared = [Channel("tb.scl", "!"), Channel("tb.dut.scl", "!"), Channel("tb.sda", "#")]
-    assert wire(parse_spec("m1357"), declared, "a.vcd") == {"scl": "tb.scl", "sda": "tb.sda"}
-
-
-def test_a_pin_may_be_a_bit_of_a_vector_or_left_out():
-    declared = [Channel("avr.PORTB", "!", range(7, -1, -1)), *channels("OE")]
-    device = parse_spec("mbi1009:clk=PORTB[3]:data=portb[0]:latch=avr.PORTB[7]:oe=none")
-    assert list(wire(device, declared, "a.vcd").values()) == ["avr.PORTB[3]", "avr.PORTB[0]", "avr.PORTB[7]"]
-
-
-@pytest.mark.parametrize(
-    ("spec", "message"),
-    [
-        ("m1355", r"a.vcd: several signals fit pin clk: a.clk, b.clk. Name one: -c m1355:clk=a.clk"),
-        ("m1357", r"no signal for pin scl; it has a.clk, b.clk, PORT. Name one: -c m1357:scl=a.clk"),
-        ("m1357:scl=a.clock", r"no signal 'a.clock' for pin scl. Did you mean a.clk\?"),
-        ("m1357:scl=PORT", r"PORT has 4 bits. Name one: -c m1357:scl=PORT\[0\]"),
-        ("m1357:scl=PORT[4]", r"no bit 4 for pin scl: PORT has bits 0 to 3"),
-        ("m1357:scl=a.clk:sda=a.clk", r"pins scl and sda are both on a.clk"),
-    ],
-)
-def test_wiring_errors(spec, message):
-    with pytest.raises(SpecError, match=message):
-        wire(parse_spec(spec), [*channels("a.clk", "b.clk"), Channel("PORT", "p", range(4))], "a.vcd")
+def test_two_spellings_of_an_accented_name_are_one():
+    assert parse_spec("m1357:name=cafe\u0301").name == "caf\u00e9"
+    with pytest.raises(SpecError, match="2 devices are named"):
+        fresh_devices(["m1357:name=cafe\u0301", "m1357:name=caf\u00e9"])

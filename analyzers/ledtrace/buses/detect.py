@@ -1,16 +1,81 @@
-"""Works out from a capture's traffic, and then from its names, which devices it seems to hold."""
+"""Works out from a capture's traffic and names which devices it seems to hold, and where a given one is."""
 
-from ledtrace.buses.candidates import Suggestion, logic_lines, searchable
-from ledtrace.buses.i2c.detect import find_i2c
-from ledtrace.buses.shift.detect import find_shift_chains
+import importlib
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Protocol, cast
+
+from ledtrace.buses.candidates import (
+    Allowed,
+    Placement,
+    Sample,
+    Suggestion,
+    describe_spare,
+    doubts,
+    searched_names,
+    take_sample,
+)
 from ledtrace.capture import Capture
+from ledtrace.specs.wiring import usual_channels
+from ledtrace_core.chip import Chip
 
-__all__ = ["Suggestion", "logic_lines", "suggest"]
+__all__ = ["Suggestion", "foreign_lines", "place", "searched_names", "suggest"]
+
+# The hardest to mistake comes first. A line that one bus explains is not for the next.
+_BUSES = ("i2c", "pixel", "shift")
+
+
+class _Detector(Protocol):
+    """The `detect` module of a bus."""
+
+    def suggest(self, sample: Sample) -> list[Suggestion]:
+        """Only what is beyond reasonable doubt, since there may be no such bus."""
+
+    def place(self, sample: Sample, chip: Chip, allowed: Allowed) -> Iterable[Placement]:
+        """All that is plausible, faulty traffic included, since the user says that the chip is there."""
 
 
 def suggest(capture: Capture) -> list[Suggestion]:
-    """Empty if it cannot tell. The capture should hold all its one-bit and analog channels."""
-    sample = searchable(capture)
-    buses = find_i2c(sample)
-    taken = {name for bus in buses for name in bus.given.values()}
-    return buses + find_shift_chains(sample, [name for name in sample.signals if name not in taken])
+    """Empty if it cannot tell. The capture should hold all its `searched_names`."""
+    sample = take_sample(capture)
+    suggestions: list[Suggestion] = []
+    for bus in _BUSES:
+        suggestions += _detector(bus).suggest(sample.without(_lines_of(suggestions)))
+    return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
+
+
+def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Suggestion:
+    """Adds to its reason what is left in doubt."""
+    notes = [f"Cannot tell whether {doubt}." for doubt in doubts([suggestion.pins, *suggestion.rivals])]
+    notes += sample.describe_twins(suggestion.pins)
+    rivals = {name for given in suggestion.rivals for name in given.values()}
+    pins = suggestion.kind.pins
+    absent = [pin.key for pin in pins if pin.optional and not usual_channels(pin, sample.capture.channels)]
+    if spare := not sample.is_crowded and sample.could_be(absent, suggestion.pins, taken | rivals):
+        notes.append(describe_spare(spare))
+    return replace(suggestion, reason=" ".join([suggestion.reason, *notes]))
+
+
+def place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
+    """The placements that fit best. A pin for which `allowed` names no line may be on any spare one."""
+    named = {name for names in allowed.values() for name in names}
+    taken = foreign_lines(sample, _BUSES[: _BUSES.index(chip.bus)]) | named | set(sample.fixed)
+    spare = [name for name in sample.lines if name not in taken]
+    lines = {pin: [name for name in names or spare if name in sample.lines] for pin, names in allowed.items()}
+    return sample.best(_detector(chip.bus).place(sample, chip, lines))
+
+
+def foreign_lines(sample: Sample, buses: Collection[str] = _BUSES) -> set[str]:
+    """The lines that belong to a bus of one of these kinds."""
+    taken: set[str] = set()
+    for bus in buses:
+        taken |= _lines_of(_detector(bus).suggest(sample.without(taken)))
+    return taken
+
+
+def _lines_of(suggestions: Iterable[Suggestion]) -> set[str]:
+    return {name for suggestion in suggestions for name in suggestion.pins.values()}
+
+
+def _detector(bus: str) -> _Detector:
+    return cast(_Detector, importlib.import_module(f"{__package__}.{bus}.detect"))

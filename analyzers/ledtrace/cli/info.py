@@ -3,15 +3,13 @@ from fractions import Fraction
 import click
 
 from ledtrace.api import Limits
-from ledtrace.buses.detect import Suggestion, logic_lines, suggest
+from ledtrace.buses.candidates import Suggestion, logic_lines
 from ledtrace.capture import facts
 from ledtrace.checks.board import find_board
-from ledtrace.checks.syntax.places import source_name
-from ledtrace.cli.loading import one_source
+from ledtrace.cli.loading import Setup, one_source
 from ledtrace.cli.options import board_option, capture_argument, format_option, reading_options
-from ledtrace.cli.terminal import print_csv, print_json, print_lines, progress_bar, warn
+from ledtrace.cli.terminal import print_csv, print_json, print_lines, warn
 from ledtrace.outputs.info_text import info_lines
-from ledtrace.readers import read_capture
 from ledtrace.results.table import Table
 
 
@@ -30,11 +28,11 @@ def command(
     """List a capture's signals and resolution, and the -c spec that seems to fit."""
     source = one_source(files)
     board_file = find_board(files[0], board)
-    with progress_bar(source_name(source)) as progress:
-        capture = read_capture(source, samplerate_hz=samplerate_hz, limits=limits, progress=progress)
+    capture, suggestions = Setup((), None, None, samplerate_hz, limits).survey(source)
     for warning in capture.warnings:
         warn(f"{capture.name}: {warning}")
-    lines = logic_lines(capture)
+    declared = {channel.name for channel in capture.channels}
+    lines = {name: line for name, line in logic_lines(capture).items() if name in declared}
     signals = Table(
         {
             "name": list(lines),
@@ -43,9 +41,11 @@ def command(
         }
     )
     if format_name == "csv":
+        for note in capture.notes:
+            warn(f"{capture.name}: {note}")
         print_csv({"signals": signals}, None)
     elif format_name == "text":
-        print_lines(info_lines(capture, signals, suggest(capture), board_file))
+        print_lines(info_lines(capture, signals, suggestions, board_file))
     else:
         print_json(
             {
@@ -58,11 +58,12 @@ def command(
                 "vectors": [
                     {"name": each.name, "bits": len(each.bits)} for each in capture.channels if each.bits
                 ],
-                "suggestions": list(map(_suggestion, suggest(capture))),
+                "suggestions": list(map(_suggestion, suggestions)),
                 "board": None if board_file is None else str(board_file.path),
+                "notes": list(capture.notes),
             }
         )
 
 
-def _suggestion(suggestion: Suggestion) -> dict[str, str]:
-    return {"spec": suggestion.spec, "reason": suggestion.reason}
+def _suggestion(suggestion: Suggestion) -> dict[str, object]:
+    return {"spec": suggestion.spec, "reason": suggestion.reason, "alternatives": suggestion.alternatives}

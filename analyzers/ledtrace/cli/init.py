@@ -6,14 +6,11 @@ import click
 
 from ledtrace.api import Limits, analyze
 from ledtrace.atomic import write_text
-from ledtrace.buses.detect import suggest
 from ledtrace.checks.board import BOARD_NAME
-from ledtrace.checks.syntax.places import place_of, shortest, source_name
-from ledtrace.cli.loading import Setup, one_source
+from ledtrace.checks.syntax.places import place_of, shortest
+from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import capture_argument, chip_option, reading_options
-from ledtrace.cli.terminal import progress_bar
 from ledtrace.outputs.board_draft import draft_board
-from ledtrace.readers import read_capture
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import SpecError
 
@@ -44,12 +41,13 @@ def command(
     if output != "-" and os.path.lexists(output) and not force:
         raise SpecError(f"{output}: it exists already. Give --force to replace it, or -o - to see the draft.")
     reasons = [""] * len(specs)
+    setup = Setup(specs, None, None, samplerate_hz, limits)
     if specs:
-        analysis = Setup(specs, None, None, samplerate_hz, limits).analyze(source)
+        analysis = setup.analyze(source)
+        warn_of_setup(analysis)
     else:
-        with progress_bar(source_name(source)) as progress:
-            capture = read_capture(source, samplerate_hz=samplerate_hz, limits=limits, progress=progress)
-        if not (suggestions := suggest(capture)):
+        capture, suggestions = setup.survey(source)
+        if not suggestions:
             raise SpecError(f"{capture.name}: cannot tell which devices it holds. Name them with -c.")
         reasons = [suggestion.reason for suggestion in suggestions]
         analysis = analyze(capture, *(suggestion.spec for suggestion in suggestions), limits=limits)

@@ -28,7 +28,8 @@ def command(files: tuple[str, ...], output: str, fail_on: str, **setup: Any) -> 
 
     The exit code is 0 once the file is written, whatever the verdict.
     """
-    analysis, outcome = Setup(**setup).check(one_source(files), fail_on)
+    analysis = Setup(**setup).explore(one_source(files))
+    outcome = analysis.outcome(fail_on)
     write_report(analysis, outcome, output)
     verdict = coloured(outcome.verdict.upper(), outcome.verdict, bold=True)
     click.echo(f"{verdict}  {printable(outcome.file)}: {tally(outcome)}")

@@ -8,6 +8,7 @@ from ledtrace.checks.board import Board
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
 from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
+from ledtrace.specs.hints import MOST_CHOICES
 from ledtrace.specs.shell import quoted
 
 
@@ -16,6 +17,8 @@ def info_lines(
 ) -> Iterator[str]:
     yield heading(capture.name)
     yield facts.describe(capture)
+    for note in capture.notes:
+        yield from map(faint, wrapped(note, 0))
     yield ""
     rows = [(row["name"], f"{row['edges']:,}", "analog" * row["analog"]) for row in signals.rows()]
     rows += [
@@ -29,9 +32,12 @@ def info_lines(
     if board is not None:
         yield printable(f"Board file: {board.path}")
     if not suggestions:
-        yield "Cannot tell which device this is. Name it and its pins, as in -c i2c_timing:scl=NAME:sda=NAME."
+        yield "Cannot tell which device this is. Name it with -c: `ledtrace chips` lists the devices."
         return
     yield "Seems to fit:"
     for suggestion in suggestions:
         yield "  " + heading(f"-c {quoted(suggestion.spec)}")
         yield from map(faint, wrapped(suggestion.reason, 5))
+        yield from (
+            printable(f"     or -c {quoted(spec)}") for spec in suggestion.alternatives[:MOST_CHOICES]
+        )

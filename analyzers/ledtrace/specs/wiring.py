@@ -1,74 +1,128 @@
-"""Which of a capture's signals each pin of a device is on."""
+"""What a spec, the signals' names and a file's saved analyzers say about where a device's pins are."""
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from ledtrace.capture import Channel
+from ledtrace.specs.hints import Hints, listing
 from ledtrace_core.chip import Chip
-from ledtrace_core.errors import SpecError, suggestion
+from ledtrace_core.errors import suggestion
 from ledtrace_core.pins import Pin
 
 NOT_CONNECTED = "none"
-_MOST_LISTED = 16
 _VECTOR_BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]$")
 _ACTIVE_LOW_MARK = re.compile(r"^(?:[~!#\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|(?<=oe)[nb])$")
+# SPICE's V(scl), and the buffers that FPGA tools put on a port.
+_TOOL_MARK = re.compile(r"^v\((?=.*\)$)|\)$|_(?:i|o|io)buf$")
+
+Pins = dict[str, str]  # the signal on each pin
 
 
-def wire(chip: Chip, channels: Sequence[Channel], file: str) -> dict[str, str]:
-    """The signal for each pin that has one."""
-    try:
-        found = {
-            pin: _named(chip, pin, name, channels)
-            for pin, name in chip.signal_names.items()
-            if name.lower() != NOT_CONNECTED
-        }
-        _refuse_shared_wires(found)
-        taken = {channel.net for channel in found.values()}
-        free = [channel for channel in channels if channel.net not in taken]
-        for pin in chip.pins:
-            usual = [] if pin.key in chip.signal_names else usual_channels(pin, free)
-            if usual:
-                found[pin.key] = _only(chip, pin.key, usual)
-            elif pin.key not in found and not pin.optional:
-                raise SpecError(f"no signal for pin {pin.key}; {_offer(chip, pin.key, channels, free)}")
-    except SpecError as error:
-        raise SpecError(f"{file}: {error}") from None
-    return {pin.key: found[pin.key].name for pin in chip.pins if pin.key in found}
+@dataclass(frozen=True)
+class Clues:
+    """All that is known before a sample is read."""
+
+    settled: Pins
+    # The required pins that only the traffic can settle, and the signals that each may be on; none for any.
+    open: dict[str, list[str]]
+    named: Pins  # the open pins whose name one signal bears
+    saved: list[Pins]  # the open pins, as each saved analyzer that has them all places them
+
+
+def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
+    chip = hints.chip
+    found = {
+        pin: _named(hints, pin, name, channels)
+        for pin, name in chip.signal_names.items()
+        if name.lower() != NOT_CONNECTED
+    }
+    _refuse_shared_wires(hints, found)
+    taken = {channel.net for channel in found.values()}
+    free = [channel for channel in channels if channel.net not in taken]
+    by_name: dict[str, list[str]] = {}
+    for pin in chip.pins:
+        if pin.key in chip.signal_names:
+            if pin.key not in found and not pin.optional:
+                raise hints.error(f"{chip.id} cannot do without pin {pin.key}. Name its signal.")
+        elif not pin.optional:
+            by_name[pin.key] = _one_name_a_wire(usual_channels(pin, free))
+        elif usual := usual_channels(pin, free):
+            found[pin.key] = _only(hints, pin.key, usual)
+    settled = {pin: channel.name for pin, channel in found.items()}
+    named = {pin: names[0] for pin, names in by_name.items() if len(names) == 1}
+    saved = _saved_choices(chip, list(by_name), free)
+    if not saved or any(named.items() <= choice.items() for choice in saved):
+        open_pins = {pin: names for pin, names in by_name.items() if pin not in named}
+        agreeing = [choice for choice in saved if named.items() <= choice.items()]
+        return Clues(settled | named, open_pins, {}, [_part(choice, open_pins) for choice in agreeing])
+    # The names and the saved analyzers disagree, so neither settles anything.
+    open_pins = {
+        pin: names and [*names, *(choice[pin] for choice in saved)] for pin, names in by_name.items()
+    }
+    return Clues(settled, open_pins, named, saved)
 
 
 def usual_channels(pin: Pin, channels: Iterable[Channel]) -> list[Channel]:
     """The one-bit channels that bear the pin's datasheet name or an alias, in any case and scope."""
-    names = {name.lower() for name in pin.names}
-    found = [channel for channel in channels if channel.bits is None and _bare(channel.name) in names]
-    return _logic_first(found)
+    bare = [(bare_name(channel.name), channel) for channel in channels if channel.bits is None]
+    for names in ({name.lower() for name in pin.names}, pin.last_resorts):
+        if found := [channel for name, channel in bare if name in names]:
+            return [channel for channel in found if not channel.analog] or found
+    return []
 
 
-def _bare(name: str) -> str:
-    return _ACTIVE_LOW_MARK.sub("", re.split(r"[./:]", name.strip().lower())[-1])
+def bare_name(name: str) -> str:
+    """Without its scopes, what a tool wraps it in, and any mark of being active low."""
+    last = re.split(r"[./:|]", _TOOL_MARK.sub("", name.strip().lower()))[-1]
+    return _ACTIVE_LOW_MARK.sub("", last)
 
 
-def _logic_first(channels: list[Channel]) -> list[Channel]:
-    return [channel for channel in channels if not channel.analog] or channels
+def _one_name_a_wire(channels: Sequence[Channel]) -> list[str]:
+    names: dict[str, str] = {}
+    for channel in channels:
+        names.setdefault(channel.net, channel.name)
+    return list(names.values())
 
 
-def _named(chip: Chip, pin: str, name: str, channels: Sequence[Channel]) -> Channel:
+def _saved_choices(chip: Chip, pins: Sequence[str], channels: Sequence[Channel]) -> list[Pins]:
+    analyzers: dict[int, Pins] = {}
+    for channel in channels:
+        for number, key in channel.roles:
+            analyzers.setdefault(number, {}).setdefault(key, channel.name)
+    is_clocked = any(pin.key == "clk" for pin in chip.pins)
+    choices = [
+        _part(roles, pins)
+        for roles in analyzers.values()
+        if pins and roles.keys() >= set(pins) and (is_clocked or "clk" not in roles)
+    ]
+    return [choice for index, choice in enumerate(choices) if choice not in choices[:index]]
+
+
+def _part(whole: Pins, pins: Iterable[str]) -> Pins:
+    return {pin: whole[pin] for pin in pins}
+
+
+def _named(hints: Hints, pin: str, name: str, channels: Sequence[Channel]) -> Channel:
     if matches := _called(name, channels):
-        channel = _only(chip, pin, matches)
+        channel = _only(hints, pin, matches)
         if channel.bits is not None:
-            bit = f"{channel.name}[{channel.bits[0]}]"
-            raise SpecError(
-                f"{channel.name} has {len(channel.bits)} bits. Name one: -c {chip.id}:{pin}={bit}"
-            )
+            example = hints.naming({pin: f"{channel.name}[{channel.bits[0]}]"})
+            raise hints.error(f"{channel.name} has {len(channel.bits)} bits. Name one: {example}")
         return channel
     if (indexed := _VECTOR_BIT.match(name)) and (vectors := _called(indexed[1], channels)):
-        vector, number = _only(chip, pin, vectors), int(indexed[2])
+        vector, number = _only(hints, pin, vectors), int(indexed[2])
         if vector.bits is None or number not in vector.bits:
             has = "one bit" if vector.bits is None else f"bits {min(vector.bits)} to {max(vector.bits)}"
-            raise SpecError(f"no bit {number} for pin {pin}: {vector.name} has {has}.")
-        return Channel(f"{vector.name}[{number}]", f"{vector.net}[{number}]")
+            raise hints.error(f"no bit {number} for pin {pin}: {vector.name} has {has}.")
+        return bit_of(vector, number)
     names = [channel.name for channel in channels]
     hint = suggestion(name, names) or suggestion(name, [other.rpartition(".")[2] for other in names])
-    raise SpecError(f"no signal {name!r} for pin {pin}.{hint} The capture has {_listing(channels)}.")
+    raise hints.error(f"no signal {name!r} for pin {pin}.{hint} The capture has {listing(names)}.")
+
+
+def bit_of(vector: Channel, number: int) -> Channel:
+    return Channel(f"{vector.name}[{number}]", f"{vector.net}[{number}]")
 
 
 def _called(name: str, channels: Sequence[Channel]) -> list[Channel]:
@@ -87,30 +141,17 @@ def _called(name: str, channels: Sequence[Channel]) -> list[Channel]:
     return []
 
 
-def _only(chip: Chip, pin: str, matches: list[Channel]) -> Channel:
-    if len({channel.net for channel in matches}) > 1:
-        example = f"-c {chip.id}:{pin}={matches[0].name}"
-        raise SpecError(f"several signals fit pin {pin}: {_listing(matches)}. Name one: {example}")
+def _only(hints: Hints, pin: str, matches: list[Channel]) -> Channel:
+    names = _one_name_a_wire(matches)
+    if names[1:]:
+        examples = hints.naming(*({pin: name} for name in names))
+        raise hints.error(f"several signals fit pin {pin}: {listing(names)}. Name one: {examples}")
     return matches[0]
 
 
-def _refuse_shared_wires(found: dict[str, Channel]) -> None:
+def _refuse_shared_wires(hints: Hints, found: dict[str, Channel]) -> None:
     pins_by_net: dict[str, str] = {}
     for pin, channel in found.items():
         other = pins_by_net.setdefault(channel.net, pin)
         if other != pin and {other, pin} in ({"scl", "sda"}, {"clk", "data"}):
-            raise SpecError(f"pins {other} and {pin} are both on {channel.name}. Give each its own signal.")
-
-
-def _offer(chip: Chip, pin: str, channels: Sequence[Channel], free: Sequence[Channel]) -> str:
-    fitting = {channel.net for other in chip.pins for channel in usual_channels(other, free)}
-    spare = [channel for channel in free if channel.net not in fitting]
-    if not spare:
-        return f"it has only {_listing(channels)}. Capture that pin too."
-    return f"it has {_listing(channels)}. Name one: -c {chip.id}:{pin}={spare[0].name}"
-
-
-def _listing(channels: Sequence[Channel]) -> str:
-    names = ", ".join(channel.name for channel in channels[:_MOST_LISTED]) or "no signals"
-    more = len(channels) - _MOST_LISTED
-    return f"{names} and {more:,} more (see `ledtrace info`)" if more > 0 else names
+            raise hints.error(f"pins {other} and {pin} are both on {channel.name}. Give each its own signal.")

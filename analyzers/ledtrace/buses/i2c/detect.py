@@ -1,100 +1,149 @@
-"""Finds the pairs of lines that decode as I2C."""
+"""Finds the pairs of lines that decode as I2C, and the chips that their transfers are typical of."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import product
 
 import numpy as np
 
-from ledtrace.buses.candidates import Suggestion, together
+from ledtrace.buses.candidates import Allowed, Placement, Sample, Suggestion
+from ledtrace.buses.i2c.detect_evidence import Evidence, evidence
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
-from ledtrace.buses.i2c.replay import Recording, replay
-from ledtrace.capture import Capture
+from ledtrace.capture import Signal
 from ledtrace.capture.arrays import with_pull
-from ledtrace.capture.axis import Axis
+from ledtrace.specs.hints import listing
 from ledtrace.specs.registry import built_in_chips
+from ledtrace.specs.wiring import Pins
 from ledtrace_core.chips.i2c_timing import I2cTiming
 from ledtrace_core.i2c_chip import I2cChip
 from ledtrace_core.levels import HIGH
 from ledtrace_core.options import SPIKE
 from ledtrace_core.units import plural
 
-# Unrelated lines make a whole transfer one time in nine; a real bus, nearly always.
-_LEAST_WHOLE_SHARE = 0.6
+_MOST_WRITES_READ = 500
 _MOST_LISTED = 6
 
 
 @dataclass(frozen=True)
 class _Pair:
-    scl: str
-    sda: str
+    pins: Pins
     bus: I2cBus
-    whole: int
+    evidence: Evidence
 
 
-def find_i2c(sample: Capture) -> list[Suggestion]:
-    timebase = Axis(sample).timebase
+def suggest(sample: Sample) -> list[Suggestion]:
+    names = list(sample.lines)
+    pairs = [pair for pair in _pairs(sample, {"scl": names, "sda": names}) if _is_convincing(sample, pair)]
+    chosen: list[_Pair] = []
+    for pair in sorted(pairs, key=lambda pair: _rank(sample, pair), reverse=True):
+        if not any(_clash(pair, other) for other in chosen):
+            chosen.append(pair)
+    return [suggestion for pair in chosen for suggestion in _devices_on(pair)]
+
+
+def place(sample: Sample, chip: I2cChip, allowed: Allowed) -> list[Placement]:
+    """If a bus has the chip's address on it, no other will do, whatever its name."""
+    pairs = list(_pairs(sample, allowed))
+    buses = [pair for pair in pairs if _is_convincing(sample, pair)]
+    buses = [pair for pair in buses if pair.evidence == Evidence.STRONG] or buses
+    # A bus too faulty to convince still shows by the chip's own address.
+    own = [pair for pair in buses if _is_addressed(chip, pair.bus)] or [
+        pair for pair in pairs if not buses and chip.own_addresses() and _is_addressed(chip, pair.bus)
+    ]
+    return [Placement(pair.pins) for pair in own or buses]
+
+
+def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
+    timebase = sample.axis.timebase
     spike_ticks = timebase.ticks(SPIKE.parse(SPIKE.default)) if timebase else 0
-    lines = {name: with_pull(line, HIGH) for name, line in sample.signals.items()}
-    pairs = []
-    for scl, sda in permutations(lines, 2):
-        clock, data = together(lines[scl], lines[sda])
-        if clock.edge_count >= max(2 * CLOCKS_A_BYTE, data.edge_count // 2):
-            bus = I2cBus(clock, data, spike_ticks, sample.end_tick)
-            if whole := _whole_transfers(bus):
-                pairs.append(_Pair(scl, sda, bus, whole))
-    taken: set[str] = set()
-    suggestions = []
-    for pair in sorted(pairs, key=lambda pair: -pair.whole):
-        if taken.isdisjoint((pair.scl, pair.sda)):
-            taken.update((pair.scl, pair.sda))
-            suggestions += _devices_on(pair)
-    return suggestions
-
-
-def _whole_transfers(bus: I2cBus) -> int:
-    """0 unless whole transfers account for most conditions and most clocks."""
-    # A chip select beside a clock also looks like START and STOP, but carries only zeros.
-    if not bus.values.any():
-        return 0
-    whole = bus.complete & (bus.clock_counts % CLOCKS_A_BYTE == 1)
-    count = int(np.count_nonzero(whole))
-    if not count or count < _LEAST_WHOLE_SHARE * np.count_nonzero(bus.closed & (bus.clock_counts > 0)):
-        return 0
-    first, last = bus.starts[whole][0], bus.ends[whole][-1]
-    scl_edges = int(np.diff(np.searchsorted(bus.scl.ticks, [first, last]))[0])
-    explained = 2 * int(bus.clock_counts[whole].sum())
-    if explained < _LEAST_WHOLE_SHARE * scl_edges or (count < 3 and explained < bus.scl.edge_count / 4):
-        return 0
-    return count
-
-
-def _devices_on(pair: _Pair) -> list[Suggestion]:
-    pins = {"scl": pair.scl, "sda": pair.sda}
-    heard = np.unique(pair.bus.addresses[pair.bus.complete & (pair.bus.addresses >= 0)]).tolist()
-    suggestions = []
-    for kind in built_in_chips().values():
-        if issubclass(kind, I2cChip) and (
-            own := [each for each in heard if each in kind.addresses and _suits(kind(), pair.bus, each)]
+    for scl, sda in product(allowed["scl"], allowed["sda"]):
+        clock, data = (with_pull(line, HIGH) for line in sample.together(scl, sda))
+        if (
+            scl == sda
+            or data.edge_count < 3
+            or clock.edge_count < max(2 * CLOCKS_A_BYTE, data.edge_count // 2)
         ):
-            reason = f"I2C transfers to {_listing(own)}: this chip's address, though other chips use it too."
-            suggestions.append(Suggestion(kind.id, pins, reason))
-            heard = [address for address in heard if address not in kind.addresses]
-    if heard:
-        reason = f"{plural(pair.whole, 'whole I2C transfer')} on these lines, to {_listing(heard)}."
-        suggestions.append(Suggestion(I2cTiming.id, pins, reason))
-    return suggestions
+            continue
+        buses = [
+            I2cBus(clock, data, ticks, sample.end_of(scl, sda))
+            for ticks in _filters(clock, data, spike_ticks)
+        ]
+        pairs = [_Pair({"scl": scl, "sda": sda}, bus, evidence(bus, sample)) for bus in buses]
+        if (best := max(pairs, key=lambda pair: pair.evidence)).evidence:
+            yield best
 
 
-def _suits(chip: I2cChip, bus: I2cBus, address: int) -> bool:
-    """Its model takes writes from the traffic, and has no remark on at least one of its transfers."""
-    recording = Recording()
-    replay(bus, chip, address, recording, None)
-    remarked = np.searchsorted(bus.starts, [tick for tick, _ in recording.remarks], side="right") - 1
-    return (
-        bool(recording.writes) and len(np.setdiff1d(np.flatnonzero(bus.addresses == address), remarked)) > 0
+def _filters(clock: Signal, data: Signal, spike_ticks: int) -> list[int]:
+    """The usual spike filter, and one to suit the clock if that would drop more glitches, or fewer clocks."""
+    phases = np.diff(clock.ticks[1:])
+    suited = int(min(np.median(phases[::2]), np.median(phases[1::2]))) // 4
+    narrowest = min(phases.min(), np.diff(data.ticks[1:]).min())
+    differs = suited != spike_ticks and narrowest <= max(spike_ticks, suited)
+    return [spike_ticks, suited] if differs else [spike_ticks]
+
+
+def _is_convincing(sample: Sample, pair: _Pair) -> bool:
+    return pair.evidence == Evidence.STRONG or all(sample.naming(*each) > 0 for each in pair.pins.items())
+
+
+def _rank(sample: Sample, pair: _Pair) -> tuple[int, ...]:
+    return pair.evidence, *sample.rank(pair.pins, (int(np.count_nonzero(pair.bus.complete)),))
+
+
+def _clash(pair: _Pair, other: _Pair) -> bool:
+    """Two buses may share a clock and nothing else. Probes that see the same transfers are on one bus."""
+    shared = set(pair.pins.values()) & set(other.pins.values())
+    if shared and (pair.pins["scl"] != other.pins["scl"] or pair.evidence < Evidence.STRONG):
+        return True
+    slack = other.bus.rises[1] - other.bus.rises[0]
+    return len(pair.bus.starts) == len(other.bus.starts) and bool(
+        (np.abs(pair.bus.starts - other.bus.starts) < slack).all()
     )
 
 
-def _listing(addresses: list[int]) -> str:
-    listed = ", ".join(f"0x{address:02X}" for address in addresses[:_MOST_LISTED])
-    return listed + (" and others" if addresses[_MOST_LISTED:] else "")
+def _heard(bus: I2cBus) -> list[int]:
+    """The addresses that answer or, if none does, those that were tried."""
+    tried = (bus.addresses >= 0) & ~bus.ten_bit
+    answered = tried & (bus.address_acks == 1)
+    heard: list[int] = np.unique(bus.addresses[answered if answered.any() else tried]).tolist()
+    return heard
+
+
+def _is_addressed(chip: I2cChip, bus: I2cBus) -> bool:
+    tried = np.unique(bus.addresses[(bus.addresses >= 0) & ~bus.ten_bit]).tolist()
+    return any(chip.answers_to(address, False) for address in tried)
+
+
+def _devices_on(pair: _Pair) -> list[Suggestion]:
+    heard = _heard(pair.bus)
+    transfers = plural(len(pair.bus.transfers), "I2C transfer")
+    generic = Suggestion(I2cTiming.id, pair.pins, f"{transfers} on these lines{_to(heard, ',')}.")
+    suggestions = []
+    others = set(heard)
+    for kind in built_in_chips().values():
+        if issubclass(kind, I2cChip) and (
+            own := [each for each in heard if each in kind.addresses and _is_typical(kind(), pair.bus, each)]
+        ):
+            # Without `address`, the chip would be taken to be every device in its range.
+            strangers = set(heard).intersection(kind.addresses).difference(own)
+            for addresses in [[each] for each in own] if strangers else [own]:
+                given = pair.pins | ({"address": f"0x{addresses[0]:02X}"} if strangers else {})
+                reason = f"I2C transfers{_to(addresses)}: this chip's address, though other chips use it too."
+                suggestions.append(Suggestion(kind.id, given, reason, generic=generic))
+            others -= set(own)
+    return suggestions + [generic] * bool(others or not suggestions)
+
+
+def _is_typical(chip: I2cChip, bus: I2cBus, address: int) -> bool:
+    own = (bus.addresses == address) & ~bus.ten_bit & (bus.address_acks == 1) & (bus.byte_counts > 1)
+    votes = []
+    for row in np.flatnonzero(own & ~bus.reads)[:_MOST_WRITES_READ]:
+        data = bus.values[bus.first_byte[row] + 1 :][: bus.byte_counts[row] - 1].tolist()
+        votes.append(getattr(chip, "is_typical", bool)(data) if min(data) >= 0 else None)
+    return votes.count(True) > votes.count(False)
+
+
+def _to(addresses: list[int], before: str = "") -> str:
+    return (
+        f"{before} to {listing([f'0x{each:02X}' for each in addresses], _MOST_LISTED)}" if addresses else ""
+    )

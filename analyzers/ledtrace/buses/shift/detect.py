@@ -1,170 +1,109 @@
-"""Finds the clock, data and latch lines of shift chains."""
+"""Finds the clock, data and latch lines of shift chains, and the chips that their frames are typical of."""
 
-import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from ledtrace.buses.candidates import Suggestion, together
-from ledtrace.buses.shift.engine import ShiftBus
-from ledtrace.capture import Capture, Signal
-from ledtrace.capture.arrays import Indices, edges, edges_to, with_pull
-from ledtrace.capture.axis import Axis
-from ledtrace.specs.registry import built_in_chips
-from ledtrace.specs.wiring import usual_channels
-from ledtrace_core.chips.shift_chain import ShiftChain
-from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+from ledtrace.buses.candidates import ANSWER, Allowed, Placement, Sample, Suggestion
+from ledtrace.buses.shift.detect_chains import Chain, by_clock, chains_on, clocks
+from ledtrace.buses.shift.detect_chips import (
+    by_datasheet_names,
+    generic_chain,
+    has_latch,
+    shift_chips,
+    typical_chip,
+    unlatched_frames,
+)
+from ledtrace.buses.shift.detect_roles import SHORTEST_FRAME, Clock, Latch, Step
 from ledtrace_core.shift_chip import ShiftChip
 
-_SHORTEST_FRAME = 8
-_LEAST_REGULAR_SHARE = 0.6
-_LEAST_STEADY_SHARE = 0.9
+_BYTE = 8
+# Among a simulation's many signals, some three look like a chain for a while.
+_CLOCKS_IN_A_CROWD = 1000
 
 
-def find_shift_chains(sample: Capture, names: Sequence[str]) -> list[Suggestion]:
-    lines = {name: with_pull(sample.signals[name], UNKNOWN) for name in names}
-    suggestions = []
-    for found in list(_by_datasheet_names(lines)):
-        if all(name in lines for name in found.given.values()):
+def suggest(sample: Sample) -> list[Suggestion]:
+    whole, suggestions = sample, list(by_datasheet_names(sample))
+    sample = whole.without([name for named in suggestions for name in named.pins.values()])
+    taken: set[str] = set()
+    explained = [Clock(whole, named.pins["clk"]) for named in suggestions]
+    candidates = clocks(sample, list(sample.lines))
+    for clock in sorted(candidates, key=lambda clock: not sample.is_labelled("clk", clock.name)):
+        if clock.name in taken or any(map(clock.is_copy_of, explained)):
+            continue
+        if found := _on_clock(clock, [name for name in sample.lines if name not in taken]):
             suggestions.append(found)
-            lines = {name: line for name, line in lines.items() if name not in found.given.values()}
-    if not suggestions and (unnamed := _by_traffic(sample, lines)):
-        suggestions.append(unnamed)
+            explained.append(clock)
+            taken.update(given[pin] for given in (found.given, *found.rivals) for pin in found.pins)
     return suggestions
 
 
-def _shift_chips() -> list[type[ShiftChip]]:
-    return [kind for kind in built_in_chips().values() if issubclass(kind, ShiftChip) and kind.outputs]
+def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placement]:
+    def chains_of(clock: Clock) -> list[Chain]:
+        if "latch" not in allowed:
+            return chains_on(clock, allowed, None, chip.bits)
+        latches = [Latch(clock, name, chip.latch_level) for name in allowed["latch"] if name != clock.name]
+        return chains_on(clock, allowed, [latch for latch in latches if latch.is_plausible], chip.bits)
+
+    for chains in by_clock(clocks(sample, allowed["clk"], chip.clock_level), chains_of):
+        for chain in chains:
+            data = chain.data
+            least = Step.BETWEEN_FRAMES if sample.is_labelled("data", data.name) else Step.SELDOM_IN_STEP
+            is_sure = data.step >= least or data.name in sample.fixed
+            if chip.transparent and chain.latch and chain.latch.name not in sample.fixed:
+                # More likely it is the enable pin, and the latch is tied open.
+                is_sure &= not chain.latch.is_high_for_clocks
+            framed = chain.latch is None and bool(unlatched_frames(sample, type(chip), chain.pins))
+            yield Placement(chain.pins, (framed, *chain.fit(chip.bits)), is_sure)
 
 
-def _by_datasheet_names(lines: dict[str, Signal]) -> Iterator[Suggestion]:
-    """Of two chips with the same pin names, one that finds its codes valid comes first."""
-    by_label = {name.rpartition(".")[2].upper(): name for name in reversed(lines)}
-    fitting = []
-    for kind in _shift_chips():
-        labels = {pin.key: pin.label for pin in kind.pins if not pin.optional}
-        if by_label.keys() >= set(labels.values()):
-            pins = {key: by_label[label] for key, label in labels.items()}
-            fitting.append(
-                (_valid_share(kind(), {key: lines[name] for key, name in pins.items()}), kind, pins)
-            )
-    for _, kind, pins in sorted(fitting, key=lambda each: -each[0]):
-        alike = [other.id for _, other, same in fitting if same == pins and other is not kind]
-        reason = "The signals bear its datasheet's pin names" + (
-            f", as they do those of {', '.join(alike)}." if alike else "."
-        )
-        yield Suggestion(kind.id, pins, reason)
-
-
-def _valid_share(chip: ShiftChip, lines: dict[str, Signal]) -> float:
-    """Of the first frames' distinct words, those with defined codes only; a half if every code is defined."""
-    if type(chip).code_fault is ShiftChip.code_fault:
-        return 0.5
-    bus = ShiftBus(chip, lines)
-    words, known = bus.words(bus.frames[:100], np.arange(min(bus.chain, 100)))
-    telling = set(words[known].tolist()) - {0, (1 << chip.bits) - 1}
-    faulty = sum(
-        any(chip.code_fault(output, output.code(word)) for output in chip.outputs) for word in telling
-    )
-    return 1 - faulty / max(1, len(telling))
-
-
-def _by_traffic(sample: Capture, lines: dict[str, Signal]) -> Suggestion | None:
-    for clk in sorted(lines, key=lambda name: (not _named_as("clk", name, sample), -lines[name].edge_count)):
-        others = {name: line for name, line in lines.items() if name != clk}
-        if found := _with_latch(sample, clk, lines[clk], others) or _with_rests(
-            sample, clk, lines[clk], others
-        ):
-            return found
-    return None
-
-
-def _with_latch(sample: Capture, clk: str, clock: Signal, others: dict[str, Signal]) -> Suggestion | None:
-    lengths = {}
-    for name, line in others.items():
-        cut_clock, latch = together(clock, line)
-        clocks = np.searchsorted(edges_to(cut_clock, HIGH), edges_to(latch, HIGH), side="right")
-        if length := _usual_length(np.diff(clocks, prepend=0), cut_clock):
-            lengths[name] = length
-    # Lines that count the frames, such as a display's row address, are regular too, but slower.
-    latches = _named_first(
-        "latch", [name for name in lengths if lengths[name] == min(lengths.values())], sample
-    )
-    data = _data_lines(sample, clock, {name: line for name, line in others.items() if name not in lengths})
-    if not latches or not data:
+def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
+    sample = clock.sample
+    allowed = {"data": [name for name in names if sample.naming(ANSWER, name) <= 0]}
+    latches = [Latch(clock, name) for name in names if name != clock.name]
+    latched = _best(chains_on(clock, allowed, list(filter(_is_convincing, latches)), _BYTE))
+    unlatched = _best(chains_on(clock, allowed, None, _BYTE))
+    for kind in shift_chips():
+        # Rests between frames are common on any bus, so they count only where no line latches.
+        if not has_latch(kind) and not (latched and kind.latch_idle_s is not None):
+            frames = partial(unlatched_frames, sample, kind)
+            if fitting := [
+                each for each in unlatched if each.data.edge in (None, kind.edge) and frames(each.pins)
+            ]:
+                first, *rivals = (chain.pins for chain in fitting)
+                return Suggestion(kind.id, first, frames(first), rivals)
+    if not latched:
         return None
-    bits, (data_name, edge) = lengths[latches[0]], next(iter(data.items()))
-    given = {"clk": clk, "data": data_name, "latch": latches[0], "bits": str(bits)}
-    fitting = [
-        kind.id
-        for kind in _shift_chips()
-        if bits % kind.bits == 0 and kind().edge == edge and kind.latch_idle_s is None
-    ]
-    reason = f"A latch follows every {bits} clocks, read on the {edge} edge."
-    reason += f" That would suit {', '.join(fitting)}." if fitting else ""
-    reason += _rivals("latch", latches) + _rivals("data", list(data))
-    return Suggestion(ShiftChain.id, given | ({"edge": edge} if edge != ShiftChain.edge else {}), reason)
+    generic = generic_chain(latched)
+    return typical_chip(sample, latched, generic) or generic
 
 
-def _with_rests(sample: Capture, clk: str, clock: Signal, others: dict[str, Signal]) -> Suggestion | None:
-    timebase = Axis(sample).timebase
-    for kind in _shift_chips():
-        if kind.latch_idle_s is None or timebase is None:
-            continue
-        bus = ShiftBus(kind(), {"clk": clock, "data": clock}, math.ceil(kind.latch_idle_s / timebase.tick_s))
-        bits = _usual_length(bus.frame_clocks, clock)
-        if not bits or bits % kind.bits or len(bus.frames) < 2:
-            continue
-        if data := [
-            name for name, edge in _data_lines(sample, clock, others).items() if edge == bus.chip.edge
-        ]:
-            reason = f"Bursts of {bits} clocks with rests between them, and no latch line." + _rivals(
-                "data", data
-            )
-            return Suggestion(kind.id, {"clk": clk, "data": data[0]}, reason)
-    return None
+def _is_convincing(latch: Latch) -> bool:
+    if not latch.is_plausible or latch.usual_length < SHORTEST_FRAME:
+        return False
+    if latch.clock.sample.is_labelled("latch", latch.name):
+        return True
+    if latch.waits_for_pauses:
+        return latch.is_prompt and not latch.is_mostly_idle and (latch.has_whole(_BYTE) or latch.is_regular)
+    # With no pause to mark them, data that repeats looks the same, unless the pulse is as short as can be.
+    gaps = latch.clock.gaps_of(latch.clock.edges_of(latch.name))
+    return bool(np.mean(np.diff(gaps) <= 1) >= 0.45) and bool(np.mean(latch.clock.is_pause[gaps]) >= 0.45)
 
 
-def _usual_length(frame_clocks: Indices, clock: Signal) -> int:
-    """The length that frames with most of the clock's edges have, or 0."""
-    lengths, counts = np.unique(frame_clocks[frame_clocks >= _SHORTEST_FRAME], return_counts=True)
-    if not len(lengths):
-        return 0
-    usual = int(np.argmax(lengths * counts))
-    length, count = int(lengths[usual]), int(counts[usual])
-    is_usual = 2 * length * count >= _LEAST_REGULAR_SHARE * clock.edge_count
-    return length if is_usual and (count > 1 or (len(frame_clocks) == 1 and length % 8 == 0)) else 0
+def _best(chains: Sequence[Chain]) -> list[Chain]:
+    """Those whose data is beyond doubt, and that share the first place."""
+    if not chains:
+        return []
+    sample = chains[0].clock.sample
 
+    def is_sure(chain: Chain) -> bool:
+        labelled = [sample.is_labelled(*each) for each in chain.pins.items()]
+        if sample.is_crowded and sum(labelled) < 2 and len(chain.clock.ticks) < _CLOCKS_IN_A_CROWD:
+            return False
+        least = Step.SELDOM_IN_STEP if sample.is_labelled("data", chain.data.name) else Step.IN_STEP
+        return chain.data.step >= least or (chain.latch is not None and all(labelled))
 
-def _data_lines(sample: Capture, clock: Signal, others: dict[str, Signal]) -> dict[str, str]:
-    """The lines that change in step with the clock and in one phase of it, and the edge that reads each."""
-    found = {}
-    for name in _named_first("data", list(others), sample):
-        cut_clock, line = together(clock, others[name])
-        changes = edges(line)
-        next_edge = np.searchsorted(cut_clock.ticks, changes, side="right")
-        amid = (next_edge > 1) & (next_edge < len(cut_clock.ticks))
-        phases = np.diff(cut_clock.ticks)
-        # Between frames, data may change at any time.
-        amid[amid] = phases[next_edge[amid] - 1] <= 4 * np.median(phases[1:] if len(phases) > 1 else phases)
-        if not amid.any() or len(changes) > cut_clock.edge_count:
-            continue
-        low_share = float(np.mean(cut_clock.levels[next_edge[amid] - 1] == LOW))
-        if max(low_share, 1 - low_share) >= _LEAST_STEADY_SHARE:
-            found[name] = "rising" if low_share > 0.5 else "falling"
-        elif _named_as("data", name, sample):
-            found[name] = ShiftChain.edge
-    return found
-
-
-def _named_as(pin_key: str, name: str, sample: Capture) -> bool:
-    pin = next(pin for pin in ShiftChain.pins if pin.key == pin_key)
-    return any(channel.name == name for channel in usual_channels(pin, sample.channels))
-
-
-def _named_first(pin_key: str, names: list[str], sample: Capture) -> list[str]:
-    return sorted(names, key=lambda name: not _named_as(pin_key, name, sample))
-
-
-def _rivals(pin_key: str, names: list[str]) -> str:
-    return f" Cannot tell whether {pin_key} is {' or '.join(names)}." if names[1:] else ""
+    sure = list(filter(is_sure, chains))
+    best = [each.pins for each in sample.best(Placement(chain.pins, chain.fit(_BYTE)) for chain in sure)]
+    return [chain for chain in sure if chain.pins in best]

@@ -1,0 +1,131 @@
+"""Settles from the traffic the pins that the clues leave open, and says what it did."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ledtrace.buses import detect
+from ledtrace.buses.candidates import Sample, describe_spare, doubts, logic_lines, take_sample
+from ledtrace.capture import Capture
+from ledtrace.specs.hints import PINS_RULE, Hints, assignments, listing
+from ledtrace.specs.wiring import Clues, Pins
+from ledtrace_core.errors import SpecError
+from ledtrace_core.findings import NOTICE, Remark
+
+
+def search(
+    capture: Capture, devices: Sequence[Hints], clues: Sequence[Clues]
+) -> list[tuple[Pins, list[Remark]]]:
+    capture = replace(capture, signals=logic_lines(capture), analog={})
+    samples = [take_sample(capture, list(own.settled.values())) if own.open else None for own in clues]
+    found = [
+        _settle(capture, sample, hints, own) if sample else ({}, "")
+        for sample, hints, own in zip(samples, devices, clues, strict=True)
+    ]
+    wirings = [own.settled | pins for own, (pins, _) in zip(clues, found, strict=True)]
+    used = {name for wiring in wirings for name in wiring.values()}
+    results = []
+    for sample, hints, wiring, (pins, how) in zip(samples, devices, wirings, found, strict=True):
+        messages = [how] if how else []
+        if sample:
+            messages += _left_out(sample, hints, wiring, pins, used)
+        results.append(
+            (wiring, [Remark(PINS_RULE, NOTICE, text, kind=str(n)) for n, text in enumerate(messages)])
+        )
+    return results
+
+
+def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tuple[Pins, str]:
+    """The signal for each open pin, and a message that tells how it was chosen."""
+    required = [pin.key for pin in hints.chip.pins if not pin.optional]
+    allowed = {pin: clues.open[pin] if pin in clues.open else [clues.settled[pin]] for pin in required}
+    placements = detect.place(sample, hints.chip, _by_sampled_name(sample, allowed))
+    choices = [{pin: each.pins[pin] for pin in clues.open} for each in placements]
+    if len(choices) == 1 and placements[0].is_sure:
+        return choices[0], _chosen(sample, hints, clues, choices[0])
+    if not any(each.is_sure for each in placements):
+        if clues.named.keys() == clues.open.keys():
+            return clues.named, ""
+        if len(clues.saved) == 1:
+            saved = clues.saved[0]
+            return saved, (
+                f"Took {assignments(saved)} from the analyzer saved in the file, "
+                "though the traffic does not bear it out."
+            )
+    raise _refusal(capture, sample, hints, clues, choices)
+
+
+def _by_sampled_name(sample: Sample, allowed: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    """A line that is just like another is sampled under that one's name."""
+    sampled = {twin: name for name, twins in sample.twins.items() for twin in twins}
+    return {
+        pin: list(dict.fromkeys(name if name in sample.lines else sampled.get(name, name) for name in names))
+        for pin, names in allowed.items()
+    }
+
+
+def _chosen(sample: Sample, hints: Hints, clues: Clues, pins: Pins) -> str:
+    if pins in clues.saved:
+        message = f"Took {assignments(pins)} from the analyzer saved in the file; the traffic agrees."
+    else:
+        message = f"Found {assignments(pins)} from the traffic."
+        if clues.saved:
+            message += f" The analyzer saved in the file has {assignments(clues.saved[0])}, which fits worse."
+    return " ".join([message, *sample.describe_twins(pins), f"To skip the search, give {hints.naming(pins)}"])
+
+
+def _refusal(
+    capture: Capture, sample: Sample, hints: Hints, clues: Clues, choices: Sequence[Pins]
+) -> SpecError:
+    if choices[1:]:
+        doubt = ", or whether ".join(doubts(choices))
+        return hints.error(f"cannot tell whether {doubt}. Name one: {hints.naming(*choices)}")
+    if choices:
+        return hints.error(
+            f"the traffic does not prove {assignments(choices[0])}. "
+            f"If that is right, give {hints.naming(*choices)}"
+        )
+    for pin, names in clues.open.items():
+        if names[1:]:
+            examples = hints.naming(*({pin: name} for name in dict.fromkeys(names)))
+            return hints.error(f"several signals fit pin {pin}: {listing(names)}. Name one: {examples}")
+    pins = [pin for pin, names in clues.open.items() if not names]
+    names = [channel.name for channel in capture.channels]
+    problem = f"no signal for pin {pins[0]}; it has"
+    if sum(len(each.bits or "1") for each in capture.channels) < len(clues.settled) + len(clues.open):
+        return hints.error(f"{problem} only {listing(names)}. Capture that pin too.")
+    problem += f" {listing(names)}, and"
+    if elsewhere := _elsewhere(sample, hints, clues):
+        return hints.error(f"{problem} such traffic only on other lines. Try {hints.naming(*elsewhere)}")
+    spare = [
+        each.name for each in capture.channels if not each.bits and each.name not in clues.settled.values()
+    ]
+    spare = [name for name in spare if name in sample.lines] or spare
+    if len(spare) == len(clues.open) == 1:
+        only = hints.naming({pins[0]: spare[0]})
+        return hints.error(f"{problem} the traffic does not show it. If it is {spare[0]}, give {only}")
+    return hints.error(
+        f"{problem} the traffic does not show it. If it was captured, name it as {hints.pattern(pins)}; "
+        "`ledtrace info` tells what the signals seem to carry."
+    )
+
+
+def _elsewhere(sample: Sample, hints: Hints, clues: Clues) -> list[Pins]:
+    """Where the device would be if the signals' names belonged to something else."""
+    given = {pin: name for pin, name in clues.settled.items() if pin in hints.chip.signal_names}
+    allowed = {
+        pin.key: [given[pin.key]] if pin.key in given else [] for pin in hints.chip.pins if not pin.optional
+    }
+    found = detect.place(replace(sample, fixed=list(given.values())), hints.chip, allowed)
+    return [each.pins for each in found if each.is_sure]
+
+
+def _left_out(sample: Sample, hints: Hints, wiring: Pins, found: Pins, used: set[str]) -> Iterator[str]:
+    """An optional pin is never guessed. But it may change every current, so name the lines that may be it."""
+    chip = hints.chip
+    absent = [pin.key for pin in chip.pins if pin.key not in wiring and pin.key not in chip.signal_names]
+    if not sample.could_be(absent, wiring, used):
+        return
+    if spare := sample.could_be(absent, wiring, used | detect.foreign_lines(sample.without(used))):
+        name, (pin, *_) = next(iter(spare.items()))
+        example = hints.naming(found | {pin: name})
+        yield f"{describe_spare(spare)} That is never guessed. If {name} is {pin}, give {example}"

@@ -1,0 +1,166 @@
+"""Finds the lines that carry one-wire pixel data, and the chip whose word and timing suit each."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+
+import numpy as np
+
+from ledtrace.buses.candidates import Allowed, Placement, Sample, Suggestion
+from ledtrace.buses.pixel.pulses import Pulses
+from ledtrace.capture import Mask
+from ledtrace.specs.registry import built_in_chips
+from ledtrace_core.limits import FAIL
+from ledtrace_core.pixel_chip import PixelChip
+from ledtrace_core.timebase import Timebase
+from ledtrace_core.units import format_quantity, plural
+
+_BYTE = 8
+_RGB, _RGBW = PixelChip.bits, PixelChip.bits + _BYTE
+_MOST, _NEARLY_ALL = 0.6, 0.9
+# A strip that is being debugged may be out of its limits by this factor.
+_LEEWAY = 1.5
+
+
+@cache
+def _pixel_chips() -> list[type[PixelChip]]:
+    return [kind for kind in built_in_chips().values() if issubclass(kind, PixelChip)]
+
+
+def _in_any_edition(rule: str) -> list[float]:
+    editions = (edition for kind in _pixel_chips() for edition in kind.editions)
+    return [float(limit.seconds) for edition in editions for limit in edition.limits if limit.rule == rule]
+
+
+class _Train:
+    """A line's highs, taken as bits. Times are in seconds."""
+
+    def __init__(self, sample: Sample, name: str, timebase: Timebase) -> None:
+        self.name = name
+        self.pulses = Pulses(sample.lines[name], sample.end_of(name))
+        self._tick_s = float(timebase.tick_s)
+        self._resolution = float(timebase.resolution_s)
+        self.highs = (self.pulses.falls - self.pulses.rises) * self._tick_s
+        self.periods = np.diff(self.pulses.rises) * self._tick_s
+
+    @cached_property
+    def period(self) -> float:
+        return float(np.median(self.periods))
+
+    @cached_property
+    def _is_brief(self) -> Mask:
+        return np.asarray(self.highs <= _LEEWAY * max(_in_any_edition("t1h-max")) + self._resolution)
+
+    def steady_share(self, tolerance: float) -> float:
+        return float(
+            np.mean(np.abs(self.periods - self.period) <= tolerance * self.period + self._resolution)
+        )
+
+    @property
+    def keeps_time(self) -> bool:
+        if len(self.highs) < _RGB:
+            return False
+        least, most = min(_in_any_edition("period-min")), max(_in_any_edition("period-max"))
+        in_range = least <= self.period <= _LEEWAY * most
+        return in_range and self.steady_share(1 / 3) >= 0.8 and bool(self._is_brief.mean() >= _NEARLY_ALL)
+
+    @cached_property
+    def has_two_widths(self) -> bool:
+        """A clock has one. A few highs of either kind are needed, since a glitch is narrow too."""
+        is_bit = self._is_brief & (self.highs >= min(_in_any_edition("t0h-min")) - self._resolution)
+        widths = np.sort(self.highs[is_bit])
+        few = max(1, len(widths) // 2000)
+        return len(widths) >= few and bool(
+            widths[-few] - widths[few - 1] > max(1.5 * self._resolution, self.period / 6)
+        )
+
+    @property
+    def has_whole_frames(self) -> bool:
+        return max(self.share_of(_RGB), self.share_of(_RGBW)) >= _MOST / 2
+
+    @property
+    def is_all_zeros(self) -> bool:
+        return not self.has_two_widths and bool(self.highs.mean() < 0.4 * self.period)
+
+    @cached_property
+    def frames(self) -> list[range]:
+        """The bits of each frame, less the first and the last where there are others: they may be cut."""
+        resets = np.flatnonzero(self.periods >= min(_in_any_edition("reset"))) + 1
+        bounds = [0, *resets.tolist(), len(self.highs)]
+        frames = list(map(range, bounds, bounds[1:]))
+        return frames[1:-1] or frames
+
+    def share_of(self, bits: int) -> float:
+        lengths = np.array(list(map(len, self.frames)))
+        return float(lengths[lengths % bits == 0].sum() / lengths.sum())
+
+    @property
+    def word_bits(self) -> int:
+        """Where the frames' length allows both, neighbours are most alike when cut at the right width."""
+        rgb, rgbw = self.share_of(_RGB), self.share_of(_RGBW)
+        if min(rgb, rgbw) >= _MOST:
+            ones = self.highs > (np.percentile(self.highs, 0.1) + np.percentile(self.highs, 99.9)) / 2
+            frames = [ones[frame.start : frame.stop] for frame in self.frames[:100]]
+            frames = [frame for frame in frames if len(frame) > _RGBW] or [ones]
+            rgb, rgbw = (
+                float(np.mean([np.mean(frame[bits:] == frame[:-bits]) for frame in frames]))
+                for bits in (_RGB, _RGBW)
+            )
+            return _RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 2 else _RGB
+        return _RGBW if rgbw >= _MOST else _RGB
+
+    def is_relayed_from(self, other: "_Train") -> bool:
+        """A pixel's output repeats its input, less the first word of every frame."""
+        rises, earlier = self.pulses.rises, other.pulses.rises
+        rises = rises[rises <= earlier[-1]]
+        source = np.searchsorted(earlier, rises, side="right") - 1
+        follows = (source >= 0) & ((rises - earlier[source]) * self._tick_s < self.period / 2)
+        firsts = [frame.start for frame in other.frames]
+        return len(rises) > 0 and bool(follows.mean() >= _NEARLY_ALL) and not np.isin(firsts, source).any()
+
+
+def _trains(sample: Sample, names: Sequence[str]) -> list[_Train]:
+    timebase = sample.axis.timebase
+    if timebase is None:
+        return []
+    trains = [train for name in names if (train := _Train(sample, name, timebase)).keeps_time]
+    return [train for train in trains if not any(map(train.is_relayed_from, trains))]
+
+
+def suggest(sample: Sample) -> list[Suggestion]:
+    trains = _trains(sample, list(sample.lines))
+    return [_suggestion(sample, train) for train in trains if _is_convincing(train, len(sample.lines) == 1)]
+
+
+def _is_convincing(train: _Train, is_alone: bool) -> bool:
+    if not train.has_two_widths:
+        # A dark strip's line is bursts of equal pulses, as is the clock beside another line's data.
+        return is_alone and train.is_all_zeros and train.has_whole_frames and train.frames[0].start > 0
+    # A window too short for a whole frame can still show the even pace that other codes lack.
+    return train.has_whole_frames or (train.frames[0].start == 0 and train.steady_share(0.15) >= _NEARLY_ALL)
+
+
+def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placement]:
+    if len(sample.lines) == 1:  # however badly it is timed
+        yield from (Placement({"data": name}) for name in allowed["data"])
+        return
+    for train in _trains(sample, allowed["data"]):
+        fit = train.has_two_widths, train.share_of(chip.bits) >= _MOST
+        yield Placement({"data": train.name}, fit, train.has_two_widths or train.is_all_zeros)
+
+
+def _suggestion(sample: Sample, train: _Train) -> Suggestion:
+    """The chip whose limits it breaks least; of equals, the one that is made only for this word."""
+    pins, bits = {"data": train.name}, train.word_bits
+    fitting = []
+    for kind in _pixel_chips():
+        order = next(option for option in kind.options if option.key == "order")
+        given = {} if bits == _RGB else {"order": order.default + "w"}
+        if given.get("order", order.default) in order.choices:
+            device = sample.connect(kind(given), pins)
+            broken = sum(device.judge(limit).verdict == FAIL for limit in device.chip.limits_in_force())
+            fitting.append((broken, len(order.choices), kind.id, given, len(device.positions)))
+    _, _, chip, given, chain = min(fitting, key=lambda each: each[:3])
+    rate = format_quantity(1 / train.period, "bit/s", 2)
+    pixels = plural(chain, "RGB pixel" if bits == _RGB else "RGBW pixel")
+    reason = f"One-wire data at {rate} for {pixels}. The wire shows neither the make nor the colours' order."
+    return Suggestion(chip, pins | given, reason)
