@@ -21,6 +21,7 @@ class Mean:
     def __init__(self, limit: Limit, count: int, runs: int, total_s: float, total_doubt_s: float) -> None:
         self.limit = limit
         self.count = count
+        self._runs = runs
         self.seconds = total_s / count
         self.doubt_s = total_doubt_s / count
         self._is_rate = limit.is_period and self.seconds > self.doubt_s
@@ -43,9 +44,9 @@ class Mean:
         return "estimated mean {} over {:,} intervals".format(format_duration(self.seconds), self.count)
 
     def as_proof(self) -> str:
-        """Of a run that breaks the limit."""
-        if not self._is_rate:
-            return "{:,} in a row average {}".format(self.count, self)
+        """Of intervals that break the limit together."""
+        if not self._is_rate or self._runs > 1:
+            return "{:,} of them average {}".format(self.count, self)
         bound = format_quantity(1 / self.limit.seconds, "Hz")
         side = "above" if self.limit.sign > 0 else "below"
         return "{:,} periods in a row run at {}, {} {}".format(self.count, self, side, bound)

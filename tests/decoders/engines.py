@@ -39,7 +39,8 @@ class Results(I2cObserver, ShiftObserver):
         self.runs.append((limit.rule, start, end, count))
 
     def undecided(self, doubts):
-        self.doubts.update({each.facts[0].rule: each.facts[1] for each in doubts})
+        for each in doubts:
+            self.doubts[each.facts[0].rule] += each.facts[1]
 
     def closed(self, segment):
         if segment.values:
@@ -107,7 +108,7 @@ def on_arrays(device):
         results.writes.append((row["tick"], row["position"], row["register"], row["value"]))
     for limit in device.chip.limits_in_force():
         for binding, found in device.reported_parts(limit):
-            if found.subticks == 1:  # voltages, which no decoder gets
+            if not found.blur:
                 broken, undecided = classify(binding, found, device.axis.timebase)
                 verdicts = np.where(broken, FAIL, np.where(undecided, UNDECIDED, PASS))
                 columns = (found.starts.tolist(), (found.starts + found.lengths).tolist(), verdicts.tolist())
@@ -165,8 +166,9 @@ def assert_engines_agree(device, counted=(), noticed=(), **options):
     assert got.frames == expected.frames
     assert got.writes == expected.writes
     judged = [each for each in expected.intervals if got.hears_passes or each[3] == FAIL]
-    assert sorted(got.intervals) == sorted(judged)
-    assert_runs_agree(device, got)
+    if not device.analog_pins:  # the decoders get no voltages
+        assert sorted(got.intervals) == sorted(judged)
+        assert_runs_agree(device, got)
     assert got.shared_findings(counted, noticed) == expected.shared_findings(counted, noticed)
     end_tick = device.axis.capture.end_tick
     assert got.currents(end_tick) == expected.currents(end_tick)

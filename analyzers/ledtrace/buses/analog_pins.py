@@ -1,57 +1,139 @@
-"""A pin that was captured as a voltage: its logic levels and its edges' slopes."""
+"""A pin that was captured as a voltage: its logic levels, where its edges lie, and their slopes."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ledtrace.capture import AnalogSignal, Signal
-from ledtrace.capture.analog import default_thresholds, digitize, own_levels, transitions
-from ledtrace.results.intervals import NO_INTERVALS, Intervals
+from ledtrace.buses.analog_levels import excess, shortfall
+from ledtrace.capture import AnalogSignal, Mask, Signal, Ticks
+from ledtrace.capture.analog import (
+    default_thresholds,
+    digitize,
+    edge_ticks,
+    own_levels,
+    thresholds_between,
+    transitions,
+)
+from ledtrace.capture.analog_crossings import Crossings, Noise, Passages
+from ledtrace.capture.analog_rests import Rests
+from ledtrace.capture.axis import Axis
+from ledtrace.results.intervals import NO_INTERVALS, Blur, Intervals
 from ledtrace_core.chip import Chip
-from ledtrace_core.findings import ERROR, WARNING, Remark
 
-SUBTICKS = 1000
-
-
-def logic_line(chip: Chip, name: str, analog: AnalogSignal, remarks: list[Remark]) -> Signal:
-    """Threshold the voltage. If it does not reach the chip's input levels, say so in `remarks`."""
-    low_V, high_V = own_levels(analog)
-    by_own_levels = digitize(analog, *default_thresholds(analog))
-    switches = by_own_levels.edge_count > 0
-    vdd = chip.settings.get("vdd")
-    inputs = None if vdd is None else chip.input_levels_V(float(vdd))
-    shortfall = None if inputs is None else _shortfall(low_V, high_V, switches, *inputs)
-    if shortfall:
-        remarks.append(_input_level(chip, name, shortfall))
-
-    threshold, hysteresis = chip.settings["threshold"], chip.settings["hysteresis"]
-    if threshold is not None or hysteresis is not None:
-        middle = (low_V + high_V) / 2 if threshold is None else float(threshold)
-        band = (high_V - low_V) / 5 if hysteresis is None else float(hysteresis)
-        return digitize(analog, middle - band / 2, middle + band / 2)
-    if inputs is not None and not shortfall and ("vdd" in chip.given or not switches):
-        return digitize(analog, *inputs)
-    return by_own_levels
+_SUBTICKS = 1000
+_PINS: "WeakValueDictionary[int, AnalogPin]" = WeakValueDictionary()
 
 
-def _shortfall(low_V: float, high_V: float, switches: bool, vil: float, vih: float) -> str:
-    if not switches and (high_V >= vih or low_V <= vil):
-        return ""
-    if high_V < vih:
-        return f"settles at {high_V:.2f} V and never reaches VIH, {vih:.2f} V"
-    return f"settles at {low_V:.2f} V and never reaches VIL, {vil:.2f} V" if low_V > vil else ""
+class AnalogPin:
+    """`remarks` says if the voltage does not suit the chip's inputs."""
+
+    def __init__(self, chip: Chip, name: str, axis: Axis) -> None:
+        self.axis = axis
+        self.analog = analog = axis.capture.analog[name]
+        low_V, high_V = own_levels(analog)
+        self.thresholds = own_thresholds = default_thresholds(analog)
+        self.line = digitize(analog, *own_thresholds)
+        self._rests = Rests(analog.volts, *own_thresholds)
+        switches = self.line.edge_count > 0
+        resting_V = np.append(self._rests.levels_V(), (low_V, high_V))
+        falls_short = shortfall(chip, name, low_V, high_V, switches)
+        self.remarks = [
+            remark for remark in (falls_short, excess(chip, name, resting_V.min(), resting_V.max())) if remark
+        ]
+
+        vdd, threshold, hysteresis = (chip.settings.get(key) for key in ("vdd", "threshold", "hysteresis"))
+        if threshold is not None or hysteresis is not None:
+            middle = (low_V + high_V) / 2 if threshold is None else float(threshold)
+            band = (high_V - low_V) / 5 if hysteresis is None else float(hysteresis)
+            self.thresholds = middle - band / 2, middle + band / 2
+        elif vdd is not None and not falls_short and ("vdd" in chip.given or not switches):
+            self.thresholds = chip.input_levels_V(float(vdd))
+        if self.thresholds != own_thresholds:
+            self.line = digitize(analog, *self.thresholds)
+        _PINS[id(self.line)] = self
+
+    @cached_property
+    def edges(self) -> tuple[Ticks, Ticks]:
+        """The ticks of the line's edges, and from each to its crossing, as `_offsets` gives it."""
+        analog, (low_V, high_V) = self.analog, self.thresholds
+        passages, middle_V = Passages(analog, low_V, high_V, self._noise), (low_V + high_V) / 2
+        ticks = edge_ticks(analog, passages.left, passages.reached, middle_V)
+        return ticks, _offsets(passages.crossings(middle_V), ticks, _subticks(self.axis))
+
+    def slopes(self, rising: bool) -> Intervals:
+        """From 30 % to 70 % of the line's own swing, or back."""
+        intervals, are_rises = self._slopes
+        return intervals.where(are_rises == rising)
+
+    @cached_property
+    def _slopes(self) -> tuple[Intervals, Mask]:
+        analog, subticks = self.analog, _subticks(self.axis)
+        if not self.line.edge_count or not self._rests.switches:
+            return NO_INTERVALS, np.empty(0, np.bool_)
+        low_V, high_V, doubt_V = self._rests.final_levels()
+        # Both thresholds move with the levels, and the same way, so each takes only half of their doubt.
+        found = transitions(
+            analog, *thresholds_between(low_V, high_V), noise=self._noise, doubt_V=doubt_V / 2
+        )
+        starts = found.start_ticks.astype(np.int64)
+        firsts, lasts = (_offsets(each, starts, subticks) for each in (found.starts, found.ends))
+        return _blurred(starts, 0, firsts, lasts, subticks), found.rising
+
+    @property
+    def _noise(self) -> Noise | None:
+        return self._rests.noise if self.axis.capture.samplerate_hz else None
 
 
-def _input_level(chip: Chip, name: str, shortfall: str) -> Remark:
-    message = f"{name} {shortfall} at vdd={float(chip.settings['vdd']):g}V. "
-    if "vdd" in chip.given:
-        return Remark("input-level", ERROR, message + "Add a level shifter, or check the pull-ups.")
-    return Remark("input-level", WARNING, message + "That supply is the default: give the real vdd.")
+def between_crossings(found: Intervals, pins: Sequence[AnalogPin | Signal], axis: Axis) -> Intervals:
+    """Intervals between the edges of these pins, measured anew from crossing to crossing."""
+    subticks = _subticks(axis)
+    firsts, lasts = (_edges_at(ticks, pins, axis) for ticks in (found.starts, found.starts + found.lengths))
+    return _blurred(found.starts, found.lengths * subticks, firsts, lasts, subticks)
+
+
+def _edges_at(ticks: Ticks, pins: Sequence[AnalogPin | Signal], axis: Axis) -> Ticks:
+    """The offsets of the edge on each tick. Where several lines have one, the doubt covers them all."""
+    timebase = axis.need_timebase()
+    sample = math.ceil(timebase.resolution_s / timebase.tick_s * _subticks(axis))
+    of_logic = np.array([[-sample // 2], [-sample], [0], [sample - sample // 2]])
+    offsets, taken = np.repeat(of_logic, len(ticks), axis=1), np.zeros(len(ticks), np.bool_)
+    for pin in pins:
+        edges = pin.ticks[1:] if isinstance(pin, Signal) else pin.edges[0]
+        if not len(edges):
+            continue
+        nearest = np.searchsorted(edges, ticks).clip(max=len(edges) - 1)
+        hits = np.flatnonzero(edges[nearest] == ticks)
+        own = of_logic if isinstance(pin, Signal) else pin.edges[1][:, nearest[hits]]
+        at, earliest, latest, _ = offsets[:, hits]
+        earliest, latest = np.minimum(earliest, own[1]), np.maximum(latest, own[2])
+        both = (at + own[0]) // 2, earliest, latest, latest - earliest
+        offsets[:, hits] = np.where(taken[hits], both, own)
+        taken[hits] = True
+    return offsets
+
+
+def _blurred(starts: Ticks, lengths: Ticks | int, firsts: Ticks, lasts: Ticks, subticks: int) -> Intervals:
+    first, first_earliest, first_latest, first_steady = firsts
+    last, last_earliest, last_latest, last_steady = lasts
+    shorter = np.column_stack((first_latest - first, last - last_earliest))
+    longer = np.column_stack((first - first_earliest, last_latest - last))
+    blur = Blur(first, shorter, longer, first_steady + last_steady)
+    return Intervals(starts, np.maximum(lengths + last - first, 0), subticks, blur)
+
+
+def _offsets(crossings: Crossings, ticks: Ticks, subticks: int) -> Ticks:
+    """Rows of subticks: from each tick to its crossing, the earliest and the latest; the steady doubt."""
+    places = np.array([crossings.at, crossings.earliest, crossings.latest]) - ticks
+    return np.asarray(np.rint(np.vstack((places, crossings.steady)) * subticks), np.int64)
+
+
+def _subticks(axis: Axis) -> int:
+    """Fewer where ticks are so fine that the capture's length would overflow."""
+    return max(1, min(_SUBTICKS, 2**61 // (axis.capture.end_tick + 1)))
 
 
 def slopes(analog: AnalogSignal, line: Signal, rising: bool) -> Intervals:
-    """From 30 % to 70 % of the line's own swing, or back."""
-    if not line.edge_count:
-        return NO_INTERVALS
-    low_V, high_V = own_levels(analog)
-    found = transitions(analog, low_V + 0.3 * (high_V - low_V), low_V + 0.7 * (high_V - low_V))
-    starts, ends = found.start_ticks[found.rising == rising], found.end_ticks[found.rising == rising]
-    return Intervals(starts.astype(np.int64), np.rint((ends - starts) * SUBTICKS).astype(np.int64), SUBTICKS)
+    return _PINS[id(line)].slopes(rising)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ledtrace.buses import ratings
 from ledtrace.capture import Mask, Signal, Ticks
@@ -22,6 +22,9 @@ from ledtrace_core.chip import Chip, Output
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import Remark
 from ledtrace_core.limits import Limit
+
+if TYPE_CHECKING:
+    from ledtrace.buses.analog_pins import AnalogPin
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class Device(ABC):
         self.wiring = wiring  # the signal on each pin
         self.axis = bench.axis
         self.remarks: list[Remark] = list(chip.remarks)  # findings that have no place in time
+        self.analog_pins: dict[str, AnalogPin] = {}  # those that were captured as voltages
         self.lines = {
             pin.key: with_pull(self._line(pin.key), pin.floats_to) for pin in chip.pins if pin.key in wiring
         }
@@ -61,9 +65,11 @@ class Device(ABC):
         capture, name = self.axis.capture, self.wiring[pin]
         if name in capture.signals:
             return capture.signals[name]
-        from ledtrace.buses.analog_pins import logic_line
+        from ledtrace.buses.analog_pins import AnalogPin
 
-        return logic_line(self.chip, name, capture.analog[name], self.remarks)
+        analog = self.analog_pins[pin] = AnalogPin(self.chip, name, self.axis)
+        self.remarks += analog.remarks
+        return analog.line
 
     # What it was sent. A device has those kinds that its bus and its chip know.
 
@@ -124,11 +130,22 @@ class Device(ABC):
         yield limit, self._measure(limit.measure)
 
     def reported_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """The parts, with those intervals that begin in the reported window."""
+        """The parts, with those intervals that begin in the reported window, as exactly as they are known."""
         if self.axis.timebase is None:
             return
         for binding, found in self.parts(limit):
-            yield binding, found.where(self.axis.in_window(found.starts) if self.axis.restricted else None)
+            found = found.where(self.axis.in_window(found.starts) if self.axis.restricted else None)
+            yield binding, self._between_crossings(binding, found)
+
+    def _between_crossings(self, limit: Limit, found: Intervals) -> Intervals:
+        pins = [pin for pin in self.chip.measures[limit.measure].pins if pin in self.lines]
+        if found.blur or not self.analog_pins.keys() & pins:
+            return found
+        from ledtrace.buses.analog_pins import between_crossings
+
+        return between_crossings(
+            found, [self.analog_pins.get(pin, self.lines[pin]) for pin in pins], self.axis
+        )
 
     def intervals(self, limit: Limit) -> Intervals:
         """All of a rule's reported intervals at once, whichever limit binds them."""

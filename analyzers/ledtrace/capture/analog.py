@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture import AnalogSignal, Mask, Signal
-from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+from ledtrace.capture import AnalogSignal, Mask, Signal, Ticks
+from ledtrace.capture.analog_crossings import Crossings, Floats, Noise, Passages, passages_of, zones_of
+from ledtrace.capture.analog_rests import Rests
+from ledtrace.capture.arrays import Indices
+from ledtrace_core.levels import UNKNOWN
 
 Volts = NDArray[np.float32]
-Indices = NDArray[np.intp]
 
-_BETWEEN = UNKNOWN
 _SMALLEST_SWING_V = 0.25  # below any logic family's, even through a 10x probe taken for a 1x one
 _IDLE_HIGH_FROM_V = 0.9
 _ENOUGH_SAMPLES = 500_000
@@ -19,11 +20,19 @@ _ENOUGH_SAMPLES = 500_000
 
 @dataclass(frozen=True)
 class Transitions:
-    """Each passage from one threshold to the other, with the crossings interpolated between samples."""
+    """Each passage from one threshold to the other."""
 
-    start_ticks: NDArray[np.float64]
-    end_ticks: NDArray[np.float64]
+    starts: Crossings
+    ends: Crossings
     rising: Mask
+
+    @property
+    def start_ticks(self) -> Floats:
+        return self.starts.at
+
+    @property
+    def end_ticks(self) -> Floats:
+        return self.ends.at
 
 
 def own_levels(analog: AnalogSignal) -> tuple[float, float]:
@@ -39,12 +48,22 @@ def default_thresholds(analog: AnalogSignal) -> tuple[float, float]:
     """30 % and 70 % of the line's own swing. For a line that never switches, both lie clear of its noise."""
     low_V, high_V = own_levels(analog)
     if low_V < high_V:
-        return low_V + 0.3 * (high_V - low_V), low_V + 0.7 * (high_V - low_V)
+        return thresholds_between(low_V, high_V)
     if high_V >= _IDLE_HIGH_FROM_V:
         below_V = min(float(analog.volts.min()), 0.7 * high_V)
         return below_V - 0.4 * high_V, below_V
     above_V = max(float(analog.volts.max()), _IDLE_HIGH_FROM_V)
     return above_V, above_V + _IDLE_HIGH_FROM_V
+
+
+def slope_thresholds(analog: AnalogSignal) -> tuple[float, float]:
+    """30 % and 70 % of the line's whole swing."""
+    rests = Rests(analog.volts, *default_thresholds(analog))
+    return thresholds_between(*(rests.final_levels()[:2] if rests.switches else own_levels(analog)))
+
+
+def thresholds_between(low_V: float, high_V: float) -> tuple[float, float]:
+    return low_V + 0.3 * (high_V - low_V), low_V + 0.7 * (high_V - low_V)
 
 
 def digitize(analog: AnalogSignal, low_V: float, high_V: float) -> Signal:
@@ -53,54 +72,42 @@ def digitize(analog: AnalogSignal, low_V: float, high_V: float) -> Signal:
     The edge is put where the line passes midway between them. At the thresholds themselves, a slow rise
     and a quick fall would shorten every high pulse.
     """
-    zones = _zones(analog.volts, low_V, high_V)
-    left, reached, rising = _passages(zones)
-    middle_V = (low_V + high_V) / 2
+    zones = zones_of(analog.volts, low_V, high_V)
+    left, reached, rising = passages_of(zones)
+    first = int(np.argmax(zones != UNKNOWN))
+    ticks = np.concatenate(
+        (analog.ticks[[0, first]], edge_ticks(analog, left, reached, (low_V + high_V) / 2))
+    )
+    return Signal.from_values(ticks, np.concatenate((zones[[0, first]], rising.view(np.uint8))))
+
+
+def edge_ticks(analog: AnalogSignal, left: Indices, reached: Indices, middle_V: float) -> Ticks:
+    """The first tick past the middle, in each passage."""
     # Noise may cross the middle several times. Counting the samples on each side averages those crossings.
     bounds = np.column_stack((left, reached)).ravel()
     above = np.add.reduceat(analog.volts > middle_V, bounds, dtype=np.intp)[::2]
+    rising = analog.volts[reached] > analog.volts[left]
     before = left + np.maximum(np.where(rising, reached - left - above, above), 1) - 1
     delays = np.ceil(_crossing_delays(analog, before, middle_V)).astype(np.int64)
-
-    first = int(np.argmax(zones != _BETWEEN))
-    ticks = np.concatenate((analog.ticks[[0, first]], analog.ticks[before] + np.maximum(delays, 1)))
-    levels = np.concatenate((zones[[0, first]], rising.view(np.uint8)))
-    return Signal.from_values(ticks, levels)
+    return np.asarray(analog.ticks[before] + np.maximum(delays, 1))
 
 
-def transitions(analog: AnalogSignal, low_V: float, high_V: float) -> Transitions:
+def transitions(
+    analog: AnalogSignal, low_V: float, high_V: float, *, noise: Noise | None = None, doubt_V: float = 0
+) -> Transitions:
     """From the last crossing of the threshold that the line leaves to the first of the one it reaches."""
-    left, reached, rising = _passages(_zones(analog.volts, low_V, high_V))
-    starts = analog.ticks[left] + _crossing_delays(analog, left, np.where(rising, low_V, high_V))
-    ends = analog.ticks[reached - 1] + _crossing_delays(analog, reached - 1, np.where(rising, high_V, low_V))
-    return Transitions(starts, ends, rising)
+    passages = Passages(analog, low_V, high_V, noise)
+    rising = passages.rising
+    starts = passages.crossings(np.where(rising, low_V, high_V), 1, doubt_V)
+    return Transitions(starts, passages.crossings(np.where(rising, high_V, low_V), 0, doubt_V), rising)
 
 
-def _zones(volts: Volts, low_V: float, high_V: float) -> NDArray[np.uint8]:
-    zones = np.full(len(volts), _BETWEEN, np.uint8)
-    zones[volts <= low_V] = LOW
-    zones[volts >= high_V] = HIGH
-    return zones
-
-
-def _passages(zones: NDArray[np.uint8]) -> tuple[Indices, Indices, Mask]:
-    """For each switch: the last sample at the old level, the first at the new, and whether that is high."""
-    bounds = np.concatenate(([0], np.flatnonzero(zones[1:] != zones[:-1]) + 1, [len(zones)]))
-    settled = np.flatnonzero(zones[bounds[:-1]] != _BETWEEN)
-    firsts, lasts = bounds[settled], bounds[settled + 1] - 1
-    is_high = zones[firsts] == HIGH
-    switches = np.flatnonzero(is_high[1:] != is_high[:-1])
-    return lasts[switches], firsts[switches + 1], is_high[switches + 1]
-
-
-def _crossing_delays(
-    analog: AnalogSignal, before: Indices, level_V: float | NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _crossing_delays(analog: AnalogSignal, before: Indices, level_V: float) -> Floats:
     """Ticks from each of these samples to where a straight line to the next sample meets the level."""
     from_V = analog.volts[before].astype(np.float64)
     step_V = analog.volts[before + 1] - from_V
     share = np.divide(level_V - from_V, step_V, out=np.ones_like(from_V), where=step_V != 0)
-    delays: NDArray[np.float64] = share.clip(0, 1) * (analog.ticks[before + 1] - analog.ticks[before])
+    delays: Floats = share.clip(0, 1) * (analog.ticks[before + 1] - analog.ticks[before])
     return delays
 
 

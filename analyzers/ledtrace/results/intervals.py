@@ -20,6 +20,7 @@ class Blur:
     offsets: Ticks  # from an interval's start tick to its first edge
     shorter: Ticks
     longer: Ticks
+    steady: Ticks  # the part of an interval's doubt that is not noise
 
     @property
     def doubts(self) -> Ticks:
@@ -27,11 +28,13 @@ class Blur:
         return np.asarray(np.maximum(self.shorter, self.longer))
 
     def __getitem__(self, chosen: Mask | Indices) -> "Blur":
-        return Blur(self.offsets[chosen], self.shorter[chosen], self.longer[chosen])
+        return Blur(self.offsets[chosen], self.shorter[chosen], self.longer[chosen], self.steady[chosen])
 
     @classmethod
     def joined(cls, parts: "list[Blur]") -> Self:
-        columns = zip(*((part.offsets, part.shorter, part.longer) for part in parts), strict=True)
+        columns = zip(
+            *((part.offsets, part.shorter, part.longer, part.steady) for part in parts), strict=True
+        )
         return cls(*map(np.concatenate, columns))
 
 

@@ -1,5 +1,6 @@
 """What the intervals of one limit tell together: runs that break it, and their mean near it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from ledtrace.capture import Mask, Ticks
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import Judge
+
+_NO_END = 2**61  # as an end's doubt: the carried run was judged with its own part
+_FEWEST_AVERAGED = 8
 
 
 @dataclass(frozen=True)
@@ -94,9 +98,6 @@ class RunFinder:
         self._open = replace(run_to(len(shorts) - 1), end_doubt=0)
 
 
-_NO_END = 2**61  # the carried run was judged with its own part
-
-
 def _doubts(intervals: Intervals, judge: Judge) -> tuple[Ticks, Ticks]:
     """How much better each start and each end could make a run than it was measured."""
     if intervals.blur is None:
@@ -111,12 +112,15 @@ class NearSums:
     def __init__(self) -> None:
         self.count = self.runs = self.total = 0
         self.doubt = 0.0
+        self.first_at = 0
+        self._squares = self._steady = 0.0
         self._end: int | None = None
         self._end_doubt = 0.0
 
     def add(self, near: Intervals, sample: float, has_runs: bool) -> None:
         opens = near.opens_run(self._end) if has_runs else np.ones(len(near), np.bool_)
         runs = int(np.count_nonzero(opens))
+        self.first_at = self.first_at if self.count else int(near.starts[0])
         self.count += len(near)
         self.runs += runs
         self.total += int(near.lengths.sum())
@@ -128,3 +132,13 @@ class NearSums:
         self.doubt += float(doubts[opens, 0].sum() + doubts[np.append(opens[1:], True), 1].sum())
         self.doubt -= 0 if opens[0] else self._end_doubt
         self._end_doubt = float(doubts[-1, 1])
+        self._squares += float(np.square(near.lengths, dtype=np.float64).sum())
+        self._steady += float(near.blur.steady.sum())
+
+    def doubt_through_noise(self) -> float:
+        """Of the total, where noise averages out: by the lengths' own scatter, wrong once in 10,000 times."""
+        if self.count < _FEWEST_AVERAGED or not self._steady:
+            return self.doubt
+        variance = max(0.0, self._squares - self.total**2 / self.count) / (self.count - 1)
+        students_t = 3.7 + 24 / self.count
+        return min(self.doubt, self._steady + students_t * math.sqrt(variance * self.count))

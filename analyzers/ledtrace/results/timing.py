@@ -8,7 +8,7 @@ from ledtrace.results.findings import Finding
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import FAIL, NOT_MEASURED, Judge, Limit
 from ledtrace_core.timebase import Timebase
-from ledtrace_core.units import format_duration, format_time, plural
+from ledtrace_core.units import format_duration, format_time
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Timing:
     first_at_s: float | None = None  # the first violation
     deciding_rate_hz: float | None = None
     advice: str = ""
-    runs: int = 0  # the violations that only a run of intervals proves; each run counts as one
+    runs: int = 0  # the violations that only several intervals together prove; a run counts as one
     mean_s: float | None = None  # of the worst such run, or else of the intervals near an undecided limit
     mean_doubt_s: float | None = None
     evidence: str = ""  # that mean in words
@@ -49,7 +49,10 @@ class Timing:
 
     def how_often(self) -> str:
         if self.runs and self.runs == self.violations:
-            return f"{plural(self.runs, 'such run')} among {self.count:,}"
+            runs = f"{self.runs:,} such runs, though " if self.runs > 1 else ""
+            return f"{runs}no single one of {self.count:,} proves it"
+        if not self.violations and not self.undecided:
+            return ""
         more = f", {self.undecided:,} undecided" if self.violations and self.undecided else ""
         return f"{self.violations or self.undecided:,} of {self.count:,}{more}"
 
@@ -67,7 +70,7 @@ class Timing:
 
     def _with_evidence(self, worst: str) -> tuple[str, str]:
         """A clock's rate says more than its worst period does."""
-        return (self.evidence, worst) if self.runs or "periods" in self.evidence else (worst, self.evidence)
+        return (self.evidence, worst) if "periods" in self.evidence else (worst, self.evidence)
 
 
 def judge_for(limit: Limit, intervals: Intervals, timebase: Timebase) -> Judge:

@@ -28,6 +28,7 @@ class _Tally:
     def __init__(self, limit: Limit, first: Intervals, timebase: Timebase, has_runs: bool) -> None:
         self.limit = limit
         self.has_runs = has_runs
+        self.is_blurred = first.blur is not None
         self.timebase = timebase
         self.judge = judge_for(limit, first, timebase)
         self.unit_s = timebase.tick_s / first.subticks
@@ -58,18 +59,28 @@ class _Tally:
         self._undecided += int(np.count_nonzero(undecided))
         if self.has_runs and undecided.any():
             self.runs.add(found.where(undecided), judge)
-        if not self.violations:  # else no mean is given
+        if not self.broken.count and not self.runs.count:  # else their mean adds nothing
             reach = 3 * found.blur.doubts.sum(axis=1) if found.blur else 0
             if len(near := found.where(scores < judge.near_below + reach)):
                 self._near.add(near, sample, self.has_runs)
 
     @property
     def violations(self) -> int:
-        return self.broken.count + self.runs.count
+        return self.broken.count + self.joint_violations
+
+    @property
+    def joint_violations(self) -> int:
+        """Those that only several intervals prove: each run, or else the mean of noisy ones."""
+        if self.broken.count or self.runs.count or not self._undecided or not self.is_blurred:
+            return self.runs.count
+        mean, limit = self.near_mean(), self.limit
+        return int(
+            limit.sign * (float(limit.seconds) - mean.seconds) > mean.doubt_s and not limit.is_tentative
+        )
 
     @property
     def undecided(self) -> int:
-        return self._undecided - self.runs.count
+        return self._undecided - self.joint_violations
 
     @property
     def verdict(self) -> str:
@@ -85,7 +96,8 @@ class _Tally:
 
     @property
     def first_at(self) -> int:
-        return min(tick for tick in (self._first_broken, self.runs.first_at) if tick is not None)
+        ticks = [tick for tick in (self._first_broken, self.runs.first_at) if tick is not None]
+        return min(ticks, default=self._near.first_at)
 
     def standing(self) -> tuple[int, bool, Fraction]:
         """Least for the gravest: by verdict, by severity, then by the share of the limit that is to spare."""
@@ -94,12 +106,14 @@ class _Tally:
 
     def near_mean(self) -> Mean:
         near, unit_s = self._near, float(self.unit_s)
-        return Mean(self.limit, near.count, near.runs, near.total * unit_s, near.doubt * unit_s)
+        return Mean(
+            self.limit, near.count, near.runs, near.total * unit_s, near.doubt_through_noise() * unit_s
+        )
 
-    def run_mean(self) -> Mean | None:
+    def proving_mean(self) -> Mean | None:
         run, step_s = self.runs.deepest, self.unit_s / self.judge.scale
         if run is None:
-            return None
+            return self.near_mean() if self.joint_violations else None
         total_s = self.limit.sign * (run.count * self.judge.goal - run.short) * step_s
         doubt_s = (run.start_doubt + run.end_doubt) * step_s
         return Mean(self.limit, run.count, 1, float(total_s), float(doubt_s))
@@ -163,10 +177,10 @@ class RuleTally:
         row = replace(
             row,
             violations=sum(each.violations for each in alike),
-            runs=sum(each.runs.count for each in alike),
+            runs=sum(each.joint_violations for each in alike),
             first_at_s=self.axis.time_s(min(each.first_at for each in alike)),
         )
-        if mean := shown.run_mean():
+        if mean := shown.proving_mean():
             row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=mean.as_proof())
         advice = [
             one_stretch(Places.pooled([each.broken for each in alike]), self._places.ticks, self.axis),
