@@ -10,7 +10,7 @@ from ledtrace_core.errors import CaptureError
 from readers import writers
 from readers.reading import assert_sound, busy_capture
 
-TARGETS = ("vcd", "table", "gzip", "saleae", "zip", "sr", "dsl", "sal")
+TARGETS = ("vcd", "table", "buses", "ols", "gzip", "saleae", "zip", "sr", "dsl", "sal")
 
 # A session is mutated unzipped, so that changes get past its checksums.
 _SESSIONS = ("sr", "dsl", "sal")
@@ -29,7 +29,21 @@ _RICH_TABLES = [
     b"Record Length,3,,-2e-6,0.5,\nSource,CH2,,0,-0.25,\n,,,2e-6,3,\n",
     b"; libsigrok\n; Channels (2/8): a, b\n; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,1\n",
     b"timestamp a\n1767225599.5 1\n1767225600.25 0\n",
+    b"#timebase=4(ps)\n,#voltbase=1000(uV)\n#size=3\n1e-6,3320.0\n2e-6,0.0\n3e-6,40.0\n",
+    b"#,Time(ms),CH1(mV)\n0,0.2,5.0\n1,0.1,9.0\n2,0.0,5.0\n",
+    b"time\tV(a)\n0\t0.5\n1e-17\t0.5\n1e-9\t3\n9e-8\t3\n",
+    b"time,a,v\n0,1,2.5\n1e-6,0,2.5\n9e-6,1,2.5\n1e-5,1,2.5\n",
 ]
+_BUS_TABLES = [
+    b"Sample in Buffer,Sample in Window,a[7:0],b[1:5]\nRadix - UNSIGNED,UNSIGNED,HEX,SIGNED\n"
+    b"0,0,0a,-3\n1,1,x,9\n2,0,ff,0\n",
+    b"Groups:\nb[1..0] =, p, q,  binary\nData:\ntime unit: ns, b[1..0], \n0, XX, \n20, 01, \n40, 10, \n",
+    b"Time(s),D7-D0,D15-D8,t0 = 0s, tInc = 1e-09,\n0,0x01,1.6E+01,,\n1e-9,0x80,0,,\n2e-9,0x81,2,,\n",
+]
+_OLS = b";Rate: 1000\n;Channels: 8\n;EnabledChannels: 255\n;AbsoluteLength: 40\n00000003@0\n000000a1@31\n"
+_MARKED_VCD = b"""$timescale 1 ps $end $var reg 1 ! _TRIGGER $end $var real 64 " v $end $enddefinitions $end
+#0 X! r0 " #500 $comment Sample -2 (Start) $end 1! #1500 r3.3 " #2500
+"""
 _ANALOG_SR = (
     b"version\n2|metadata\n[device 1]\nsamplerate=1 MHz\nanalog1=v\n|analog-1-1-1\n\0\0\0\0\0\0\x80\x40"
 )
@@ -49,7 +63,9 @@ def seeds(target, folder):
         digital = [(path / "clk.bin").read_bytes() for path in written("saleae-binary-0", "saleae-binary-1")]
         return [*digital, struct.pack("<8siidQQQ3f", b"<SALEAE>", 0, 1, 0.25, 40, 4, 3, 0.5, 3.5, 0.5)]
     forms, rich = {
-        "vcd": (["vcd"], [_RICH_VCD]),
+        "vcd": (["vcd"], [_RICH_VCD, _MARKED_VCD]),
+        "buses": ([], _BUS_TABLES),
+        "ols": ([], [_OLS]),
         "table": (["saleae-csv", "saleae-iso-csv", "dsview-csv"], _RICH_TABLES),
         "gzip": (["vcd.gz"], []),
         "zip": (["sr-2"], []),

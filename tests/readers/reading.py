@@ -16,6 +16,10 @@ def read_text(folder, text, *args, **options):
     return read_capture(path, *args, **options)
 
 
+def lines(table):
+    return table.replace("|", "\n") + "\n"
+
+
 def only(*names):
     return lambda channels: names
 

@@ -6,13 +6,12 @@ from fractions import Fraction
 
 import pytest
 
-from ledtrace.readers import group_sources, is_capture, read_capture
+from ledtrace.readers import is_capture, read_capture
 from ledtrace_core.errors import CaptureError, SpecError
 from readers.reading import assert_sound, busy_capture, only, traces
 from readers.writers import (
     WITHOUT_RATE,
     WRITERS,
-    write_saleae_binary,
     write_saleae_csv,
     write_sr,
     write_vcd,
@@ -125,15 +124,6 @@ def test_other_zips_are_no_captures_but_a_cut_session_is(tmp_path):
     session = write_sr(busy_capture(), tmp_path)
     session.write_bytes(session.read_bytes()[:200])
     assert (is_capture(book), is_capture(session), is_capture(tmp_path)) == (False, True, False)
-
-
-def test_loose_saleae_files_of_one_folder_are_grouped(tmp_path):
-    first, second = (sorted(write_saleae_binary(busy_capture(), tmp_path, v).iterdir()) for v in (0, 1))
-    vcd = write_vcd(busy_capture(), first[0].parent)
-    assert group_sources([first[0], vcd, *second, first[1], vcd]) == [first, vcd, second, vcd]
-    assert traces(read_capture(first)) == traces(busy_capture())
-    with pytest.raises(CaptureError, match=r"capture\.vcd: is not a Saleae binary export"):
-        read_capture([first[0], vcd])
 
 
 def test_a_misspelt_signal_gets_its_near_match(tmp_path):

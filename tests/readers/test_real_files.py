@@ -55,6 +55,13 @@ def test_every_bit_of_every_vcd_equals_vcdvcd(name):
     }
     assert one_bit <= {code for code, _ in asked.values()}
     for name, (code, place) in asked.items():
+        if name in capture.analog:
+            line, changes = capture.analog[name], dict(oracle.data[code].tv)
+            volts = line.volts[np.searchsorted(line.ticks, list(changes))]
+            assert volts == pytest.approx(np.array(list(map(float, changes.values()))).astype(np.float32)), (
+                name
+            )
+            continue
         expected = {capture.start_tick: 2}
         for time, value in oracle.data[code].tv:
             padded = value.lower().rjust(place + 1, "0" if value[0] == "1" else value[0].lower())

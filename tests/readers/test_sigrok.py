@@ -43,6 +43,7 @@ def test_sr_metadata_as_it_really_comes(tmp_path):
     capture = read_capture(zipped(tmp_path / "a.sr", members, zipfile.ZIP_STORED))
     assert traces(capture) == {"SCL": "1@0 0@1 1@2", "SCL#2": "0@0 1@1"}
     assert (capture.samplerate_hz, capture.end_tick) == (2_400_000, 2)
+    assert capture.notes == ("left out (no samples): beyond the unit",)
 
 
 def test_the_option_sets_the_time_base_of_an_sr(tmp_path):

@@ -1,13 +1,15 @@
 """Turn a capture file of any known format into a Capture. A format's reader is imported when it is needed."""
 
 import os
+from dataclasses import replace
 from fractions import Fraction
 
 from ledtrace.capture import Capture
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import CaptureError
 
-from .formats import Source, export_folder, group_sources, is_capture, read_paths
+from .formats import Source, group_sources, is_capture, read_paths
+from .grouping import export_folder
 from .shared.problems import Unreadable
 from .shared.request import Progress, ReadLimits, Request, Select
 
@@ -34,7 +36,7 @@ def read_capture(
     progress: Progress | None = None,
     snap: bool = True,
 ) -> Capture:
-    """Read a file, a Saleae export (its folder or its files), `-` for standard input, or a `vcdvcd.VCDVCD`.
+    """Read a file, the files or the folder of one capture, `-` for standard input, or a `vcdvcd.VCDVCD`.
 
     `select` is shown the declared channels and returns the names to keep, `name[3]` for one bit of a vector;
     without it, every one-bit and analog channel is kept. `progress` gets bytes done and bytes in all.
@@ -50,8 +52,10 @@ def read_capture(
         if paths is None:
             from .vcd.parsed import read_parsed_vcd
 
-            return read_parsed_vcd(source, request)
-        return read_paths(paths, request)
+            capture = read_parsed_vcd(source, request)
+        else:
+            capture = read_paths(paths, request)
+        return replace(capture, warnings=tuple(request.warnings), notes=tuple(request.notes))
     except Unreadable as problem:
         cause = str(problem)
     except OSError as error:

@@ -27,7 +27,8 @@ def read_dsview(archive: Archive, request: Request) -> Capture:
         Channel(name, f"L-{number}/", roles=roles.get(number, ()))
         for number, name in zip(probes, names, strict=True)
     ]
-    blocks = {pick.name: archive.numbered(pick.channel.net, first=0) for pick in request.choose(channels)}
+    samples, stored = _saved_part(archive, header, channels, samples, request)
+    blocks = {pick.name: stored[pick.name] for pick in request.choose(channels)}
     total = archive.total_size([block for own in blocks.values() for block in own])
 
     edges = EdgeCollector(blocks, request.limits)
@@ -60,6 +61,26 @@ def _logic_header(archive: Archive) -> dict[str, str]:
     if header.get("device mode", "0") != "0":
         raise Unreadable(f"is a DSView oscilloscope or data logger session. {_EXPORT}")
     return header
+
+
+def _saved_part(
+    archive: Archive, header: dict[str, str], channels: list[Channel], samples: int, request: Request
+) -> tuple[int, dict[str, list[str]]]:
+    """The number of samples, and each channel's blocks.
+
+    For a range between cursors DSView states the range's blocks, but the whole capture's samples. If the
+    range ends in the first block, the later ones are stored as well, though they do not follow on.
+    """
+    request.limits.check("signals", len(channels))
+    blocks = {channel.name: archive.numbered(channel.net, first=0) for channel in channels}
+    count = whole_number(header, "total blocks") if "total blocks" in header else 0
+    if not count or any(len(own) < count for own in blocks.values()):
+        return samples, blocks
+    held = {8 * archive.total_size(own[:count]) for own in blocks.values()}
+    if len(held) > 1 or not 0 < min(held) < samples - 7:
+        return samples, blocks
+    request.note(f"{min(held):,} of the capture's {samples:,} samples were saved; times count from the first")
+    return min(held), {name: own[:count] for name, own in blocks.items()}
 
 
 def _roles(archive: Archive) -> dict[int, Roles]:

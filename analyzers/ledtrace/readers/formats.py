@@ -3,26 +3,26 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias, Union
 
 from ledtrace.capture import Capture
 
+from .foreign import LFS_POINTER, foreign_archive, foreign_file
+from .grouping import SALEAE_MAGIC, FilePath, group_files, group_in, is_saleae_file, read_group
 from .shared.problems import KNOWN_FORMATS, Unreadable
 from .shared.request import ReadLimits, Request
 from .shared.text import HEAD_BYTES, TextStream, is_binary
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from vcdvcd import VCDVCD
 
-Source: TypeAlias = Union[str, os.PathLike[str], "Sequence[str | os.PathLike[str]]", "VCDVCD"]
+Source: TypeAlias = Union[FilePath, Sequence[FilePath], "VCDVCD"]
 
 _MAGIC = {
     "zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
-    "saleae": re.compile(rb"<SALEAE>"),
+    "saleae": re.compile(SALEAE_MAGIC),
     "GHW": re.compile(rb"GHDLwave\n"),
     # A header block of 329 bytes, or a wrapper block with two lengths and then gzip data.
     "FST": re.compile(rb"\x00\x00{6}\x01\x49|\xfe.{16}\x1f\x8b", re.DOTALL),
@@ -30,6 +30,8 @@ _MAGIC = {
 _VCD_KEYWORD = re.compile(
     rb"^\s{0,80}\$(date|version|comment|timescale|scope|var|enddefinitions)\b", re.M | re.I
 )
+_OLS_SAMPLE = re.compile(rb"(?:\s*+;[^\n]*+\n)++\s*+[0-9a-fA-F]++@[0-9]")
+_TABLE_NAME = re.compile(r".*\.(?:csv|tsv)(?:\.gz)?|(?:digital|analog)_[0-9]+\.bin", re.I)
 
 
 def read_paths(paths: list[str], request: Request) -> Capture:
@@ -37,8 +39,10 @@ def read_paths(paths: list[str], request: Request) -> Capture:
         return _read_pipe(sys.stdin.buffer, request)
     if not paths or any("\0" in path for path in paths):
         raise Unreadable("no file is named. Give the path of a capture")
-    if len(paths) > 1 or os.path.isdir(paths[0]):
-        return _read_saleae_files(paths, request)
+    if len(paths) > 1:
+        return read_group(list(map(Path, paths)), request)
+    if os.path.isdir(paths[0]):
+        return read_group(group_in(Path(paths[0])), request)
     with open(paths[0], "rb") as file:
         if not file.seekable():
             return _read_pipe(file, request)
@@ -48,29 +52,22 @@ def read_paths(paths: list[str], request: Request) -> Capture:
         return _read_text(TextStream(file, start, os.fstat(file.fileno()).st_size, request), request)
 
 
-def is_capture(path: str | os.PathLike[str]) -> bool:
+def is_capture(path: FilePath) -> bool:
     """Whether a file begins as a capture does, or a folder is one Saleae export."""
     try:
         if os.path.isdir(path):
-            return bool(_saleae_files_in(Path(path)))
+            return any(map(is_saleae_file, Path(path).iterdir()))
         return os.path.isfile(path) and _begins_as_capture(Path(path))
     except (OSError, Unreadable):
         return False
 
 
-def group_sources(paths: Iterable[str | os.PathLike[str]]) -> list[Source]:
-    """The Saleae binary files of one folder become one source; anything else stays alone."""
-    groups: dict[int | Path, list[str | os.PathLike[str]]] = {}
-    for index, path in enumerate(paths):
-        key = Path(path).absolute().parent if _is_saleae_file(Path(path)) else index
-        groups.setdefault(key, []).append(path)
-    return [group if len(group) > 1 else group[0] for group in groups.values()]
+def group_sources(paths: Iterable[FilePath], one_capture: bool = False) -> list[Source]:
+    """Files that hold the channels of one capture become one source; anything else stays alone.
 
-
-def export_folder(files: Iterable[str | os.PathLike[str]]) -> str | None:
-    """The folder by whose name a Saleae export's files go. None for other files, which may share a folder."""
-    first = next(map(Path, files), None)
-    return str(first.parent) if first and _is_saleae_file(first) else None
+    With `one_capture` the user has said that they belong together, so their names need not show it.
+    """
+    return [group if len(group) > 1 else group[0] for group in group_files(paths, one_capture)]
 
 
 def _binary_kind(start: bytes) -> str | None:
@@ -99,9 +96,7 @@ def _read_binary(kind: str, path: Path, request: Request) -> Capture:
     if kind == "zip":
         return _read_archive(path, request)
     if kind == "saleae":
-        from .saleae.export import read_saleae_export
-
-        return read_saleae_export([path], request)
+        return read_group([path], request)
 
     from .fst.file import read_with_wellen
 
@@ -124,8 +119,8 @@ def _read_archive(path: Path, request: Request) -> Capture:
             from .dsview import read_dsview
 
             return read_dsview(archive, request)
-        if "xl/workbook.xml" in archive or "content.xml" in archive:
-            raise Unreadable("is a spreadsheet or an office document. Save the table as CSV")
+        if said := foreign_archive(list(archive)):
+            raise Unreadable(said)
     raise Unreadable(f"is a zip archive, but no analyzer's session. Unpack it: {KNOWN_FORMATS}")
 
 
@@ -134,56 +129,43 @@ def _read_text(stream: TextStream, request: Request) -> Capture:
         raise Unreadable("is empty. Save or export the capture again")
     if _binary_kind(stream.head):
         raise Unreadable("is a gzipped binary capture. Unpack it with gunzip first")
+    if said := foreign_file(stream.head):
+        raise Unreadable(said)
     if _VCD_KEYWORD.search(stream.head):
         from .vcd.file import read_vcd
 
         return read_vcd(stream, request)
     if is_binary(stream.head):
         raise Unreadable(f"is not a capture in a known format. Export it again: {KNOWN_FORMATS}")
+    if _OLS_SAMPLE.match(stream.head):
+        from .ols import read_ols
+
+        return read_ols(stream, request)
 
     from .table.file import read_table
 
     return read_table(stream, request)
 
 
-def _read_saleae_files(paths: list[str], request: Request) -> Capture:
-    from .saleae.export import read_saleae_export
-
-    files = _saleae_files_in(Path(paths[0])) if len(paths) == 1 else [Path(path) for path in paths]
-    if not files:
-        raise Unreadable("is a folder with no Saleae binary export in it. Name a capture file")
-    return read_saleae_export(files, request)
-
-
-def _saleae_files_in(folder: Path) -> list[Path]:
-    return [path for path in sorted(folder.iterdir()) if _is_saleae_file(path)]
-
-
-def _is_saleae_file(path: Path) -> bool:
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return _binary_kind(file.read(8)) == "saleae"
-    except OSError:
-        return False
-
-
 def _begins_as_capture(path: Path) -> bool:
-    request = Request(str(path), None, None, ReadLimits(), None, snap=False)
+    request = Request(str(path))
     with path.open("rb") as file:
         start = file.read(HEAD_BYTES)
         if kind := _binary_kind(start):
             return kind != "zip" or _is_session(path, start)
         head = TextStream(file, start, 0, request).head
-    if is_binary(head):
+    if LFS_POINTER.match(head):  # it must fail a check of its folder, not drop out of it
+        return _TABLE_NAME.fullmatch(path.name) is not None
+    if is_binary(head) or foreign_file(head):
         return False
+    if _OLS_SAMPLE.match(head):
+        return True
     if keyword := _VCD_KEYWORD.search(head):
         return head.count(b"\n", 0, keyword.end()) < 4 and b"```" not in head[: keyword.start()]
 
-    from .table.plan import looks_like_table
+    from .table.plan import find_plan, looks_like_table
 
-    return looks_like_table(head)
+    return looks_like_table(find_plan(head))
 
 
 def _is_session(path: Path, start: bytes) -> bool:

@@ -35,6 +35,7 @@ def read_sigrok(archive: Archive, request: Request) -> Capture:
         raise Unreadable(
             f"the setting `unitsize` is {unit}, which no analyzer writes. Save the capture again"
         )
+    request.leave_out([name for number, name in probes.items() if not 1 <= number <= 8 * unit], "no samples")
     probes = {number: name for number, name in probes.items() if 1 <= number <= 8 * unit}
     nets = [(str(number), False) for number in probes] + [(f"analog-1-{n}", True) for n in analogs]
     names = unique_names([*probes.values(), *analogs.values()])

@@ -15,6 +15,8 @@ library ieee; use ieee.std_logic_1164.all;
 entity bench is end;
 architecture run of bench is
   signal sda : std_logic;
+  signal note : string(1 to 2) := "ok";
+  signal letter : character := 'a';
   signal port_b : std_logic_vector(3 downto 0) := "0000";
 begin
   sda <= 'H' after 10 ns, '0' after 20 ns;
@@ -27,7 +29,7 @@ end;
 def ghw(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ghdl")
     (folder / "bench.vhd").write_text(BENCH)
-    for step in (["-a", "bench.vhd"], ["--elab-run", "bench", "--wave=bench.ghw"]):
+    for step in (["-a", "bench.vhd"], ["--elab-run", "bench", "--wave=bench.ghw", "--fst=bench.fst"]):
         subprocess.run([needs.tool("ghdl"), *step], cwd=folder, check=True)
     return folder / "bench.ghw"
 
@@ -37,6 +39,14 @@ def test_ghw_from_ghdl(ghw):
     assert traces(capture, "1e-9") == {"bench.sda": "x@0 1@10 0@20", "bench.port_b[2]": "0@0 z@10 1@30"}
     assert (capture.tick_s, capture.rate_source) == (Fraction(1, 10**15), "simulation")
     assert "numbered from 0 at the right" in capture.warnings[0]
+
+
+def test_strings_in_ghdls_fst_or_ghw(ghw, capfd):
+    for path in (ghw, ghw.with_suffix(".fst")):
+        capture = read_capture(path)
+        assert [line.edge_count for name, line in capture.signals.items() if name.endswith("sda")] == [2]
+        assert "letter" in str((capture.channels, capture.notes))
+    assert capfd.readouterr() == ("", "")
 
 
 def test_a_packed_fst_equals_the_vcd_it_came_from(tmp_path):

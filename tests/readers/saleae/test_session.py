@@ -37,3 +37,10 @@ def test_a_trimmed_sal(tmp_path):
 def test_refusals(edit, message, tmp_path):
     with pytest.raises(CaptureError, match=message):
         read_capture(edited(write_sal(sampled(1000, 99, a=(0, [50])), tmp_path), edit))
+
+
+def test_analog_channels_are_mentioned(tmp_path):
+    path = edited(
+        write_sal(sampled(1000, 99, a=(0, [50])), tmp_path), lambda m: m.update({"analog-3.bin": ""})
+    )
+    assert read_capture(path).notes == ("left out (uncalibrated samples): analog channel 3",)

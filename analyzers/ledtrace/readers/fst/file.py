@@ -17,12 +17,11 @@ import numpy as np
 from ledtrace.capture import Capture
 from ledtrace_core.levels import UNKNOWN
 
-from ..shared.assemble import dumped_capture
-from ..shared.collect import EdgeCollector
-from ..shared.dump import Variable, channels_of
+from ..shared.dump import Dump
 from ..shared.levels import NO_LEVEL, levels_of
 from ..shared.problems import Unreadable
 from ..shared.request import Pick, Request
+from ..shared.variables import Variable
 from .blocks import checked_fst
 
 _AGAIN = "Let the simulation finish and close its dump, or write a VCD"
@@ -44,15 +43,14 @@ def read_with_wellen(path: Path, format: str, request: Request) -> Capture:
 def _read(path: Path, format: str, span: tuple[int, int] | None, request: Request) -> Capture:
     with _worker(path, format) as (questions, answers):
         declared = json.loads(_line(answers, request))
-        channels = channels_of(Variable(*variable) for variable in declared["variables"])
-        picks = request.choose(channels)
+        dump = Dump(format, (Variable(*variable) for variable in declared["variables"]), request)
+        picks = dump.picks
         questions.write(json.dumps([(pick.channel.net, pick.bit) for pick in picks]).encode() + b"\n")
         questions.flush()
-        edges = EdgeCollector((pick.name for pick in picks), request.limits)
         times = list(span or ())
         size = path.stat().st_size
         for done, pick in enumerate(picks, 1):
-            times += _receive(pick, answers, edges, request)
+            times += _receive(pick, answers, dump, request)
             request.report(size * done // len(picks), size)
     for vector in (pick.channel.name for pick in picks if pick.channel.bits):
         request.warn(
@@ -61,22 +59,25 @@ def _read(path: Path, format: str, span: tuple[int, int] | None, request: Reques
         )
     factor, exponent = declared["timescale"] or (0, None)
     tick_s = factor * Fraction(10) ** exponent if factor and exponent is not None else None
-    start, end = min(times, default=0), max(times, default=0)
-    return dumped_capture(request, format, channels, edges.finished(start), tick_s, (start, end))
+    return dump.capture((min(times, default=0), max(times, default=0)), tick_s)
 
 
-def _receive(pick: Pick, answers: IO[bytes], edges: EdgeCollector, request: Request) -> list[int]:
+def _receive(pick: Pick, answers: IO[bytes], dump: Dump, request: Request) -> list[int]:
     """Collect one signal, and return its first and last time."""
     count = int(_line(answers, request))
     request.limits.check("edges", count - 1)
-    data = answers.read(9 * count)
-    if len(data) < 9 * count:
+    size = count * (16 if pick.channel.analog else 9)
+    data = answers.read(size)
+    if len(data) < size:
         raise _Stopped
     ticks = np.frombuffer(data, np.int64, count)
     if (ticks[1:] < ticks[:-1]).any():
         raise Unreadable(f"time runs backwards in {pick.name}. {_AGAIN}")
-    levels = levels_of(np.frombuffer(data, np.uint8, offset=8 * count))
-    edges.add_values(pick.name, ticks, np.where(levels == NO_LEVEL, np.uint8(UNKNOWN), levels))
+    if pick.channel.analog:
+        dump.add_reals(pick.name, ticks, np.frombuffer(data, np.float64, offset=8 * count))
+    else:
+        levels = levels_of(np.frombuffer(data, np.uint8, offset=8 * count))
+        dump.edges.add_values(pick.name, ticks, np.where(levels == NO_LEVEL, np.uint8(UNKNOWN), levels))
     return [int(ticks[0]), int(ticks[-1])] if count else []
 
 

@@ -1,37 +1,52 @@
 """Runs pywellen in a process of its own, so that a damaged file can crash only that.
 
 Run as a script, with the file's path. It writes a line of JSON with the variables, and reads one with the
-picks. For each pick it writes a line with a count, that many int64 times, and that many value characters.
+picks. For each pick it writes a line with a count, that many int64 times, and that many values: a character
+for a bit, a float64 for a real.
 """
 
 import json
+import os
 import sys
 from array import array
 from typing import Any
 
 
 def main() -> None:
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # pywellen prints remarks on standard output
+
     import pywellen
 
-    output = sys.stdout.buffer
     waveform = pywellen.Waveform(sys.argv[1], multi_threaded=False)
-    variables = [variable for variable in waveform.all_vars() if variable.is_bit_vector]
+    variables = list(waveform.all_vars())
     scale = waveform.timescale
     declared = {
         "timescale": scale and [scale.factor, scale.unit.to_exponent()],
-        "variables": [[v.full_name, str(v.signal_id), v.bitwidth] for v in variables],
+        "variables": [[v.full_name, str(v.signal_id), v.bitwidth or 0, _kind(v)] for v in variables],
     }
     output.write(json.dumps(declared).encode() + b"\n")
     output.flush()
 
     by_code = {str(variable.signal_id): variable for variable in variables}
     for code, bit in json.loads(sys.stdin.readline()):
-        times, characters = array("q"), bytearray()
+        is_real = by_code[code].is_real
+        times, reals, characters = array("q"), array("d"), bytearray()
         for time, value in by_code[code].signal:
             times.append(time)
-            characters.append(_character(value, bit))
-        output.write(b"%d\n%b%b" % (len(times), times.tobytes(), bytes(characters)))
+            if is_real:
+                reals.append(value)
+            else:
+                characters.append(_character(value, bit))
+        output.writelines((b"%d\n" % len(times), times, reals, characters))
         output.flush()
+
+
+def _kind(variable: Any) -> str:
+    """As a VCD would call it."""
+    if variable.is_real:
+        return "real" if str(variable.var_type).lower() in ("real", "shortreal") else "real_parameter"
+    return "wire" if variable.is_bit_vector else "string"
 
 
 def _character(value: Any, bit: int) -> int:

@@ -1,8 +1,7 @@
 """Saleae Logic 2 binary exports, versions 0 and 1: a file for each channel, with times in seconds."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from ledtrace_core.levels import UNKNOWN
 
 from ..shared.assemble import timed_capture
 from ..shared.collect import EdgeCollector, VoltCollector, analog_signal
-from ..shared.problems import Unreadable
+from ..shared.problems import Unreadable, naming
 from ..shared.request import Request, unique_names
 from .export_file import ExportFile, Stretch, picoseconds
 
@@ -56,12 +55,8 @@ def read_saleae_export(paths: list[Path], request: Request) -> Capture:
     )
 
 
-@contextmanager
-def _naming(path: Path, paths: list[Path]) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable as problem:
-        raise Unreadable(f"{path.name}: {problem}" if len(paths) > 1 else str(problem)) from None
+def _naming(path: Path, paths: list[Path]) -> AbstractContextManager[None]:
+    return naming(path.name) if len(paths) > 1 else nullcontext()
 
 
 def _channel_number(path: Path) -> int:

@@ -33,6 +33,8 @@ def read_saleae_session(archive: Archive, request: Request) -> Capture:
         Channel(name, member, roles=roles.get(number, ()))
         for name, (number, member) in zip(names, numbers, strict=True)
     ]
+    analog = (re.fullmatch(r"analog-([0-9]{1,9})\.bin", name) for name in archive)
+    request.leave_out([f"analog channel {match[1]}" for match in analog if match], "uncalibrated samples")
     picks = request.choose(channels)
     total = archive.total_size([pick.channel.net for pick in picks])
 

@@ -1,4 +1,4 @@
-"""Settle a capture's sample rate: the user's, else the file's, else what the times themselves show."""
+"""Make the Capture, with its sample rate: the user's, else the file's, else what the times show."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from ledtrace.capture import AnalogSignal, Capture, Channel, RateSource, Signal, Ticks
 from ledtrace_core.units import format_duration, format_quantity, plural
 
-from .grid import Grid, fit_grid, infer_period, rounding_of
+from .grid import Grid, fit_grid, infer_period, is_off_grid, rounding_of
 from .request import Request
 
 PICOSECOND = Fraction(1, 10**12)
@@ -32,20 +32,23 @@ def sampled_capture(
 ) -> Capture:
     """For a file whose ticks are samples. Time zero is at `zero_tick`."""
     rate, source = _known_rate(request, stated_hz, "none")
-    return Capture(
-        name=request.name,
-        format=format,
-        channels=tuple(channels),
-        signals=signals,
-        tick_s=1 / rate if rate else None,
-        samplerate_hz=rate,
-        rate_source=source,
-        start_tick=start_tick,
-        end_tick=end_tick,
-        origin_s=-zero_tick / rate if rate else Fraction(0),
-        analog=analog or {},
-        warnings=tuple(request.warnings),
+    if rate and stated_hz and abs(rate / stated_hz - 1) > 1e-3:
+        request.note(
+            f"the file states {_hertz(stated_hz)}; all its times are scaled to {_hertz(rate)}, as given"
+        )
+    span = (start_tick, end_tick)
+    capture = Capture(request.name, format, tuple(channels), signals, rate and 1 / rate, rate, source, *span)
+    return replace(capture, origin_s=-zero_tick / rate if rate else Fraction(0), analog=analog or {})
+
+
+def rate_of_stated_step(step_s: Fraction, request: Request) -> Fraction | None:
+    """An analyzer inside an FPGA does not know its clock. Unless told, it writes a step that none has."""
+    if Fraction(1, 10**9) < step_s < 1:
+        return 1 / step_s
+    request.note(
+        f"the times count samples: their step of {format_duration(step_s)} is taken as a placeholder"
     )
+    return None
 
 
 def dumped_capture(
@@ -53,22 +56,30 @@ def dumped_capture(
     format: str,
     channels: Sequence[Channel],
     signals: dict[str, Signal],
-    tick_s: Fraction | None,
+    analog: dict[str, AnalogSignal],
+    tick_s: Fraction,
     span: tuple[int, int],
     stated_hz: Fraction | None = None,
 ) -> Capture:
-    """For VCD, FST and GHW, which are simulations unless a rate is known."""
-    if tick_s is None:
-        return sampled_capture(request, format, channels, signals, stated_hz, span[1], start_tick=span[0])
+    """For a file that is a simulation, unless a rate is known."""
     rate, source = _known_rate(request, stated_hz, "simulation")
-    warnings = tuple(request.warnings)
     capture = Capture(
-        request.name, format, tuple(channels), signals, tick_s, rate, source, *span, warnings=warnings
+        request.name, format, tuple(channels), signals, tick_s, rate, source, *span, analog=analog
     )
-    if rate is None or not request.snap or (period := 1 / (rate * tick_s)).denominator == 1:
+    if rate is None:
         return capture
-    grid = fit_grid([signal.ticks[1:] for signal in signals.values()], period, rounding=1)
-    return _on_samples(capture, grid) if grid else capture
+    times = [line.ticks[1:] for line in signals.values()] + [line.ticks[1:] for line in analog.values()]
+    period = 1 / (rate * tick_s)
+    if period < 1:
+        request.warn(
+            f"the times come in steps of {format_duration(tick_s)}, so they are less exact than samples at "
+            f"{_hertz(rate)}. Give --samplerate {_hertz(1 / tick_s).replace(' ', '')}"
+        )
+    elif is_off_grid(times, period, rounding=1):
+        _doubt_rate(capture, request)
+    elif request.snap and period.denominator != 1:
+        return _on_samples(capture, fit_grid(times, period, rounding=1))
+    return capture
 
 
 def timed_capture(
@@ -93,24 +104,31 @@ def timed_capture(
     rate, source = _known_rate(request, stated_hz, "inferred")
     if rate is None:
         rate = _inferred_rate(times, rounding, span, steady_hz, request)
-    warnings = tuple(request.warnings)
     capture = Capture(
-        request.name,
-        format,
-        tuple(channels),
-        signals,
-        PICOSECOND,
-        rate,
-        source,
-        *span,
-        Fraction(0),
-        analog,
-        warnings,
+        request.name, format, tuple(channels), signals, PICOSECOND, rate, source, *span, analog=analog
     )
-    grid = fit_grid(times + sampled, 1 / (rate * PICOSECOND), rounding) if request.snap else None
-    if grid is None or any((np.diff(grid.samples(ticks)) == 0).any() for ticks in sampled):
-        return capture
-    return _on_samples(capture, grid)
+    period = 1 / (rate * PICOSECOND)
+    # Beside analog channels, a stated rate is theirs; the logic ones may be sampled faster.
+    is_claimed = source == "option" or (source == "file" and not analog)
+    is_steady = steady_hz is not None and abs(steady_hz / rate - 1) < 1e-3
+    if is_claimed and not is_steady and is_off_grid(times if signals else sampled, period, rounding):
+        _doubt_rate(capture, request)
+    return _on_samples(capture, fit_grid(times + sampled, period, rounding)) if request.snap else capture
+
+
+def _doubt_rate(capture: Capture, request: Request) -> None:
+    assert capture.samplerate_hz
+    whose, remedy = "stated", "Give the true rate with --samplerate"
+    if capture.rate_source == "option":
+        whose, remedy = "given", "Correct --samplerate, or leave it out"
+    request.warn(
+        f"the times do not lie on samples at {_hertz(capture.samplerate_hz)}, the rate {whose}, "
+        f"so verdicts that rest on it may be wrong. {remedy}"
+    )
+
+
+def _hertz(rate: Fraction) -> str:
+    return format_quantity(rate, "Hz", 6)
 
 
 def _inferred_rate(
@@ -141,21 +159,25 @@ def _known_rate(
     return (stated_hz, "file") if stated_hz else (None, otherwise)
 
 
-def _on_samples(capture: Capture, grid: Grid) -> Capture:
-    """The same capture, with a tick to each sample."""
+def _on_samples(capture: Capture, grid: Grid | None) -> Capture:
+    """The same capture with a tick to each sample, if there is a grid. Its logic signals are used up."""
+    if grid is None:
+        return capture
     assert capture.tick_s is not None
+    analog = {name: AnalogSignal(grid.samples(a.ticks), a.volts) for name, a in capture.analog.items()}
+    if any((signal.ticks[1:] == signal.ticks[:-1]).any() for signal in analog.values()):
+        return capture
     start, end = map(int, grid.samples(np.array([capture.start_tick, capture.end_tick])))
-    ticks = {name: grid.samples(signal.ticks) for name, signal in capture.signals.items()}
+    for signal in capture.signals.values():
+        grid.samples(signal.ticks, out=signal.ticks)
     # A trimmed capture begins between samples; rounding that must not swallow an edge.
-    start = min([start, *(int(own[1]) - 1 for own in ticks.values() if len(own) > 1)])
-    signals = {}
-    for name, signal in capture.signals.items():
-        ticks[name][0] = start
-        signals[name] = Signal.from_values(ticks[name], signal.levels)
+    start = min([start, *(int(own.ticks[1]) - 1 for own in capture.signals.values() if own.edge_count)])
+    for signal in capture.signals.values():
+        signal.ticks[0] = start
     return replace(
         capture,
-        signals=signals,
-        analog={name: AnalogSignal(grid.samples(a.ticks), a.volts) for name, a in capture.analog.items()},
+        signals={name: Signal.from_values(own.ticks, own.levels) for name, own in capture.signals.items()},
+        analog=analog,
         tick_s=grid.period * capture.tick_s,
         start_tick=start,
         end_tick=end,

@@ -12,7 +12,7 @@ from ledtrace_core.levels import UNKNOWN
 from .problems import Unreadable, quoted
 from .request import ReadLimits
 
-OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
+_OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
 
 
 class GrowingArray:
@@ -94,7 +94,8 @@ class VoltCollector:
     def add(self, name: str, volts: NDArray[np.floating]) -> None:
         self._samples += len(volts)
         self._limits.check("analog_samples", self._samples)
-        self._stores[name].extend(volts)
+        with np.errstate(over="ignore"):  # too large for a float32 is out of range
+            self._stores[name].extend(volts)
 
     def finished(self, name: str) -> NDArray[np.float32]:
         return self._stores[name].finished()
@@ -102,7 +103,7 @@ class VoltCollector:
 
 def analog_signal(name: str, ticks: Ticks, volts: NDArray[np.float32]) -> AnalogSignal:
     """Missing samples (NaN) are left out. Those beyond the instrument's range are clipped."""
-    in_range = (volts > -OVERLOAD_V) & (volts < OVERLOAD_V)  # abs() would copy every sample
+    in_range = (volts > -_OVERLOAD_V) & (volts < _OVERLOAD_V)  # abs() would copy every sample
     if not in_range.any():
         raise Unreadable(f"the analog channel {quoted(name)} has no samples. Export it again")
     if not in_range.all():

@@ -1,57 +1,100 @@
-"""From a dump's variables to channels."""
+"""Gather the changes of a VCD, an FST or a GHW, and settle what its times stand for."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
 
-from ledtrace.capture import Channel
+import numpy as np
+from numpy.typing import NDArray
 
-from .request import unique_names
+from ledtrace.capture import AnalogSignal, Capture, Signal, Ticks
+from ledtrace.capture.arrays import last_of_run
+from ledtrace_core.units import format_duration
 
-_NOT_LOGIC = {"real", "realtime", "real_parameter", "shortreal", "string", "port"}
-_RANGE = re.compile(r"\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]$")
+from .assemble import PICOSECOND, dumped_capture, rate_of_stated_step, sampled_capture
+from .collect import EdgeCollector, GrowingArray, VoltCollector, analog_signal
+from .grid import is_off_grid
+from .problems import Unreadable
+from .request import Request
+from .variables import Variable, channels_of
 
-
-class Variable(NamedTuple):
-    reference: str  # the full name, with its range if it has one
-    code: str
-    width: int
-
-
-def channels_of(variables: Iterable[Variable]) -> list[Channel]:
-    shapes = list(dict.fromkeys((*_name_and_bits(v), v.code) for v in variables if v.width > 0))
-    names = unique_names([name for name, _, _ in shapes])
-    return [Channel(name, code, bits) for name, (_, bits, code) in zip(names, shapes, strict=True)]
+_ILA_MARKERS = {"_TRIGGER", "_WINDOW"}  # Vivado adds them to the probes
+_DEEPEST_BUFFER = 1 << 18  # in samples, of an analyzer inside an FPGA
 
 
-def variables_of(vcd: Any) -> list[Variable]:
-    """The logic variables of a `vcdvcd.VCDVCD`, in the order of their declarations."""
-    codes = defaultdict(list)  # a name may be declared several times
-    for code, signal in reversed(vcd.data.items()):
-        for reference in signal.references:
-            codes[reference].append(code)
-    declared = [(reference, codes[reference].pop()) for reference in vcd.signals]
-    return [
-        Variable(reference, code, int(vcd.data[code].size))
-        for reference, code in declared
-        if vcd.data[code].var_type.lower() not in _NOT_LOGIC
-    ]
+class Dump:
+    def __init__(self, format: str, variables: Iterable[Variable], request: Request) -> None:
+        self._format = format
+        self._request = request
+        self._channels = channels_of(variables, request)
+        self.picks = request.choose(self._channels)
+        self.edges = EdgeCollector((p.name for p in self.picks if not p.channel.analog), request.limits)
+        self._real_ticks = {pick.name: GrowingArray(np.int64) for pick in self.picks if pick.channel.analog}
+        self._volts = VoltCollector(self._real_ticks, request.limits)
+
+    def add_reals(self, name: str, ticks: Ticks, values: NDArray[np.float64]) -> None:
+        self._volts.add(name, values)
+        self._real_ticks[name].extend(ticks)
+
+    def capture(
+        self,
+        span: tuple[int, int],
+        tick_s: Fraction | None,
+        stated_hz: Fraction | None = None,
+        sample_ticks: int = 0,
+    ) -> Capture:
+        """`sample_ticks` is the length of a sample, if the dump marks its samples."""
+        request, (start, end) = self._request, span
+        signals, analog = self.edges.finished(start), self._reals()
+        parts = (request, self._format, self._channels, signals)
+        if tick_s is None or (
+            not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start)
+        ):
+            sample_ticks = sample_ticks or 1
+        if tick_s is not None and not sample_ticks:
+            return _with_holds(dumped_capture(*parts, analog, tick_s, span, stated_hz))
+        if tick_s is not None:
+            stated_hz = rate_of_stated_step(sample_ticks * tick_s, request)
+        capture = sampled_capture(*parts, stated_hz, end, start_tick=start, analog=analog)
+        return _with_holds(replace(capture, tick_s=capture.tick_s and capture.tick_s / sample_ticks))
+
+    def _counts_samples(self, signals: dict[str, Signal], tick_s: Fraction, length: int) -> bool:
+        if {channel.name.rpartition(".")[2] for channel in self._channels} >= _ILA_MARKERS:
+            return True
+        # Other analyzers, and test benches, write counts as picoseconds too. Only a given rate shows it.
+        if tick_s > PICOSECOND or not 0 < length <= _DEEPEST_BUFFER:
+            return False
+        if rate := self._request.samplerate_hz:
+            period = 1 / (rate * tick_s)
+            return period > length or is_off_grid([line.ticks[1:] for line in signals.values()], period, 1)
+        self._request.note(
+            f"the whole dump lasts {format_duration(length * tick_s)}. If its times count samples, "
+            "give their rate with --samplerate"
+        )
+        return False
+
+    def _reals(self) -> dict[str, AnalogSignal]:
+        analog = {}
+        for name, store in self._real_ticks.items():
+            ticks = store.finished()
+            holds = last_of_run(ticks)
+            try:
+                analog[name] = analog_signal(name, ticks[holds], self._volts.finished(name)[holds])
+            except Unreadable:
+                if self._request.select is not None:
+                    raise
+        self._request.leave_out([name for name in self._real_ticks if name not in analog], "no value")
+        return analog
 
 
-def timescale_of(vcd: Any) -> Fraction | None:
-    return Fraction(vcd.timescale.get("timescale", 0)) or None
-
-
-def _name_and_bits(variable: Variable) -> tuple[str, range | None]:
-    """Bit numbers run from the value's right end to its left."""
-    name = variable.reference.lstrip(".")  # scopes without a name
-    match = _RANGE.search(name)
-    if match and abs((left := int(match[1])) - (right := int(match[2]))) + 1 == variable.width:
-        name = name[: match.start()]
-        if variable.width == 1:
-            return (f"{name}[{left}]" if left else name), None
-        step = 1 if left > right else -1
-        return name, range(right, left + step, step)
-    return name, range(variable.width) if variable.width > 1 else None
+def _with_holds(capture: Capture) -> Capture:
+    """A dumped real keeps its value until it changes, while analog samples are joined by straight lines."""
+    rate, tick_s = capture.samplerate_hz, capture.tick_s
+    sample = min(max(int(1 / (rate * tick_s)), 1), 1 << 62) if rate and tick_s else 1
+    analog = {}
+    for name, changes in capture.analog.items():
+        held_until = np.append(changes.ticks[1:] - sample, capture.end_tick)
+        ticks = np.column_stack((changes.ticks, np.maximum(held_until, changes.ticks))).ravel()
+        distinct = last_of_run(ticks)
+        analog[name] = AnalogSignal(ticks[distinct], np.repeat(changes.volts, 2)[distinct])
+    return replace(capture, analog=analog)

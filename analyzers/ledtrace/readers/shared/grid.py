@@ -25,9 +25,9 @@ class Grid:
     period: Fraction
     phase: Fraction
 
-    def samples(self, ticks: Ticks) -> Ticks:
+    def samples(self, ticks: Ticks, out: Ticks | None = None) -> Ticks:
         """The nearest sample to each tick."""
-        samples = np.empty_like(ticks)
+        samples = np.empty_like(ticks) if out is None else out
         for start in range(0, len(ticks), _SLICE):
             samples[start : start + _SLICE] = self._locate(ticks[start : start + _SLICE])[0]
         return samples
@@ -65,6 +65,15 @@ def fit_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> Grid | 
     if max(abs(nearest_zero + earliest), abs(nearest_zero + latest)) <= tolerance:
         return Grid(period, Fraction(0))
     return Grid(period, nearest_zero + Fraction(round(earliest + latest), 2))
+
+
+def is_off_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> bool:
+    """Whether the first of these times stray from any grid of this period by far more than rounding does."""
+    firsts = [ticks[:_SLICE] for ticks in times if len(ticks)]
+    if not firsts or not 2 * rounding <= period < 1 << 61:
+        return False
+    *_, (earliest, latest) = Grid(period, Fraction(int(firsts[0][0]))).misfit(firsts)
+    return bool(latest - earliest > period / 8 + 1.01 * rounding)
 
 
 def rounding_of(times: Sequence[Ticks]) -> int:

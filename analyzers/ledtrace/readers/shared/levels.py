@@ -26,6 +26,14 @@ def extension_of(leftmost: Levels) -> Levels:
     return np.where(levels == HIGH, np.uint8(LOW), levels)
 
 
+def real_of(value: str | bytes) -> float:
+    """NaN, which stands for a missing sample, if it is no number."""
+    try:
+        return float(value)
+    except ValueError:
+        return np.nan
+
+
 def level_of_bit(value: str, bit: int) -> int:
     """The level of one bit, counted from the right, of a value that a library has read."""
     level = _TABLE[min(ord(value[max(len(value) - 1 - bit, 0)]), 255)] if value else UNKNOWN

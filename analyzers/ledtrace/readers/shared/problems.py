@@ -1,9 +1,11 @@
 """How a reader gives up."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import SupportsInt
 
 KNOWN_FORMATS = (
-    "ledtrace reads VCD, FST, GHW, sigrok .sr, Saleae .sal and binary exports, DSView .dsl, and CSV"
+    "ledtrace reads VCD, FST, GHW, sigrok .sr, Saleae .sal and binary exports, DSView .dsl, OLS, and CSV"
 )
 
 
@@ -24,3 +26,12 @@ def quoted(text: str | bytes) -> str:
     if isinstance(text, bytes):
         text = text[:200].decode(errors="replace")
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Say which file of several a problem is in."""
+    try:
+        yield
+    except Unreadable as problem:
+        raise Unreadable(f"{file}: {problem}") from None

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 from ledtrace.capture import Channel
 from ledtrace.safe_text import printable
-from ledtrace_core.errors import suggestion
+from ledtrace_core.errors import SpecError, suggestion
 
 from .problems import Unreadable, quoted
 
 Select = Callable[[Sequence[Channel]], Iterable[str]]
 Progress = Callable[[int, int], None]
 
+_MOST_LISTED = 20
+_LONGEST_LISTED = 120
 _BIT_OF_VECTOR = re.compile(r"(.*)\[(-?[0-9]{1,18})\]")
 
 
@@ -64,24 +66,42 @@ class Pick(NamedTuple):
 @dataclass(frozen=True)
 class Request:
     name: str
-    select: Select | None
-    samplerate_hz: Fraction | None
-    limits: ReadLimits
-    progress: Progress | None
-    snap: bool
+    select: Select | None = None
+    samplerate_hz: Fraction | None = None
+    limits: ReadLimits = field(default_factory=ReadLimits)
+    progress: Progress | None = None
+    snap: bool = True
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # those of the notes that say what is no channel
 
     def choose(self, channels: Sequence[Channel]) -> list[Pick]:
         self.limits.check("signals", len(channels))
         if self.select is None:
             return [Pick(channel.name, channel) for channel in channels if channel.bits is None]
         by_name = {channel.name: channel for channel in channels}
-        return [_pick(name, by_name) for name in dict.fromkeys(self.select(channels))]
+        try:
+            return [_pick(name, by_name) for name in dict.fromkeys(self.select(channels))]
+        except SpecError as error:  # the pin that is missed may be among them
+            error.args = ("".join([str(error), *(f" Note: {note}." for note in self.left_out)]),)
+            raise
 
     def warn(self, message: str) -> None:
         message = printable(message)
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def note(self, message: str) -> None:
+        message = printable(message)
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def leave_out(self, names: Sequence[str], why: str) -> None:
+        if names:
+            more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+            listed = ", ".join(name[-_LONGEST_LISTED:] for name in names[:_MOST_LISTED])
+            self.left_out.append(printable(f"left out ({why}): {listed}{more}"))
+            self.note(self.left_out[-1])
 
     def report(self, done: int, total: int) -> None:
         if self.progress is not None and total:

@@ -3,8 +3,10 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
+from pathlib import Path
 from typing import BinaryIO
 
 from .problems import BadText, Unreadable
@@ -62,6 +64,12 @@ class TextStream:
                 self._request.limits.check("token_length", len(rest))
         self._request.limits.check("token_length", len(rest))
         self.unfinished = rest.rstrip(_DOS_END_OF_FILE)
+
+
+@contextmanager
+def open_text(path: Path, request: Request) -> Iterator[TextStream]:
+    with path.open("rb") as file:
+        yield TextStream(file, file.read(HEAD_BYTES), path.stat().st_size, request)
 
 
 def located(problem: BadText, block: bytes, lines_before: int) -> Unreadable:

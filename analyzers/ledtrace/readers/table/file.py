@@ -4,26 +4,31 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from ledtrace.capture import Capture, Channel, Ticks
 
-from ..shared.assemble import PICOSECOND, sampled_capture, timed_capture
+from ..shared.assemble import PICOSECOND, rate_of_stated_step, sampled_capture, timed_capture
 from ..shared.grid import steady_clock
 from ..shared.parallel import work_ahead
 from ..shared.problems import Unreadable
-from ..shared.request import Request
+from ..shared.request import Pick, Request
 from ..shared.text import TextStream
+from .columns import Column
 from .joined import ROWS_FOR_THE_GRID, Table
 from .plan import Plan, find_plan
-
-_FORMAT = "CSV"
+from .spacing import spaced_capture
 
 
 def read_table(stream: TextStream, request: Request) -> Capture:
-    plan = find_plan(stream.head)
+    return read_rows(stream, find_plan(stream.head), "CSV", request)
+
+
+def read_rows(stream: TextStream, plan: Plan, format: str, request: Request) -> Capture:
+    request.leave_out(plan.unread, "text, numbers of an unknown radix, or bits that have their own columns")
+    request.leave_out(plan.about_time, "times or row numbers")
+    if plan.time.counts_down:
+        request.note("the times count down while the row numbers count up, so the times' sign is reversed")
     channels = [column.channel for column in plan.columns.values()]
-    columns = [plan.columns[pick.name] for pick in request.choose(channels)]
+    columns = [_column_of(pick, plan) for pick in request.choose(channels)]
     table = Table(plan, columns, request)
     blocks = _after_lines(plan.skipped_lines, stream.blocks())
     for _, result in work_ahead(table.scan, blocks):
@@ -31,16 +36,21 @@ def read_table(stream: TextStream, request: Request) -> Capture:
     table.finish(stream.unfinished)
     if not table.rows:
         raise Unreadable("has no whole row of samples. Export the capture again")
+    if table.windows > 1:
+        request.warn(
+            f"the analyzer triggered {table.windows:,} times, and the time between its windows is missing. "
+            "Capture a single window"
+        )
     if plan.time.kind == "samples":
-        return _counted_capture(table, plan, channels, request)
+        return _counted_capture(table, plan, format, channels, request)
     if table.keeps_rows:
-        return _scope_capture(table, plan, channels, request)
+        return spaced_capture(table, plan, format, request)
     # The first and last rows mark the ends of the export, which need not lie on samples.
     inner_rows = table.finished_row_ticks()[1 : min(table.rows - 1, ROWS_FOR_THE_GRID)]
     signals = table.edges.finished(table.span[0])
     return timed_capture(
         request,
-        _FORMAT,
+        format,
         channels,
         signals,
         {},
@@ -48,6 +58,13 @@ def read_table(stream: TextStream, request: Request) -> Capture:
         plan.rate_hz,
         [inner_rows],
         _steady_rate(table, inner_rows),
+    )
+
+
+def _column_of(pick: Pick, plan: Plan) -> Column:
+    column = plan.columns[pick.channel.name]
+    return (
+        replace(column, channel=Channel(pick.name, pick.name), bit=pick.bit) if pick.channel.bits else column
     )
 
 
@@ -71,40 +88,21 @@ def _after_lines(count: int, blocks: Iterator[bytes]) -> Iterator[bytes]:
             yield block
 
 
-def _counted_capture(table: Table, plan: Plan, channels: list[Channel], request: Request) -> Capture:
+def _counted_capture(
+    table: Table, plan: Plan, format: str, channels: list[Channel], request: Request
+) -> Capture:
     start, end = table.span
     signals, analog = (
         table.signals_at(table.finished_row_ticks())
         if table.keeps_rows
         else (table.edges.finished(start), {})
     )
-    rate = plan.rate_hz
+    rate = plan.rate_hz or (plan.time.step_s and rate_of_stated_step(plan.time.step_s, request))
     if plan.time.lacks_unit:
         rate = None
         if not request.samplerate_hz:
             request.warn("the time column has no unit. Name it in the heading, as in `Time [ns]`")
     zero = -plan.start_s * (request.samplerate_hz or rate or 0)
     return sampled_capture(
-        request, _FORMAT, channels, signals, rate, end, start_tick=start, zero_tick=zero, analog=analog
+        request, format, channels, signals, rate, end, start_tick=start, zero_tick=zero, analog=analog
     )
-
-
-def _scope_capture(table: Table, plan: Plan, channels: list[Channel], request: Request) -> Capture:
-    """The rows' spacing is the resolution: an export may have fewer rows than its stated rate gave."""
-    ticks = table.finished_row_ticks()
-    clock = steady_clock(ticks)
-    if clock:
-        first, period = clock
-        signals, analog = table.signals_at(np.arange(table.rows, dtype=np.int64))
-        tick_s, span, origin_s = period * PICOSECOND, (0, table.rows - 1), first * PICOSECOND
-    else:
-        signals, analog = table.signals_at(ticks)
-        tick_s, span, origin_s = PICOSECOND, table.span, Fraction(0)
-    usual_gap = max(int(np.median(np.diff(a.ticks))) if len(a.ticks) > 1 else 1 for a in analog.values())
-    rate = 1 / (usual_gap * tick_s)
-    capture = sampled_capture(
-        request, _FORMAT, channels, signals, rate, span[1], start_tick=span[0], analog=analog
-    )
-    is_stated = plan.rate_hz is not None and abs(plan.rate_hz / rate - 1) < 1e-3
-    source = capture.rate_source if request.samplerate_hz or is_stated else "inferred"
-    return replace(capture, tick_s=tick_s, origin_s=origin_s, rate_source=source)

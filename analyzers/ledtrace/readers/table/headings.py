@@ -1,7 +1,7 @@
 """What the rows above the samples say: names, units, and the settings that place samples in time."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ledtrace_core.errors import SpecError
@@ -23,9 +23,14 @@ VOLTS = {
     **dict.fromkeys(("uv", "\u00b5v", "\u03bcv"), -6),
     "kv": 3,
 }
-COUNTS = {"sequence", "samples"}
+COUNTS = {"sequence", "samples", "counter"}
+RADICES = {"binary": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16, "ascii": 0}
 
-_UNITS = {*SECONDS, *VOLTS, *COUNTS, "logic", "value"}
+BUS = re.compile(r"(.+?) ?\[([0-9]{1,4})(?::|\.\.)([0-9]{1,4})\]")
+POD = re.compile(r"D([0-9]{1,2}) ?- ?D([0-9]{1,2})", re.I)
+SPICE_VOLTAGE = re.compile(r"v\((?!(?:[mu\u00b5k]?v|volts?)\)).+\)", re.I)
+
+_UNITS = {*SECONDS, *VOLTS, *COUNTS, *RADICES, "logic", "value"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:\bin |[_/ ])(\w+)|(?<=\d)(V))")
 _VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?[ \t]?[a-z\u00b5\u03bc/]{0,5}"
 _LEAD = r"[ \t]{0,40}(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]{1,40}(?:ch\w:|analog:)?"
@@ -36,12 +41,18 @@ _STATED_STEP = re.compile(
 _STATED_START = re.compile(rf"(?:\bt0|\bx ?origin){_LEAD}({_VALUE})", re.I)
 _SIGROK_NAMES = re.compile(r"Channels \([0-9]+/[0-9]+\): *(.+)", re.I)
 _TEKTRONIX_BLOCK = 6
+_TIME_UNIT = re.compile(r"time unit: *(\w+)", re.I)  # Signal Tap
+_GROUP_RADIX = re.compile(rf"^\W?(\S+) =\W.*\b({'|'.join(RADICES)})\b[a-z ]*\W*$", re.M)
+_STATED_UNIT = re.compile(r"\bunits?\W{1,5}(m?V)\b", re.I)
+_VOLTS_PER_DIVISION = re.compile(r"#voltbase=([0-9]{1,12})")  # Hantek, in microvolts whatever follows
+_MEASURED = re.compile(r"(?:\w+=)?[-+]?[0-9][0-9.,]* ?[num\u00b5k]?(?:s|v|hz)|\?", re.I)
 
 
 @dataclass(frozen=True)
 class Heading:
     name: str
-    unit: str  # in lower case; empty if none is given
+    unit: str  # or radix; in lower case, and empty if none is given
+    written: str = ""  # the name with its unit
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,7 @@ class Headings:
     rate_hz: Fraction | None
     start_s: Fraction
     preamble: str
+    volts_per_division: float | None = None
 
 
 def read_headings(shape: Shape) -> Headings:
@@ -66,21 +78,36 @@ def read_headings(shape: Shape) -> Headings:
         names = [""] * (width - len(names)) + names
     named_width = max(len(names), len(units))
     names, units = (row + [""] * width for row in (names, units))
-    columns = {index: _heading(names[index], units[index]) for index in range(width)}
-    return Headings(columns, named_width, rate, start, preamble)
+    if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
+        names[1] = "D15-D0"
+    radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
+    columns = {i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(width)}
+    if stated := _STATED_UNIT.search(preamble):
+        columns |= {
+            i: replace(h, unit=stated[1].lower()) for i, h in columns.items() if i and _is_bare_channel(h)
+        }
+    division = _VOLTS_PER_DIVISION.search(preamble)
+    return Headings(columns, named_width, rate, start, preamble, int(division[1]) / 1e6 if division else None)
+
+
+def _is_bare_channel(heading: Heading) -> bool:
+    return not heading.unit and re.fullmatch("CH[0-9]", heading.name, re.I) is not None
 
 
 def _header_rows(shape: Shape) -> tuple[Row, Row]:
     """The row of names and the row of units. Either may be missing."""
-    rows = [row for row in shape.rows_above[-2:] if len(row) >= shape.width or len(trimmed(row)) > 1]
-    if not shape.rows_above:
+    above = [row for row in shape.rows_above if not _is_aside(row)]
+    if above and shape.separator == "\t" and len(above[-1]) == 1 and len(above[-1][0].split()) == shape.width:
+        above[-1] = above[-1][0].split()  # ngspice aligns its headings with blanks
+    rows = [row for row in above[-2:] if len(row) >= shape.width or len(trimmed(row)) > 1]
+    if not above:
         return _commented_header(shape), []
-    if not rows or rows[-1] is not shape.rows_above[-1]:
+    if not rows or rows[-1] is not above[-1]:
         return [], []
     last = rows[-1]
     if shape.separator == " ":
         last = re.findall(r"\S+(?: [(\[]\S+| [0-9]+\b)?", " ".join(last)) if len(last) > shape.width else last
-    bare = [cell.strip("()[] ").lower().removesuffix("-") for cell in last]
+    bare = [cell.strip("()[] ").lower().removeprefix("radix - ").removesuffix("-") for cell in last]
     cells = [cell for cell in bare[: shape.width] if cell]
     names_time = [any(map(TIME_HEADING.fullmatch, row)) for row in rows]
     if names_time != [True, False] and not (cells and all(cell in _UNITS for cell in cells)):
@@ -89,23 +116,36 @@ def _header_rows(shape: Shape) -> tuple[Row, Row]:
     return rows[0] if has_names else [], bare
 
 
+def _is_aside(row: Row) -> bool:
+    """A rule of dashes, or a measurement such as `Period,1.154 ms`, may lie between names and samples."""
+    label, *values = trimmed(row)
+    is_measurement = re.match("freq|period|pk-pk", label, re.I) and all(map(_MEASURED.fullmatch, values))
+    return bool(values and is_measurement) or re.fullmatch("-{4,}", "".join(row)) is not None
+
+
 def _commented_header(shape: Shape) -> Row:
     """NumPy and Matlab write the header as a comment."""
     last = next((line for line in reversed(shape.lines_above) if line.strip()), "").lstrip(
         COMMENT_MARKS + " "
     )
     cells = [cell.strip() for cell in last.split(shape.separator.strip() or shape.separator)]
-    return cells if len(cells) == shape.width > 1 and ":" not in last else []
+    return cells if len(cells) == shape.width > 1 and not re.search("[:=]", last) else []
 
 
 def _heading(name: str, unit: str) -> Heading:
-    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 else None
+    if time_unit := _TIME_UNIT.fullmatch(name):
+        return Heading("time unit", time_unit[1].lower(), name)
+    if name.lower() in ("sample in buffer", "sample in window"):
+        return Heading(name, "samples", name)
+    if SPICE_VOLTAGE.fullmatch(name):
+        return Heading(name, unit or "v", name)
+    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 and unit not in RADICES else None
     own_unit = "".join(filter(None, match.groups()[1:])).lower() if match else ""
     if match and (own_unit in SECONDS or own_unit in VOLTS):
         # `SCL_V` may be a name. Only a time, which is never asked for by name, loses such an ending.
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
-        return Heading(name if is_ending else match[1], unit or own_unit)
-    return Heading(name, unit)
+        return Heading(name if is_ending else match[1], unit or own_unit, name)
+    return Heading(name, unit, name)
 
 
 def _rigol_clock(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:

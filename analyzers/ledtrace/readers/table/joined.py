@@ -4,29 +4,34 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
+from ledtrace.capture.arrays import last_of_run
 
 from ..shared.collect import EdgeCollector, GrowingArray, VoltCollector, analog_signal
 from ..shared.problems import Unreadable, quoted
 from ..shared.request import Request
 from .cells import BadRow
-from .plan import Column, Plan
+from .columns import Column
+from .plan import Plan
 from .scan import Scanned, backwards, scan
 
 ROWS_FOR_THE_GRID = 2048
+_MOST_DIVISIONS = 20
 _ROUNDED = "A spreadsheet may have rounded them; use the file as the instrument wrote it"
 
 
 class Table:
-    """The rows so far. With analog columns their times are settled last, so edges are kept by row."""
+    """The rows so far. From an oscilloscope their times are settled last, so edges are kept by row."""
 
     def __init__(self, plan: Plan, columns: list[Column], request: Request) -> None:
         self.scan = partial(scan, plan=plan, columns=columns)
         self.analog_names = [column.channel.name for column in columns if column.channel.analog]
         self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request.limits)
         self.volts = VoltCollector(self.analog_names, request.limits)
-        self.keeps_rows = bool(self.analog_names)
+        self.keeps_rows = bool(self.analog_names) or (plan.has_pods and plan.time.kind != "samples")
+        self.windows = 0
         self.rows = 0
         self.span = (0, 0)
         self._row_ticks = GrowingArray(np.int64)
@@ -66,21 +71,35 @@ class Table:
             )
 
     def finished_row_ticks(self) -> Ticks:
-        """Of every row if there are analog columns; otherwise of the first rows."""
+        """Of every row if they are kept; otherwise of the first rows."""
         return self._row_ticks.finished()
 
-    def signals_at(self, row_ticks: Ticks) -> tuple[dict[str, Signal], dict[str, AnalogSignal]]:
-        signals = {
-            name: Signal.from_values(row_ticks[by_row.ticks], by_row.levels)
-            for name, by_row in self.edges.finished(0).items()
-        }
-        analog = {
-            name: analog_signal(name, row_ticks, self.volts.finished(name)) for name in self.analog_names
-        }
-        for name, signal in analog.items():
-            if (signal.ticks[1:] == signal.ticks[:-1]).any():
+    def signals_at(
+        self, row_ticks: Ticks, last_of_tick_holds: bool = False
+    ) -> tuple[dict[str, Signal], dict[str, AnalogSignal]]:
+        """A simulator may take steps of less than a tick. An instrument cannot."""
+        signals, analog = {}, {}
+        for name, by_row in self.edges.finished(0).items():
+            signals[name] = Signal.from_values(row_ticks[by_row.ticks], by_row.levels)
+            if signals[name].edge_count < by_row.edge_count - 1 and not last_of_tick_holds:
+                raise Unreadable(f"{quoted(name)} changes twice at one time. {_ROUNDED}")
+        kept = last_of_run(row_ticks) if last_of_tick_holds else slice(None)
+        ticks = row_ticks[kept]
+        for name in self.analog_names:
+            line = analog[name] = analog_signal(name, ticks, self._in_volts(name)[kept])
+            if (line.ticks[1:] == line.ticks[:-1]).any():
                 raise Unreadable(f"{quoted(name)} has several samples at one time. {_ROUNDED}")
         return signals, analog
+
+    def _in_volts(self, name: str) -> NDArray[np.float32]:
+        """Hantek writes millivolts or volts, and says only how many volts a division of the screen is."""
+        volts, division_V = self.volts.finished(name), self._plan.volts_per_division
+        if division_V and (np.abs(volts) > _MOST_DIVISIONS * division_V).any():
+            self._request.note(
+                "the samples are taken as millivolts, since as volts they would be far off the screen"
+            )
+            volts /= 1000
+        return volts
 
     def _join(self, scanned: Scanned) -> None:
         ticks = np.arange(self.rows, self.rows + scanned.rows) if scanned.ticks is None else scanned.ticks
@@ -97,6 +116,7 @@ class Table:
             self._row_ticks.extend(ticks)
         self.span = (self.span[0] if self.rows else int(ticks[0]), int(ticks[-1]))
         self.rows += scanned.rows
+        self.windows += scanned.windows
 
     def _add_changes(self, name: str, ticks: Ticks, levels: Levels) -> None:
         """Two changes on one tick would cancel, and a pulse would vanish unseen."""

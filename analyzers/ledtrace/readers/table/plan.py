@@ -1,33 +1,27 @@
 """Decide, from a table's first rows, which column is time and which are signals."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ledtrace.capture import Channel
-
 from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
-from ..shared.request import unique_names
 from ..shared.text import HEAD_BYTES
-from .headings import VOLTS, Heading, Headings, read_headings
-from .shape import LEVEL, NUMBER, Shape, find_shape, trimmed
+from .columns import Column, find_columns
+from .headings import POD, RADICES, SPICE_VOLTAGE, Headings, read_headings
+from .shape import Shape, find_shape, trimmed
 from .time_column import TimeColumn, find_time_column, is_about_time
 
-_DECODED = re.compile(rb"packet.?id|ack/nak|start_time\W+duration|(parity|framing) error|0:I2C", re.I)
-_PACKED_BUS = re.compile(r"\[(?:hex|dec|bin)\]|^D[0-9]+-D[0-9]+$", re.I)  # several channels in one number
-_NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|infinity|\u221e)", re.I)
-_ZERO_OR_ONE = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
+_DECODED = re.compile(
+    rb"packet ?id|ack/nak|start_time\W+duration|(parity|framing) error|,\W?[01]:(I\S{1,2}C|SPI|UART):", re.I
+)
+_BYTE = re.compile(r"0x[0-9a-f]+", re.I)
+_NO_LINE = re.compile(r"|id|(?:packet|frame|ack|nack|r/?w|read|error|duration|length)s?(?:[\W_].*)?", re.I)
 _EXPORT_RAW = (
     "Export the raw waveform, a column for each channel: in Saleae Logic 2, File > Export Raw Data; "
     "in Logic 1, Options > Export Data"
 )
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    channel: Channel
-    volt_exponent: int = 0
+_IS_DECODED = f"is a table of bytes that an analyzer has already decoded. {_EXPORT_RAW}"
 
 
 @dataclass(frozen=True)
@@ -39,16 +33,19 @@ class Plan:
     time: TimeColumn
     columns: dict[str, Column]
     rate_hz: Fraction | None
-    start_s: Fraction
-    has_text: bool
+    start_s: Fraction = Fraction(0)
+    unread: Sequence[str] = ()  # the headings of columns that are left out
+    about_time: Sequence[str] = ()  # and of further columns of times or row numbers
+    window_index: int | None = None  # of a column that counts from 0 again at each trigger
+    volts_per_division: float | None = None  # stated where the samples' unit is not
+    is_named: bool = True
+    has_pods: bool = False
+    has_text: bool = False
+    is_from_spice: bool = False
 
 
 def find_plan(head: bytes) -> Plan:
-    if _DECODED.search(b"\n".join(line for line in head.split(b"\n", 4)[:4] if not line.startswith(b"#"))):
-        raise Unreadable(f"is a table of bytes that an analyzer has already decoded. {_EXPORT_RAW}")
-    shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
-    if shape is None:
-        raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
+    shape = _checked_shape(head)
     headings = read_headings(shape)
     if 0 < headings.named_width < shape.width:
         raise Unreadable(
@@ -58,14 +55,20 @@ def find_plan(head: bytes) -> Plan:
         )
     cells = {i: [row[i] for row in shape.rows if i < len(row) and row[i]] for i in headings.columns}
     time = find_time_column(shape, headings, cells)
-    candidates = {
-        i: h for i, h in headings.columns.items() if i != time.index and not is_about_time(h, cells[i])
-    }
-    kinds = {index: _kind(heading, cells[index], headings) for index, heading in candidates.items()}
-    columns = _columns({index: candidates[index] for index in kinds if kinds[index]}, kinds)
+    others = {i: h for i, h in headings.columns.items() if i != time.index and (cells[i] or h.name)}
+    times = [] if time.index is None else cells[time.index]
+    candidates = {i: h for i, h in others.items() if not is_about_time(h, cells[i], times)}
+    columns = find_columns(candidates, cells, headings.preamble)
+    used = {column.index for column in columns.values()}
+    unused = [index for index in candidates if index not in used]
     if not columns:
         row = quoted(shape.separator.join(shape.rows[0]))
         raise Unreadable(f"has no column of levels or volts; its first row is {row}. {_EXPORT_RAW}")
+    has_bytes = any(all(map(_BYTE.fullmatch, cells[index])) for index in unused if cells[index])
+    if has_bytes and all(_NO_LINE.fullmatch(headings.columns[index].name) for index in used):
+        raise Unreadable(_IS_DECODED)
+    titles = {index: heading.written or f"column {index + 1}" for index, heading in others.items()}
+    names = [heading.name for heading in others.values()]
     width = max(headings.columns) + 1
     return Plan(
         separator=shape.separator.encode(),
@@ -76,56 +79,41 @@ def find_plan(head: bytes) -> Plan:
         columns=columns,
         rate_hz=headings.rate_hz,
         start_s=headings.start_s,
-        has_text=not all(kinds.values()) and not _has_bus_columns(headings),
+        unread=[titles[index] for index in unused],
+        about_time=[titles[index] for index in others if index not in candidates],
+        window_index=next((i for i, h in others.items() if h.name.lower() == "sample in window"), None),
+        volts_per_division=headings.volts_per_division,
+        is_named=all(headings.columns[index].name for index in used),
+        has_pods=any(map(POD.fullmatch, names)),
+        has_text=bool(unused) and not _is_from_analyzer(headings),
+        is_from_spice=any(map(SPICE_VOLTAGE.fullmatch, names)),
     )
 
 
-def looks_like_table(head: bytes) -> bool:
+def looks_like_table(plan: Plan) -> bool:
     """Stricter than reading: a folder may hold parts lists and results, too."""
-    plan = find_plan(head)
     all_logic = not any(column.channel.analog for column in plan.columns.values())
     is_timed = plan.time.index is not None or plan.rate_hz is not None
     return not plan.has_text and (is_timed or (all_logic and len(plan.columns) > 1))
 
 
-def _kind(heading: Heading, cells: list[str], headings: Headings) -> str | None:
-    """`logic`, `analog`, or None for text. A few faulty cells must not change it: they are reported later."""
-    if heading.unit in VOLTS and heading.unit != "voltage":
-        return "analog"
-    if _PACKED_BUS.search(heading.name):
-        return None
-    distinct = set(cells)
-    others = {cell for cell in distinct if not LEVEL.fullmatch(cell)}
-    if _has_bus_columns(headings) and not distinct <= {"0", "1"}:
-        return "analog" if all(map(NUMBER.fullmatch, distinct)) else None
-    if not cells:
-        return "logic" if heading.name else None
-    if not others or heading.unit == "logic":
-        return "logic"
-    if all(map(_ZERO_OR_ONE.fullmatch, others)) and {"0", "1"} <= {cell[0] for cell in distinct}:
-        return "logic"
-    words = {cell for cell in others if not NUMBER.fullmatch(cell) and not _NO_NUMBER.fullmatch(cell)}
-    if 2 * sum(cell in words for cell in cells) > len(cells):
-        return None
-    mostly_levels = {"0", "1"} <= distinct and 4 * sum(cell in others for cell in cells) <= len(cells)
-    has_fractions = any(NUMBER.fullmatch(cell) and not cell.isdecimal() for cell in others)
-    return "logic" if words == others or (mostly_levels and not has_fractions) else "analog"
+def _checked_shape(head: bytes) -> Shape:
+    if _DECODED.search(b"\n".join(line for line in head.split(b"\n", 4)[:4] if not line.startswith(b"#"))):
+        raise Unreadable(_IS_DECODED)
+    if b"\nStep Information:" in head:
+        raise Unreadable("holds several runs of a stepped simulation. Export one step alone")
+    shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
+    if shape is None:
+        raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
+    return shape
 
 
-def _has_bus_columns(headings: Headings) -> bool:
-    """WaveForms adds columns of decoded values, which hold X until there is one."""
-    return "waveforms logic" in headings.preamble.lower()
-
-
-def _columns(headings: dict[int, Heading], kinds: dict[int, str | None]) -> dict[str, Column]:
-    names = [
-        heading.name or (f"CH{number + 1}" if kinds[index] == "analog" else f"D{number}")
-        for number, (index, heading) in enumerate(headings.items())
-    ]
-    return {
-        name: Column(index, Channel(name, name, analog=kinds[index] == "analog"), VOLTS.get(heading.unit, 0))
-        for name, (index, heading) in zip(unique_names(names), headings.items(), strict=True)
-    }
+def _is_from_analyzer(headings: Headings) -> bool:
+    """Those inside an FPGA, and WaveForms, write columns of text beside the lines."""
+    return "waveforms logic" in headings.preamble.lower() or any(
+        heading.unit in RADICES or heading.name.lower() in ("sample in buffer", "time unit")
+        for heading in headings.columns.values()
+    )
 
 
 def _shortest_last_cell(shape: Shape, width: int) -> int:

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from ledtrace.capture import Levels, Signal, Ticks
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 
-from ..shared.collect import OVERLOAD_V, changes_in
+from ..shared.collect import changes_in
 from ..shared.levels import NO_LEVEL, levels_of
 from ..shared.problems import quoted
 from .cells import BadRow, Cells, Rows
+from .columns import Column
 from .numbers import parse_numbers
-from .plan import Column, Plan
+from .plan import Plan
 from .times import parse_times
+from .vectors import bit_levels
 
 _LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
 _VOLT_WORDS = {b"nan": np.nan, b"x": np.nan, b"inf": np.inf, b"infinity": np.inf, "\u221e".encode(): np.inf}
@@ -29,6 +31,7 @@ class Scanned:
     first_line: int
     changes: dict[str, Signal]  # by row of the block, not by tick
     volts: dict[str, NDArray[np.float64]]
+    windows: int = 0  # that begin in the block
 
 
 def scan(block: bytes, plan: Plan, columns: Sequence[Column]) -> Scanned:
@@ -44,14 +47,20 @@ def scan(block: bytes, plan: Plan, columns: Sequence[Column]) -> Scanned:
             raise backwards(cells.line_of(goes_back.argmax() + 1))
     # Where analog and logic channels share a table, each has an empty cell in the other's rows.
     blanks_hold = any(column.channel.analog for column in plan.columns.values())
-    changes, volts = {}, {}
+    changes: dict[str, Signal] = {}
+    volts = {}
+    for index in dict.fromkeys(column.index for column in columns if column.packing):
+        changes |= _packed_changes(rows.column(index), [c for c in columns if c.index == index], blanks_hold)
     for column in columns:
         name, cells = column.channel.name, rows.column(column.index)
         if column.channel.analog:
             volts[name] = _volts(cells, column)
-        else:
+        elif not column.packing:
             changes[name] = _changes(cells, name, blanks_hold)
-    return Scanned(rows.lines, len(rows), ticks, first_line, changes, volts)
+    windows = 0
+    if plan.window_index is not None:
+        windows = int(np.count_nonzero(parse_numbers(rows.column(plan.window_index)).whole == 0))
+    return Scanned(rows.lines, len(rows), ticks, first_line, changes, volts, windows)
 
 
 def backwards(line: int) -> BadRow:
@@ -68,11 +77,23 @@ def _changes(cells: Cells, name: str, blanks_hold: bool) -> Signal:
             raise cells.fault(
                 levels.argmax(), f"{cause}. Mend the row; if these are volts, add (V) to the heading"
             )
-        if blanks_hold:
-            rows = np.flatnonzero(lengths)
-            changed = rows[changes_in(levels[rows])]
-            return Signal(changed, levels[changed])
-    changed = changes_in(levels)
+        return _by_row(levels, cells, blanks_hold)
+    return _by_row(levels, cells, blanks_hold=False)
+
+
+def _packed_changes(cells: Cells, columns: list[Column], blanks_hold: bool) -> dict[str, Signal]:
+    assert columns[0].packing
+    names = [column.channel.name for column in columns]
+    bits = bit_levels(cells, names[0], columns[0].packing, [column.bit for column in columns])
+    return {name: _by_row(levels, cells, blanks_hold) for name, levels in zip(names, bits, strict=True)}
+
+
+def _by_row(levels: Levels, cells: Cells, blanks_hold: bool) -> Signal:
+    if blanks_hold:
+        rows = np.flatnonzero(cells.ends > cells.starts)
+        changed = rows[changes_in(levels[rows])]
+    else:
+        changed = changes_in(levels)
     return Signal(changed, levels.take(changed))
 
 
@@ -103,5 +124,4 @@ def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
                 row, f"in the column {quoted(column.channel.name)} is not a voltage. Mend the row"
             )
         volts[row] = -_VOLT_WORDS[word] if numbers.negative[row] else _VOLT_WORDS[word]
-    volts[np.abs(volts) > OVERLOAD_V] *= np.inf  # else the cast to float32 could overflow
     return volts

@@ -85,7 +85,8 @@ def _split(line: str, separator: str) -> Row:
 def _is_comment(row: Row) -> bool:
     """A `#` alone heads a column of row numbers, and `#DIV/0!` is a spreadsheet's faulty cell."""
     is_cell = _HASH_IN_A_CELL.fullmatch(row[0]) and len(trimmed(row)) > 1
-    return row[0].startswith(tuple(COMMENT_MARKS)) and not is_cell
+    is_indented = not row[0] and re.match(r"#\w+=", "".join(row))  # Hantek's second line
+    return bool(is_indented) or (row[0].startswith(tuple(COMMENT_MARKS)) and not is_cell)
 
 
 def _has_preamble_beside(row: Row) -> bool:

@@ -1,13 +1,14 @@
 """Find the column that places a table's rows in time."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
 from ..shared.problems import Unreadable, quoted
-from .headings import COUNTS, SECONDS, VOLTS, Heading, Headings
+from .headings import BUS, COUNTS, RADICES, SECONDS, VOLTS, Heading, Headings
 from .shape import DATE_TIME, NUMBER, Shape
 
 _TIME = re.compile(
@@ -17,6 +18,7 @@ _COUNT = re.compile(r"(?:sample|index|row|point)s?(?:[ _]?(?:number|num|no\.?|in
 _BRACKETED = re.compile(r".*[(\[](.{1,20})[)\]]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
 _CALENDAR_FROM_S = 10**6
+_LONG_COUNT = 16  # so many rows a second apart are sample numbers
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,10 @@ class TimeColumn:
     kind: Literal["samples", "seconds", "dates"] = "samples"
     exponent: int = 0  # a unit of the column is 10**exponent seconds
     zero: str = ""  # for calendar times, the first: it becomes time zero
-    sigrok_step: int = 0
+    step: int = 1  # how far a column of samples counts for each
+    step_s: Fraction | None = None  # how long it says that they take
+    first_sample: int = 0
+    counts_down: bool = False
     lacks_unit: bool = False
 
 
@@ -36,7 +41,12 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
     times = [index for index, heading in columns.items() if _is_time(heading, cells[index])]
     times.sort(key=lambda index: "trigger" in columns[index].name.lower())
     if times:
-        return _timed_column(times[0], shape, headings, cells[times[0]])
+        time = _timed_column(times[0], shape, headings, cells[times[0]])
+        # Owon's software numbers the rows in their true order, and gives their times the wrong sign.
+        is_numbered = (
+            0 in columns and columns[0].name and _is_count(columns[0], cells[0]) and _rises(cells[0])
+        )
+        return replace(time, counts_down=bool(is_numbered) and _rises(cells[times[0]][::-1]))
     for index, heading in columns.items():
         if _is_count(heading, cells[index]) and _rises(cells[index]):
             return TimeColumn(index)
@@ -45,8 +55,10 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
     return TimeColumn()
 
 
-def is_about_time(heading: Heading, cells: list[str]) -> bool:
+def is_about_time(heading: Heading, cells: list[str], times: list[str]) -> bool:
     """Such a column is no signal, even if another one gives the time."""
+    if cells == times and len(set(cells)) > 2:  # ngspice repeats them beside each voltage
+        return True
     return _is_time(heading, cells) or (
         _is_count(heading, cells) and (heading.unit in COUNTS or _rises(cells))
     )
@@ -56,8 +68,9 @@ def _is_time(heading: Heading, cells: list[str]) -> bool:
     if cells and DATE_TIME.fullmatch(cells[0]):
         return True
     named = heading.unit in SECONDS or heading.name.lower() in SECONDS or _TIME.fullmatch(heading.name)
-    only_levels = len(cells) > 2 and set(cells) <= {"0", "1"}  # a pin may be called T or MS
-    return bool(named) and not only_levels and heading.unit not in COUNTS
+    only_levels = len(cells) > 2 and set(cells) <= {"0", "1", "X"}  # a pin may be called T or MS
+    is_probe = heading.unit in RADICES or BUS.fullmatch(heading.name)
+    return bool(named) and not (only_levels or is_probe) and heading.unit not in COUNTS
 
 
 def _is_count(heading: Heading, cells: list[str]) -> bool:
@@ -96,9 +109,25 @@ def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]
         return _sigrok_column(index, headings.rate_hz, cells[0])
     if exponent is None and all(re.fullmatch(r"[-+]?[0-9]+", cell) for cell in cells):
         return TimeColumn(index, lacks_unit=True)
+    step = _whole_step(cells)
+    if step and (heading.name == "time unit" or (step == 1 and not exponent and len(cells) >= _LONG_COUNT)):
+        return TimeColumn(index, step=step, step_s=step * Fraction(10) ** (exponent or 0))
     first = _value(cells[0]) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
     is_calendar = first * 10.0 ** (exponent or 0) >= _CALENDAR_FROM_S
     return TimeColumn(index, "seconds", exponent or 0, zero=cells[0] if is_calendar else "")
+
+
+def _whole_step(cells: list[str]) -> int:
+    """The step by which the cells count, or 0 if they do not."""
+    if not all(re.fullmatch(r"-?[0-9]{1,18}(?:[.,]0*)?", cell) for cell in cells):
+        return 0
+    counts = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    step = math.gcd(*counts)
+    return (
+        step
+        if sum(later - earlier == step for earlier, later in pairwise(counts)) >= 0.9 * (len(counts) - 1)
+        else 0
+    )
 
 
 def _sigrok_column(index: int, rate_hz: Fraction, first: str) -> TimeColumn:
@@ -110,5 +139,7 @@ def _sigrok_column(index: int, rate_hz: Fraction, first: str) -> TimeColumn:
     step = max(int(10**exponent / rate_hz), 1)
     begins_with_step = NUMBER.fullmatch(first) and _value(first) == step
     return (
-        TimeColumn(index, sigrok_step=step) if begins_with_step else TimeColumn(index, "seconds", -exponent)
+        TimeColumn(index, step=step, first_sample=1)
+        if begins_with_step
+        else TimeColumn(index, "seconds", -exponent)
     )

@@ -35,12 +35,14 @@ def parse_times(cells: Cells, time: TimeColumn) -> Ticks:
         raise cells.fault(too_far.argmax(), _TOO_FAR)
     if time.kind == "samples":
         between = np.abs(numbers.floats() - ticks) > 1e-3
-        if time.sigrok_step:
-            between |= ticks % time.sigrok_step != 0
-            ticks = ticks // time.sigrok_step - 1
+        if time.step > 1 or time.first_sample:
+            between |= ticks % time.step != 0
+            ticks = ticks // time.step - time.first_sample
         if between.any():
             raise cells.fault(between.argmax(), "is not a whole sample. Name the column's unit: `Time [s]`")
-    return ticks - _scaled(decimals, shift) if decimals else ticks
+    if decimals:
+        ticks -= _scaled(decimals, shift)
+    return -ticks if time.counts_down else ticks
 
 
 def _scaled(decimals: str, shift: int) -> int:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledtrace.capture import Levels, Mask, Signal, Ticks
 from ledtrace_core.levels import UNKNOWN
 
 from ..shared.byte_arrays import Offsets
-from ..shared.levels import NO_LEVEL, extension_of, levels_of
+from ..shared.levels import NO_LEVEL, extension_of, levels_of, real_of
 from ..shared.problems import BadText, quoted
 from ..shared.request import Pick
 from .codes import CodeCheck, CodeFinder
@@ -24,6 +25,7 @@ _REMEDY = "Mend the line, or write the dump again"
 @dataclass(frozen=True)
 class Scanned:
     signals: dict[str, Signal]
+    reals: dict[str, tuple[Ticks, NDArray[np.float64]]]
     first_time: int | None
     first_time_offset: int
     last_time: int | None
@@ -63,34 +65,50 @@ class Scanner:
         times_so_far = np.cumsum(is_time, dtype=np.int32)
 
         found = dict(self._finder.find(tokens, has_code))
-        signals = {}
+        signals, reals = {}, {}
         for code in self._picks if len(dump_offs) else found:
             words = found.get(code, time_words[:0])
             places = np.searchsorted(words, dump_offs)
             with_gaps = np.insert(words, places, dump_offs) if len(dump_offs) else words
             ticks = ticks_from.take(times_so_far.take(with_gaps))
             for pick in self._picks[code]:
+                if pick.channel.analog:
+                    reals[pick.name] = ticks, np.insert(_reals(tokens, words), places, np.nan)
+                    continue
                 levels = _levels(tokens, words, pick.bit)
                 if len(dump_offs):
                     levels = np.insert(levels, places, UNKNOWN)
                 signals[pick.name] = Signal.from_values(ticks, levels)
 
         all_found = sum(map(len, found.values())) == np.count_nonzero(has_code)
+        stranger = None if all_found else self._check.first_stranger(tokens, has_code)
+        if (orphan := self._check.value_without_code(tokens, stranger)) is not None:
+            cause = f"the value {quoted(tokens[orphan])} is not followed by its variable's code"
+            raise BadText(tokens.starts[orphan], f"{cause}. {_REMEDY}")
+        unfinished = _last_value(tokens)
         has_times = len(times) > 0
         return Scanned(
             signals,
+            reals,
             first_time=int(times[0]) if has_times else None,
             first_time_offset=int(tokens.starts[time_words[0]]) if has_times else 0,
             last_time=int(times[-1]) if has_times else None,
             begins_with_values=bool(has_code[: time_words[0] if has_times else None].any()),
-            lines=tokens.lines,
-            unfinished=tokens[-1] + b" " if tokens.is_value[-1:].any() else b"",
-            undeclared=b"" if all_found else self._check.first_stranger(tokens, has_code),
+            lines=tokens.lines - unfinished.count(b"\n"),
+            unfinished=unfinished,
+            undeclared=b"" if stranger is None else tokens[stranger],
         )
 
 
 def backwards(offset: int, time: int, previous: int) -> BadText:
     return BadText(offset, f"time runs backwards, from #{previous} to #{time}. {_REMEDY}")
+
+
+def _last_value(tokens: Tokens) -> bytes:
+    """A value whose code is not in the block, with the end of its line."""
+    if not tokens.is_value[-1:].any():
+        return b""
+    return tokens[-1] + (b"\n" if b"\n" in tokens.text.raw[tokens.ends[-1] :] else b" ")
 
 
 def _scalars_and_dump_offs(tokens: Tokens, candidates: Mask) -> tuple[Mask, Offsets]:
@@ -137,6 +155,18 @@ def _parse_times_with_points(tokens: Tokens, words: Offsets) -> Ticks:
         cause = f"the time {quoted(tokens[word])} is not a whole number below 2^63"
         raise BadText(tokens.starts[word], f"{cause}. Write the dump with a timescale that makes it one")
     return times
+
+
+def _reals(tokens: Tokens, words: Offsets) -> NDArray[np.float64]:
+    """The value before each of these codes. One such as `x!` is a missing sample."""
+    value_words = words - tokens.is_code[words]
+    is_real = tokens.first[value_words] | np.uint8(0x20) == ord("r")
+    bounds = zip(tokens.starts[value_words].tolist(), tokens.ends[value_words].tolist(), strict=True)
+    values = np.array([real_of(tokens.text.raw[start + 1 : end]) for start, end in bounds])
+    for word in value_words[is_real & np.isnan(values)]:
+        if b"nan" not in tokens[word].lower():
+            raise BadText(tokens.starts[word], f"{quoted(tokens[word])} is not a number. {_REMEDY}")
+    return np.where(is_real, values, np.nan)
 
 
 def _levels(tokens: Tokens, words: Offsets, bit: int) -> Levels:

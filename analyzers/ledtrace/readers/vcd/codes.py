@@ -1,5 +1,6 @@
 """Find the changes of the wanted variables among all of a block's words."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..shared.byte_arrays import Offsets, Text
 from .tokens import Tokens
 
 _FEW_CODES = 8
+_TIME = re.compile(rb"#[0-9]+")
 
 
 class CodeFinder:
@@ -66,12 +68,27 @@ class CodeCheck:
     """
 
     def __init__(self, declared: Collection[bytes]) -> None:
+        self._declared = declared
         self._longest = min(max(map(len, declared)), 255)
         self._is_strange = np.ones(1 << 16, np.bool_)
         self._is_strange[[int.from_bytes(code[-2:]) for code in declared]] = False
 
-    def first_stranger(self, tokens: Tokens, has_code: Mask) -> bytes:
+    def first_stranger(self, tokens: Tokens, has_code: Mask) -> int | None:
         lengths = tokens.lengths - ~tokens.is_code
         endings = (tokens.text.before(tokens.ends, 2) * (lengths > 1)).astype(np.uint16) << 8 | tokens.last
         is_strange = (self._is_strange.take(endings) | (lengths > self._longest)) & has_code
-        return tokens[is_strange.argmax()] if is_strange.any() else b""
+        return int(is_strange.argmax()) if is_strange.any() else None
+
+    def value_without_code(self, tokens: Tokens, stranger: int | None) -> int | None:
+        """It would swallow the time or the change after it. A code seldom begins a line, as those do."""
+        codes = np.flatnonzero(tokens.is_code)
+        suspects = codes[tokens.text.before(tokens.starts.take(codes)) == ord("\n")].tolist()
+        if stranger is not None and tokens.is_code[stranger]:
+            suspects.append(stranger)
+        for index in suspects:
+            word = tokens[index]
+            is_record = _TIME.fullmatch(word) or (word[:1] in b"01xXzZ" and word[1:] in self._declared)
+            begins_line = tokens.text.raw[tokens.starts[index] - 1] == ord("\n")
+            if is_record or (begins_line and word not in self._declared):
+                return int(index) - 1
+        return None

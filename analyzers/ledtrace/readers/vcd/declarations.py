@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ledtrace.capture import Channel
-
-from ..shared.dump import channels_of, timescale_of, variables_of
 from ..shared.ini import parse_rate
 from ..shared.problems import BadText, Unreadable, quoted
 from ..shared.request import ReadLimits
 from ..shared.text import decode, located
+from ..shared.variables import Variable, timescale_of, variables_of
 
 _START = re.compile(rb"(?<!\S)(?:\$[A-Za-z]+|#[0-9])")
 _END = re.compile(rb"\$end(?!\S)", re.I)
@@ -26,7 +24,7 @@ _DOLLAR = "\0"  # stands in for `$` in names, where vcdvcd would take `a$scope` 
 
 @dataclass(frozen=True)
 class Declarations:
-    channels: list[Channel]
+    variables: list[Variable]
     codes: frozenset[bytes]  # of every variable, logic or not
     tick_s: Fraction | None
     stated_hz: Fraction | None
@@ -58,15 +56,15 @@ def _declarations(cleaner: "_Cleaner", lines: int, rest: bytes) -> Declarations:
     if not cleaner.variables:
         raise Unreadable("the VCD declares no signal. Dump the wires of the chip's pins, as with $dumpvars")
     vcd = _vcdvcd_class()(vcd_string="\n".join(cleaner.lines), only_sigs=True)
-    channels = channels_of(
+    variables = [
         variable._replace(
             reference=variable.reference.replace(_DOLLAR, "$"),
             code=bytes.fromhex(variable.code).decode("latin-1"),
         )
         for variable in variables_of(vcd)
-    )
+    ]
     codes = frozenset(map(bytes.fromhex, vcd.data))
-    return Declarations(channels, codes, timescale_of(vcd), cleaner.stated_hz, lines, rest)
+    return Declarations(variables, codes, timescale_of(vcd), cleaner.stated_hz, lines, rest)
 
 
 def _vcdvcd_class() -> Any:

@@ -1,7 +1,7 @@
 """Read a VCD file: the declarations, then the blocks of changes, joined in order."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain
 
@@ -9,16 +9,18 @@ import numpy as np
 
 from ledtrace.capture import Capture
 
-from ..shared.assemble import dumped_capture
-from ..shared.collect import EdgeCollector
+from ..shared.dump import Dump
 from ..shared.parallel import work_ahead
 from ..shared.problems import BadText, Unreadable, quoted
-from ..shared.request import Pick, Request
+from ..shared.request import Request
 from ..shared.text import TextStream, located
 from .changes import EARLIER, Scanned, Scanner, backwards
 from .declarations import Declarations, read_declarations
 
 _BLANKS = b" \t\r"
+# Signal Tap marks its first sample, which it takes half a period after time zero.
+_FIRST_SAMPLE = re.compile(rb"#([0-9]{1,18})\s+\$comment Sample -?[0-9]+ \(Start\)")
+_FIRST_SAMPLE_BYTES = 1 << 15
 
 
 def read_vcd(stream: TextStream, request: Request) -> Capture:
@@ -26,17 +28,18 @@ def read_vcd(stream: TextStream, request: Request) -> Capture:
     declared = read_declarations(chain(blocks, _last_line(stream)), request.limits)
     if declared is None:
         raise Unreadable("the VCD ends inside its declarations, before any change. Copy or write it again")
-    dump = _Dump(declared, request.choose(declared.channels), request)
-    for block, result in work_ahead(dump.scanner.scan, chain([declared.rest], blocks)):
-        dump.add(block, result)
-    dump.finish(stream.unfinished)
-    if dump.start is None:
+    dump = Dump("VCD", declared.variables, request)
+    joiner = _Joiner(declared, dump, request)
+    beginning = b""
+    for block, result in work_ahead(joiner.scanner.scan, chain([declared.rest], blocks)):
+        beginning += block[: _FIRST_SAMPLE_BYTES - len(beginning)]
+        joiner.add(block, result)
+    joiner.finish(stream.unfinished)
+    if joiner.start is None:
         raise Unreadable("the VCD has declarations but no changes. Let the simulation run and close its dump")
-    signals = dump.edges.finished(dump.start)
-    span = (dump.start, dump.now)
-    return dumped_capture(
-        request, "VCD", declared.channels, signals, declared.tick_s, span, declared.stated_hz
-    )
+    marked = _FIRST_SAMPLE.search(beginning)
+    sample_ticks = 2 * int(marked[1]) if marked else 0
+    return dump.capture((joiner.start, joiner.now), declared.tick_s, declared.stated_hz, sample_ticks)
 
 
 def _last_line(stream: TextStream) -> Iterator[bytes]:
@@ -44,12 +47,12 @@ def _last_line(stream: TextStream) -> Iterator[bytes]:
     yield line + b"\n"
 
 
-class _Dump:
+class _Joiner:
     """What runs on from block to block: the time, the line number and any unfinished record."""
 
-    def __init__(self, declared: Declarations, picks: Sequence[Pick], request: Request) -> None:
-        self.scanner = Scanner(picks, declared.codes)
-        self.edges = EdgeCollector((pick.name for pick in picks), request.limits)
+    def __init__(self, declared: Declarations, dump: Dump, request: Request) -> None:
+        self.scanner = Scanner(dump.picks, declared.codes)
+        self._dump = dump
         self.start: int | None = None
         self.now = 0
         self._codes = declared.codes
@@ -101,8 +104,10 @@ class _Dump:
         for name, signal in scanned.signals.items():
             earlier = int(signal.ticks[0] == EARLIER)
             if earlier and self.start is not None:
-                self.edges.add(name, np.array([max(self.now, self.start)]), signal.levels[:1])
-            self.edges.add(name, signal.ticks[earlier:], signal.levels[earlier:])
+                self._dump.edges.add(name, np.array([max(self.now, self.start)]), signal.levels[:1])
+            self._dump.edges.add(name, signal.ticks[earlier:], signal.levels[earlier:])
+        for name, (ticks, values) in scanned.reals.items():
+            self._dump.add_reals(name, np.maximum(ticks, max(self.now, self.start or 0)), values)
         if scanned.last_time is not None:
             self.now = scanned.last_time
         self._warn_once("skipped lines such as {}, which are not VCD", scanned.stray_line)

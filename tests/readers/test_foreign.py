@@ -1,0 +1,39 @@
+import pytest
+
+from ledtrace.readers import is_capture, read_capture
+from ledtrace_core.errors import CaptureError
+from readers.reading import read_text
+from readers.writers import zipped
+
+POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 12345\n"
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        (POINTER, "Git LFS pointer.*git lfs pull"),
+        ("\n\n<!DOCTYPE html>\n<html>", "web page"),
+        ("\x7f\x01\x0a\x01\x0aData save2\x01\x15\0", "Logic 1 session.*Export Data"),
+        ('<session jtag_chain="USB-Blaster" sof_file="">', "Signal Tap"),
+        (":WFMPRE:BYT_NR 2;", "Tektronix"),
+        ("#9000001350WAVEDESC\0\0", "LeCroy"),
+        ("RG01\x10\x20\0\0", "Rigol"),
+        ("Title: rc\nDate: today\nPlotname: Transient Analysis\nValues:\n0\t0.0\n\t1.5\n", "SPICE raw"),
+    ],
+)
+def test_a_file_is_named_for_what_it_is(start, message, tmp_path):
+    with pytest.raises(CaptureError, match=message):
+        read_text(tmp_path, start)
+    assert not is_capture(tmp_path / "capture")
+
+
+@pytest.mark.parametrize("member", ["waveform.csv", "data.ols"])
+def test_an_archive_that_holds_a_capture(member, tmp_path):
+    with pytest.raises(CaptureError, match=f"Unzip it, and give its {member}"):
+        read_capture(zipped(tmp_path / "a", {"other": "", member: ""}))
+
+
+@pytest.mark.parametrize(("name", "counts"), [("a.csv", True), ("digital_0.bin", True), ("a.png", False)])
+def test_a_capture_that_was_not_fetched_does_not_drop_out_of_its_folder(name, counts, tmp_path):
+    (tmp_path / name).write_text(POINTER)
+    assert is_capture(tmp_path / name) == counts
