@@ -51,7 +51,7 @@ def command(
     """
     if at is not None and (until is not None or step is not None):
         raise SpecError("--at asks for one time, --until and --step for many. Give one or the other.")
-    analysis = Setup(**setup).analyze(one_source(files))
+    analysis = Setup(**setup).explore(one_source(files), needs_outputs=True)
     need_currents(analysis)
     warn_of_setup(analysis)
     prediction = analysis.prediction

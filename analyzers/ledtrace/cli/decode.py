@@ -16,7 +16,7 @@ from ledtrace.outputs.decode_text import decode_lines
 @table_option("transfers", "frames", "writes")
 def command(files: tuple[str, ...], format_name: str, table_name: str | None, **setup: Any) -> None:
     """List what was sent: I2C transfers, latched frames and register writes."""
-    analysis = Setup(**setup).analyze(one_source(files))
+    analysis = Setup(**setup).explore(one_source(files))
     warn_of_setup(analysis)
     if format_name == "text":
         print_lines(decode_lines(analysis.devices))

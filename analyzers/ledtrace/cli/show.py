@@ -64,7 +64,7 @@ def command(
         )
     if is_film and kind == ".png":
         raise SpecError(f"{output}: a PNG holds one moment. End the name in .gif for an animation.")
-    analysis = Setup(**setup).analyze(one_source(files))
+    analysis = Setup(**setup).explore(one_source(files), needs_outputs=True)
     need_currents(analysis)
     warn_of_setup(analysis)
     prediction = analysis.prediction

@@ -18,7 +18,10 @@ def state_words(scene: Scene, look: Look, when: str) -> str:
         "assumed": np.count_nonzero(look.bases == ASSUMED_CODE),
         "unknown": np.count_nonzero(look.bases == UNKNOWN_CODE),
     }
-    parts = [plural(scene.lamps.count, "LED"), *(f"{n:,} {word}" for word, n in counts.items() if n)]
+    parts = [plural(scene.lamps.count, "LED")]
+    parts += [
+        f"{'all' if n == scene.lamps.count > 1 else f'{n:,}'} {word}" for word, n in counts.items() if n
+    ]
     if counts["unknown"] < scene.lamps.count:
         total = format_current(float(np.nansum(look.mA)))
         parts.append(f"at least {total}" if counts["unknown"] else f"{total} in total")
@@ -55,4 +58,4 @@ def still_notes(scene: Scene, look: Look, tick: int) -> list[str]:
     # Rounded up, since a hair before the change is not yet lit.
     exact_s = axis.timebase.origin_s + int(activity.ticks[shown]) * axis.timebase.tick_s
     time = format_quantity(math.ceil(exact_s * 10**9) / 10**9, "s", 15).replace(" ", "").replace("µ", "u")
-    return [f"Nothing is lit now; try --at={time}, or --play."]
+    return [f"For a moment with light, give --at={time} or --play."]

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ledtrace.capture.arrays import Indices
 from ledtrace.picture.places import DIGIT_HEIGHT, DIGIT_WIDTH, Arrangement, Places
-from ledtrace_core.layout import DIGITS, STRIP
+from ledtrace_core.layout import DIGITS, RING, STRIP
 
 # A lamp's characters, by their column and row.
 Stamp = tuple[tuple[int, int, str], ...]
@@ -27,39 +28,42 @@ def _segments(*rows: str, signs: str) -> list[Stamp]:
     ]
 
 
-HALF = "▀"  # two lamps to a character, one above the other
+HALF = "▀"  # a stamp of these counts its rows in half characters, which makes each a square
+DOT = "●"
 # The columns and rows of one pitch, and the stamp.
-_COLOUR_DOTS = (
-    (6, 3, _stamp(" ▄▄▄ ", "█████", " ▀▀▀ ")),
-    (4, 2, _stamp("▄▄▄", "███")),
-    (2, 1, _stamp("●")),
-    (1, 0.5, _stamp(HALF)),
-)
+_LARGE_DOTS = ((6, 3, _stamp("▄▄▄▄", "████", "▀▀▀▀")), (4, 2, _stamp("▄▄▄", "███")))
+_RING_DOTS = ((3, 3, _stamp(HALF * 2, HALF * 2)), (2.4, 2.4, _stamp(HALF * 2, HALF * 2)))
+_COLOUR_DOTS = ((2, 1, _stamp(DOT)), (1, 1, _stamp(HALF)))
+_STRIP_DOTS = (_COLOUR_DOTS[0], (1, 1, _stamp("▆")), _COLOUR_DOTS[1])
 _PLAIN_DOTS = ((2, 1, _stamp("#")), (1, 1, _stamp("#")))
 # The columns and rows of one digit, and a stamp for each segment.
-_LARGE_DIGIT = 7, 6, _segments(" AAA", "F   B", " GGG", "E   C", " DDD P", signs="━┃┃━┃┃━●")
+_LARGE_DIGIT = 8, 12, _segments(" AAA", *["F   B"] * 3, " GGG", *["E   C"] * 3, " DDD  P", signs=HALF * 8)
 _SMALL_DIGIT = 4, 3, _segments(" A", "FGB", "EDCP", signs="_||_||_.")
-_MOST_ROWS_OF_LARGE_DOTS = 12
+_MOST_ROWS_OF_LARGE_DOTS = 20
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Each lamp has a corner and a stamp. With `halves`, rows count half characters."""
+    """Each lamp has a corner and a stamp. With `halves`, rows count half characters, but for the labels."""
 
     columns: Indices
     rows: Indices
     stamps: list[Stamp]
     labels: list[tuple[int, int, str]]
     pitch: float  # in columns; less than 1 if lamps share a character
-    halves: bool = False
     is_digits: bool = False
 
     @property
+    def halves(self) -> bool:
+        return {char for _, _, char in self.stamps[0]} == {HALF}
+
+    @cached_property
     def size(self) -> tuple[int, int]:
+        """In characters."""
         cells = [cell for stamp in set(self.stamps) for cell in stamp]
         width, height = max(x for x, _, _ in cells) + 1, max(y for _, y, _ in cells) + 1
-        bottom = int(self.rows.max()) // (2 if self.halves else 1)
-        return int(self.columns.max()) + max(width, min(2, int(self.pitch))), bottom + height
+        height += int(self.rows.max())
+        return int(self.columns.max()) + width, math.ceil(height / 2) if self.halves else height
 
     @property
     def cells(self) -> Indices:
@@ -86,14 +90,16 @@ def _ever_smaller(arrangement: Arrangement, colour: bool, width: int) -> Iterato
         for across, down, stamps in (_LARGE_DIGIT, _SMALL_DIGIT)[not colour :]:
             places = arrangement.places(max(1, room * DIGIT_WIDTH // across))
             yield _digits(places, across, down, [stamps[each] for each in arrangement.segments.tolist()])
-    dots = _COLOUR_DOTS if colour else _PLAIN_DOTS
-    for columns, rows, stamp in dots:
-        places = arrangement.dots(max(1, room // columns))
-        grid = _dots(places, columns, rows, stamp)
+    large = _RING_DOTS if arrangement.layout == RING else _LARGE_DOTS
+    for wide, high, stamp in large if colour else ():
+        places = arrangement.dots(max(1, int(room / wide)))
+        grid = _dots(places, wide, high, stamp)
         # Large dots are for a few lamps: a strip reads best in long rows.
-        is_strip = arrangement.layout == STRIP
-        if rows <= 1 or (places.size[1] == 1 if is_strip else grid.size[1] <= 2 * _MOST_ROWS_OF_LARGE_DOTS):
+        if places.size[1] == 1 if arrangement.layout == STRIP else grid.size[1] <= _MOST_ROWS_OF_LARGE_DOTS:
             yield grid
+    small = _STRIP_DOTS if arrangement.layout == STRIP else _COLOUR_DOTS
+    for columns, rows, stamp in small if colour else _PLAIN_DOTS:
+        yield _dots(arrangement.dots(max(1, room // columns)), columns, rows, stamp)
     for power in range(1, 64):
         shared = max(power + 1, math.ceil(1.25**power))
         if arrangement.layout == STRIP:
@@ -103,19 +109,17 @@ def _ever_smaller(arrangement: Arrangement, colour: bool, width: int) -> Iterato
 
 
 def _dots(places: Places, across: float, down: float, stamp: Stamp) -> Grid:
-    halves = stamp[0][2] == HALF
-    down *= 2 if halves else 1
     # Whole pitches land on whole characters; what lies between, as on a ring, on the nearest.
     columns, rows = (
         np.floor((own - 0.5) * size + (0.5 if size >= 1 else 1e-9)).astype(np.intp)
         for own, size in ((places.x, across), (places.y, down))
     )
     labels = [
-        (int(x * across), int((y - 0.5) * down) // (2 if halves else 1) + int(down > 1), text)
+        (int(x * across), int((y - 0.5) * down) + int(down > 1), text)
         for x, y, text in places.labels
         if across >= 1 or not x
     ]
-    return _with_margin(Grid(columns, rows, [stamp] * len(rows), labels, across, halves))
+    return _with_margin(Grid(columns, rows, [stamp] * len(rows), labels, across))
 
 
 def _digits(places: Places, across: int, down: int, stamps: list[Stamp]) -> Grid:
@@ -131,6 +135,6 @@ def _digits(places: Places, across: int, down: int, stamps: list[Stamp]) -> Grid
 def _with_margin(grid: Grid) -> Grid:
     """Room for the labels, which then stand by their first character. One row has one label for a place."""
     margin = max((len(text) + 1 - x for x, _, text in grid.labels), default=0)
-    firsts = {(x, y): text for x, y, text in reversed(grid.labels)}
+    firsts = {(x, y // 2 if grid.halves else y): text for x, y, text in reversed(grid.labels)}
     labels = [(x + margin - len(text) - 1, y, text) for (x, y), text in firsts.items()]
     return replace(grid, columns=grid.columns + margin, labels=labels)

@@ -51,7 +51,9 @@ class Sheet:
         ).tolist()
         self._slots = np.zeros((self._tops[-1], width), np.int32)
         for top, board in zip(self._tops, boards, strict=False):
-            self._slots[top + _CAPTION :, _MARGIN:][: len(board), : board.shape[1]] = board
+            self._slots[top + _CAPTION :, (width - board.shape[1]) // 2 :][: len(board), : board.shape[1]] = (
+                board
+            )
 
     def write_png(self, file: BinaryIO, looks: Sequence[Look], when: str) -> None:
         Image.fromarray(_slot_colours(looks)[self._captioned(looks, when)]).save(file, "PNG")

@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import cache
 from itertools import groupby
 
@@ -10,8 +10,16 @@ import numpy as np
 
 from ledtrace.outputs.layout import faint, heading
 from ledtrace.outputs.show_caption import state_words
-from ledtrace.outputs.show_grid import HALF, Grid, grid_for
-from ledtrace.picture.lamps import ASSUMED_CODE, BOARD, DARK_LAMP, UNKNOWN_CODE, UNKNOWN_STRIPE, Look
+from ledtrace.outputs.show_grid import DOT, HALF, Grid, grid_for
+from ledtrace.picture.lamps import (
+    ASSUMED_CODE,
+    BOARD,
+    DARK_LAMP,
+    SEEN_CODE,
+    UNKNOWN_CODE,
+    UNKNOWN_STRIPE,
+    Look,
+)
 from ledtrace.picture.scene import Scene
 from ledtrace.safe_text import printable
 from ledtrace_core.units import format_current
@@ -22,7 +30,8 @@ Cell = tuple[str, Colour, Colour]
 
 _BLANK: Cell = " ", BOARD, BOARD
 _HUES = {"R": "red", "G": "green", "Y": "yellow", "B": "blue", "M": "magenta", "C": "cyan", "W": "white"}
-_DIM_BELOW = 128
+_SIGNS = "RGYBMCWrgybmcw#+.*~"
+_DIM_BELOW = 170  # a fifth of the light
 _MOST_OUTPUTS_LISTED = 4
 
 
@@ -49,26 +58,27 @@ class Screen:
 
     def _fitted(self, rows: int) -> list[Grid]:
         """Small devices choose first, and leave the rest to the large ones."""
-        grids = {}
-        waiting = sorted(self.scenes, key=lambda scene: scene.lamps.count)
-        for done, scene in enumerate(waiting):
-            share = max(2, rows // (len(waiting) - done))
-            grids[scene] = grid_for(scene.arrangement, self.colour, self.width - 2 * self.colour, share)
-            rows -= grids[scene].size[1]
+        grids: dict[Scene, Grid] = {}
+        for count in sorted({scene.lamps.count for scene in self.scenes}):
+            left = rows - sum(grid.size[1] for grid in grids.values())
+            share = max(2, left // (len(self.scenes) - len(grids)))
+            for scene in self.scenes:
+                if scene.lamps.count == count:
+                    grids[scene] = grid_for(scene.arrangement, self.colour, self.width - 2, share)
         return [grids[scene] for scene in self.scenes]
 
     def lines(self, looks: Sequence[Look], when: str) -> list[str]:
-        lines, key = [], {}
+        lines: list[str] = []
+        signs: set[str] = set()
         for scene, grid, look in zip(self.scenes, self.grids, looks, strict=True):
             caption = printable(state_words(scene, look, when))
             lines.append(heading(caption if len(caption) <= self.width else caption[: self.width - 1] + "…"))
             rows = _coloured(grid, look) if self.colour else _plain(grid, look, scene.lamps.is_colour)
-            if len(look.mA) <= _MOST_OUTPUTS_LISTED and self.width > 70:
+            signs |= set("".join(rows)) & set("○▒" if self.colour else "~*" if grid.is_digits else _SIGNS)
+            if len(look.mA) <= _MOST_OUTPUTS_LISTED and len(scene.device.positions) == 1 and self.width > 70:
                 rows[len(rows) // 2] += "  " + _currents(scene, look)
             lines += rows
-            key.update(_key(grid, look, self.colour, scene.lamps.is_colour))
-        legend = ", ".join(f"{sign}\N{NO-BREAK SPACE}{meaning}" for sign, meaning in key.items())
-        return lines + [faint(line) for line in self._wrapped([legend, *self.notes])]
+        return lines + [faint(line) for line in self._wrapped([_key(signs, looks), *self.notes])]
 
     def _wrapped(self, paragraphs: Sequence[str]) -> list[str]:
         return [
@@ -98,13 +108,15 @@ def _plain(grid: Grid, look: Look, is_colour: bool) -> list[str]:
     canvas = [[" "] * width for _ in range(height)]
     for x, y, text in grid.labels:
         canvas[y][x : x + len(text)] = text
+    # With no room for a mark, a colour gives way to it; unless the caption says that none is seen.
+    is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
         [(x, y, segment)] = grid.stamps[lamp]
         sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
         if basis == UNKNOWN_CODE:
             sign = "?"
         elif basis == ASSUMED_CODE:
-            sign = sign + "~" if grid.pitch == 2 else "*" if any(colour) else "~"
+            sign = sign + "~" if grid.pitch == 2 else "~" if not any(colour) else "*" if is_mixed else sign
         canvas[row + y][column + x : column + x + len(sign)] = sign
     return ["".join(row).rstrip() for row in canvas]
 
@@ -119,49 +131,36 @@ def _sign(colour: Sequence[int], is_colour: bool) -> str:
     return hue if top >= _DIM_BELOW else hue.lower()
 
 
-def _key(grid: Grid, look: Look, colour: bool, is_colour: bool) -> dict[str, str]:
-    """The signs that the picture has, and what they mean."""
-    key = {}
-    if not colour and not grid.is_digits:
-        known = np.unique(look.colours[look.bases != UNKNOWN_CODE], axis=0).tolist()
-        signs = {_sign(each, is_colour) for each in known}
-        words = _HUES | {"#": "lit", "+": "dim", ".": "dark"}
-        key = {sign: word for sign, word in words.items() if {sign, sign.lower()} & signs}
-        key |= {"lower case": "dim"} if any(map(str.islower, signs)) else {}
-    if (look.bases == ASSUMED_CODE).any():
-        if colour or grid.pitch == 2:
-            key["▒" if colour else "~"] = "assumed"
-        else:
-            key |= {"*": "assumed lit", "~": "assumed dark"}
-    return key | ({"?": "unknown"} if (look.bases == UNKNOWN_CODE).any() else {})
+def _key(signs: Set[str], looks: Sequence[Look]) -> str:
+    """What the signs in the pictures mean."""
+    words = _HUES | {"#": "lit", "+": "dim", ".": "dark", "*": "assumed lit"}
+    key = [(sign, word) for sign, word in words.items() if {sign, sign.lower()} & signs]
+    key += [("lower case", "dim")] * any(map(str.islower, signs))
+    key += [(sign, "assumed") for sign in "~○▒" if sign in signs]
+    key += [("?", "unknown")] * any((look.bases == UNKNOWN_CODE).any() for look in looks)
+    return ", ".join(" ".join(pair).replace(" ", "\N{NO-BREAK SPACE}") for pair in key)
 
 
 def _coloured(grid: Grid, look: Look) -> list[str]:
-    width, height = grid.size
+    (width, height), halves = grid.size, grid.halves
     canvas = [[_BLANK] * (width + 2) for _ in range(height)]
     for x, y, text in grid.labels:
         canvas[y][x + 1 : x + 1 + len(text)] = [(char, UNKNOWN_STRIPE, BOARD) for char in text]
+    squares: dict[tuple[int, int], list[tuple[int, Colour]]] = {}
     for lamp, column, row, colour, basis in _shown(grid, look):
         # A sparse sign needs more than the grey of a dark lamp to be seen.
         ink = colour if any(colour) else UNKNOWN_STRIPE if basis else DARK_LAMP
-        if grid.halves:
-            cells = canvas[row // 2]
-            cells[column + 1] = _with_half(cells[column + 1], ink, basis, is_lower=bool(row % 2))
-            continue
         for x, y, char in grid.stamps[lamp]:
-            sign = "?" if basis == UNKNOWN_CODE else "▒" if basis == ASSUMED_CODE else char
-            canvas[row + y][column + x + 1] = sign, ink, BOARD
+            if halves:
+                pair = squares.setdefault(((row + y) // 2, column + x), [(SEEN_CODE, BOARD)] * 2)
+                pair[(row + y) % 2] = basis, ink
+            else:
+                canvas[row + y][column + x + 1] = (char, "○" if char == DOT else "▒", "?")[basis], ink, BOARD
+    for (y, x), (upper, lower) in squares.items():
+        # A character has one texture, so the less sure half gives it.
+        (basis, ink), (other_basis, other) = (lower, upper) if lower[0] > upper[0] else (upper, lower)
+        canvas[y][x + 1] = (HALF, "▒", "?")[basis], ink, BOARD if other_basis else other
     return [_escaped(row) for row in canvas]
-
-
-def _with_half(cell: Cell, ink: Colour, basis: int, is_lower: bool) -> Cell:
-    """The upper half comes first. A character has one texture, so the less sure half gives it."""
-    sign, upper, _ = cell
-    if not is_lower:
-        return (HALF, "▒", "?")[basis], ink, BOARD
-    if basis and sign != "?":
-        return (HALF, "▒", "?")[basis], ink, upper if sign == HALF else BOARD
-    return HALF if sign == " " else sign, upper, BOARD if basis else ink
 
 
 def _escaped(cells: Sequence[Cell]) -> str:

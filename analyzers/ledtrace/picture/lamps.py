@@ -20,11 +20,11 @@ SEEN_CODE, ASSUMED_CODE, UNKNOWN_CODE = range(len(BASES))
 
 # Light follows the current, but a screen's values do not follow its light.
 GAMMA = 2.2
-# The least light of a lit lamp: the eye sees the lowest code of an LED, and a screen would not show it.
-FAINTEST = 0.06
+# A lit lamp's screen value starts here: the eye sees an LED's lowest code, and a screen would not show it.
+FAINTEST = 0.35
 
 # How lamps are drawn that give no light, on the colour of the board.
-BOARD, DARK_LAMP = (20, 23, 28), (38, 42, 49)
+BOARD, DARK_LAMP = (20, 23, 28), (44, 48, 55)
 UNKNOWN_LAMP, UNKNOWN_STRIPE = (70, 77, 89), (150, 158, 171)
 
 _PRIMARIES = [RED, GREEN, BLUE]
@@ -85,13 +85,14 @@ class Lamps:
 
     def look(self, mA: Milliamps, bases: Bytes) -> Look:
         """Both have an entry for each output."""
-        shares = np.nan_to_num(mA).reshape(-1, len(self.tints), 1) / (self.full_mA or 1.0)
+        shares = np.nan_to_num(mA).round(3).reshape(-1, len(self.tints), 1) / (self.full_mA or 1.0)
         light = (shares * self.tints).reshape(self.count, self.outputs_each, 3).sum(axis=1)
-        top = light.max(axis=1, keepdims=True)
-        light *= top.clip(FAINTEST, 1) / np.where(top > 0, top, 1)
+        screen = light ** (1 / GAMMA)
+        top = screen.max(axis=1, keepdims=True)
+        screen *= (FAINTEST + (1 - FAINTEST) * top.clip(0, 1)) / np.where(top > 0, top, 1)
         bases = np.where(np.isnan(mA), UNKNOWN_CODE, bases).reshape(self.count, -1).max(axis=1)
-        light[bases == UNKNOWN_CODE] = 0
-        return Look(mA, np.rint(255 * light ** (1 / GAMMA)).astype(np.uint8), bases.astype(np.uint8))
+        screen[bases == UNKNOWN_CODE] = 0
+        return Look(mA, np.rint(255 * screen).astype(np.uint8), bases.astype(np.uint8))
 
     @property
     def notes(self) -> list[str]:

@@ -15,7 +15,7 @@ Lengths = NDArray[np.float64]
 SEGMENTS = ("A", "B", "C", "D", "E", "F", "G", "DP")
 _SIDE = 8  # digits in a display, and rows and columns in a matrix
 _DOT = 0.8
-_PAGE_WIDTHS = {STRIP: 55, MATRIX: 40, DIGITS: 51}
+_PAGE_WIDTHS = {STRIP: 50, MATRIX: 40, DIGITS: 51}
 # Far enough apart that no two neighbours round to the same place on a grid.
 _RING_PITCH = 1.42
 DIGIT_WIDTH, DIGIT_HEIGHT = 3, 5
@@ -86,7 +86,7 @@ class Arrangement:
 
     def places(self, room: int | None = None) -> Places:
         """What can be wrapped is at most `room` wide; by default as wide as suits a page."""
-        room = room or max(_PAGE_WIDTHS.get(self.layout, 0), round(2 * math.sqrt(self.lamps.count)))
+        room = room or max(_PAGE_WIDTHS.get(self.layout, 0), round(2 * math.isqrt(self.lamps.count), -1))
         return self._digits(room) if self.layout == DIGITS else self.dots(room)
 
     def dots(self, room: int) -> Places:
@@ -101,7 +101,8 @@ class Arrangement:
         """Wrapped like text. Chips with several lamps stand a little apart."""
         lamps, each = np.arange(self.lamps.count), self.lamps.in_a_chip
         if each == 1:
-            across = room if self.lamps.count <= room or room < 10 else room - room % 10
+            # Rows of a round length are easier to count along, but a long strip needs all the room.
+            across = room - room % 10 if 10 <= room < self.lamps.count <= 20 * room else room
         else:
             across = (room + 1) // (each + 1) * each or min(room, _SIDE)
         rows, columns = np.divmod(lamps, across)
@@ -165,10 +166,10 @@ def _named_segments(lamps: Lamps) -> list[int]:
 
 def _ring(count: int) -> Places:
     """Clockwise from the top."""
-    radius = _RING_PITCH / 2 / math.sin(math.pi / max(2, count))
+    radius = math.ceil(_RING_PITCH / 2 / math.sin(math.pi / max(2, count)))
     angles = np.arange(count) * 2 * math.pi / count
-    x, y = radius * np.sin(angles), -radius * np.cos(angles)
-    return Places.of_dots(x - x.min(), y - y.min())
+    x, y = radius * (1 + np.sin(angles)), radius * (1 - np.cos(angles))
+    return Places(x + 0.5, y + 0.5, np.ones(count), np.ones(count))
 
 
 def _grid(count: int, across: int, _: int, serpentine: bool) -> Places:

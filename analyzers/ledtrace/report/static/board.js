@@ -2,7 +2,7 @@
 "use strict";
 
 const [TALLEST_BOARD, WIDEST_PITCH, LABEL_ROOM] = [300, 44, 32];
-const [DARK_LAMP, UNKNOWN_LAMP, UNKNOWN_STRIPE] = [[38, 42, 49], [70, 77, 89], [150, 158, 171]];
+const [DARK_LAMP, UNKNOWN_LAMP, UNKNOWN_STRIPE] = [[44, 48, 55], [70, 77, 89], [150, 158, 171]];
 
 class Board {
   constructor(canvas, places, boxes) {

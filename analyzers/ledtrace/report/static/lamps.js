@@ -27,8 +27,8 @@ class Lamps {
   // The colour on a screen, and the basis that has the greatest share.
   look(sums) {
     const top = Math.max(sums[0], sums[1], sums[2]);
-    const gain = top && Math.min(1, Math.max(this.faintest, top)) / top;
-    const screen = (light) => (light > 0 ? Math.round(255 * (light * gain) ** (1 / this.gamma)) : 0);
+    const brightness = top > 0 ? 255 * (this.faintest + (1 - this.faintest) * Math.min(1, top) ** (1 / this.gamma)) : 0;
+    const screen = (light) => (light > 0 ? Math.round(light === top ? brightness : brightness * (light / top) ** (1 / this.gamma)) : 0);
     const basis = sums[5] > sums[3] + sums[4] ? UNKNOWN : sums[4] > sums[3] ? ASSUMED : SEEN;
     return [[screen(sums[0]), screen(sums[1]), screen(sums[2])], basis];
   }
