@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -66,6 +67,8 @@ def test_one_run_prints_text_and_writes_the_rest(cli, faulty):
 @pytest.fixture
 def hostile(cli):
     """The name is that of the file, the device, an LED, an expectation and a waiver's reason."""
+    if os.name == "nt":
+        pytest.skip("Windows allows no such file name")
     name = json.dumps(HOSTILE)
     board = f'[devices.{name}]\nchip = "m1355"\nleds = {{ OUT1 = {name} }}\n'
     board += f"[[expect]]\nname = {name}\nled = {name}\nmax_current = 0\n"

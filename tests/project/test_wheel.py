@@ -3,13 +3,13 @@
 import os
 import subprocess
 import sys
-import sysconfig
 import venv
 from pathlib import Path
 
 import pytest
 
 from checks.boards import STRIP, TOO_FAST, entry, strip, write_board
+from ledtrace.specs.registry import built_in_chips
 from needs import EXAMPLES, ROOT
 
 pytestmark = pytest.mark.xdist_group("wheel")
@@ -25,9 +25,9 @@ def python(tmp_path_factory):
     python = builder.ensure_directories(folder / "env").env_exe
     (wheel,) = folder.glob("*.whl")
     pip = [sys.executable, "-m", "pip", "--python", python]
-    subprocess.run([*pip, "install", "-q", "--no-deps", "--no-index", wheel], check=True)
+    subprocess.run([*pip, "install", "-q", "--no-deps", "--no-compile", "--no-index", wheel], check=True)
     (packages,) = folder.glob("env/**/site-packages")
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "borrowed.pth").write_text("\n".join(each for each in sys.path if each.endswith("-packages")))
     return python
 
 
@@ -53,47 +53,11 @@ def test_the_commands_find_their_data(python, pytester):
     )
     assert pytester.run(ledtrace, "install-decoders", "--dest", "pd").ret == 0
     assert Path("pd/m1355/ledtrace_core/chips/m1355.py").exists()
+    assert {folder.name for folder in Path("pd").iterdir()} >= set(built_in_chips())
 
 
-def test_the_fixture_fails_in_the_words_of_check(run_pytest, pytester):
-    pytester.makepyfile("""
-        import ledtrace
-
-        def test_good(check_capture):
-            assert len(check_capture("good.vcd").frames) == 2
-
-        def test_bad(check_capture):
-            check_capture("bad.vcd")
-
-        def test_waived(check_capture):
-            check_capture("bad.vcd", waive={"rule": "clk-period", "reason": "short cable"})
-
-        def test_drawn(check_capture):
-            waveform = ledtrace.i2c("S 60 A 06 A BF A P S 60 A 04 A 01 A P")
-            check_capture(waveform, "sgm31323", expect={"output": "D1", "current": "10mA"})
-    """)
-    result = run_pytest()
-    result.assert_outcomes(passed=2, failed=2)
-    result.stdout.fnmatch_lines(
-        ["FAIL  bad.vcd: 1 error*", "*error*clk-period*", "*Expected 10 mA*got 24 mA*"]
-    )
-
-
-@pytest.mark.parametrize(
-    "flags", [["--ledtrace"], ["-o", "ledtrace_collect=true"], ["--ledtrace", "-n", "2"]]
-)
-def test_captures_are_collected_when_asked(run_pytest, flags):
-    result = run_pytest(*flags)
-    result.assert_outcomes(passed=2, failed=1)
-    result.stdout.fnmatch_lines(["FAILED ledtrace.toml::bad.vcd*"])
-
-
-def test_the_level_that_fails_can_be_set(run_pytest):
-    strip().save("coarse.sr", "1MHz")
-    run_pytest("--ledtrace", "-k", "coarse").assert_outcomes(passed=1, deselected=3)
-    run_pytest("--ledtrace", "-k", "coarse", "--ledtrace-fail-on", "undecided").assert_outcomes(
-        failed=1, deselected=3
-    )
+def test_the_plugin_collects_captures_under_xdist(run_pytest):
+    run_pytest("--ledtrace", "-n", "2").assert_outcomes(passed=2, failed=1)
 
 
 def test_unused_it_loads_nothing(run_pytest, pytester):

@@ -53,9 +53,9 @@ def pd(*arguments, folder=PROBES):
     return CliRunner().invoke(command, list(map(str, arguments)), env={"SIGROKDECODE_DIR": str(folder)})
 
 
-def assert_same_output(*arguments, faults=False):
+def assert_same_output(*arguments, faults=False, order=list):
     expected, result = sigrok_cli(*arguments), pd(*arguments)
     assert expected.stdout, expected.stderr
     assert bool(result.exception) == faults, result.exception
-    assert result.stdout_bytes.split(b"\n") == expected.stdout.split(b"\n")
+    assert order(result.stdout_bytes.split(b"\n")) == order(expected.stdout.split(b"\n"))
     return result

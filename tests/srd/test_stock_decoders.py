@@ -25,24 +25,32 @@ def known_answers(name):
     return dict(setting.split("=") for setting in spec.split(":")[1:]), lines
 
 
-def compare(name, *flags):
+def compare(name, *flags, order=list):
     """Fields such as {scl} in the flags are filled with the capture's signals."""
     pins, _ = known_answers(name)
-    assert_same_output("-i", needs.corpus() / name, SAMPLENUM, *(flag.format(**pins) for flag in flags))
+    filled = [flag.format(**pins) for flag in flags]
+    assert_same_output("-i", needs.corpus() / name, SAMPLENUM, *filled, order=order)
+
+
+def spi_last(lines):
+    """sigrok-cli runs its stacks by turns, and the shim one after the other. Each keeps its own order."""
+    return sorted(lines, key=lambda line: (b" spi-1: " in line, b" spi-2: " in line))
 
 
 @pytest.mark.parametrize("name", [*quick_sessions("i2c"), "i2c/ds3231_ex1.vcd"])
-@pytest.mark.parametrize(
-    "stack", ["i2c:scl={scl}:sda={sda},ds1307", "spi:clk={scl}:mosi={sda}"], ids=["i2c", "spi"]
-)
-def test_i2c_captures(name, stack):
-    compare(name, "-P", stack)  # a stack shows the annotations of i2c too
+def test_i2c_captures(name):
+    # A stack shows the annotations of i2c too.
+    compare(name, "-P", "i2c:scl={scl}:sda={sda},ds1307", "-P", "spi:clk={scl}:mosi={sda}", order=spi_last)
 
 
 @pytest.mark.parametrize("name", quick_sessions("shift"))
-@pytest.mark.parametrize("select", ["", ":cs={latch}:cpha=1:wordsize=16"])
-def test_shift_captures(name, select):
-    compare(name, "-P", "spi:clk={clk}:mosi={data}" + select)
+def test_shift_captures(name):
+    spi = "spi:clk={clk}:mosi={data}"
+    compare(name, "-P", spi, "-P", spi + ":cs={latch}:cpha=1:wordsize=16", order=spi_last)
+
+
+def test_the_stock_max7219_stacks_although_ours_has_its_id():
+    compare("shift/max7219_4x_cascaded_chips.sr", "-P", "spi:clk={clk}:mosi={data}:cs={latch},max7219")
 
 
 @pytest.mark.parametrize(
