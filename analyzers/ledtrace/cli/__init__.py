@@ -18,6 +18,7 @@ COMMANDS = (
     "info",
     "decode",
     "currents",
+    "show",
     "check",
     "report",
     "diff",
