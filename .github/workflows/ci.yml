@@ -6,7 +6,7 @@ permissions:
   contents: read
 
 jobs:
-  ci:
+  linux:
     runs-on: ubuntu-latest
     container: python:3.11-bookworm
     timeout-minutes: 20
@@ -14,10 +14,32 @@ jobs:
       - uses: actions/checkout@v4
         with:
           path: ledtrace
-      # The real captures have licences of their own, so they live in a repository apart.
+      # The real captures have licences of their own. Whoever keeps them in a repository can name it here.
       - uses: actions/checkout@v4
         if: vars.CORPUS_REPOSITORY != ''
         with:
           repository: ${{ vars.CORPUS_REPOSITORY }}
           path: corpus
-      - run: LEDTRACE_CORPUS="$PWD/corpus" ledtrace/.ci/run
+      - run: |
+          if [ -d corpus ]; then export LEDTRACE_CORPUS="$PWD/corpus"; fi
+          ledtrace/.ci/run
+
+  # The README's two commands. Tests that need sigrok-cli, a simulator or the real captures skip.
+  readme:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: pip install .
+      - run: ledtrace check captures/m1355_clean.sr -c m1355
+      - run: pip install -e ".[test]"
+      - run: pytest -n auto
+        env:
+          PYTHONUTF8: "1"  # for the tests' own reading of files and pipes
