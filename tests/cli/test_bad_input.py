@@ -81,7 +81,7 @@ def test_bad_flags(cli, flags, message):
 
 
 def test_a_device_must_be_named(cli):
-    assert_refused(cli("check", i2c("S 80 A P").save("a.vcd")), "ledtrace info")
+    assert_refused(cli("check", i2c("S 80 A P").save("a.vcd")), "Run: ledtrace check a.vcd -c i2c_timing")
 
 
 def test_a_generic_device_has_no_currents(cli):
