@@ -142,3 +142,89 @@ def ws2801_faulty() -> Waveform:
     bits = strip.wire_bits(*RAINBOW[::-1])
     strip.frame(*RAINBOW).clock(bits[:40]).latch().clock(bits[40:]).latch().frame(*RAINBOW).frame(*RAINBOW)
     return waveform.wait("200us")
+
+
+SPI_1MHZ = ShiftTiming(clk_high=500, clk_low=500, data_setup=400, clk_to_latch=1500)
+HEART = (0x00, 0x66, 0xFF, 0xFF, 0x7E, 0x3C, 0x18, 0x00)
+DECODE_MODE, INTENSITY, SCAN_LIMIT, SHUTDOWN, DISPLAY_TEST = 0x9, 0xA, 0xB, 0xC, 0xF
+
+
+@example("max7219_clean.sr", "24MHz")
+def max7219_clean() -> Waveform:
+    """The usual set-up, a heart on an 8 x 8 matrix, and then the wake-up."""
+    waveform = Waveform()
+    matrix = waveform.shift("max7219", SPI_1MHZ)
+    matrix.write(DISPLAY_TEST, 0).write(DECODE_MODE, 0).write(SCAN_LIMIT, 7).write(INTENSITY, 7)
+    for digit, row in enumerate(HEART):
+        matrix.write(1 + digit, row)
+    matrix.write(SHUTDOWN, 1)
+    return waveform.wait("60us")
+
+
+@example("max7219_faulty.sr", "24MHz")
+def max7219_faulty() -> Waveform:
+    """The wake-up is latched after its first byte, so the chip stays shut down."""
+    waveform = Waveform()
+    matrix = waveform.shift("max7219", SPI_1MHZ)
+    matrix.write(SHUTDOWN, 0).write(DISPLAY_TEST, 0).write(SCAN_LIMIT, 7).write(DECODE_MODE, 0)
+    matrix.clock("00001100").latch()
+    for digit, row in enumerate(HEART):
+        matrix.write(1 + digit, row)
+    return waveform.wait("60us")
+
+
+def tlc5947_word(*codes: int) -> int:
+    return sum(code << 12 * output for output, code in enumerate(codes))
+
+
+RAMP = [4095 * output // 23 for output in range(24)]
+
+
+@example("tlc5947_clean.sr", "24MHz")
+def tlc5947_clean() -> Waveform:
+    """A ramp over the outputs and then its mirror image, each latched while BLANK is high."""
+    waveform = Waveform()
+    driver = waveform.shift("tlc5947", SPI_1MHZ)
+    waveform.set("BLANK", 1)
+    for codes in (RAMP, RAMP[::-1]):
+        driver.clock(driver.wire_bits(tlc5947_word(*codes)))
+        waveform.set("BLANK", 1)
+        driver.latch()
+        waveform.set("BLANK", 0).wait("150us")
+    return waveform
+
+
+@example("tlc5947_faulty.sr", "200MHz")
+def tlc5947_faulty() -> Waveform:
+    """Two chips at 20 MHz, which only one alone may run at, latched again and again while lit."""
+    waveform = Waveform()
+    fast = ShiftTiming(clk_high=25, clk_low=25, data_setup=20, clk_to_latch=100, latch_width=100, gap=5000)
+    chain = waveform.shift("tlc5947", fast)
+    for codes in (RAMP, RAMP[::-1], RAMP):
+        chain.frame(tlc5947_word(*codes), tlc5947_word(*[2048] * 24))
+    return waveform
+
+
+DOTSTAR_RAINBOW = (0xFF0000FF, 0xFF00C0FF, 0xFF00FF00, 0xE8FF4000)
+
+
+@example("apa102_clean.sr", "24MHz")
+def apa102_clean() -> Waveform:
+    """Four colours that move along the strip, the last at a quarter of the brightness."""
+    waveform = Waveform()
+    strip = waveform.shift("apa102", SPI_1MHZ)
+    for turn in range(3):
+        strip.frame(*DOTSTAR_RAINBOW[turn:], *DOTSTAR_RAINBOW[:turn])
+        waveform.wait("100us")
+    return waveform
+
+
+@example("apa102_faulty.sr", "24MHz")
+def apa102_faulty() -> Waveform:
+    """No end frame, so the last pixel always waits for the next frame; and one frame lacks a pixel."""
+    waveform = Waveform()
+    strip = waveform.shift("apa102", SPI_1MHZ)
+    for words in (DOTSTAR_RAINBOW, DOTSTAR_RAINBOW[::-1], DOTSTAR_RAINBOW[:3], DOTSTAR_RAINBOW):
+        strip.clock(strip.wire_bits(*words))
+        waveform.wait("300us")
+    return waveform

@@ -15,6 +15,7 @@ class WordChip(Chip):
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
         self._drives = {}  # type: dict[int, Drive]
+        self._assumed = {}  # type: dict[int, Drive]
         super().__init__(given)
         self.chain = self.settings["chain"]
 
@@ -43,3 +44,18 @@ class WordChip(Chip):
 
     def word_drives(self, word: "int | None") -> "Sequence[Drive]":
         return [self.drive(None if word is None else output.code(word)) for output in self.outputs]
+
+    def doubted_drives(self, word: "int | None", doubts: int) -> "tuple[Drive, ...]":
+        """The same, but assumed for each output whose code has one of the bits in `doubts`."""
+        drives = tuple(self.word_drives(word))
+        if word is None or not doubts or not drives:
+            return drives
+        return tuple(
+            self._assumed_drive(output.code(word)) if output.code(doubts) else drives[index]
+            for index, output in enumerate(self.outputs)
+        )
+
+    def _assumed_drive(self, code: int) -> Drive:
+        if code not in self._assumed:
+            self._assumed[code] = self.drive(code).assumed()
+        return self._assumed[code]

@@ -28,6 +28,11 @@ def hc595(kHz, pulse, setup, to_latch):
     )
 
 
+MAX7219 = minima(clk_period=100, clk_high=50, clk_low=50, data_setup=25, data_hold=0, clk_to_latch=0)
+MAX7219 |= minima(latch_width=50) | {"out-delay": Bound(25, "max")}
+TLC5947 = minima(clk_high=12, clk_low=10, data_setup=5, data_hold=3, clk_to_latch=10, latch_to_clk=100)
+TLC5947 |= minima(latch_width=30, blank_width=30, latch_to_oe=30) | {"out-delay": Bound(25, "max")}
+
 # All different, so that a value that reaches the wrong rule shows.
 USERS_OWN = {
     "clk_period": 300,
@@ -54,5 +59,10 @@ SHIFT = {
     "74hc595:vdd=4.5V": ("rising", "rising", hc595(25_000, pulse=20, setup=25, to_latch=19)),
     "74hc595:vdd=6V": ("rising", "rising", hc595(29_000, pulse=17, setup=21, to_latch=16)),
     "ws2801": ("rising", "rising", {"clk-period": period(25_000)}),
+    "max7219": ("rising", "rising", MAX7219 | minima(latch_to_clk=50)),
+    "max7219:part=max7221": ("rising", "rising", MAX7219 | minima(select_to_clk=25)),
+    "tlc5947:chain=1": ("rising", "rising", TLC5947 | {"clk-period": period(30_000)}),
+    "tlc5947:chain=2": ("rising", "rising", TLC5947 | {"clk-period": period(15_000)}),
+    "apa102": ("rising", "rising", {"clk-period": period(10_000, "warning")}),
     USERS_SPEC: ("rising", "rising", minima(**USERS_OWN)),
 }

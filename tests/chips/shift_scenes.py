@@ -7,7 +7,7 @@ ROOM = 12_000
 
 def shift_scene(edge, latch_edge, rule, ns, samplerate):
     waveform, port = wire(edge, latch_edge)
-    waveform.set("OE", 1).set("CLEAR", 1).set("CLK_OUT", 0)
+    waveform.set("OE", 1).set("CLEAR", 1).set("CLK_OUT", 0).set("DOUT", 0)
     port.clock("0110" * 6).latch()
     read, ready = (("CLK", 1), ("CLK", 0)) if edge == "rising" else (("CLK", 0), ("CLK", 1))
     latch, unlatch = (("LATCH", 1), ("LATCH", 0)) if latch_edge == "rising" else (("LATCH", 0), ("LATCH", 1))
@@ -23,7 +23,10 @@ def shift_scene(edge, latch_edge, rule, ns, samplerate):
         "latch-width": [("LATCH", 1), ("LATCH", 0)],
         "oe-width": [("OE", 0), ("OE", 1)],
         "clear-width": [("CLEAR", 0), ("CLEAR", 1)],
-        "out-delay": [("CLK", 1), ("CLK_OUT", 1)],
+        "blank-width": [("OE", 1), ("OE", 0)],
+        "latch-to-oe": [latch, ("OE", 0)],
+        "select-to-clk": [unlatch, read],
+        "out-delay": [("CLK", 1), ("CLK_OUT", 1)] if edge == "falling" else [ready, ("DOUT", 1)],
     }[rule.removesuffix("-recommended")]
     for line, level in (ready, unlatch, (opening[0], 1 - opening[1])):
         waveform.wait(ROOM).set(line, level)
@@ -31,4 +34,6 @@ def shift_scene(edge, latch_edge, rule, ns, samplerate):
     for change in middle:
         waveform.set(*change, at=start_ns + ns // 2)
     waveform.wait(ns).set(*closing)
+    if rule.startswith(("clk-", "data-")):  # a chip with a select minds only the bits that it latches
+        waveform.wait(ROOM).set(*latch)
     return waveform.capture(samplerate), start_ns

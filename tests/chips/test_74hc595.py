@@ -41,7 +41,7 @@ def test_srclr_clears_the_shift_register_and_not_the_outputs():
     waveform, port = wire()
     waveform.set("SRCLR", 1)
     port.clock("11111111").latch()
-    waveform.set("SRCLR", 0)
+    waveform.set("SRCLR", 0).wait("1us")
     port.clock("11")
     waveform.set("SRCLR", 1).wait("2us")
     assert len(lit(analyze(waveform, "74hc595"))) == 8

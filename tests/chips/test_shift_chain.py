@@ -29,4 +29,4 @@ def test_shift_chain_latching_edge(options, level):
 
 def test_shift_chain_has_no_limits_and_no_currents_of_its_own():
     analysis = analyze(frames("11000001"), "shift_chain")
-    assert (len(analysis.timing), len(analysis.currents), analysis.verdict) == (0, 0, "pass")
+    assert (len(analysis.timing), len(analysis.currents), analysis.verdict) == (0, 0, "undecided")

@@ -1,12 +1,14 @@
 """Draws the traffic of a shift chain, in the manner that its chip expects."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 from ledtrace.builder.lines import Duration, Lines, level_of, picoseconds
+from ledtrace_core.buses.shift.update import lag
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import RegisterChip, ShiftChip
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class ShiftPort:
             pin.key: chip.signal_names.get(pin.key, pin.label) for pin in chip.pins if not pin.optional
         }
         self._last_clock_ps: int | None = None
+        self._clocks = 0  # since the last latch
         for name in self._names.values():
             lines.declare(name, LOW)
         lines.now_ps = max(lines.now_ps, picoseconds(timing.gap))
@@ -42,14 +45,27 @@ class ShiftPort:
         """Shift a word for each chip, then latch. `words[0]` is for the chip nearest the controller."""
         return self.clock(self.wire_bits(*words)).latch()
 
+    def write(self, register: int, *values: int | None) -> Self:
+        """A frame that sets one register, to a value for each chip from the nearest on. None skips a chip."""
+        chip = self._chip
+        if not isinstance(chip, RegisterChip):
+            raise SpecError(f"{chip.id} has no registers. Send it words with frame().")
+        fields = chip.register_field, chip.value_field
+        words = []
+        for pair in ((chip.no_op or 0, 0) if value is None else (register, value) for value in values):
+            if any(not 0 <= number <= field.mask for number, field in zip(pair, fields, strict=True)):
+                raise SpecError(f"{chip.id} has no register {pair[0]:#x} that takes {pair[1]:#x}.")
+            words.append(sum(number << field.low_bit for number, field in zip(pair, fields, strict=True)))
+        return self.frame(*words)
+
     def wire_bits(self, *words: int) -> str:
-        """The bits of a frame in the order sent: cut or change them, and give them to `clock`."""
+        """The bits of a frame in the order sent, after any start frame: cut or change them for `clock`."""
         chip = self._chip
         for word in words:
             if not 0 <= word < 1 << chip.bits:
                 raise SpecError(f"the word {word:#x} does not fit the {chip.bits} bits of {chip.id}.")
         step = 1 if chip.bit_order == "msb" else -1
-        return "".join(
+        return "0" * chip.start_zeros + "".join(
             f"{word:0{chip.bits}b}"[::step] for word in words[:: 1 if chip.first_chip_first else -1]
         )
 
@@ -60,6 +76,7 @@ class ShiftPort:
         active_ps = 0 if self._chip.clock_level == HIGH else high_ps
         data_ps = active_ps - picoseconds(timing.data_setup)
         for bit in "".join(bits.split()):
+            self._clocks += 1
             lines.draw(self._names["data"], level_of(bit), data_ps)
             lines.draw(self._names["clk"], HIGH)
             lines.draw(self._names["clk"], LOW, high_ps)
@@ -68,8 +85,14 @@ class ShiftPort:
         return self
 
     def latch(self) -> Self:
-        """A latch pulse; for a chip that has no latch pin, a rest that is long enough."""
+        """A latch pulse; for a chip that has no latch pin, a rest or an end frame that is long enough."""
         lines, timing, chip = self._lines, self.timing, self._chip
+        if chip.start_zeros:
+            last_position = (self._clocks - chip.start_zeros) // chip.bits - 1
+            self.clock("0" * max(chip.bits, 8 * math.ceil(lag(last_position) / 8)))
+            self._clocks = 0
+            lines.now_ps += picoseconds(timing.gap)
+            return self
         if chip.latch_idle_s is not None:
             lines.now_ps += picoseconds(chip.latch_idle_s * 10**9) + picoseconds(timing.gap)
             return self

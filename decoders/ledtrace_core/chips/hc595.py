@@ -44,14 +44,19 @@ class HC595(ShiftChip):
         options.vdd("5V"),
     )
     bits = 8
+    tied_clocks = True
+    latch_width_both = True
     gates = (Gate("oe", LOW, "blanked"),)
     outputs = tuple(Output("Q" + letter, bits=(bit, bit)) for bit, letter in enumerate("ABCDEFGH"))
     limits = limits_at(5)
     supply_V = Rating(2, 6, absolute=7)
+    output_mA = Rating(0, 35, absolute=35)
+    total_mA = Rating(0, 70, absolute=70)
     assumptions = (
         "The outputs are logic levels, so a lit LED's current is whatever iref says.",
         "The limits are those of the highest tabled supply (2, 4.5 or 6 V) that vdd reaches.",
         "With no OE or SRCLR in the capture, OE is low and SRCLR high.",
+        "A latch that comes with every clock is tied to it, and takes the register as it was before.",
         "The outputs are unknown until the storage register is first loaded.",
     )
 

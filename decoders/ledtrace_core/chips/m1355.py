@@ -5,6 +5,7 @@ The datasheet gives no edges or bit order in words; the assumptions below fill t
 
 from .. import options
 from ..chip import BLUE, GREEN, RED, Output, Rating
+from ..findings import NOTICE, Remark
 from ..interpolation import current_for_rext
 from ..levels import LOW
 from ..limits import Minimum
@@ -66,23 +67,34 @@ class M1355(ShiftChip):
     )
     accuracy = 0.10
     supply_V = Rating(3.3, 5.5, absolute=6)
-    output_mA = Rating(0, 20, absolute=40)
+    output_mA = Rating(0, 20, absolute=40, names=("printed absolute", "printed operating"))
     assumptions = (
         "Data is read on the falling clock edge (option edge) and latched on the rising edge of LATI "
         "(latch_edge), as in the OTC-043, whose truth table and timing table this datasheet shares.",
         "Bit 0 is sent first (bit_order), and bits 23..16 are OUT1.",
         "The latch is unknown until it is first loaded.",
         "6.2k gives 20 mA, as the characteristics and the example say; the Rext table has 20.5 mA (iref).",
-        "Above 20 mA, the printed absolute maximum, is a warning; above 40 mA, the printed operating "
-        "maximum, is an error.",
+        "The Rext table is for 5 V, and is used at any supply (iref).",
+        "The band of 10 % is the typical skew between outputs; the datasheet guarantees none.",
+        "A pulse above 20 mA, the printed absolute maximum, is a warning; above 40 mA, the printed operating "
+        "maximum, it is an error.",
     )
 
     def configure(self) -> None:
         iref, rext = self.settings["iref"], float(self.settings["rext"])
         self.full_scale_mA = float(iref * 1000) if iref else current_for_rext(MA_BY_OHMS, rext, self.remarks)
+        if not iref and not 4.5 <= self.settings["vdd"] <= 5.5:
+            message = "The datasheet's Rext table holds at 5 V only. Give iref to use a measured current."
+            self.remarks.append(Remark("rext-range", NOTICE, message, kind="vdd"))
+
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        return -0.3, vdd + 0.3
 
     def current_mA(self, code: int) -> float:
         return code / 255 * self.full_scale_mA
+
+    def pulse_mA(self, code: int) -> float:
+        return self.full_scale_mA
 
 
 CHIP = M1355

@@ -96,6 +96,9 @@ class MBI1009(ShiftChip):
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         return 0.3 * vdd, 0.8 * vdd
 
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        return -0.4, vdd + 0.4
+
     def current_mA(self, code: int) -> float:
         return gain(code) * self.step_mA
 

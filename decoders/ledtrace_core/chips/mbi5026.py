@@ -43,16 +43,24 @@ class MBI5026(ShiftChip):
         Minimum("latch-width", "tw(L)", ns=20),
         Minimum("oe-width", "tw(OE)", ns=200),
     )
+    accuracy = 0.09
+    supply_V = Rating(4.5, 5.5, absolute=7)
     output_mA = Rating(5, 90, absolute=90)
+    total_mA = Rating(0, 1440, absolute=1440)
     assumptions = (
         "With no OE in the capture, OE is low.",
         "The latch is unknown until it is first loaded.",
-        "Neither an accuracy band nor the supply range is modelled.",
+        "The band adds the greatest errors between chips (6 %) and between outputs (3 %), which are stated "
+        "for 10 to 60 mA.",
+        "The datasheet draws tw(CLK) for the high pulse only; clk-low takes the same limit.",
     )
 
     def configure(self) -> None:
         amperes = self.settings["iref"] or CURRENT_GAIN * VREXT_V / self.settings["rext"]
         self.lit_mA = float(amperes * 1000)
+
+    def input_levels_V(self, vdd: float) -> "tuple[float, float]":
+        return 0.3 * vdd, 0.8 * vdd
 
     def current_mA(self, code: int) -> float:
         return code * self.lit_mA

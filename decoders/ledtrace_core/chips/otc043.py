@@ -150,6 +150,7 @@ class OTC043(ShiftChip):
     assumptions = (
         "An output's current is the total over its A and B pins.",
         "The latch is unknown until it is first loaded.",
+        "The least supply is the recommended 4.5 V; the electrical characteristics give 2.5 V.",
         "A rising edge of SCAN is a trigger, and counts only in scan mode.",
         "The scan counter is 0 and stopped when the capture begins. It takes its first step half a second "
         "after a trigger and runs at the typical 2 Hz; a real one runs at 1.6 to 2.4 Hz.",
@@ -169,6 +170,9 @@ class OTC043(ShiftChip):
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         return 0.2 * vdd, 0.8 * vdd
+
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        return -0.3, vdd + 0.3
 
     def current_mA(self, code: int) -> float:
         return code / 255 * self.full_scale_mA

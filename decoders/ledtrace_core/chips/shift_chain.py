@@ -10,6 +10,8 @@ MYPY = False
 if MYPY:
     from ..findings import Remark
 
+PARTICULAR_RULES = ("clear-width", "out-delay", "blank-width", "latch-to-oe", "select-to-clk")
+
 
 class ShiftChain(ShiftChip):
     id = "shift_chain"
@@ -28,7 +30,7 @@ class ShiftChain(ShiftChip):
         options.bit_order("msb"),
         options.vdd(""),
     )
-    limits = tuple(Minimum(rule, "") for rule in MEASURES if rule not in ("clear-width", "out-delay"))
+    limits = tuple(Minimum(rule, "") for rule in MEASURES if rule not in PARTICULAR_RULES)
     assumptions = (
         "The latch takes the register on its edge, and is never transparent.",
         "With latch_edge=falling the pulse may be high or low, so latch-width bounds both.",

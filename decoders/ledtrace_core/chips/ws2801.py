@@ -26,6 +26,7 @@ class WS2801(ShiftChip):
     limits = (Minimum("clk-period", "1/fCLK", kHz=25000),)
     assumptions = (
         "The latch comes when the clock has been low for exactly 500 us.",
+        "The clock stays low after the capture's end, so a whole last frame latches, as assumed.",
         "A chip that gets fewer than 24 bits keeps its last colour.",
         "The outputs are unknown until the first latch. If the capture shows no rest before the first "
         "frame, that frame counts only if it is exactly as long as the chain.",
@@ -33,7 +34,10 @@ class WS2801(ShiftChip):
     )
 
     def current_mA(self, code: int) -> float:
-        return code / 256 * float(self.settings["iref"] * 1000)
+        return code / 256 * self.pulse_mA(code)
+
+    def pulse_mA(self, code: int) -> float:
+        return float(self.settings["iref"] * 1000)
 
 
 CHIP = WS2801

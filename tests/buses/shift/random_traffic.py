@@ -11,6 +11,8 @@ SHIFT_SPECS = (
     "mbi5026",
     "74hc595:vdd=2V",
     "ws2801",
+    "74hc595:iref=20mA:shared=yes",
+    "tlc5947:rext=1.5k",
     "shift_chain:bits=5:edge=falling:latch_edge=falling:bit_order=lsb:latch_width=150ns:latch_to_clk=1us",
     "shift_chain:bits=70:data_setup=20ns:data_width=100ns:oe_width=200ns",
 )

@@ -5,20 +5,22 @@ from functools import partial
 
 import numpy as np
 
-from ledtrace.buses.shift.engine import Loads, ShiftBus
+from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.register import Loads
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
+from ledtrace.capture.arrays import NEVER
+from ledtrace.results.activity import row_blocks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.sent import Words
+from ledtrace_core.buses.shift.findings import at_position
 from ledtrace_core.chip import Output
 from ledtrace_core.findings import WARNING, Remark
-
-_WORDS_AT_A_TIME = 1 << 20
 
 Complaint = Callable[[Output, int], Remark | None]
 
 
-def code_findings(bus: ShiftBus) -> Iterator[Occurrences]:
+def code_findings(bus: Framing) -> Iterator[Occurrences]:
     chip = bus.chip
     undefined = list(_complaints(bus, bus.frames[bus.frame_clocks > 0], chip.code_fault))
     yield from undefined
@@ -26,17 +28,16 @@ def code_findings(bus: ShiftBus) -> Iterator[Occurrences]:
         other = "lsb" if chip.bit_order == "msb" else "msb"
         message = "The codes are valid only with each word's bits reversed, so the bit order is wrong: the "
         message += f"controller sends the {other} first, and the chip takes the {chip.bit_order} first."
-        yield Occurrences.alike(np.sort(undefined[0].ticks)[:1], Remark("bit-order", WARNING, message))
+        bad = undefined[0].where(np.unique(undefined[0].ticks, return_index=True)[1])
+        yield Occurrences.alike(bad.ticks, Remark("bit-order", WARNING, message), bad.ends)
 
 
-def _word_blocks(bus: ShiftBus, loads: Loads) -> Iterator[tuple[Loads, Words, Mask]]:
-    rows = max(1, _WORDS_AT_A_TIME // bus.chain)
-    for first in range(0, len(loads), rows):
-        block = loads[first : first + rows]
-        yield block, *bus.words(block, np.arange(bus.chain))
+def _word_blocks(bus: Framing, loads: Loads) -> Iterator[tuple[Loads, Words, Mask]]:
+    for rows in row_blocks(len(loads), bus.chain):
+        yield loads[rows], *bus.words(loads[rows], np.arange(bus.chain))
 
 
-def _complaints(bus: ShiftBus, loads: Loads, complain: Complaint) -> Iterator[Occurrences]:
+def _complaints(bus: Framing, loads: Loads, complain: Complaint) -> Iterator[Occurrences]:
     """Ask about every possible code once, then look up the codes that were sent."""
     outputs = bus.chip.outputs
     answers = [[complain(output, code) for code in range(output.mask + 1)] for output in outputs]
@@ -56,7 +57,9 @@ def _complaints(bus: ShiftBus, loads: Loads, complain: Complaint) -> Iterator[Oc
             ticks, details = (np.concatenate(column) for column in zip(*found, strict=True))
             currents = np.array([bus.chip.drive(code).mA for code in range(max(map(len, answers)))])
             badness = currents[details // (len(outputs) * bus.chain)]
-            yield Occurrences(ticks, details, partial(_describe, answers, bus.chain), badness)
+            # A code stays in its chip until a frame brings other bits.
+            ends = np.append(loads.ticks, NEVER)[np.searchsorted(loads.ticks, ticks, side="right")]
+            yield Occurrences(ticks, details, partial(_describe, answers, bus.chain), badness, ends)
 
 
 def _describe(answers: list[list[Remark | None]], chain: int, detail: int) -> Remark:
@@ -64,11 +67,10 @@ def _describe(answers: list[list[Remark | None]], chain: int, detail: int) -> Re
     code, position = divmod(rest, chain)
     remark = answers[output][code]
     assert remark is not None
-    place = f"Position {position}: " if chain > 1 else ""
-    return Remark(remark.rule, remark.severity, place + remark.message)
+    return at_position(remark, position, chain)
 
 
-def _valid_when_reversed(bus: ShiftBus) -> bool:
+def _valid_when_reversed(bus: Framing) -> bool:
     chip = bus.chip
 
     def is_valid(word: int) -> bool:

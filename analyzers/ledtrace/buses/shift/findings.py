@@ -4,124 +4,152 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ledtrace.buses.shift.engine import ShiftBus
-from ledtrace.capture import Ticks
-from ledtrace.capture.arrays import edges, edges_to, levels_at_sorted, opposite
-from ledtrace.capture.axis import Axis
+from ledtrace.buses.shift.engine import bus_for
+from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.intervals import ShiftIntervals
+from ledtrace.buses.shift.register import blocks, levels_seen
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import NEVER, NO_TICKS
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.shift import findings as shift_remarks
+from ledtrace_core.buses.shift import races
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.levels import HIGH, UNKNOWN
-from ledtrace_core.units import plural
 
-# Enough data changes to tell a habit from an accident, and few enough to cost nothing.
-_LEAST_CHANGES, _MOST_CHANGES = 4, 10_000
+# Enough data changes to tell a habit from an accident, and the share of them that makes one.
+_LEAST_CHANGES, _HABIT = 4, 0.7
+# With fewer samples to a clock, just after one edge cannot be told from just before the next.
+_LEAST_SAMPLES_A_CLOCK = 4
 # How far past the first mismatch dout is compared when looking for the true chain length.
 _EXPLAINING_CLOCKS = 200_000
 _CLOCKS_AFTER_MISMATCH = 1000
 
 
-def no_traffic(bus: ShiftBus) -> Remark | None:
+def no_traffic(bus: Framing) -> Remark | None:
     if bus.frame_clocks.any() or len(bus.open_clocks):
         return None
-    clocks = len(bus.clock_ticks)
-    cause = f"No latch follows the {plural(clocks, 'clock')}" if clocks else "The clock never ticks"
+    if len(bus.register.clocks):
+        return Remark("no-traffic", ERROR, bus.why_silent())
+    cause = "The clock never ticks" + (" while the chip is selected" if bus.chip.selects else "")
     return Remark("no-traffic", ERROR, f"{cause}, so nothing was sent. Check which signal each pin is on.")
 
 
-def wire_findings(bus: ShiftBus, axis: Axis) -> Iterator[Occurrences]:
-    yield from _frame_lengths(bus)
+def are_swapped(bus: Framing) -> bool:
+    """Whether the data is busier than any clock allows, and whole frames come the other way round."""
+    clk, data = bus.lines["clk"], bus.lines["data"]
+    if data.edge_count < max(1.5 * clk.edge_count, bus.chip.bits):
+        return False
+    other = bus_for(bus.chip, {**bus.lines, "clk": data, "data": clk}, bus.axis)
+    clocks = other.frame_clocks[other.frame_clocks > 0]
+    return len(clocks) > 0 and bool(np.mean(clocks == other.chain * bus.chip.bits) >= _HABIT)
+
+
+def wire_findings(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
+    yield from bus.findings()
     yield from _unknown_levels(bus)
-    yield from _unlatched(bus)
     yield from _chain_out(bus)
-    yield from _clock_edge(bus, axis)
+    yield from _races(bus, intervals)
 
 
-def _frame_lengths(bus: ShiftBus) -> Iterator[Occurrences]:
-    frames, clocks = bus.frames, bus.frame_clocks
-    excess = clocks - bus.chain * bus.chip.bits
-    is_first = np.arange(len(frames)) == 0
-    # After a clear the rest of the chain holds zeros, so a short frame is whole.
-    after_clear = frames.cleared & (frames.floors >= frames.clocks - clocks)
-    short = (clocks > 0) & (excess < 0) & ~after_clear
-
-    def lengths(first: bool) -> Occurrences:
-        def describe(count: int) -> Remark:
-            return shift_remarks.frame_length(bus.chip, count, bus.chain, first)
-
-        return Occurrences(frames.ticks, clocks, describe, np.abs(excess))
-
-    yield lengths(first=True).where(short & is_first)
-    yield lengths(first=False).where(short & ~is_first)
-    yield lengths(first=False).where(excess > 0)
-
-
-def _unknown_levels(bus: ShiftBus) -> Iterator[Occurrences]:
-    yield Occurrences.alike(bus.clock_ticks[bus.stream.unknown_at], shift_remarks.unknown_level("data"))
+def _unknown_levels(bus: Framing) -> Iterator[Occurrences]:
+    register = bus.register
+    yield Occurrences.alike(register.clocks[register.stream.unknown_at], shift_remarks.unknown_level("data"))
     for pin in ("clk", "latch", "clear"):
         if (line := bus.lines.get(pin)) is not None and line.levels.max() > HIGH:
-            yield Occurrences.alike(
-                line.ticks[1:][line.levels[1:] == UNKNOWN], shift_remarks.unknown_level(pin)
-            )
+            entries = np.flatnonzero(line.levels[1:] == UNKNOWN) + 1
+            ends = np.append(line.ticks, NEVER)[entries + 1]
+            yield Occurrences.alike(line.ticks[entries], shift_remarks.unknown_level(pin), ends)
 
 
-def _unlatched(bus: ShiftBus) -> Iterator[Occurrences]:
-    if not bus.frame_clocks.any():
-        return
-    waiting = bus.clock_ticks[bus.updates.clocks[-1] :]
-    message = (
-        f"The capture ends with {plural(len(waiting), 'clock')} after the last latch; those bits never show."
-    )
-    yield Occurrences.alike(waiting[:1], Remark("unlatched", NOTICE, message))
-
-
-def _chain_out(bus: ShiftBus) -> Iterator[Occurrences]:
+def _chain_out(bus: Framing) -> Iterator[Occurrences]:
     """Just before each clock, dout shows the bit that went in one chain's length of clocks earlier."""
-    dout = bus.lines.get("dout")
+    dout, register = bus.lines.get("dout"), bus.register
     if dout is None:
         return
-    clocks, delay = bus.clock_ticks, bus.chain * bus.chip.bits
-    came_out = levels_at_sorted(dout, np.searchsorted(clocks, dout.ticks[1:], side="right"), len(clocks))
-    expected, got = bus.bits[:-delay], came_out[delay:]
-    wrong = np.flatnonzero((expected != got) & (expected <= HIGH) & (got <= HIGH))
-    wrong = wrong[bus.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
+    clocks, delay = register.clocks, bus.chain * bus.chip.bits
+    came_out = levels_seen(dout, clocks, just_before=True)
+    expected, got = register.bits[:-delay], came_out[delay:]
+    wrong = np.flatnonzero(expected + got == HIGH)
+    # A bit that changed in the clock's own sample may have gone in as either level.
+    wrong = wrong[~np.isin(wrong, register.doubted)]
+    wrong = wrong[register.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
 
     def describe(clock: int) -> Remark:
         # Only the latest clocks are compared, so they must hold a mismatch, or any length would do.
         last_wrong = int(wrong[np.searchsorted(wrong, clock + _EXPLAINING_CLOCKS) - 1])
         stop = last_wrong + _CLOCKS_AFTER_MISMATCH
         return shift_remarks.chain_out(
-            bus.bits[:stop].tobytes(), came_out[:stop].tobytes(), bus.chip.bits, bus.chain
+            register.bits[:stop].tobytes(), came_out[:stop].tobytes(), bus.chip.bits, bus.chain
         )
 
     yield Occurrences(clocks[wrong], wrong, describe)
 
 
-def _clock_edge(bus: ShiftBus, axis: Axis) -> Iterator[Occurrences]:
-    """Data that habitually changes on the reading edge was meant to be read on the other."""
-    changes = edges(bus.lines["data"])[:_MOST_CHANGES]
-    reading = bus.clock_ticks
-    if len(changes) < _LEAST_CHANGES or len(reading) < 2:
-        return
-    period = float(np.median(np.diff(reading[:_MOST_CHANGES])))
-    sample = axis.timebase.ticks(axis.timebase.resolution_s) if axis.timebase else 1
-    other = edges_to(bus.lines["clk"], opposite(bus.chip.clock_level))
-    since_reading = _since(reading, changes)
-    on_edge = (since_reading <= max(period / 20, sample)) & (since_reading < _since(other, changes))
-    if period < 4 * sample:  # too coarse to tell just after an edge from just before the next
-        on_edge &= since_reading == 0
-    if np.count_nonzero(on_edge) >= max(_LEAST_CHANGES, 0.7 * len(changes)):
-        edge, opposite_edge = ("rising", "falling") if bus.chip.clock_level == HIGH else ("falling", "rising")
-        message = (
-            f"The data changes on the {edge} clock edge, where the chip reads it, so the controller "
-            f"seems to expect the {opposite_edge} edge. Check its SPI mode (clock phase)."
+def _races(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
+    """Changes at the clock edge, each under the one finding that says most of it."""
+    broken = {
+        measure: Occurrences.alike(ticks, remark)
+        for measure in races.REVERSED
+        if (remark := races.broken_either_way(bus.chip, bus.axis.timebase, measure))
+        and len(ticks := intervals.raced(measure))
+    }
+    if len(on_edge := _changes_on_edge(bus, intervals)):
+        yield Occurrences.alike(
+            on_edge, _clock_edge(bus, ERROR if broken.pop("data-setup", None) else WARNING)
         )
-        yield Occurrences.alike(changes[on_edge][:1], Remark("clock-edge", WARNING, message))
+    elif not broken:
+        yield _same_sample(bus)
+    yield from broken.values()
 
 
-def _since(events: Ticks, ticks: Ticks) -> Ticks:
-    """How long before each tick the last event was; very long if there was none."""
-    last = np.searchsorted(events, ticks, side="right") - 1
-    if not len(events):
-        return np.full(len(ticks), np.iinfo(np.int64).max)
-    return np.where(last >= 0, ticks - events[last], np.iinfo(np.int64).max)
+def _clock_edge(bus: Framing, severity: str) -> Remark:
+    """Data that habitually changes on the reading edge was meant to be read on the other."""
+    edge, other = ("rising", "falling") if bus.chip.clock_level == HIGH else ("falling", "rising")
+    message = (
+        f"The data changes on the {edge} clock edge, where the chip reads it, so the controller "
+        f"seems to expect the {other} edge. Check its SPI mode (clock phase)."
+    )
+    return Remark("clock-edge", severity, message)
+
+
+def _changes_on_edge(bus: Framing, intervals: ShiftIntervals) -> Ticks:
+    clocks, changes, sample = bus.register.clocks, bus.lines["data"].ticks[1:], bus.pauses.sample
+    if len(changes) < _LEAST_CHANGES or len(clocks) < 2:
+        return NO_TICKS
+    period = bus.register.usual_period
+    if period < _LEAST_SAMPLES_A_CLOCK * sample:
+        return NO_TICKS
+    found, judged, late, early = [], 0, 0, 0
+    for block in blocks(len(changes)):
+        ticks, read_by = changes[block], bus.register.clock_of_change[block]
+        until = clocks[np.minimum(read_by, len(clocks) - 1)] - ticks
+        since = np.where(until == 0, 0, np.where(read_by > 0, ticks - clocks[read_by - 1], NEVER))
+        own = intervals.is_own(Intervals(ticks, np.zeros_like(ticks)), "data-hold")
+        own = np.ones(len(ticks), np.bool_) if own is None else own
+        after = own & (since <= max(period / 20, sample))
+        after[after] = _in_reading_phase(bus, ticks[after])
+        found.append(ticks[after])
+        judged += int(own.sum())
+        late += int((after & (since > 0)).sum())
+        early += int((own & (until > 0) & (until <= sample)).sum())
+    on_edge = np.concatenate(found)
+    # Data that is set just ahead of the clock shares its sample too, but strays into the one before.
+    return on_edge if len(on_edge) >= max(_LEAST_CHANGES, _HABIT * judged) and early <= late else NO_TICKS
+
+
+def _in_reading_phase(bus: Framing, ticks: Ticks) -> Mask:
+    """A change that follows the other edge too is in its place, however brief the pulse."""
+    return np.asarray(bus.lines["clk"].levels_at(ticks) == bus.chip.clock_level)
+
+
+def _same_sample(bus: Framing) -> Occurrences:
+    register = bus.register
+    raced = bus.frames.ticks[bus.frames.sure_from == NEVER] if "latch" in bus.lines else NO_TICKS
+    message = (
+        "A line changed in the clock's own sample, so the capture cannot tell which came first. "
+        "What rests on that is marked as assumed."
+        + (" A higher sample rate may settle it." if bus.pauses.sample else "")
+    )
+    ticks = np.union1d(register.clocks[register.doubted], raced)
+    return Occurrences.alike(ticks, Remark("same-sample", NOTICE, message))

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from ... import options as option_kinds
 from ...chip import Output
 from ...drive import Drive
 from ...findings import Remark
@@ -13,6 +14,8 @@ from .measures import MEASURES
 MYPY = False
 if MYPY:
     from collections.abc import Mapping, Sequence
+
+SHARED = option_kinds.Choice("shared", ("no", "yes"), "Other devices share the clock and the data")
 
 
 class ModeLogic:
@@ -36,6 +39,11 @@ class ShiftChip(WordChip):
     transparent = False  # the latch follows the register while its pin is high
     latch_idle_s = None  # type: Fraction | None  # no latch pin: a clock low for this long latches
     first_chip_first = False  # each chip keeps the first word that reaches it, and relays the rest
+    start_zeros = 0  # no latch pin: after this many zeros, the next one begins the first chip's word
+    selects = False  # the chip takes clocks only while its latch pin is low
+    tied_clocks = False  # the clock and the latch may be one wire; the latch then lags by a clock
+    latch_width_both = False  # `latch-width` bounds the pause between pulses too
+    latch_blanks_s = None  # type: Fraction | None  # a latch darkens the outputs for up to this long
     mode_pins = ()  # type: Sequence[str]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
@@ -46,14 +54,32 @@ class ShiftChip(WordChip):
         self.bit_order = self.settings.get("bit_order", self.bit_order)
         self.clock_level = HIGH if self.edge == "rising" else LOW  # where the active edge leads
         self.latch_level = HIGH if self.latch_edge == "rising" else LOW
+        self.shared = self.settings.get("shared") == "yes"
+
+    @classmethod
+    def has_latch(cls) -> bool:
+        return any(pin.key == "latch" for pin in cls.pins)
+
+    @classmethod
+    def all_options(cls) -> "list[option_kinds.Option]":
+        """Without a latch pin, a chip could not tell its own bits from those of other devices."""
+        return super().all_options() + ([SHARED] if cls.has_latch() else [])
 
     def code_fault(self, output: Output, code: int) -> "Remark | None":
         """What is wrong with a code that the datasheet does not define."""
         return None
+
+    def is_typical(self, words: "Sequence[int]") -> bool:
+        """Whether the first whole frames hold words so telling that detection may suggest this chip."""
+        return False
+
+    def has_code_faults(self) -> bool:
+        return type(self).code_fault is not ShiftChip.code_fault
 
     def mode_logic(self, timebase: "Timebase | None") -> ModeLogic:
         raise NotImplementedError
 
     def latch_pulse_levels(self) -> "tuple[int, ...]":
         """The levels that `latch-width` bounds. A falling edge may open a low pulse or close a high one."""
-        return (HIGH,) if self.transparent or self.latch_edge == "rising" else (HIGH, LOW)
+        only_high = self.transparent or self.latch_edge == "rising"
+        return (HIGH,) if only_high and not self.latch_width_both else (HIGH, LOW)

@@ -28,7 +28,9 @@ class Echo:
         wrong = [
             tick
             for clock, (tick, floor) in enumerate(self._waiting, len(sent) - len(self._waiting))
-            if clock - delay >= floor and sent[clock - delay] + came_out[clock] == HIGH
+            if clock - delay >= floor
+            and sent[clock - delay] + came_out[clock] == HIGH
+            and not self.register.is_doubted(clock - delay)
         ]
         self._waiting = []
         if wrong:

@@ -1,21 +1,37 @@
 """The intervals of a shift chain. On one tick, data comes before the clock, the clock before the latch."""
 
 from ...levels import HIGH, LOW
+from ...timebase import Timebase
 from ..gauges import Gauges
+from ..observer import Observer
+from . import races
 from .chip import ShiftChip
+from .measures import BIT_MEASURES
 
 
 class ShiftTimer:
     """Of several data edges or latches between two clocks, only the nearest to each is measured."""
 
-    def __init__(self, chip: ShiftChip, gauges: Gauges) -> None:
-        self.check = gauges.check
+    def __init__(self, chip: ShiftChip, timebase: "Timebase | None", observer: Observer) -> None:
+        self.observer = observer
+        self._sampled = bool(timebase and timebase.resolution_s)
+        self._raced = Gauges(chip, timebase, observer)
+        self._raced.refit([races.tentative(limit) for limit in chip.limits_in_force()])
+        self._broken = {
+            measure: races.broken_either_way(chip, timebase, measure) for measure in races.REVERSED
+        }
+        self.gauges = Gauges(chip, timebase, observer)
+        self.check = self._set_aside if chip.shared or chip.selects else self._judge
+        self._aside = []  # type: list[tuple[str, int, int]]
+        self._latching = "latch", chip.latch_level
+        self._selected = None  # type: int | None
         self._pulses = {
             ("clk", HIGH): "clk-high",
             ("clk", LOW): "clk-low",
             ("data", HIGH): "data-width",
             ("data", LOW): "data-width",
             ("oe", LOW): "oe-width",
+            ("oe", HIGH): "blank-width",
             ("clear", LOW): "clear-width",
         }
         self._pulses.update({("latch", level): "latch-width" for level in chip.latch_pulse_levels()})
@@ -30,7 +46,8 @@ class ShiftTimer:
         self._clock = None  # type: int | None
         self._data = None  # type: int | None  # the last data edge and latch since that clock
         self._latch = None  # type: int | None
-        self._delays = []  # type: list[tuple[int, int]] | None
+        self._by_chain = _following_the_chain(chip)  # these wait until its length is known
+        self._waiting = []  # type: list[tuple[str, int | None, int]]
 
     def change(self, tick: int, pin: str, before: int, level: int) -> None:
         """Give the inputs of a tick before its outputs, and all of them before its clock or latch."""
@@ -45,28 +62,73 @@ class ShiftTimer:
             if self._data is None:
                 self.check("data-hold", self._clock, tick)
             self._data = tick
+        elif pin == "latch" and level == LOW:
+            self._selected = tick
+        elif pin == "oe" and level == LOW:
+            self.check("latch-to-oe", self._last_edges.get(self._latching), tick)
         elif self._causes.get((pin, level)) in self._last_edges:
-            self._delay(self._last_edges[self._causes[pin, level]], tick)
+            self.check("out-delay", self._last_edges[self._causes[pin, level]], tick)
 
     def clock(self, tick: int) -> None:
         self.check("clk-period", self._clock, tick)
         self.check("data-setup", self._data, tick)
-        self.check("latch-to-clk", self._latch, tick)
-        self._clock, self._data, self._latch = tick, None, None
+        if self._latch is not None or self._selected is not None:
+            self.check("latch-to-clk", self._latch, tick)
+            self.check("select-to-clk", self._selected, tick)
+            self._latch = self._selected = None
+        self._clock, self._data = tick, None
 
-    def latch(self, tick: int) -> None:
-        if self._latch is None:
+    def latch(self, tick: int, lags: bool) -> None:
+        """A latch that `lags` does not take the last clock's bit, so it need not wait for it."""
+        if self._latch is None and not lags:
             self.check("clk-to-latch", self._clock, tick)
         self._latch = tick
 
-    def chain_known(self) -> None:
-        """Output delays wait for this, since their limit grows with the chain."""
-        waiting, self._delays = self._delays, None
-        for start, end in waiting or ():
-            self._delay(start, end)
+    def own_bits(self, first_clock: int) -> None:
+        """On shared lines, only a latch tells which of the clocks before it were the chain's."""
+        aside, self._aside = self._aside, []
+        for measure, start, end in aside:
+            if (end if measure == "data-setup" else start) >= first_clock:
+                self._judge(measure, start, end)
 
-    def _delay(self, start: int, end: int) -> None:
-        if self._delays is None:
-            self.check("out-delay", start, end)
+    def flush(self) -> None:
+        self._raced.flush()
+        self.gauges.flush()
+
+    def _judge(self, measure: str, start: "int | None", end: int) -> None:
+        if start == end and self._sampled and measure in races.REVERSED:
+            self._race(measure, end)
+        elif measure in self._by_chain:
+            self._waiting.append((measure, start, end))
         else:
-            self._delays.append((start, end))
+            self.gauges.check(measure, start, end)
+
+    def _race(self, measure: str, tick: int) -> None:
+        for either in filter(None, (measure, races.REVERSED[measure])):
+            self._raced.check(either, tick, tick)
+        broken = self._broken[measure]
+        if broken:
+            self.observer.remark(tick, tick, broken)
+
+    def _set_aside(self, measure: str, start: "int | None", end: int) -> None:
+        if start is not None and measure in BIT_MEASURES:
+            self._aside.append((measure, start, end))
+        else:
+            self._judge(measure, start, end)
+
+    def chain_known(self) -> None:
+        waiting, self._waiting, self._by_chain = self._waiting, [], set()
+        for interval in waiting:
+            self.gauges.check(*interval)
+
+
+def _following_the_chain(chip: ShiftChip) -> "set[str]":
+    """The measures whose limits depend on the chain's length."""
+    one, two = (
+        {
+            (limit.measure, limit.seconds)
+            for limit in type(chip)(dict(chip.given, chain=chain)).limits_in_force()
+        }
+        for chain in "12"
+    )
+    return {measure for measure, _ in one ^ two}

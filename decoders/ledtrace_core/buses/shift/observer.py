@@ -7,7 +7,23 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-    from .framer import Frame
+
+class Frame:
+    """A latch event. `clocks` holds the ticks of those since the last; `words[0]` is the nearest chip's.
+
+    Each of `doubts` has those bits of its word set that the capture does not prove.
+    """
+
+    def __init__(
+        self, tick: int, clocks: "list[int]", words: "list[int | None]", doubts: "list[int]"
+    ) -> None:
+        self.tick = tick
+        self.start = clocks[0] if clocks else tick
+        self.clocks = clocks
+        self.words = words
+        self.doubts = doubts
+        self.words_end = None  # type: int | None  # where further clocks follow the last word
+        self.writes = []  # type: list[tuple[int, int, int]]  # position, register and value
 
 
 class ShiftObserver(Observer):
@@ -17,7 +33,10 @@ class ShiftObserver(Observer):
     def bit(self, tick: int, level: int) -> None:
         """An active clock edge, and the data that it read."""
 
-    def frame(self, frame: "Frame") -> None:
+    def start_frame(self, start: int, end: int) -> None:
+        """The zeros that open a frame."""
+
+    def frame(self, frame: Frame) -> None:
         """A latch event."""
 
     def shown(self, tick: int, drives: "Sequence[Sequence[Drive]]", by_mode: bool) -> None:

@@ -1,9 +1,7 @@
 """A shift chain as annotations and Python packets."""
 
 from ...buses.observer import NEVER
-from ...buses.shift.framer import Frame
-from ...buses.shift.observer import ShiftObserver
-from ...buses.shift.outputs import drives_of
+from ...buses.shift.observer import Frame, ShiftObserver
 from ...drive import Drive
 from ...findings import WARNING, Remark
 from ...shift_chip import ShiftChip
@@ -35,6 +33,7 @@ class ShiftView(View, ShiftObserver):
         self.chip = chip
         if chip.latch_idle_s and not timebase:
             self.opening.append(NO_LATCH_TIME)
+        self._has_currents = bool(chip.word_drives(None))
         self._phantoms = PhantomPins(chip, first_levels)
         self._bits = [canvas.label("bit", [digit]) for digit in "01?"]
         self._last_clock = self._period = NEVER
@@ -58,23 +57,32 @@ class ShiftView(View, ShiftObserver):
         self._last_clock, self._waiting_bit = tick, level
         self.due = min(self.due, self._bit_due())
 
+    def start_frame(self, start: int, end: int) -> None:
+        self.canvas.write(start, end, "word", ("Start frame", "Start", "S"))
+
     def frame(self, frame: Frame) -> None:
-        if self._waiting_bit is not None:
+        if self._waiting_bit is not None and frame.words_end is None:
             self._put_bit(frame.tick)
         for remark in self._phantoms.at_frame():
             self.remark(frame.start, frame.tick, remark)
         chip, words = self.chip, frame.words
         self.canvas.packet(frame.start, frame.tick, "FRAME", {"clocks": len(frame.clocks), "words": words})
         listed, clocks = " ".join(map(chip.format_word, words)), plural(len(frame.clocks), "clock")
-        texts = ("Latch after {}: {}".format(clocks, listed), clocks + ": " + listed, listed, clocks, "L")
+        event = "Latch after" if frame.words_end is None else "Words of"
+        texts = ("{} {}: {}".format(event, clocks, listed), clocks + ": " + listed, listed, clocks, event[0])
         self.canvas.write(frame.start, frame.tick, "frame", texts)
         is_whole = len(frame.clocks) >= len(words) * chip.bits
         for position in range(len(words)) if chip.first_chip_first else reversed(range(len(words))):
             self._put_word(frame, position, is_whole)
-        if chip.outputs and frame.clocks and not is_whole:
+        for position, register, value in frame.writes:
+            self._put_write(frame, position, register, value)
+        if self._has_currents and frame.clocks and not is_whole:
             # Some of the words were not sent in this frame, so they have no place of their own in it.
             chips = [
-                (_name(position, len(words)), chip_texts(chip, drives_of(chip, word)))
+                (
+                    _name(position, len(words)),
+                    chip_texts(chip, chip.doubted_drives(word, frame.doubts[position])),
+                )
                 for position, word in enumerate(words[:MOST_CHIPS])
             ]
             self.canvas.write(frame.start, frame.tick, "current", chain_texts(chips, len(words) > MOST_CHIPS))
@@ -109,16 +117,31 @@ class ShiftView(View, ShiftObserver):
         self.canvas.draw(self._last_clock, self._last_bit_end, self._bits[self._waiting_bit])
         self._waiting_bit = None
 
-    def _put_word(self, frame: Frame, position: int, with_currents: bool) -> None:
-        """Over those of its bits that this frame carried."""
-        chip, clocks, word = self.chip, frame.clocks, frame.words[position]
+    def _word_span(self, frame: Frame, position: int) -> "tuple[int, int] | None":
+        """Those of a word's bits that this frame carried."""
+        chip, clocks = self.chip, frame.clocks
         first = position * chip.bits if chip.first_chip_first else len(clocks) - (position + 1) * chip.bits
         first, stop = max(first, 0), min(first + chip.bits, len(clocks))
         if first >= stop:
+            return None
+        return clocks[first], clocks[stop] if stop < len(clocks) else frame.words_end or self._last_bit_end
+
+    def _put_word(self, frame: Frame, position: int, with_currents: bool) -> None:
+        chip, word, span = self.chip, frame.words[position], self._word_span(frame, position)
+        if span is None:
             return
-        start, end = clocks[first], clocks[stop] if stop < len(clocks) else self._last_bit_end
+        start, end = span
         name, digits = _name(position, len(frame.words)), chip.format_word(word)
         self.canvas.write(start, end, "word", (name + ": " + digits if name else digits, digits))
-        if with_currents and chip.outputs:
-            texts = chip_texts(chip, drives_of(chip, word))
+        if with_currents and self._has_currents:
+            texts = chip_texts(chip, chip.doubted_drives(word, frame.doubts[position]))
             self.canvas.write(start, end, "current", chain_texts([(name, texts)])[:1] + texts[1:])
+
+    def _put_write(self, frame: Frame, position: int, register: int, value: int) -> None:
+        """A word that an earlier frame left in the chip goes under the latch."""
+        start, end = self._word_span(frame, position) or (frame.tick, frame.tick)
+        name, meaning = self.chip.describe(register, value)
+        chip, brief = _name(position, len(frame.words)), "{} = {:02X}".format(name, value)
+        full = "{} {}: {}".format(chip, brief, meaning).strip()
+        self.canvas.write(start, end, "write", (full, name + ": " + meaning, brief, "{:02X}".format(value)))
+        self.canvas.packet(start, end, "WRITE", {"position": position, "register": register, "value": value})

@@ -1,0 +1,86 @@
+"""What the ways of ending a frame have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ledtrace.buses.shift.cover import Cover
+from ledtrace.buses.shift.register import Loads, ShiftRegister
+from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture.arrays import NO_TICKS, Indices
+from ledtrace.capture.axis import Axis
+from ledtrace.results.findings import Occurrences
+from ledtrace.results.sent import Words
+from ledtrace_core.buses.shift import findings as shift_remarks
+from ledtrace_core.buses.shift.pauses import Pauses
+from ledtrace_core.buses.shift.register import NO_DOUBT
+from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.units import plural
+
+
+class Framing(ABC):
+    frames: Loads
+    frame_clocks: Indices
+    chain: int
+    updates: Loads  # every instant at which the words on show may change
+    open_clocks: Ticks = NO_TICKS  # those that found a transparent latch open
+
+    def __init__(self, chip: ShiftChip, lines: Mapping[str, Signal], cover: Cover, axis: Axis) -> None:
+        self.chip = chip
+        self.lines = lines
+        self.cover = cover
+        self.axis = axis
+        self.pauses = Pauses(chip, axis.timebase)
+        self.register = ShiftRegister(chip, lines)
+        self.given_chain: int | None = chip.settings["chain"]
+        self._find_frames()
+
+    @abstractmethod
+    def _find_frames(self) -> None: ...
+
+    @abstractmethod
+    def findings(self) -> Iterator[Occurrences]:
+        """What is amiss in the framing."""
+
+    def word_ends(self, loads: Loads, positions: Indices) -> Indices:
+        """A row for each load and a column for each position: the clocks before which its word lies."""
+        return loads.ends[:, None] - positions * self.chip.bits
+
+    def words(self, loads: Loads, positions: Indices) -> tuple[Words, Mask]:
+        """Those words, and which of them are known."""
+        return self.register.words(loads, self.word_ends(loads, positions))
+
+    def doubts(self, loads: Loads, positions: Indices) -> Words:
+        return self.register.doubts(loads, self.word_ends(loads, positions))
+
+    def has_doubts(self) -> bool:
+        return len(self.register.doubted) > 0 or any(
+            (loads.sure_from != NO_DOUBT).any() for loads in (self.frames, self.updates)
+        )
+
+    def why_silent(self) -> str:
+        """For a capture whose clock ticks, but that has no frame."""
+        clocks = plural(len(self.register.clocks), "clock")
+        return f"No latch follows the {clocks}, so nothing was sent. Check which signal each pin is on."
+
+    def _chain_of(self, clocks: Indices, votes: Mask) -> int:
+        """A frame that the capture may have cut has no vote, unless there is no other."""
+        if self.given_chain:
+            return self.given_chain
+        lengths, counts = np.unique(clocks[votes] if clocks[votes].any() else clocks, return_counts=True)
+        return shift_remarks.usual_chain(dict(zip(lengths.tolist(), counts.tolist(), strict=True)), self.chip)
+
+    def _lengths(self, cut: bool = False) -> Occurrences:
+        """Every frame as a `frame-length` finding, to pick from."""
+        return Occurrences(
+            self.frames.ticks,
+            self.frame_clocks,
+            lambda clocks: shift_remarks.frame_length(self.chip, clocks, self.chain, cut),
+            np.abs(self.frame_clocks - self.chain * self.chip.bits),
+        )
+
+    def _unlatched(self) -> Occurrences:
+        """The clocks that follow the last latch."""
+        waiting = self.register.clocks[self.updates.clocks[-1] :] if self.frame_clocks.any() else NO_TICKS
+        return Occurrences.alike(waiting[:1], shift_remarks.unlatched(len(waiting)))

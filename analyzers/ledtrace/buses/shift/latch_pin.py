@@ -1,0 +1,152 @@
+"""Frames that a latch pin ends."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ledtrace.buses.shift.cover import LATCH_SHOWS
+from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.register import Loads, among, blocks, levels_seen
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import NEVER, NO_TICKS, edges_to
+from ledtrace.results.findings import Occurrences
+from ledtrace_core.buses.shift import findings as shift_remarks
+from ledtrace_core.buses.shift.register import NO_DOUBT
+from ledtrace_core.findings import Remark
+from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+
+# With fewer frames of the usual length than this, the others are the rule and not a mishap.
+_LEAST_USUAL_SHARE = 0.8
+
+
+class LatchPin(Framing):
+    def _find_frames(self) -> None:
+        latch, clocks = self.lines["latch"], self.register.clocks
+        self.latches = edges_to(latch, self.chip.latch_level)
+        if self.chip.transparent:
+            # A clock comes before a latch edge on its tick.
+            self.open_clocks = clocks[levels_seen(latch, clocks, just_before=True) == HIGH]
+        self.frames = self._loads_at(np.concatenate((self._reveals(), self.latches)))
+        self.frame_clocks = np.diff(self.frames.clocks, prepend=0)
+        self.tied, self.lags = self._find_tied()
+        self.frames.ends[self.lags] -= 1
+        self.frames.sure_from[self.lags] = NEVER if self.pauses.sample else NO_DOUBT
+        self.chain = self._chain_of(self.frame_clocks, np.arange(len(self.frames)) > 0)
+        self.updates = self._find_updates()
+
+    def _reveals(self) -> Ticks:
+        """With the latch tied open, the firmware ends a frame by turning the outputs on."""
+        latch, cover = self.lines["latch"], self.cover
+        if not self.chip.transparent or latch.levels[0] != HIGH:
+            return NO_TICKS
+        shows = cover.choices == LATCH_SHOWS
+        ticks = cover.ticks[1:][shows[1:] & ~shows[:-1]]
+        ticks = ticks[ticks < (latch.ticks[1] if latch.edge_count else NEVER)]
+        clocks_since = np.diff(np.searchsorted(self.register.clocks, ticks, side="right"), prepend=0)
+        return np.asarray(ticks[clocks_since > 0])
+
+    def _loads_at(self, ticks: Ticks) -> Loads:
+        loads, clocks, latch = self.register.loads_at(ticks), self.register.clocks, self.lines["latch"]
+        if self.chip.selects:  # the chip may or may not have taken a clock on an edge of its select
+            raced = latch.ticks[1:][among(latch.ticks[1:], clocks)]
+            floors = np.append(NO_DOUBT, np.searchsorted(clocks, raced, side="right"))
+            loads = replace(loads, sure_from=floors[np.searchsorted(raced, ticks, side="right")])
+        # A clock or a clear in the latch's own sample may have come before it or after.
+        rivals = among(ticks, clocks)
+        if clear := self.lines.get("clear"):
+            rivals |= among(ticks, clear.ticks[1:][clear.levels[1:] == LOW])
+        loads.sure_from[rivals & among(ticks, self.latches)] = NEVER
+        return loads
+
+    def _find_tied(self) -> tuple[Mask, Mask]:
+        """The frames whose every clock comes with a latch, and those of them that lag by their last."""
+        frames, counts, clocks = self.frames, self.frame_clocks, self.register.clocks
+        if not self.chip.tied_clocks or not counts.any():
+            return np.zeros(len(frames), np.bool_), np.zeros(len(frames), np.bool_)
+        # Sampling can put either of two tied edges one sample after the other.
+        first = clocks[np.minimum(frames.clocks - counts, len(clocks) - 1)]
+        with_last = np.append(False, first[1:] - frames.ticks[:-1] <= self.pauses.sample)
+        with_this = frames.ticks - clocks[frames.clocks - 1] <= self.pauses.sample
+        tied = (counts > 0) & (counts <= with_last.astype(np.intp) + with_this)
+        return tied, tied & with_this
+
+    def _find_updates(self) -> Loads:
+        latch = self.lines["latch"]
+        lost = latch.ticks[1:][latch.levels[1:] == UNKNOWN]
+        if not self.chip.transparent and not len(lost):
+            return self.frames
+        taken = self.frames.ticks
+        if self.chip.transparent:
+            hold_changes = self.register.hold.ticks[1:]
+            while_open = hold_changes[latch.levels_at(hold_changes) == HIGH]
+            taken = np.concatenate((latch.ticks[latch.levels == HIGH], self.open_clocks, while_open))
+        loads = self._loads_at(np.union1d(taken, lost))
+        lagging, unsure = among(loads.ticks, self.frames.ticks[self.lags]), among(loads.ticks, lost)
+        loads.ends[lagging], loads.sure_from[lagging] = (
+            self.frames.ends[self.lags],
+            self.frames.sure_from[self.lags],
+        )
+        loads.floors[unsure] = loads.clocks[unsure]
+        loads.cleared[unsure] = False
+        return loads
+
+    def findings(self) -> Iterator[Occurrences]:
+        yield from self._frame_lengths()
+        yield self._unlatched()
+        yield Occurrences.alike(self.frames.ticks[self.lags], shift_remarks.tied_clocks())
+        yield Occurrences.alike(self._lit(self.open_clocks), shift_remarks.latch_open())
+        if self.pauses.flicker:
+            hasty = self.latches[1:][np.diff(self.latches) < self.pauses.flicker]
+            yield Occurrences.alike(self._lit(hasty), shift_remarks.latch_flicker(self.chip))
+
+    def _lit(self, ticks: Ticks) -> Ticks:
+        return np.asarray(ticks[self.cover.choices_at(ticks) == LATCH_SHOWS])
+
+    def _frame_lengths(self) -> Iterator[Occurrences]:
+        frames, clocks = self.frames, self.frame_clocks
+        excess = np.where((clocks > 0) & ~self.tied, clocks - self.chain * self.chip.bits, 0)
+        # After a clear the rest of the chain holds zeros, so a short frame is whole.
+        short = (excess < 0) & ~(frames.cleared & (frames.floors >= frames.clocks - clocks))
+        long = (excess > 0) & (not self.chip.shared)
+        if short[:1].any() and self._was_running():
+            short[0] = False
+            yield self._lengths(cut=True).where(np.array([0]))
+        if short.any() and long.any() and self._looks_shared(short | long):
+            yield replace(self._lengths(), badness=-clocks).where(short | long)
+        else:
+            yield self._split_frames(short) or self._lengths().where(short)
+            yield self._lengths().where(long)
+
+    def _was_running(self) -> bool:
+        """Whether the first frame could have begun before the capture, going by the pauses of all."""
+        frames, clocks = self.frames[self.frame_clocks > 0], self.register.clocks
+        silence = int(clocks[0] - self.lines["clk"].ticks[0])
+        longest = int((frames.ticks - clocks[frames.clocks - 1]).max())
+        for block in blocks(frames.clocks[-1] - 1):
+            if self.pauses.within_frame(silence, longest):
+                break
+            pauses = np.diff(clocks[block.start : block.stop + 1])
+            first, stop = np.searchsorted(frames.clocks, [block.start, block.stop], side="right")
+            pauses[frames.clocks[first:stop] - 1 - block.start] = 0  # those between frames
+            longest = max(longest, int(pauses.max()))
+        return self.pauses.within_frame(silence, longest)
+
+    def _looks_shared(self, misfits: Mask) -> bool:
+        clocks = self.frame_clocks[misfits]
+        if self.given_chain or self.chip.selects or clocks.min() % self.chip.bits:
+            return False
+        usual_share = 1 - len(clocks) / np.count_nonzero(self.frame_clocks)
+        return bool(usual_share < _LEAST_USUAL_SHARE and not ((clocks - clocks.min()) % 8).any())
+
+    def _split_frames(self, short: Mask) -> Occurrences | None:
+        """The short frames, if most are halves of whole ones: then no clock was lost."""
+        clocks, whole = self.frame_clocks, self.chain * self.chip.bits
+        pairs = short[:-1] & short[1:] & (clocks[:-1] + clocks[1:] == whole)
+        if 4 * np.count_nonzero(pairs) <= np.count_nonzero(short):
+            return None
+
+        def describe(count: int) -> Remark:
+            return shift_remarks.frame_length(self.chip, count, self.chain, advice=shift_remarks.SPLIT)
+
+        return replace(self._lengths(), describe=describe, badness=np.append(pairs, False)).where(short)

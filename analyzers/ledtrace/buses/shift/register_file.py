@@ -1,0 +1,163 @@
+"""The registers of a chain of chips, after each word that they were given."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.words import codes_of
+from ledtrace.capture import Mask
+from ledtrace.capture.arrays import NEVER, Indices, first_of_run
+from ledtrace.results.activity import Choices
+from ledtrace.results.findings import Occurrences, group_remarks
+from ledtrace.results.sent import Held, Writes, hex_byte
+from ledtrace_core.buses.shift.findings import at_position
+from ledtrace_core.buses.shift.register_chip import UNKNOWN_STATE, History, RegisterChip, state_of, value_of
+from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN, Drive
+from ledtrace_core.findings import Remark
+
+_NO_REGISTER = -1
+Result = tuple[tuple[Drive, ...], Remark | None]
+
+
+class RegisterFile:
+    """Its arrays have a column a position and a row a load; states have a row for power-on too."""
+
+    def __init__(self, chip: RegisterChip, bus: Framing) -> None:
+        self.chip = chip
+        self.chain = bus.chain
+        self.ticks = bus.updates.ticks
+        positions = np.arange(bus.chain)
+        words, known = bus.words(bus.updates, positions)
+        doubts = bus.doubts(bus.updates, positions)
+        # A word from before the capture is part of what is assumed about the start.
+        self._lost: Mask = ~known & (bus.updates.clocks[:, None] >= (positions + 1) * chip.bits)
+        self._registers = np.where(known, codes_of(words, chip.register_field), _NO_REGISTER)
+        self._values = codes_of(words, chip.value_field)
+        self._value_doubted = codes_of(doubts, chip.value_field) > 0
+        self._register_doubted = known & (codes_of(doubts, chip.register_field) > 0)
+
+    @cached_property
+    def writes(self) -> Writes:
+        rows, positions = np.nonzero((self._registers != _NO_REGISTER) & (self._registers != self.chip.no_op))
+        cells = rows, positions
+        doubtful = self._value_doubted[cells] | self._register_doubted[cells]
+        return Writes(self.ticks[rows], positions, self._registers[cells], self._values[cells], doubtful)
+
+    def _last_row(self, events: Mask) -> Indices:
+        """For each row of states, that of the latest event; 0 if there was none."""
+        rows = np.zeros((len(events) + 1, self.chain), np.intp)
+        np.multiply(events, np.arange(1, len(rows))[:, None], out=rows[1:])
+        return np.maximum.accumulate(rows, out=rows)
+
+    def _sets(self, register: int) -> Mask:
+        return np.asarray(((self._registers == register) & (register != self.chip.no_op)) | self._lost)
+
+    @cached_property
+    def states(self) -> list[NDArray[Any]]:
+        """Of each register."""
+        dtype = np.min_scalar_type(-state_of(self.chip.value_field.mask, True) - 1)
+        taken = np.empty((len(self.ticks) + 1, self.chain), dtype)
+        taken[1:] = np.where(self._lost, UNKNOWN_STATE, 2 * self._values + self._value_doubted)
+        # A value whose register is in doubt may have gone to any of them.
+        shaken = self._last_row(self._register_doubted)
+        states = []
+        for register, first in enumerate(self.chip.first_states()):
+            taken[0], source = first, self._last_row(self._sets(register))
+            states.append(np.take_along_axis(taken, source, axis=0) | (shaken >= source))
+        return states
+
+    @cached_property
+    def _banks(self) -> list[tuple[Choices, list[Result]]]:
+        """For each bank, what its registers' distinct states give, and which of those holds when."""
+        banks = []
+        for bank, registers in enumerate(self.chip.banks):
+            key = np.zeros(self.states[0].size, np.int64)
+            span = state_of(self.chip.value_field.mask, True) + 2
+            for register in registers:
+                if key.max() >= NEVER // span:
+                    key = np.unique(key, return_inverse=True)[1]
+                key = key * span + self.states[register].ravel() + 1
+            _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
+            distinct = zip(
+                *(self.states[number].ravel()[firsts].tolist() for number in registers), strict=True
+            )
+            results = [self.chip.bank_result(bank, states) for states in distinct]
+            banks.append((which.reshape(-1, self.chain).astype(np.min_scalar_type(len(results))), results))
+        return banks
+
+    def choices(self, drives: list[Drive]) -> Choices:
+        """A row of all the outputs for each row of states. What they choose is added to `drives`."""
+        used = dict.fromkeys(drive for _, results in self._banks for own, _ in results for drive in own)
+        places = {drive: place for place, drive in enumerate(used, len(drives))}
+        drives += used
+        dtype = np.min_scalar_type(len(drives))
+        parts = [
+            np.array([[places[drive] for drive in own] for own, _ in results], dtype)[which]
+            for which, results in self._banks
+        ]
+        return np.concatenate(parts, axis=2).reshape(len(self.ticks) + 1, -1)
+
+    def held(self, position: int, tick: int) -> list[Held]:
+        row, held = np.searchsorted(self.ticks, tick, side="right"), []
+        for number, register in enumerate(self.chip.registers):
+            state = int(self.states[number][row, position])
+            value = value_of(state)
+            basis = UNKNOWN if value is None else SEEN if state == state_of(value, False) else ASSUMED
+            name = register.name if self.chain == 1 else f"{register.name}[{position}]"
+            held.append(
+                Held(
+                    name, register.title, value, hex_byte(value), self.chip.describe(number, value)[1], basis
+                )
+            )
+        return held
+
+    def findings(self) -> Iterator[Occurrences]:
+        writes = self.writes
+        faults = [self.chip.write_fault(register) for register in range(len(self.chip.registers))]
+        rows = np.flatnonzero(np.array([fault is not None for fault in faults])[writes.registers])
+        yield from group_remarks(
+            (tick, at_position(fault, position, self.chain))
+            for tick, (position, register, _) in zip(
+                writes.ticks[rows].tolist(), writes.items(rows), strict=True
+            )
+            if (fault := faults[register])
+        )
+        yield from _lasting(self._bank_faults())
+        yield from _lasting(
+            (since, NEVER, at_position(fault, position, self.chain))
+            for position in range(self.chain)
+            for since, fault in self.chip.left_faults(self._history(position))
+        )
+
+    def _bank_faults(self) -> Iterator[tuple[int, int, Remark]]:
+        for which, results in self._banks:
+            if not any(fault for _, fault in results):
+                continue
+            for position in range(self.chain):
+                rows = np.flatnonzero(first_of_run(which[1:, position]))
+                ticks = [*self.ticks[rows].tolist(), NEVER]
+                for entry, state in enumerate(which[rows + 1, position].tolist()):
+                    if fault := results[state][1]:
+                        yield ticks[entry], ticks[entry + 1], at_position(fault, position, self.chain)
+
+    def _history(self, position: int) -> list[History]:
+        history, registers, lost = [], self._registers[:, position], self._lost[:, position]
+        for register, states in enumerate(self.states):
+            values = states[:, position] >> 1
+            ticks = self.ticks[(registers == register) | lost], self.ticks[values[1:] != values[:-1]]
+            written, changed = (int(each[-1]) if len(each) else None for each in ticks)
+            history.append(History(value_of(int(states[-1, position])), written, changed))
+        return history
+
+
+def _lasting(spans: Iterator[tuple[int, int, Remark]]) -> Iterator[Occurrences]:
+    groups: dict[tuple[str, str, str], list[tuple[int, int, Remark]]] = {}
+    for span in sorted(spans, key=lambda span: span[0]):
+        groups.setdefault((span[2].rule, span[2].severity, span[2].kind), []).append(span)
+    for group in groups.values():
+        starts, ends, remarks = zip(*group, strict=True)
+        yield Occurrences(np.array(starts), np.arange(len(group)), remarks.__getitem__, ends=np.array(ends))

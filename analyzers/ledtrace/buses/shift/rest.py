@@ -1,0 +1,109 @@
+"""Frames that a rest of the clock ends."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.register import Loads, blocks
+from ledtrace.buses.words import last_to_reach
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import NEVER, Indices
+from ledtrace.results.findings import Occurrences
+from ledtrace.results.sent import Words
+from ledtrace_core.buses.shift.register import NO_DOUBT
+from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+from ledtrace_core.units import format_duration, plural
+
+
+class Rest(Framing):
+    def _find_frames(self) -> None:
+        self.axis.need_timebase()
+        falls, ends = self._rests(LOW)
+        sure = np.minimum(ends, self.axis.capture.end_tick) - falls >= self.pauses.must_latch
+        frames = replace(self.register.loads_at(falls), ticks=np.minimum(falls + self.pauses.latch, ends))
+        clocks = np.diff(frames.clocks, prepend=0)
+        is_cut = ~sure & (ends == NEVER)
+        self.chain = self._chain_of(
+            clocks * (~is_cut | (len(frames) == 1)), sure & (np.arange(len(frames)) > 0)
+        )
+        # The clock keeps its level after the end, so a frame that looks complete is assumed to latch.
+        if len(frames) == 1 and not self.given_chain:
+            kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0))
+        else:
+            kept = ~is_cut | (clocks >= self.chain * self.chip.bits)
+        self._rested = self._rested_before_first_clock()
+        # A rest that may not have latched leaves its own frame in doubt, and the start of the next.
+        doubted = ~sure | np.append(not (self._rested or self.given_chain), ~sure[:-1])
+        frames = replace(frames, sure_from=np.maximum.accumulate(np.where(doubted, frames.clocks, NO_DOUBT)))
+        self.frames = self.updates = frames[kept]
+        self.frame_clocks = clocks[kept]
+
+    def _rests(self, level: int) -> tuple[Ticks, Ticks]:
+        """The start and end of each time that the clock stays at a level for about as long as latches."""
+        clk = self.lines["clk"]
+        ticks = clk.ticks[1:]
+        found = [
+            np.flatnonzero(np.diff(ticks[block.start : block.stop + 1]) >= self.pauses.may_latch)
+            + block.start
+            for block in blocks(len(ticks))
+        ]
+        changes = np.concatenate([*found, np.array([len(ticks) - 1])[: len(ticks)]])
+        changes = changes[(clk.levels[changes + 1] == level) & (clk.levels[changes] == HIGH - level)]
+        following = np.minimum(changes + 1, len(ticks) - 1)
+        return ticks[changes], np.where(following > changes, ticks[following], NEVER)
+
+    def _rested_before_first_clock(self) -> bool:
+        clk = self.lines["clk"]
+        first_known = int(clk.levels[0] == UNKNOWN)
+        ticks = clk.ticks[first_known : first_known + 2].tolist()
+        return (
+            len(ticks) > 1
+            and clk.levels[first_known] == LOW
+            and ticks[1] - ticks[0] >= self.pauses.must_latch
+        )
+
+    def word_ends(self, loads: Loads, positions: Indices) -> Indices:
+        """A chip that a frame does not reach keeps the word of the last frame that did; 0 if none."""
+        if not self.chip.first_chip_first or not len(self.frames):
+            return super().word_ends(loads, positions)
+        width, frames = self.chip.bits, self.frames
+        begins = frames.clocks - self.frame_clocks
+        aligned = frames.floors <= begins
+        aligned[0] &= self._rested or self.frame_clocks[0] == self.chain * width
+        rows = np.searchsorted(frames.ticks, loads.ticks)
+        source = last_to_reach(np.where(aligned, self.frame_clocks // width, NEVER), rows, positions)
+        return np.where((source >= 0) & aligned[source], begins[source] + (positions + 1) * width, 0)
+
+    def words(self, loads: Loads, positions: Indices) -> tuple[Words, Mask]:
+        return self.register.words(self._whole(loads), self.word_ends(loads, positions))
+
+    def doubts(self, loads: Loads, positions: Indices) -> Words:
+        return self.register.doubts(self._whole(loads), self.word_ends(loads, positions))
+
+    def _whole(self, loads: Loads) -> Loads:
+        """A chip that has kept its word does not lose it with the clock."""
+        return replace(loads, floors=np.zeros(len(loads), np.intp)) if self.chip.first_chip_first else loads
+
+    def findings(self) -> Iterator[Occurrences]:
+        excess = np.where(self.frame_clocks > 0, self.frame_clocks - self.chain * self.chip.bits, 0)
+        cut = (np.arange(len(excess)) == 0) & (not self._rested)
+        yield self._lengths(cut=True).where((excess < 0) & cut)
+        yield self._lengths().where((excess < 0) & ~cut)
+        yield self._lengths().where(excess > 0)
+        yield self._unlatched()
+
+    def why_silent(self) -> str:
+        assert self.chip.latch_idle_s is not None
+        rest, clocks = format_duration(self.chip.latch_idle_s), plural(len(self.register.clocks), "clock")
+        rises, ends = self._rests(HIGH)
+        if (np.minimum(ends, self.axis.capture.end_tick) - rises >= self.pauses.may_latch).any():
+            return (
+                f"The clock rests high, and the chip latches only after it has been low for {rest}, "
+                "so nothing ever shows. Let the clock idle low: SPI mode 0."
+            )
+        return (
+            f"The clock is never low for {rest} after any of its {clocks}, so nothing was latched. "
+            "Pause between frames, or record for longer."
+        )

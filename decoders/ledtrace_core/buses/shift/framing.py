@@ -1,0 +1,100 @@
+"""What the ways of ending a frame have in common: the parts of the engine, and the chain's length."""
+
+from collections import Counter
+
+from ...findings import Remark
+from ...timebase import Timebase
+from ..observer import NEVER
+from . import findings as shift_remarks
+from .chip import ShiftChip
+from .intervals import ShiftTimer
+from .observer import Frame, ShiftObserver
+from .outputs import ShiftOutputs
+from .pauses import Pauses
+from .register import ShiftRegister
+
+MYPY = False
+if MYPY:
+    from collections.abc import Mapping, Sequence
+
+    Levels = Mapping[str, int]
+
+
+class Framing:
+    def __init__(
+        self,
+        chip: ShiftChip,
+        timebase: "Timebase | None",
+        observer: ShiftObserver,
+        tick: int,
+        levels: "Levels",
+    ) -> None:
+        self.chip = chip
+        self.observer = observer
+        self.start_tick = tick
+        self.pauses = Pauses(chip, timebase)
+        self.timer = ShiftTimer(chip, timebase, observer)
+        self.register = ShiftRegister(chip)
+        self.outputs = ShiftOutputs(chip, levels, timebase, observer)
+        self.clocks = []  # type: list[int]  # the ticks of those since the last frame
+        self.chain = chip.chain or 1
+        self.chain_known = chip.chain is not None
+        self.infers = chip.chain is None
+        self.is_first = True
+        self.due = NEVER  # from this tick on, `wake` precedes every step
+        self._frames_by_clocks = Counter()  # type: Counter[int]
+        self.register.follow(levels["clk"], levels.get("clear"))
+        self.outputs.control(tick, levels)
+        if self.chain_known:
+            self.timer.chain_known()
+        self.begin(tick, levels)
+        self.outputs.show(tick)
+
+    def begin(self, tick: int, levels: "Levels") -> None:
+        raise NotImplementedError
+
+    def follow(self, tick: int, before: "Levels", now: "Levels", clocked: bool, hold_changed: bool) -> None:
+        """The pins changed, and the register has taken the clock, if there was one."""
+        raise NotImplementedError
+
+    def wake(self, tick: int, clk: int) -> None:
+        """Time has passed up to a tick, on which the clock has this level."""
+
+    def finish(self, tick: int) -> None:
+        raise NotImplementedError
+
+    def infer_chain(self, clocks: int, start: int, end: int, votes: bool) -> None:
+        """A frame that the capture may have cut has no vote: it counts only until there is another."""
+        if not self.infers or not clocks:
+            return
+        if votes:
+            self._frames_by_clocks[clocks] += 1
+        self.chain = shift_remarks.usual_chain(self._frames_by_clocks or {clocks: 1}, self.chip)
+        self.chain_known = bool(self._frames_by_clocks) or clocks == self.chain * self.chip.bits
+        if self.chain != self.chip.chain:
+            self.chip.chain = self.chain
+            self.timer.gauges.refit()
+            self.observer.remark(start, end, shift_remarks.chain_inferred(self.chain, self.chip))
+
+    def announce(self, frame: Frame, length_fault: "Remark | None") -> None:
+        self.is_first = False
+        if self.chain_known:
+            self.timer.chain_known()
+        self.timer.flush()
+        self.observer.frame(frame)
+        if length_fault:
+            self.observer.remark(frame.start, frame.tick, length_fault)
+        if frame.clocks and self.chip.has_code_faults():
+            self._check_codes(frame)
+
+    def load(self, since: int, words: "Sequence[int | None]", doubts: "Sequence[int]") -> None:
+        self.outputs.load(since, list(map(self.chip.doubted_drives, words, doubts)))
+
+    def _check_codes(self, frame: Frame) -> None:
+        for position, word in enumerate(frame.words):
+            for output in self.chip.outputs:
+                fault = None if word is None else self.chip.code_fault(output, output.code(word))
+                if fault:
+                    self.observer.remark(
+                        frame.start, frame.tick, shift_remarks.at_position(fault, position, self.chain)
+                    )

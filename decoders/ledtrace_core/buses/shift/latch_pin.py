@@ -1,0 +1,129 @@
+"""Frames that a latch pin ends."""
+
+from ...findings import Remark
+from ...levels import HIGH, LOW, UNKNOWN
+from ..observer import NEVER
+from . import findings as shift_remarks
+from .echo import Echo
+from .framing import Framing
+from .observer import Frame
+from .register_chip import RegisterChip
+from .register_file import RegisterFile
+
+MYPY = False
+if MYPY:
+    from .framing import Levels
+
+
+class LatchPin(Framing):
+    def begin(self, tick: int, levels: "Levels") -> None:
+        chip = self.chip
+        self._echo = Echo(self.register, self.observer)
+        self._registers = RegisterFile(chip, self.observer) if isinstance(chip, RegisterChip) else None
+        self._open_clocks = []  # type: list[int]
+        self._last_latch = -NEVER
+        self._told_tied = False
+        self._tied_open = chip.transparent and levels["latch"] == HIGH  # and has been so all along
+        self._covered = self.outputs.overruled is not None
+        if self._tied_open:
+            self.load(tick, *self._read())
+
+    def follow(self, tick: int, before: "Levels", now: "Levels", clocked: bool, hold_changed: bool) -> None:
+        chip, was, level = self.chip, before["latch"], now["latch"]
+        if clocked and "dout" in before:
+            self._echo.clock(tick, before["dout"])
+        if level == was != HIGH:
+            return
+        if clocked and chip.selects and level != was:  # the chip may or may not have taken this clock
+            self.register.sure_from = len(self.register.bits)
+        latches = level == chip.latch_level == HIGH - was
+        # A clock or a clear in the latch's own sample may have come before it or after.
+        raced = latches and (clocked or now.get("clear") == LOW != before.get("clear"))
+        if chip.transparent:
+            self._follow_open(tick, was, level, clocked, hold_changed, raced)
+        if level == UNKNOWN != was:
+            self._take(Frame(tick, [], [None] * self.chain, [0] * self.chain))
+        if latches:
+            self._latch(tick, raced)
+        elif level != was:
+            self.timer.flush()
+
+    def finish(self, tick: int) -> None:
+        self._report_open_clocks()
+        self._echo.compare(self.chain)
+        if self._registers:
+            self._registers.finish(tick)
+
+    def _follow_open(
+        self, tick: int, was: int, level: int, clocked: bool, hold_changed: bool, raced: bool
+    ) -> None:
+        found_open, covered = clocked and was == HIGH, self.outputs.overruled is not None
+        if found_open and not covered:
+            self._open_clocks.append(tick)
+        if level != HIGH or len(self._open_clocks) == self.chip.bits:
+            self._report_open_clocks()
+        if found_open or (level == HIGH and (was != HIGH or hold_changed)):
+            self.load(tick, *self._read(unsure=raced))
+        self._tied_open = self._tied_open and level == HIGH
+        # With the latch tied open, the firmware ends a frame by turning the outputs on.
+        if self._tied_open and self._covered and not covered and self.clocks:
+            self._end_frame(tick)
+        self._covered = covered
+
+    def _latch(self, tick: int, raced: bool) -> None:
+        clocks, sample = self.clocks, self.pauses.sample
+        # Sampling can put either of two tied edges one sample after the other.
+        with_last = len(clocks) > 0 and clocks[0] - self._last_latch <= sample
+        with_this = len(clocks) > 0 and tick - clocks[-1] <= sample
+        tied = self.chip.tied_clocks and 0 < len(clocks) <= with_last + with_this
+        lags = tied and with_this
+        self.timer.latch(tick, lags)
+        if lags and not self._told_tied:
+            self._told_tied = True
+            self.observer.remark(tick, tick, shift_remarks.tied_clocks())
+        if tick - self._last_latch < self.pauses.flicker and self.outputs.overruled is None:
+            self.observer.remark(tick, tick, shift_remarks.latch_flicker(self.chip))
+        self._last_latch = tick
+        self._end_frame(tick, sample > 0 if lags else raced, tied, lags)
+
+    def _end_frame(self, tick: int, unsure: bool = False, tied: bool = False, lags: bool = False) -> None:
+        clocks, self.clocks, chain = self.clocks, [], self.chain
+        self.infer_chain(len(clocks), clocks[0] if clocks else tick, tick, votes=not self.is_first)
+        self.timer.own_bits(clocks[-self.chain * self.chip.bits :][0] if clocks else NEVER)
+        frame = Frame(tick, clocks, *self._read(lags, unsure))
+        # A transparent latch has shown its words since it opened, but perhaps for too few chips.
+        if not self.chip.transparent or self.chain != chain:
+            self._take(frame)
+        if self.chain_known:
+            self._echo.compare(self.chain)
+        self.announce(frame, None if tied or not clocks else self._length_fault(frame))
+
+    def _read(self, lag: int = 0, unsure: bool = False) -> "tuple[list[int | None], list[int]]":
+        register, ends = self.register, self.register.ends(self.chain, lag)
+        doubts = (
+            [(1 << register.width) - 1] * self.chain if unsure else list(map(register.doubts_before, ends))
+        )
+        return list(map(register.word_before, ends)), doubts
+
+    def _take(self, frame: Frame) -> None:
+        if self._registers:
+            self.outputs.load(frame.start, self._registers.execute(frame, len(self.register.bits)))
+        else:
+            self.load(frame.start, frame.words, frame.doubts)
+
+    def _length_fault(self, frame: Frame) -> "Remark | None":
+        register, clocks = self.register, len(frame.clocks)
+        excess = clocks - self.chain * self.chip.bits
+        # After a clear the rest of the chain holds zeros, so a short frame is whole.
+        after_clear = register.cleared and register.floor >= len(register.bits) - clocks
+        if excess == 0 or (self.chip.shared if excess > 0 else after_clear):
+            return None
+        ticks = frame.clocks + [frame.tick]
+        pause = max(ticks[index + 1] - ticks[index] for index in range(clocks))
+        cut = self.is_first and self.pauses.within_frame(frame.start - self.start_tick, pause)
+        return shift_remarks.frame_length(self.chip, clocks, self.chain, cut)
+
+    def _report_open_clocks(self) -> None:
+        if self._open_clocks:
+            self.observer.remark(self._open_clocks[0], self._open_clocks[-1], shift_remarks.latch_open())
+            self._open_clocks = []

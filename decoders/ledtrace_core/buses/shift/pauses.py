@@ -1,0 +1,65 @@
+"""What a pause on the lines can mean, in the ticks of one capture. Both engines ask here."""
+
+import math
+from fractions import Fraction
+
+from ...levels import HIGH, LOW
+from ...timebase import Timebase
+from ..observer import NEVER
+from .chip import ShiftChip
+from .findings import FLICKER_PERIODS
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+# A running frame may pause for an interrupt this long, or for this many times its longest other pause.
+_STALL_S = Fraction(250, 10**6)
+_STALL_PAUSES = 8
+# At power-up the lines stay high for at least this long, and this many times as long as they took to rise.
+_POWER_UP_S = Fraction(100, 10**6)
+_POWER_UP_SPREADS = 10
+POWER_UP_CHANGES = 3  # those of a line that it takes to tell
+
+
+class Pauses:
+    def __init__(self, chip: ShiftChip, timebase: "Timebase | None") -> None:
+        self.chip = chip
+        self.timebase = timebase
+        sample_s = timebase.resolution_s if timebase else Fraction(0)
+        self.sample = self._ticks(sample_s) if timebase else 1  # 0 in a simulation
+        self.stall = self._ticks(_STALL_S)
+        self.flicker = (
+            self._ticks(FLICKER_PERIODS * chip.latch_blanks_s) if chip.latch_blanks_s and timebase else 0
+        )
+        # A clock that is seen low for `may_latch` may have latched, and for `must_latch` has.
+        self.latch = self.may_latch = self.must_latch = NEVER
+        if timebase and chip.latch_idle_s:
+            self.latch = self._ticks(chip.latch_idle_s)
+            self.may_latch = min(self.latch, max(1, timebase.ticks(chip.latch_idle_s - sample_s) + 1))
+            self.must_latch = self._ticks(chip.latch_idle_s + sample_s)
+
+    def _ticks(self, seconds: Fraction) -> int:
+        return math.ceil(seconds / self.timebase.tick_s) if self.timebase else NEVER
+
+    def within_frame(self, silence: int, longest_pause: int) -> bool:
+        """Whether a frame could have been running through a silence at either end of the capture."""
+        return silence <= max(self.stall if self.timebase else 0, _STALL_PAUSES * longest_pause)
+
+    def power_up_changes(self, lines: "Sequence[Sequence[tuple[int, int]]]", until: int) -> int:
+        """How many of each line's changes are power-up: none, the rise, or also a fall to an idle bus.
+
+        The lines begin low. Each has the tick and level of its changes up to `until`, which is the
+        capture's end or the first time that any of them makes its third.
+        """
+        if not all(lines) or any(
+            [level for _, level in line[:2]] != [HIGH, LOW][: len(line)] for line in lines
+        ):
+            return 0
+        rises, falls = [line[0][0] for line in lines], [line[1][0] for line in lines if line[1:]]
+        spread, least = max(rises) - min(rises), self._ticks(_POWER_UP_S)
+        if spread and not self.chip.has_latch():  # on two lines, that is also how a slow frame begins
+            return 0
+        if min(falls + [until]) - max(rises) < max(least, _POWER_UP_SPREADS * spread):
+            return 0
+        return 2 if len(falls) == len(lines) and until - max(falls) >= least else 1

@@ -1,0 +1,74 @@
+"""The registers of a chain of chips, followed word by word."""
+
+from ...drive import Drive
+from .findings import at_position
+from .observer import Frame, ShiftObserver
+from .register_chip import UNKNOWN_STATE, History, RegisterChip, state_of, value_of
+
+
+class _Registers:
+    """One chip's."""
+
+    def __init__(self, chip: RegisterChip) -> None:
+        self.states = chip.first_states()
+        self.history = [History(value, None, None) for value in chip.first_values()]
+        self.faults = [None] * len(chip.banks)  # type: list[object]
+
+    def write(self, tick: int, register: int, state: int) -> None:
+        before, value = self.history[register], value_of(state)
+        self.states[register] = state
+        self.history[register] = History(value, tick, before.changed if value == before.value else tick)
+
+    def forget(self, tick: int) -> None:
+        for register in range(len(self.states)):
+            self.write(tick, register, UNKNOWN_STATE)
+
+    def doubt(self) -> None:
+        self.states = [state_of(value_of(state), True) for state in self.states]
+
+
+class RegisterFile:
+    def __init__(self, chip: RegisterChip, observer: ShiftObserver) -> None:
+        self.chip = chip
+        self.observer = observer
+        self._chips = []  # type: list[_Registers]
+        self._chain = 0
+
+    def execute(self, frame: Frame, clocks: int) -> "list[tuple[Drive, ...]]":
+        """Each chip's drives after a latch that follows this many clocks in all."""
+        chip, self._chain = self.chip, len(frame.words)
+        self._chips += [_Registers(chip) for _ in range(len(self._chips), self._chain)]
+        # A word from before the capture is part of what is assumed about the start.
+        for position, word in enumerate(frame.words[: clocks // chip.bits]):
+            if word is None:
+                self._chips[position].forget(frame.tick)
+            else:
+                self._write(frame, position, word)
+        return [self._drives(frame, position) for position in range(self._chain)]
+
+    def finish(self, tick: int) -> None:
+        for position, registers in enumerate(self._chips[: self._chain]):
+            for since, fault in self.chip.left_faults(registers.history):
+                self.observer.remark(since, tick, at_position(fault, position, self._chain))
+
+    def _write(self, frame: Frame, position: int, word: int) -> None:
+        chip, registers, doubts = self.chip, self._chips[position], frame.doubts[position]
+        register, value = chip.register_field.code(word), chip.value_field.code(word)
+        if register != chip.no_op:
+            registers.write(frame.tick, register, state_of(value, bool(chip.value_field.code(doubts))))
+            frame.writes.append((position, register, value))
+            fault = chip.write_fault(register)
+            if fault:
+                self.observer.remark(frame.start, frame.tick, at_position(fault, position, self._chain))
+        if chip.register_field.code(doubts):  # the value may have gone to any register
+            registers.doubt()
+
+    def _drives(self, frame: Frame, position: int) -> "tuple[Drive, ...]":
+        registers, drives = self._chips[position], ()  # type: _Registers, tuple[Drive, ...]
+        for bank, numbers in enumerate(self.chip.banks):
+            own, fault = self.chip.bank_result(bank, tuple([registers.states[number] for number in numbers]))
+            if fault and fault is not registers.faults[bank]:
+                self.observer.remark(frame.start, frame.tick, at_position(fault, position, self._chain))
+            registers.faults[bank] = fault
+            drives += own
+        return drives

@@ -1,0 +1,154 @@
+"""Frames that a run of zeros begins, in which each chip changes as soon as its word has reached it."""
+
+from bisect import bisect_right
+
+from ...levels import LOW, UNKNOWN
+from ..observer import NEVER
+from .framing import Framing
+from .observer import Frame
+from .update import MOST_CHIPS_IN_TURN, Update, lag
+
+MYPY = False
+if MYPY:
+    from collections.abc import Mapping
+
+    from .framing import Levels
+
+    Word = tuple["int | None", int]  # its value, and the first bit of its start frame
+
+
+class StartFrame(Framing):
+    """Bits are parsed as they come, and played to the chips as soon as the chain's length is known."""
+
+    def begin(self, tick: int, levels: "Levels") -> None:
+        self._zeros = self._word_end = self._played = 0
+        self._starts = []  # type: list[int]  # of the words since the last start frame
+        self._playing = self._starts
+        self._begun = {}  # type: dict[int, list[int]]  # by first bit, the updates yet to be played
+        self._complete = {}  # type: dict[int, tuple[int, Word]]  # by last bit, the words yet to be played
+        self._arriving = {}  # type: dict[int, list[tuple[int, Word]]]
+        self._sent = {}  # type: dict[int, Word]
+        self._held = {}  # type: dict[int, Word]
+        self._unknown = []  # type: list[int]
+        self._unshown = None  # type: int | None  # the clock of the last change
+        self._framed = False
+
+    def follow(self, tick: int, before: "Levels", now: "Levels", clocked: bool, hold_changed: bool) -> None:
+        if not clocked:
+            return
+        clock = len(self.clocks) - 1
+        if now["data"] == UNKNOWN or self.register.floor == clock > 0:
+            self._unknown.append(clock)
+        self._parse(clock, now["data"])
+        if self.chain_known:
+            self._play_all()
+        waits = self._unshown is not None or not self.chain_known
+        self.due = min(NEVER, tick + self.pauses.stall + 1) if waits else NEVER
+
+    def wake(self, tick: int, clk: int) -> None:
+        self.due = NEVER
+        self._guess_chain(len(self.clocks), votes=False)
+        if self.chain_known:
+            self._play_all()
+            self._show()
+
+    def finish(self, tick: int) -> None:
+        self.wake(tick, LOW)
+        if self._playing:
+            ticks = self.clocks[self._playing[0] - self.chip.start_zeros :]
+            pause = max(ticks[index + 1] - ticks[index] for index in range(len(ticks) - 1))
+            cut = self._zeros < self.chip.start_zeros and self.pauses.within_frame(tick - ticks[-1], pause)
+            self._close(len(self.clocks), len(self.clocks), cut)
+
+    def _parse(self, clock: int, level: int) -> None:
+        zeros = self.chip.start_zeros
+        if level != LOW and self._zeros >= zeros:
+            self._guess_chain(clock - zeros, votes=True)
+            self._starts = self._begun[clock] = []
+            self.observer.start_frame(self.clocks[clock - zeros], self.clocks[clock])
+        if level != LOW and clock >= self._word_end and (self._starts or self._zeros >= zeros):
+            self._starts.append(clock)
+            self._word_end = clock + self.chip.bits
+        self._zeros = self._zeros + 1 if level == LOW else 0
+        if clock + 1 == self._word_end:
+            word = self.register.word_before(clock + 1), self._starts[0] - zeros
+            self._complete[clock] = len(self._starts) - 1, word
+
+    def _guess_chain(self, stop: int, votes: bool) -> None:
+        if self.infers and self._starts:
+            count = Update(self.chip, self.register.bits, self._starts, stop, False).apparent_chain()
+            self.infer_chain(
+                count * self.chip.bits, self.clocks[self._starts[0]], self.clocks[stop - 1], votes
+            )
+
+    def _play_all(self) -> None:
+        for clock in range(self._played, len(self.clocks)):
+            self._play(clock)
+        self._played = len(self.clocks)
+
+    def _play(self, clock: int) -> None:
+        if clock in self._begun:
+            self._show()
+            if self._playing:
+                self._close(clock - self.chip.start_zeros, clock, False)
+            self._playing, self._framed = self._begun.pop(clock), False
+        if self._first_spoilt(self._unknown, clock) or self._first_spoilt(self.register.doubted, clock):
+            self._unshown = clock
+        if clock in self._complete:
+            position, word = self._complete.pop(clock)
+            self._sent[position] = word
+            self._arriving.setdefault(clock + lag(position), []).append((position, word))
+        is_last = False
+        for position, word in self._arriving.pop(clock, ()):
+            self._held[position] = word
+            if position < self.chain:
+                self._unshown = clock
+            if position == self.chain - 1:
+                is_last = True
+                if word[1] + self.chip.start_zeros == self._playing[0]:
+                    self._frame(clock, self.chain)
+        if is_last or self.chain <= MOST_CHIPS_IN_TURN:
+            self._show()
+
+    def _first_spoilt(self, spoilt: "list[int]", clock: int) -> bool:
+        """Whether a clock is the first of its update in the list."""
+        place = bisect_right(spoilt, clock) - 1
+        if place < 0 or spoilt[place] != clock or not self._playing:
+            return False
+        return place == 0 or spoilt[place - 1] < self._playing[0]
+
+    def _close(self, stop: int, clocks: int, cut: bool) -> None:
+        """`clocks` counts those before the next update's first word."""
+        starts, width = self._playing, self.chip.bits
+        taken = min(self.chain, len(starts) - (starts[-1] + width > clocks))
+        if not self._framed and taken and (taken == self.chain or not cut):
+            self._frame(min(starts[taken - 1] + width + lag(taken - 1), clocks) - 1, taken)
+        for fault in Update(self.chip, self.register.bits, starts, stop, cut).faults(self.chain):
+            self.observer.remark(self.clocks[starts[0]], self.clocks[max(starts[0], stop - 1)], fault)
+
+    def _frame(self, clock: int, taken: int) -> None:
+        self._framed, starts, width = True, self._playing[:taken], self.chip.bits
+        ticks = [tick for start in starts for tick in self.clocks[start : start + width]]
+        frame = Frame(self.clocks[clock], ticks, *self._read(self._sent, clock))
+        frame.words_end = self.clocks[min(starts[-1] + width, len(self.clocks) - 1)]
+        self.announce(frame, None)
+
+    def _show(self) -> None:
+        if self._unshown is not None:
+            clock, self._unshown = self._unshown, None
+            self.load(self.clocks[clock], *self._read(self._held, clock))
+            self.outputs.show(self.clocks[clock])
+
+    def _read(self, words: "Mapping[int, Word]", clock: int) -> "tuple[list[int | None], list[int]]":
+        """Any bit may move a frame's start, so one bad bit spoils all that came since that of the word."""
+        unknown, doubted = (_last(spoilt, clock) for spoilt in (self._unknown, self.register.doubted))
+        entries = [words.get(position, (None, 0)) for position in range(self.chain)]
+        return (
+            [word if first > unknown else None for word, first in entries],
+            [0 if first > doubted else (1 << self.chip.bits) - 1 for _, first in entries],
+        )
+
+
+def _last(clocks: "list[int]", until: int) -> int:
+    place = bisect_right(clocks, until)
+    return clocks[place - 1] if place else -1

@@ -1,0 +1,92 @@
+"""APA102: an RGB pixel on clock and data, with a brightness beside its three colours.
+
+The datasheet's framing is simpler than that of real parts; the model follows published measurements.
+"""
+
+from .. import options
+from ..chip import BLUE, GREEN, RED, Output, Rating
+from ..findings import WARNING
+from ..limits import Minimum
+from ..pins import Pin
+from ..shift_chip import ShiftChip
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+BRIGHTNESS = Output("brightness", bits=(24, 28))
+COLOUR_BITS = 8
+ORDERS = ("bgr", "brg", "gbr", "grb", "rbg", "rgb")
+
+
+class Colour(Output):
+    """Its code is the pixel's brightness, above its own byte."""
+
+    def __init__(self, name: str, colour: str, order: str) -> None:
+        low_bit = COLOUR_BITS * (2 - order.index(name.lower()))
+        super().__init__(name, colour, (low_bit, low_bit + COLOUR_BITS + BRIGHTNESS.width - 1))
+
+    def code(self, word: int) -> int:
+        return BRIGHTNESS.code(word) << COLOUR_BITS | word >> self.low_bit & 0xFF
+
+
+def colours(order: str) -> "tuple[Output, ...]":
+    return Colour("R", RED, order), Colour("G", GREEN, order), Colour("B", BLUE, order)
+
+
+class APA102(ShiftChip):
+    id = "apa102"
+    title = "APA102 RGB pixel with clock and data"
+    source = "Shiji Lighting, APA102C RGB Full Color LED control IC (2014); framing as measured by cpldcpu"
+    pins = (Pin("clk", "CI", "Clock in"), Pin("data", "DI", "Data in"))
+    options = (
+        options.iref("Current at full brightness and duty", default="24.5mA"),
+        options.Choice("order", ORDERS, "Order of the colours on the wire"),
+        options.vdd("5V"),
+    )
+    bits = 32
+    start_zeros = 32
+    first_chip_first = True
+    outputs = colours("bgr")
+    limits = (
+        Minimum(
+            "clk-period",
+            "1/fCI",
+            kHz=10000,
+            severity=WARNING,
+            advice="The datasheet sets no limit; 10 MHz is what users report to work. If your strip runs "
+            "faster, give its own as clk_period, such as clk_period=40ns.",
+        ),
+    )
+    accuracy = 0.082
+    supply_V = Rating(0, 5.5, absolute=6)
+    assumptions = (
+        "After 32 or more zeros, the next one begins the first pixel's word. Its next two bits are ignored.",
+        "Pixel n, counted from 1, changes (n - 1) / 2 clocks after its word, rounded up.",
+        "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
+        "differ widely in iref.",
+        "A pixel is unknown until it gets its first word.",
+        "The datasheet has no timing limit. A clock above 10 MHz, the most that cpldcpu reports, is a warning.",
+        "The datasheet has no least supply, so none is checked.",
+    )
+
+    def configure(self) -> None:
+        self.outputs = colours(self.settings["order"])
+        self.peak_mA = float(self.settings["iref"] * 1000)
+
+    def current_mA(self, code: int) -> float:
+        brightness, duty = divmod(code, 1 << COLOUR_BITS)
+        return self.peak_mA * brightness / 31 * duty / 256
+
+    def pulse_mA(self, code: int) -> float:
+        return self.peak_mA
+
+    def most_mA(self) -> float:
+        return self.peak_mA
+
+    def is_typical(self, words: "Sequence[int]") -> bool:
+        """Every driver begins a word with three ones. Words of nothing else may be any idle line."""
+        return sum(word >> 29 == 0b111 for word in words) >= 0.9 * len(words) and set(words) != {0xFFFFFFFF}
+
+
+CHIP = APA102
