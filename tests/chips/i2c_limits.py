@@ -24,11 +24,15 @@ def m1357(least_edge_ns):
 
 FAST = um10204(400, low=1300, high=600, start_setup=600, setup=100, valid=900, rise=300, fall=300)
 
+BORROWED = ("scl-high", "start-setup", "bus-free", "fall-time")
+
 # By spec: the address byte of a write, and the limits.
 SGM31323 = (
     FAST
     | minima(scl_period=2500, scl_low=1300, data_setup=350, data_hold=0, start_hold=600, stop_setup=600)
     | {"data-hold-max": Bound(800, "max", "warning"), "data-out": Bound(350, "min", "warning")}
+    | {rule: FAST[rule]._replace(severity="warning") for rule in BORROWED}
+    | {"rise-time": Bound(1000, "max", "warning")}  # the scenes have a slow clock
     | {"reset-delay": Bound(200_000, "min", "warning")}
 )
 I2C = {

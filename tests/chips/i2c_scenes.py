@@ -12,7 +12,7 @@ SLOPE_RULES = ("rise-time", "fall-time", "rise-time-min", "fall-time-min")
 
 
 def i2c_scene(address, rule, ns, samplerate):
-    opening, third = f"S {address} A 06 A", ns // 3
+    opening, read, third = f"S {address} A 06 A", f"{int(address, 16) + 1:02X}", ns // 3
     # What comes before, the part with the changed timing, what follows, and where in that part it starts.
     before, tight, changes, after, offset_ns = {
         "scl-period": (
@@ -30,7 +30,7 @@ def i2c_scene(address, rule, ns, samplerate):
         "bus-free": (f"{opening} P", "S", {"bus_free": ns}, f"{address} A P", 0),
         "data-setup": (opening, "0b1", {"data_hold": ROOM - ns}, "0b0101010 A P", ROOM - ns),
         "data-hold": (opening, "0b1", {"data_hold": ns}, "0b0101010 A P", 0),
-        "data-hold-max": (f"{opening} 0b0", "0b1", {"data_hold": ns}, "0b010101 A P", 0),
+        "data-hold-max": (f"{opening} Sr {read} A 0b0", "0b1", {"data_hold": ns}, "0b010101 N P", 0),
         "data-out": (f"{opening} 55", "A", {"data_hold": ns}, "P", 0),
         "reset-delay": (f"S {address} A 00 A 07 N P", "S", {"bus_free": ns}, f"{address} A P", 0),
     }[rule]

@@ -25,7 +25,7 @@ def test_the_band_is_5_percent():
 
 
 def test_a_reset_value_is_assumed_until_the_capture_shows_it():
-    analysis = sgm31323("[06 4F] [04 05]")
+    analysis = sgm31323("[00 18] [06 4F] [04 05]")
     assert at(analysis, 0, "basis") == ["assumed"] * 3
     assert (at(analysis), at(analysis, column="basis")) == (near(10, 10, 0), ["seen", "assumed", "seen"])
 
@@ -103,7 +103,7 @@ def test_a_read_is_compared_with_the_model(read):
 
 @pytest.mark.parametrize("read", READS)
 def test_a_read_shows_a_register_that_was_only_assumed(read):
-    analysis = sgm31323(f"[04 01] {read.format('06', '9F')}")
+    analysis = sgm31323(f"[00 18] [04 01] {read.format('06', '9F')}")
     assert (at(analysis)[0], at(analysis, column="basis")[0]) == (20, "seen")
 
 
@@ -125,7 +125,7 @@ def test_a_write_takes_effect_at_its_acknowledge():
 
 
 def test_an_unknown_value_makes_only_its_own_output_unknown():
-    analysis = sgm31323(f"{LIT} S 60 A 07 A 0b0000x111 A P")
+    analysis = sgm31323(f"[00 18] {LIT} S 60 A 07 A 0b0000x111 A P")
     assert (at(analysis), at(analysis, column="basis")) == ([1, None, 3], ["seen", "unknown", "seen"])
 
 

@@ -1,13 +1,9 @@
 """Any I2C bus, held to the limits of NXP UM10204: transfers and timing, but no currents."""
 
-from fractions import Fraction
-
 from .. import options
 from ..buses.i2c import limits as i2c_limits
-from ..findings import NOTICE, Remark
 from ..i2c_chip import I2cChip
 from ..limits import Limit
-from ..units import format_quantity
 
 
 class I2cTiming(I2cChip):
@@ -15,13 +11,15 @@ class I2cTiming(I2cChip):
     title = "Any I2C bus"
     source = "NXP UM10204, I2C-bus specification and user manual, rev. 7"
     options = (
-        options.Choice("speed", ("auto",) + i2c_limits.SPEEDS, "Mode whose limits apply"),
+        i2c_limits.SPEED,
         options.Address("address", "", "Judge only the transfers to this address", 0, 0x3FF),
         options.vdd(""),
     )
     limits = i2c_limits.LIMITS["standard"]
     assumptions = (
-        "speed=auto takes the slowest mode whose clock limit the median SCL period misses by 10 % or less.",
+        "speed=auto gives each transfer the slowest mode whose clock limit the median SCL period of its "
+        "address byte misses by 10 % or less.",
+        "An inferred standard mode is only a guess, so what fast mode would allow is a warning.",
     )
 
     def configure(self) -> None:
@@ -33,12 +31,8 @@ class I2cTiming(I2cChip):
     def follows_clock(self) -> bool:
         return bool(self.settings["speed"] == "auto")
 
-    def clock_measured(self, usual_period_s: Fraction, resolution_s: Fraction) -> Remark:
-        self.speed = i2c_limits.speed_for(usual_period_s, resolution_s)
-        message = "Inferred speed={} from a clock of {}. Give speed to choose the limits."
-        return Remark(
-            "speed", NOTICE, message.format(self.speed, format_quantity(1 / usual_period_s, "Hz", 3))
-        )
+    def limits_at(self, speed: str) -> "tuple[Limit, ...]":
+        return i2c_limits.inferred(speed, allowed=("fast",) if speed == "standard" else ())
 
     def datasheet_limits(self) -> "tuple[Limit, ...]":
         return i2c_limits.LIMITS[self.speed]

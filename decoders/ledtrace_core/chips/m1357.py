@@ -13,6 +13,10 @@ from ..i2c_chip import I2cChip, I2cModel, Log, Register
 from ..limits import Limit, Minimum
 from ..units import format_current, plural
 
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
 FULL_SCALE_MA = 15
 LEDS = ("LED1", "LED2", "LED3", "LED4")
 
@@ -91,8 +95,15 @@ class M1357(I2cChip):
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         return 0.2 * vdd, 0.6 * vdd
 
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        return -0.5, 5.5
+
     def datasheet_limits(self) -> "tuple[Limit, ...]":
         return limits_for(self.settings["cb"] * 10**12)
+
+    def is_typical(self, data: "Sequence[int]") -> "bool | None":
+        """Light sensors and port expanders share these addresses, and take single bytes."""
+        return len(data) == len(LEDS) or (None if len(data) > 1 else False)
 
     def model(self, address: int, log: Log) -> Model:
         return Model(self, address, log)

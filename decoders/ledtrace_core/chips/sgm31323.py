@@ -9,13 +9,17 @@ from functools import lru_cache
 from .. import options
 from ..blink import Blink
 from ..buses.i2c import findings as i2c_remarks
-from ..buses.i2c.limits import fast_mode_with
+from ..buses.i2c.limits import borrowing
 from ..chip import Output, Rating
 from ..drive import ASSUMED, SEEN, UNKNOWN, UNKNOWN_DRIVE, Drive
 from ..findings import ERROR, NOTICE, WARNING, Remark
 from ..i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel, Log, Register
-from ..limits import Maximum, Minimum
+from ..limits import Limit, Maximum, Minimum
 from ..units import format_current, format_duration
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
 
 REGISTERS = (
     Register("Reg0", "Reset/Control", 0x00),
@@ -51,7 +55,20 @@ RAMP_SCALES = (("1x", 1), ("2x slower", 2), ("4x slower", 4), ("8x faster", 1 / 
 # Reg4, two bits an output
 OFF, ON, PWM1, PWM2 = range(4)
 CHANNEL_MODES = ("off", "on", "on PWM1", "on PWM2")
+ON_A_TIMER = 0b101010
 HIGHEST_CODE = 0xBF
+
+OWN_LIMITS = (
+    Minimum("scl-period", "t1", ns=2500),
+    Minimum("scl-low", "t2", ns=1300),
+    Minimum("data-setup", "t3", ns=350, measure="controller-data-setup"),
+    Minimum("data-hold", "t4", ns=0),
+    Maximum("data-hold-max", "t4", ns=800, severity=WARNING),
+    Minimum("data-out", "t5", ns=350, severity=WARNING),
+    Minimum("start-hold", "t6", ns=600),
+    Minimum("stop-setup", "t7", ns=600),
+    Minimum("reset-delay", "Reg0=111", ns=200000, severity=WARNING),
+)
 
 TEST_BIT = Remark("test-bit", WARNING, "Reg0[7] is set. It is for factory test only: keep it 0.")
 LONG_WRITE = (
@@ -110,6 +127,7 @@ class Model(I2cModel):
         self.line_states = set()  # type: set[str]
         self.asleep = ""  # why, if it is
         self.cycle_start = None  # type: int | None
+        self.cycle_is_doubtful = False
         self.slot_basis = ASSUMED  # not Reg0's own, since some of its commands keep the slot
         super().__init__(chip, address, log)
         self.increments = chip.settings["burst"] == "increment"
@@ -117,6 +135,7 @@ class Model(I2cModel):
         self.long_write = Remark("long-write", NOTICE, LONG_WRITE.format(chip.settings["burst"], other))
         self.pointer = None  # type: int | None
         self.pointer_waits = False  # the last transfer gave a register number and nothing else
+        self.is_first_transfer = True
         self.resetting = False
         self.reset_end = None  # type: int | None
         self.told_of_shared_bus = False
@@ -130,9 +149,10 @@ class Model(I2cModel):
             return steady_drive(0.0, self.seen[CONTROL], self.asleep)
         if mode is None or code is None:
             return UNKNOWN_DRIVE
-        seen = self.seen[CHANNELS] and self.seen[CURRENT1 + output]
+        # Reg0 counts too, since its enable mode may have put the chip to sleep.
+        seen = self.seen[CHANNELS] and self.seen[CURRENT1 + output] and self.seen[CONTROL]
         if mode == ON:
-            return steady_drive(current_mA(code), seen and self.values[CONTROL] is not None)
+            return steady_drive(current_mA(code), seen)
         return self._timer_drive(mode, code, seen)
 
     def _timer_drive(self, mode: int, code: int, seen: bool) -> Drive:
@@ -144,7 +164,7 @@ class Model(I2cModel):
                 return UNKNOWN_DRIVE
             seen = seen and self.slot_basis == SEEN
         known = self.seen
-        seen = seen and known[CONTROL] and known[PERIOD] and known[TIMER1] and known[RAMPS]
+        seen = seen and known[PERIOD] and known[TIMER1] and known[RAMPS] and not self.cycle_is_doubtful
         if mode == PWM2 and reg0 & 3:
             if reg3 is None:
                 return UNKNOWN_DRIVE
@@ -177,6 +197,7 @@ class Model(I2cModel):
 
     def end(self, tick: int) -> None:
         self.pointer_waits = self.index == 1 and not self.reading
+        self.is_first_transfer = False
         if self.resetting:
             self.reset_end, self.resetting = tick, False
 
@@ -201,6 +222,19 @@ class Model(I2cModel):
         self.asleep = ""
         self.slot_basis = UNKNOWN
         super().forget(tick)
+
+    def doubt(self, tick: int) -> None:
+        self.cycle_is_doubtful = True
+        if self.slot_basis == SEEN:
+            self.slot_basis = ASSUMED
+        super().doubt(tick)
+
+    def cut_off(self, tick: int, concerns_it: bool) -> None:
+        control = self.values[CONTROL]
+        if control is not None and ENABLE_MODES[control >> 3 & 3][1]:
+            self.seen[CONTROL] = False  # whether it sleeps depends on what the lines do next
+            self.refresh(tick)
+        super().cut_off(tick, concerns_it)
 
     def _end_reset_delay(self, tick: int) -> None:
         if self.reset_end is not None:
@@ -257,11 +291,13 @@ class Model(I2cModel):
 
     def _start_or_stop_cycle(self, tick: int, channels: "int | None") -> None:
         before = self.values[CHANNELS]
-        on_timer = 0b101010
-        if channels is None or not channels & on_timer:
-            self.cycle_start = None
-        elif before is not None and not before & on_timer:
+        if channels is None or not channels & ON_A_TIMER:
+            self._restart_cycle(None)
+        elif before is not None and not before & ON_A_TIMER:
             self.cycle_start = tick
+
+    def _restart_cycle(self, tick: "int | None") -> None:
+        self.cycle_start, self.cycle_is_doubtful = tick, False
 
     def _control(self, tick: int, value: "int | None") -> None:
         if value is None:
@@ -271,7 +307,7 @@ class Model(I2cModel):
             self.log.remark(tick, TEST_BIT)
         command = value & 7
         if command == RESET_TIMERS:
-            self.cycle_start = tick
+            self._restart_cycle(tick)
         slot = (self.values[CONTROL] or 0) & 3
         if command < DO_NOTHING:
             slot, self.slot_basis = command, SEEN
@@ -287,7 +323,7 @@ class Model(I2cModel):
         self.values = [register.reset for register in REGISTERS]
         self.seen = [True] * len(REGISTERS)
         self.slot_basis = SEEN
-        self.cycle_start = None
+        self._restart_cycle(None)
         if value & 7 == RESET_CHIP:
             self.reset_end, self.resetting = tick, True
         self._follow_lines()
@@ -297,7 +333,9 @@ class Model(I2cModel):
         register = self.pointer
         if register is None:
             # With no pointer set, an acknowledged first byte is the register number, sent by the controller.
-            self.pointer = value if index == 0 and acked else None
+            # In a burst it may be data instead, whose register number came before the capture began.
+            is_number = index == 0 and acked and not (self.increments and self.is_first_transfer)
+            self.pointer = value if is_number else None
             return
         self.pointer = register + 1 if self.increments else None
         self.log.read(tick, register, value)
@@ -308,22 +346,21 @@ class Model(I2cModel):
 
     def _compare(self, tick: int, register: int, value: int) -> None:
         expected = self.values[register]
+        if register == CONTROL and value & 7 >= DO_NOTHING:
+            value = value & 0xF8 | (expected or 0) & 3  # a command is no slot
+        elif register == CONTROL:
+            self.slot_basis = SEEN
         if expected not in (None, value):
-            cause = "A write was lost, or the chip was reset."
-            if not self.seen[register]:
-                cause = "It was written before the capture began."
-            message = "Reg{} read back as {:02X} where {:02X} was expected. {}"
-            self.log.remark(
-                tick, Remark("readback", WARNING, message.format(register, value, expected, cause))
-            )
-        if not self.seen[register]:
-            # The read shows what the capture had not; when a blink began stays unknown.
-            self.values[register] = value
-            self.seen[register] = True
-            if register == CONTROL:
-                self.slot_basis = SEEN
-            self._follow_lines()
-            self.refresh(tick)
+            was_seen = self.seen[register]
+            self.log.remark(tick, i2c_remarks.readback(REGISTERS[register].name, value, expected, was_seen))
+            if was_seen:
+                self.doubt(tick)
+            if register == CHANNELS:
+                self.cycle_start = None  # a read does not show when a blink began
+        self.values[register] = value
+        self.seen[register] = True
+        self._follow_lines()
+        self.refresh(tick)
 
     def _no_such_register(self, register: int) -> Remark:
         message = "Register 0x{:02X} does not exist; the last is 8.".format(register)
@@ -364,34 +401,28 @@ class SGM31323(I2cChip):
     )
     outputs = tuple(Output(name) for name in LEDS)
     registers = REGISTERS
-    limits = fast_mode_with(
-        Minimum("scl-period", "t1", ns=2500),
-        Minimum("scl-low", "t2", ns=1300),
-        Minimum("data-setup", "t3", ns=350, measure="controller-data-setup"),
-        Minimum("data-hold", "t4", ns=0),
-        Maximum("data-hold-max", "t4", ns=800, severity=WARNING),
-        Minimum("data-out", "t5", ns=350, severity=WARNING),
-        Minimum("start-hold", "t6", ns=600),
-        Minimum("stop-setup", "t7", ns=600),
-        Minimum("reset-delay", "Reg0=111", ns=200000, severity=WARNING),
-    )
+    limits = borrowing(*OWN_LIMITS)
     idle_s = Fraction(600, 10**6)
     register_in_read = True
+    filters_spikes = False
     accuracy = 0.05
     supply_V = Rating(2.5, 5.5, absolute=6)
     assumptions = (
         "A write of several values holds further (register, value) pairs; the twin KTD2026 "
         "auto-increments instead (option burst).",
         "A read that no register number precedes carries one as its first byte.",
-        "Registers start at the register map's reset values. A steady current counts as seen once Reg4 and "
-        "its own code are; a blink needs the timer registers too.",
+        "Registers start at the register map's reset values. A steady current counts as seen once Reg0, Reg4 "
+        "and its own code are; a blink needs the timer registers too.",
+        "What a read gives overrules the model. If that differs from a value that was seen, the other "
+        "registers are only assumed from then on.",
         "Reg0[2:0] = 100 and 110 keep the timer slot, and the byte's other fields apply.",
-        "The cycle starts when the first output is put on a timer. Only a reset restarts it; sleep and new "
-        "timer values do not.",
+        "The cycle starts when the first output is put on a timer, and none is when the capture begins. Only "
+        "a reset restarts it; sleep and new timer values do not.",
         "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
         "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
         "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",
-        "The limits that the datasheet omits are those of fast mode.",
+        "The limits that the datasheet omits are borrowed from fast mode, and only warn. A transfer at "
+        "standard speed has that mode's rise time.",
     )
 
     def position(self, address: int) -> int:
@@ -399,6 +430,21 @@ class SGM31323(I2cChip):
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         return 0.4, 1.2
+
+    def input_range_V(self, vdd: float) -> "tuple[float, float]":
+        return -0.3, vdd + 0.3
+
+    def follows_clock(self) -> bool:
+        return True
+
+    def limits_at(self, speed: str) -> "Sequence[Limit]":
+        return borrowing(*OWN_LIMITS, speed=speed)
+
+    def is_typical(self, data: "Sequence[int]") -> "bool | None":
+        return data[0] < len(REGISTERS) if len(data) > 1 else None
+
+    def is_command(self, register: int, value: "int | None") -> bool:
+        return register == CONTROL and (value is None or value & 7 > DO_NOTHING)
 
     def model(self, address: int, log: Log) -> Model:
         return Model(self, address, log)

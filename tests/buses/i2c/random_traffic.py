@@ -8,7 +8,7 @@ I2C_SPECS = (
     "sgm31323:burst=increment:spike=300ns",
     "m1357",
     "m1357:address=0x21:spike=0s",
-    "i2c_timing:speed=fast",
+    "i2c_timing",
     "i2c_timing:speed=standard:address=0x130",
 )
 # The first bytes of a transfer: the chips' addresses, another device's, and 10-bit ones.

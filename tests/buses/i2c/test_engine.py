@@ -73,13 +73,8 @@ def test_a_wider_glitch_is_a_violation_with_a_hint(width_ns, dropped):
     findings = analysed(waveform).findings.set_index("rule")
     assert ("spike" in findings.index) == dropped
     if not dropped:
-        assert "raise spike to 51ns" in findings.message["scl-low"]
+        assert "spike=51ns" in findings.message["scl-low"]
     assert rows(analysed(waveform, "i2c_timing:spike=51ns")) == [W_ROW]
-
-
-def test_a_glitch_on_an_idle_sda_is_a_violation():
-    findings = analysed(i2c(W).glitch("SDA", 1000, 200)).findings.set_index("rule")
-    assert "raise spike to 200ns" in findings.message["start-hold"]
 
 
 @pytest.mark.parametrize(

@@ -1,58 +1,79 @@
 """The edge-at-a-time engine gives what the array engine gives."""
 
 import random
+from dataclasses import replace
+from unittest.mock import patch
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
-from decoders.engines import assert_engines_agree, device_in, edge_by_edge
+from decoders.engines import assert_engines_agree, device_in
 from ledtrace import I2cTiming, Waveform, i2c
+from ledtrace.buses.i2c import causes, engine, glitches, lines
+from ledtrace.capture import Signal
+from ledtrace.capture.arrays import NO_TICKS
 from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
 # Longer captures only repeat themselves, and one edge at a time they would take a minute.
-MOST_EDGES = 60_000
+MOST_EDGES = 20_000
+ALSO_COUNTED = ("glitch", "recovery", "power-up", "scan")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def without_hindsight():
+    """Only the array engine can look ahead, to judge a transfer by how it ends."""
+    with (
+        patch.multiple(glitches, _brief_clocks=lambda _: NO_TICKS, _brief_conditions=lambda _: NO_TICKS),
+        patch.multiple(causes, hidden_starts=lambda bus: np.zeros(len(bus.starts), bool)),
+        patch.object(causes, "seem_swapped", lambda _: False),
+    ):
+        yield
 
 
 @pytest.mark.parametrize("spec", I2C_SPECS)
 @settings(max_examples=70)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_random_i2c(spec, seed, hears_passes, with_alarms):
-    device = device_in(i2c_capture(random.Random(seed)), spec)
-    assert_engines_agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
+    with patch.object(engine, "_CLOCKS_AT_A_TIME", 40), patch.object(lines, "_EDGES_AT_A_TIME", 16):
+        device = device_in(i2c_capture(random.Random(seed)), spec)
+        assert_engines_agree(device, ALSO_COUNTED, hears_passes=hears_passes, with_alarms=with_alarms)
 
 
 @pytest.mark.parametrize("name", corpus_names("i2c/*.expected"))
 def test_corpus(name):
     spec = (corpus() / name).read_text().splitlines()[0].removeprefix("# ")
-    spec += ":speed=fast"
-    device = device_in(corpus() / name.removesuffix(".expected"), spec)
-    got = assert_engines_agree(device, hears_passes=sum(map(_edges, device.lines.values())) < MOST_EDGES)
-    assert got.transfers
+    device = device_in(_beginning(device_in(corpus() / name.removesuffix(".expected"), spec)), spec)
+    assert assert_engines_agree(device, ALSO_COUNTED).transfers
 
 
-def _edges(line):
-    return line.edge_count
+def _beginning(device):
+    capture, scl = device.axis.capture, device.lines["scl"]
+    end_tick = int(scl.ticks[MOST_EDGES]) if scl.edge_count > MOST_EDGES else capture.end_tick
+    signals = {
+        device.wiring[pin]: Signal(line.ticks[line.ticks <= end_tick], line.levels[line.ticks <= end_tick])
+        for pin, line in device.lines.items()
+    }
+    return replace(capture, signals=signals, analog={}, end_tick=end_tick)
 
 
-@pytest.mark.parametrize(
-    ("timing", "speed"),
-    [
-        (I2cTiming(), "standard"),
-        (I2cTiming.fast(), "fast"),
-        (I2cTiming.fast(scl_low=700, scl_high=400, data_hold=200), "fast-plus"),
-    ],
-)
-def test_speed_is_inferred_before_the_first_verdict(timing, speed):
-    device = device_in(i2c("S 60 A 00 A Sr 61 A 07 N P", timing).capture("50MHz"), "i2c_timing")
-    assert assert_engines_agree(device).chip.speed == speed
-
-
-def test_speed_follows_the_usual_clock():
+def test_each_speed_is_said_once():
     waveform = Waveform()
-    waveform.i2c(I2cTiming()).write(0x30)
-    waveform.i2c(I2cTiming.fast()).write(0x30, 1, 2, 3, 4)
-    got = edge_by_edge(device_in(waveform.capture("50MHz"), "i2c_timing"))
-    assert (got.chip.speed, got.findings["speed", "notice"]) == ("fast", 2)
+    for timing in (I2cTiming(), I2cTiming.fast(), I2cTiming(), I2cTiming.fast(scl_low=700, scl_high=400)):
+        waveform.i2c(timing).write(0x30, 1)
+    assert (
+        assert_engines_agree(device_in(waveform.capture("50MHz"), "i2c_timing")).findings["speed", "notice"]
+        == 3
+    )
+
+
+@pytest.mark.parametrize("spec", ["i2c_timing", "m1357", "sgm31323"])
+def test_a_scan(spec):
+    probes = " ".join(
+        f"S {address << 1:02X} {'NA'[address in (0x21, 0x30)]} P" for address in range(0x1C, 0x34)
+    )
+    got = assert_engines_agree(device_in(i2c(probes).capture(), spec), ALSO_COUNTED)
+    assert got.findings["scan", "notice"] == 1

@@ -1,28 +1,38 @@
 """Likely causes, when an I2C chip got no traffic or traffic went astray."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
+from ledtrace.capture import Mask
 from ledtrace.results.findings import Occurrences
+from ledtrace.specs.grammar import chip_flag
+from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, GENERAL_CALL
 from ledtrace_core.findings import ERROR, WARNING, Remark
 from ledtrace_core.i2c_chip import I2cChip
+from ledtrace_core.levels import LOW
 
 _MOST_LISTED = 8
 
 
-def no_traffic(bus: I2cBus, chip: I2cChip) -> Remark:
+def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask) -> Remark:
     own = chip.own_addresses()
     target = "on the bus" if not own else f"to 0x{own[0]:02X}" + (f"..0x{own[-1]:02X}" if own[1:] else "")
-    heard = [address for address in np.unique(bus.addresses[bus.transfers]).tolist() if address >= 0]
-    if heard:
+    # Of a scan, only the answers tell what is on the bus.
+    rows = bus.transfers[~probes[bus.transfers] | (bus.address_acks[bus.transfers] == 1)]
+    heard = [address for address in np.unique(bus.addresses[rows]).tolist() if address >= 0]
+    if np.isin(bus.addresses[probes], own).any():
+        cause = "An address scan found no such chip: check its supply, wiring and address."
+    elif heard:
         listed = ", ".join(f"0x{address:02X}" for address in heard[:_MOST_LISTED])
         more = " and others" if heard[_MOST_LISTED:] else ""
         cause = f"The bus carries transfers to {listed}{more}: check the address."
         mistakes = _mistaken_addresses(chip)
         if len(heard) == 1 and heard[0] in mistakes:
             cause += f" It may be {mistakes[heard[0]]}"
+        elif "address" not in chip.given and len(other := set(heard).intersection(chip.addresses)) == 1:
+            cause += f" If that is the chip, give {chip_flag(chip, address=f'0x{other.pop():02X}')}"
     elif len(bus.scl_spikes) > bus.scl.edge_count:
         cause = "Most SCL pulses were dropped as spikes: check the time base, or give spike=0."
     elif not bus.scl.edge_count:
@@ -32,19 +42,22 @@ def no_traffic(bus: I2cBus, chip: I2cChip) -> Remark:
     return Remark("no-traffic", ERROR, f"No transfer {target}. {cause}")
 
 
-def swapped_lines(bus: I2cBus, scl_name: str, sda_name: str) -> Remark | None:
+def seem_swapped(bus: I2cBus) -> bool:
     """A clock has more edges than its data, and swapped lines decode as a hail of STARTs and STOPs."""
     whole = int(np.count_nonzero(bus.complete))
     if bus.sda.edge_count <= bus.scl.edge_count or whole * 2 > len(bus.starts):
-        return None
-    swapped = I2cBus(bus.sda, bus.scl, 0, int(bus.conditions.ticks[-1]))
-    if np.count_nonzero(swapped.complete) <= max(whole, len(swapped.starts) // 3):
-        return None
-    message = f"SCL and SDA seem swapped: the traffic decodes with scl={sda_name}:sda={scl_name}."
+        return False
+    swapped = I2cBus(bus.sda, bus.scl, 0, bus.end_tick)
+    return bool(np.count_nonzero(swapped.complete) > max(whole, len(swapped.starts) // 3))
+
+
+def swapped_lines(chip: I2cChip, wiring: Mapping[str, str]) -> Remark:
+    flag = chip_flag(chip, scl=wiring["sda"], sda=wiring["scl"])
+    message = f"SCL and SDA seem swapped, so nothing else is judged. The traffic decodes with {flag}"
     return Remark("swapped-lines", ERROR, message)
 
 
-def shifted_addresses(bus: I2cBus, chip: I2cChip) -> Iterator[Occurrences]:
+def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occurrences]:
     """Transfers to the chip's address times two, or halved. An address that is ever answered is another's."""
     answered = np.flatnonzero(np.bincount(bus.addresses[bus.address_acks == 1] + 1)) - 1
     mistakes = _mistaken_addresses(chip)
@@ -52,8 +65,22 @@ def shifted_addresses(bus: I2cBus, chip: I2cChip) -> Iterator[Occurrences]:
     def describe(sent: int) -> Remark:
         return Remark("address-shift", WARNING, f"A transfer went to 0x{sent:02X}, which is {mistakes[sent]}")
 
-    found = ~bus.ten_bit & np.isin(bus.addresses, np.setdiff1d(list(mistakes), answered))
+    found = ~bus.ten_bit & ~probes & np.isin(bus.addresses, np.setdiff1d(list(mistakes), answered))
     yield Occurrences(bus.starts[found], bus.addresses[found], describe)
+
+
+def hidden_starts(bus: I2cBus) -> Mask:
+    """Broken segments in which a byte's first clock may be a repeated START: both lines fell at once."""
+    hiding = np.zeros(len(bus.starts), np.bool_)
+    rows = np.flatnonzero(~bus.complete & (bus.clock_counts > CLOCKS_A_BYTE + 1) & (bus.doubt_ticks > 0))
+    clocks = bus.clocks(rows)
+    falling = np.flatnonzero(clocks.sda.levels[1:] == LOW)
+    after = clocks.clock_of_change[falling]
+    after = after[np.abs(clocks.sda.ticks[1:][falling] - clocks.falls[after]) < bus.doubt_ticks]
+    segments = clocks.segment_of(after)
+    places = after - clocks.firsts[segments]
+    hiding[rows[segments[(places > CLOCKS_A_BYTE) & (places % CLOCKS_A_BYTE == 1)]]] = True
+    return hiding
 
 
 def _mistaken_addresses(chip: I2cChip) -> dict[int, str]:
@@ -66,4 +93,4 @@ def _mistaken_addresses(chip: I2cChip) -> dict[int, str]:
         write = address & ~1 if address & ~1 in own else address
         halved = f"the 7-bit address 0x{write:02X} used as an 8-bit address. Shift it left by one."
         mistakes |= {address << 1 & 0x7F: doubled, address >> 1: halved}
-    return {sent: why for sent, why in mistakes.items() if sent not in own}
+    return {sent: why for sent, why in mistakes.items() if sent not in own and sent != GENERAL_CALL}

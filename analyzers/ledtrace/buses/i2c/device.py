@@ -8,189 +8,207 @@ import numpy as np
 from ledtrace.buses.device import Bench, Device
 from ledtrace.buses.i2c import causes as i2c_causes
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.buses.i2c.findings import bus_findings
-from ledtrace.buses.i2c.intervals import I2cIntervals
-from ledtrace.buses.i2c.replay import Recording, replay
-from ledtrace.capture import Mask
-from ledtrace.capture.arrays import NEVER
+from ledtrace.buses.i2c.findings import bus_findings, unanswered
+from ledtrace.buses.i2c.glitches import Mending
+from ledtrace.buses.i2c.intervals import BlockIntervals
+from ledtrace.buses.i2c.recording import Recording, lasting
+from ledtrace.buses.i2c.replay import Replay, Traffic
+from ledtrace.buses.i2c.scans import Scans
+from ledtrace.buses.i2c.speeds import Speeds
+from ledtrace.capture import Mask, Signal
 from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
-from ledtrace.results.sent import UNREADABLE, Held, Transfers, Writes, hex_byte
-from ledtrace_core.buses.i2c import findings as i2c_remarks
-from ledtrace_core.findings import NOTICE, Remark
-from ledtrace_core.i2c_chip import I2cChip, I2cModel, Log
+from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
+from ledtrace_core.buses.i2c.limits import SPEED, SPEEDS
+from ledtrace_core.buses.i2c.segment import GENERAL_CALL, doubt_ticks
+from ledtrace_core.i2c_chip import I2cChip
+from ledtrace_core.limits import Limit
 from ledtrace_core.units import plural
 
 
 class I2cDevice(Device):
+    """`wire` is the bus as recorded, and `bus` what is judged: the same without glitches."""
+
     chip: I2cChip
 
     def __init__(self, chip: I2cChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
-        axis, buses = bench.axis, bench.engines
-        spike_ticks = axis.timebase.ticks(chip.settings["spike"]) if axis.timebase else 0
-        is_analog = any(name in axis.capture.analog for name in wiring.values())
-        key = (wiring["scl"], wiring["sda"], spike_ticks, chip.name if is_analog else None)
-        if key not in buses:
-            buses[key] = I2cBus(self.lines["scl"], self.lines["sda"], spike_ticks, axis.capture.end_tick)
-        self.bus: I2cBus = buses[key]
-        self.owned = self._owned_segments()
-        self.own_transfers = self.bus.transfers[self.owned[self.bus.transfers]]
-        self._intervals = I2cIntervals(self.bus, self.owned, chip.register_in_read)
-        self._measure_clock()
-        if swapped := i2c_causes.swapped_lines(self.bus, wiring["scl"], wiring["sda"]):
-            self.remarks.append(swapped)
-        if not len(self.own_transfers):
-            self.remarks.append(i2c_causes.no_traffic(self.bus, chip))
+        self.wire, self._mending = self._decode(bench)
+        self.bus = self._mending.bus
+        self._is_swapped = self._mending.wire is not self.wire
+        self._scans = Scans(self.bus, chip.own_addresses())
+        self._blocks = [BlockIntervals(self.bus, rows, chip.register_in_read) for rows in self.bus.blocks]
+        self.owned = self._addressed_to_it(self.bus)
+        self.addresses = self._chips_present()
+        if chip.hears_groups:
+            for recording in self.recordings.values():
+                self.owned[recording.heard] = True
+        if SPEED in chip.options and self._speeds and self._speeds.segments:
+            chip.speed = self._speeds.commonest()
+            self.remarks.append(self._speeds.remark())
+        if self._is_swapped:
+            self.remarks.append(i2c_causes.swapped_lines(chip, wiring))
+        elif not self._taken().any():
+            self.remarks.append(i2c_causes.no_traffic(self.bus, chip, self._scans.probes))
 
-    def _owned_segments(self) -> Mask:
-        owned = np.zeros(len(self.bus.starts), np.bool_)
+    def _decode(self, bench: Bench) -> tuple[I2cBus, Mending]:
+        capture, timebase, wiring = self.axis.capture, self.axis.timebase, self.wiring
+        spike_ticks = timebase.ticks(self.chip.settings["spike"]) if timebase else 0
+        is_analog = any(name in capture.analog for name in wiring.values())
+        key = (wiring["scl"], wiring["sda"], spike_ticks, self.chip.name if is_analog else None)
+        if key not in bench.engines:
+            scl, sda = self.lines["scl"], self.lines["sda"]
+            wire = judged = I2cBus(scl, sda, spike_ticks, capture.end_tick, doubt_ticks(timebase))
+            if i2c_causes.seem_swapped(wire):
+                idle = Signal(scl.ticks[:1], np.ones(1, np.uint8))
+                judged = I2cBus(idle, idle, 0, capture.end_tick)
+            bench.engines[key] = wire, Mending(judged, timebase)
+        decoded: tuple[I2cBus, Mending] = bench.engines[key]
+        return decoded
+
+    def _addressed_to_it(self, bus: I2cBus) -> Mask:
+        owned = np.zeros(len(bus.starts), np.bool_)
         for ten_bit in (False, True):
-            of_kind = self.bus.ten_bit == ten_bit
-            heard = np.flatnonzero(np.bincount(self.bus.addresses[of_kind] + 1)) - 1
+            of_kind = bus.ten_bit == ten_bit
+            heard = np.flatnonzero(np.bincount(bus.addresses[of_kind] + 1)) - 1
             own = [
                 each for each in heard.tolist() if self.chip.answers_to(None if each < 0 else each, ten_bit)
             ]
-            owned |= of_kind & np.isin(self.bus.addresses, own)
-        return owned
+            owned |= of_kind & np.isin(bus.addresses, own)
+        return owned & ~bus.empty
 
-    def _measure_clock(self) -> None:
-        timebase = self.axis.timebase
-        if timebase is None or not self.chip.follows_clock():
-            return
-        periods = self._intervals.measure("scl-period").lengths
-        if len(periods):
-            median = int(np.partition(periods, len(periods) // 2)[len(periods) // 2])
-            self.remarks.append(self.chip.clock_measured(median * timebase.tick_s, timebase.resolution_s))
+    def _taken(self) -> Mask:
+        """Its transfers. Where a scan gets no answer there is no chip, though there is a bus to judge."""
+        taken = self.owned & (self.bus.byte_counts > 0)
+        if self.chip.own_addresses():
+            taken &= ~(self._scans.probes & (self.bus.address_acks == 0))
+        return taken
 
-    @cached_property
-    def addresses(self) -> dict[int, int]:
+    def _chips_present(self) -> dict[int, int]:
         """By position: the chip's one address, or those of its range that appear."""
-        if not self.chip.outputs:
-            return {}
-        own = self.chip.own_addresses()
-        present = (
-            own
-            if len(own) == 1
-            else np.flatnonzero(np.bincount(self.bus.addresses[self.own_transfers])).tolist()
-        )
-        return {self.chip.position(address): address for address in present}
+        chip, bus = self.chip, self.bus
+        present = own = chip.own_addresses() if chip.outputs else ()
+        if len(own) > 1:
+            present = np.flatnonzero(np.bincount(bus.addresses[self._taken()])).tolist()
+        if own and not present and chip.hears_groups:
+            # Some chip answers a group's address, and none shows its own: it is taken to have the first.
+            heard = Replay(self._traffic, own[0]).recording.heard
+            present = own[
+                : int(((bus.addresses[heard] != GENERAL_CALL) & (bus.address_acks[heard] == 1)).any())
+            ]
+        return {chip.position(address): address for address in present}
 
     @property
     def positions(self) -> list[int]:
         return list(self.addresses)
 
     @cached_property
-    def recordings(self) -> dict[int, Recording]:
-        """By position."""
-        recordings = {position: Recording() for position in self.addresses}
-        for position, recording in recordings.items():
-            self._replay(position, recording, NEVER)
-        return recordings
-
-    def model_at(self, position: int, tick: int = NEVER) -> I2cModel:
-        """The chip's registers as they stand after a tick."""
-        return self._replay(position, Log(), tick)
-
-    def _replay(self, position: int, log: Log, until: int) -> I2cModel:
+    def _traffic(self) -> Traffic:
         timebase, idle_s = self.axis.timebase, self.chip.idle_s
         idle_ticks = timebase.ticks(idle_s) if timebase and idle_s else None
-        return replay(self.bus, self.chip, self.addresses[position], log, idle_ticks, until)
+        suspect = i2c_causes.hidden_starts(self.bus)
+        suspect[self._mending.segments()] = True
+        return Traffic(self.bus, self.chip, self.lines, idle_ticks, self._scans.probes, suspect)
+
+    @cached_property
+    def recordings(self) -> dict[int, Recording]:
+        """By position."""
+        return {place: Replay(self._traffic, address).recording for place, address in self.addresses.items()}
 
     def _follow_outputs(self) -> Activity:
         logs = [
-            (recording.drive_ticks[output], recording.drives[output])
+            log
             for recording in self.recordings.values()
-            for output in range(len(self.chip.outputs))
+            for log in zip(recording.drive_ticks, recording.drives, strict=True)
         ]
         return Activity.from_logs(int(self.bus.scl.ticks[0]), logs)
 
     def held(self, position: int, tick: int) -> list[Held]:
-        model, chip = self.model_at(position, tick), self.chip
+        model, chip = Replay(self._traffic, self.addresses[position], tick).model, self.chip
         prefix = f"0x{self.addresses[position]:02X} " if len(self.addresses) > 1 else ""
         return [
-            Held(prefix + name, register.title, value, hex_byte(value), meaning, model.basis(index))
+            Held(register.name and prefix + name, register.title, value, hex_byte(value), meaning, basis)
             for index, (register, value) in enumerate(zip(chip.registers, model.values, strict=True))
-            for name, meaning in [chip.describe(index, value)]
+            for name, meaning, basis in [(*chip.describe(index, value), model.basis(index))]
         ]
 
     @cached_property
     def writes(self) -> Writes | None:
         if not self.chip.registers:
             return None
-        rows = [
-            (tick, position, register, UNREADABLE if value is None else value)
-            for position, recording in self.recordings.items()
-            for tick, register, value in recording.writes
-        ]
-        table = np.array(rows, np.int64).reshape(-1, 4)
-        return Writes(*table[np.argsort(table[:, 0], kind="stable")].T)
+        parts = [np.insert(each.writes, 1, place, axis=1) for place, each in self.recordings.items()]
+        table = np.concatenate([np.empty((0, 4), np.int64), *parts])
+        ticks, positions, registers, values = table[np.argsort(table[:, 0], kind="stable")].T
+        doubted = [tick for recording in self.recordings.values() for tick in recording.doubted]
+        return Writes(ticks, positions, registers, values, np.isin(ticks, doubted) if doubted else None)
 
     @cached_property
     def transfers(self) -> Transfers:
-        bus, lines = self.bus, (self.wiring["scl"], self.wiring["sda"])
+        bus, lines = self.wire, (self.wiring["scl"], self.wiring["sda"])
+        owned = self.owned if bus is self.bus else self._addressed_to_it(bus)
         return Transfers(
-            lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, self.owned, bus.columns
+            lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, owned, bus.columns
         )
 
     def traffic(self) -> str:
-        return plural(len(self.own_transfers), "transfer")
+        return plural(int(self._taken().sum()), "transfer")
 
-    def _measure(self, name: str) -> Intervals:
+    @cached_property
+    def _speeds(self) -> Speeds | None:
+        timebase = self.axis.timebase
+        return Speeds(self.bus, self.owned, timebase) if timebase and self.chip.follows_clock() else None
+
+    @cached_property
+    def _limits_by_speed(self) -> dict[str, dict[str, Limit]]:
+        speeds = SPEEDS if self.chip.follows_clock() else ()
+        return {speed: {each.rule: each for each in self.chip.limits_in_force(speed)} for speed in speeds}
+
+    def _bindings(self, limit: Limit) -> list[tuple[Limit, Mask]]:
+        """Each form of a rule's limit, with the segments that it binds."""
+        forms = {speed: limits[limit.rule] for speed, limits in self._limits_by_speed.items()}
+        if len({(form.seconds, form.advice) for form in forms.values()}) <= 1 or self._speeds is None:
+            return [(next(iter(forms.values()), limit), self.owned)]
+        return [(forms[speed], segments) for speed, segments in self._speeds.segments.items()]
+
+    def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        name = limit.measure
         if name in ("rise-time", "fall-time"):
-            return self._slopes(rising=name == "rise-time")
-        logged = [
-            pair for recording in self.recordings.values() for pair in recording.intervals.get(name, ())
-        ]
-        if logged:
-            return Intervals.between(*np.array(sorted(logged), np.int64).T)
-        return self._intervals.measure(name)
+            yield from self._slopes(limit)
+        elif logged := [pair for each in self.recordings.values() for pair in each.intervals.get(name, ())]:
+            yield limit, Intervals.between(*np.array(sorted(logged), np.int64).T)
+        else:
+            bindings = self._bindings(limit)
+            for block in self._blocks:
+                yield from ((binding, block.measure(name, segments)) for binding, segments in bindings)
+            yield from self._mending.violations(limit, self.owned)
 
-    def _slopes(self, rising: bool) -> Intervals:
+    def _slopes(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """Of both lines, in the chip's own transfers: one counts if it ends after the START begins."""
-        analog = self.axis.capture.analog
-        pins = [pin for pin in ("scl", "sda") if self.wiring[pin] in analog]
+        pins = [self.analog_pins[pin] for pin in ("scl", "sda") if pin in self.analog_pins]
         if not pins or not self.owned.any():
-            return Intervals.joined([])
-        from ledtrace.buses.analog_pins import slopes
-
-        found = Intervals.joined([slopes(analog[self.wiring[pin]], self.lines[pin], rising) for pin in pins])
+            return
+        found = Intervals.joined([pin.slopes(limit.measure == "rise-time") for pin in pins])
         ends = found.starts + found.lengths // found.subticks + 2
         segment = np.searchsorted(self.bus.starts, ends, side="right") - 1
-        return found.where((segment >= 0) & self.owned[segment] & (found.starts <= self.bus.ends[segment]))
+        within = (segment >= 0) & (found.starts <= self.bus.ends[segment])
+        for binding, segments in self._bindings(limit):
+            yield binding, found.where(within & segments[segment])
 
     def _find(self) -> Iterator[Occurrences]:
-        yield from bus_findings(self.bus, self.axis)
-        yield from i2c_causes.shifted_addresses(self.bus, self.chip)
-        if not self.chip.outputs:
-            # Without a model a NACK may be meant: that is how a busy EEPROM is polled.
-            refused = self.own_transfers[
-                (self.bus.address_acks[self.own_transfers] == 0)
-                & (self.bus.addresses[self.own_transfers] >= 0)
-            ]
-            yield Occurrences(
-                self.bus.starts[refused],
-                self.bus.addresses[refused],
-                lambda address: i2c_remarks.address_nack(address, NOTICE),
-            )
-        recordings = self.recordings.values()
-        yield from group_remarks(placed for recording in recordings for placed in recording.remarks)
+        bus, chip, probes, recordings = self.bus, self.chip, self._scans.probes, self.recordings.values()
+        yield from bus_findings(self._mending, chip.ignores_spikes())
+        yield from self._mending.findings(chip.limits_in_force(), self.owned)
+        yield from group_remarks(self._scans.remarks)
+        yield from i2c_causes.shifted_addresses(bus, chip, probes)
+        if not chip.outputs:
+            yield from unanswered(bus, self.owned & ~probes)
+        probed_at = set(bus.starts[probes].tolist())
         yield from group_remarks(
-            placed for recording in recordings for placed in self._drive_faults(recording)
+            placed for recording in recordings for placed in recording.remarks if placed[0] not in probed_at
         )
-
-    def _drive_faults(self, recording: Recording) -> Iterator[tuple[int, Remark]]:
-        """A pattern's fault counts once it has run for a period: drivers pass through odd states in setup."""
-        timebase = self.axis.timebase
-        tick_s = float(timebase.tick_s) if timebase else 0.0
-        for output, drives in recording.drives.items():
-            ticks, name = recording.drive_ticks[output], self.chip.outputs[output].name
-            for start, end, drive in zip(ticks, [*ticks[1:], NEVER], drives, strict=True):
-                pattern = drive.pattern
-                lasts = pattern is not None and (end == NEVER or (end - start) * tick_s >= pattern.period_s)
-                if lasts and pattern and (fault := pattern.remark()):
-                    yield start, Remark(fault.rule, fault.severity, f"{name}: {fault.message}")
+        tick_s = float(self.axis.timebase.tick_s) if self.axis.timebase else 0.0
+        yield from lasting((state for recording in recordings for state in recording.states()), tick_s)
 
 
 DEVICE = I2cDevice

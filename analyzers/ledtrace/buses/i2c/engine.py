@@ -4,30 +4,35 @@ A segment runs from a START to the next condition. One whose address byte got it
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ledtrace.buses.i2c.lines import START, STOP, drop_spikes, find_conditions
+from ledtrace.buses.i2c.clocks import Clocks
+from ledtrace.buses.i2c.lines import drop_spikes, find_conditions
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import Indices, levels_at_sorted, ranges, starts_of
+from ledtrace.capture.arrays import NO_TICKS, Indices, ranges, starts_of
 from ledtrace.results.sent import UNREADABLE
 from ledtrace.results.table import Column, nullable
+from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, START, STOP, TEN_BIT_PREFIX
 from ledtrace_core.levels import HIGH, LOW
 
-CLOCKS_A_BYTE = 9
-TEN_BIT_PREFIX = 0b11110
+__all__ = ["CLOCKS_A_BYTE", "I2cBus"]
+
+_CLOCKS_AT_A_TIME = 1 << 17
 
 
 class I2cBus:
-    """Takes lines whose z is already high."""
+    """Takes lines whose z is already high. Edges fewer than `doubt_ticks` apart share a sample."""
 
-    def __init__(self, scl: Signal, sda: Signal, spike_ticks: int, end_tick: int) -> None:
+    def __init__(
+        self, scl: Signal, sda: Signal, spike_ticks: int, end_tick: int, doubt_ticks: int = 0
+    ) -> None:
+        self.end_tick, self.doubt_ticks = end_tick, doubt_ticks
         self.scl, self.scl_spikes = drop_spikes(scl, spike_ticks)
         self.sda, self.sda_spikes = drop_spikes(sda, spike_ticks)
         self.conditions = find_conditions(self.scl, self.sda, end_tick)
         self._find_segments()
-        self._find_clocks()
         self._read_bytes()
         self._read_addresses()
 
@@ -38,33 +43,73 @@ class I2cBus:
         self.preceded_by, self.ended_by = conditions.kinds[opening - 1], conditions.kinds[opening + 1]
         self.preceded_at = conditions.ticks[opening - 1]
         self.first_fall = conditions.next_scl[opening]
-        self.scl_edge_counts = conditions.next_scl[opening + 1] - self.first_fall
+        self.clock_counts = (conditions.next_scl[opening + 1] - self.first_fall) // 2
+        block_of = starts_of(self.clock_counts) // _CLOCKS_AT_A_TIME
+        bounds = [0, *(np.flatnonzero(np.diff(block_of)) + 1).tolist(), len(opening)]
+        self.blocks = [slice(*pair) for pair in pairwise(bounds)]  # of segments
 
-    def _find_clocks(self) -> None:
-        # SCL is high at a START and known until the segment ends, so its edges go fall, rise, fall, ...
-        self.clock_counts = self.scl_edge_counts // 2
-        self.first_clock = starts_of(self.clock_counts)
-        fall_entries = ranges(self.first_fall, self.clock_counts, 2)
-        self.falls: Ticks = self.scl.ticks[fall_entries]  # the fall before each rise
-        self.rises: Ticks = self.scl.ticks[1:][fall_entries]
-        self.clock_of_change = np.searchsorted(self.rises, self.sda.ticks[1:])
-        self.bits = levels_at_sorted(self.sda, self.clock_of_change, len(self.rises))
+    def clocks(self, rows: slice | Indices) -> Clocks:
+        """Of these segments, in rising order."""
+        return Clocks(self.scl, self.sda, self.first_fall[rows], self.clock_counts[rows])
+
+    # All the clocks at once, for a bus that is known to be short.
+
+    @cached_property
+    def falls(self) -> Ticks:
+        return self.clocks(slice(None)).falls
+
+    @cached_property
+    def rises(self) -> Ticks:
+        return self.clocks(slice(None)).rises
+
+    @cached_property
+    def first_clock(self) -> Indices:
+        return starts_of(self.clock_counts)
+
+    def last_rises(self, rows: Indices) -> Ticks:
+        """Of segments that have a clock."""
+        return np.asarray(self.scl.ticks[self.first_fall[rows] + 2 * self.clock_counts[rows] - 1])
 
     def _read_bytes(self) -> None:
         self.byte_counts = self.clock_counts // CLOCKS_A_BYTE
         self.first_byte = starts_of(self.byte_counts)
-        first_bit = ranges(self.first_clock, self.byte_counts, CLOCKS_A_BYTE)
+        count = int(self.byte_counts.sum())
+        self.values = np.empty(count, np.int16)
+        self.acks = np.empty(count, np.int8)
+        self.byte_ticks: Ticks = np.empty(count, np.int64)
+        # SDA changed within the sample of one of a byte's clocks, or of a clock after a segment's last byte.
+        self.doubtful_bytes = np.zeros(count, np.bool_)
+        self.doubtful_ends = np.zeros(len(self.starts), np.bool_)
+        self.unknown_bits = NO_TICKS
+        for rows in self.blocks if len(self.starts) else ():
+            clocks = self.clocks(rows)
+            self._read_block(rows, clocks)
+            self._mark_doubts(rows, clocks)
+
+    def _read_block(self, rows: slice, clocks: Clocks) -> None:
+        first_bit, bits = ranges(clocks.firsts, self.byte_counts[rows], CLOCKS_A_BYTE), clocks.bits
         values = np.zeros(len(first_bit), np.int16)
         unknown = np.zeros(len(first_bit), np.bool_)
         for place in range(8):
-            bit = self.bits[place:][first_bit]
+            bit = bits[place:][first_bit]
             values = values << 1 | bit
             unknown |= bit > HIGH
         values[unknown] = UNREADABLE
-        self.values = values
-        ninth = self.bits[8:][first_bit]
-        self.acks: NDArray[np.int8] = np.where(ninth > HIGH, UNREADABLE, ninth == LOW).astype(np.int8)
-        self.byte_ticks: Ticks = self.rises[8:][first_bit]
+        ninth = bits[8:][first_bit]
+        own = slice(self.first_byte[rows.start], self.first_byte[rows.start] + len(values))
+        self.values[own] = values
+        self.acks[own] = np.where(ninth > HIGH, UNREADABLE, ninth == LOW)
+        self.byte_ticks[own] = clocks.rises[8:][first_bit]
+        if len(bits) and bits.max() > HIGH:
+            self.unknown_bits = np.append(self.unknown_bits, clocks.rises[bits > HIGH])
+
+    def _mark_doubts(self, rows: slice, clocks: Clocks) -> None:
+        doubtful = clocks.doubtful(self.doubt_ticks)
+        segments = clocks.segment_of(doubtful)
+        places = (doubtful - clocks.firsts[segments]) // CLOCKS_A_BYTE
+        in_a_byte = places < self.byte_counts[rows][segments]
+        self.doubtful_bytes[(self.first_byte[rows][segments] + places)[in_a_byte]] = True
+        self.doubtful_ends[rows.start + segments[~in_a_byte]] = True
 
     def _read_addresses(self) -> None:
         self.transfers: Indices = np.flatnonzero(self.byte_counts > 0)
@@ -75,7 +120,7 @@ class I2cBus:
         self.address_acks = np.zeros(len(header), np.int8)
         self.address_acks[self.transfers] = self.acks[self.first_byte[self.transfers]]
         self.ten_bit = np.zeros(len(header), np.bool_)
-        self.address_bytes = np.ones(len(header), np.intp)
+        self.address_bytes = np.ones(len(header), np.int8)
         for segment in np.flatnonzero(header >> 3 == TEN_BIT_PREFIX).tolist():
             self._read_ten_bit_address(segment)
 
@@ -105,6 +150,11 @@ class I2cBus:
         """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
         return self.closed & (self.byte_counts > 0) & (self.clock_counts % CLOCKS_A_BYTE <= 1)
 
+    @cached_property
+    def empty(self) -> Mask:
+        """The segments of one clock or none, which are no attempt at a transfer."""
+        return np.asarray(self.clock_counts <= 1)
+
     def columns(self, rows: Indices) -> dict[str, Column]:
         """Rising rows of segments that are transfers, as the cells of the `transfers` table."""
         firsts, stops = (
@@ -125,15 +175,3 @@ class I2cBus:
             "acks": [[ack, *acks[span]] for ack, span in zip(address_acks, spans, strict=True)],
             "complete": self.complete[rows].tolist(),
         }
-
-    def stray_clocks(self) -> tuple[Ticks, Indices]:
-        """Each run of clocks outside any segment: its first rise, and how many it has."""
-        next_scl = self.conditions.next_scl
-        outside = np.flatnonzero((self.conditions.kinds[:-1] != START) & (np.diff(next_scl) > 0))
-        if not len(outside):
-            return self.starts[:0], outside
-        levels = self.scl.levels
-        rise_entries = np.flatnonzero((levels[1:] == HIGH) & (levels[:-1] == LOW)) + 1
-        first = np.searchsorted(rise_entries, next_scl[outside])
-        counts = np.searchsorted(rise_entries, next_scl[outside + 1]) - first
-        return self.scl.ticks[rise_entries[first[counts > 0]]], counts[counts > 0]

@@ -5,15 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
-from ledtrace.buses.i2c.lines import EDGE, GAP
-from ledtrace.capture import Signal
-from ledtrace.capture.axis import Axis
-from ledtrace.results.findings import Occurrences
+from ledtrace.buses.i2c.engine import I2cBus
+from ledtrace.buses.i2c.glitches import Mending
+from ledtrace.buses.i2c.lines import gaps
+from ledtrace.buses.i2c.strays import stray_remarks
+from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.i2c import findings as i2c_remarks
+from ledtrace_core.buses.i2c.segment import EDGE, GAP, START
 from ledtrace_core.findings import Remark
-from ledtrace_core.levels import HIGH, LOW
+from ledtrace_core.levels import LOW
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_duration
 
@@ -21,57 +23,108 @@ from ledtrace_core.units import format_duration
 _STUCK_AT_END_S = Fraction(1, 1000)
 
 
-def bus_findings(bus: I2cBus, axis: Axis) -> Iterator[Occurrences]:
+def bus_findings(mending: Mending, ignores_spikes: bool) -> Iterator[Occurrences]:
+    bus, timebase = mending.bus, mending.timebase
     yield from _broken_transfers(bus)
-    yield from _skipped_clocks(bus)
-    gaps = bus.conditions.ticks[bus.conditions.kinds == GAP]
-    yield Occurrences.alike(gaps, i2c_remarks.unknown_level("SCL"))
-    if len(bus.bits) and bus.bits.max() > HIGH:
-        yield Occurrences.alike(bus.rises[bus.bits > HIGH], i2c_remarks.unknown_level("SDA"))
-    for name, line, spikes in (("SCL", bus.scl, bus.scl_spikes), ("SDA", bus.sda, bus.sda_spikes)):
-        if not line.edge_count and line.levels[0] == LOW:
-            yield Occurrences.alike(line.ticks, i2c_remarks.stuck_low(name, "for the whole capture"))
-        elif axis.timebase is not None:
-            yield _spikes(name, spikes, axis.timebase)
-            yield _stuck_low(name, line, bus, axis.timebase)
+    yield from _strays(mending)
+    losses = bus.conditions.ticks[bus.conditions.kinds == GAP]
+    yield Occurrences.alike(losses, i2c_remarks.unknown_level("SCL"))
+    yield Occurrences.alike(bus.unknown_bits, i2c_remarks.unknown_level("SDA"))
+    yield from _stuck_lines(bus, timebase)
+    if timebase is not None:
+        yield _spikes("SCL", mending.wire.scl_spikes, timebase, ignores_spikes)
+        yield _spikes("SDA", mending.wire.sda_spikes, timebase, ignores_spikes)
+
+
+def unanswered(bus: I2cBus, wanted: Mask) -> Iterator[Occurrences]:
+    """Refused addresses, where no model says what the device should do. Polling ends in an answer."""
+    refused = np.flatnonzero(wanted & (bus.address_acks == 0) & (bus.addresses >= 0))
+    if not len(refused):
+        return
+    answered = np.flatnonzero((bus.address_acks == 1) & (bus.addresses >= 0))
+    last_answer = np.full(int(bus.addresses.max()) + 1, -1)
+    np.maximum.at(last_answer, bus.addresses[answered], answered)
+    is_polling = last_answer[bus.addresses[refused]] > refused
+    starts, addresses = bus.starts[refused], bus.addresses[refused]
+    yield Occurrences(starts, addresses, lambda to: i2c_remarks.unanswered(to, True)).where(is_polling)
+    yield Occurrences(starts, addresses, i2c_remarks.unanswered).where(~is_polling)
 
 
 def _broken_transfers(bus: I2cBus) -> Iterator[Occurrences]:
-    def describe(clocks: int) -> Remark:
-        return i2c_remarks.aborted(max(0, clocks % CLOCKS_A_BYTE - 1), in_address=clocks < CLOCKS_A_BYTE)
-
-    aborted = bus.closed & ~bus.complete
-    yield Occurrences(bus.starts[aborted], bus.clock_counts[aborted], describe)
-    yield Occurrences.alike(bus.starts[bus.ended_by == EDGE], i2c_remarks.cut_off())
-
-
-def _skipped_clocks(bus: I2cBus) -> Iterator[Occurrences]:
-    ticks, counts = bus.stray_clocks()
-    at_start = ticks <= bus.conditions.ticks[1]
-    yield Occurrences(ticks, counts, lambda count: i2c_remarks.skipped(count, True)).where(at_start)
-    yield Occurrences(ticks, counts, lambda count: i2c_remarks.skipped(count, False), counts).where(~at_start)
+    rows = np.flatnonzero(bus.closed & ~bus.complete & ~bus.empty)
+    refused = (bus.byte_counts[rows] > 0) & (bus.address_acks[rows] == 0)
+    starts, counts = bus.starts[rows], bus.clock_counts[rows]
+    yield Occurrences(starts, counts, lambda count: i2c_remarks.aborted(count, False)).where(~refused)
+    yield Occurrences(starts, counts, lambda count: i2c_remarks.aborted(count, True)).where(refused)
+    yield Occurrences.alike(bus.starts[(bus.ended_by == EDGE) & ~bus.empty], i2c_remarks.CUT_OFF)
 
 
-def _spikes(name: str, spikes: Intervals, timebase: Timebase) -> Occurrences:
+def _strays(mending: Mending) -> Iterator[Occurrences]:
+    told = stray_remarks(mending.bus, mending.timebase)
+    yield from group_remarks((start, remark) for start, _, remark in told if remark.rule != "glitch")
+    glitches = [each for each in told if each[2].rule == "glitch"]
+
+    def describe(row: int) -> Remark:
+        start, end, remark = glitches[row]
+        return Remark(remark.rule, remark.severity, remark.message + mending.spike_advice(end - start))
+
+    starts, ends = np.array([each[:2] for each in glitches], np.int64).reshape(-1, 2).T
+    yield Occurrences(starts, np.arange(len(starts)), describe, ends - starts)
+
+
+def _spikes(name: str, spikes: Intervals, timebase: Timebase, are_ignored: bool) -> Occurrences:
     def describe(width: int) -> Remark:
-        return i2c_remarks.spike(name, timebase.duration_s(width))
+        return i2c_remarks.spike(name, timebase.duration_s(width), are_ignored)
 
     return Occurrences(spikes.starts, spikes.lengths, describe, spikes.lengths)
 
 
-def _stuck_low(name: str, line: Signal, bus: I2cBus, timebase: Timebase) -> Occurrences:
-    """A low at the very start is left alone: that is a board powering up."""
+def _stuck_lines(bus: I2cBus, timebase: Timebase | None) -> Iterator[Occurrences]:
+    """Two lines that are stuck together have one cause."""
+    scl, sda = (_stuck_spans(line, bus, timebase) for line in (bus.scl, bus.sda))
+    with_sda, with_scl = _overlaps(scl, sda), _overlaps(sda, scl)
+    whole = [bus.scl.ticks[0], bus.end_tick]
 
-    def describe(length: int) -> Remark:
-        return i2c_remarks.stuck_low(name, "for " + format_duration(timebase.duration_s(length)))
+    def stuck(name: str, spans: Ticks) -> Occurrences:
+        def describe(row: int) -> Remark:
+            if timebase is None or spans[row].tolist() == whole:
+                return i2c_remarks.stuck_low(name, "for the whole capture")
+            return i2c_remarks.stuck_low(
+                name, "for " + format_duration(timebase.duration_s(int(lengths[row])))
+            )
 
-    starts, lengths = (
-        line.ticks[1:],
-        np.diff(line.ticks[1:], append=bus.conditions.ticks[-1])[: line.edge_count],
+        starts, ends = spans.T
+        lengths = ends - starts
+        return Occurrences(starts, np.arange(len(spans)), describe, lengths, ends + (ends == bus.end_tick))
+
+    yield stuck(i2c_remarks.BOTH_LINES, scl[with_sda])
+    yield stuck("SCL", scl[~with_sda])
+    yield stuck("SDA", sda[~with_scl])
+
+
+def _stuck_spans(line: Signal, bus: I2cBus, timebase: Timebase | None) -> Ticks:
+    """A row of start and end for each. A first low that ends is left alone: that is a board powering up."""
+    spans = np.empty((0, 2), np.int64)
+    is_stuck_at_end = not line.edge_count
+    if timebase is not None and line.edge_count:
+        stuck_ticks = timebase.ticks(i2c_remarks.STUCK_S)
+        entries = gaps(line.ticks[1:], least=stuck_ticks + 1) + 1
+        entries = entries[line.levels[entries] == LOW]
+        spans = np.column_stack((line.ticks[entries], line.ticks[entries + 1]))
+        # Within a transfer, a low SCL is a clock that a target stretches.
+        is_stretched = bus.conditions.kinds[-2] in (START, EDGE) and bus.scl.levels[-1] == LOW
+        still_for = bus.end_tick - max(line.ticks[-1], bus.scl.ticks[-1])
+        is_stuck_at_end = bus.end_tick - line.ticks[-1] > stuck_ticks or (
+            not is_stretched and still_for > timebase.ticks(_STUCK_AT_END_S)
+        )
+    if is_stuck_at_end and line.levels[-1] == LOW:
+        spans = np.vstack((spans, [line.ticks[-1], bus.end_tick]))
+    return spans
+
+
+def _overlaps(spans: Ticks, others: Ticks) -> Mask:
+    begun, over = (
+        np.searchsorted(others[:, 0], spans[:, 1], "right"),
+        np.searchsorted(others[:, 1], spans[:, 0]),
     )
-    stuck = lengths > timebase.ticks(i2c_remarks.STUCK_S)
-    if len(stuck):
-        idle_bus = bus.conditions.ticks[-1] - bus.scl.ticks[-1] > timebase.ticks(_STUCK_AT_END_S)
-        stuck[-1] |= idle_bus and lengths[-1] > timebase.ticks(_STUCK_AT_END_S)
-    stuck &= line.levels[1:] == LOW
-    return Occurrences(starts[stuck], lengths[stuck], describe, lengths[stuck])
+    return np.asarray(begun > over)

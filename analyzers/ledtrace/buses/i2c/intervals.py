@@ -1,143 +1,121 @@
-"""The intervals of an I2C bus, within the segments that belong to one device."""
+"""The intervals of an I2C bus, a block of segments at a time."""
 
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
-from ledtrace.buses.i2c.lines import START, STOP
+from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import Indices, first_of_run, is_edge, last_of_run
+from ledtrace.capture.arrays import Indices, first_of_run, last_of_run
 from ledtrace.results.intervals import NO_INTERVALS, Intervals
-from ledtrace_core.buses.i2c.framer import ACK_BIT
+from ledtrace_core.buses.i2c.segment import ACK_BIT, CLOCKS_A_BYTE, START, STOP
 from ledtrace_core.levels import LOW
 
 
-class I2cIntervals:
-    def __init__(self, bus: I2cBus, owned: Mask, register_in_read: bool = False) -> None:
+class _DataEdges:
+    """The SDA edges in the clocks' low phases: the few bytes for each that the data rules need."""
+
+    def __init__(self, bus: I2cBus, rows: slice, register_in_read: bool) -> None:
+        clocks = bus.clocks(rows)
+        wanted = np.flatnonzero(clocks.data_edges())
+        self.sda_ticks = clocks.sda.ticks[1:]
+        own_clocks = clocks.clock_of_change[wanted]
+        self.entries, self.clocks = wanted.astype(np.int32), own_clocks.astype(np.int32)
+        self.counts = np.diff(np.searchsorted(own_clocks, clocks.firsts), append=len(wanted))  # by segment
+        self.first, self.last = first_of_run(own_clocks), last_of_run(own_clocks)
+        in_segment = self.clocks - np.repeat(clocks.firsts.astype(np.int32), self.counts)
+        place = in_segment % CLOCKS_A_BYTE
+        self.within_byte = self.last & (place > 0) & (place < ACK_BIT)
+        self.settles_low = self.last & (clocks.sda.levels[1:][wanted] == LOW)
+        self.by_target: Mask = place == ACK_BIT
+        reads = bus.reads[rows]
+        if reads.any():
+            opening_bytes = np.where(register_in_read & (bus.preceded_by[rows] != START), 2, 1)
+            controller_clocks = np.where(reads, opening_bytes * CLOCKS_A_BYTE, clocks.counts)
+            targets_byte = in_segment >= np.repeat(controller_clocks, self.counts)
+            # After a NACK the target lets go, and the controller prepares its STOP.
+            invited = clocks.bits[self.clocks - place - 1] == LOW
+            self.by_target = np.where(self.by_target, ~targets_byte, targets_byte & invited)
+
+
+class BlockIntervals:
+    """Of one block of segments. Each measure takes a mask of the segments that are wanted."""
+
+    def __init__(self, bus: I2cBus, rows: slice, register_in_read: bool) -> None:
         self.bus = bus
-        self.owned = owned
+        self.rows = rows
         self.register_in_read = register_in_read
 
-    def measure(self, name: str) -> Intervals:
+    def measure(self, name: str, wanted: Mask) -> Intervals:
+        """`wanted` covers all the bus's segments, and holds none that is empty."""
+        chosen = wanted[self.rows]
         measures: dict[str, Callable[[], Intervals]] = {
-            "scl-period": lambda: self._to_next_clock(self.bus.rises),
-            "scl-high": lambda: self._to_next_clock(self.bus.falls),
-            "scl-low": lambda: Intervals.between(self.bus.falls, self.bus.rises).where(self._owned_clocks),
-            "start-hold": self._start_hold,
-            "start-setup": self._start_setup,
-            "stop-setup": self._stop_setup,
-            "bus-free": self._bus_free,
-            "data-setup": self._data_setup,
-            "controller-data-setup": lambda: self._data_setup().where(~self._chip_drives),
-            "data-hold": self._data_hold,
-            "data-hold-max": lambda: self._data_valid().where((self._place > 0) & (self._place < ACK_BIT)),
-            "data-out": lambda: self._data_valid().where(self._chip_drives & self._settles_low),
+            "scl-period": lambda: self._to_next_clock(chosen, to_rise=True),
+            "scl-high": lambda: self._to_next_clock(chosen, to_rise=False),
+            "scl-low": lambda: self._lows(chosen),
+            "start-hold": lambda: self._start_hold(chosen),
+            "start-setup": lambda: self._start_setup(chosen),
+            "stop-setup": lambda: self._stop_setup(chosen),
+            "bus-free": lambda: self._bus_free(chosen),
+            "data-setup": lambda: self._to_rise(chosen, self._data.last),
+            "controller-data-setup": lambda: self._to_rise(chosen, self._data.last & ~self._data.by_target),
+            "data-hold": lambda: self._from_fall(chosen, self._data.first),
+            "data-hold-max": lambda: self._from_fall(chosen, self._data.within_byte),
+            "data-valid": lambda: self._from_fall(chosen, self._data.within_byte & self._data.by_target),
+            "data-out": lambda: self._from_fall(chosen, self._data.settles_low & self._data.by_target),
         }
-        return measures[name]() if name in measures else NO_INTERVALS
+        return measures[name]() if name in measures and chosen.any() else NO_INTERVALS
 
-    @cached_property
-    def _owned_clocks(self) -> Mask | None:
-        return None if self.owned.all() else np.repeat(self.owned, self.bus.clock_counts)
+    def _to_next_clock(self, chosen: Mask, to_rise: bool) -> Intervals:
+        clocks = self.bus.clocks(self.rows)
+        has_next = np.repeat(chosen, clocks.counts)
+        has_next[(clocks.firsts + clocks.counts - 1)[chosen]] = False
+        ends = clocks.rises if to_rise else clocks.falls
+        return Intervals.between(clocks.rises[:-1], ends[1:]).where(has_next[:-1])
 
-    @cached_property
-    def _has_next_clock(self) -> Mask:
+    def _lows(self, chosen: Mask) -> Intervals:
+        clocks = self.bus.clocks(self.rows)
+        lows = Intervals.between(clocks.falls, clocks.rises)
+        return lows if chosen.all() else lows.where(np.repeat(chosen, clocks.counts))
+
+    def _segments(self, chosen: Mask) -> Indices:
+        return np.flatnonzero(chosen) + int(self.rows.start)
+
+    def _start_hold(self, chosen: Mask) -> Intervals:
+        bus, segments = self.bus, self._segments(chosen)
+        return Intervals.between(bus.starts[segments], bus.scl.ticks[bus.first_fall[segments]])
+
+    def _start_setup(self, chosen: Mask) -> Intervals:
         bus = self.bus
-        keep = np.repeat(self.owned, bus.clock_counts)
-        keep[(bus.first_clock + bus.clock_counts - 1)[bus.clock_counts > 0]] = False
-        return keep[:-1]
+        before = self._segments(chosen & (bus.preceded_by[self.rows] == START)) - 1
+        return self._from_last_rise(before[bus.clock_counts[before] > 0])
 
-    @cached_property
-    def _rises_with_next_clock(self) -> Ticks:
-        return self.bus.rises[:-1][self._has_next_clock]
+    def _stop_setup(self, chosen: Mask) -> Intervals:
+        return self._from_last_rise(self._segments(chosen & (self.bus.ended_by[self.rows] == STOP)))
 
-    def _to_next_clock(self, ends: Ticks) -> Intervals:
-        return Intervals.between(self._rises_with_next_clock, ends[1:][self._has_next_clock])
+    def _from_last_rise(self, segments: Indices) -> Intervals:
+        return Intervals.between(self.bus.last_rises(segments), self.bus.ends[segments])
 
-    def _start_hold(self) -> Intervals:
-        """A START that a STOP follows at once is held until that STOP: this is how a glitch on SDA shows."""
+    def _bus_free(self, chosen: Mask) -> Intervals:
         bus = self.bus
-        clocked = bus.scl_edge_counts > 0
-        ends = bus.ends.copy()
-        ends[clocked] = bus.scl.ticks[bus.first_fall[clocked]]
-        return Intervals.between(bus.starts, ends).where(self.owned & (clocked | (bus.ended_by == STOP)))
-
-    def _from_last_rise(self, chosen: Mask) -> Intervals:
-        bus = self.bus
-        segments = np.flatnonzero(chosen & (bus.clock_counts > 0))
-        last_clock = bus.first_clock[segments] + bus.clock_counts[segments] - 1
-        return Intervals.between(bus.rises[last_clock], bus.ends[segments])
-
-    def _start_setup(self) -> Intervals:
-        next_is_owned = np.append(self.owned[1:], False)[: len(self.owned)]
-        return self._from_last_rise((self.bus.ended_by == START) & next_is_owned)
-
-    def _stop_setup(self) -> Intervals:
-        return self._from_last_rise((self.bus.ended_by == STOP) & self.owned)
-
-    def _bus_free(self) -> Intervals:
-        bus = self.bus
-        return Intervals.between(bus.preceded_at, bus.starts).where(self.owned & (bus.preceded_by == STOP))
+        segments = self._segments(chosen & (bus.preceded_by[self.rows] == STOP))
+        return Intervals.between(bus.preceded_at[segments], bus.starts[segments])
 
     @cached_property
-    def _data_changes(self) -> tuple[Ticks, Indices]:
-        """The SDA edges in the low phase of an owned clock, the phase's two ends included, and that clock."""
-        bus = self.bus
-        before_last_rise = int(np.searchsorted(bus.clock_of_change, len(bus.rises)))
-        ticks, clocks = bus.sda.ticks[1:][:before_last_rise], bus.clock_of_change[:before_last_rise]
-        keep = (bus.falls[clocks] <= ticks) & is_edge(bus.sda)[:before_last_rise]
-        if self._owned_clocks is not None:
-            keep &= self._owned_clocks[clocks]
-        return ticks[keep], clocks[keep]
+    def _data(self) -> _DataEdges:
+        return _DataEdges(self.bus, self.rows, self.register_in_read)
 
-    @cached_property
-    def _last_changes(self) -> tuple[Ticks, Indices]:
-        ticks, clocks = self._data_changes
-        last = last_of_run(clocks)
-        return (ticks, clocks) if last.all() else (ticks[last], clocks[last])
+    def _picked(self, chosen: Mask, edges: Mask) -> tuple[Ticks, Indices]:
+        """The ticks and the clocks of these edges, in the chosen segments."""
+        data = self._data
+        picked = np.flatnonzero(edges if chosen.all() else edges & np.repeat(chosen, data.counts))
+        return data.sda_ticks.take(data.entries.take(picked)), data.clocks.take(picked).astype(np.intp)
 
-    def _data_hold(self) -> Intervals:
-        ticks, clocks = self._data_changes
-        return Intervals.between(self.bus.falls[clocks], ticks).where(first_of_run(clocks))
+    def _to_rise(self, chosen: Mask, edges: Mask) -> Intervals:
+        ticks, clocks = self._picked(chosen, edges)
+        return Intervals.between(ticks, self.bus.clocks(self.rows).rises[clocks])
 
-    def _data_setup(self) -> Intervals:
-        ticks, clocks = self._last_changes
-        return Intervals.between(ticks, self.bus.rises[clocks])
-
-    def _data_valid(self) -> Intervals:
-        ticks, clocks = self._last_changes
-        return Intervals.between(self.bus.falls[clocks], ticks)
-
-    def _for_each_last_change(self, by_segment: Indices) -> Indices:
-        clocks = self._last_changes[1]
-        return np.repeat(
-            by_segment, np.diff(np.searchsorted(clocks, self.bus.first_clock), append=len(clocks))
-        )
-
-    @cached_property
-    def _clock_in_segment(self) -> Indices:
-        return self._last_changes[1] - self._for_each_last_change(self.bus.first_clock)
-
-    @cached_property
-    def _place(self) -> Indices:
-        """Each last change's bit within its byte, counted from the first sent."""
-        return self._clock_in_segment % CLOCKS_A_BYTE
-
-    @property
-    def _settles_low(self) -> Mask:
-        return np.asarray(self.bus.bits[self._last_changes[1]] == LOW)
-
-    @cached_property
-    def _chip_drives(self) -> Mask:
-        """Whether the addressed chip, not the controller, made each last change."""
-        bus = self.bus
-        is_ack = np.asarray(self._place == ACK_BIT)
-        if not bus.reads.any():
-            return is_ack
-        opening_bytes = np.where(self.register_in_read & (bus.preceded_by != START), 2, 1)
-        controller_clocks = np.where(bus.reads, opening_bytes * CLOCKS_A_BYTE, bus.clock_counts)
-        chips_byte = self._clock_in_segment >= self._for_each_last_change(controller_clocks)
-        # After a NACK the chip lets go, and the controller prepares its STOP.
-        invited = bus.bits[self._last_changes[1] - self._place - 1] == LOW
-        return np.where(is_ack, ~chips_byte, chips_byte & invited)
+    def _from_fall(self, chosen: Mask, edges: Mask) -> Intervals:
+        ticks, clocks = self._picked(chosen, edges)
+        return Intervals.between(self.bus.clocks(self.rows).falls[clocks], ticks)

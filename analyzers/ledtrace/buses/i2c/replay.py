@@ -1,138 +1,150 @@
 """Playing an I2C bus's traffic to the model of the chip at one address."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
+import heapq
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
+from ledtrace.buses.i2c import events
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.buses.i2c.lines import GAP
-from ledtrace.capture import Signal, Ticks
-from ledtrace.capture.arrays import NEVER, edges_to
-from ledtrace.results.sent import UNREADABLE
-from ledtrace_core.drive import Drive
-from ledtrace_core.findings import Remark
-from ledtrace_core.i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel, Log
-from ledtrace_core.levels import LOW
-
-# The tick on which the model can first know of it, and how to tell it.
-Event = tuple[int, Callable[[], None]]
+from ledtrace.buses.i2c.recording import Recording
+from ledtrace.capture import Mask, Signal
+from ledtrace.capture.arrays import NEVER, Indices
+from ledtrace_core.buses.i2c.segment import STOP
+from ledtrace_core.i2c_chip import I2cChip, I2cModel
+from ledtrace_core.levels import HIGH
 
 # Indexed by the engine's values, so that UNREADABLE, -1, picks the None.
 _BYTES = np.array([*range(256), None], object)
 _ACKS = np.array([False, True, None], object)
 
 
-@dataclass
-class Recording(Log):
-    """All that a model logged."""
+@dataclass(frozen=True)
+class Traffic:
+    """What there is to play to each chip of one device."""
 
-    writes: list[tuple[int, int, int | None]] = field(default_factory=list)
-    drive_ticks: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
-    drives: defaultdict[int, list[Drive]] = field(default_factory=lambda: defaultdict(list))
-    remarks: list[tuple[int, Remark]] = field(default_factory=list)
-    intervals: defaultdict[str, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
-
-    def write(self, tick: int, register: int, value: int | None) -> None:
-        self.writes.append((tick, register, value))
-
-    def drive(self, tick: int, output: int, drive: Drive) -> None:
-        self.drive_ticks[output].append(tick)
-        self.drives[output].append(drive)
-
-    def remark(self, tick: int, remark: Remark) -> None:
-        self.remarks.append((tick, remark))
-
-    def interval(self, measure: str, start: int, end: int) -> None:
-        self.intervals[measure].append((start, end))
+    bus: I2cBus
+    chip: I2cChip
+    lines: Mapping[str, Signal]
+    idle_ticks: int | None
+    probes: Mask  # the segments of an address scan
+    suspect: Mask  # those that may be misread throughout
 
 
-def replay(
-    bus: I2cBus, chip: I2cChip, address: int, log: Log, idle_ticks: int | None, until: int = NEVER
-) -> I2cModel:
-    """Gives the model as it stands after the tick `until`."""
-    model = chip.model(address, log)
-    for output, drive in enumerate(model.drives):
-        log.drive(int(bus.scl.ticks[0]), output, drive)
-    events = sorted(_events(bus, model, idle_ticks), key=lambda event: event[0])
-    events = [event for event in events if event[0] <= until]
-    events.reverse()
+class Replay:
+    """Leaves `model` as it stands after the tick `until`, and what it logged in `recording`."""
 
-    def catch_up(tick: int) -> int:
-        """Tell of every event up to this tick; returns the tick of the next."""
-        while events and events[-1][0] <= tick:
-            events.pop()[1]()
-        return events[-1][0] if events else NEVER
+    def __init__(self, traffic: Traffic, address: int, until: int = NEVER) -> None:
+        self.traffic, self.bus, self.until = traffic, traffic.bus, until
+        self.recording = Recording(traffic.chip.outputs)
+        self.model: I2cModel = traffic.chip.model(address, self.recording)
+        for output, drive in enumerate(self.model.drives):
+            self.recording.drive(int(self.bus.scl.ticks[0]), output, drive)
+        self._order = count()
+        self._waiting: list[tuple[int, int, Callable[[], None]]] = []
+        for event in self._events():
+            self._schedule(*event)
+        self._stops = self.bus.conditions.ticks[self.bus.conditions.kinds == STOP]
+        self._stop_due: tuple[int, int] | None = None  # its tick, and the end of the transfer before it
+        offered = self._offered()
+        offered[offered] = self.bus.byte_ticks[self.bus.first_byte[offered]] <= until
+        for rows in self.bus.blocks:
+            if len(own := np.flatnonzero(offered[rows]) + rows.start):
+                self._play(own)
+        self._catch_up(NEVER)
 
-    own = np.flatnonzero((bus.addresses == address) & ~bus.ten_bit & (bus.starts <= until))
-    first_bytes = bus.first_byte[own]
-    stops = np.minimum(
-        first_bytes + bus.byte_counts[own], np.searchsorted(bus.byte_ticks, until, side="right")
-    )
-    ticks, values, acks = bus.byte_ticks.tolist(), _BYTES[bus.values].tolist(), _ACKS[bus.acks].tolist()
-    columns = (bus.starts[own], bus.ends[own], bus.reads[own], bus.closed[own], first_bytes, stops)
-    next_event = catch_up(-NEVER)
-    for start, end, read, closed, first, stop in zip(*(column.tolist() for column in columns), strict=True):
-        if next_event <= start:
-            next_event = catch_up(start)
-        if model.begin(start, read, acks[first]):
+    def _events(self) -> Iterator[events.Event]:
+        traffic, bus, model = self.traffic, self.bus, self.model
+        yield from events.losses(bus, traffic.chip, model, traffic.suspect)
+        if traffic.chip.idle_s is not None:
+            yield from events.foreign_transfers(bus, model)
+        if traffic.idle_ticks is not None:
+            yield from events.line_states(bus, model, traffic.idle_ticks)
+        yield from events.gate_changes(model, traffic.lines)
+        if events.ends_in_transfer(bus) or not bus.scl.levels[-1] == bus.sda.levels[-1] == HIGH:
+            yield bus.end_tick + 1, self._cut_off
+
+    def _offered(self) -> Mask:
+        bus = self.bus
+        offered = (
+            bus.addresses >= 0 if self.traffic.chip.hears_groups else bus.addresses == self.model.address
+        )
+        return np.asarray(offered & ~bus.ten_bit & ~(self.traffic.probes & (bus.address_acks == 0)))
+
+    def _schedule(self, tick: int, tell: Callable[[], None]) -> None:
+        if tick <= self.until:
+            heapq.heappush(self._waiting, (tick, next(self._order), tell))
+
+    def _catch_up(self, tick: int) -> int:
+        """Tell of every event up to this tick; returns the first tick that needs another look."""
+        waiting = self._waiting
+        while waiting and waiting[0][0] <= tick:
+            heapq.heappop(waiting)[2]()
+        return waiting[0][0] if waiting else NEVER
+
+    def _play(self, rows: Indices) -> None:
+        bus, model, acts_at_stop = self.bus, self.model, self.traffic.chip.acts_at_stop
+        firsts, stops = bus.first_byte[rows], bus.first_byte[rows] + bus.byte_counts[rows]
+        used = slice(firsts[0], stops[-1])
+        stops = np.minimum(stops, np.searchsorted(bus.byte_ticks, self.until, side="right"))
+        ticks, doubts = bus.byte_ticks[used].tolist(), bus.doubtful_bytes[used].tolist()
+        values, acks = _BYTES[bus.values[used]].tolist(), _ACKS[bus.acks[used]].tolist()
+        columns = (
+            rows,
+            bus.addresses[rows],
+            bus.starts[rows],
+            np.where(bus.closed[rows] & (bus.ends[rows] <= self.until), bus.ends[rows], -NEVER),
+            bus.reads[rows],
+            firsts - used.start,
+            stops - used.start,
+            self.traffic.suspect[rows] | bus.doubtful_bytes[firsts],
+        )
+        due = self._catch_up(-NEVER)
+        for row, address, start, end, read, first, stop, distrusts in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
+            if due <= ticks[first]:
+                due = self._catch_up(ticks[first])
+            if address != model.address:
+                if not model.hears(address, read):
+                    continue
+                self.recording.heard.append(row)
+            if not model.begin(start, read, acks[first]):
+                continue
             for byte in range(first + 1, stop):
-                if next_event <= ticks[byte]:
-                    next_event = catch_up(ticks[byte])
-                model.byte(ticks[byte], values[byte], acks[byte])
-            if closed:
+                tick = ticks[byte]
+                if due <= tick:
+                    due = self._catch_up(tick)
+                if distrusts or doubts[byte]:
+                    self.recording.doubted.append(tick)
+                    distrusts |= model.doubtful_byte(tick, values[byte], acks[byte])
+                else:
+                    model.byte(tick, values[byte], acks[byte])
+            if end != -NEVER:
+                if due <= end:
+                    due = self._catch_up(end)
                 model.end(end)
-    catch_up(NEVER)
-    return model
+                if acts_at_stop:
+                    due = self._await_stop(end)
 
+    def _await_stop(self, end: int) -> int:
+        next_stop = int(self._stops.searchsorted(end))
+        tick = int(self._stops[next_stop]) if next_stop < len(self._stops) else NEVER
+        if self._stop_due is None and tick != NEVER:
+            self._schedule(tick, self._stop)
+        self._stop_due = tick, end
+        return self._catch_up(end)
 
-def _events(bus: I2cBus, model: I2cModel, idle_ticks: int | None) -> Iterator[Event]:
-    transfers = bus.transfers
-    unreadable = transfers[bus.addresses[transfers] == UNREADABLE]
-    gaps = bus.conditions.ticks[bus.conditions.kinds == GAP]
-    for tick in [*gaps.tolist(), *bus.starts[unreadable].tolist()]:
-        yield tick, partial(model.forget, tick)
-    if model.chip.idle_s is None:
-        return
-    others = transfers[(bus.addresses[transfers] != model.address) | bus.ten_bit[transfers]]
-    for tick in bus.starts[others].tolist():
-        yield tick, partial(model.foreign, tick)
-    if idle_ticks is not None:
-        yield from _line_events(bus, model, idle_ticks)
+    def _stop(self) -> None:
+        assert self._stop_due is not None
+        (tick, end), self._stop_due = self._stop_due, None
+        self.model.stop(tick, tick == end)
 
-
-def _line_events(bus: I2cBus, model: I2cModel, idle_ticks: int) -> Iterator[Event]:
-    last_tick = int(bus.conditions.ticks[-1])
-    for state, line in ((SCL_LOW, bus.scl), (SDA_LOW, bus.sda)):
-        for start, end in _long_lows(line, idle_ticks):
-            known_at = start + idle_ticks
-            # A low that outlasts the wait only after the capture's end is not dated back into it.
-            yield known_at, partial(model.line, start if known_at <= last_tick else known_at, state, True)
-            if end != NEVER:
-                yield end, partial(model.line, end, state, False)
-    falls = edges_to(bus.sda, LOW)
-    for start, end in _spans(falls, _long_gaps(falls, idle_ticks)):
-        yield start + idle_ticks, partial(model.line, start + idle_ticks, SDA_STILL, True)
-        if end != NEVER:
-            yield end, partial(model.line, end, SDA_STILL, False)
-
-
-def _long_lows(line: Signal, idle_ticks: int) -> Iterator[tuple[int, int]]:
-    entries = _long_gaps(line.ticks, idle_ticks)
-    return _spans(line.ticks, entries[line.levels[entries] == LOW])
-
-
-def _long_gaps(ticks: Ticks, idle_ticks: int) -> Ticks:
-    """The entries that the next one follows late, or never."""
-    return np.flatnonzero(np.append(np.diff(ticks) > idle_ticks, True)[: len(ticks)])
-
-
-def _spans(ticks: Ticks, entries: Ticks) -> Iterator[tuple[int, int]]:
-    ends = (
-        np.where(entries + 1 < len(ticks), ticks.take(entries + 1, mode="clip"), NEVER)
-        if len(ticks)
-        else ticks
-    )
-    return zip(ticks[entries].tolist(), ends.tolist(), strict=True)
+    def _cut_off(self) -> None:
+        bus, last = self.bus, len(self.bus.starts) - 1
+        is_for_it = events.ends_in_transfer(bus) and (
+            bus.addresses[last] in (-1, self.model.address) or self.recording.heard[-1:] == [last]
+        )
+        self.model.cut_off(bus.end_tick + 1, is_for_it or self._stop_due is not None)

@@ -1,29 +1,33 @@
 """The I2C engine that takes one edge at a time: an I2C device, followed through a capture."""
 
-from ...findings import NOTICE
-from ...levels import UNKNOWN
+from ...levels import LOW, UNKNOWN
 from ...timebase import Timebase
 from ...units import format_duration
 from ..gauges import Gauges
+from ..observer import ABSENT
 from . import findings as i2c_remarks
-from .chip import SCL_LOW, SDA_STILL, I2cChip
-from .framer import BIT, CLOCKS_A_BYTE, EDGE, RISE, START, STOP, I2cFramer, Segment
+from .chip import I2cChip
+from .framer import I2cFramer
 from .intervals import I2cTimer
 from .line_watch import LineWatch
 from .lines import SpikeFilter
+from .model import SCL_LOW, SDA_STILL
 from .observer import I2cObserver
 from .replay import I2cModels
-from .speed import SpeedMeter
+from .scans import ScanWatch
+from .segment import BIT, EDGE, FALL, GAP, RISE, STOP, Listener, Segment, Stretch, doubt_ticks
+from .speeds import SpeedMeter
+from .strays import Strays
 
 MYPY = False
 if MYPY:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
-    from .framer import Clock
+    from .segment import Clock
 
 
-class I2cFollower:
-    """Levels are those of SCL and SDA, with z already high.
+class I2cFollower(Listener):
+    """Levels are those of the chip's pins, with z already high.
 
     Call `step(tick, levels)` on every later change, and by the tick that it returned at the latest.
     """
@@ -42,12 +46,23 @@ class I2cFollower:
         self._first_tick = tick
         self._gauges = Gauges(chip, timebase, observer)
         self._timer = I2cTimer(chip, self._gauges)
-        self._meter = SpeedMeter(chip, timebase) if timebase and chip.follows_clock() else None
-        self._models = I2cModels(chip, tick, self._gauges, observer)
-        self._framer = I2cFramer(self, tick, levels[0], levels[1])
+        self._meter = None  # type: SpeedMeter | None
+        if timebase and chip.follows_clock():
+            self._meter = SpeedMeter(chip, timebase, self._gauges, observer)
+        self._strays = Strays(timebase, levels, observer.remark)
+        self._scans = ScanWatch(chip.own_addresses(), observer.remark)
+        doubt = doubt_ticks(timebase)
+        self._models = I2cModels(chip, tick, self._gauges, observer, is_sampled=doubt > 0)
+        self._framer = I2cFramer(self, tick, levels[0], levels[1], doubt)
         widest_spike = timebase.ticks(chip.settings["spike"]) if timebase else 0
         self._filter = SpikeFilter(self._framer, widest_spike, self._spike)
-        self.step = self._filter.step
+        self.step = self._filter.step  # type: Callable[[int, Sequence[int]], int]
+        if chip.gates:
+            keys = [pin.key for pin in chip.pins]
+            self._gates = [(gate, keys.index(gate.pin)) for gate in chip.gates]
+            self._gate_levels = [ABSENT] * len(keys)
+            self._follow_gates(tick, levels)
+            self.step = self._step_with_gates
         if timebase:
             LineWatch(self._framer, timebase.ticks(i2c_remarks.STUCK_S), self._stuck)
             if chip.idle_s:
@@ -60,6 +75,19 @@ class I2cFollower:
         self._filter.release(tick)
         self._framer.idle(tick)
         self._framer.condition(tick, EDGE)
+        self._scans.finish()
+        self._gauges.flush()
+
+    def _step_with_gates(self, tick: int, levels: "Sequence[int]") -> int:
+        due = self._filter.step(tick, levels[:2])
+        self._follow_gates(tick, levels)
+        return due
+
+    def _follow_gates(self, tick: int, levels: "Sequence[int]") -> None:
+        for gate, pin in self._gates:
+            if levels[pin] != self._gate_levels[pin]:
+                self._gate_levels[pin] = levels[pin]
+                self._models.gate(tick, gate, levels[pin])
 
     # What the framer tells.
 
@@ -71,66 +99,66 @@ class I2cFollower:
         self.observer.byte(segment, clocks)
         if segment.values[-1] is None or segment.acks[-1] is None:
             self._unknown_bits(clocks)
-        if self._owned is not None:
-            self._models.byte(clocks[-1][RISE], segment)
-        self._untimed += clocks
-        if segment.addressed:
-            self._time(segment)
+        if self._owned is None:
+            self._untimed += clocks
+            if segment.doubtful and len(segment.values) == 1:
+                self._models.doubt_address(segment)
+            if segment.addressed:
+                self._settle(segment)
+            return
+        self._models.byte(clocks[-1][RISE], segment)
+        if self._owned:
+            self._timer.clocks(segment, clocks)
 
     def closed(self, segment: Segment, clocks: "list[Clock]") -> None:
         self._unknown_bits(clocks)
-        self._untimed += clocks
-        self._time(segment)
+        if segment.clock_count <= 1:
+            self.observer.closed(segment)
+            self._strays.take(segment, clocks)
+            return
+        if self._owned is None:
+            self._untimed += clocks
+            self._settle(segment)
+        elif self._owned:
+            self._timer.clocks(segment, clocks)
         if self._owned:
             self._timer.close(segment)
         self.observer.closed(segment)
         self._models.end(segment)
+        if segment.values:
+            self._scans.closed(segment)
         if segment.ended_by == EDGE:
-            self.observer.remark(segment.start, segment.end, i2c_remarks.cut_off())
-        elif segment.ended_by in (START, STOP) and not segment.complete():
-            count = segment.clock_count
-            aborted = i2c_remarks.aborted(max(0, count % CLOCKS_A_BYTE - 1), count < CLOCKS_A_BYTE)
+            self.observer.remark(segment.start, segment.end, i2c_remarks.CUT_OFF)
+        elif segment.ended_by != GAP and not segment.complete():
+            aborted = i2c_remarks.aborted(segment.clock_count, segment.address_ack is False)
             self.observer.remark(segment.start, segment.end, aborted)
 
-    def strays(self, first: int, last: int, count: int, at_start: bool) -> None:
-        self.observer.remark(first, last, i2c_remarks.skipped(count, at_start))
+    def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
+        self._strays.take(stretch, clocks)
+        self._models.strayed(stretch)
 
-    def gap(self, tick: int) -> None:
-        self.observer.remark(tick, tick, i2c_remarks.unknown_level("SCL"))
-        self._models.forget(tick)
+    def condition(self, tick: int, kind: int) -> None:
+        if kind == STOP:
+            self._models.stop(tick)
+        elif kind == GAP:
+            self.observer.remark(tick, tick, i2c_remarks.unknown_level("SCL"))
+            self._models.forget(tick)
 
-    def _time(self, segment: Segment) -> None:
+    def _settle(self, segment: Segment) -> None:
         """Clocks wait until the address tells whether this device's limits apply to them."""
         clocks, self._untimed = self._untimed, []
-        is_first = self._owned is None
-        if is_first:
-            self._owned = self.chip.answers_to(segment.address, segment.ten_bit)
-            if segment.values:
-                self._begin_transfer(segment)
-        if not self._owned:
-            return
-        if self._meter is not None:
-            self._follow_speed(self._meter, segment, None if is_first else self._timer.last_rise, clocks)
-        if is_first:
-            self._timer.open(segment)
-        self._timer.clocks(segment, clocks)
-
-    def _begin_transfer(self, segment: Segment) -> None:
-        self._models.begin(segment)
-        refused = self._owned and segment.address_ack is False
-        if refused and segment.address is not None and not self.chip.outputs:
-            # Without a model a NACK may be meant: that is how a busy EEPROM is polled.
-            nack = i2c_remarks.address_nack(segment.address, NOTICE)
-            self.observer.remark(segment.start, segment.start, nack)
-
-    def _follow_speed(
-        self, meter: SpeedMeter, segment: Segment, last_rise: "int | None", clocks: "list[Clock]"
-    ) -> None:
-        rises = [clock[RISE] for clock in clocks]
-        chosen = meter.measure(rises if last_rise is None else [last_rise] + rises)
-        if chosen:
-            self._gauges.refit()
-            self.observer.remark(segment.start, rises[-1], chosen)
+        self._owned = self.chip.answers_to(segment.address, segment.ten_bit)
+        if segment.values:
+            is_probe = self._scans.continues(segment)
+            self._owned |= self._models.begin(segment, is_probe)
+            refused = self._owned and segment.address_ack is False and not is_probe
+            if refused and segment.address is not None and not self.chip.outputs:
+                self.observer.remark(segment.start, segment.start, i2c_remarks.unanswered(segment.address))
+        if self._owned:
+            if self._meter is not None:
+                self._meter.follow(segment, clocks)
+            self._timer.open(segment, clocks[0][FALL])
+            self._timer.clocks(segment, clocks)
 
     def _unknown_bits(self, clocks: "list[Clock]") -> None:
         for clock in clocks:
@@ -139,11 +167,13 @@ class I2cFollower:
 
     def _spike(self, line: str, start: int, end: int) -> None:
         assert self.timebase is not None
-        self.observer.remark(start, end, i2c_remarks.spike(line, self.timebase.duration_s(end - start)))
+        width_s = self.timebase.duration_s(end - start)
+        self.observer.remark(start, end, i2c_remarks.spike(line, width_s, self.chip.ignores_spikes()))
 
     def _stuck(self, state: str, since: int, tick: int, holds: bool) -> None:
         """A low at the very start is left alone: that is a board powering up."""
         if holds and state != SDA_STILL and since > self._first_tick:
             how_long = "for over " + format_duration(i2c_remarks.STUCK_S)
             line = "SCL" if state == SCL_LOW else "SDA"
+            line = i2c_remarks.BOTH_LINES if self._framer.scl == self._framer.sda == LOW else line
             self.observer.remark(since, tick, i2c_remarks.stuck_low(line, how_long))

@@ -2,54 +2,44 @@
 
 from ...levels import HIGH, LOW, UNKNOWN
 from ..observer import NEVER
+from .segment import (
+    ACK_BIT,
+    BIT,
+    EDGE,
+    GAP,
+    MOST_STRAY_CLOCKS,
+    START,
+    TEN_BIT_PREFIX,
+    Listener,
+    Segment,
+    Stretch,
+)
 
 MYPY = False
 if MYPY:
-    from .engine import I2cFollower
-    from .line_watch import LineWatch
-
-    # SCL's fall, the first and the last SDA edge after it (NEVER for none), SCL's rise, and the bit.
-    Clock = tuple[int, int, int, int, int]
-
-RISE, BIT = 3, 4
-
-# START and STOP are the level that SDA goes to; GAP is SCL turning unknown; EDGE is an end of the capture.
-START, STOP, GAP, EDGE = range(4)
-CLOCKS_A_BYTE = 9
-ACK_BIT = 8
-TEN_BIT_PREFIX = 0b11110
+    from .segment import Clock
 
 
-class Segment:
-    """From a START to the next condition. One whose address byte got its ninth clock is a transfer."""
+class Watch:
+    """Something that waits for the lines to stay as they are."""
 
-    def __init__(self, start: int, preceded_by: int, preceded_at: int) -> None:
-        self.start = self.end = start
-        self.preceded_by, self.preceded_at = preceded_by, preceded_at
-        self.ended_by = EDGE
-        self.rise_before = None  # type: int | None  # the last clock before a repeated START
-        self.first_fall = None  # type: int | None
-        self.clock_count = 0
-        self.values = []  # type: list[int | None]  # a byte or an acknowledge is None where SDA was unknown
-        self.acks = []  # type: list[bool | None]
-        self.address = None  # type: int | None
-        self.address_bytes = 1
-        self.address_ack = None  # type: bool | None
-        self.addressed = False  # the address is final
-        self.ten_bit = self.read = False
+    def look(self, tick: int, scl: int, sda: int) -> int:
+        """Before the framer takes these levels. Returns the first tick that needs another look."""
+        raise NotImplementedError
 
-    def complete(self) -> bool:
-        """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
-        return self.ended_by in (START, STOP) and bool(self.values) and self.clock_count % CLOCKS_A_BYTE <= 1
+    def next_begin(self, tick: int) -> int:
+        """When a state will have lasted long enough, should the lines stay as they are."""
+        raise NotImplementedError
 
 
 class I2cFramer:
-    def __init__(self, listener: "I2cFollower", tick: int, scl: int, sda: int) -> None:
+    def __init__(self, listener: Listener, tick: int, scl: int, sda: int, doubt_ticks: int) -> None:
         self.listener = listener
+        self.doubt_ticks = doubt_ticks
         self.scl, self.sda = scl, sda
         self.scl_since = self.sda_since = tick
         self.sda_fall = NEVER
-        self.watches = []  # type: list[LineWatch]
+        self.watches = []  # type: list[Watch]
         self.awaits_ack = False
         self._watches_due = tick
         self._fall = self._first_change = self._last_change = NEVER
@@ -58,7 +48,8 @@ class I2cFramer:
         self._ten_bit_before = None  # type: int | None
         self._clocks = []  # type: list[Clock]  # of the byte under way
         self._last_rise = tick
-        self._first_stray = self._strays = 0
+        self._strays = 0
+        self._doubtful = False
 
     def change(self, tick: int, scl: int, sda: int) -> None:
         if tick >= self._watches_due:
@@ -77,6 +68,8 @@ class I2cFramer:
             if self._segment is None:
                 self._stray(tick)
                 return
+            if tick - self.sda_since < self.doubt_ticks:
+                self._doubtful = True
             self._clocks.append((self._fall, self._first_change, self._last_change, tick, sda))
             if self.awaits_ack:
                 self._read_byte(self._segment, self._take_clocks(self._segment))
@@ -97,15 +90,14 @@ class I2cFramer:
         if before is not None:
             self._close(before, tick, kind)
         elif self._strays:
-            self.listener.strays(self._first_stray, self._last_rise, self._strays, self._condition == EDGE)
+            self._end_strays(tick, kind)
+        self.listener.condition(tick, kind)
         if kind == START:
             self._segment = segment = Segment(tick, self._condition, self._condition_at)
             if before is not None and before.clock_count:
                 segment.rise_before = self._last_rise
             self._ten_bit_before = before.address if before is not None and before.ten_bit else None
             self.listener.opened(segment)
-        elif kind == GAP:
-            self.listener.gap(tick)
         self._condition, self._condition_at, self._strays = kind, tick, 0
 
     def _look(self, tick: int, scl: int, sda: int) -> None:
@@ -122,14 +114,22 @@ class I2cFramer:
                 self._first_change = tick
 
     def _stray(self, tick: int) -> None:
-        self._first_stray = self._first_stray if self._strays else tick
         self._strays += 1
+        if self._strays <= MOST_STRAY_CLOCKS:
+            self._clocks.append((self._fall, self._first_change, self._last_change, tick, self.sda))
+
+    def _end_strays(self, tick: int, kind: int) -> None:
+        stretch = Stretch(self._condition_at, self._condition)
+        stretch.end, stretch.ended_by = tick, kind
+        stretch.clock_count, stretch.last_rise = self._strays, self._last_rise
+        clocks, self._clocks = self._clocks, []
+        self.listener.strayed(stretch, clocks)
 
     def _take_clocks(self, segment: Segment) -> "list[Clock]":
         clocks, self._clocks, self.awaits_ack = self._clocks, [], False
-        if segment.first_fall is None and segment.start < self._fall != NEVER:
-            segment.first_fall = clocks[0][0] if clocks else self._fall
+        segment.doubtful, self._doubtful = self._doubtful, False
         segment.clock_count += len(clocks)
+        segment.last_rise = self._last_rise
         return clocks
 
     def _read_byte(self, segment: Segment, clocks: "list[Clock]") -> None:

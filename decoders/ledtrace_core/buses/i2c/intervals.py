@@ -4,13 +4,13 @@ from ...levels import LOW
 from ..gauges import Gauges
 from ..observer import NEVER
 from .chip import I2cChip
-from .framer import ACK_BIT, CLOCKS_A_BYTE, START, STOP, Segment
+from .segment import ACK_BIT, CLOCKS_A_BYTE, START, STOP, Segment
 
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-    from .framer import Clock
+    from .segment import Clock
 
 
 class I2cTimer:
@@ -21,15 +21,12 @@ class I2cTimer:
         self._count = 0
         self._invited = False
 
-    def open(self, segment: Segment) -> None:
+    def open(self, segment: Segment, first_fall: int) -> None:
         self.last_rise, self._count = None, 0
         self.gauges.check("start-setup", segment.rise_before, segment.start)
         if segment.preceded_by == STOP:
             self.gauges.check("bus-free", segment.preceded_at, segment.start)
-        if segment.first_fall is not None:
-            self.gauges.check("start-hold", segment.start, segment.first_fall)
-        elif segment.ended_by == STOP:  # this is how a glitch on SDA shows
-            self.gauges.check("start-hold", segment.start, segment.end)
+        self.gauges.check("start-hold", segment.start, first_fall)
 
     def clocks(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         gauges = self.gauges.by_measure
@@ -56,6 +53,7 @@ class I2cTimer:
     def close(self, segment: Segment) -> None:
         if segment.ended_by == STOP:
             self.gauges.check("stop-setup", self.last_rise, segment.end)
+        self.gauges.flush()
 
     def _data(self, segment: Segment, count: int, clock: "Clock") -> None:
         gauges = self.gauges.by_measure
@@ -63,11 +61,13 @@ class I2cTimer:
         place = count % CLOCKS_A_BYTE
         gauges["data-hold"].check(fall, first_change)
         gauges["data-setup"].check(last_change, rise)
-        if 0 < place < ACK_BIT:
-            gauges["data-hold-max"].check(fall, last_change)
         chips_byte = segment.read and count >= self._opening_bytes(segment) * CLOCKS_A_BYTE
         # After a NACK the chip lets go, and the controller prepares its STOP.
         chip_drives = not chips_byte if place == ACK_BIT else chips_byte and self._invited
+        if 0 < place < ACK_BIT:
+            gauges["data-hold-max"].check(fall, last_change)
+            if chip_drives:
+                gauges["data-valid"].check(fall, last_change)
         if not chip_drives:
             gauges["controller-data-setup"].check(last_change, rise)
         elif bit == LOW:

@@ -2,10 +2,26 @@
 
 from fractions import Fraction
 
-from ...findings import WARNING
+from ...findings import ERROR, WARNING
 from ...limits import Limit, Maximum, Minimum
+from ...options import Choice
+from ...timebase import Timebase
+from .measures import MEASURES
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
 
 SPEEDS = ("standard", "fast", "fast-plus")
+SPEED = Choice("speed", ("auto",) + SPEEDS, "Mode whose limits apply")
+# A transfer's speed is inferred from the median of its first periods: those of the address byte.
+SPEED_PERIODS = 8
+
+_BORROWED = "The datasheet has no such limit: this one is borrowed from I2C {} mode. {}"
+_INFERRED = (
+    "It breaks only {0} mode, which is inferred from the clock. Give speed={1} if every device allows that, "
+    "or speed={0} to make this an error."
+)
 
 
 def _column(speed: int) -> "tuple[Limit, ...]":
@@ -19,8 +35,8 @@ def _column(speed: int) -> "tuple[Limit, ...]":
         Minimum("bus-free", "tBUF", ns=(4700, 1300, 500)[speed]),
         Minimum("data-setup", "tSU;DAT", ns=(250, 100, 50)[speed]),
         Minimum("data-hold", "tHD;DAT", ns=0),
-        # It does not bind a device that stretches the clock, and two wires cannot show who holds SCL.
-        Maximum("data-hold-max", "tVD;DAT", ns=(3450, 900, 450)[speed], severity=WARNING),
+        # It does not bind a device that holds SCL low itself, as the controller always does.
+        Maximum("data-hold-max", "tVD;DAT", (3450, 900, 450)[speed], severity=WARNING, measure="data-valid"),
         Maximum("rise-time", "tr", ns=(1000, 300, 120)[speed]),
         Maximum("fall-time", "tf", ns=(300, 300, 120)[speed]),
     )
@@ -36,9 +52,52 @@ def fast_mode_with(*replacements: Limit, without: str = "") -> "tuple[Limit, ...
     return tuple(kept + [limit for limit in replacements if limit.rule in own])
 
 
-def speed_for(usual_period_s: Fraction, resolution_s: Fraction) -> str:
-    """The slowest mode that fits. A clock a tenth too fast is a fault in that mode, not the next mode."""
-    for speed in SPEEDS[:-1]:
-        if usual_period_s + resolution_s >= LIMITS[speed][0].seconds * Fraction(9, 10):
-            return speed
-    return SPEEDS[-1]
+def borrowing(*own: Limit, speed: str = "fast") -> "tuple[Limit, ...]":
+    """A chip's own limits, and as guesses those of fast mode that its datasheet omits.
+
+    A slower `speed` loosens what it allows more of, such as the rise time.
+    """
+    limits = []
+    for limit in fast_mode_with(*own):
+        if limit not in own:
+            source = _loosest(limit.rule, ("fast", speed)) if limit.sign < 0 else "fast"
+            advice = _BORROWED.format(source, MEASURES[limit.measure].remedy)
+            limit = _by_rule(source)[limit.rule].guessed(advice)
+        limits.append(limit)
+    return tuple(limits)
+
+
+def inferred(speed: str, allowed: "Sequence[str]") -> "tuple[Limit, ...]":
+    """A mode's limits where it is only inferred: what one of the `allowed` modes permits is no error."""
+    limits = []
+    for limit in LIMITS[speed]:
+        loosest = _loosest(limit.rule, (speed,) + tuple(allowed))
+        if loosest != speed and limit.severity == ERROR:
+            limit = limit.guessed(_INFERRED.format(speed, loosest), _by_rule(loosest)[limit.rule])
+        limits.append(limit)
+    return tuple(limits)
+
+
+def as_chosen(limit: Limit) -> Limit:
+    """A borrowed limit is no guess once the user has given its value."""
+    return _by_rule("fast")[limit.rule] if limit.advice.startswith(_BORROWED.split("{")[0]) else limit
+
+
+def least_periods(timebase: Timebase) -> "list[int]":
+    """In ticks, the least usual period of each mode but the fastest.
+
+    A clock that is a tenth too fast is a fault in its mode, and not the next mode.
+    """
+    return [
+        -timebase.ticks(timebase.resolution_s - LIMITS[speed][0].seconds * Fraction(9, 10))
+        for speed in SPEEDS[:-1]
+    ]
+
+
+def _by_rule(speed: str) -> "dict[str, Limit]":
+    return {limit.rule: limit for limit in LIMITS[speed]}
+
+
+def _loosest(rule: str, speeds: "Sequence[str]") -> str:
+    """The first of the modes that ask least."""
+    return min(speeds, key=lambda speed: _by_rule(speed)[rule].sign * _by_rule(speed)[rule].seconds)

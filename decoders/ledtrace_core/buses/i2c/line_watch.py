@@ -2,15 +2,15 @@
 
 from ...levels import HIGH, LOW
 from ..observer import NEVER
-from .chip import SCL_LOW, SDA_LOW, SDA_STILL
-from .framer import I2cFramer
+from .framer import I2cFramer, Watch
+from .model import SCL_LOW, SDA_LOW, SDA_STILL
 
 MYPY = False
 if MYPY:
     from collections.abc import Callable
 
 
-class LineWatch:
+class LineWatch(Watch):
     """Calls `tell(state, since, tick, holds)` when a state has outlasted `ticks`, and when it ends."""
 
     def __init__(self, framer: I2cFramer, ticks: int, tell: "Callable[[str, int, int, bool], None]") -> None:
@@ -21,7 +21,6 @@ class LineWatch:
         framer.watches.append(self)
 
     def look(self, tick: int, scl: int, sda: int) -> int:
-        """Before the framer takes these levels. Returns the first tick that needs another look."""
         framer = self.framer
         ending = (scl != framer.scl, sda != framer.sda, sda == LOW and framer.sda == HIGH)
         news = []
@@ -39,7 +38,6 @@ class LineWatch:
         return tick if self.holding else min(tick + self.ticks, self.next_begin(tick))
 
     def next_begin(self, tick: int) -> int:
-        """When a state will have lasted long enough, should the lines stay as they are."""
         begins = [since + self.ticks for state, since in self._states() if state not in self.holding]
         return max(tick, min(begins, default=NEVER))
 

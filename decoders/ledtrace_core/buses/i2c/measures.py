@@ -20,6 +20,11 @@ MEASURES = {
         "SCL fall to valid data, between the bits of a byte",
         "Change SDA sooner after SCL falls. It does no harm if that device also holds SCL low.",
     ),
+    "data-valid": Measure(
+        "scl sda",
+        "SCL fall to valid data, between the bits of a byte that a target sends",
+        "The target is slow for this clock. It does no harm if that target also holds SCL low.",
+    ),
     "controller-data-setup": Measure(
         "scl sda", "last SDA change to SCL rise, in bits that the controller sends", _EARLIER_DATA
     ),
@@ -30,6 +35,9 @@ MEASURES = {
     ),
     "reset-delay": Measure(
         "scl sda", "end of a full reset to the chip's next transfer", "Wait after the reset command."
+    ),
+    "wake-delay": Measure(
+        "scl sda", "waking to the next write that needs the oscillator", "Wait after clearing SLEEP."
     ),
     "rise-time": Measure("scl sda", "30 % to 70 % of a rise", "Choose pull-ups to suit the bus capacitance."),
     "fall-time": Measure("scl sda", "70 % to 30 % of a fall", "Check series resistors and drive strength."),

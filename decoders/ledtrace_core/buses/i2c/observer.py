@@ -1,13 +1,14 @@
 """What the I2C engine tells its host."""
 
 from ...drive import Drive
+from ...findings import Remark
 from ..observer import Observer
 
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-    from .framer import Clock, Segment
+    from .segment import Clock, Segment
 
 
 class I2cObserver(Observer):
@@ -25,3 +26,6 @@ class I2cObserver(Observer):
 
     def drive(self, tick: int, address: int, output: int, drive: Drive) -> None:
         """An output changed. The tick may be in the past."""
+
+    def state(self, tick: int, address: int, name: str, fault: "Remark | None", grace_s: float) -> None:
+        """A model's faulty state begins or, with None, ends."""

@@ -1,11 +1,17 @@
 """Telling the model of each chip on a bus what concerns it."""
 
+from ...chip import Gate
 from ...drive import Drive
 from ...findings import Remark
 from ..gauges import Gauges
-from .chip import SDA_STILL, I2cChip, I2cModel, Log
-from .framer import START, STOP, Segment
+from .chip import I2cChip
+from .model import SDA_STILL, I2cModel, Log
 from .observer import I2cObserver
+from .segment import GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Segment, Stretch
+
+MYPY = False
+if MYPY:
+    from collections.abc import Callable
 
 
 class _Relay(Log):
@@ -14,6 +20,7 @@ class _Relay(Log):
         self.address = address
         self.gauges = gauges
         self.observer = observer
+        self.is_muted = False
 
     def write(self, tick: int, register: int, value: "int | None") -> None:
         self.observer.access(tick, self.address, register, value, False)
@@ -23,79 +30,134 @@ class _Relay(Log):
 
     def drive(self, tick: int, output: int, drive: Drive) -> None:
         self.observer.drive(tick, self.address, output, drive)
-        excess = self.chip.over_current(self.chip.outputs[output].name, drive.pulse_mA)
-        if excess:
-            self.remark(tick, excess)
+        if self.chip.output_mA is not None:
+            excess = self.chip.over_current(self.chip.outputs[output].name, drive.pulse_mA)
+            if excess:
+                self.remark(tick, excess)
 
     def remark(self, tick: int, remark: Remark) -> None:
-        self.observer.remark(tick, tick, remark)
+        if not self.is_muted:
+            self.observer.remark(tick, tick, remark)
+
+    def state(self, tick: int, name: str, fault: "Remark | None", grace_s: float = 0.0) -> None:
+        self.observer.state(tick, self.address, name, fault, grace_s)
 
     def interval(self, measure: str, start: int, end: int) -> None:
         self.gauges.check(measure, start, end)
 
 
-class I2cModels:
-    """A chip that has a range of addresses gets a model for each one that appears."""
+class _Seat:
+    """One model, and where it stands in the traffic."""
 
-    def __init__(self, chip: I2cChip, first_tick: int, gauges: Gauges, observer: I2cObserver) -> None:
+    def __init__(self, model: I2cModel, relay: _Relay) -> None:
+        self.model = model
+        self.relay = relay
+        self.is_present = False
+        self.distrusts = False  # the rest of this transfer
+        self.ended_at = None  # type: int | None  # its last transfer, until the STOP that it acts at
+
+
+class I2cModels:
+    """A chip that has a range of addresses has a model for each, which is shown once that one appears."""
+
+    def __init__(
+        self, chip: I2cChip, first_tick: int, gauges: Gauges, observer: I2cObserver, is_sampled: bool
+    ) -> None:
         self.chip = chip
         self.first_tick = first_tick
-        self.gauges = gauges
-        self.observer = observer
-        self.own = chip.own_addresses() if chip.outputs else ()
-        self._models = {}  # type: dict[int, I2cModel]
-        self._listening = None  # type: I2cModel | None
-        self._first_loss = None  # type: int | None
-        self._line_states = {}  # type: dict[str, int]
-        if len(self.own) == 1:
-            self._add(self.own[0])
+        self.is_sampled = is_sampled
+        self._seats = [
+            _Seat(chip.model(address, Log()), _Relay(chip, address, gauges, observer))
+            for address in (chip.own_addresses() if chip.outputs else ())
+        ]
+        self._listening = []  # type: list[_Seat]
+        self._address_is_doubtful = False
+        if len(self._seats) == 1:
+            self._show(self._seats[0])
 
-    def begin(self, segment: Segment) -> None:
-        """A transfer whose address is final."""
-        address = None if segment.ten_bit else segment.address
+    def doubt_address(self, segment: Segment) -> None:
+        self._address_is_doubtful = True
+        self._tell_all(lambda model: model.doubt(segment.start))
+
+    def begin(self, segment: Segment, is_probe: bool) -> bool:
+        """A transfer whose address is final. Returns whether a chip that is present takes it."""
+        address, start = None if segment.ten_bit else segment.address, segment.start
         if segment.address is None:
-            self.forget(segment.start)
-        if self.chip.idle_s is not None:
-            for other in sorted(self._models):
-                if other != address:
-                    self._models[other].foreign(segment.start)
-        if address is not None and address in self.own:
-            model = self._models.get(address) or self._add(address)
-            if model.begin(segment.start, segment.read, segment.address_ack):
-                self._listening = model
+            self.forget(start)
+        is_taken = False
+        for seat in self._seats:
+            model = seat.model
+            if model.address != address:
+                if self.chip.idle_s is not None:
+                    model.foreign(start)
+                if address is None or not (self.chip.hears_groups and model.hears(address, segment.read)):
+                    continue
+            if is_probe and segment.address_ack is False:
+                continue
+            if not seat.is_present and (model.address == address or self._is_first_group_call(segment)):
+                self._show(seat)
+            is_taken |= seat.is_present
+            seat.distrusts, seat.relay.is_muted = self._address_is_doubtful, is_probe
+            if model.begin(start, segment.read, segment.address_ack):
+                self._listening.append(seat)
+            seat.relay.is_muted = False
+        self._address_is_doubtful = False
+        return is_taken
 
     def byte(self, tick: int, segment: Segment) -> None:
-        if self._listening is not None:
-            self._listening.byte(tick, segment.values[-1], segment.acks[-1])
+        for seat in self._listening:
+            if segment.doubtful or seat.distrusts:
+                seat.distrusts |= seat.model.doubtful_byte(tick, segment.values[-1], segment.acks[-1])
+            else:
+                seat.model.byte(tick, segment.values[-1], segment.acks[-1])
 
     def end(self, segment: Segment) -> None:
-        model, self._listening = self._listening, None
-        if model is not None and segment.ended_by in (START, STOP):
-            model.end(segment.end)
+        seats, self._listening = self._listening, []
+        is_closed = segment.ended_by in (START, STOP)
+        hides_start = self.is_sampled and is_closed and bool(segment.values) and not segment.complete()
+        if hides_start or (segment.doubtful and segment.ended_by != STOP and self.chip.acts_at_stop):
+            self._tell_all(lambda model: model.doubt(segment.last_rise))
+        if is_closed:
+            for seat in seats:
+                seat.model.end(segment.end)
+                seat.ended_at = segment.end
+
+    def stop(self, tick: int) -> None:
+        for seat in self._seats if self.chip.acts_at_stop else ():
+            if seat.ended_at is not None:
+                seat.model.stop(tick, seat.ended_at == tick)
+                seat.ended_at = None
+
+    def strayed(self, stretch: Stretch) -> None:
+        if self.is_sampled and stretch.clock_count >= LOST_WRITE_CLOCKS:
+            self._tell_all(lambda model: model.doubt(stretch.start))
 
     def forget(self, tick: int) -> None:
-        if self._first_loss is None:
-            self._first_loss = tick
-        for address in sorted(self._models):
-            self._models[address].forget(tick)
+        self._tell_all(lambda model: model.forget(tick))
+
+    def gate(self, tick: int, gate: Gate, level: int) -> None:
+        self._tell_all(lambda model: model.gate(tick, gate, level))
 
     def line(self, state: str, since: int, tick: int, holds: bool) -> None:
         if holds and state != SDA_STILL:
             tick = since  # a long low counts from its start
-        if holds:
-            self._line_states[state] = tick
-        else:
-            del self._line_states[state]
-        for address in sorted(self._models):
-            self._models[address].line(tick, state, holds)
+        self._tell_all(lambda model: model.line(tick, state, holds))
 
-    def _add(self, address: int) -> I2cModel:
-        model = self.chip.model(address, _Relay(self.chip, address, self.gauges, self.observer))
-        self._models[address] = model
-        for output, drive in enumerate(model.drives):
-            self.observer.drive(self.first_tick, address, output, drive)
-        if self._first_loss is not None:
-            model.forget(self._first_loss)
-        for state, tick in sorted(self._line_states.items()):
-            model.line(tick, state, True)
-        return model
+    def _tell_all(self, tell: "Callable[[I2cModel], None]") -> None:
+        for seat in self._seats:
+            tell(seat.model)
+
+    def _is_first_group_call(self, segment: Segment) -> bool:
+        """Some chip answers, and none has shown its own address: it is taken to have the first."""
+        is_answered = bool(segment.address_ack) and segment.address != GENERAL_CALL
+        return is_answered and not any(seat.is_present for seat in self._seats)
+
+    def _show(self, seat: _Seat) -> None:
+        """Of what the chip did before it appeared, the start and the outcome are told."""
+        model, observer = seat.model, seat.relay.observer
+        seat.is_present, model.log = True, seat.relay
+        for output, drive in enumerate(self.chip.model(model.address, Log()).drives):
+            observer.drive(self.first_tick, model.address, output, drive)
+        if model.changed_at is not None:
+            for output, drive in enumerate(model.drives):
+                observer.drive(model.changed_at, model.address, output, drive)

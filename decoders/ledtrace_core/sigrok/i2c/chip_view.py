@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from ...buses.i2c.framer import Segment
+from ...buses.i2c.segment import Segment
 from ...buses.observer import NEVER
 from ...drive import UNKNOWN_DRIVE, Drive
 from ...findings import Remark
@@ -16,7 +16,7 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-    from ...buses.i2c.framer import Clock
+    from ...buses.i2c.segment import Clock
     from ..canvas import Label
 
 
@@ -28,7 +28,7 @@ class I2cChipView(I2cView):
         self._news = {}  # type: dict[int, list[Drive | None]]  # by address, the drives not yet announced
         self._news_span = 0, 0
         self._cause_is_spent = False
-        self._faults = {}  # type: dict[tuple[int, int], tuple[int, int, Remark]]
+        self._faults = {}  # type: dict[tuple[int, str], tuple[int, int, Remark]]
         self._faults_due = NEVER
         self._describe = lru_cache(maxsize=1024)(self._description)
 
@@ -45,7 +45,7 @@ class I2cChipView(I2cView):
     def closed(self, segment: Segment) -> None:
         super().closed(segment)
         if self._faults:
-            # Drivers pass through odd patterns in setup, so wait for the bus to pause.
+            # Drivers pass through odd states in setup, so wait for the bus to pause.
             self._faults_due = segment.end + segment.end - segment.start
             self.due = min(self.due, self._faults_due)
 
@@ -72,6 +72,12 @@ class I2cChipView(I2cView):
             self.due = 0
         self._watch_pattern(address, output, drive)
 
+    def state(self, tick: int, address: int, name: str, fault: "Remark | None", grace_s: float) -> None:
+        self._faults.pop((address, name), None)
+        if fault:
+            grace = grace_s / self.timebase.duration_s(1) if self.timebase else NEVER
+            self._faults[address, name] = tick, tick + int(grace), fault
+
     def wake(self, tick: int) -> None:
         for address, drives in sorted(self._news.items()):
             full, brief, figures = chip_texts(self.chip, tuple(drives))
@@ -94,17 +100,17 @@ class I2cChipView(I2cView):
         return "0x{:02X}".format(address) if self._names_chips else ""
 
     def _watch_pattern(self, address: int, output: int, drive: Drive) -> None:
-        self._faults.pop((address, output), None)
-        fault = drive.pattern.remark() if drive.pattern else None
-        if fault and drive.pattern:
-            period = drive.pattern.period_s / self.timebase.duration_s(1) if self.timebase else NEVER
-            named = Remark(fault.rule, fault.severity, self.chip.outputs[output].name + ": " + fault.message)
-            start = self._news_span[0]
-            self._faults[address, output] = start, start + int(period), named
+        name, pattern = self.chip.outputs[output].name, drive.pattern
+        fault = pattern.remark() if pattern else None
+        if fault and pattern:
+            named = Remark(fault.rule, fault.severity, name + ": " + fault.message)
+            self.state(self._news_span[0], address, name, named, pattern.period_s)
+        elif self._faults:
+            self._faults.pop((address, name), None)
 
     def _report_faults(self, tick: int) -> None:
-        for key, (start, period_end, fault) in sorted(self._faults.items()):
-            if tick >= min(self._faults_due, period_end):
+        for key, (start, grace_end, fault) in sorted(self._faults.items()):
+            if tick >= min(self._faults_due, grace_end):
                 self.remark(start, tick, fault)
                 del self._faults[key]
 

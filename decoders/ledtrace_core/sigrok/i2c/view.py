@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from ...buses.i2c.framer import BIT, RISE, START, STOP, Segment
 from ...buses.i2c.observer import I2cObserver
+from ...buses.i2c.segment import BIT, RISE, START, STOP, Segment
 from ...findings import Remark
 from ...i2c_chip import I2cChip
 from ...timebase import Timebase
@@ -14,7 +14,7 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-    from ...buses.i2c.framer import Clock
+    from ...buses.i2c.segment import Clock
     from ..canvas import Label
 
 

@@ -1,0 +1,160 @@
+"""Glitches within transfers. A pulse is one if the transfer is broken with it and whole without it."""
+
+import copy
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ledtrace.buses.i2c.engine import I2cBus
+from ledtrace.buses.i2c.lines import without
+from ledtrace.capture import Mask, Signal
+from ledtrace.capture.arrays import NO_TICKS, Indices
+from ledtrace.results.findings import Occurrences
+from ledtrace.results.intervals import Intervals
+from ledtrace.results.timing import classify
+from ledtrace_core.buses.i2c.segment import START, STOP
+from ledtrace_core.findings import ERROR, WARNING, Remark
+from ledtrace_core.levels import HIGH, LOW
+from ledtrace_core.limits import Limit
+from ledtrace_core.timebase import Timebase
+from ledtrace_core.units import format_duration
+
+
+@dataclass(frozen=True)
+class Pulses:
+    """Glitches of one kind: the line, the rule that bounds such a pulse, and each one's segment."""
+
+    line: str
+    rule: str
+    spans: Intervals
+    segments: Indices
+
+
+class Mending:
+    """`bus` is the bus on the wire without its glitches, so that their consequences need not be listed."""
+
+    def __init__(self, wire: I2cBus, timebase: Timebase | None) -> None:
+        self.wire = self.bus = wire
+        self.timebase = timebase
+        self.pulses: list[Pulses] = []
+        if timebase is None:
+            return
+        on_scl, on_sda = _brief_clocks(wire), _brief_conditions(wire)
+        while len(on_scl) or len(on_sda):
+            bus = _rebuilt(wire, without(wire.scl, on_scl), without(wire.sda, on_sda), 0)
+            mends_scl, mends_sda = _mends(bus, wire.scl, on_scl), _mends(bus, wire.sda, on_sda)
+            if mends_scl.all() and mends_sda.all():
+                self.bus = bus
+                self.pulses += _pulses(bus, "SCL", wire.scl, on_scl, ("scl-low", "scl-high"))
+                self.pulses += _pulses(bus, "SDA", wire.sda, on_sda, ("start-hold", "bus-free"))
+                return
+            on_scl, on_sda = on_scl[mends_scl], on_sda[mends_sda]
+
+    def segments(self) -> Indices:
+        return np.concatenate([NO_TICKS, *(each.segments for each in self.pulses)])
+
+    def violations(self, limit: Limit, owned: Mask) -> Iterator[tuple[Limit, Intervals]]:
+        """Those that break a rule. They spoil a transfer, so even a guessed limit gives an error."""
+        for pulses in self.pulses:
+            if pulses.rule == limit.measure and (broken := self._breaks(pulses, limit, owned)).any():
+                binding = copy.copy(limit)
+                binding.severity, binding.backstop = ERROR, None
+                binding.advice = f"This is a glitch on {pulses.line}. {self._consequence(pulses)}"
+                yield binding, pulses.spans.where(broken)
+
+    def findings(self, limits: list[Limit], owned: Mask) -> Iterator[Occurrences]:
+        """The other glitches: too wide for their rule to catch, or in another device's transfer."""
+        for pulses in self.pulses:
+            left = np.ones(len(pulses.spans), np.bool_)
+            for limit in limits:
+                if limit.measure == pulses.rule:
+                    left &= ~self._breaks(pulses, limit, owned)
+            yield self._occurrences(pulses, ERROR).where(left & owned[pulses.segments])
+            yield self._occurrences(pulses, WARNING).where(~owned[pulses.segments])
+
+    def spike_advice(self, width: int) -> str:
+        """Nothing if a filter that wide would take real clocks too."""
+        assert self.timebase is not None
+        width = max([width, *(int(each.spans.lengths.max()) for each in self.pulses)])
+        filtered = _rebuilt(self.wire, self.wire.scl, self.wire.sda, width)
+        if np.count_nonzero(filtered.complete) < np.count_nonzero(self.bus.complete) or (
+            len(filtered.values) < len(self.bus.values)
+        ):
+            return ""
+        nanoseconds = math.ceil(width * self.timebase.tick_s / Fraction(1, 10**9))
+        return f" If the chips do not see it, give spike={nanoseconds}ns."
+
+    def _breaks(self, pulses: Pulses, limit: Limit, owned: Mask) -> Mask:
+        assert self.timebase is not None
+        return np.asarray(classify(limit, pulses.spans, self.timebase)[0] & owned[pulses.segments])
+
+    def _consequence(self, pulses: Pulses) -> str:
+        advice = self.spike_advice(int(pulses.spans.lengths.max()))
+        return f"A chip that sees it misreads the transfer; the rest is judged without it.{advice}"
+
+    def _occurrences(self, pulses: Pulses, severity: str) -> Occurrences:
+        def describe(width: int) -> Remark:
+            assert self.timebase is not None
+            duration = format_duration(self.timebase.duration_s(width))
+            message = (
+                f"A glitch of {duration} on {pulses.line} within a transfer. {self._consequence(pulses)}"
+            )
+            return Remark("glitch", severity, message)
+
+        return Occurrences(pulses.spans.starts, pulses.spans.lengths, describe, pulses.spans.lengths)
+
+
+def _rebuilt(wire: I2cBus, scl: Signal, sda: Signal, spike_ticks: int) -> I2cBus:
+    return I2cBus(scl, sda, spike_ticks, wire.end_tick, wire.doubt_ticks)
+
+
+def _brief_clocks(bus: I2cBus) -> Indices:
+    """In broken segments, the entries of SCL narrower than their neighbours and than half a phase."""
+    found = [NO_TICKS]
+    for row in np.flatnonzero(bus.closed & ~bus.complete & (bus.byte_counts > 0)).tolist():
+        first = bus.first_fall[row]
+        widths = np.diff(bus.scl.ticks[first : first + 2 * bus.clock_counts[row]])
+        usual = min(np.sort(phases)[len(phases) // 2] for phases in (widths[::2], widths[1::2]))
+        beside = np.concatenate(([usual], widths, [usual]))
+        is_brief = (2 * widths < usual) & (widths <= beside[:-2]) & (widths < beside[2:])
+        found.append(first + np.flatnonzero(is_brief))
+    return np.concatenate(found)
+
+
+def _brief_conditions(bus: I2cBus) -> Indices:
+    """The entries of SDA that open a START and a STOP, in either order, within one ordinary clock."""
+    conditions, clock = bus.conditions, bus.scl.ticks
+    kinds, next_scl = conditions.kinds, conditions.next_scl
+    rows = np.flatnonzero((kinds[:-1] + kinds[1:] == START + STOP) & (next_scl[:-1] == next_scl[1:]))
+    rows = rows[(next_scl[rows] > 1) & (next_scl[rows] + 2 < len(clock))]
+    fall = next_scl[rows]
+    high, next_high = clock[fall] - clock[fall - 1], clock[fall + 2] - clock[fall + 1]
+    rows = rows[(high <= 2 * next_high) & (2 * (conditions.ticks[rows + 1] - conditions.ticks[rows]) < high)]
+    # One pulse makes two conditions, so every other pair in a row is the level between two pulses.
+    runs = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
+    in_run = np.arange(len(rows)) - np.repeat(runs, np.diff(runs, append=len(rows)))
+    return np.asarray(np.searchsorted(bus.sda.ticks, conditions.ticks[rows[in_run % 2 == 0]]))
+
+
+def _segments_at(bus: I2cBus, line: Signal, entries: Indices) -> Indices:
+    return np.searchsorted(bus.starts, line.ticks[entries]) - 1
+
+
+def _mends(bus: I2cBus, line: Signal, entries: Indices) -> Mask:
+    """Which of the pulses that were dropped lay in a transfer that is now whole."""
+    segments = _segments_at(bus, line, entries)
+    if not len(bus.starts):
+        return segments >= 0
+    return np.asarray((segments >= 0) & bus.complete[segments] & (line.ticks[entries] < bus.ends[segments]))
+
+
+def _pulses(
+    bus: I2cBus, name: str, line: Signal, entries: Indices, rules: tuple[str, str]
+) -> Iterator[Pulses]:
+    for level, rule in zip((LOW, HIGH), rules, strict=True):
+        if len(own := entries[line.levels[entries] == level]):
+            spans = Intervals.between(line.ticks[own], line.ticks[own + 1])
+            yield Pulses(name, rule, spans, _segments_at(bus, line, own))

@@ -1,0 +1,80 @@
+"""What the two lines of an I2C bus add up to: clocks, and the stretches between STARTs and STOPs."""
+
+from ...timebase import Timebase
+
+MYPY = False
+if MYPY:
+    # SCL's fall, the first and the last SDA edge after it (NEVER for none), SCL's rise, and the bit.
+    Clock = tuple[int, int, int, int, int]
+
+FALL, FIRST_CHANGE, LAST_CHANGE, RISE, BIT = range(5)
+
+# START and STOP are the level that SDA goes to; GAP is SCL turning unknown; EDGE is an end of the capture.
+START, STOP, GAP, EDGE = range(4)
+CLOCKS_A_BYTE = 9
+ACK_BIT = 8
+TEN_BIT_PREFIX = 0b11110
+# It resets or programs whichever chips there are, and so shows no one chip to be there.
+GENERAL_CALL = 0x00
+# This many clocks outside any transfer can be a write whose START fell between two samples.
+LOST_WRITE_CLOCKS = 2 * CLOCKS_A_BYTE
+# Of a run of clocks outside any transfer, no more than these are looked at.
+MOST_STRAY_CLOCKS = 32
+
+
+def doubt_ticks(timebase: "Timebase | None") -> int:
+    """Two edges that are fewer ticks apart share a sample, so that their order is not known."""
+    if timebase is None:
+        return 1
+    return max(1, timebase.ticks(timebase.resolution_s / 2)) if timebase.resolution_s else 0
+
+
+class Stretch:
+    """From one condition to the next."""
+
+    def __init__(self, start: int, opened_by: int) -> None:
+        self.start = self.end = start
+        self.opened_by = opened_by
+        self.ended_by = EDGE
+        self.clock_count = 0
+        self.last_rise = start
+
+
+class Segment(Stretch):
+    """A stretch that a START opens. One whose address byte got its ninth clock is a transfer."""
+
+    def __init__(self, start: int, preceded_by: int, preceded_at: int) -> None:
+        super().__init__(start, START)
+        self.preceded_by, self.preceded_at = preceded_by, preceded_at
+        self.rise_before = None  # type: int | None  # the last clock before a repeated START
+        self.values = []  # type: list[int | None]  # a byte or an acknowledge is None where SDA was unknown
+        self.acks = []  # type: list[bool | None]
+        self.doubtful = False  # in the latest byte, or after it, SDA changed within a clock's own sample
+        self.address = None  # type: int | None
+        self.address_bytes = 1
+        self.address_ack = None  # type: bool | None
+        self.addressed = False  # the address is final
+        self.ten_bit = self.read = False
+
+    def complete(self) -> bool:
+        """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
+        return self.ended_by in (START, STOP) and bool(self.values) and self.clock_count % CLOCKS_A_BYTE <= 1
+
+
+class Listener:
+    """What a framer tells."""
+
+    def opened(self, segment: Segment) -> None:
+        """A START or a repeated START."""
+
+    def byte(self, segment: Segment, clocks: "list[Clock]") -> None:
+        """The segment's latest byte, and its nine clocks."""
+
+    def closed(self, segment: Segment, clocks: "list[Clock]") -> None:
+        """The segment has ended, with these clocks after its last byte."""
+
+    def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
+        """Clocks came with no START before them; these are the first."""
+
+    def condition(self, tick: int, kind: int) -> None:
+        """Any condition, once the stretch before it has been told of."""
