@@ -76,14 +76,16 @@ def command(
     """
     paths = {name: path for name in _DOCUMENTS if (path := options.pop(name)) is not None}
     setup = Setup(**options)
-    board_path = (
-        options["board"] if setup.board is not None or files or setup.specs else nearest_board(Path.cwd())
-    )
-    try:
-        setup, sources = _prepare(setup, files, board_path)
+    at_fault: str | None = None  # the board file, while it is read
+    try:  # a fault that every capture would meet is told once
+        if setup.specs:
+            fresh_devices(setup.specs)
+        at_fault = _board_path(options["board"], files or setup.specs)
+        setup, sources = _prepare(setup, files, at_fault)
+        at_fault = None
         tasks = run.plan(sources, fail_on, reports)
     except LedtraceError as error:
-        failed = run.not_checked(board_path or " ".join(files) or "check", str(error), fail_on, board_path)
+        failed = run.not_checked(at_fault or " ".join(files) or "check", str(error), fail_on, at_fault)
         if format_name in _FOR_CI:
             _print([failed], format_name, table_name)
         _write(paths, [failed])
@@ -109,12 +111,14 @@ def command(
     click.get_current_context().exit(2 if unreadable else 1 if overall_verdict(outcomes) == FAIL else 0)
 
 
+def _board_path(named: str | None, arguments: Sequence[str]) -> str | None:
+    """The board file of the whole run. With captures named, each finds its own; with specs, none counts."""
+    return named if named is not None or arguments else nearest_board(Path.cwd())
+
+
 def _prepare(
     setup: Setup, files: Sequence[str], board_path: str | None
 ) -> tuple[Setup, Sequence[Source | Missing]]:
-    """A fault that every capture would meet is raised here, once."""
-    if setup.specs:
-        fresh_devices(setup.specs)
     if board_path is None:
         if not files:
             raise SpecError(f"no capture is named. Give one, or a {BOARD_NAME} that lists them with --board.")
