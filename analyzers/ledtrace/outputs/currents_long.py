@@ -45,14 +45,14 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
     room, cells = room_after(table), []
     # Unknown is -1 here, since a NaN is not equal to its neighbour.
     shown = cache(
-        lambda lamp: "?" if max(lamp) < 0 else "/".join("?" if mA < 0 else f"{mA:.4g}" for mA in lamp)
+        lambda *lamp: "?" if max(lamp) < 0 else "/".join("?" if mA < 0 else f"{mA:.4g}" for mA in lamp)
     )
     for row, time_s in zip(rows.tolist(), times_s.tolist(), strict=True):
         mA = curves.currents_of(
             activity.palette, activity.choices[row], axis, np.full(activity.width, time_s)
         )
-        outputs = np.nan_to_num(mA, nan=-1).round(3).reshape(-1, lamps.outputs_each).T.tolist()
-        cells.append(folded(list(zip(*outputs, strict=True)), shown, room))
+        currents = np.nan_to_num(mA, nan=-1).round(3).reshape(-1, lamps.outputs_each)
+        cells.append(folded(currents, shown, room))
     names = [output.name for output in device.chip.outputs]
     first = device.label(device.positions[0])
     title = f"{'/'.join(names)} mA, from {first} on" if lamps.is_colour else f"mA, from {first} {names[0]} on"

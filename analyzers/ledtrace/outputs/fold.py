@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +12,6 @@ from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
 from ledtrace.results.activity import row_blocks
 from ledtrace.results.sent import Frames, Writes, describe_write
-from ledtrace.results.table import nullable
-
-Item = TypeVar("Item")
 
 _SHORTEST_RUN = 3
 
@@ -23,16 +19,18 @@ _SHORTEST_RUN = 3
 def runs(keys: NDArray[Any]) -> tuple[Indices, Indices]:
     """Where each run of equal rows begins, and its length."""
     rows = keys.reshape(len(keys), -1) if len(keys) else keys[:, None]
-    starts = np.flatnonzero(np.append(len(keys) > 0, (rows[1:] != rows[:-1]).any(axis=1)))
-    return starts, np.diff(starts, append=len(keys))
+    is_bound = np.ones(len(keys) + 1, np.bool_)
+    is_bound[1:-1] = (rows[1:] != rows[:-1]).any(axis=1)
+    bounds = is_bound.nonzero()[0]
+    return bounds[:-1], bounds[1:] - bounds[:-1]
 
 
-def folded(items: Sequence[Item], shown: Callable[[Item], str], room: int) -> str:
-    """Such as `FF0000 808080 ×51 … 3 more`, in `room` characters if at least one run fits."""
-    text, left = "", len(items)
-    for item, run in groupby(items):
-        count = len(list(run))
-        cells = f"{shown(item)} ×{count}" if count >= _SHORTEST_RUN else " ".join([shown(item)] * count)
+def folded(rows: NDArray[Any], shown: Callable[..., str], room: int) -> str:
+    """Such as `FF0000 808080 ×51 … 3 more`, in `room` characters if one run fits. `shown` words a row."""
+    text, left = "", len(rows)
+    starts, counts = (each[: max(1, room // 2)] for each in runs(rows))
+    for row, count in zip(rows[starts].tolist(), counts.tolist(), strict=True):
+        cells = f"{shown(*row)} ×{count}" if count >= _SHORTEST_RUN else " ".join([shown(*row)] * count)
         longer = f"{text} {cells}" if text else cells
         if text and len(longer + _more(left - count)) > room:
             break
@@ -47,12 +45,13 @@ def _more(count: int) -> str:
 def frame_texts(device: Device, frames: Frames, rows: Indices, room: int) -> Iterator[str]:
     """The length of each frame, and its words from the nearest chip on, in `room` characters."""
     noun, chain = "clock" if "clk" in device.wiring else "bit", np.asarray(device.positions, np.intp)
-    shown = cache(device.chip.format_word)
+    shown = cache(lambda word, is_known: device.chip.format_word(word if is_known else None))
     for block in row_blocks(len(rows), len(chain)):
         words, known = frames.read(rows[block], chain)
-        for count, own, is_known in zip(frames.clocks[rows[block]].tolist(), words, known, strict=True):
+        pairs = np.stack((words * known, known), axis=-1)
+        for count, own in zip(frames.clocks[rows[block]].tolist(), pairs, strict=True):
             length = f"{count} {noun}{'s' * (count != 1)}: "
-            yield length + folded(nullable(own, ~is_known), shown, room - len(length))
+            yield length + folded(own, shown, room - len(length))
 
 
 class WriteText(NamedTuple):

@@ -71,7 +71,10 @@ class Sheet:
 
     def _indexed(self, looks: Sequence[Look], when: str) -> Image.Image:
         """Only the slots' colours are reduced to a GIF's 256, which is quick and exact for up to so many."""
-        lamps = Image.fromarray(_slot_colours(looks)[None, len(_SHADES) :]).quantize(256 - len(_SHADES))
+        lamps, room = Image.fromarray(_slot_colours(looks)[None, len(_SHADES) :]), 256 - len(_SHADES)
+        lamps = lamps.quantize(
+            room, Image.Quantize.MEDIANCUT if lamps.getcolors(room) else Image.Quantize.FASTOCTREE
+        )
         indices = np.append(np.arange(len(_SHADES), dtype=np.uint8), np.asarray(lamps) + len(_SHADES))
         image = Image.fromarray(indices[self._captioned(looks, when)])
         palette = _SHADES.tobytes() + bytes(lamps.getpalette() or ())

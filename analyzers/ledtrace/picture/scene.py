@@ -104,7 +104,7 @@ def film_of(prediction: Currents, speed: float | None = None) -> Film:
     )
     count = min(_MOST_FRAMES, math.ceil((last - first) * tick_s / _FRAME_S))
     even = np.union1d(first + np.linspace(0, last - first, count, endpoint=False).astype(np.int64), [last])
-    skips = len(changes) > _MOST_FRAMES / 2
+    skips = len(changes) > max(count, _MOST_FRAMES // 2)
     if skips:
         ticks = even
     else:

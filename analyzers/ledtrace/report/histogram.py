@@ -1,12 +1,11 @@
 """One rule's intervals against its limit. Horizontal places are percentages of the figure's width."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import Indices
 from ledtrace.report.ruler import Floats
 from ledtrace.results.intervals import Intervals
@@ -20,7 +19,6 @@ _MARGIN = 0.14
 # Pauses between frames would squeeze everything near the limit into one bar.
 _LONGEST_SHOWN = 2
 _OVERFLOW_AT = 98.5
-_LONGEST_COUNTED = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -48,37 +46,29 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Lengths:
-    """Intervals by their length, so that millions take little room."""
+    """Intervals without their places, and each length once, so that millions take little room."""
 
-    seconds: Floats
+    distinct: Intervals
     counts: Indices
-    broken: Mask
-    undecided: Mask
 
     @classmethod
-    def of(cls, limit: Limit, intervals: Intervals, timebase: Timebase) -> Self:
-        counts = np.ones(len(intervals), np.intp)
-        if intervals.blur is None:  # then the length alone gives the verdict
-            lengths, counts = _counted(intervals.lengths)
-            intervals = Intervals(lengths, lengths, intervals.subticks)
-        seconds = np.multiply(intervals.lengths, float(timebase.tick_s / intervals.subticks))
-        return cls(seconds, counts, *classify(limit, intervals, timebase))
-
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
-
-
-def _counted(lengths: Ticks) -> tuple[Ticks, Indices]:
-    """As np.unique does, but it sorts only the rare long ones."""
-    is_rare = (lengths >= _LONGEST_COUNTED) | (lengths < 0)
-    rare, rare_counts = np.unique(lengths[is_rare], return_counts=True)
-    counts = np.bincount(lengths[~is_rare] if len(rare) else lengths)
-    return np.append(np.flatnonzero(counts), rare), np.append(counts[counts > 0], rare_counts)
+    def of(cls, intervals: Intervals) -> Self:
+        lengths = intervals.lengths
+        if intervals.blur:  # then each has its own doubt
+            counts = np.ones(len(lengths), np.intp)
+        elif lengths.min() >= 0 and lengths.max() < len(lengths):
+            counts = np.bincount(lengths)
+            lengths, counts = np.flatnonzero(counts), counts[counts > 0]
+        else:
+            lengths, counts = np.unique(lengths, return_counts=True)
+        return cls(replace(intervals, starts=np.zeros_like(lengths), lengths=lengths), counts)
 
 
-def histogram_of(limit: Limit, lengths: Lengths, timebase: Timebase) -> Histogram:
-    lengths_s, broken, undecided = lengths.seconds, lengths.broken, lengths.undecided
+def histogram_of(limit: Limit, parts: Sequence[Lengths], timebase: Timebase) -> Histogram:
+    intervals = Intervals.joined([part.distinct for part in parts])
+    counts = np.concatenate([part.counts for part in parts])
+    lengths_s: Floats = np.multiply(intervals.lengths, float(timebase.tick_s / intervals.subticks))
+    broken, undecided = classify(limit, intervals, timebase)
     limit_s, doubt_s = float(limit.seconds), float(timebase.resolution_s)
     if limit.sign > 0 and not limit_s:
         doubt_s = 0.0  # nothing is shorter than 0
@@ -97,9 +87,9 @@ def histogram_of(limit: Limit, lengths: Lengths, timebase: Timebase) -> Histogra
     found = [
         (x(mean_s), count, verdict, f"about {format_duration(mean_s)}")
         for verdict, mask in ((PASS, kept), (UNDECIDED, undecided), (FAIL, broken))
-        for mean_s, count in _bins(lengths_s[mask], lengths.counts[mask], low_s, high_s)
+        for mean_s, count in _bins(lengths_s[mask], counts[mask], low_s, high_s)
     ]
-    overflow = int(lengths.counts[beyond].sum())
+    overflow = int(counts[beyond].sum())
     if overflow:
         found.append(
             (_OVERFLOW_AT, overflow, "overflow", f"longer, up to {format_duration(lengths_s.max())}")

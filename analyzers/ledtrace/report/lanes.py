@@ -6,7 +6,7 @@ import numpy as np
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import AnalogSignal, Signal
-from ledtrace.capture.analog import own_levels
+from ledtrace.capture.analog import slope_thresholds
 from ledtrace.capture.arrays import Indices
 from ledtrace.report.ruler import Floats
 from ledtrace_core.levels import HIGH
@@ -51,11 +51,6 @@ def lane_of(device: Device, pin: Pin, window: Window) -> Lane:
     return Lane(pin, name, *_logic(device.lines[pin.key], window, seen))
 
 
-def thresholds_V(analog: AnalogSignal) -> list[float]:
-    low_V, high_V = own_levels(analog)
-    return [low_V + share * (high_V - low_V) for share in THRESHOLDS]
-
-
 def _logic(line: Signal, window: Window, seen: Window) -> tuple[str, str]:
     if seen.last <= seen.first:
         return "", ""
@@ -85,7 +80,7 @@ def _voltage(analog: AnalogSignal, window: Window) -> tuple[str, list[tuple[floa
         volts = np.column_stack(
             (np.minimum.reduceat(volts, firsts), np.maximum.reduceat(volts, firsts))
         ).ravel()
-    marked_V = thresholds_V(analog)
+    marked_V = slope_thresholds(analog)
     swing_V = (marked_V[1] - marked_V[0]) / (THRESHOLDS[1] - THRESHOLDS[0]) or 1.0
     lowest_V = min(float(volts.min()), marked_V[0] - THRESHOLDS[0] * swing_V)
     highest_V = max(float(volts.max()), marked_V[1] + (1 - THRESHOLDS[1]) * swing_V)

@@ -28,6 +28,8 @@ class Rule:
     row: Timing
     counted: Timing
     waiver: str | None
+    # Shared by all rules, since a minimum and a maximum often bound the same intervals.
+    measured: dict[tuple[Device, str], list[Lengths]]
 
     @property
     def verdict(self) -> str:
@@ -82,21 +84,27 @@ class Rule:
         """Made together, so that the intervals of a long capture need not be kept."""
         if self.row.verdict == NOT_MEASURED:
             return None, None
-        timebase, trouble = self.device.axis.need_timebase(), self.trouble
-        shown, limit, parts, figure = trouble or self.row, self.limit, [], None
+        axis, trouble, limit = self.device.axis, self.trouble, self.limit
+        if (
+            trouble is None
+            and (known := self.measured.get((self.device, limit.measure)))
+            and float(limit.seconds) == self.row.limit_s
+        ):
+            return histogram_of(limit, known, axis.need_timebase()), None
+        worst_tick = ruler.nearest_tick(axis, (trouble or self.row).worst_at_s or 0.0)
+        parts, figure, has_one_limit = [], None, True
         for binding, found in self.device.reported_parts(self.limit):
-            # A rule may have several limits, and only the one that fared worst is drawn.
-            own = [
-                each for each in (binding, binding.backstop) if each and float(each.seconds) == shown.limit_s
-            ]
-            if not own or not len(found):
-                continue
-            limit = own[0]
-            parts.append(Lengths.of(limit, found, timebase))
-            if trouble and trouble.worst_at_s is not None and figure is None:
-                worst = found[found.starts == ruler.nearest_tick(self.device.axis, trouble.worst_at_s)]
-                figure = timing_figure(self.device, limit, worst) if len(worst) else None
-        return histogram_of(limit, Lengths.joined(parts), timebase), figure
+            has_one_limit &= binding is self.limit
+            # Of several limits, only the one that fared worst is drawn.
+            bounds = {float(each.seconds): each for each in (binding.backstop, binding) if each}
+            if len(found) and (limit_s := (trouble or self.row).limit_s) in bounds:
+                limit = bounds[limit_s]
+                parts.append(Lengths.of(found))
+                if trouble and figure is None and len(worst := found[found.starts == worst_tick]):
+                    figure = timing_figure(self.device, limit, worst)
+        if has_one_limit:
+            self.measured[self.device, limit.measure] = parts
+        return histogram_of(limit, parts, axis.need_timebase()), figure
 
     def _why_not_measured(self) -> str:
         device, capture = self.device, self.device.axis.capture
@@ -116,9 +124,10 @@ def rules_of(analysis: Analysis, outcome: Outcome) -> dict[tuple[str | None, str
         for number, device in enumerate(analysis.devices, 1)
         for limit in device.chip.limits_in_force()
     }
+    measured: dict[tuple[Device, str], list[Lengths]] = {}
     return {
         (row.device, row.rule): Rule(
-            *limits[row.device, row.rule], row, outcome.counted(row), outcome.waived(row)
+            *limits[row.device, row.rule], row, outcome.counted(row), outcome.waived(row), measured
         )
         for row in outcome.timing
     }

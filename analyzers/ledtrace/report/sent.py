@@ -14,6 +14,7 @@ from ledtrace.results.sent import Held
 from ledtrace_core.units import plural
 
 _NEIGHBOURS = 2
+_IMAGE_COST = 1500  # a browser takes as long over an image as over this many characters
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def _most_wanted_first(total: int, placed: Iterable[int]) -> Iterable[int]:
 
 def _size(message: Message) -> int:
     """Its text, and roughly the markup of its row."""
-    swatch = len(message.swatch.png) if message.swatch else 0
+    swatch = len(message.swatch.png) + _IMAGE_COST if message.swatch else 0
     return 150 + swatch + len(message.to) + len(message.sent) + sum(map(len, message.meanings))
 
 

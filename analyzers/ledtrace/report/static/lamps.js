@@ -63,7 +63,7 @@ class Picture {
     this.canvas.style.height = `${this.height}px`;
     const width = (this.canvas.width = Math.max(1, this.canvas.clientWidth));
     const image = new ImageData(width, (this.canvas.height = this.height));
-    const painted = this.rowHeight - (this.rowHeight >= 8 ? 1 : 0);
+    const painted = this.rowHeight - (this.rowHeight >= 12 ? 1 : 0);
     let [looks, lastSteady] = [[], -1];
     for (let x = 0; x < width; x++) {
       const shares = this.sharesOf(from + ((to - from) * x) / width, from + ((to - from) * (x + 1)) / width);
