@@ -18,7 +18,7 @@ _SHORTEST_RUN = 3
 
 def runs(keys: NDArray[Any]) -> tuple[Indices, Indices]:
     """Where each run of equal rows begins, and its length."""
-    rows = keys.reshape(len(keys), -1) if len(keys) else keys[:, None]
+    rows = keys if keys.ndim > 1 else keys[:, None]
     is_bound = np.ones(len(keys) + 1, np.bool_)
     is_bound[1:-1] = (rows[1:] != rows[:-1]).any(axis=1)
     bounds = is_bound.nonzero()[0]
