@@ -27,6 +27,9 @@ LOGIC_TABLES = {
     "2026-03-01 00:00:00.000003Z,0,1",
     "sample numbers": "Sample rate: 1 MHz|Sample,SCL,SDA|0,1,0|2,0,0|5,0,1",
     "WaveForms": "#Digilent WaveForms Logic Acquisition||Time,I2C,SCL,SDA|0,X,1,0|2e-06,X,0,0|5e-06,X,0,1",
+    "wide brackets": "Time\uff08us\uff09,SCL,SDA|0,1,0|2,0,0|5,0,1",
+    "a word among units": "X,SCL,SDA,n,Start,Increment|Sequence,logic,logic,my own,0,1e-6|"
+    "0,1,0,a|2,0,0,b|5,0,1,c",
     "a row of units": "Time,SCL,SDA|[us],-,-|0,1,0|2,0,0|5,0,1",
     "grouped digits": "Time [ns];SCL;SDA|0;1;0|2 000;0;0|5\u202f000;0;1",
     "numbered rows": "#,Time,SCL,SDA|1,0.0,1,0|2,2e-6,0,0|3,5e-6,0,1",
@@ -166,6 +169,7 @@ GOOD_ROWS = "Time [s],a,b|0.1,0,1|0.2,1,0|0.3,0,1|0.4,1,0|0.5,1,1|"
         ("Time [s],Packet ID,Address,Data|0.1,0,0x48,0x00", "already decoded.* Export Raw Data"),
         ('name,type,start_time,duration,"data"|"I2C","data",0.1,1e-5,0x00', "already decoded"),
         ("0,0,0x00,0xFF|4e-06,0,0x25,0xFF|8e-06,1,0x4A,0xFF", "already decoded"),
+        ("time unit: s, a, |n/a, X, |1, 1, |2, 0, ", "line 2: 'n/a' is not a time"),
         ("Time,Packet,MOSI|0.1,0,0x00|0.2,1,0x25", "already decoded"),
         ("Id,Time[ns],0:SPI: MOSI data|1,1000.00,10|2,2000.00,25", "already decoded"),
         ("time\tV(a)|Step Information: R=1K|0\t0.5|1e-9\t1.5", "several runs"),

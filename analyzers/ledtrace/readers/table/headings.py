@@ -41,10 +41,11 @@ _STATED_STEP = re.compile(
 _STATED_START = re.compile(rf"(?:\bt0|\bx ?origin){_LEAD}({_VALUE})", re.I)
 _SIGROK_NAMES = re.compile(r"Channels \([0-9]+/[0-9]+\): *(.+)", re.I)
 _TEKTRONIX_BLOCK = 6
+_PLAIN = str.maketrans("\uff08\uff09\uff3b\uff3d\uff1a\u00a0", "()[]: ")  # as typed on a Chinese keyboard
 _TIME_UNIT = re.compile(r"time unit: *(\w+)", re.I)  # Signal Tap
 _GROUP_RADIX = re.compile(rf"^\W?(\S+) =\W.*\b({'|'.join(RADICES)})\b[a-z ]*\W*$", re.M)
 _STATED_UNIT = re.compile(r"\bunits?\W{1,5}(m?V)\b", re.I)
-_VOLTS_PER_DIVISION = re.compile(r"#voltbase=([0-9]{1,12})")  # Hantek, in microvolts whatever follows
+_VOLTS_PER_DIVISION = re.compile(r"volt ?base ?= ?([0-9]{1,12})", re.I)  # Hantek, always in microvolts
 _MEASURED = re.compile(r"(?:\w+=)?[-+]?[0-9][0-9.,]* ?[num\u00b5k]?(?:s|v|hz)|\?", re.I)
 
 
@@ -66,7 +67,7 @@ class Headings:
 
 
 def read_headings(shape: Shape) -> Headings:
-    preamble = "\n".join(shape.lines_above)
+    preamble = "\n".join(shape.lines_above).translate(_PLAIN)
     if shape.preamble_beside:
         return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
     names, units = _header_rows(shape)
@@ -107,12 +108,17 @@ def _header_rows(shape: Shape) -> tuple[Row, Row]:
     last = rows[-1]
     if shape.separator == " ":
         last = re.findall(r"\S+(?: [(\[]\S+| [0-9]+\b)?", " ".join(last)) if len(last) > shape.width else last
-    bare = [cell.strip("()[] ").lower().removeprefix("radix - ").removesuffix("-") for cell in last]
+    bare = [
+        cell.translate(_PLAIN).strip("()[] ").lower().removeprefix("radix - ").removesuffix("-")
+        for cell in last
+    ]
     cells = [cell for cell in bare[: shape.width] if cell]
     names_time = [any(map(TIME_HEADING.fullmatch, row)) for row in rows]
-    if names_time != [True, False] and not (cells and all(cell in _UNITS for cell in cells)):
+    units = sum(cell in _UNITS for cell in cells)
+    is_units = units == len(cells) > 0 or (len(rows) == 2 and 2 * units > len(cells))
+    if names_time != [True, False] and not is_units:
         return last, []
-    has_names = len(rows) == 2 and not any(": " in cell for cell in rows[0])
+    has_names = len(rows) == 2 and not any(": " in cell and not _TIME_UNIT.match(cell) for cell in rows[0])
     return rows[0] if has_names else [], bare
 
 
@@ -137,10 +143,12 @@ def _heading(name: str, unit: str) -> Heading:
         return Heading("time unit", time_unit[1].lower(), name)
     if name.lower() in ("sample in buffer", "sample in window"):
         return Heading(name, "samples", name)
-    if SPICE_VOLTAGE.fullmatch(name):
+    if SPICE_VOLTAGE.fullmatch(name.translate(_PLAIN)):
         return Heading(name, unit or "v", name)
-    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 and unit not in RADICES else None
-    own_unit = "".join(filter(None, match.groups()[1:])).lower() if match else ""
+    match = (
+        _NAME_AND_UNIT.fullmatch(name.translate(_PLAIN)) if len(name) < 200 and unit not in RADICES else None
+    )
+    own_unit = "".join(filter(None, match.groups()[1:])).lower().replace(" ", "") if match else ""
     if match and (own_unit in SECONDS or own_unit in VOLTS):
         # `SCL_V` may be a name. Only a time, which is never asked for by name, loses such an ending.
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS

@@ -9,13 +9,12 @@ from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
 from ..shared.text import HEAD_BYTES
 from .columns import Column, find_columns
 from .headings import POD, RADICES, SPICE_VOLTAGE, Headings, read_headings
-from .shape import Shape, find_shape, trimmed
+from .shape import BYTE, Shape, find_shape, trimmed
 from .time_column import TimeColumn, find_time_column, is_about_time
 
 _DECODED = re.compile(
     rb"packet ?id|ack/nak|start_time\W+duration|(parity|framing) error|,\W?[01]:(I\S{1,2}C|SPI|UART):", re.I
 )
-_BYTE = re.compile(r"0x[0-9a-f]+", re.I)
 _NO_LINE = re.compile(r"|id|(?:packet|frame|ack|nack|r/?w|read|error|duration|length)s?(?:[\W_].*)?", re.I)
 _EXPORT_RAW = (
     "Export the raw waveform, a column for each channel: in Saleae Logic 2, File > Export Raw Data; "
@@ -64,7 +63,7 @@ def find_plan(head: bytes) -> Plan:
     if not columns:
         row = quoted(shape.separator.join(shape.rows[0]))
         raise Unreadable(f"has no column of levels or volts; its first row is {row}. {_EXPORT_RAW}")
-    has_bytes = any(all(map(_BYTE.fullmatch, cells[index])) for index in unused if cells[index])
+    has_bytes = any(all(map(BYTE.fullmatch, cells[index])) for index in unused if cells[index])
     if has_bytes and all(_NO_LINE.fullmatch(headings.columns[index].name) for index in used):
         raise Unreadable(_IS_DECODED)
     titles = {index: heading.written or f"column {index + 1}" for index, heading in others.items()}

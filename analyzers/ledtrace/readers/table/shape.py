@@ -10,8 +10,9 @@ from ..shared.text import decode
 
 NUMBER = re.compile(r"[-+\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 DATE_TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?[0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)? ?(.*)")
+BYTE = re.compile(r"0x[0-9a-f]+", re.I)
 LEVEL = re.compile(r"[01xzhl]|true|false|high|low", re.I)
-TIME_HEADING = re.compile(r"time ?(?:[(\[].*)?", re.I)
+TIME_HEADING = re.compile(r"time ?(?:[(\[].*|unit: .*)?", re.I)
 COMMENT_MARKS = "#;%"
 
 _SEPARATORS = "\t;|, "  # the comma comes late, since it may be a decimal mark
@@ -102,7 +103,11 @@ def _is_listed_names(row: Row, comments: list[str]) -> bool:
 def _has_faulty_time(row: Row, header: Row) -> bool:
     """A first row with a mistyped time must be reported, not become the header."""
     is_under_time = len(row) == len(header) > 1 and TIME_HEADING.fullmatch(header[0])
-    return bool(is_under_time) and all(LEVEL.fullmatch(cell) or NUMBER.fullmatch(cell) for cell in row[1:])
+    return (
+        bool(is_under_time)
+        and any(row[1:])
+        and all(LEVEL.fullmatch(cell) or NUMBER.fullmatch(cell) for cell in trimmed(row)[1:])
+    )
 
 
 def _begins_samples(rows: list[Row]) -> bool:
@@ -122,7 +127,7 @@ def _begins_samples(rows: list[Row]) -> bool:
 
 def _is_samples(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    if NUMBER.fullmatch(cells[0]) or DATE_TIME.fullmatch(cells[0]):
+    if NUMBER.fullmatch(cells[0]) or DATE_TIME.fullmatch(cells[0]) or BYTE.fullmatch(cells[0]):
         return True
     return all(LEVEL.fullmatch(cell) or NUMBER.fullmatch(cell) for cell in cells) and not (
         cells[0].lower() == "x"

@@ -17,6 +17,7 @@ _TIME = re.compile(
 _COUNT = re.compile(r"(?:sample|index|row|point)s?(?:[ _]?(?:number|num|no\.?|index|#))?|n|no\.?|#|x|", re.I)
 _BRACKETED = re.compile(r".*[(\[](.{1,20})[)\]]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
+_WHOLE = re.compile(r"[0-9]+(?:[.,]0*)?")
 _CALENDAR_FROM_S = 10**6
 _LONG_COUNT = 16  # so many rows a second apart are sample numbers
 
@@ -43,10 +44,8 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
     if times:
         time = _timed_column(times[0], shape, headings, cells[times[0]])
         # Owon's software numbers the rows in their true order, and gives their times the wrong sign.
-        is_numbered = (
-            0 in columns and columns[0].name and _is_count(columns[0], cells[0]) and _rises(cells[0])
-        )
-        return replace(time, counts_down=bool(is_numbered) and _rises(cells[times[0]][::-1]))
+        is_numbered = any(h.name and _is_count(h, cells[i]) and _rises(cells[i]) for i, h in columns.items())
+        return replace(time, counts_down=is_numbered and _rises(cells[times[0]][::-1]))
     for index, heading in columns.items():
         if _is_count(heading, cells[index]) and _rises(cells[index]):
             return TimeColumn(index)
@@ -75,7 +74,7 @@ def _is_time(heading: Heading, cells: list[str]) -> bool:
 
 def _is_count(heading: Heading, cells: list[str]) -> bool:
     named = heading.unit in COUNTS or (heading.unit not in VOLTS and _COUNT.fullmatch(heading.name))
-    return bool(named) and all(map(str.isdecimal, cells))
+    return bool(named) and all(map(_WHOLE.fullmatch, cells))
 
 
 def _rises(cells: list[str]) -> bool:
@@ -119,9 +118,10 @@ def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]
 
 def _whole_step(cells: list[str]) -> int:
     """The step by which the cells count, or 0 if they do not."""
-    if not all(re.fullmatch(r"-?[0-9]{1,18}(?:[.,]0*)?", cell) for cell in cells):
+    values = [_value(cell) for cell in cells if NUMBER.fullmatch(cell)]  # other cells are reported later
+    if not all(value.is_integer() and abs(value) < 2**53 for value in values):
         return 0
-    counts = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    counts = list(map(int, values))
     step = math.gcd(*counts)
     return (
         step
