@@ -6,8 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from ledtrace.buses.device import Bench, Device
+from ledtrace.buses.pixel.editions import editions_suited
 from ledtrace.buses.pixel.engine import PixelBus
-from ledtrace.buses.pixel.findings import frame_findings, no_traffic
+from ledtrace.buses.pixel.findings import (
+    SILENT_DOUT,
+    bad_bits,
+    chain_out,
+    coarse_sampling,
+    frame_findings,
+    no_traffic,
+)
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.results.activity import Activity
@@ -36,6 +44,12 @@ class PixelDevice(Device):
         chip.chain = self.bus.chain
         self._frame_findings = frame_findings(self.bus, timebase)
         self._intervals = PixelIntervals(self.bus)
+        if len(self.bus.pulses):
+            self.remarks.append(editions_suited(self._intervals, timebase))
+            if coarse := coarse_sampling(self.bus):
+                self.remarks.append(coarse)
+            if "dout" in self.lines and not self.lines["dout"].edge_count:
+                self.remarks.append(SILENT_DOUT)
 
     @property
     def positions(self) -> range:
@@ -73,11 +87,17 @@ class PixelDevice(Device):
         return f"{plural(len(self.frames.ticks), 'frame')} to {plural(self.bus.chain, 'pixel')}"
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        for sure, _ in self._intervals.measure(limit.measure):
+        tentative = pixel_remarks.tentative(limit)
+        for sure, possible in self._intervals.measure(limit.measure):
             yield limit, sure
+            yield tentative, possible
 
     def _find(self) -> Iterator[Occurrences]:
+        timebase = self.axis.need_timebase()
         yield from self._frame_findings
+        yield from bad_bits(self._intervals, timebase)
+        if "dout" in self.lines:
+            yield from chain_out(self.bus, self.lines["dout"], timebase)
         yield Occurrences.alike(self.bus.lost_ticks, pixel_remarks.UNKNOWN_LEVEL)
 
 

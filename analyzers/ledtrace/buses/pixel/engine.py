@@ -112,9 +112,8 @@ class PixelBus:
         for frame in self.frames:
             # Only at the capture's end is the line taken to stay low, and so to latch.
             may_latch = frame.closed or self.pulses.is_last_change(frame.first + frame.bits - 1)
-            counts = may_latch and frame.counts(self.chain * width)
-            if counts or frame.closed:
-                rows.append((frame.latch_tick(ruler), frame.first, frame.bits, counts, frame.is_sure(ruler)))
+            if may_latch and frame.counts(self.chain * width):
+                rows.append((frame.latch_tick(ruler), frame.first, frame.bits, True, frame.is_sure(ruler)))
         rows.sort(key=lambda row: (row[0], not row[2]))
         self.ticks, self._firsts, self.bits, is_latch, is_sure = np.array(rows, np.int64).reshape(-1, 5).T
         self.is_latch, self._is_sure = is_latch > 0, is_sure > 0

@@ -1,12 +1,30 @@
 """What is amiss on a strip's wires."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from ledtrace.buses.pixel.engine import PixelBus
+from ledtrace.buses.pixel.intervals import PixelIntervals
+from ledtrace.buses.pixel.pulses import Pulses, within
+from ledtrace.capture import Signal
 from ledtrace.results.findings import Occurrences, group_remarks
+from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.observer import Observer
+from ledtrace_core.buses.pixel import findings as pixel_remarks
+from ledtrace_core.buses.pixel.echo import Echo
 from ledtrace_core.buses.pixel.lengths import LengthCheck
-from ledtrace_core.findings import ERROR, Remark
+from ledtrace_core.buses.pixel.ruler import DOUBT
+from ledtrace_core.findings import ERROR, NOTICE, Remark
+from ledtrace_core.levels import UNKNOWN
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import plural
+
+SILENT_DOUT = Remark(
+    "chain-out",
+    NOTICE,
+    "dout has no pulse. That is right for the last pixel; for any other, look for a dead pixel up to there.",
+)
 
 
 class _Collector(Observer):
@@ -30,12 +48,73 @@ def no_traffic(bus: PixelBus) -> Remark | None:
     return Remark("no-traffic", ERROR, message)
 
 
+def coarse_sampling(bus: PixelBus) -> Remark | None:
+    ruler, count = bus.highs, 0
+    for block in bus.pulses.blocks():
+        if bus.doubts[block].any():
+            highs = bus.pulses.highs(block)
+            between = within(highs, (ruler.zero[1] + 1, ruler.one[0] - 1))
+            count += int(np.count_nonzero(between & ~within(highs, ruler.neither)))
+    message = (
+        f"The sample rate cannot prove {count:,} of the {plural(len(bus.pulses), 'bit')} to be a 0 or a 1. "
+        "Each is read as the nearer, and the currents that rest on them are assumed."
+    )
+    return Remark("resolution", NOTICE, message) if count else None
+
+
 def frame_findings(bus: PixelBus, timebase: Timebase) -> list[Occurrences]:
     """Also marks the pauses that were meant as resets."""
     found = _Collector()
     lengths = LengthCheck(bus.chip, bus.lows, timebase, found)
     for frame in bus.frames:
-        lengths.mark_resets(frame)
+        for pause in frame.pauses:
+            lengths.weigh(frame, pause)
         lengths.add(frame)
     lengths.flush()
     return group_remarks(found.placed)
+
+
+def bad_bits(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Occurrences]:
+    """Bits that may be a 0 or a 1, and that break a rule either way."""
+    bus = intervals.bus
+    neither, short, long = [], [], []
+    for highs, lows in intervals.unread_bits():
+        neither.append(highs.where(within(highs.lengths, bus.highs.neither)))
+        short.append(lows.where(lows.lengths <= bus.lows.short))
+        long.append(lows.where(lows.lengths >= bus.lows.long))
+    seconds = timebase.duration_s
+    found = Intervals.joined(neither)
+    yield Occurrences(found.starts, found.lengths, lambda high: pixel_remarks.neither_bit(seconds(high)))
+    for found, sign in ((Intervals.joined(short), -1), (Intervals.joined(long), 1)):
+        yield Occurrences(
+            found.starts,
+            found.lengths,
+            lambda low: pixel_remarks.odd_low(seconds(low), low >= bus.lows.long),
+            sign * found.lengths,
+        )
+
+
+def chain_out(bus: PixelBus, dout: Signal, timebase: Timebase) -> list[Occurrences]:
+    echo, pulses = Echo(bus.chip.bits, bus.lows, timebase), Pulses(dout, bus.pulses.end_tick)
+    values, doubts = pulses.read(bus.highs)
+    falls = np.ascontiguousarray(pulses.falls)
+    placed = []
+    for frame in bus.frames:
+        rest = echo.rest_needed(frame)
+        if rest is None or frame.tail < rest:
+            continue
+        span = frame.start, frame.end + rest
+        first_level, last_level = np.searchsorted(dout.ticks, span, side="right") - 1
+        if dout.levels[first_level : last_level + 1].max() == UNKNOWN:
+            continue
+        sent, out = (
+            slice(frame.first, frame.first + frame.bits),
+            slice(*np.searchsorted(falls, span, side="right")),
+        )
+        remark = echo.compare(
+            (bus.values[sent] + DOUBT * bus.doubts[sent]).tobytes(),
+            (values[out] + DOUBT * doubts[out]).tobytes(),
+        )
+        if remark:
+            placed.append((frame.start, remark))
+    return group_remarks(placed)

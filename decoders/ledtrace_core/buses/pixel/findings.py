@@ -3,8 +3,10 @@
 from fractions import Fraction
 
 from ...findings import ERROR, NOTICE, WARNING, Remark
+from ...limits import Limit
 from ...units import format_duration, plural
 from .chip import PixelChip
+from .measures import BIT_TIMING, LONG_LOW, NEITHER, PERHAPS
 
 _FORMATS = {24: "RGB", 32: "RGBW"}
 _OR_STALL = ", and look for an interrupt that stalls the frame."
@@ -96,3 +98,23 @@ def cut_off(bits: int, at_start: bool) -> Remark:
     else:
         message = "No reset was seen after {}, which may be the start of a frame. They are left out."
     return Remark("cut-off", NOTICE, message.format(plural(bits, "bit")), "start" if at_start else "end")
+
+
+def tentative(limit: Limit) -> Limit:
+    doubted = limit.tentative(
+        "At this sample rate it is open whether these are 0s or 1s, or where a frame ends. Sample faster."
+    )
+    doubted.measure = PERHAPS + limit.measure
+    return doubted
+
+
+def neither_bit(high_s: float) -> Remark:
+    """This and `odd_low` are for bits that may be a 0 or a 1, and break a rule either way."""
+    return Remark("bad-bit", ERROR, "A high lasts {}. {}".format(format_duration(high_s), NEITHER), "high")
+
+
+def odd_low(low_s: float, is_long: bool) -> Remark:
+    message = "A low of {} within a frame is too {} for a 0 and for a 1. {}"
+    if is_long:
+        return Remark("bad-bit", WARNING, message.format(format_duration(low_s), "long", LONG_LOW), "long")
+    return Remark("bad-bit", ERROR, message.format(format_duration(low_s), "short", BIT_TIMING), "short")

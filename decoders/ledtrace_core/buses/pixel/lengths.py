@@ -5,7 +5,7 @@ from ...timebase import Timebase
 from ..observer import Observer
 from . import findings as pixel_remarks
 from .chip import PixelChip
-from .frame import Frame
+from .frame import Frame, Pause
 from .ruler import LowRuler
 
 _WIDTHS = (24, 32)
@@ -24,22 +24,32 @@ class LengthCheck:
         self._waiting_bits = 0
         self._after_full = False  # the frame before those that wait filled the strip
         self._any_full = False
+        # In the frame whose pauses are being weighed: its bits up to two places, and the longest other pause.
+        self._at_reset = self._at_pause = self._longest_pause = 0
 
-    def mark_resets(self, frame: Frame) -> None:
-        """A pause was meant as a reset if it follows a strip's worth of bits, and stands out."""
-        chain_bits, bursts = self.chain * self.chip.bits, frame.burst_bits()
-        since = longest = 0
-        for index, pause in enumerate(frame.pauses):
-            stands_out = pause.length >= max(self.ruler.long, 2 * longest)
-            pause.ends_frame = stands_out and chain_bits in (pause.bits - since, bursts[index])
-            if pause.ends_frame or not (frame.opened or index):
-                since = pause.bits
-            else:
-                longest = max(longest, pause.length)
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self._waiting)
+
+    def weigh(self, frame: Frame, pause: Pause) -> None:
+        """Take each in turn. One that stands out, after a strip's worth of bits, was meant as a reset."""
+        is_first = pause is frame.pauses[0]
+        if is_first:
+            self._at_reset = self._at_pause = self._longest_pause = 0
+        fills_strip = self.chain * self.chip.bits in (
+            pause.bits - self._at_reset,
+            pause.bits - self._at_pause,
+        )
+        pause.ends_frame = fills_strip and pause.length >= max(self.ruler.long, 2 * self._longest_pause)
+        self._at_pause = pause.bits
+        if pause.ends_frame or (is_first and not frame.opened):
+            self._at_reset = pause.bits
+        else:
+            self._longest_pause = max(self._longest_pause, pause.length)
 
     def add(self, frame: Frame) -> None:
         chain_bits = self.chain * self.chip.bits
-        if frame.is_cut or not frame.follows:
+        if frame.is_cut or not frame.follows or frame.lead >= self.ruler.idle:
             self.flush()
         while self._waiting and self._waiting_bits + frame.bits > chain_bits:
             self._give_up_first()

@@ -11,6 +11,8 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
+# Added to a bit's value where its high does not prove it.
+DOUBT = 2
 # A low this long is no longer part of a bit: the framer weighs each.
 _PAUSE_S = Fraction(10, 10**6)
 # After a low this long, no frame goes on.
@@ -37,6 +39,11 @@ class HighRuler:
         # Surely lie between the two.
         self.neither = -judges["t0h-max"].fails_up_to, judges["t1h-min"].fails_up_to
 
+    def code(self, length: int) -> int:
+        if self.zero[0] <= length <= self.zero[1]:
+            return 0
+        return 1 if self.one[0] <= length <= self.one[1] else DOUBT + (length >= self.one_from)
+
 
 class LowRuler:
     """Each is the least length in ticks of its kind of low."""
@@ -52,7 +59,8 @@ class LowRuler:
         self.brief = math.ceil(_BRIEF_S / timebase.tick_s)
         self.idle = max(math.ceil(_IDLE_S / timebase.tick_s), self.sure_reset)
         self.old_reset = _at_least(chip.resets_s()[0], timebase).fails_up_to + 1
-        # Too long for a bit of either value.
+        # Too short for a bit of either value (the greatest such length), and too long.
+        self.short = _at_least(min(chip.limit_s("t0l-min"), chip.limit_s("t1l-min")), timebase).fails_up_to
         longest_ns = max(chip.limit_s("t0l-max"), chip.limit_s("t1l-max")) * 10**9
         self.long = -Judge(Maximum("", "", ns=longest_ns), timebase).fails_up_to
         # What the next edition asks for, if one asks for more and the user has set no limit.

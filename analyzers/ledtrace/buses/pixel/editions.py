@@ -1,0 +1,96 @@
+"""Which editions of a pixel's datasheet a waveform would suit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledtrace.buses.pixel.intervals import INSIDE, PixelIntervals
+from ledtrace_core.buses.pixel.edition import Edition
+from ledtrace_core.buses.pixel.ruler import HighRuler
+from ledtrace_core.findings import ERROR, NOTICE, Remark
+from ledtrace_core.limits import FAIL, PASS, Judge, Limit
+from ledtrace_core.timebase import Timebase
+
+# The shortest and the longest of some intervals, in ticks.
+Extremes = tuple[int, int]
+
+
+def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> Remark:
+    chip = intervals.bus.chip
+    rulers = [HighRuler(edition.limits, timebase) for edition in chip.editions]
+    cuts = {
+        cut
+        for ruler in rulers
+        for cut in (ruler.either[0], ruler.either[1] + 1, ruler.neither[0], ruler.neither[1] + 1)
+    }
+    groups = _groups(intervals, sorted(cuts))
+    resets = intervals.resets.lengths
+    suits: list[str] = []
+    may_suit: list[str] = []
+    breaks = []
+    for edition, ruler in zip(chip.editions, rulers, strict=True):
+        broken, is_open = _try(edition, ruler, groups, int(resets.min()) if len(resets) else None, timebase)
+        if broken:
+            breaks.append(f"{edition.name} ({min(broken, key=lambda limit: limit.severity != ERROR).rule})")
+        else:
+            (may_suit if is_open else suits).append(edition.name)
+    verdicts = [
+        f"{verb} {', '.join(names)}"
+        for verb, names in (("suits", suits), ("may suit", may_suit), ("breaks", breaks))
+        if names
+    ]
+    message = f"Judged by edition {chip.edition.name} of the datasheet. The waveform {'; '.join(verdicts)}."
+    return Remark("edition", NOTICE, message)
+
+
+def _groups(intervals: PixelIntervals, cuts: list[int]) -> list[dict[str, Extremes]]:
+    """Every edition reads the highs between two cuts alike, so their extremes speak for all of those bits."""
+    pulses = intervals.bus.pulses
+    groups: dict[int, dict[str, Extremes]] = {}
+    for block in pulses.blocks():
+        highs, lows = pulses.highs(block), pulses.lows(block)
+        inside = intervals.low_places[block][: len(lows)] == INSIDE
+        places = np.searchsorted(cuts, highs, side="right")
+        for place in np.flatnonzero(np.bincount(places)).tolist():
+            own = places == place
+            with_low = np.flatnonzero(own[: len(lows)] & inside)
+            own_lows = lows[with_low]
+            group = groups.setdefault(place, {})
+            for name, lengths in (("h", highs[own]), ("l", own_lows), ("period", highs[with_low] + own_lows)):
+                if len(lengths):
+                    found = (int(lengths.min()), int(lengths.max()), *group.get(name, ()))
+                    group[name] = min(found), max(found)
+    return list(groups.values())
+
+
+def _try(
+    edition: Edition,
+    ruler: HighRuler,
+    groups: list[dict[str, Extremes]],
+    reset: int | None,
+    timebase: Timebase,
+) -> tuple[list[Limit], bool]:
+    """The limits that are broken, and whether any is undecided."""
+
+    def misses(measure: str, extremes: Extremes | None) -> Iterator[tuple[Limit, str]]:
+        for limit in edition.limits:
+            if limit.measure == measure and extremes is not None:
+                verdict = Judge(limit, timebase).verdict(extremes[0 if limit.sign > 0 else 1])
+                if verdict != PASS:
+                    yield limit, verdict
+
+    found = list(misses("reset", None if reset is None else (reset, reset)))
+    is_open = False
+    for group in groups:
+        high = group["h"][0]
+        values = "0" * (high <= ruler.either[1]) + "1" * (high >= ruler.either[0])
+        readings = [
+            [miss for level in "hl" for miss in misses(f"t{value}{level}", group.get(level))]
+            for value in values
+        ]
+        # A bit that may be a 0 or a 1 breaks the edition only if it does so either way.
+        if all(any(verdict == FAIL for _, verdict in reading) for reading in readings):
+            found += readings[-1]
+        is_open = is_open or any(readings)
+        found += misses("period", group.get("period"))
+    return [limit for limit, verdict in found if verdict == FAIL], is_open or bool(found)

@@ -1,0 +1,105 @@
+"""Comparing what comes out of a pixel with what went into the strip."""
+
+import math
+from fractions import Fraction
+
+from ...findings import ERROR, NOTICE, Remark
+from ...levels import HIGH, LOW, UNKNOWN
+from ...timebase import Timebase
+from ...units import plural
+from ..observer import Observer
+from .chip import PixelChip
+from .frame import Frame
+from .ruler import DOUBT, HighRuler, LowRuler
+
+# The longest that any datasheet lets a pixel delay a bit.
+_DELAY_S = Fraction(500, 10**9)
+_UNREAD = 255  # in place of a code, where dout enters or leaves x
+
+
+class Echo:
+    """dout may be that of any pixel: it carries each frame without the words of the pixels up to there."""
+
+    def __init__(self, width: int, ruler: LowRuler, timebase: Timebase) -> None:
+        self.width = width
+        self.ruler = ruler
+        self._delay = math.ceil(_DELAY_S / timebase.tick_s)
+        self._kept = 0  # how many bits those pixels keep, once that is known
+
+    def rest_needed(self, frame: Frame) -> "int | None":
+        """How long after its end a frame has surely come out. None if it cannot be told apart."""
+        rest = max(self.ruler.sure_reset, self._delay * (frame.bits // self.width))
+        return rest if frame.lead >= rest and frame.is_sure(self.ruler) else None
+
+    def compare(self, sent: bytes, came_out: bytes) -> "Remark | None":
+        """Each holds the code of every bit of one frame."""
+        kept = len(sent) - len(came_out)
+        if not came_out and not 0 < self._kept < len(sent):
+            return None
+        if kept <= 0 or kept % self.width or self._kept not in (0, kept):
+            return self._wrong_count(len(sent), len(came_out))
+        for index, code in enumerate(came_out):
+            if code != sent[kept + index] and max(code, sent[kept + index]) < DOUBT:
+                message = "dout has the wrong value for bit {:,} of a frame, so a pixel misread it. "
+                return Remark(
+                    "chain-out", ERROR, message.format(kept + index) + "Check the levels and the timing."
+                )
+        if self._kept:
+            return None
+        self._kept = kept
+        message = "dout is that of pixel {}: it repeats each frame without the first {}."
+        return Remark("chain-out", NOTICE, message.format(kept // self.width - 1, plural(kept, "bit")))
+
+    def _wrong_count(self, sent: int, came_out: int) -> Remark:
+        kept, other_width = sent - came_out, 24 + 32 - self.width
+        message = "dout repeats {:,} of a frame's {}. ".format(came_out, plural(sent, "bit"))
+        if kept > 0 and kept % other_width == 0 and not self._kept:
+            message += "The pixels seem to keep {} bits each, not {}: check whether they are RGB or RGBW."
+            return Remark("chain-out", ERROR, message.format(other_width, self.width))
+        return Remark(
+            "chain-out", ERROR, message + "Look for a broken link, or a pixel that loses its supply."
+        )
+
+
+class EchoWatch:
+    """Follows dout one edge at a time, and compares each frame once the line has rested after it."""
+
+    def __init__(
+        self, chip: PixelChip, highs: HighRuler, lows: LowRuler, timebase: Timebase, observer: Observer
+    ) -> None:
+        self.highs = highs
+        self.observer = observer
+        self._echo = Echo(chip.bits, lows, timebase)
+        self._level = UNKNOWN
+        self._rise = None  # type: int | None
+        self._came_out = []  # type: list[tuple[int, int]]  # each fall, and its bit's code
+        self._expected = None  # type: tuple[Frame, bytes, int] | None
+
+    def step(self, tick: int, level: int) -> None:
+        if level == self._level:
+            return
+        if UNKNOWN in (level, self._level):
+            self._came_out.append((tick, _UNREAD))
+        elif level == LOW and self._rise is not None:
+            self._came_out.append((tick, self.highs.code(tick - self._rise)))
+        self._rise = tick if (self._level, level) == (LOW, HIGH) else None
+        self._level = level
+
+    def expect(self, frame: Frame, sent: bytes) -> None:
+        self._came_out = [each for each in self._came_out if each[0] > frame.start]
+        rest = self._echo.rest_needed(frame)
+        self._expected = None if rest is None else (frame, sent, rest)
+
+    def rested(self, low: int) -> "list[int]":
+        """The data line has been low this long since the frame. Returns any longer rest to wait for."""
+        if self._expected is None:
+            return []
+        frame, sent, rest = self._expected
+        if low < rest:
+            return [rest]
+        self._expected = None
+        came_out = bytes(code for tick, code in self._came_out if tick <= frame.end + rest)
+        remark = None if _UNREAD in came_out or self._level == UNKNOWN else self._echo.compare(sent, came_out)
+        if remark:
+            self.observer.remark(frame.start, frame.end, remark)
+        return []

@@ -1,0 +1,164 @@
+"""The pixel engine that takes one edge at a time: a strip, followed through a capture."""
+
+from ...levels import HIGH, LOW, UNKNOWN
+from ...timebase import Timebase
+from ..observer import ABSENT, NEVER
+from . import findings as pixel_remarks
+from .chain import ChainGuess
+from .chip import PixelChip
+from .echo import EchoWatch
+from .frame import Frame, Pause
+from .intervals import PixelTimer
+from .lengths import LengthCheck
+from .observer import PixelObserver
+from .ruler import DOUBT, HighRuler, LowRuler
+from .strip import Strip
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+# Hosts cannot skip much further at once.
+_FARTHEST_ALARM = 2**30
+
+
+class PixelFollower:
+    """Levels are those of data and dout. A bit counts at its fall, and so does the low before it."""
+
+    def __init__(
+        self, chip: PixelChip, timebase: Timebase, observer: PixelObserver, tick: int, levels: "Sequence[int]"
+    ) -> None:
+        self.chip = chip
+        self.observer = observer
+        self._highs = HighRuler(chip.limits_in_force(), timebase)
+        self._lows = LowRuler(chip, timebase)
+        self._timer = PixelTimer(chip, self._highs, self._lows, timebase, observer)
+        self._strip = Strip(chip, observer)
+        self._lengths = LengthCheck(chip, self._lows, timebase, observer)
+        self._guess = None if chip.chain else ChainGuess(chip.bits, self._lows)
+        self._echo = (
+            None if levels[1] == ABSENT else EchoWatch(chip, self._highs, self._lows, timebase, observer)
+        )
+        self._level, self._since = levels[0], tick
+        self._low = None  # type: int | None  # the length of the low before this high, if it rose from one
+        self._frame = None  # type: Frame | None  # the one that is being sent
+        self._before = None  # type: Frame | None  # the last, while the line has been in view since
+        self._rise = self._fall = self._code = self._bits = 0  # of the last bit, and the count of all
+        self._glitched = False
+        self._due = NEVER
+        if self._echo:
+            self._echo.step(tick, levels[1])
+        self._strip.show(tick, self._lengths.chain)
+
+    def step(self, tick: int, levels: "Sequence[int]") -> int:
+        """Take the pins' levels, changed or not. Returns the tick by which to be called again."""
+        if self._echo:
+            self._echo.step(tick, levels[1])
+        if tick >= self._due:
+            self._rest(tick)
+        level = levels[0]
+        if level != self._level:
+            if level == HIGH:
+                self._low = tick - self._since if self._level == LOW else None
+                self._due = NEVER
+            elif level == UNKNOWN:
+                self._lose(tick)
+            elif self._level == HIGH and self._low is not None:
+                self._bit(self._since, tick, self._low)
+            self._level, self._since = level, tick
+        return self._due
+
+    def finish(self, tick: int) -> None:
+        """The capture's last tick. The line keeps its level after it, and so may still latch."""
+        if tick >= self._due:
+            self._rest(tick)
+        self._leave_view(tick, stays_low=self._level == LOW)
+        self._lengths.flush()
+        self._timer.flush()
+
+    def _bit(self, rise: int, fall: int, low: int) -> None:
+        if self._frame is not None and low >= self._lows.reset:
+            self._close(self._frame, low)
+        frame = self._frame
+        if frame is None:
+            frame = self._open(rise, low)
+        else:
+            self.observer.bit(self._rise, rise, self._code)
+            if low >= self._lows.pause and self._pause(frame, low).ends_frame:
+                self._timer.reset(self._fall, rise)
+            else:
+                self._timer.low(self._rise, self._fall, rise)
+        self._timer.high(rise, fall)
+        self._glitched = self._glitched or fall - rise < self._highs.zero[0]
+        self._code = self._highs.code(fall - rise) | (DOUBT if self._glitched else 0)
+        self._strip.shift(rise, fall, self._code, frame.opened)
+        self._rise, self._fall = rise, fall
+        self._bits += 1
+        self._due = fall + self._lows.sure_reset
+
+    def _open(self, rise: int, low: int) -> Frame:
+        before = self._before
+        self._frame = frame = Frame(self._bits, rise, low, before is not None, self._lows)
+        if before is not None:
+            self._timer.reset(self._fall, rise)
+            if frame.may_continue(before, self._lengths.chain * self.chip.bits, self._lows):
+                self._timer.low(self._rise, self._fall, rise, is_inside=False)
+        self._strip.begin()
+        self._glitched = False
+        return frame
+
+    def _pause(self, frame: Frame, low: int) -> Pause:
+        pause = Pause(self._bits - frame.first, self._fall, low)
+        whole_pixels, rest = divmod(
+            pause.bits - (frame.pauses[-1].bits if frame.pauses else 0), self.chip.bits
+        )
+        if self.chip.chain is None and low >= self._lows.old_reset and not rest:
+            self._infer(whole_pixels, frame)  # where every reset is too short, no frame ever ends
+        frame.pauses.append(pause)
+        self._lengths.weigh(frame, pause)
+        return pause
+
+    def _rest(self, tick: int) -> None:
+        """The line has been low since the last bit."""
+        low = tick - self._fall
+        if self._frame is not None:
+            self._close(self._frame, low)
+        if low >= self._lows.idle:
+            self._lengths.flush()
+        waits = [self._lows.idle] if low < self._lows.idle and self._lengths.is_waiting else []
+        if self._echo:
+            waits += self._echo.rested(low)
+        self._due = min(self._fall + min(waits), tick + _FARTHEST_ALARM) if waits else NEVER
+
+    def _close(self, frame: Frame, tail: int, stays_low: bool = False) -> None:
+        self._frame, self._before = None, frame
+        frame.close(self._bits - frame.first, self._fall, tail, self._lows)
+        self.observer.bit(self._rise, self._fall, self._code)
+        self._timer.flush()
+        if self._guess:
+            self._guess.add(frame)
+            self._infer(self._guess.chain, frame)
+        self._lengths.add(frame)
+        if self._echo:
+            self._echo.expect(frame, bytes(self._strip.codes))
+        chain, tick = self._lengths.chain, frame.latch_tick(self._lows)
+        if (frame.closed or stays_low) and frame.counts(chain * self.chip.bits):
+            self._strip.latch(frame.is_sure(self._lows))
+            self.observer.latched(tick, frame, self._strip.words(chain))
+            self._strip.show(tick, chain)
+
+    def _infer(self, chain: int, frame: Frame) -> None:
+        if chain != self.chip.chain:
+            self.chip.chain = self._lengths.chain = chain
+            self.observer.remark(frame.start, self._fall, pixel_remarks.chain_inferred(chain, self.chip.bits))
+
+    def _leave_view(self, tick: int, stays_low: bool = False) -> None:
+        if self._frame is not None:
+            self._close(self._frame, (tick if self._level == LOW else self._since) - self._fall, stays_low)
+        self._before, self._due = None, NEVER
+
+    def _lose(self, tick: int) -> None:
+        self._leave_view(tick)
+        self.observer.remark(tick, tick, pixel_remarks.UNKNOWN_LEVEL)
+        self._strip.lose()
+        self._strip.show(tick, self._lengths.chain)

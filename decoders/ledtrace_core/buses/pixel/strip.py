@@ -1,0 +1,82 @@
+"""The bits of the frame that is being sent, and the words that the pixels hold."""
+
+from ...drive import UNKNOWN_DRIVE, Drive
+from .chip import PixelChip
+from .observer import PixelObserver
+from .ruler import DOUBT
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+_VALUES = bytes.maketrans(bytes([0, 1, DOUBT, DOUBT + 1]), b"0101")
+_DOUBTS = bytes.maketrans(bytes([0, 1, DOUBT, DOUBT + 1]), b"0011")
+
+
+class Strip:
+    def __init__(self, chip: PixelChip, observer: PixelObserver) -> None:
+        self.chip = chip
+        self.observer = observer
+        self.codes = bytearray()
+        self._word_start = 0
+        self._sent = []  # type: list[tuple[int, int, int, int, Sequence[Drive]]]  # as `observer.word` takes
+        self._told = 0
+        self._words = []  # type: list[int]
+        self._drives = []  # type: list[Sequence[Drive]]
+        self._assumed = {}  # type: dict[Drive, Drive]
+
+    def begin(self) -> None:
+        self.codes, self._sent, self._told = bytearray(), [], 0
+
+    def shift(self, rise: int, fall: int, code: int, is_placed: bool) -> None:
+        """`is_placed` if the frame's start was seen, so that its words have their positions."""
+        place = len(self.codes) % self.chip.bits
+        self.codes.append(code)
+        if place == 0:
+            self._word_start = rise
+        elif place == self.chip.bits - 1:
+            codes = self.codes[-self.chip.bits :]
+            word, doubts = int(codes.translate(_VALUES), 2), int(codes.translate(_DOUBTS), 2)
+            self._sent.append((self._word_start, fall, len(self._sent), word, self._drives_of(word, doubts)))
+            if is_placed:
+                self._tell_words()
+
+    def latch(self, is_sure: bool) -> None:
+        self._tell_words()
+        reached = len(self._sent)
+        self._words[:reached] = [sent[3] for sent in self._sent]
+        self._drives[:reached] = [sent[4] for sent in self._sent]
+        for position in range(reached if is_sure else 0, len(self._drives)):
+            self._drives[position] = tuple(map(self._as_assumed, self._drives[position]))
+
+    def lose(self) -> None:
+        self._words, self._drives = [], []
+
+    def words(self, chain: int) -> "list[int | None]":
+        return [self._words[place] if place < len(self._words) else None for place in range(chain)]
+
+    def show(self, tick: int, chain: int) -> None:
+        unknown = (UNKNOWN_DRIVE,) * len(self.chip.outputs)
+        self.observer.lit(tick, self._drives[:chain] + [unknown] * (chain - len(self._drives)))
+
+    def _tell_words(self) -> None:
+        for sent in self._sent[self._told :]:
+            self.observer.word(*sent)
+        self._told = len(self._sent)
+
+    def _drives_of(self, word: int, doubts: int) -> "Sequence[Drive]":
+        drives = self.chip.word_drives(word)
+        for_each = enumerate(self.chip.outputs)
+        return tuple(
+            [
+                self._as_assumed(drives[index]) if each.code(doubts) else drives[index]
+                for index, each in for_each
+            ]
+        )
+
+    def _as_assumed(self, drive: Drive) -> Drive:
+        """Always the same object, by which the views remember their texts."""
+        if drive not in self._assumed:
+            assumed = drive.assumed()
+            self._assumed[drive] = self._assumed[assumed] = assumed
+        return self._assumed[drive]

@@ -1,0 +1,44 @@
+"""What a decoder needs of a strip of pixels: its rows, and its engine joined to a view."""
+
+from ...buses.observer import NEVER
+from ...buses.pixel.engine import PixelFollower
+from ...pixel_chip import PixelChip
+from ...timebase import Timebase
+from ..canvas import Canvas
+from ..rows import plain_row
+from .view import PixelView
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+    from ..rows import Row
+
+
+class _Untimed:
+    """Stands in for the engine where there is no sample rate, and so nothing to read a bit by."""
+
+    def step(self, tick: int, levels: "Sequence[int]") -> int:
+        return NEVER
+
+    def finish(self, tick: int) -> None:
+        pass
+
+
+def rows(chip: "type[PixelChip]") -> "list[Row]":
+    """Also one for each rule that only other editions than the default have."""
+    usual = [limit.rule for limit in chip.limits]
+    further = [limit.rule for limit in chip.every_rule() if limit.rule not in usual]
+    own = [plain_row("word", "Word"), ("frames", "Frames", [("frame", "Frame"), ("latch", "Reset")])]
+    return own + [(rule + "-violations", rule, [(rule, rule + " violation")]) for rule in further]
+
+
+def packet_kind(chip: "type[PixelChip]") -> str:
+    return chip.id
+
+
+def follow(
+    chip: PixelChip, timebase: "Timebase | None", canvas: Canvas, tick: int, levels: "Sequence[int]"
+) -> "tuple[PixelFollower | _Untimed, PixelView]":
+    view = PixelView(chip, timebase, canvas)
+    return PixelFollower(chip, timebase, view, tick, levels) if timebase else _Untimed(), view

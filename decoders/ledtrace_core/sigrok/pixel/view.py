@@ -1,0 +1,66 @@
+"""A strip of pixels as annotations and Python packets."""
+
+from functools import lru_cache
+
+from ...buses.pixel.frame import Frame
+from ...buses.pixel.observer import PixelObserver
+from ...drive import Drive
+from ...findings import ERROR, Remark
+from ...pixel_chip import PixelChip
+from ...timebase import Timebase
+from ...units import plural
+from ..canvas import Canvas
+from ..current_texts import MOST_CHIPS, chip_texts
+from ..view import View
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+NO_BITS = Remark(
+    "resolution", ERROR, "A pixel's bits are told apart by time: give the capture a sample rate."
+)
+_BIT_TEXTS = (("0",), ("1",), ("0, in doubt", "0?", "?"), ("1, in doubt", "1?", "?"))
+
+
+class PixelView(View, PixelObserver):
+    def __init__(self, chip: PixelChip, timebase: "Timebase | None", canvas: Canvas) -> None:
+        super().__init__(chip, timebase, canvas)
+        self.chip = chip
+        if not timebase:
+            self.opening.append(NO_BITS)
+        self._last_position = chip.chain - 1 if chip.chain else None
+        self._bits = [canvas.label("bit", texts) for texts in _BIT_TEXTS]
+        self._colour = lru_cache(maxsize=1024)(self._colour_of)
+
+    def bit(self, start: int, end: int, code: int) -> None:
+        self.canvas.draw(start, end, self._bits[code])
+
+    def word(self, start: int, end: int, position: int, word: int, drives: "Sequence[Drive]") -> None:
+        name, digits = "#{}: ".format(position), self.chip.format_word(word)
+        if self._last_position is not None and position > self._last_position:
+            self.canvas.write(start, end, "word", (name + digits + ", past the strip's end", digits))
+            return
+        texts = (name + digits + ", " + self._colour(word), name + digits, digits)
+        self.canvas.write(start, end, "word", texts)
+        full, brief, figures = chip_texts(self.chip, tuple(drives))
+        self.canvas.write(start, end, "current", (name + full, brief, figures))
+
+    def latched(self, tick: int, frame: Frame, words: "list[int | None]") -> None:
+        self.canvas.packet(frame.start, tick, "FRAME", {"clocks": frame.bits, "words": words})
+        bits, pixels = plural(frame.bits, "bit"), plural(frame.bits // self.chip.bits, "pixel")
+        listed = " ".join(map(self.chip.format_word, words[:MOST_CHIPS])) + " …" * (len(words) > MOST_CHIPS)
+        texts = ("{} in {}: {}".format(pixels, bits, listed), pixels + " in " + bits, pixels, "F")
+        self.canvas.write(frame.start, frame.end, "frame", texts)
+        self.canvas.write(frame.end, tick, "latch", ("Reset: the colours change", "Reset", "R"))
+
+    def lit(self, tick: int, drives: "Sequence[Sequence[Drive]]") -> None:
+        currents = {position: [drive.mA for drive in each] for position, each in enumerate(drives)}
+        self.canvas.packet(tick, tick, "CURRENTS", currents)
+        shown = enumerate(drives[: MOST_CHIPS + 1])
+        self.bars.show(tick, [("#{}".format(place) * (len(drives) > 1), each) for place, each in shown], None)
+
+    def _colour_of(self, word: int) -> str:
+        """As firmware would write it, whatever the order on the wire."""
+        names = "".join(output.name for output in self.chip.outputs)
+        return "{}({})".format(names, ", ".join(str(output.code(word)) for output in self.chip.outputs))

@@ -1,0 +1,9 @@
+"""The Worldsemi WS2812B, an RGB pixel on one wire.
+
+Choose the edition of the datasheet whose limits apply. The currents are rough: no edition gives a formula.
+"""
+
+from ledtrace_core.chips.ws2812b import CHIP
+from ledtrace_core.sigrok.decoder import decoder_for
+
+Decoder = decoder_for(CHIP)
