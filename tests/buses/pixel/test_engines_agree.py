@@ -19,6 +19,10 @@ class PixelResults(PixelObserver, Results):
     def latched(self, tick, frame, words):
         self.frames.append((tick, frame.bits, words))
 
+    def undecided(self, doubts):
+        for each in doubts:
+            super().undecided([each])
+
     def lit(self, tick, drives):
         self.shown(tick, drives, by_mode=False)
 

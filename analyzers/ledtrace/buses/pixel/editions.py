@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ledtrace.buses.pixel.intervals import INSIDE, PixelIntervals
+from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace_core.buses.pixel.edition import Edition
+from ledtrace_core.buses.pixel.frame import INSIDE
 from ledtrace_core.buses.pixel.ruler import HighRuler
 from ledtrace_core.findings import ERROR, NOTICE, Remark
 from ledtrace_core.limits import FAIL, PASS, Judge, Limit
@@ -40,6 +41,8 @@ def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> Remark:
         if names
     ]
     message = f"Judged by edition {chip.edition.name} of the datasheet. The waveform {'; '.join(verdicts)}."
+    if suits and chip.edition.name not in suits + may_suit:
+        message += f" If your parts are of one that it suits, say so, as in edition={suits[0]}."
     return Remark("edition", NOTICE, message)
 
 

@@ -92,16 +92,14 @@ class PixelBus:
         return guess.chain
 
     def _doubt_what_follows_glitches(self) -> None:
-        """Whether a pixel counts too short a high is not known, so neither is the place of any later bit."""
-        if not self.doubts.any():
-            return
+        """Whether a pixel notices so short a high or low is not known, nor then the place of any later bit."""
         pulses = self.pulses
-        found = [
-            np.flatnonzero(pulses.highs(block) < self.highs.zero[0]) + block.start
-            for block in pulses.blocks()
-        ]
-        glitches = np.concatenate(found)
-        stops = np.array([frame.first + frame.bits for frame in self.frames])
+        found = [np.empty(0, np.intp)]
+        for block in pulses.blocks():
+            found.append(np.flatnonzero(pulses.highs(block) < self.highs.zero[0]) + block.start)
+            found.append(np.flatnonzero(pulses.lows(block) < self.lows.noticed) + block.start + 1)
+        glitches = np.sort(np.concatenate(found))
+        stops = np.array([frame.first + frame.bits for frame in self.frames], np.intp)
         hit, first_in_each = np.unique(np.searchsorted(stops, glitches, side="right"), return_index=True)
         for first, stop in zip(glitches[first_in_each].tolist(), stops[hit].tolist(), strict=True):
             self.doubts[first:stop] = 1

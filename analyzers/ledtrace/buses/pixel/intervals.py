@@ -1,6 +1,7 @@
 """The intervals of a pixel's data line, a block of bits at a time."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,9 +9,7 @@ from ledtrace.buses.pixel.engine import PixelBus
 from ledtrace.buses.pixel.pulses import within
 from ledtrace.capture import Mask
 from ledtrace.results.intervals import Intervals
-
-# Whether the low that follows a bit is part of its frame.
-OUTSIDE, INSIDE, PERHAPS_INSIDE = range(3)
+from ledtrace_core.buses.pixel.frame import INSIDE, OUTSIDE, PERHAPS_INSIDE
 
 
 class PixelIntervals:
@@ -18,25 +17,27 @@ class PixelIntervals:
 
     def __init__(self, bus: PixelBus) -> None:
         self.bus = bus
-        self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)
-        resets = []
+        self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)  # of the low after each bit
+        resets: dict[int, list[tuple[int, int]]] = {OUTSIDE: [], PERHAPS_INSIDE: []}
         for frame in bus.frames:
             if frame.follows:
-                resets.append((frame.start - frame.lead, frame.lead))
+                resets[OUTSIDE].append((frame.start - frame.lead, frame.lead))
             for pause in frame.pauses:
-                if pause.ends_frame:
-                    resets.append((pause.start, pause.length))
-                    self.low_places[frame.first + pause.bits - 1] = OUTSIDE
+                if pause.place != INSIDE:
+                    resets[pause.place].append((pause.start, pause.length))
+                    self.low_places[frame.first + pause.bits - 1] = pause.place
             self.low_places[frame.first + frame.bits - 1] = OUTSIDE
-        for before, frame in zip(bus.frames, bus.frames[1:], strict=False):
+        for before, frame in pairwise(bus.frames):
             if frame.may_continue(before, bus.chain * bus.chip.bits, bus.lows):
                 self.low_places[frame.first - 1] = PERHAPS_INSIDE
-        self.resets = Intervals(*np.array(resets, np.int64).reshape(-1, 2).T)
+        self.resets, self._possible_resets = (
+            Intervals(*np.array(found, np.int64).reshape(-1, 2).T) for found in resets.values()
+        )
 
     def measure(self, name: str) -> Iterator[tuple[Intervals, Intervals]]:
         """For each block: those that surely are of this measure, and those that may be."""
         if name == "reset":
-            yield self.resets, Intervals(self.resets.starts[:0], self.resets.lengths[:0])
+            yield self.resets, self._possible_resets
             return
         for block in self.bus.pulses.blocks():
             found, surely, possibly = self._block(name, block)

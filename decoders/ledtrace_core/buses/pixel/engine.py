@@ -7,7 +7,7 @@ from . import findings as pixel_remarks
 from .chain import ChainGuess
 from .chip import PixelChip
 from .echo import EchoWatch
-from .frame import Frame, Pause
+from .frame import INSIDE, OUTSIDE, Frame, Pause
 from .intervals import PixelTimer
 from .lengths import LengthCheck
 from .observer import PixelObserver
@@ -84,12 +84,14 @@ class PixelFollower:
             frame = self._open(rise, low)
         else:
             self.observer.bit(self._rise, rise, self._code)
-            if low >= self._lows.pause and self._pause(frame, low).ends_frame:
-                self._timer.reset(self._fall, rise)
-            else:
-                self._timer.low(self._rise, self._fall, rise)
+            place = INSIDE if low < self._lows.pause else self._pause(frame, low).place
+            if place != INSIDE:
+                self._timer.reset(self._fall, rise, is_sure=place == OUTSIDE)
+            if place != OUTSIDE:
+                self._timer.low(self._rise, self._fall, rise, place == INSIDE)
         self._timer.high(rise, fall)
-        self._glitched = self._glitched or fall - rise < self._highs.zero[0]
+        if fall - rise < self._highs.zero[0] or (low < self._lows.noticed and rise != frame.start):
+            self._glitched = True  # if a pixel missed it, every later bit has another place
         self._code = self._highs.code(fall - rise) | (DOUBT if self._glitched else 0)
         self._strip.shift(rise, fall, self._code, frame.opened)
         self._rise, self._fall = rise, fall

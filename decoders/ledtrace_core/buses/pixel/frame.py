@@ -2,17 +2,20 @@
 
 from .ruler import LowRuler
 
+# Whether a low is part of its frame. One that is not is a reset, or was meant as one.
+OUTSIDE, INSIDE, PERHAPS_INSIDE = range(3)
+
 
 class Pause:
     """A long low within a frame, after `bits` of the frame's bits. It runs from the tick `start`."""
 
-    __slots__ = ("bits", "ends_frame", "length", "start")
+    __slots__ = ("bits", "length", "place", "start")
 
     def __init__(self, bits: int, start: int, length: int) -> None:
         self.bits = bits
         self.start = start
         self.length = length
-        self.ends_frame = False  # it was meant as a reset
+        self.place = INSIDE
 
 
 class Frame:

@@ -40,7 +40,7 @@ class PixelTimer:
             if self.highs.neither[0] <= length <= self.highs.neither[1]:
                 self.observer.remark(rise, fall, pixel_remarks.neither_bit(self.timebase.duration_s(length)))
 
-    def low(self, rise: int, fall: int, next_rise: int, is_inside: bool = True) -> None:
+    def low(self, rise: int, fall: int, next_rise: int, is_inside: bool) -> None:
         """`is_inside` unless the low may be a reset."""
         gauges = self._sure if is_inside else self._tentative
         gauges["period"].check(rise, next_rise)
@@ -56,5 +56,5 @@ class PixelTimer:
                 remark = pixel_remarks.odd_low(self.timebase.duration_s(length), length >= self.lows.long)
                 self.observer.remark(fall, next_rise, remark)
 
-    def reset(self, fall: int, rise: int) -> None:
-        self._sure["reset"].check(fall, rise)
+    def reset(self, fall: int, rise: int, is_sure: bool = True) -> None:
+        (self._sure if is_sure else self._tentative)["reset"].check(fall, rise)

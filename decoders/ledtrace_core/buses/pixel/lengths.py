@@ -5,7 +5,7 @@ from ...timebase import Timebase
 from ..observer import Observer
 from . import findings as pixel_remarks
 from .chip import PixelChip
-from .frame import Frame, Pause
+from .frame import INSIDE, OUTSIDE, PERHAPS_INSIDE, Frame, Pause
 from .ruler import LowRuler
 
 _WIDTHS = (24, 32)
@@ -40,9 +40,16 @@ class LengthCheck:
             pause.bits - self._at_reset,
             pause.bits - self._at_pause,
         )
-        pause.ends_frame = fills_strip and pause.length >= max(self.ruler.long, 2 * self._longest_pause)
+        # A length that was guessed from this very frame proves nothing of a pause that resets no part.
+        is_credible = "chain" in self.chip.given or self._any_full or pause.length >= self.ruler.old_reset
+        if (
+            fills_strip
+            and is_credible
+            and pause.length >= max(self.ruler.meant_reset, 2 * self._longest_pause)
+        ):
+            pause.place = OUTSIDE if pause.length >= self.ruler.surely_meant_reset else PERHAPS_INSIDE
         self._at_pause = pause.bits
-        if pause.ends_frame or (is_first and not frame.opened):
+        if pause.place != INSIDE or (is_first and not frame.opened):
             self._at_reset = pause.bits
         else:
             self._longest_pause = max(self._longest_pause, pause.length)
@@ -102,7 +109,7 @@ class LengthCheck:
 
     def _misfit(self, frame: Frame) -> "Remark | None":
         chip, bits = self.chip, frame.bits
-        if any(pause.ends_frame for pause in frame.pauses):
+        if any(pause.place != INSIDE for pause in frame.pauses):
             return None  # the rule `reset` names the cause
         if frame.is_cut and (bits < self.chain * chip.bits or "chain" not in chip.given):
             return pixel_remarks.cut_off(bits, at_start=not frame.opened)

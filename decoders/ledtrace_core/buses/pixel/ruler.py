@@ -13,6 +13,8 @@ if MYPY:
 
 # Added to a bit's value where its high does not prove it.
 DOUBT = 2
+# A pixel may not notice a low that is shorter: it is half the least that any datasheet allows.
+_GLITCH_S = Fraction(100, 10**9)
 # A low this long is no longer part of a bit: the framer weighs each.
 _PAUSE_S = Fraction(10, 10**6)
 # After a low this long, no frame goes on.
@@ -55,14 +57,18 @@ class LowRuler:
         self.reset = reset.fails_up_to + 1  # not surely too short
         self.sure_reset = reset.passes_from
         self.may_reset = _at_least(chip.edition.may_reset_s, timebase).fails_up_to + 1
-        self.pause = min(math.ceil(_PAUSE_S / timebase.tick_s), self.may_reset, self.reset)
+        self.pause = min(_at_least(_PAUSE_S, timebase).fails_up_to + 1, self.may_reset, self.reset)
         self.brief = math.ceil(_BRIEF_S / timebase.tick_s)
         self.idle = max(math.ceil(_IDLE_S / timebase.tick_s), self.sure_reset)
         self.old_reset = _at_least(chip.resets_s()[0], timebase).fails_up_to + 1
+        self.noticed = _at_least(_GLITCH_S, timebase).fails_up_to + 1
         # Too short for a bit of either value (the greatest such length), and too long.
         self.short = _at_least(min(chip.limit_s("t0l-min"), chip.limit_s("t1l-min")), timebase).fails_up_to
         longest_ns = max(chip.limit_s("t0l-max"), chip.limit_s("t1l-max")) * 10**9
         self.long = -Judge(Maximum("", "", ns=longest_ns), timebase).fails_up_to
+        # Long enough to have been meant as a reset: perhaps, and surely.
+        meant = _at_least(max(_PAUSE_S, longest_ns / 10**9), timebase)
+        self.meant_reset, self.surely_meant_reset = meant.fails_up_to + 1, meant.passes_from
         # What the next edition asks for, if one asks for more and the user has set no limit.
         longer_s = [each for each in chip.resets_s() if each > reset_s == chip.edition.reset_s]
         self.new_reset_s = longer_s[0] if longer_s and reset_s == chip.resets_s()[0] else None

@@ -1,0 +1,38 @@
+"""The pixels' limits, typed again from their datasheets: T0H, T0L, T1H, T1L and the period in ns, the reset in µs."""
+
+from chips.datasheet_limits import Bound
+
+MEASURES = ("t0h", "t0l", "t1h", "t1l", "period")
+
+
+def around(centre):
+    return centre - 150, centre + 150
+
+
+def edition(*windows, reset):
+    """A long low is only a warning."""
+    bounds = {"reset": Bound(reset * 1000)}
+    for measure, (least, most) in zip(MEASURES, windows, strict=False):
+        bounds[f"{measure}-min"] = Bound(least)
+        if most:
+            bounds[f"{measure}-max"] = Bound(most, "max", "error" if measure.endswith("h") else "warning")
+    return bounds
+
+
+WS_2013_05 = edition(around(400), around(850), around(800), around(450), (650, 1850), reset=50)
+SK_LATEST = edition((200, 400), (800, 20_000), (580, 1000), (200, 20_000), (1200, None), reset=80)
+V5_WINDOWS = (220, 380), (580, 1000), (580, 1000), (580, 1000)
+
+PIXEL = {
+    "ws2812b": WS_2013_05,
+    "ws2812b:edition=2013-05": WS_2013_05,
+    "ws2812b:edition=2013-10": edition(around(350), around(900), around(900), around(350), (1100, 1400), reset=50),
+    "ws2812b:edition=2013-12": edition(around(400), around(850), around(850), around(400), (650, 1850), reset=50),
+    "ws2812b:edition=v5": edition(*V5_WINDOWS, reset=280),
+    "ws2812b:edition=2017-03": edition((220, 380), (750, 1600), (750, 1600), (220, 420), reset=300),
+    "ws2812b:edition=v6": edition(*V5_WINDOWS, (1250, None), reset=280),
+    "ws2812b:edition=2012": edition(around(350), around(800), around(700), around(600), (650, 1850), reset=50),
+    "sk6812": SK_LATEST,
+    "sk6812:edition=rev06": SK_LATEST,
+    "sk6812:edition=rev01": edition(around(300), around(900), around(600), around(600), (650, 1850), reset=80),
+}
