@@ -1,4 +1,4 @@
-"""The pixels' limits, typed again from their datasheets: T0H, T0L, T1H, T1L and the period in ns, the reset in µs."""
+"""The pixels' limits, typed again from their datasheets. Windows are in ns, and the reset in µs."""
 
 from chips.datasheet_limits import Bound
 
@@ -26,13 +26,21 @@ V5_WINDOWS = (220, 380), (580, 1000), (580, 1000), (580, 1000)
 PIXEL = {
     "ws2812b": WS_2013_05,
     "ws2812b:edition=2013-05": WS_2013_05,
-    "ws2812b:edition=2013-10": edition(around(350), around(900), around(900), around(350), (1100, 1400), reset=50),
-    "ws2812b:edition=2013-12": edition(around(400), around(850), around(850), around(400), (650, 1850), reset=50),
+    "ws2812b:edition=2013-10": edition(
+        around(350), around(900), around(900), around(350), (1100, 1400), reset=50
+    ),
+    "ws2812b:edition=2013-12": edition(
+        around(400), around(850), around(850), around(400), (650, 1850), reset=50
+    ),
     "ws2812b:edition=v5": edition(*V5_WINDOWS, reset=280),
     "ws2812b:edition=2017-03": edition((220, 380), (750, 1600), (750, 1600), (220, 420), reset=300),
     "ws2812b:edition=v6": edition(*V5_WINDOWS, (1250, None), reset=280),
-    "ws2812b:edition=2012": edition(around(350), around(800), around(700), around(600), (650, 1850), reset=50),
+    "ws2812b:edition=2012": edition(
+        around(350), around(800), around(700), around(600), (650, 1850), reset=50
+    ),
     "sk6812": SK_LATEST,
     "sk6812:edition=rev06": SK_LATEST,
-    "sk6812:edition=rev01": edition(around(300), around(900), around(600), around(600), (650, 1850), reset=80),
+    "sk6812:edition=rev01": edition(
+        around(300), around(900), around(600), around(600), (650, 1850), reset=80
+    ),
 }

@@ -8,7 +8,7 @@ from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.pixel_chip import PixelChip
 
-_USUAL_LOW_SLACK_PS = 150_000
+_WIDE_WINDOW_PS, _SLACK_PS = 1_000_000, 80_000
 _USUAL_RESET_PS = 350_000_000
 
 
@@ -94,5 +94,5 @@ def _usual_timing_ps(chip: PixelChip) -> dict[str, int]:
         most = limit_ps[f"{low}-max"]
         if "period-max" in limit_ps:
             most = min(most, limit_ps["period-max"] - usual[high])
-        usual[low] = min((least + most) // 2, least + _USUAL_LOW_SLACK_PS)
+        usual[low] = (least + most) // 2 if most - least < _WIDE_WINDOW_PS else least + _SLACK_PS
     return usual

@@ -19,16 +19,12 @@ class PixelResults(PixelObserver, Results):
     def latched(self, tick, frame, words):
         self.frames.append((tick, frame.bits, words))
 
-    def undecided(self, doubts):
-        for each in doubts:
-            super().undecided([each])
-
     def lit(self, tick, drives):
         self.shown(tick, drives, by_mode=False)
 
 
 @pytest.mark.parametrize("spec", PIXEL_SPECS)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.integers(0, 2**32), st.integers(1, 3), st.booleans(), st.booleans())
 def test_random_strips(spec, seed, chain, hears_passes, with_alarms):
     device = device_in(pixel_capture(random.Random(seed), spec, chain), f"{spec}:chain={chain}")

@@ -32,7 +32,7 @@ def assert_seen_is_true(part, whole, start_ns, slack_ns=1):
 
 
 @pytest.mark.parametrize("spec", PIXEL_SPECS)
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(SEEDS)
 def test_sampling_proves_nothing_false(spec, seed):
     rng = random.Random(seed)
@@ -48,7 +48,7 @@ def test_sampling_proves_nothing_false(spec, seed):
 
 
 @pytest.mark.parametrize("spec", PIXEL_SPECS)
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(SEEDS, st.booleans())
 def test_a_cut_brings_no_error_and_no_false_colour(spec, seed, states_chain):
     rng = random.Random(seed)

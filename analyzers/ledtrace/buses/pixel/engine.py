@@ -92,7 +92,7 @@ class PixelBus:
         return guess.chain
 
     def _doubt_what_follows_glitches(self) -> None:
-        """Whether a pixel notices so short a high or low is not known, nor then the place of any later bit."""
+        """A pixel may miss so short a high or low, and then every later bit has another place."""
         pulses = self.pulses
         found = [np.empty(0, np.intp)]
         for block in pulses.blocks():
