@@ -60,7 +60,7 @@ def test_a_limit_of_the_users_moves_what_is_a_0_and_a_1():
 
 
 def test_the_user_may_add_a_limit_that_the_edition_lacks():
-    assert timing(analyze(pixels("sk6812", 1), "sk6812:period_max=1.3us"), "period-max").verdict == "fail"
+    assert timing(analyze(pixels("sk6812", 1), "sk6812:period_max=1.25us"), "period-max").verdict == "fail"
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ class PixelView(View, PixelObserver):
         self.canvas.packet(frame.start, tick, "FRAME", {"clocks": frame.bits, "words": words})
         bits, pixels = plural(frame.bits, "bit"), plural(frame.bits // self.chip.bits, "pixel")
         listed = " ".join(map(self.chip.format_word, words[:MOST_CHIPS])) + " …" * (len(words) > MOST_CHIPS)
-        texts = ("{} in {}: {}".format(pixels, bits, listed), pixels + " in " + bits, pixels, "F")
+        texts = ("Latch after {}, {}: {}".format(bits, pixels, listed), pixels + " in " + bits, pixels, "F")
         self.canvas.write(frame.start, frame.end, "frame", texts)
         self.canvas.write(frame.end, tick, "latch", ("Reset: the colours change", "Reset", "R"))
 
