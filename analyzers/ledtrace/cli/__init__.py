@@ -1,5 +1,6 @@
 """The command line. Each command is a module here, loaded only when it is used."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -49,6 +50,10 @@ class Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 # Windows would write to a pipe or a file in a code page, which has no ≥ or Ω.
                 stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+        # The collector's search at exit is a seventh of a small check's time. Only a user's decoder can
+        # have left a file for it to close.
+        if args is None and sys.argv[1:2] != ["pd"]:
+            atexit.register(gc.freeze)
         if args is None and sys.argv[1:2] == ["check"]:
             # On Windows click stands in for the shell, but `check` must see a glob to keep only its captures.
             args = [_without_variables(word) if os.name == "nt" else word for word in sys.argv[1:]]
