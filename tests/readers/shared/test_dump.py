@@ -3,6 +3,7 @@
 import subprocess
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from vcdvcd import VCDVCD
 
@@ -45,8 +46,9 @@ def test_a_real_is_a_voltage_that_holds_and_a_string_is_mentioned(form, tmp_path
             as_fst(REALS, tmp_path) if form == "FST" else VCDVCD(vcd_string=REALS), only("v")
         )
     assert_sound(capture)
-    assert capture.analog["v"].ticks.tolist() == [0, 999, 1000, 4999, 5000, 9000]
-    assert capture.analog["v"].volts.tolist() == [0, 0, 3.25, 3.25, 0.25, 0.25]
+    line = capture.analog["v"]
+    joined = np.interp([0, 999, 1000, 4999, 5000, 9000], line.ticks, line.volts)
+    assert (joined.tolist(), line.ticks[-1]) == ([0, 0, 3.25, 3.25, 0.25, 0.25], 9000)
     assert capture.notes == ("left out (neither levels nor volts): state",)
 
 
@@ -55,7 +57,7 @@ def test_a_sampled_real_changes_within_one_sample(tmp_path):
     capture = read_text(tmp_path, REALS, samplerate_hz=Fraction(3_000_000))
     assert (capture.tick_s, capture.analog["v"].ticks.tolist()) == (
         Fraction(1, 3_000_000),
-        [0, 2, 3, 14, 15, 27],
+        [0, 1, 2, 3, 4, 13, 14, 15, 16, 26, 27],
     )
     assert digitize(capture.analog["v"], 1, 2).edge_count == 2
     assert capture.notes[-1] == "left out (no value): unset"

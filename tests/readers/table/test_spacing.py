@@ -14,7 +14,7 @@ STEPS_NS = [0, 1000, 1001, 1003, 1020, 1400, 2400, 3400, 3401, 3420]
 def test_a_voltage_beside_rows_of_changes_invents_no_rate(tmp_path):
     header, *rows = write_saleae_csv(busy_capture(2_000_000), tmp_path).read_text().splitlines()
     table = "".join([f"{header},supply\n", *(f"{row},3.25\n" for row in rows)])
-    for select in (None, only("clk")):
+    for select in (None, only("clk"), only("clk", "supply")):
         capture = read_text(tmp_path, table, select)
         assert (capture.samplerate_hz, capture.warnings) == (2_000_000, ())
     assert "unevenly spaced" in read_text(tmp_path, table, only("supply")).warnings[0]

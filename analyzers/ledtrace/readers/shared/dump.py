@@ -93,8 +93,11 @@ def _with_holds(capture: Capture) -> Capture:
     sample = min(max(int(1 / (rate * tick_s)), 1), 1 << 62) if rate and tick_s else 1
     analog = {}
     for name, changes in capture.analog.items():
-        held_until = np.append(changes.ticks[1:] - sample, capture.end_tick)
-        ticks = np.column_stack((changes.ticks, np.maximum(held_until, changes.ticks))).ravel()
+        firsts = changes.ticks
+        lasts = np.maximum(np.append(firsts[1:] - sample, capture.end_tick), firsts)
+        # Two samples at each end of a stretch show that the step is all there is to the edge.
+        inner = np.minimum((lasts - firsts) // 2, sample)
+        ticks = np.column_stack((firsts, firsts + inner, lasts - inner, lasts)).ravel()
         distinct = last_of_run(ticks)
-        analog[name] = AnalogSignal(ticks[distinct], np.repeat(changes.volts, 2)[distinct])
+        analog[name] = AnalogSignal(ticks[distinct], np.repeat(changes.volts, 4)[distinct])
     return replace(capture, analog=analog)

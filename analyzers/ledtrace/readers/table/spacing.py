@@ -33,7 +33,7 @@ def spaced_capture(table: Table, plan: Plan, format: str, request: Request) -> C
     gap = max(int(np.median(gaps)), 1)
     if not is_simulation and np.mean(np.abs(gaps - gap) <= 0.3 * gap) < 0.9:
         has_logic = any(not channel.analog for channel in channels)
-        if has_logic and not (analog and request.select):  # a row for each change of a logic line
+        if signals or not analog:  # a row for each change of a logic line
             inner_rows = ticks[1 : min(table.rows - 1, ROWS_FOR_THE_GRID)].copy()
             return timed_capture(request, format, channels, signals, analog, span, plan.rate_hz, [inner_rows])
         is_simulation = not has_logic and 4 * int(gaps.min()) < min(gap, int(gaps.max()) // 10)
