@@ -6,7 +6,7 @@ import pytest
 
 import needs
 from decoders.examples import every_example, stack
-from ledtrace import analyze
+from ledtrace import analyze, srd
 from ledtrace.specs.registry import built_in_chips
 from srd.oracle import SAMPLENUM, pd, sigrok_cli
 
@@ -15,7 +15,6 @@ def assert_same(folder, *arguments):
     expected, result = sigrok_cli(*arguments, SAMPLENUM, folder=folder), pd(*arguments, SAMPLENUM)
     assert expected.stderr == b""
     assert result.stdout.splitlines() == expected.stdout.decode().splitlines() != []
-    return result.stdout
 
 
 def test_sigrok_cli_lists_every_decoder_in_silence(installed):
@@ -27,10 +26,14 @@ def test_sigrok_cli_lists_every_decoder_in_silence(installed):
 
 @every_example
 def test_sigrok_cli_and_the_shim_agree_to_the_last_frame(installed, path):
-    text = assert_same(installed, "-i", path, "-P", stack(path))
-    analysis = analyze(path, stack(path))
-    assert text.count(": Latch after") == len(analysis.frames)
-    assert len(re.findall(r" = \w\w: ", text)) == len(analysis.writes)
+    real = sigrok_cli("-i", path, "-P", stack(path), SAMPLENUM, folder=installed)
+    result, analysis = srd.run(path, stack(path)), analyze(path, stack(path))
+    assert (real.stdout.decode().splitlines(), real.stderr) == (result.lines(), b"")
+    # This host does not tell of the end, which alone closes a last frame that lacks its end clocks.
+    may_stay_open = "end-clocks" in analysis.findings.rule.tolist()
+    assert 0 <= len(analysis.frames) - len(result.texts("frame")) <= may_stay_open
+    assert len(result.texts("write", "read")) == len(analysis.writes)
+    assert len(analysis.frames) + len(analysis.writes) > 0
 
 
 @pytest.mark.parametrize(
