@@ -212,7 +212,7 @@ class Chip:
 
     def over_current(self, output: str, mA: "float | None") -> "Remark | None":
         """`mA` is a drive's `pulse_mA`: under PWM, a rating bounds the pulse."""
-        return _excess(self.output_mA, output + " carries", mA, "Lower the code or the reference current.")
+        return _excess(self.output_mA, output + " carries", mA, "Lower the reference current: rext or iref.")
 
     def over_total(self, mA: float) -> "Remark | None":
         excess = _excess(

@@ -86,7 +86,9 @@ def format_time(seconds: "float | Fraction") -> str:
 
 
 def format_current(mA: "float | None") -> str:
-    return "unknown" if mA is None else "{:.5g} mA".format(round(mA, 3))
+    if mA is None:
+        return "unknown"
+    return "{:.5g} mA".format(round(mA, 3)) if mA < 99999 else "{:.0f} mA".format(mA)
 
 
 def plural(count: int, noun: str) -> str:

@@ -59,10 +59,13 @@ def ratings(chip: type[Chip]) -> list[str]:
         facts.append(
             f"The supply is {supply.least:g} to {supply.most:g} V, and never above {supply.absolute:g} V."
         )
-    if current := chip.output_mA:
-        facts.append(
-            f"An output above {current.most:g} mA is a warning, and above {current.absolute:g} mA an error."
-        )
+    for subject, rating in (("An output", chip.output_mA), ("A chip's total", chip.total_mA)):
+        if rating and rating.most < rating.absolute:
+            facts.append(
+                f"{subject} above {rating.most:g} mA is a warning, and above {rating.absolute:g} mA an error."
+            )
+        elif rating:
+            facts.append(f"{subject} above {rating.absolute:g} mA is an error.")
     return facts
 
 
