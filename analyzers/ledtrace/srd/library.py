@@ -33,7 +33,7 @@ class Library:
         return (stacked and self._hidden_stacker(found)) or found
 
     def _hidden_stacker(self, found: Declaration) -> Declaration | None:
-        hidden = [name for name in self._packages if name != found.id == name.rstrip(HIDDEN)]
+        hidden = [name for name in self._packages if name.startswith(found.id + HIDDEN)]
         namesakes = self._loading(hidden if found.reads_signals else ())
         return next((each for each in namesakes if each.id == found.id and not each.reads_signals), None)
 
