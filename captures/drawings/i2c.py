@@ -23,6 +23,26 @@ def m1357_faulty() -> Waveform:
     return waveform.wait("30us")
 
 
+@example("pca9685_clean.sr", "12MHz")
+def pca9685_clean() -> Waveform:
+    """A reset, 50 Hz, then two servos at 1 ms and 1.5 ms and a lamp that is full on."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(bus_free="30us")).write(0x00, 0x06)
+    bus.write(0x40, 0xFE, 0x79).write(0x40, 0x00, 0x21).send("520us")
+    bus.write(0x40, 0x06, 0x00, 0x00, 0xCD, 0x00, 0x00, 0x00, 0x33, 0x01)
+    bus.write(0x40, 0x42, 0x00, 0x10, 0x00, 0x00)
+    return waveform.wait("200us")
+
+
+@example("pca9685_faulty.sr", "24MHz")
+def pca9685_faulty() -> Waveform:
+    """A prescale given while awake, a burst with no auto-increment, and a second board that is not there."""
+    waveform = Waveform()
+    bus = waveform.i2c(I2cTiming.fast(bus_free="30us")).write(0x40, 0x00, 0x01).write(0x40, 0xFE, 0x79)
+    bus.write(0x40, 0x06, 0x00, 0x00, 0x33, 0x01).send("S 82 N P")
+    return waveform.wait("100us")
+
+
 @example("sgm31323_clean.sr", "24MHz")
 def sgm31323_clean() -> Waveform:
     """A reset, then two outputs that flash in turn."""

@@ -22,6 +22,18 @@ def m1357(least_edge_ns):
     )
 
 
+def pca9685(bus, least_valid_ns, least_edge_ns=None):
+    edge_rules = ("rise-time-min", "fall-time-min") if least_edge_ns else ()
+    return (
+        bus
+        | {"data-out": Bound(least_valid_ns, "min", "warning"), "data-out-max": bus["data-hold-max"]}
+        | dict.fromkeys(edge_rules, Bound(least_edge_ns, "min", "warning"))
+        | {"wake-delay": Bound(500_000, "min", "warning")}
+    )
+
+
+STANDARD = um10204(100, low=4700, high=4000, start_setup=4700, setup=250, valid=3450, rise=1000, fall=300)
+FAST_PLUS = um10204(1000, low=500, high=260, start_setup=260, setup=50, valid=450, rise=120, fall=120)
 FAST = um10204(400, low=1300, high=600, start_setup=600, setup=100, valid=900, rise=300, fall=300)
 
 BORROWED = ("scl-high", "start-setup", "bus-free", "fall-time")
@@ -36,10 +48,13 @@ SGM31323 = (
     | {"reset-delay": Bound(200_000, "min", "warning")}
 )
 I2C = {
-    "i2c_timing:speed=standard": ("A0", um10204(100, 4700, 4000, 4700, 250, 3450, 1000, 300)),
+    "i2c_timing:speed=standard": ("A0", STANDARD),
     "i2c_timing:speed=fast": ("A0", FAST),
-    "i2c_timing:speed=fast-plus": ("A0", um10204(1000, 500, 260, 260, 50, 450, 120, 120)),
+    "i2c_timing:speed=fast-plus": ("A0", FAST_PLUS),
     "m1357": ("40", m1357(20)),
     "m1357:cb=150pF": ("40", m1357(35)),
+    "pca9685:speed=standard": ("80", pca9685(STANDARD, 300)),
+    "pca9685:speed=fast:cb=150pF": ("80", pca9685(FAST, 100, 35)),
+    "pca9685:speed=fast-plus": ("80", pca9685(FAST_PLUS, 50)),
     "sgm31323": ("60", SGM31323),
 }

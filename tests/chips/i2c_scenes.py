@@ -12,6 +12,8 @@ SLOPE_RULES = ("rise-time", "fall-time", "rise-time-min", "fall-time-min")
 
 
 def i2c_scene(address, rule, ns, samplerate):
+    if rule == "wake-delay":
+        return _wake_scene(address, ns, samplerate)
     opening, read, third = f"S {address} A 06 A", f"{int(address, 16) + 1:02X}", ns // 3
     # What comes before, the part with the changed timing, what follows, and where in that part it starts.
     before, tight, changes, after, offset_ns = {
@@ -32,6 +34,7 @@ def i2c_scene(address, rule, ns, samplerate):
         "data-hold": (opening, "0b1", {"data_hold": ns}, "0b0101010 A P", 0),
         "data-hold-max": (f"{opening} Sr {read} A 0b0", "0b1", {"data_hold": ns}, "0b010101 N P", 0),
         "data-out": (f"{opening} 55", "A", {"data_hold": ns}, "P", 0),
+        "data-out-max": (f"{opening} 55", "A", {"data_hold": ns}, "P", 0),
         "reset-delay": (f"S {address} A 00 A 07 N P", "S", {"bus_free": ns}, f"{address} A P", 0),
     }[rule]
     waveform = Waveform()
@@ -40,6 +43,17 @@ def i2c_scene(address, rule, ns, samplerate):
     port.timing = replace(ROOMY, **changes)
     port.send(tight).timing = ROOMY
     port.send(after)
+    return waveform.capture(samplerate), start_ns
+
+
+def _wake_scene(address, ns, samplerate):
+    """From the acknowledge that clears SLEEP to that of a channel's value, 285 µs of traffic later."""
+    quick = I2cTiming(5000, 5000, 400, 5000, 5000, 5000, 5000)
+    waveform = Waveform()
+    port = waveform.i2c(quick).send(f"S {address} A 00 A 10 A P S {address} A 00 A 00 A")
+    start_ns = waveform.now_ns - quick.scl_high
+    port.timing = replace(quick, bus_free=ns - 285_000)
+    port.send(f"P S {address} A 06 A 00 A P")
     return waveform.capture(samplerate), start_ns
 
 

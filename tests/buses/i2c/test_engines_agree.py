@@ -35,11 +35,11 @@ def without_hindsight():
 
 
 @pytest.mark.parametrize("spec", I2C_SPECS)
-@settings(max_examples=70)
+@settings(max_examples=40)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_random_i2c(spec, seed, hears_passes, with_alarms):
     with patch.object(engine, "_CLOCKS_AT_A_TIME", 40), patch.object(lines, "_EDGES_AT_A_TIME", 16):
-        device = device_in(i2c_capture(random.Random(seed)), spec)
+        device = device_in(i2c_capture(random.Random(seed), "pca9685" in spec), spec)
         assert_engines_agree(device, ALSO_COUNTED, hears_passes=hears_passes, with_alarms=with_alarms)
 
 

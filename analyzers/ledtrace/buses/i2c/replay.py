@@ -113,6 +113,7 @@ class Replay:
                 self.recording.heard.append(row)
             if not model.begin(start, read, acks[first]):
                 continue
+            self._stop_due = None
             for byte in range(first + 1, stop):
                 tick = ticks[byte]
                 if due <= tick:
@@ -132,15 +133,15 @@ class Replay:
     def _await_stop(self, end: int) -> int:
         next_stop = int(self._stops.searchsorted(end))
         tick = int(self._stops[next_stop]) if next_stop < len(self._stops) else NEVER
-        if self._stop_due is None and tick != NEVER:
+        if tick != NEVER:
             self._schedule(tick, self._stop)
         self._stop_due = tick, end
         return self._catch_up(end)
 
     def _stop(self) -> None:
-        assert self._stop_due is not None
-        (tick, end), self._stop_due = self._stop_due, None
-        self.model.stop(tick, tick == end)
+        if self._stop_due is not None:
+            (tick, end), self._stop_due = self._stop_due, None
+            self.model.stop(tick, tick == end)
 
     def _cut_off(self) -> None:
         bus, last = self.bus, len(self.bus.starts) - 1

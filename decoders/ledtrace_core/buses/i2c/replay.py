@@ -87,12 +87,13 @@ class I2cModels:
         is_taken = False
         for seat in self._seats:
             model = seat.model
-            if model.address != address:
-                if self.chip.idle_s is not None:
-                    model.foreign(start)
-                if address is None or not (self.chip.hears_groups and model.hears(address, segment.read)):
-                    continue
-            if is_probe and segment.address_ack is False:
+            if model.address != address and self.chip.idle_s is not None:
+                model.foreign(start)
+            if address is None or (is_probe and segment.address_ack is False):
+                continue
+            if model.address != address and not (
+                self.chip.hears_groups and model.hears(address, segment.read)
+            ):
                 continue
             if not seat.is_present and (model.address == address or self._is_first_group_call(segment)):
                 self._show(seat)
@@ -100,6 +101,7 @@ class I2cModels:
             seat.distrusts, seat.relay.is_muted = self._address_is_doubtful, is_probe
             if model.begin(start, segment.read, segment.address_ack):
                 self._listening.append(seat)
+                seat.ended_at = None
             seat.relay.is_muted = False
         self._address_is_doubtful = False
         return is_taken
