@@ -8,12 +8,13 @@ from .. import options
 from ..chip import Rating
 from ..pixel_chip import Edition, PixelChip, edition_option, order_option, outputs_for
 
+SYMBOLS = "T", "Trst"
 # fmt: off
 EDITIONS = (
     #                T0H         T0L           T1H          T1L           T             Trst may reset
-    Edition("rev07", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20),
-    Edition("rev06", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20),
-    Edition("rev01", (150, 450), (750, 1050),  (450, 750),  (450, 750),   (650, 1850),  80,  20,
+    Edition("rev07", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20, SYMBOLS),
+    Edition("rev06", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20, SYMBOLS),
+    Edition("rev01", (150, 450), (750, 1050),  (450, 750),  (450, 750),   (650, 1850),  80,  20, SYMBOLS,
             input_levels_V=lambda vdd: (1.6 * vdd / 5, 3.4 * vdd / 5)),
 )
 # fmt: on

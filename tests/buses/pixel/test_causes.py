@@ -128,6 +128,15 @@ def test_rgb_data_on_an_rgbw_strip(count, chain):
     assert "give order=grb." in finding(analysis, "pixel-format").message
 
 
+@pytest.mark.parametrize(("sent", "taken"), [("grbw", "grb"), ("grb", "grbw")])
+def test_a_length_that_fits_both_kinds_is_told_by_its_colours(sent, taken):
+    fade = [(0x80 + step << 16 | 0x10 << 8 | step) << 8 * (len(sent) - 3) for step in range(12)]
+    waveform = pixels(f"sk6812:order={sent}", fade)
+    assert troubles(analyze(waveform, f"sk6812:order={taken}")) == {"pixel-format": "warning"}
+    assert troubles(analyze(waveform, f"sk6812:order={taken}:chain={12 * len(sent) // len(taken)}")) == {}
+    assert troubles(analyze(waveform, f"sk6812:order={sent}")) == {}
+
+
 def test_a_high_that_is_neither_makes_only_its_own_colour_a_guess():
     waveform = Waveform()
     waveform.pixels("ws2812b").send("0" * 8).pulse(600, 600).send("0" * 15).reset()

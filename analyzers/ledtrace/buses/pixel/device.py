@@ -14,6 +14,7 @@ from ledtrace.buses.pixel.findings import (
     chain_out,
     coarse_sampling,
     frame_findings,
+    likely_pixel_format,
     no_traffic,
 )
 from ledtrace.buses.pixel.intervals import PixelIntervals
@@ -24,6 +25,7 @@ from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held
 from ledtrace_core.buses.pixel import findings as pixel_remarks
 from ledtrace_core.drive import ASSUMED, SEEN
+from ledtrace_core.findings import Remark
 from ledtrace_core.limits import Limit
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.units import plural
@@ -37,19 +39,22 @@ class PixelDevice(Device):
         timebase = self.axis.need_timebase()
         self.bus = PixelBus(chip, self.lines["data"], timebase, self.axis.capture.end_tick)
         bench.refuse_long_chain(self.bus.chain)
-        if silence := no_traffic(self.bus):
-            self.remarks.append(silence)
-        elif chip.chain is None:
-            self.remarks.append(pixel_remarks.chain_inferred(self.bus.chain, chip.bits))
-        chip.chain = self.bus.chain
         self._frame_findings = frame_findings(self.bus, timebase)
         self._intervals = PixelIntervals(self.bus)
-        if len(self.bus.pulses):
-            self.remarks.append(editions_suited(self._intervals, timebase))
-            if coarse := coarse_sampling(self.bus):
-                self.remarks.append(coarse)
+        self.remarks += filter(None, self._about_the_whole())
+        chip.chain = self.bus.chain
+
+    def _about_the_whole(self) -> Iterator[Remark | None]:
+        bus = self.bus
+        yield no_traffic(bus)
+        if self.chip.chain is None and bus.is_latch.any():
+            yield pixel_remarks.chain_inferred(bus.chain, self.chip.bits)
+            yield likely_pixel_format(bus)
+        if len(bus.pulses):
+            yield editions_suited(self._intervals, self.axis.need_timebase())
+            yield coarse_sampling(bus)
             if "dout" in self.lines and not self.lines["dout"].edge_count:
-                self.remarks.append(SILENT_DOUT)
+                yield SILENT_DOUT
 
     @property
     def positions(self) -> range:

@@ -59,7 +59,11 @@ def _groups(intervals: PixelIntervals, cuts: list[int]) -> list[dict[str, Extrem
             with_low = np.flatnonzero(own[: len(lows)] & inside)
             own_lows = lows[with_low]
             group = groups.setdefault(place, {})
-            for name, lengths in (("h", highs[own]), ("l", own_lows), ("period", highs[with_low] + own_lows)):
+            for name, lengths in (
+                ("h", highs[np.flatnonzero(own)]),
+                ("l", own_lows),
+                ("period", highs[with_low] + own_lows),
+            ):
                 if len(lengths):
                     found = (int(lengths.min()), int(lengths.max()), *group.get(name, ()))
                     group[name] = min(found), max(found)

@@ -20,6 +20,9 @@ from ledtrace_core.levels import UNKNOWN
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import plural
 
+# Fewer bits may well be a test pattern, and more frames tell no more.
+_LEAST_TELLING_BITS, _TELLING_FRAMES = 288, 50
+
 SILENT_DOUT = Remark(
     "chain-out",
     NOTICE,
@@ -62,10 +65,24 @@ def coarse_sampling(bus: PixelBus) -> Remark | None:
     return Remark("resolution", NOTICE, message) if count else None
 
 
+def likely_pixel_format(bus: PixelBus) -> Remark | None:
+    """Neighbouring pixels tend to be alike, so bytes differ least from those one true word away."""
+    chip, bits = bus.chip, bus.chain * bus.chip.bits
+    full = [frame.first for frame in bus.frames if frame.bits == bits]
+    if bits % chip.other_bits or bits < _LEAST_TELLING_BITS or not full:
+        return None
+    chosen = full[:: len(full) // _TELLING_FRAMES + 1]
+    frames = np.array([np.packbits(bus.values[first : first + bits]) for first in chosen], np.int16)
+    own, other = (
+        np.abs(frames[:, lag:] - frames[:, :-lag]).mean() for lag in (chip.bits // 8, chip.other_bits // 8)
+    )
+    return pixel_remarks.likely_pixel_format(chip, bus.chain) if 4 * other < own else None
+
+
 def frame_findings(bus: PixelBus, timebase: Timebase) -> list[Occurrences]:
     """Also marks the pauses that were meant as resets."""
     found = _Collector()
-    lengths = LengthCheck(bus.chip, bus.lows, timebase, found)
+    lengths = LengthCheck(bus.chip, bus.lows, timebase, found, bus.chain)
     for frame in bus.frames:
         for pause in frame.pauses:
             lengths.weigh(frame, pause)
@@ -95,7 +112,7 @@ def bad_bits(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Occurren
 
 
 def chain_out(bus: PixelBus, dout: Signal, timebase: Timebase) -> list[Occurrences]:
-    echo, pulses = Echo(bus.chip.bits, bus.lows, timebase), Pulses(dout, bus.pulses.end_tick)
+    echo, pulses = Echo(bus.chip, bus.lows, timebase), Pulses(dout, bus.pulses.end_tick)
     values, doubts = pulses.read(bus.highs)
     falls = np.ascontiguousarray(pulses.falls)
     placed = []

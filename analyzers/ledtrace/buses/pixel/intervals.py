@@ -12,6 +12,11 @@ from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.pixel.frame import INSIDE, OUTSIDE, PERHAPS_INSIDE
 
 
+def _picked(found: Intervals, keep: Mask) -> Intervals:
+    """By index, since a mask as irregular as data bits takes several times as long."""
+    return found[np.flatnonzero(keep)]
+
+
 class PixelIntervals:
     """The frames' pauses must have been told from short resets."""
 
@@ -41,7 +46,7 @@ class PixelIntervals:
             return
         for block in self.bus.pulses.blocks():
             found, surely, possibly = self._block(name, block)
-            yield found.where(surely), found.where(possibly & ~surely)
+            yield _picked(found, surely), _picked(found, possibly & ~surely)
 
     def _block(self, name: str, block: slice) -> tuple[Intervals, Mask, Mask]:
         pulses, (least, most) = self.bus.pulses, self.bus.highs.either

@@ -19,7 +19,7 @@ if MYPY:
     from collections.abc import Mapping, Sequence
 
 _COLOURS = (("r", RED), ("g", GREEN), ("b", BLUE), ("w", WHITE))
-_CODE_BITS = 8
+_CODE_BITS, _RGB_BITS, _RGBW_BITS = 8, 24, 32
 
 
 def order_option(default: str, white: bool = False) -> option_kinds.Choice:
@@ -58,7 +58,7 @@ class PixelChip(WordChip):
         ),
         Pin("dout", "DOUT", "Data out of any one pixel", optional=True, aliases="data_out"),
     )  # type: Sequence[Pin]
-    bits = 24
+    bits = _RGB_BITS
     outputs = outputs_for("grb")  # type: Sequence[Output]
     editions = ()  # type: Sequence[Edition]
     with_white = "name a chip that has a white LED"  # what to do instead, for a chip whose orders have none
@@ -67,6 +67,7 @@ class PixelChip(WordChip):
         super().__init__(given)
         self.outputs = outputs_for(self.settings["order"])
         self.bits = _CODE_BITS * len(self.outputs)
+        self.other_bits = _RGB_BITS + _RGBW_BITS - self.bits  # of the kind that it is mistaken for
         self._refuse_senseless_limits()
 
     def configure(self) -> None:
@@ -120,9 +121,9 @@ class PixelChip(WordChip):
         """The resets that the editions ask for, from the shortest."""
         return sorted({edition.reset_s for edition in self.editions})
 
-    def advice_for(self, width: int) -> str:
-        """How to describe a strip whose pixels take this many bits."""
-        order = str(self.settings["order"]).replace("w", "") + "w" * (width > PixelChip.bits)
+    def as_other_kind(self) -> str:
+        """How to describe a strip whose pixels take `other_bits`."""
+        order = str(self.settings["order"]).replace("w", "") + "w" * (self.bits == _RGB_BITS)
         if any(option.key == "order" and order in option.choices for option in self.options):
             return "give order=" + order
         return self.with_white

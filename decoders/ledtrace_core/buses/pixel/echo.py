@@ -20,8 +20,8 @@ _UNREAD = 255  # in place of a code, where dout enters or leaves x
 class Echo:
     """dout may be that of any pixel: it carries each frame without the words of the pixels up to there."""
 
-    def __init__(self, width: int, ruler: LowRuler, timebase: Timebase) -> None:
-        self.width = width
+    def __init__(self, chip: PixelChip, ruler: LowRuler, timebase: Timebase) -> None:
+        self.width, self.other_width = chip.bits, chip.other_bits
         self.ruler = ruler
         self._delay = math.ceil(_DELAY_S / timebase.tick_s)
         self._kept = 0  # how many bits those pixels keep, once that is known
@@ -51,11 +51,11 @@ class Echo:
         return Remark("chain-out", NOTICE, message.format(kept // self.width - 1, plural(kept, "bit")))
 
     def _wrong_count(self, sent: int, came_out: int) -> Remark:
-        kept, other_width = sent - came_out, 24 + 32 - self.width
+        kept = sent - came_out
         message = "dout repeats {:,} of a frame's {}. ".format(came_out, plural(sent, "bit"))
-        if kept > 0 and kept % other_width == 0 and not self._kept:
+        if kept > 0 and kept % self.other_width == 0 and not self._kept:
             message += "The pixels seem to keep {} bits each, not {}: check whether they are RGB or RGBW."
-            return Remark("chain-out", ERROR, message.format(other_width, self.width))
+            return Remark("chain-out", ERROR, message.format(self.other_width, self.width))
         return Remark(
             "chain-out", ERROR, message + "Look for a broken link, or a pixel that loses its supply."
         )
@@ -69,7 +69,7 @@ class EchoWatch:
     ) -> None:
         self.highs = highs
         self.observer = observer
-        self._echo = Echo(chip.bits, lows, timebase)
+        self._echo = Echo(chip, lows, timebase)
         self._level = UNKNOWN
         self._rise = None  # type: int | None
         self._came_out = []  # type: list[tuple[int, int]]  # each fall, and its bit's code

@@ -15,7 +15,10 @@ if MYPY:
 
 
 class Edition:
-    """`may_reset_us` is the shortest low that may latch such a part, where `reset_us` surely does."""
+    """`may_reset_us` is the shortest low that may latch such a part, where `reset_us` surely does.
+
+    `symbols` are the datasheet's for the period and the reset.
+    """
 
     def __init__(
         self,
@@ -27,6 +30,7 @@ class Edition:
         period: "Window",
         reset_us: int,
         may_reset_us: int,
+        symbols: "tuple[str, str]" = ("TH+TL", "RES"),
         supply_V: "Rating | None" = None,
         input_levels_V: "Callable[[float], tuple[float, float]] | None" = None,
     ) -> None:
@@ -40,8 +44,8 @@ class Edition:
             + _bounds("t0l", "T0L", t0l, long_is_harmless=True)
             + _bounds("t1h", "T1H", t1h)
             + _bounds("t1l", "T1L", t1l, long_is_harmless=True)
-            + _bounds("period", "TH+TL", period, long_is_harmless=True)
-            + [Minimum("reset", "RES", ns=reset_us * 1000)]
+            + _bounds("period", symbols[0], period, long_is_harmless=True)
+            + [Minimum("reset", symbols[1], ns=reset_us * 1000)]
         )
 
 

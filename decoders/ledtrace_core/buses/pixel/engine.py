@@ -34,7 +34,7 @@ class PixelFollower:
         self._lows = LowRuler(chip, timebase)
         self._timer = PixelTimer(chip, self._highs, self._lows, timebase, observer)
         self._strip = Strip(chip, observer)
-        self._lengths = LengthCheck(chip, self._lows, timebase, observer)
+        self._lengths = LengthCheck(chip, self._lows, timebase, observer, chip.chain or 1)
         self._guess = None if chip.chain else ChainGuess(chip.bits, self._lows)
         self._echo = (
             None if levels[1] == ABSENT else EchoWatch(chip, self._highs, self._lows, timebase, observer)

@@ -63,15 +63,26 @@ def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> 
     )
 
 
-def pixel_format(chip: PixelChip, bits: int, width: int) -> Remark:
+def pixel_format(chip: PixelChip, bits: int) -> Remark:
+    width = chip.other_bits
     sent, taken = _FORMATS[width], _FORMATS[chip.bits]
     message = (
         "A frame of {:,} bits is {}, but the strip is {} and takes {} bits a pixel, so the colours slip by a "
         "byte from each pixel to the next. Set the driver to {}; or, if the strip is {}, {}."
     ).format(
-        bits, plural(bits // width, sent + " pixel"), taken, chip.bits, taken, sent, chip.advice_for(width)
+        bits, plural(bits // width, sent + " pixel"), taken, chip.bits, taken, sent, chip.as_other_kind()
     )
     return Remark("pixel-format", ERROR, message)
+
+
+def likely_pixel_format(chip: PixelChip, chain: int) -> Remark:
+    width = chip.other_bits
+    message = (
+        "The frames fit both {0} and {1} pixels, but their bytes repeat every {2}, as {1} data does. "
+        "If the strip is {0}, set the driver to {0}; if it is {1}, {3}. "
+        "If the pattern is meant, give chain={4}."
+    ).format(_FORMATS[chip.bits], _FORMATS[width], width // 8, chip.as_other_kind(), chain)
+    return Remark("pixel-format", WARNING, message)
 
 
 def frame_length(chip: PixelChip, bits: int, chain: int, is_sure: bool) -> Remark:

@@ -8,18 +8,18 @@ from .chip import PixelChip
 from .frame import INSIDE, OUTSIDE, PERHAPS_INSIDE, Frame, Pause
 from .ruler import LowRuler
 
-_WIDTHS = (24, 32)
-
 
 class LengthCheck:
     """A short frame waits for its verdict, since the next may turn out to be the rest of it."""
 
-    def __init__(self, chip: PixelChip, ruler: LowRuler, timebase: Timebase, observer: Observer) -> None:
+    def __init__(
+        self, chip: PixelChip, ruler: LowRuler, timebase: Timebase, observer: Observer, chain: int
+    ) -> None:
         self.chip = chip
         self.ruler = ruler
         self.timebase = timebase
         self.observer = observer
-        self.chain = chip.chain or 1
+        self.chain = chain
         self._waiting = []  # type: list[Frame]
         self._waiting_bits = 0
         self._after_full = False  # the frame before those that wait filled the strip
@@ -113,10 +113,10 @@ class LengthCheck:
             return None  # the rule `reset` names the cause
         if frame.is_cut and (bits < self.chain * chip.bits or "chain" not in chip.given):
             return pixel_remarks.cut_off(bits, at_start=not frame.opened)
-        for width in () if frame.is_cut else _WIDTHS:
-            fills_strip = "chain" in chip.given and bits == self.chain * width
-            if fills_strip or (bits % chip.bits and not bits % width and not self._any_full):
-                return pixel_remarks.pixel_format(chip, bits, width)
+        fills_strip = "chain" in chip.given and bits == self.chain * chip.other_bits
+        fits_only_other = bits % chip.bits and not bits % chip.other_bits and not self._any_full
+        if not frame.is_cut and (fills_strip or fits_only_other):
+            return pixel_remarks.pixel_format(chip, bits)
         is_sure = min(frame.lead, frame.tail) >= self.ruler.sure_reset
         return pixel_remarks.frame_length(chip, bits, self.chain, is_sure)
 
