@@ -50,3 +50,20 @@ def spi(frames, *, names=("A", "B", "C"), mode=0, half=500, byte_gap=0, answers=
             waveform.set(clock, idle).wait(byte_gap)
         waveform.wait(2 * half).set(select, 1)
     return waveform.wait(40 * half)
+
+
+def add_pwm(waveform, line, period_ns, duty=0.3):
+    """A square wave from the start to the cursor."""
+    waveform.set(line, 0, at=0)
+    for start in range(period_ns // 7, int(waveform.now_ns), period_ns):
+        waveform.set(line, 1, at=start).set(line, 0, at=start + int(duty * period_ns))
+    return waveform
+
+
+def add_uart(waveform, line, bit_ns, dice):
+    """Random bytes from the start to the cursor."""
+    waveform.set(line, 1, at=0)
+    for start in range(bit_ns, int(waveform.now_ns), 13 * bit_ns):
+        for place, level in enumerate([0, *(dice.randrange(2) for _ in range(8)), 1]):
+            waveform.set(line, level, at=start + place * bit_ns)
+    return waveform

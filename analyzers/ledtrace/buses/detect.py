@@ -1,25 +1,15 @@
 """Works out from a capture's traffic and names which devices it seems to hold, and where a given one is."""
 
 import importlib
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol, cast
 
-from ledtrace.buses.candidates import (
-    Allowed,
-    Placement,
-    Sample,
-    Suggestion,
-    describe_spare,
-    doubts,
-    searched_names,
-    take_sample,
-)
+from ledtrace.buses.candidates import Allowed, Placement, Suggestion, describe_spare, doubts
+from ledtrace.buses.detect_sample import Sample, take_sample
 from ledtrace.capture import Capture
 from ledtrace.specs.wiring import usual_channels
 from ledtrace_core.chip import Chip
-
-__all__ = ["Suggestion", "foreign_lines", "place", "searched_names", "suggest"]
 
 # The hardest to mistake comes first. A line that one bus explains is not for the next.
 _BUSES = ("i2c", "pixel", "shift")
@@ -38,10 +28,15 @@ class _Detector(Protocol):
 def suggest(capture: Capture) -> list[Suggestion]:
     """Empty if it cannot tell. The capture should hold all its `searched_names`."""
     sample = take_sample(capture)
-    suggestions: list[Suggestion] = []
-    for bus in _BUSES:
-        suggestions += _detector(bus).suggest(sample.without(_lines_of(suggestions)))
+    suggestions = _survey(sample, _BUSES)
     return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
+
+
+def _survey(sample: Sample, buses: Sequence[str]) -> list[Suggestion]:
+    suggestions: list[Suggestion] = []
+    for bus in buses:
+        suggestions += _detector(bus).suggest(sample.without(_lines_of(suggestions)))
+    return suggestions
 
 
 def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Suggestion:
@@ -59,18 +54,15 @@ def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Sugg
 def place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
     """The placements that fit best. A pin for which `allowed` names no line may be on any spare one."""
     named = {name for names in allowed.values() for name in names}
-    taken = foreign_lines(sample, _BUSES[: _BUSES.index(chip.bus)]) | named | set(sample.fixed)
+    taken = _lines_of(_survey(sample, _BUSES[: _BUSES.index(chip.bus)])) | named | set(sample.fixed)
     spare = [name for name in sample.lines if name not in taken]
     lines = {pin: [name for name in names or spare if name in sample.lines] for pin, names in allowed.items()}
     return sample.best(_detector(chip.bus).place(sample, chip, lines))
 
 
-def foreign_lines(sample: Sample, buses: Collection[str] = _BUSES) -> set[str]:
-    """The lines that belong to a bus of one of these kinds."""
-    taken: set[str] = set()
-    for bus in buses:
-        taken |= _lines_of(_detector(bus).suggest(sample.without(taken)))
-    return taken
+def foreign_lines(sample: Sample, used: set[str]) -> set[str]:
+    """The lines of the buses that have none of these."""
+    return _lines_of(each for each in _survey(sample, _BUSES) if used.isdisjoint(each.pins.values()))
 
 
 def _lines_of(suggestions: Iterable[Suggestion]) -> set[str]:

@@ -21,7 +21,7 @@ class Wiring:
         for clues in self._clues:
             names += [name for allowed in clues.open.values() for name in allowed]
             if not all(clues.open.values()):
-                from ledtrace.buses.candidates import searched_names
+                from ledtrace.buses.detect_sample import searched_names
 
                 names += searched_names(channels)
         return list(dict.fromkeys(names))

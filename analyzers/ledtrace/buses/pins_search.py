@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ledtrace.buses import detect
-from ledtrace.buses.candidates import Sample, describe_spare, doubts, logic_lines, take_sample
+from ledtrace.buses.candidates import describe_spare, doubts
+from ledtrace.buses.detect_sample import Sample, logic_lines, take_sample
 from ledtrace.capture import Capture
 from ledtrace.specs.hints import PINS_RULE, Hints, assignments, listing
 from ledtrace.specs.wiring import Clues, Pins
@@ -15,6 +16,7 @@ from ledtrace_core.findings import NOTICE, Remark
 def search(
     capture: Capture, devices: Sequence[Hints], clues: Sequence[Clues]
 ) -> list[tuple[Pins, list[Remark]]]:
+    """For each device, all its signals and its notices."""
     capture = replace(capture, signals=logic_lines(capture), analog={})
     samples = [take_sample(capture, list(own.settled.values())) if own.open else None for own in clues]
     found = [
@@ -28,9 +30,7 @@ def search(
         messages = [how] if how else []
         if sample:
             messages += _left_out(sample, hints, wiring, pins, used)
-        results.append(
-            (wiring, [Remark(PINS_RULE, NOTICE, text, kind=str(n)) for n, text in enumerate(messages)])
-        )
+        results.append((wiring, [Remark(PINS_RULE, NOTICE, message) for message in messages]))
     return results
 
 
@@ -88,23 +88,26 @@ def _refusal(
         if names[1:]:
             examples = hints.naming(*({pin: name} for name in dict.fromkeys(names)))
             return hints.error(f"several signals fit pin {pin}: {listing(names)}. Name one: {examples}")
+    return hints.error(_missing(capture, sample, hints, clues))
+
+
+def _missing(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> str:
     pins = [pin for pin, names in clues.open.items() if not names]
-    names = [channel.name for channel in capture.channels]
+    names = listing([channel.name for channel in capture.channels])
     problem = f"no signal for pin {pins[0]}; it has"
-    if sum(len(each.bits or "1") for each in capture.channels) < len(clues.settled) + len(clues.open):
-        return hints.error(f"{problem} only {listing(names)}. Capture that pin too.")
-    problem += f" {listing(names)}, and"
     if elsewhere := _elsewhere(sample, hints, clues):
-        return hints.error(f"{problem} such traffic only on other lines. Try {hints.naming(*elsewhere)}")
+        return f"{problem} {names}, whose traffic goes against their names. Try {hints.naming(*elsewhere)}"
+    if sum(len(each.bits or "1") for each in capture.channels) < len(clues.settled) + len(clues.open):
+        return f"{problem} only {names}. Capture that pin too."
+    problem += f" {names}, and the traffic does not show it."
     spare = [
         each.name for each in capture.channels if not each.bits and each.name not in clues.settled.values()
     ]
     spare = [name for name in spare if name in sample.lines] or spare
     if len(spare) == len(clues.open) == 1:
-        only = hints.naming({pins[0]: spare[0]})
-        return hints.error(f"{problem} the traffic does not show it. If it is {spare[0]}, give {only}")
-    return hints.error(
-        f"{problem} the traffic does not show it. If it was captured, name it as {hints.pattern(pins)}; "
+        return f"{problem} If it is {spare[0]}, give {hints.naming({pins[0]: spare[0]})}"
+    return (
+        f"{problem} If it was captured, name it as {hints.pattern(pins)}; "
         "`ledtrace info` tells what the signals seem to carry."
     )
 
@@ -125,7 +128,7 @@ def _left_out(sample: Sample, hints: Hints, wiring: Pins, found: Pins, used: set
     absent = [pin.key for pin in chip.pins if pin.key not in wiring and pin.key not in chip.signal_names]
     if not sample.could_be(absent, wiring, used):
         return
-    if spare := sample.could_be(absent, wiring, used | detect.foreign_lines(sample.without(used))):
+    if spare := sample.could_be(absent, wiring, used | detect.foreign_lines(sample, used)):
         name, (pin, *_) = next(iter(spare.items()))
         example = hints.naming(found | {pin: name})
         yield f"{describe_spare(spare)} That is never guessed. If {name} is {pin}, give {example}"

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from ledtrace.buses.candidates import Allowed, Placement, Sample, Suggestion
+from ledtrace.buses.candidates import MOST_LISTED, Allowed, Placement, Suggestion, generic_device
+from ledtrace.buses.detect_sample import Sample
 from ledtrace.buses.i2c.detect_evidence import Evidence, evidence
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Signal
@@ -14,14 +15,12 @@ from ledtrace.capture.arrays import with_pull
 from ledtrace.specs.hints import listing
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
-from ledtrace_core.chips.i2c_timing import I2cTiming
 from ledtrace_core.i2c_chip import I2cChip
 from ledtrace_core.levels import HIGH
 from ledtrace_core.options import SPIKE
 from ledtrace_core.units import plural
 
 _MOST_WRITES_READ = 500
-_MOST_LISTED = 6
 
 
 @dataclass(frozen=True)
@@ -87,13 +86,17 @@ def _is_convincing(sample: Sample, pair: _Pair) -> bool:
 
 
 def _rank(sample: Sample, pair: _Pair) -> tuple[int, ...]:
-    return pair.evidence, *sample.rank(pair.pins, (int(np.count_nonzero(pair.bus.complete)),))
+    """Of two data lines that fit one clock, the busier is the less likely to fit by chance."""
+    bus = pair.bus
+    changes = int(np.diff(np.searchsorted(bus.sda.ticks, [bus.starts[0], bus.scl.ticks[-1]]))[0])
+    return pair.evidence, *sample.rank(pair.pins, (int(np.count_nonzero(bus.complete)), changes))
 
 
 def _clash(pair: _Pair, other: _Pair) -> bool:
     """Two buses may share a clock and nothing else. Probes that see the same transfers are on one bus."""
     shared = set(pair.pins.values()) & set(other.pins.values())
-    if shared and (pair.pins["scl"] != other.pins["scl"] or pair.evidence < Evidence.STRONG):
+    is_proved = pair.evidence == Evidence.STRONG and np.count_nonzero(pair.bus.complete) > 1
+    if shared and not (pair.pins["scl"] == other.pins["scl"] and is_proved):
         return True
     slack = other.bus.rises[1] - other.bus.rises[0]
     return len(pair.bus.starts) == len(other.bus.starts) and bool(
@@ -117,7 +120,9 @@ def _is_addressed(chip: I2cChip, bus: I2cBus) -> bool:
 def _devices_on(pair: _Pair) -> list[Suggestion]:
     heard = _heard(pair.bus)
     transfers = plural(len(pair.bus.transfers), "I2C transfer")
-    generic = Suggestion(I2cTiming.id, pair.pins, f"{transfers} on these lines{_to(heard, ',')}.")
+    generic = Suggestion(
+        generic_device(I2cChip.bus).id, pair.pins, f"{transfers} on these lines{_to(heard, ',')}."
+    )
     suggestions = []
     others = set(heard)
     for kind in built_in_chips().values():
@@ -139,11 +144,9 @@ def _is_typical(chip: I2cChip, bus: I2cBus, address: int) -> bool:
     votes = []
     for row in np.flatnonzero(own & ~bus.reads)[:_MOST_WRITES_READ]:
         data = bus.values[bus.first_byte[row] + 1 :][: bus.byte_counts[row] - 1].tolist()
-        votes.append(getattr(chip, "is_typical", bool)(data) if min(data) >= 0 else None)
+        votes.append(chip.is_typical(data) if min(data) >= 0 else None)
     return votes.count(True) > votes.count(False)
 
 
 def _to(addresses: list[int], before: str = "") -> str:
-    return (
-        f"{before} to {listing([f'0x{each:02X}' for each in addresses], _MOST_LISTED)}" if addresses else ""
-    )
+    return f"{before} to {listing([f'0x{each:02X}' for each in addresses], MOST_LISTED)}" if addresses else ""

@@ -4,9 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from ledtrace.buses.candidates import Sample
+from ledtrace.buses.detect_sample import Sample
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
-from ledtrace.capture import Mask
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import NEVER
 
 # Unrelated lines make a whole transfer two times in nine; a real bus, nearly always.
 _MOST = 0.6
@@ -33,19 +34,19 @@ def evidence(bus: I2cBus, sample: Sample) -> Evidence:
     if not count or count < _MOST * (count + np.count_nonzero(broken)):
         return Evidence.SOME
     clocking = _Clocking(bus, whole)
-    tick_s = sample.capture.tick_s
-    is_too_fast = tick_s is not None and clocking.period * tick_s < _SHORTEST_PERIOD_S
-    if (is_too_fast and count < _MANY_TRANSFERS) or _is_second_clock(bus, whole):
+    if clocking.pauses_in_eights() or not _carries_data(bus, whole):
         return Evidence.SOME
     # The one clock more is that of the STOP itself.
     ends_as_usual = count >= _FEW_TRANSFERS and np.mean(bus.clock_counts[whole] % CLOCKS_A_BYTE == 1) > 0.5
-    if not ends_as_usual and bus.clock_counts[broken].sum() > bus.clock_counts[whole].sum() / 4:
-        return Evidence.SOME
     keeps_pace = clocking.is_steady(sample.resolution_ticks) and not clocking.rests_high()
-    signs = (ends_as_usual, keeps_pace, _are_acknowledged(bus, whole))
-    explained = count >= _MANY_TRANSFERS or _explains_the_lines(bus, whole, clocking.period)
-    is_strong = sum(map(bool, signs)) >= 2 and explained and not clocking.pauses_in_eights()
-    return Evidence.STRONG if is_strong else Evidence.SOME
+    if sum(map(bool, (ends_as_usual, keeps_pace, _are_acknowledged(bus, whole)))) < 2:
+        return Evidence.SOME
+    if ends_as_usual and count >= _MANY_TRANSFERS:
+        return Evidence.STRONG
+    tick_s = sample.capture.tick_s
+    is_too_fast = tick_s is not None and clocking.period * tick_s < _SHORTEST_PERIOD_S
+    is_sound = not is_too_fast and clocking.waits_for_starts() and _explains_the_lines(bus, whole)
+    return Evidence.STRONG if is_sound else Evidence.SOME
 
 
 def _whole(bus: I2cBus) -> Mask:
@@ -56,10 +57,13 @@ def _whole(bus: I2cBus) -> Mask:
     return whole
 
 
-def _is_second_clock(bus: I2cBus, transfers: Mask) -> bool:
-    """Whether SDA pulses with nearly every clock, as a skewed copy of SCL does."""
-    first, last = (np.searchsorted(bus.sda.ticks, ticks[transfers]) for ticks in (bus.starts, bus.ends))
-    return bool((last - first).sum() > 1.5 * bus.clock_counts[transfers].sum())
+def _carries_data(bus: I2cBus, transfers: Mask) -> bool:
+    """SDA neither stands nearly still, as a slow line does, nor pulses with every clock, as a copy of SCL."""
+    first, last = (
+        np.searchsorted(bus.sda.ticks, each[transfers], "right") for each in (bus.starts, bus.ends)
+    )
+    changes = (last - first).sum()
+    return bool(3 * np.count_nonzero(transfers) <= changes <= 1.5 * bus.clock_counts[transfers].sum())
 
 
 def _are_acknowledged(bus: I2cBus, transfers: Mask) -> bool:
@@ -69,18 +73,17 @@ def _are_acknowledged(bus: I2cBus, transfers: Mask) -> bool:
     return bool(np.count_nonzero(bus.acks[is_inner] == 1) >= 0.75 * np.count_nonzero(is_inner))
 
 
-def _explains_the_lines(bus: I2cBus, whole: Mask, period: float) -> bool:
-    """Whether little happens on the two lines but these transfers."""
+def _explains_the_lines(bus: I2cBus, whole: Mask) -> bool:
+    """Whether little else happens from the first transfer on. Before it may lie the rest of a long one."""
     count = int(np.count_nonzero(whole))
-    before, upto = np.searchsorted(bus.scl.ticks, [bus.starts[whole][0], bus.ends[whole][-1]])
-    if count < _FEW_TRANSFERS:
-        upto = len(bus.scl.ticks)
-        # The capture may begin inside a long transfer, whose clock is then the same.
-        earlier = np.diff(bus.scl.ticks[1:before:2])
-        if len(earlier) > CLOCKS_A_BYTE and not period / 2 < np.median(earlier) < 2 * period:
-            return False
-    empty = int(np.count_nonzero(bus.closed & (bus.clock_counts == 0)))
-    return empty <= count + 2 and bool(2 * bus.clock_counts[whole].sum() >= _MOST * (upto - before))
+    first, last = np.searchsorted(bus.scl.ticks, [bus.starts[whole][0], bus.ends[whole][-1]])
+    if count < _FEW_TRANSFERS:  # then what follows counts too, unless it is a transfer that the capture cuts
+        last = len(bus.scl.ticks) if whole[-1] or bus.closed[-1] else bus.first_fall[-1]
+    if bus.byte_counts[whole].sum() < _FEW_TRANSFERS:  # too little to excuse anything
+        first = 1
+    others = np.count_nonzero(bus.closed & ~whole)
+    explained = 2 * bus.clock_counts[whole].sum()
+    return bool(others <= count + 1 and explained >= 0.7 * (last - first))
 
 
 class _Clocking:
@@ -95,14 +98,24 @@ class _Clocking:
         self._periods = bus.rises[clocks + 1] - bus.rises[clocks]
         self._highs = bus.falls[clocks + 1] - bus.rises[clocks]
         self.period = float(np.median(self._periods))
+        falls = bus.first_fall[transfers]
+        self._start_highs = np.where(falls > 1, bus.scl.ticks[falls] - bus.scl.ticks[falls - 1], NEVER)
 
     def is_steady(self, resolution_ticks: int) -> bool:
-        return bool(
-            np.mean(np.abs(self._periods - self.period) <= self.period / 4 + resolution_ticks) >= _MOST
-        )
+        def steady_share(lengths: Ticks) -> float:
+            usual = np.median(lengths)
+            return float(np.mean(np.abs(lengths - usual) <= usual / 4 + resolution_ticks))
+
+        return min(steady_share(self._periods), steady_share(self._highs)) >= 0.7
+
+    def waits_for_starts(self) -> bool:
+        """SCL stays high for a START's setup and hold. An unrelated line falls within an ordinary high."""
+        return bool(np.mean(self._start_highs > 1.2 * np.percentile(self._highs, 85)) >= 0.5)
 
     def rests_high(self) -> bool:
-        resting = np.unique(self._segments[self._highs > _LONGEST_HIGH_PERIODS * self.period])
+        """Other than between two bytes, where a slow controller may."""
+        is_rest = self._highs > _LONGEST_HIGH_PERIODS * self.period
+        resting = np.unique(self._segments[is_rest & (self._clocks_so_far % CLOCKS_A_BYTE > 0)])
         return len(resting) >= self._count / 2
 
     def pauses_in_eights(self) -> bool:

@@ -5,11 +5,13 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ledtrace.buses.candidates import Allowed, Placement, Sample, Suggestion
+from ledtrace.buses.candidates import Allowed, Placement, Suggestion
+from ledtrace.buses.detect_sample import Sample
 from ledtrace.buses.pixel.pulses import Pulses
 from ledtrace.capture import Mask
 from ledtrace.specs.registry import built_in_chips
-from ledtrace_core.limits import FAIL
+from ledtrace_core.levels import HIGH
+from ledtrace_core.limits import FAIL, UNDECIDED
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_quantity, plural
@@ -56,12 +58,23 @@ class _Train:
         )
 
     @property
+    def _idles_high(self) -> bool:
+        line = self.pulses.line
+        is_long = np.diff(line.ticks, append=self.pulses.end_tick) * self._tick_s > 4 * self.period
+        return bool(np.count_nonzero(line.levels[is_long] == HIGH) > np.count_nonzero(is_long) / 2)
+
+    @property
     def keeps_time(self) -> bool:
         if len(self.highs) < _RGB:
             return False
         least, most = min(_in_any_edition("period-min")), max(_in_any_edition("period-max"))
         in_range = least <= self.period <= _LEEWAY * most
-        return in_range and self.steady_share(1 / 3) >= 0.8 and bool(self._is_brief.mean() >= _NEARLY_ALL)
+        return (
+            in_range
+            and not self._idles_high
+            and self.steady_share(1 / 3) >= 0.8
+            and bool(self._is_brief.mean() >= _NEARLY_ALL)
+        )
 
     @cached_property
     def has_two_widths(self) -> bool:
@@ -72,6 +85,20 @@ class _Train:
         return len(widths) >= few and bool(
             widths[-few] - widths[few - 1] > max(1.5 * self._resolution, self.period / 6)
         )
+
+    @property
+    def is_finely_sampled(self) -> bool:
+        return self.period >= 20 * self._resolution
+
+    @property
+    def is_even(self) -> bool:
+        return self.period >= 4 * self._resolution and self.steady_share(0.15) >= _NEARLY_ALL
+
+    @property
+    def rests(self) -> bool:
+        """Whether the line is ever low for a reset."""
+        ends = (self.pulses.low_before(0), self.pulses.low_after(len(self.pulses) - 1))
+        return bool(max(self.periods.max(), max(ends) * self._tick_s) >= min(_in_any_edition("reset")))
 
     @property
     def has_whole_frames(self) -> bool:
@@ -105,7 +132,7 @@ class _Train:
                 float(np.mean([np.mean(frame[bits:] == frame[:-bits]) for frame in frames]))
                 for bits in (_RGB, _RGBW)
             )
-            return _RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 2 else _RGB
+            return _RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 4 else _RGB
         return _RGBW if rgbw >= _MOST else _RGB
 
     def is_relayed_from(self, other: "_Train") -> bool:
@@ -134,9 +161,11 @@ def suggest(sample: Sample) -> list[Suggestion]:
 def _is_convincing(train: _Train, is_alone: bool) -> bool:
     if not train.has_two_widths:
         # A dark strip's line is bursts of equal pulses, as is the clock beside another line's data.
-        return is_alone and train.is_all_zeros and train.has_whole_frames and train.frames[0].start > 0
+        return is_alone and train.is_all_zeros and train.has_whole_frames and train.rests
+    if train.has_whole_frames and train.rests:
+        return True
     # A window too short for a whole frame can still show the even pace that other codes lack.
-    return train.has_whole_frames or (train.frames[0].start == 0 and train.steady_share(0.15) >= _NEARLY_ALL)
+    return train.frames[0].start == 0 and train.is_even
 
 
 def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placement]:
@@ -144,12 +173,14 @@ def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placeme
         yield from (Placement({"data": name}) for name in allowed["data"])
         return
     for train in _trains(sample, allowed["data"]):
-        fit = train.has_two_widths, train.share_of(chip.bits) >= _MOST
-        yield Placement({"data": train.name}, fit, train.has_two_widths or train.is_all_zeros)
+        is_sure = train.rests and train.is_all_zeros
+        if train.has_two_widths:
+            is_sure = train.is_even or (train.rests and train.has_whole_frames)
+        yield Placement({"data": train.name}, (train.has_two_widths,), is_sure)
 
 
 def _suggestion(sample: Sample, train: _Train) -> Suggestion:
-    """The chip whose limits it breaks least; of equals, the one that is made only for this word."""
+    """The chip whose limits it keeps best; of equals, the one that is made only for this word."""
     pins, bits = {"data": train.name}, train.word_bits
     fitting = []
     for kind in _pixel_chips():
@@ -157,10 +188,13 @@ def _suggestion(sample: Sample, train: _Train) -> Suggestion:
         given = {} if bits == _RGB else {"order": order.default + "w"}
         if given.get("order", order.default) in order.choices:
             device = sample.connect(kind(given), pins)
-            broken = sum(device.judge(limit).verdict == FAIL for limit in device.chip.limits_in_force())
-            fitting.append((broken, len(order.choices), kind.id, given, len(device.positions)))
-    _, _, chip, given, chain = min(fitting, key=lambda each: each[:3])
+            verdicts = [device.judge(limit).verdict for limit in device.chip.limits_in_force()]
+            # Where samples are coarse, what is undecided tells of the limits' width and not of the strip.
+            near_misses = verdicts.count(UNDECIDED) if train.is_finely_sampled else 0
+            fitting.append(((verdicts.count(FAIL), near_misses, len(order.choices)), device))
+    (_, best), *others = sorted(fitting, key=lambda each: each[0])
     rate = format_quantity(1 / train.period, "bit/s", 2)
-    pixels = plural(chain, "RGB pixel" if bits == _RGB else "RGBW pixel")
-    reason = f"One-wire data at {rate} for {pixels}. The wire shows neither the make nor the colours' order."
-    return Suggestion(chip, pins | given, reason)
+    pixels = plural(len(best.positions), "RGB pixel" if bits == _RGB else "RGBW pixel")
+    reason = f"One-wire data at {rate} for {pixels}. The wire shows neither the make nor the colours' order"
+    reason += "".join(f"; it may be {device.chip.id}" for _, device in others)
+    return Suggestion(best.chip.id, pins | best.chip.given, reason + ".")

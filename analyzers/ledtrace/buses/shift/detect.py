@@ -1,24 +1,16 @@
 """Finds the clock, data and latch lines of shift chains, and the chips that their frames are typical of."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
-from ledtrace.buses.candidates import ANSWER, Allowed, Placement, Sample, Suggestion
-from ledtrace.buses.shift.detect_chains import Chain, by_clock, chains_on, clocks
-from ledtrace.buses.shift.detect_chips import (
-    by_datasheet_names,
-    generic_chain,
-    has_latch,
-    shift_chips,
-    typical_chip,
-    unlatched_frames,
-)
+from ledtrace.buses.candidates import Allowed, Placement, Suggestion
+from ledtrace.buses.detect_sample import ANSWER, Sample
+from ledtrace.buses.shift.detect_chains import BYTE, Chain, by_clock, chains_on, clocks
+from ledtrace.buses.shift.detect_chips import by_datasheet_names, generic_chain, own_frames, shift_chips
 from ledtrace.buses.shift.detect_roles import SHORTEST_FRAME, Clock, Latch, Step
 from ledtrace_core.shift_chip import ShiftChip
 
-_BYTE = 8
 # Among a simulation's many signals, some three look like a chain for a while.
 _CLOCKS_IN_A_CROWD = 1000
 
@@ -41,7 +33,7 @@ def suggest(sample: Sample) -> list[Suggestion]:
 
 def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placement]:
     def chains_of(clock: Clock) -> list[Chain]:
-        if "latch" not in allowed:
+        if not chip.has_latch():
             return chains_on(clock, allowed, None, chip.bits)
         latches = [Latch(clock, name, chip.latch_level) for name in allowed["latch"] if name != clock.name]
         return chains_on(clock, allowed, [latch for latch in latches if latch.is_plausible], chip.bits)
@@ -53,30 +45,36 @@ def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placeme
             is_sure = data.step >= least or data.name in sample.fixed
             if chip.transparent and chain.latch and chain.latch.name not in sample.fixed:
                 # More likely it is the enable pin, and the latch is tied open.
-                is_sure &= not chain.latch.is_high_for_clocks
-            framed = chain.latch is None and bool(unlatched_frames(sample, type(chip), chain.pins))
-            yield Placement(chain.pins, (framed, *chain.fit(chip.bits)), is_sure)
+                is_sure &= chain.latch.high_share <= 0.5
+            is_own = bool(own_frames(type(chip), chain))
+            yield Placement(chain.pins, (is_own, *chain.fit(chip.bits)), is_sure)
 
 
 def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
     sample = clock.sample
     allowed = {"data": [name for name in names if sample.naming(ANSWER, name) <= 0]}
     latches = [Latch(clock, name) for name in names if name != clock.name]
-    latched = _best(chains_on(clock, allowed, list(filter(_is_convincing, latches)), _BYTE))
-    unlatched = _best(chains_on(clock, allowed, None, _BYTE))
-    for kind in shift_chips():
-        # Rests between frames are common on any bus, so they count only where no line latches.
-        if not has_latch(kind) and not (latched and kind.latch_idle_s is not None):
-            frames = partial(unlatched_frames, sample, kind)
-            if fitting := [
-                each for each in unlatched if each.data.edge in (None, kind.edge) and frames(each.pins)
-            ]:
-                first, *rivals = (chain.pins for chain in fitting)
-                return Suggestion(kind.id, first, frames(first), rivals)
-    if not latched:
-        return None
-    generic = generic_chain(latched)
-    return typical_chip(sample, latched, generic) or generic
+    latched = _best(chains_on(clock, allowed, list(filter(_is_convincing, latches)), BYTE))
+    unlatched = _best(chains_on(clock, allowed, None, BYTE))
+    for kind in sorted(shift_chips(), key=lambda kind: (kind.latch_idle_s is not None, kind.bits)):
+        if not kind.has_latch() and any(_rules_out(kind, chain) for chain in latched):
+            continue
+        reasons = ((chain.pins, own_frames(kind, chain)) for chain in (*latched, *unlatched))
+        if own := [(pins, reason) for pins, reason in reasons if reason]:
+            rivals = [pins for pins, _ in own[1:]]
+            # What the chip takes for its own also settles the generic device's lines.
+            same = [chain for chain in latched if any(pins.items() <= chain.pins.items() for pins, _ in own)]
+            return Suggestion(kind.id, *own[0], rivals, generic_chain(same) if same else None)
+    return generic_chain(latched) if latched else None
+
+
+def _rules_out(kind: type[ShiftChip], chain: Chain) -> bool:
+    """Rests are common on any bus, so they count only where no line latches.
+
+    A start frame tells more, and a controller may well drive a chip select around the whole of it.
+    """
+    assert chain.latch is not None
+    return not kind.start_zeros or chain.latch.usual_length < kind.start_zeros + kind.bits
 
 
 def _is_convincing(latch: Latch) -> bool:
@@ -85,7 +83,7 @@ def _is_convincing(latch: Latch) -> bool:
     if latch.clock.sample.is_labelled("latch", latch.name):
         return True
     if latch.waits_for_pauses:
-        return latch.is_prompt and not latch.is_mostly_idle and (latch.has_whole(_BYTE) or latch.is_regular)
+        return latch.is_prompt and not latch.is_mostly_idle and (latch.has_whole(BYTE) or latch.is_regular)
     # With no pause to mark them, data that repeats looks the same, unless the pulse is as short as can be.
     gaps = latch.clock.gaps_of(latch.clock.edges_of(latch.name))
     return bool(np.mean(np.diff(gaps) <= 1) >= 0.45) and bool(np.mean(latch.clock.is_pause[gaps]) >= 0.45)
@@ -101,9 +99,11 @@ def _best(chains: Sequence[Chain]) -> list[Chain]:
         labelled = [sample.is_labelled(*each) for each in chain.pins.items()]
         if sample.is_crowded and sum(labelled) < 2 and len(chain.clock.ticks) < _CLOCKS_IN_A_CROWD:
             return False
+        if not chain.clock.is_pause[:-1].any() and not labelled[0]:  # it may be any clock that was stopped
+            return False
         least = Step.SELDOM_IN_STEP if sample.is_labelled("data", chain.data.name) else Step.IN_STEP
         return chain.data.step >= least or (chain.latch is not None and all(labelled))
 
     sure = list(filter(is_sure, chains))
-    best = [each.pins for each in sample.best(Placement(chain.pins, chain.fit(_BYTE)) for chain in sure)]
+    best = [each.pins for each in sample.best(Placement(chain.pins, chain.fit(BYTE)) for chain in sure)]
     return [chain for chain in sure if chain.pins in best]

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ledtrace.buses.candidates import Allowed, Sample
+from ledtrace.buses.candidates import Allowed
+from ledtrace.buses.detect_sample import Sample
 from ledtrace.buses.shift.detect_roles import Clock, Data, Latch, Step, as_data, is_echo
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.levels import HIGH
+
+BYTE = 8
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,27 @@
 """Which chip a chain holds, by its lines' names and by what its frames carry."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ledtrace.buses.candidates import Sample, Suggestion
-from ledtrace.buses.shift.detect_chains import Chain, clocks
+from ledtrace.buses.candidates import Suggestion, generic_device
+from ledtrace.buses.detect_sample import Sample
+from ledtrace.buses.shift.detect_chains import BYTE, Chain, clocks
 from ledtrace.buses.shift.detect_roles import Latch, as_data
+from ledtrace.capture.arrays import Indices
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
-from ledtrace_core.chips.shift_chain import ShiftChain
 from ledtrace_core.options import Integer
 from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.units import plural
 
 _FRAMES_READ = _POSITIONS_READ = 100
-_BYTE = 8
+_MOST = 0.6
 
 
 def shift_chips() -> list[type[ShiftChip]]:
     return [kind for kind in built_in_chips().values() if issubclass(kind, ShiftChip) and kind.outputs]
-
-
-def has_latch(kind: type[ShiftChip]) -> bool:
-    return any(pin.key == "latch" for pin in kind.pins)
 
 
 def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
@@ -35,10 +34,12 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
             continue
         pins = {key: by_label[label] for key, label in labels.items()}
         for clock in clocks(sample, [pins["clk"]], kind().clock_level):
-            if "latch" not in pins:
+            if not kind.has_latch():
                 fitting.append((kind, pins, None))
+                continue
+            latch = Latch(clock, pins["latch"])
             # Names such as CLK, DIN and LOAD are not one chip's alone, so its words must show too.
-            elif len((latch := Latch(clock, pins["latch"])).ends) and latch.share_of(kind.bits) >= 0.25:
+            if len(latch.ends) and latch.share_of(kind.bits) >= 0.25:
                 chain = Chain(clock, as_data(clock, pins["data"], latch), latch)
                 fitting.append((kind, pins, generic_chain([chain])))
     taken: set[str] = set()
@@ -53,98 +54,98 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
 
 def _valid_share(sample: Sample, chip: ShiftChip, pins: Pins) -> float:
     """Of the first frames' distinct words, those with defined codes only; a half if every code is defined."""
-    if type(chip).code_fault is ShiftChip.code_fault:
+    if not chip.has_code_faults():
         return 0.5
-    telling = set(_first_words(sample, chip, pins)) - {0, (1 << chip.bits) - 1}
+    telling = set(_read_frames(sample, chip, pins)[1]) - {0, (1 << chip.bits) - 1}
     faulty = sum(
         any(chip.code_fault(output, output.code(word)) for output in chip.outputs) for word in telling
     )
     return 1 - faulty / max(1, len(telling))
 
 
-def _first_words(sample: Sample, chip: ShiftChip, pins: Pins) -> list[int]:
+def _read_frames(sample: Sample, chip: ShiftChip, pins: Pins) -> tuple[Indices, list[int]]:
+    """The clocks of each frame, and the known words of the first."""
     device = sample.connect(chip, pins)
-    assert device.frames is not None
-    rows = np.flatnonzero(device.frames.clocks)[:_FRAMES_READ]
-    frames = device.frames.words(rows, device.positions[:_POSITIONS_READ])
-    return [word for words in frames for word in words if word is not None]
+    frames = device.frames
+    assert frames is not None
+    rows = frames.words(np.flatnonzero(frames.clocks)[:_FRAMES_READ], device.positions[:_POSITIONS_READ])
+    return frames.clocks, [word for words in rows for word in words if word is not None]
 
 
 def generic_chain(chains: Sequence[Chain]) -> Suggestion:
     """The first chain, with the others as its rivals."""
-    latch, edge = chains[0].latch, chains[0].data.edge or ShiftChain.edge
+    latch, edge = chains[0].latch, chains[0].data.edge or ShiftChip.edge
     assert latch is not None
-    if _has_one_length(latch):
+    if latch.has_one_length:
         reason = f"A latch follows every {latch.usual_length:,} clocks, read on the {edge} edge."
     else:
         span = f"{latch.lengths.min():,} to {latch.lengths.max():,}"
         reason = f"Frames of several lengths, from {span} clocks, read on the {edge} edge."
-    if fitting := [kind.id for kind in _chips_for(chains[0])]:
+    if fitting := [kind.id for kind in shift_chips() if _suits(kind, chains[0])]:
         reason += f" That would suit {', '.join(fitting)}."
     first, *rivals = map(_generic_keys, chains)
-    return Suggestion(ShiftChain.id, first, reason, rivals)
-
-
-def _has_one_length(latch: Latch) -> bool:
-    return latch.is_regular or len(latch.ends) == 1
+    return Suggestion(generic_device(ShiftChip.bus).id, first, reason, rivals)
 
 
 def _generic_keys(chain: Chain) -> dict[str, str]:
-    latch = chain.latch
+    latch, edge = chain.latch, chain.data.edge or ShiftChip.edge
     assert latch is not None
-    bits = latch.usual_length if _has_one_length(latch) else _BYTE
-    most = next(each.most for each in ShiftChain.options if isinstance(each, Integer) and each.key == "bits")
+    bits = latch.usual_length if latch.has_one_length else BYTE
+    options = generic_device(ShiftChip.bus).options
+    most = next(each.most for each in options if isinstance(each, Integer) and each.key == "bits")
     if bits > most:  # then the frame is given as a chain of shorter words
-        bits = next(size for size in (_BYTE, *range(most, 0, -1)) if bits % size == 0)
-    edge = {} if chain.data.edge in (None, ShiftChain.edge) else {"edge": str(chain.data.edge)}
-    return chain.pins | {"bits": str(bits)} | edge
+        bits = next(size for size in (BYTE, *range(most, 0, -1)) if bits % size == 0)
+    return chain.pins | {"bits": str(bits)} | ({} if edge == ShiftChip.edge else {"edge": edge})
 
 
-def _chips_for(chain: Chain) -> list[type[ShiftChip]]:
-    """Those whose word and clock edge suit a chain with a latch."""
-    latch = chain.latch
-    assert latch is not None
-    return [
-        kind
-        for kind in filter(has_latch, shift_chips())
-        if latch.share_of(kind.bits) >= 0.8 and (chain.data.edge or kind.edge) == kind().edge
+def _suits(kind: type[ShiftChip], chain: Chain) -> bool:
+    """By its clock edge and, with a latch, by the length of its word."""
+    if kind.has_latch() != (chain.latch is not None) or chain.data.edge not in (None, kind().edge):
+        return False
+    return chain.latch is None or chain.latch.share_of(kind.bits) >= 0.8
+
+
+def own_frames(kind: type[ShiftChip], chain: Chain) -> str:
+    """What marks the chain's frames as this chip's, in words; empty if nothing does."""
+    sample = chain.clock.sample
+    if not _suits(kind, chain):
+        return ""
+    if kind.latch_idle_s is not None:
+        return _bursts(sample, kind, chain.pins) if sample.axis.timebase else ""
+    if kind.start_zeros:
+        return _start_frames(kind, chain)
+    if kind.is_typical is ShiftChip.is_typical:
+        return ""
+    _, words = _read_frames(sample, kind(), chain.pins)
+    is_typical = words and kind().is_typical(words)
+    return (
+        f"Its {kind.bits}-bit words are typical of this chip, though not of it alone." if is_typical else ""
+    )
+
+
+def _start_frames(kind: type[ShiftChip], chain: Chain) -> str:
+    """Stricter than the chip, which finds a word in any pulse: a driver sends words end to end."""
+    bits = (chain.clock.bits_of(chain.data.name) + ord("0")).tobytes()
+    frames = [frame for frame in re.split(b"0{%d,}" % kind.start_zeros, bits)[1:] if frame]
+    # The last word loses its closing zeros to the next start, and end clocks need be no whole word.
+    texts = [
+        frame[first : first + kind.bits].ljust(kind.bits, b"0")
+        for frame in frames[:_FRAMES_READ]
+        for first in range(0, min(len(frame), _POSITIONS_READ * kind.bits), kind.bits)
     ]
-
-
-def typical_chip(sample: Sample, chains: Sequence[Chain], generic: Suggestion) -> Suggestion | None:
-    """A chip that takes the words for its own. That may also settle which line is the data."""
-    for kind in sorted(_chips_for(chains[0]), key=lambda kind: kind.bits):
-        if not hasattr(kind, "is_typical"):
-            continue
-        typical = [
-            chain.pins
-            for chain in chains
-            if kind in _chips_for(chain)
-            and (words := _first_words(sample, kind(), chain.pins))
-            and kind().is_typical(words)  # type: ignore
-        ]
-        if typical:
-            reason = f"Its {kind.bits}-bit words are typical of this chip, though not of it alone."
-            return Suggestion(kind.id, typical[0], reason, typical[1:], generic)
-    return None
-
-
-def unlatched_frames(sample: Sample, kind: type[ShiftChip], pins: Pins) -> str:
-    """For a chip with no latch pin: what shows its frames on these lines, or nothing."""
-    if kind.latch_idle_s is None or sample.axis.timebase is None:
+    words = [int(text, 2) for text in texts if max(text) <= ord("1")]
+    # A slow line gives only ones and then zeros.
+    if not any(b"01" in text for text in texts) or not words or not kind().is_typical(words):
         return ""
-    frames = sample.connect(kind(), pins).frames
-    assert frames is not None
-    lengths, counts = np.unique(frames.clocks, return_counts=True)
-    if len(frames.clocks) < 2:
+    if sum(len(frame) + 3 * kind.start_zeros for frame in frames) < _MOST * len(bits):
         return ""
-    usual = int(np.argmax(lengths * counts))
-    length = int(lengths[usual])
-    if (
-        not length
-        or length % kind.bits
-        or counts[usual] < 2
-        or length * counts[usual] < 0.6 * frames.clocks.sum()
-    ):
+    return f"{plural(len(frames), 'frame')} of its words, each after {kind.start_zeros} zeros."
+
+
+def _bursts(sample: Sample, kind: type[ShiftChip], pins: Pins) -> str:
+    frame_clocks, _ = _read_frames(sample, kind(), pins)
+    lengths, counts = np.unique(frame_clocks[frame_clocks > 0], return_counts=True)
+    fitting = (counts > 1) & (lengths % kind.bits == 0) & (lengths * counts >= _MOST * frame_clocks.sum())
+    if not fitting.any():
         return ""
-    return f"Bursts of {length:,} clocks with rests between them, and no latch line."
+    return f"Bursts of {lengths[fitting][0]:,} clocks with rests between them, and no latch line."

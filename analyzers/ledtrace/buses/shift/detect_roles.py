@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ledtrace.buses.candidates import Sample
+from ledtrace.buses.detect_sample import Sample
 from ledtrace.capture import Levels, Mask, Ticks
 from ledtrace.capture.arrays import Indices, edges, edges_to
 from ledtrace_core.levels import HIGH, LOW
@@ -99,6 +99,10 @@ class Latch:
     def is_regular(self) -> bool:
         return len(self.ends) > 1 and self.share_of(self.usual_length, exactly=True) >= _MOST
 
+    @property
+    def has_one_length(self) -> bool:
+        return self.is_regular or len(self.ends) == 1
+
     def has_whole(self, bits: int) -> bool:
         return self.share_of(bits) >= _MOST
 
@@ -120,9 +124,14 @@ class Latch:
         pulses = np.bincount(gaps)[self.ends]
         return bool(np.mean(np.isin(self.ends, gaps[near]) & (pulses <= 3)) >= _MOST)
 
+    @cached_property
+    def high_share(self) -> float:
+        """Of the clocks, those that find it high."""
+        return float(np.mean(self.clock.bits_of(self.name) == HIGH))
+
     @property
-    def is_high_for_clocks(self) -> bool:
-        return bool(np.mean(self.clock.bits_of(self.name) == HIGH) > 0.5)
+    def is_pulsed(self) -> bool:
+        return not 0.1 < self.high_share < 0.9
 
     @property
     def is_mostly_idle(self) -> bool:
@@ -144,6 +153,8 @@ class Latch:
 
     def counts_frames_of(self, other: "Latch") -> bool:
         """It marks only some of the other's frames, as a display's row address does."""
+        if self.is_pulsed and not other.is_pulsed:
+            return False
         is_among = np.mean(np.isin(self.ends, other.ends)) >= 0.8
         is_multiple = other.is_regular and self.usual_length % other.usual_length == 0
         is_slower = is_multiple and self.usual_length > other.usual_length

@@ -1,0 +1,214 @@
+"""The part of a capture that is searched, and what its lines are called."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from ledtrace.buses.candidates import MOST_LISTED, Placement
+from ledtrace.buses.device import Bench, Device
+from ledtrace.capture import Capture, Channel, Signal
+from ledtrace.capture.analog import default_thresholds, digitize
+from ledtrace.capture.axis import Axis
+from ledtrace.specs.hints import listing
+from ledtrace.specs.registry import built_in_chips
+from ledtrace.specs.wiring import Pins, bare_name, bit_of
+from ledtrace_core.chip import Chip
+
+# Every pair or triple of lines is tried, so only so many lines, and only their beginning.
+_MOST_LINES = 32
+_MOST_EDGES = 200_000
+_MOST_VECTOR_BITS = 64
+# What the other devices on an SPI bus answer on. It is never wired by name, but it is no `data`.
+ANSWER = "answer"
+_ANSWER_NAMES = ("miso", "cipo", "spi_miso")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One name for each wire that moves, and its first edges."""
+
+    capture: Capture
+    twins: Mapping[str, Sequence[str]]  # for a line, the other wires that carry just the same
+    fixed: Collection[str] = ()  # the lines whose pin is not in question
+    is_crowded: bool = False  # the file has more signals than a logic analyzer
+
+    @property
+    def lines(self) -> dict[str, Signal]:
+        return self.capture.signals
+
+    @cached_property
+    def axis(self) -> Axis:
+        return Axis(self.capture)
+
+    @cached_property
+    def resolution_ticks(self) -> int:
+        timebase = self.axis.timebase
+        return timebase.ticks(timebase.resolution_s) if timebase else 1
+
+    @cached_property
+    def channels(self) -> dict[str, Channel]:
+        return {channel.name: channel for channel in self.capture.channels}
+
+    def without(self, names: Collection[str]) -> "Sample":
+        kept = {name: line for name, line in self.lines.items() if name not in names}
+        return replace(self, capture=replace(self.capture, signals=kept))
+
+    def end_of(self, *names: str) -> int:
+        """The tick up to which all of these lines are in the sample."""
+        cuts = [
+            int(self.lines[name].ticks[-1]) for name in names if self.lines[name].edge_count == _MOST_EDGES
+        ]
+        return min(cuts, default=self.capture.end_tick)
+
+    def together(self, *names: str) -> list[Signal]:
+        end = self.end_of(*names)
+        lines = [self.lines[name] for name in names]
+        return [_beginning(line, int(np.searchsorted(line.ticks[1:], end, side="right"))) for line in lines]
+
+    def connect(self, chip: Chip, pins: Pins) -> Device:
+        """The chip on these lines, to see what it makes of them."""
+        names = list(pins.values())
+        signals = dict(zip(names, self.together(*names), strict=True))
+        capture = replace(self.capture, signals=signals, end_tick=self.end_of(*names))
+        return Bench(Axis(capture), _MOST_EDGES).connect(chip, pins)
+
+    def is_saved_as(self, pin: str, name: str) -> bool:
+        return any(key == pin for _, key in self.channels[name].roles)
+
+    def naming(self, pin: str, name: str) -> int:
+        """1 if the line's name speaks for this pin, -1 if it speaks for another, else 0."""
+        pins = _pins_by_name().get(bare_name(name), ())
+        return 1 if pin in pins else -bool(pins)
+
+    def is_labelled(self, pin: str, name: str) -> bool:
+        return self.is_saved_as(pin, name) or self.naming(pin, name) > 0
+
+    def could_be(self, pins: Sequence[str], wiring: Pins, taken: Collection[str]) -> dict[str, list[str]]:
+        """The spare lines that may be on some of a device's absent pins, each with those pins."""
+        busiest = max(
+            (self.lines[name] for name in wiring.values() if name in self.lines),
+            key=_edge_count,
+            default=None,
+        )
+        found = {
+            name: [
+                pin
+                for pin in pins
+                if self.naming(pin, name) >= 0
+                and (not pin.endswith("out") or (busiest and _follows(line, busiest)))
+            ]
+            for name, line in self.lines.items()
+            if line.edge_count and name not in taken
+        }
+        return {name: own for name, own in found.items() if own}
+
+    def describe_twins(self, pins: Pins) -> list[str]:
+        twinned = (name for name in pins.values() if name in self.twins)
+        return [f"{name} is the same as {listing(self.twins[name], MOST_LISTED)}." for name in twinned]
+
+    def best(self, placements: Iterable[Placement]) -> list[Placement]:
+        """All that share the first place."""
+        ranked = [((each.is_sure, *self.rank(each.pins, each.fit)), each) for each in placements]
+        first = max((rank for rank, _ in ranked), default=None)
+        return [each for rank, each in ranked if rank == first]
+
+    def rank(self, pins: Pins, fit: tuple[int, ...]) -> tuple[int, ...]:
+        """By the saved analyzers, the names, then the traffic; last, logic before analog."""
+        saved = sum(self.is_saved_as(pin, name) for pin, name in pins.items())
+        named = sum(self.naming(pin, name) for pin, name in pins.items())
+        return saved, named, *fit, -sum(self.channels[name].analog for name in pins.values())
+
+
+def searched_channels(channels: Sequence[Channel]) -> list[Channel]:
+    """Every line, and the bits of the vectors if those are few, as a microcontroller's ports are."""
+    lines = [channel for channel in channels if channel.bits is None]
+    if sum(len(channel.bits or ()) for channel in channels) > _MOST_VECTOR_BITS:
+        return lines
+    names = {channel.name for channel in channels}
+    bits = (bit_of(channel, number) for channel in channels for number in channel.bits or ())
+    return lines + [bit for bit in bits if bit.name not in names]
+
+
+def searched_names(channels: Sequence[Channel]) -> list[str]:
+    return [channel.name for channel in searched_channels(channels)]
+
+
+def logic_lines(capture: Capture) -> dict[str, Signal]:
+    """Every line that was read, the analog ones cut at their own levels, in the file's order."""
+    lines = capture.signals | {
+        name: digitize(volts, *default_thresholds(volts)) for name, volts in capture.analog.items()
+    }
+    return {
+        channel.name: lines[channel.name] for channel in capture.channels if channel.name in lines
+    } | lines
+
+
+def take_sample(capture: Capture, fixed: Collection[str] = ()) -> Sample:
+    """The `fixed` lines, then those with a role or a pin's name, then the busiest."""
+    lines = logic_lines(capture)
+    declared = {
+        channel.name: channel for channel in (*searched_channels(capture.channels), *capture.channels)
+    }
+    moving = [
+        declared.get(name) or Channel(name, name)
+        for name, line in lines.items()
+        if line.edge_count or name in fixed
+    ]
+    moving.sort(
+        key=lambda channel: (
+            channel.name not in fixed,
+            not channel.roles,
+            bare_name(channel.name) not in _pins_by_name(),
+            channel.analog,
+            -lines[channel.name].edge_count,
+        )
+    )
+    chosen: list[Channel] = []
+    twins: dict[str, list[str]] = {}
+    for channel in moving:
+        alike = (other for other in chosen if _are_equal(lines[other.name], lines[channel.name]))
+        twin = None if channel.name in fixed else next(alike, None)
+        if twin is None and len(chosen) < _MOST_LINES:
+            chosen.append(channel)
+        elif twin is not None and twin.net != channel.net:
+            twins.setdefault(twin.name, []).append(channel.name)
+    beginnings = {channel.name: _beginning(lines[channel.name], _MOST_EDGES) for channel in chosen}
+    return Sample(
+        replace(capture, channels=tuple(chosen), signals=beginnings, analog={}, warnings=()),
+        twins,
+        fixed,
+        len(declared) > _MOST_LINES,
+    )
+
+
+def _edge_count(line: Signal) -> int:
+    return line.edge_count
+
+
+def _follows(line: Signal, source: Signal) -> bool:
+    """Whether it changes only just after the other, as a chip's output does."""
+    changes = line.ticks[1:][line.ticks[1:] <= source.ticks[-1]]
+    if not len(changes) or source.edge_count < 2:
+        return False
+    delays = changes - source.ticks[np.searchsorted(source.ticks, changes, side="right") - 1]
+    return bool(np.mean(delays <= np.median(np.diff(source.ticks[1:]))) >= 0.9)
+
+
+def _are_equal(one: Signal, other: Signal) -> bool:
+    return np.array_equal(one.ticks, other.ticks) and np.array_equal(one.levels, other.levels)
+
+
+def _beginning(line: Signal, edge_count: int) -> Signal:
+    return Signal(line.ticks[: edge_count + 1], line.levels[: edge_count + 1])
+
+
+@cache
+def _pins_by_name() -> dict[str, set[str]]:
+    keys: dict[str, set[str]] = {name: {ANSWER} for name in _ANSWER_NAMES}
+    for chip in built_in_chips().values():
+        for pin in chip.pins:
+            for name in (*pin.names, *pin.last_resorts):
+                keys.setdefault(name.lower(), set()).add(pin.key)
+    return keys
