@@ -17,7 +17,7 @@ from ledtrace.capture.analog import (
     thresholds_between,
     transitions,
 )
-from ledtrace.capture.analog_crossings import Crossings, Noise, Passages
+from ledtrace.capture.analog_crossings import LEAST_DOUBT, Crossings, Noise, Passages
 from ledtrace.capture.analog_rests import Rests
 from ledtrace.capture.axis import Axis
 from ledtrace.results.intervals import NO_INTERVALS, Blur, Intervals
@@ -62,6 +62,30 @@ class AnalogPin:
         passages, middle_V = Passages(analog, low_V, high_V, self._noise), (low_V + high_V) / 2
         ticks = edge_ticks(analog, passages.left, passages.reached, middle_V)
         return ticks, _offsets(passages.crossings(middle_V), ticks, _subticks(self.axis))
+
+    def join_edges_with(self, clock: "AnalogPin") -> None:
+        """Move each edge to the tick of the clock's, if noise hides which of the two came first.
+
+        Else data that changes with the clock would be read in either order, and on I2C as a START or STOP.
+        """
+        if self._noise is None or not self.line.edge_count or not clock.line.edge_count:
+            return
+        (ticks, offsets), (clock_ticks, clock_offsets) = self.edges, clock.edges
+        if not len(ticks) or not len(clock_ticks):
+            return
+        subticks, timebase = _subticks(self.axis), self.axis.need_timebase()
+        nearest = np.searchsorted((clock_ticks[:-1] + clock_ticks[1:]) // 2, ticks)
+        shifts = (clock_ticks[nearest] - ticks) * subticks
+        _, earliest, latest, _ = clock_offsets[:, nearest] + shifts
+        overlaps = np.minimum(latest - offsets[1], offsets[2] - earliest)
+        # Steps in neighbouring samples have a known order, though each has its least doubt.
+        moves = overlaps > 2 * LEAST_DOUBT * float(timebase.resolution_s / timebase.tick_s) * subticks + 2
+        moved = np.where(moves, clock_ticks[nearest], ticks)
+        line_ticks = np.append(self.line.ticks[: -len(ticks)], moved)
+        if (np.diff(line_ticks) > 0).all():
+            offsets[:3] -= shifts * moves
+            self.edges, self.line = (moved, offsets), Signal(line_ticks, self.line.levels)
+            _PINS[id(self.line)] = self
 
     def slopes(self, rising: bool) -> Intervals:
         """From 30 % to 70 % of the line's own swing, or back."""

@@ -67,8 +67,11 @@ class Device(ABC):
             return capture.signals[name]
         from ledtrace.buses.analog_pins import AnalogPin
 
-        analog = self.analog_pins[pin] = AnalogPin(self.chip, name, self.axis)
+        analog = AnalogPin(self.chip, name, self.axis)
         self.remarks += analog.remarks
+        if clock := self.analog_pins.get(self.chip.pins[0].key):
+            analog.join_edges_with(clock)
+        self.analog_pins[pin] = analog
         return analog.line
 
     # What it was sent. A device has those kinds that its bus and its chip know.

@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 _WIDEST = 0.4
 # Noise goes past four standard deviations in one sample of 30,000, and an interval needs it at both ends.
 _DEVIATIONS = 4
-_LEAST_DOUBT = 0.05  # of a sample, even on a straight and quiet edge
+LEAST_DOUBT = 0.05  # of a sample, even on a straight and quiet edge
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Passages:
             return Crossings(at, at, at, np.zeros(len(at)))
 
         # Averaging shifts a curved edge: an RC edge as a whole, and an S's two ends by less, but apart.
-        smear = _LEAST_DOUBT + self._reaches**2 / (self._widths * (6 if 0 < lateness < 1 else 10))
+        smear = LEAST_DOUBT + self._reaches**2 / (self._widths * (6 if 0 < lateness < 1 else 10))
 
         def bounds(within_V: Floats) -> list[Floats]:
             places = {-1: search.first(level_V - within_V), 1: search.last(level_V + within_V)}
