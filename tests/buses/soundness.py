@@ -29,7 +29,9 @@ def i2c_waveform(rng, spec, address):
     def retime():
         low = about(rng, limit["scl-low"], faults)
         high = max(about(rng, limit["scl-high"], faults), about(rng, limit["scl-period"], faults) - low)
-        late = rng.choice((low - about(rng, limit["data-setup"], faults), about(rng, limit.get("data-hold-max", 900), 0.7)))
+        late = rng.choice(
+            (low - about(rng, limit["data-setup"], faults), about(rng, limit.get("data-hold-max", 900), 0.7))
+        )
         waits = [about(rng, limit[each.name.replace("_", "-")], faults) for each in fields(I2cTiming)[3:]]
         port.timing = I2cTiming(low, high, rng.choice((0, min(abs(late), low - 1))), *waits)
         briefest.append(min(high, *waits))
@@ -80,7 +82,11 @@ def as_a_scope_sees(rng, waveform, edge_ns, sample_ns, noise_V):
     capture = waveform.capture(f"{1e9 / sample_ns:.0f}Hz")
     times_ns = (np.arange(capture.end_tick) + rng.random()) * sample_ns
     shape, analog = rng.choice(EDGE_SHAPES), {}
-    numbers, memory, step_V = np.random.default_rng(rng.getrandbits(32)), rng.choice((1, 1, 4)), rng.choice((1e-4, 0.04))
+    numbers, memory, step_V = (
+        np.random.default_rng(rng.getrandbits(32)),
+        rng.choice((1, 1, 4)),
+        rng.choice((1e-4, 0.04)),
+    )
     for name, signal in capture.signals.items():
         edges_ns, first = np.array(waveform.edges_ns(name)), int(signal.levels[0])
         shares = np.full(len(times_ns), float(first))

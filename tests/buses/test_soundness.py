@@ -38,10 +38,14 @@ def analog_trial(spec, seed):
     capture = as_a_scope_sees(rng, waveform, edge_ns, sample_ns, rng.choice((0, 0.05, 0.2)))
     # The slopes' limits move to the edges, which keep them or break them by a hair.
     kept = rng.random() < 0.5
-    spec += "".join(f":{rule.replace('-', '_')}={edge_ns * (1.001 if kept else 0.999):.4f}ns" for rule in slopes_ns)
+    spec += "".join(
+        f":{rule.replace('-', '_')}={edge_ns * (1.001 if kept else 0.999):.4f}ns" for rule in slopes_ns
+    )
     exact = verdicts(waveform.capture(), spec)
     for rule in slopes_ns:
-        exact[rule] = replace(exact[rule], verdict="pass" if kept else "fail", violations=0 if kept else 10**6)
+        exact[rule] = replace(
+            exact[rule], verdict="pass" if kept else "fail", violations=0 if kept else 10**6
+        )
     return [(exact, verdicts(capture, spec + ":threshold=2.5V:hysteresis=2V"))]
 
 
