@@ -25,8 +25,10 @@ class Mean:
         self.seconds = total_s / count
         self.doubt_s = total_doubt_s / count
         self._is_rate = limit.is_period and self.seconds > self.doubt_s
-        self._is_measured = self._is_rate and count >= _LEAST_RUN * runs
-        self.on_limit = self._is_measured and abs(self.seconds - float(limit.seconds)) <= self.doubt_s
+        self.is_measured = self._is_rate and count >= _LEAST_RUN * runs
+        shortfall_s = limit.sign * (float(limit.seconds) - self.seconds)
+        self.on_limit = self.is_measured and abs(shortfall_s) <= self.doubt_s
+        self.breaks_limit = shortfall_s > self.doubt_s and not limit.is_tentative
 
     def __str__(self) -> str:
         if self._is_rate:
@@ -36,7 +38,7 @@ class Mean:
 
     def as_estimate(self) -> str:
         """Beside an undecided verdict. One interval is no mean."""
-        if self._is_measured:
+        if self.is_measured:
             lead = "on the limit:" if self.on_limit else "mean"
             return "{} {} over {:,} periods".format(lead, self, self.count)
         if self.count < 2:
@@ -45,11 +47,12 @@ class Mean:
 
     def as_proof(self) -> str:
         """Of intervals that break the limit together."""
-        if not self._is_rate or self._runs > 1:
+        if not self._is_rate:
             return "{:,} of them average {}".format(self.count, self)
         bound = format_quantity(1 / self.limit.seconds, "Hz")
         side = "above" if self.limit.sign > 0 else "below"
-        return "{:,} periods in a row run at {}, {} {}".format(self.count, self, side, bound)
+        which = "periods in a row" if self._runs == 1 else "periods"
+        return "{:,} {} run at {}, {} {}".format(self.count, which, self, side, bound)
 
 
 def _with_doubt(value: float, doubt: float, unit: str) -> str:

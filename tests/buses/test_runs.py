@@ -1,11 +1,13 @@
 """What many intervals prove together, and how a rule's parts add up to one row."""
 
 import random
+import re
 from fractions import Fraction
 from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import ledtrace
 from chips.bench import timing
@@ -42,7 +44,7 @@ def test_a_clock_that_is_too_fast_fails_though_no_single_period_proves_it():
     row = period_row(bus_at(435), "1MHz")
     assert (row.verdict, row.violations, row.runs, row.worst_s) == ("fail", 3, 3, 2e-6)
     assert abs(row.mean_s - 1 / 435e3) < row.mean_doubt_s < 0.05e-6
-    assert "periods in a row run at 43" in row.evidence
+    assert re.fullmatch(r"81 periods run at 43\d.\d kHz ±7.\d kHz, above 400 kHz", row.evidence)
 
 
 @pytest.mark.parametrize(("kHz", "verdict"), [(680, "fail"), (660, "undecided"), (400, "pass")])
@@ -66,6 +68,18 @@ def test_a_slower_clock_is_not_on_the_limit_though_some_periods_read_as_it():
     assert row.evidence.startswith("mean 390.")
 
 
+def test_a_clock_that_slips_one_sample_is_broken_and_its_rate_is_given():
+    row = period_row(bus_at(400.3, transfers=12), "4MHz")
+    assert (row.verdict, row.worst_s, row.runs) == ("fail", 2.25e-6, 0)
+    assert row.evidence.startswith("on the limit: 400.")
+
+
+def test_a_run_that_the_mean_of_all_would_hide_is_given_itself():
+    waveform = bus_at(435, transfers=1)
+    waveform.i2c(I2cTiming(1700, 1000, 100, 3000, 3000, 3000, 20_000)).write(0x50, *[0x55] * 9)
+    assert " periods in a row run at 4" in period_row(waveform, "1MHz").evidence
+
+
 def test_another_undecided_rule_gives_its_mean_as_an_estimate():
     row = timing(ledtrace.analyze(bus_at(427).capture("4MHz"), FAST), "scl-low")
     assert (row.verdict, row.mean_s) == ("undecided", pytest.approx(1 / 427e3 - 1e-6, abs=10e-9))
@@ -82,23 +96,28 @@ def test_times_that_a_file_rounds_prove_no_run(tmp_path):
 def test_a_run_counts_only_inside_the_window():
     waveform = bus_at(435)
     second_start_s = waveform.edges_ns("SCL", 1)[28] / 1e9
-    assert period_row(waveform, "1MHz", to_s=second_start_s - 2e-6).violations == 1
-    assert period_row(waveform, "1MHz", from_s=second_start_s - 1e-6, to_s=second_start_s + 1.5e-6).runs == 0
+    assert period_row(waveform, "1MHz", to_time=second_start_s - 2e-6).violations == 1
+    assert (
+        period_row(waveform, "1MHz", from_time=second_start_s - 1e-6, to_time=second_start_s + 1.5e-6).runs
+        == 0
+    )
 
 
 @pytest.mark.parametrize(
     ("kHz", "section", "code", "said"),
     [
-        (435, '[[waive]]\nrule = "scl-period"\nreason = "known"\nto = "150us"', 1, "in a row"),
+        (435, '[[waive]]\nrule = "scl-period"\nreason = "known"\nto = "150us"', 1, "periods run at"),
         (435, '[[waive]]\nrule = "scl-period"\nreason = "known"\nto = "1s"', 0, "waived"),
         (390, '[[expect]]\nrule = "scl-period"\nmargin = "10%"', 1, "unmet"),
     ],
 )
-def test_runs_under_waivers_and_margins(tmp_path, capsys, kHz, section, code, said):
-    (tmp_path / "board.toml").write_text(f'version = 1\n[[device]]\nspec = "{FAST}"\n{section}\n')
+def test_runs_under_waivers_and_margins(tmp_path, kHz, section, code, said):
+    device = '[devices.bus]\nchip = "i2c_timing"\nspeed = "fast"'
+    (tmp_path / "board.toml").write_text(f"version = 1\n{device}\n{section}\n")
     path = bus_at(kHz).save(tmp_path / "a.sr", "1MHz")
-    assert main(["check", str(path), "--board", str(tmp_path / "board.toml")]) == code
-    text = " ".join(capsys.readouterr().out.split())
+    result = CliRunner().invoke(main, ["check", str(path), "--board", str(tmp_path / "board.toml")])
+    text = " ".join(result.output.split())
+    assert result.exit_code == code
     assert said in text
     assert "leaves undecided" not in text
 
@@ -106,7 +125,7 @@ def test_runs_under_waivers_and_margins(tmp_path, capsys, kHz, section, code, sa
 @pytest.mark.parametrize(
     ("kHz", "samplerate", "kind", "said"),
     [
-        (435, "1MHz", "scl-period", "periods in a row run at 43"),
+        (435, "1MHz", "scl-period", "27 periods in a row run at 4"),
         (400, "10MHz", "undecided", "on the limit: 400.0"),
     ],
 )

@@ -46,7 +46,7 @@ def analog_trial(spec, seed):
         exact[rule] = replace(
             exact[rule], verdict="pass" if kept else "fail", violations=0 if kept else 10**6
         )
-    return [(exact, verdicts(capture, spec + ":threshold=2.5V:hysteresis=2V"))]
+    return [(exact, verdicts(capture, spec + rng.choice(("", ":threshold=2.5V:hysteresis=2V"))))]
 
 
 def assert_sound(trial, spec):

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from weakref import WeakValueDictionary
 
 import numpy as np
 
 from ledtrace.buses.analog_levels import excess, shortfall
-from ledtrace.capture import AnalogSignal, Mask, Signal, Ticks
+from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.analog import (
     default_thresholds,
     digitize,
@@ -24,7 +23,6 @@ from ledtrace.results.intervals import NO_INTERVALS, Blur, Intervals
 from ledtrace_core.chip import Chip
 
 _SUBTICKS = 1000
-_PINS: "WeakValueDictionary[int, AnalogPin]" = WeakValueDictionary()
 
 
 class AnalogPin:
@@ -36,6 +34,7 @@ class AnalogPin:
         low_V, high_V = own_levels(analog)
         self.thresholds = own_thresholds = default_thresholds(analog)
         self.line = digitize(analog, *own_thresholds)
+        self._middle_doubt_V = 0.0
         self._rests = Rests(analog.volts, *own_thresholds)
         switches = self.line.edge_count > 0
         resting_V = np.append(self._rests.levels_V(), (low_V, high_V))
@@ -51,9 +50,18 @@ class AnalogPin:
             self.thresholds = middle - band / 2, middle + band / 2
         elif vdd is not None and not falls_short and ("vdd" in chip.given or not switches):
             self.thresholds = chip.input_levels_V(float(vdd))
-        if self.thresholds != own_thresholds:
-            self.line = digitize(analog, *self.thresholds)
-        _PINS[id(self.line)] = self
+        elif self._rests.switches:
+            self._take_whole_swing()
+            return
+        self.line = digitize(analog, *self.thresholds)
+
+    def _take_whole_swing(self) -> None:
+        """A slow line's usual levels fall short of its final ones, which serve if they lose no pulse."""
+        low_V, high_V, doubt_V = self._rests.final_levels()
+        line = digitize(self.analog, *thresholds_between(low_V, high_V))
+        if line.edge_count == self.line.edge_count:
+            self.line, self.thresholds = line, thresholds_between(low_V, high_V)
+        self._middle_doubt_V = doubt_V / 2 + abs(sum(self.thresholds) - low_V - high_V) / 2
 
     @cached_property
     def edges(self) -> tuple[Ticks, Ticks]:
@@ -61,7 +69,9 @@ class AnalogPin:
         analog, (low_V, high_V) = self.analog, self.thresholds
         passages, middle_V = Passages(analog, low_V, high_V, self._noise), (low_V + high_V) / 2
         ticks = edge_ticks(analog, passages.left, passages.reached, middle_V)
-        return ticks, _offsets(passages.crossings(middle_V), ticks, _subticks(self.axis))
+        return ticks, _offsets(
+            passages.crossings(middle_V, doubt_V=self._middle_doubt_V), ticks, _subticks(self.axis)
+        )
 
     def join_edges_with(self, clock: "AnalogPin") -> None:
         """Move each edge to the tick of the clock's, if noise hides which of the two came first.
@@ -85,7 +95,6 @@ class AnalogPin:
         if (np.diff(line_ticks) > 0).all():
             offsets[:3] -= shifts * moves
             self.edges, self.line = (moved, offsets), Signal(line_ticks, self.line.levels)
-            _PINS[id(self.line)] = self
 
     def slopes(self, rising: bool) -> Intervals:
         """From 30 % to 70 % of the line's own swing, or back."""
@@ -157,7 +166,3 @@ def _offsets(crossings: Crossings, ticks: Ticks, subticks: int) -> Ticks:
 def _subticks(axis: Axis) -> int:
     """Fewer where ticks are so fine that the capture's length would overflow."""
     return max(1, min(_SUBTICKS, 2**61 // (axis.capture.end_tick + 1)))
-
-
-def slopes(analog: AnalogSignal, line: Signal, rising: bool) -> Intervals:
-    return _PINS[id(line)].slopes(rising)

@@ -70,7 +70,7 @@ class Rests:
 
 def _trimmed_mean(parts: list[Floats]) -> float:
     ordered = np.sort(np.concatenate(parts))
-    return float(ordered[len(ordered) // 10 : len(ordered) - len(ordered) // 10].mean())
+    return float(ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4].mean())
 
 
 def _spreads(parts: list[Floats]) -> tuple[float, ...]:

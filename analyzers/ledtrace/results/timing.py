@@ -32,7 +32,7 @@ class Timing:
     deciding_rate_hz: float | None = None
     advice: str = ""
     runs: int = 0  # the violations that only several intervals together prove; a run counts as one
-    mean_s: float | None = None  # of the worst such run, or else of the intervals near an undecided limit
+    mean_s: float | None = None  # of the intervals near the limit, or of the worst such run
     mean_doubt_s: float | None = None
     evidence: str = ""  # that mean in words
 
@@ -49,8 +49,12 @@ class Timing:
 
     def how_often(self) -> str:
         if self.runs and self.runs == self.violations:
-            runs = f"{self.runs:,} such runs, though " if self.runs > 1 else ""
-            return f"{runs}no single one of {self.count:,} proves it"
+            runs = (
+                f"{self.runs:,} runs are too {'short' if self.bound == 'min' else 'long'}, though "
+                if self.runs > 1
+                else ""
+            )
+            return f"{runs}no single interval of {self.count:,} proves it"
         if not self.violations and not self.undecided:
             return ""
         more = f", {self.undecided:,} undecided" if self.violations and self.undecided else ""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ledtrace.capture.axis import Axis
 from ledtrace.results.intervals import Intervals
-from ledtrace.results.runs import NearSums, RunFinder
+from ledtrace.results.runs import NearSums, Run, RunFinder
 from ledtrace.results.timing import Timing, classify, judge_for
 from ledtrace.results.timing_places import Places, one_stretch
 from ledtrace_core.chip import Chip
@@ -59,7 +59,7 @@ class _Tally:
         self._undecided += int(np.count_nonzero(undecided))
         if self.has_runs and undecided.any():
             self.runs.add(found.where(undecided), judge)
-        if not self.broken.count and not self.runs.count:  # else their mean adds nothing
+        if not self.broken.count or self.limit.is_period:  # else their mean adds nothing
             reach = 3 * found.blur.doubts.sum(axis=1) if found.blur else 0
             if len(near := found.where(scores < judge.near_below + reach)):
                 self._near.add(near, sample, self.has_runs)
@@ -73,10 +73,7 @@ class _Tally:
         """Those that only several intervals prove: each run, or else the mean of noisy ones."""
         if self.broken.count or self.runs.count or not self._undecided or not self.is_blurred:
             return self.runs.count
-        mean, limit = self.near_mean(), self.limit
-        return int(
-            limit.sign * (float(limit.seconds) - mean.seconds) > mean.doubt_s and not limit.is_tentative
-        )
+        return int(self.near_mean().breaks_limit)
 
     @property
     def undecided(self) -> int:
@@ -110,13 +107,25 @@ class _Tally:
             self.limit, near.count, near.runs, near.total * unit_s, near.doubt_through_noise() * unit_s
         )
 
-    def proving_mean(self) -> Mean | None:
-        run, step_s = self.runs.deepest, self.unit_s / self.judge.scale
-        if run is None:
-            return self.near_mean() if self.joint_violations else None
+    def mean_of_broken(self) -> tuple[Mean, str] | None:
+        """The mean that proves a violation, or that puts a steady clock's worst period in its place."""
+        if self.joint_violations:
+            mean = self.near_mean()
+            # The worst run is picked for its lucky ends, so the mean of all is fairer, if it is proof.
+            mean = mean if mean.breaks_limit or not self.runs.deepest else self._mean_of(self.runs.deepest)
+            return mean, mean.as_proof()
+        if self.limit.is_period and self._near.count:
+            mean = self.near_mean()
+            if mean.is_measured and abs(mean.seconds - self.worst_s) <= 2 * self.worst_doubt_s:
+                return mean, mean.as_estimate()
+        return None
+
+    def _mean_of(self, run: Run) -> Mean:
+        step_s = self.unit_s / self.judge.scale
         total_s = self.limit.sign * (run.count * self.judge.goal - run.short) * step_s
-        doubt_s = (run.start_doubt + run.end_doubt) * step_s
-        return Mean(self.limit, run.count, 1, float(total_s), float(doubt_s))
+        return Mean(
+            self.limit, run.count, 1, float(total_s), float((run.start_doubt + run.end_doubt) * step_s)
+        )
 
 
 class RuleTally:
@@ -180,8 +189,9 @@ class RuleTally:
             runs=sum(each.joint_violations for each in alike),
             first_at_s=self.axis.time_s(min(each.first_at for each in alike)),
         )
-        if mean := shown.proving_mean():
-            row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=mean.as_proof())
+        if worded := shown.mean_of_broken():
+            mean, evidence = worded
+            row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=evidence)
         advice = [
             one_stretch(Places.pooled([each.broken for each in alike]), self._places.ticks, self.axis),
             remedy(shown.limit, row),

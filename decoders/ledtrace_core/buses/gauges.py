@@ -50,9 +50,11 @@ class Watch:
         elif self._judge_runs(near, scores):
             return None
         undecided = [pair for pair, score in zip(near, scores) if score < judge.passes_from]
-        runs = len(dict(near).keys() - {end for _, end in near}) if self.has_runs else len(near)
-        facts = judge.limit, len(undecided), sign * worst, len(near), runs, sign * sum(scores)
+        facts = judge.limit, len(undecided), sign * worst, len(near), self._runs_in(near), sign * sum(scores)
         return Doubts(undecided[0][0], undecided[-1][1], facts)
+
+    def _runs_in(self, near: "list[tuple[int, int]]") -> int:
+        return len(dict(near).keys() - {end for _, end in near}) if self.has_runs else len(near)
 
     def _judge_runs(self, near: "list[tuple[int, int]]", scores: "list[int]") -> bool:
         """Of each stretch of undecided intervals, the run that falls shortest is the one that is told."""
@@ -72,6 +74,10 @@ class Watch:
                 proofs.append((first, end, count))
                 deepest = short
         self._end, self._run = last_end, (first, count, 0 if deepest else max(0, short))
+        # The whole frame gives a fairer mean, if it is one run and proof too.
+        all_short = len(near) * judge.goal - sum(scores) * judge.scale
+        if len(proofs) == 1 and all_short >= judge.proof and self._runs_in(near) == 1:
+            proofs = [(near[0][0], near[-1][1], len(near))]
         for first, end, count in proofs:
             self.observer.run(judge.limit, first, end, count)
         return bool(proofs)
