@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -29,3 +31,14 @@ def open_report(browser):
     yield show
     page.close()
     assert troubles == []
+
+
+@pytest.fixture
+def report(cli, open_report):
+    def show(capture, *flags, **view):
+        chip = flags or ("-c", capture.name.partition("_")[0])
+        result = cli("report", capture, *chip, "-o", "report.html")
+        assert result.exit_code == 0, result.output
+        return open_report(Path("report.html"), **view)
+
+    return show

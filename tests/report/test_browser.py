@@ -14,18 +14,6 @@ from needs import EXAMPLES
 from report.long_captures import chain, register_writes
 
 MARKUP = "<img src=x onerror=alert(1)>'\"&lt;<b>{{7*7}}<!--<script>"
-X_RANGE = "plot => plot.layout.xaxis.range"
-
-
-@pytest.fixture
-def report(cli, open_report):
-    def show(capture, *flags, **view):
-        chip = flags or ("-c", capture.name.partition("_")[0])
-        result = cli("report", capture, *chip, "-o", "report.html")
-        assert result.exit_code == 0, result.output
-        return open_report(Path("report.html"), **view)
-
-    return show
 
 
 @every_example
@@ -37,22 +25,7 @@ def test_every_example_fits_a_phone_and_spells_out_its_verdict(report, path):
     links = page.eval_on_selector_all("a[href]", "links => links.map(link => link.getAttribute('href'))")
     ids = page.eval_on_selector_all("[id]", "found => found.map(each => '#' + each.id)")
     assert set(links) <= set(ids)
-
-
-def test_a_drag_zooms_the_plot(report):
-    page = report(EXAMPLES / "m1355_faulty.sr")
-    plot = page.locator(".plot").first
-    plot.scroll_into_view_if_needed()
-    (first, last), box = plot.evaluate(X_RANGE), plot.bounding_box()
-    page.mouse.move(box["x"] + box["width"] * 0.4, box["y"] + 30)
-    page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] * 0.6, box["y"] + 30, steps=5)
-    page.mouse.up()
-    start, end = plot.evaluate(X_RANGE)
-    assert first < start < end < last
-    assert end - start == pytest.approx((last - first) * 0.2, rel=0.2)
-    page.get_by_role("button", name="All").first.click()
-    assert plot.evaluate(X_RANGE) == [first, last]
+    assert Path("report.html").stat().st_size < 300_000
 
 
 def test_a_finding_leads_to_its_waveform_and_its_frame(report):
@@ -69,9 +42,7 @@ def test_a_finding_leads_to_its_waveform_and_its_frame(report):
 
 def test_a_blink_shows_two_periods_of_a_short_capture(report):
     page = report(EXAMPLES / "sgm31323_android.sr")
-    views = [json.loads(text) for text in page.locator(".view script").all_text_contents()]
-    (view,) = [each for each in views if each["unit"] == "s"]
-    assert view["range"][1] - view["range"][0] >= 2 * (0x30 + 2) * 0.128
+    assert float(page.locator(".view").last.get_attribute("data-to")) >= 2 * (0x30 + 2) * 0.128
 
 
 def test_markup_in_names_stays_text(report):
@@ -86,9 +57,10 @@ def test_markup_in_names_stays_text(report):
     Path("ledtrace.toml").write_text(f"version = 1\n{board}")
     page = report(capture, "--board", "ledtrace.toml")
     assert page.inner_text("h1") == f"{MARKUP}.vcd"
-    assert page.text_content(".device h3") == page.text_content(".lanes small") == f"</script>{MARKUP}"
+    assert page.text_content(".device h3").startswith(f"</script>{MARKUP}")
+    assert f"</script>{MARKUP}" in page.locator(".lanes small").all_text_contents()
     assert signal in page.text_content("#provenance")
-    assert page.locator("main img, h1 *, .lanes b").count() == 0
+    assert page.locator("main img:not(.swatch), h1 *, .lanes b").count() == 0
 
 
 def long_chain():

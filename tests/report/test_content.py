@@ -47,3 +47,23 @@ def test_thinning_keeps_the_extremes():
     assert len(thin.bases) <= 102
     assert {777, 778} <= set(thin.edges)
     assert (thin.first_mA.min(), thin.last_mA.max()) == (1, 19)
+
+
+def markdown_of(cli, waveform, *flags):
+    assert cli("report", waveform.save("a.vcd"), *flags, "-o", "report.md").exit_code == 0
+    return Path("report.md").read_text("utf-8")
+
+
+def test_a_report_that_checked_nothing_says_so(cli):
+    waveform = ledtrace.Waveform()
+    waveform.shift("m1355").frame(1)
+    text = markdown_of(cli, waveform, "-c", "shift_chain:bits=24:clk=CLKI:data=SDAI:latch=LATI")
+    assert text.startswith("# UNDECIDED")
+    assert "Nothing was measured" in text
+
+
+def test_the_budget_and_the_final_state_of_a_strip_are_folded(cli):
+    text = markdown_of(cli, ledtrace.pixels("ws2812b", [0x00FF00] * 100), "-c", "ws2812b")
+    assert [
+        part for part in ("peak 2000 mA", "| 0–99 | R | 20 mA | seen |", "00FF00 ×100") if part not in text
+    ] == []

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ledtrace.analysis.total import row_sums
 from ledtrace.outputs.layout import TIME_UNITS
 from ledtrace.picture.lamps import ASSUMED_CODE, UNKNOWN_CODE, Look
 from ledtrace.picture.scene import Film, Scene
@@ -49,13 +48,9 @@ def still_notes(scene: Scene, look: Look, tick: int) -> list[str]:
     row = activity.row_at(tick)
     if row >= 0 and activity.palette.has_pattern[activity.choices[row]].any():
         return ["It blinks by itself; --play shows how."]
-    if axis.timebase is None or look.brightness.any() or not scene.lamps.peak_mA:
+    if axis.timebase is None or look.brightness.any() or (lit := scene.lit_near(tick)) is None:
         return []
-    lit = np.flatnonzero(row_sums(activity).mA)
-    if not len(lit):
-        return []
-    shown = lit[max(0, int(np.searchsorted(lit, row)) - 1)]
     # Rounded up, since a hair before the change is not yet lit.
-    exact_s = axis.timebase.origin_s + int(activity.ticks[shown]) * axis.timebase.tick_s
+    exact_s = axis.timebase.origin_s + lit * axis.timebase.tick_s
     time = format_quantity(math.ceil(exact_s * 10**9) / 10**9, "s", 15).replace(" ", "").replace("µ", "u")
     return [f"For a moment with light, give --at={time} or --play."]

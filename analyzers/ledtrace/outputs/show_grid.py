@@ -99,7 +99,7 @@ def _ever_smaller(arrangement: Arrangement, colour: bool, width: int) -> Iterato
             yield grid
     small = _STRIP_DOTS if arrangement.layout == STRIP else _COLOUR_DOTS
     for columns, rows, stamp in small if colour else _PLAIN_DOTS:
-        yield _dots(arrangement.dots(max(1, room // columns)), columns, rows, stamp)
+        yield _dots(arrangement.dots(math.ceil(room / columns)), columns, rows, stamp)
     for power in range(1, 64):
         shared = max(power + 1, math.ceil(1.25**power))
         if arrangement.layout == STRIP:

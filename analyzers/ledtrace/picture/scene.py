@@ -9,6 +9,7 @@ import numpy as np
 from ledtrace.analysis import curves
 from ledtrace.analysis.currents import END, Currents
 from ledtrace.analysis.summary import summarize
+from ledtrace.analysis.total import row_sums
 from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
 from ledtrace.picture.lamps import BASES, UNKNOWN_CODE, Lamps, Look, basis_codes
@@ -45,6 +46,12 @@ class Scene:
         return self.lamps.look(
             curves.currents_of(activity.palette, choices, axis, times_s), self._bases[choices]
         )
+
+    def lit_near(self, tick: int) -> int | None:
+        """When the last steady light before a tick began, or else the first after it."""
+        activity = self.device.activity
+        lit = activity.ticks[row_sums(activity).mA > 0]
+        return int(lit[max(0, int(np.searchsorted(lit, tick)) - 1)]) if len(lit) else None
 
     def steadied(self, tick: int) -> Look | None:
         """Under a regular PWM on an enable pin, one period's average: the eye sees no single pulse."""

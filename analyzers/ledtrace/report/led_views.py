@@ -46,8 +46,12 @@ class Drawn:
         self.moments = {
             entry.number: ruler.position(leds.device.axis, entry.tick)
             for entry in entries
-            if entry.tick is not None and entry.device == leds.device.name
+            if entry.tick is not None and entry.device in (None, leds.device.name)
         }
+        # A picture that opens dark would tell the reader little.
+        is_dark = not self.scene.at(leds.end_tick).brightness.any()
+        lit = self.scene.lit_near(leds.end_tick) if is_dark else None
+        self.opens_at = ruler.position(leds.device.axis, leds.end_tick if lit is None else lit)
         self.views = [self._view(span, int(_MOST_CELLS * share / len(leds.spans))) for span in leds.spans]
 
     def data(self, marked: Sequence[Entry]) -> dict[str, Any]:
@@ -56,7 +60,7 @@ class Drawn:
         return {
             "timed": axis.timebase is not None,
             "captureEnd": ruler.position(axis, axis.capture.end_tick),
-            "opensAt": ruler.position(axis, leds.end_tick),
+            "opensAt": self.opens_at,
             "positions": _packed(np.asarray(leds.device.positions), "<u4"),
             "outputs": [output.name for output in chip.outputs],
             "names": {column: name for column, name in enumerate(leds.names) if name},
@@ -97,7 +101,7 @@ class Drawn:
         count, most = len(history.edges) - 1, min(_MOST_PIECES, most_cells // activity.width)
         if count > most:
             most = max(8, min(most, most_cells // activity.width // _MERGED_COST))
-        exact_at = np.array([ruler.position(axis, self.leds.end_tick), *self.moments.values()])
+        exact_at = np.array([self.opens_at, *self.moments.values()])
         outputs, total = history.traces(
             *(coarser_edges(history.edges, each, exact_at) for each in (most, _MOST_PIECES))
         )
