@@ -171,3 +171,21 @@ def test_the_pwm_summary_follows_a_word_that_is_latched_within_a_pulse():
 def test_after_the_last_pulse_the_outputs_are_simply_blanked():
     summary = analyze(dimmed()[0].wait("5ms"), GAINS).summary
     assert (list(summary.average_mA), set(summary.note)) == ([0, 0, 0], {"blanked"})
+
+
+def test_with_le_tied_high_the_words_count_when_oe_falls():
+    waveform, port = wire()
+    waveform.set("LATCH", 1, at=0).set("OE", 1)
+    port.clock("00000 00000 010101" + "00000 00000 111111")
+    analysis = analyze(waveform.set("OE", 0), GAINS + ":chain=2")
+    assert list(analysis.frames.words) == [[0x003F, 0x0015]]
+    assert severities(analysis) == {"gain-code": "warning"}
+
+
+def test_a_bad_code_lasts_until_the_next_frame():
+    waveform, port = wire(latch_edge="falling")
+    for bits in ("00000 00101 000011", "00000 00111 000011"):
+        port.clock(bits).latch()
+        waveform.wait("1ms")
+    found = [severities(analyze(waveform, GAINS, from_time=time)) for time in ("500us", "1.5ms")]
+    assert found == [{"gain-code": "warning"}, {}]

@@ -78,3 +78,22 @@ def test_a_real_strip_against_sigroks_spi_decoder():
     assert at(analysis, "1h") == list(sent[-153:])
     assert len(set(sent)) > 1
     assert severities(analysis) == {}
+
+
+def test_a_clock_that_idles_high_is_named():
+    waveform, port = wire()
+    for _ in range(2):
+        port.clock(FIRST)
+        waveform.set("CLK", 1).wait("1ms").set("CLK", 0).wait("1us")
+    assert "The clock rests high" in finding(analyze(waveform, "ws2801:chain=4"), "no-traffic").message
+
+
+def test_a_frame_that_the_captures_end_cuts_is_no_fault():
+    waveform, port = wire()
+    port.clock(FIRST + SECOND)
+    waveform.wait("600us")
+    port.clock(SECOND + "0000")
+    analysis = analyze(waveform, CODES + ":chain=2")
+    assert (severities(analysis), at(analysis, "1s")[:3]) == ({"unlatched": "notice"}, [128, 64, 1])
+    port.clock("0" * 20)
+    assert set(at(analyze(waveform, CODES + ":chain=2"), "1s", "basis")) == {"assumed"}

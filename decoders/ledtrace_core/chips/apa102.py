@@ -5,6 +5,7 @@ The datasheet's framing is simpler than that of real parts; the model follows pu
 
 from .. import options
 from ..chip import BLUE, GREEN, RED, Output, Rating
+from ..drive import SEEN, Drive
 from ..findings import WARNING
 from ..limits import Minimum
 from ..pins import Pin
@@ -16,6 +17,7 @@ if MYPY:
 
 BRIGHTNESS = Output("brightness", bits=(24, 28))
 COLOUR_BITS = 8
+NO_BRIGHTNESS = Drive(0.0, SEEN, "brightness 0")
 ORDERS = ("bgr", "brg", "gbr", "grb", "rbg", "rgb")
 
 
@@ -66,13 +68,19 @@ class APA102(ShiftChip):
         "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
         "differ widely in iref.",
         "A pixel is unknown until it gets its first word.",
-        "The datasheet has no timing limit. A clock above 10 MHz, the most that cpldcpu reports, is a warning.",
+        "The datasheet has no timing limit. A clock above the 10 MHz that users report is a warning.",
         "The datasheet has no least supply, so none is checked.",
     )
 
     def configure(self) -> None:
         self.outputs = colours(self.settings["order"])
         self.peak_mA = float(self.settings["iref"] * 1000)
+
+    def drive(self, code: "int | None") -> Drive:
+        """A dark output's note names the field that darkens it."""
+        if code is not None and not code & 0xFF:
+            return super().drive(0)
+        return NO_BRIGHTNESS if code is not None and not code >> COLOUR_BITS else super().drive(code)
 
     def current_mA(self, code: int) -> float:
         brightness, duty = divmod(code, 1 << COLOUR_BITS)

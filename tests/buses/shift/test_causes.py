@@ -3,7 +3,8 @@
 import pytest
 
 from chips.bench import analyze, finding, frames, severities, wire
-from ledtrace import ShiftTiming
+from ledtrace import ShiftTiming, Waveform
+from ledtrace.specs.grammar import parse_spec
 
 
 @pytest.mark.parametrize("samplerate", [None, "4MHz", "24MHz"])
@@ -55,3 +56,35 @@ def test_one_bad_bit_on_dout_is_located_and_not_blamed_on_the_length(length):
     found = finding(analyze(waveform, "74hc595"), "chain-out")
     assert (found.count, found.time_s) == (1, waveform.edges_ns("CLK", 1)[116] / 1e9)
     assert "No chain length" in found.message
+
+
+def test_the_wrong_clock_edge_holds_at_each_change():
+    waveform = frames("0110" * 6, "0110" * 6, edge="falling", timing=ShiftTiming(data_setup=990))
+    assert finding(analyze(waveform, "74hc595"), "clock-edge").count == 24
+    second_frame = f"{waveform.edges_ns('LATCH', 0)[0]}ns"
+    assert finding(analyze(waveform, "74hc595", from_time=second_frame), "clock-edge").count == 12
+
+
+def test_a_glitch_on_the_clock_is_placed_and_not_cured_by_a_slower_clock():
+    waveform = frames(*["10100101"] * 3)
+    waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10)
+    analysis = analyze(waveform, "74hc595")
+    assert "The clock has a glitch at 32 µs" in finding(analysis, "frame-length").message
+    assert "a glitch on the clock" in finding(analysis, "clk-period").message
+
+
+def test_a_glitch_on_the_latch_is_not_blamed_on_a_lost_clock():
+    waveform = frames(*["10100101"] * 4)
+    waveform.glitch("LATCH", waveform.edges_ns("CLK", 0)[10], 50)
+    found = finding(analyze(waveform, "74hc595:chain=1"), "frame-length")
+    assert (found.count, "The latch has a glitch at 31 µs" in found.message) == (2, True)
+
+
+@pytest.mark.parametrize("spec", ["74hc595", "m1355", "max7219", "ws2801", "apa102"])
+def test_swapped_lines_are_one_finding_whose_advice_works(spec):
+    waveform, word = Waveform().wait("1ms"), 0xE5 << parse_spec(spec).bits - 8
+    waveform.shift(f"{spec}:clk=A:data=B").frame(word).frame(word).frame(word)
+    analysis = analyze(waveform, f"{spec}:clk=B:data=A")
+    assert severities(analysis) == {"swapped-lines": "error"}
+    advice = finding(analysis, "swapped-lines").message.partition("-c ")[2]
+    assert list(analyze(waveform, advice).frames.words) == [[word]] * 3

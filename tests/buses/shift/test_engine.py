@@ -1,10 +1,14 @@
 """Shift chains, against a register that is shifted one bit at a time."""
 
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import ledtrace
+from buses.shift.random_traffic import shift_capture
+from decoders.engines import device_in, on_arrays
 from ledtrace import ShiftTiming, Waveform
 
 PAIR = "shift_chain:bits=8:chain=2"
@@ -94,3 +98,15 @@ def test_words_are_what_a_register_would_hold(bits, chain, order, edge, latch_ed
         )
     spec = f"shift_chain:bits={bits}:chain={chain}:bit_order={order}:edge={edge}:latch_edge={latch_edge}"
     assert list(analysed(*sent, spec=spec).frames.words) == expected
+
+
+def test_blocks_of_any_size_give_the_same_results(monkeypatch):
+    def results(spec, seed):
+        device = device_in(shift_capture(random.Random(seed), spec, 2), spec)
+        found = on_arrays(device)
+        return found.frames, sorted(found.intervals), found.findings, found.changes
+
+    cases = [(spec, seed) for spec in ("otc043", "mbi1009", "ws2801", "apa102") for seed in range(4)]
+    whole = [results(*case) for case in cases]
+    monkeypatch.setattr("ledtrace.buses.shift.register.BLOCK", 7)
+    assert [results(*case) for case in cases] == whole

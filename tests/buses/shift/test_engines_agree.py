@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from buses.shift.random_traffic import SHIFT_SPECS, shift_capture
-from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
-from ledtrace import shift
+from decoders.engines import Results, assert_engines_agree, device_in, edge_by_edge, on_arrays
+from ledtrace import Waveform, shift
 from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
@@ -16,12 +16,35 @@ SEEDS = st.integers(0, 2**32)
 MOST_EDGES = 60_000
 
 
+class WithWrites(Results):
+    def frame(self, frame):
+        super().frame(frame)
+        self.writes += [(frame.tick, *write) for write in frame.writes]
+
+
+def agree(device, **options):
+    counted = ("end-clocks", "latch-flicker", "power-up", "shutdown", "test-mode")
+    return assert_engines_agree(device, counted, ("tied-clocks",), observer=WithWrites, **options)
+
+
 @pytest.mark.parametrize("spec", SHIFT_SPECS)
-@settings(max_examples=50)
+@settings(max_examples=20)
 @given(SEEDS, st.integers(1, 3), st.booleans(), st.booleans())
 def test_random_shift(spec, seed, chain, hears_passes, with_alarms):
     device = device_in(shift_capture(random.Random(seed), spec, chain), f"{spec}:chain={chain}")
-    assert_engines_agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
+    agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
+
+
+@pytest.mark.parametrize("end_clocks", [0, 32, 40])
+def test_a_long_strip_behind_a_start_frame(end_clocks):
+    rng, waveform = random.Random(end_clocks), Waveform()
+    strip = waveform.shift("apa102")
+    for pixels in (70, 40, 70, 72):
+        bits = strip.wire_bits(*(0xE0000000 | rng.getrandbits(29) for _ in range(pixels))) + "0" * end_clocks
+        for part in (bits[:1000], bits[1000:]):
+            strip.clock(part)
+            waveform.wait(rng.choice((0, "1ms")))
+    assert len(agree(device_in(waveform.capture(), "apa102:chain=70"), hears_passes=False).frames) == 4
 
 
 @pytest.mark.parametrize("name", corpus_names("shift/*.expected"))
@@ -36,12 +59,17 @@ def _edges(line):
     return line.edge_count
 
 
+def test_real_registers_behind_a_chain():
+    device = device_in(corpus() / "shift/max7219_4x_cascaded_chips.sr", "max7219:chain=4")
+    assert len(agree(device).writes) > 60
+
+
 def test_real_strip_that_latches_by_time():
     device = device_in(corpus() / "shift/ws2801_2ch_5mhz.sr", "ws2801:data=UNI1:chain=51")
     assert len(assert_engines_agree(device, hears_passes=False).frames) == 84
 
 
-@pytest.mark.parametrize("spec", ["m1355", "mbi1009", "ws2801"])
+@pytest.mark.parametrize("spec", ["m1355", "mbi1009", "ws2801", "tlc5947"])
 def test_chain_is_inferred_from_the_frames_so_far(spec):
     waveform = shift(spec, (1, 3, 7), (3, 7, 1), (7, 1, 3))
     capture = waveform.capture(

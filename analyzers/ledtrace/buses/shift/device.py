@@ -11,6 +11,7 @@ from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.engine import bus_for, without_power_up
 from ledtrace.buses.shift.findings import are_swapped, no_traffic, wire_findings
 from ledtrace.buses.shift.intervals import ShiftIntervals
+from ledtrace.buses.shift.register import GLITCH_PARTS
 from ledtrace.buses.shift.register_file import RegisterFile
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask
@@ -26,9 +27,6 @@ from ledtrace_core.findings import ERROR, Remark
 from ledtrace_core.limits import Limit
 from ledtrace_core.shift_chip import RegisterChip, ShiftChip
 from ledtrace_core.units import plural
-
-# A clock pulse is a glitch if this many would fit in the usual period.
-_GLITCH_PARTS = 8
 
 
 class ShiftDevice(Device):
@@ -136,7 +134,7 @@ class ShiftDevice(Device):
         """A slower clock is no cure for a few pulses that are far shorter than the rest."""
         if limit.measure in ("clk-period", "clk-high", "clk-low") and row.worst_s is not None:
             usual_s = self.axis.need_timebase().duration_s(self.bus.register.usual_period)
-            if row.violations <= max(2, row.count // 4) and row.worst_s < usual_s / _GLITCH_PARTS:
+            if row.violations <= max(2, row.count // 4) and row.worst_s < usual_s / GLITCH_PARTS:
                 return "This is a glitch on the clock, which adds a bit. Look for ringing or crosstalk."
         return super().remedy(limit, row)
 

@@ -71,15 +71,6 @@ class Framing(ABC):
         lengths, counts = np.unique(clocks[votes] if clocks[votes].any() else clocks, return_counts=True)
         return shift_remarks.usual_chain(dict(zip(lengths.tolist(), counts.tolist(), strict=True)), self.chip)
 
-    def _lengths(self, cut: bool = False) -> Occurrences:
-        """Every frame as a `frame-length` finding, to pick from."""
-        return Occurrences(
-            self.frames.ticks,
-            self.frame_clocks,
-            lambda clocks: shift_remarks.frame_length(self.chip, clocks, self.chain, cut),
-            np.abs(self.frame_clocks - self.chain * self.chip.bits),
-        )
-
     def _unlatched(self) -> Occurrences:
         """The clocks that follow the last latch."""
         waiting = self.register.clocks[self.updates.clocks[-1] :] if self.frame_clocks.any() else NO_TICKS

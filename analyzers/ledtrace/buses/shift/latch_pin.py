@@ -7,17 +7,14 @@ import numpy as np
 
 from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.register import Loads, among, blocks, levels_seen
+from ledtrace.buses.shift.lengths import Lengths, longest_pause
+from ledtrace.buses.shift.register import Loads, among, levels_seen
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, NO_TICKS, edges_to
 from ledtrace.results.findings import Occurrences
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
-from ledtrace_core.findings import Remark
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
-
-# With fewer frames of the usual length than this, the others are the rule and not a mishap.
-_LEAST_USUAL_SHARE = 0.8
 
 
 class LatchPin(Framing):
@@ -103,50 +100,13 @@ class LatchPin(Framing):
     def _lit(self, ticks: Ticks) -> Ticks:
         return np.asarray(ticks[self.cover.choices_at(ticks) == LATCH_SHOWS])
 
-    def _frame_lengths(self) -> Iterator[Occurrences]:
-        frames, clocks = self.frames, self.frame_clocks
-        excess = np.where((clocks > 0) & ~self.tied, clocks - self.chain * self.chip.bits, 0)
+    def _frame_lengths(self) -> list[Occurrences]:
+        frames, clocks, whole = self.frames, self.frame_clocks, self.chain * self.chip.bits
         # After a clear the rest of the chain holds zeros, so a short frame is whole.
-        short = (excess < 0) & ~(frames.cleared & (frames.floors >= frames.clocks - clocks))
-        long = (excess > 0) & (not self.chip.shared)
-        if short[:1].any() and self._was_running():
-            short[0] = False
-            yield self._lengths(cut=True).where(np.array([0]))
-        if short.any() and long.any() and self._looks_shared(short | long):
-            yield replace(self._lengths(), badness=-clocks).where(short | long)
-        else:
-            yield self._split_frames(short) or self._lengths().where(short)
-            yield self._lengths().where(long)
-
-    def _was_running(self) -> bool:
-        """Whether the first frame could have begun before the capture, going by the pauses of all."""
-        frames, clocks = self.frames[self.frame_clocks > 0], self.register.clocks
-        silence = int(clocks[0] - self.lines["clk"].ticks[0])
-        longest = int((frames.ticks - clocks[frames.clocks - 1]).max())
-        for block in blocks(frames.clocks[-1] - 1):
-            if self.pauses.within_frame(silence, longest):
-                break
-            pauses = np.diff(clocks[block.start : block.stop + 1])
-            first, stop = np.searchsorted(frames.clocks, [block.start, block.stop], side="right")
-            pauses[frames.clocks[first:stop] - 1 - block.start] = 0  # those between frames
-            longest = max(longest, int(pauses.max()))
-        return self.pauses.within_frame(silence, longest)
-
-    def _looks_shared(self, misfits: Mask) -> bool:
-        clocks = self.frame_clocks[misfits]
-        if self.given_chain or self.chip.selects or clocks.min() % self.chip.bits:
-            return False
-        usual_share = 1 - len(clocks) / np.count_nonzero(self.frame_clocks)
-        return bool(usual_share < _LEAST_USUAL_SHARE and not ((clocks - clocks.min()) % 8).any())
-
-    def _split_frames(self, short: Mask) -> Occurrences | None:
-        """The short frames, if most are halves of whole ones: then no clock was lost."""
-        clocks, whole = self.frame_clocks, self.chain * self.chip.bits
-        pairs = short[:-1] & short[1:] & (clocks[:-1] + clocks[1:] == whole)
-        if 4 * np.count_nonzero(pairs) <= np.count_nonzero(short):
-            return None
-
-        def describe(count: int) -> Remark:
-            return shift_remarks.frame_length(self.chip, count, self.chain, advice=shift_remarks.SPLIT)
-
-        return replace(self._lengths(), describe=describe, badness=np.append(pairs, False)).where(short)
+        after_clear = frames.cleared & (frames.floors >= frames.clocks - clocks) & (clocks < whole)
+        lengths = Lengths(self, self.tied | after_clear)
+        first_is_cut = False
+        if lengths.short[:1].any():
+            silence = int(self.register.clocks[0] - self.lines["clk"].ticks[0])
+            first_is_cut = self.pauses.within_frame(silence, longest_pause(self))
+        return lengths.findings(first_is_cut)

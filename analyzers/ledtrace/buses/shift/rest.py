@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.lengths import Lengths
 from ledtrace.buses.shift.register import Loads, blocks
 from ledtrace.buses.words import last_to_reach
 from ledtrace.capture import Mask, Ticks
@@ -87,11 +88,7 @@ class Rest(Framing):
         return replace(loads, floors=np.zeros(len(loads), np.intp)) if self.chip.first_chip_first else loads
 
     def findings(self) -> Iterator[Occurrences]:
-        excess = np.where(self.frame_clocks > 0, self.frame_clocks - self.chain * self.chip.bits, 0)
-        cut = (np.arange(len(excess)) == 0) & (not self._rested)
-        yield self._lengths(cut=True).where((excess < 0) & cut)
-        yield self._lengths().where((excess < 0) & ~cut)
-        yield self._lengths().where(excess > 0)
+        yield from Lengths(self, np.zeros(len(self.frames), np.bool_)).findings(not self._rested)
         yield self._unlatched()
 
     def why_silent(self) -> str:

@@ -25,31 +25,37 @@ class StartFrame(Framing):
 
     def _find_frames(self) -> None:
         width, total = self.chip.bits, len(self.register.bits)
-        self._updates = list(self._parse())
-        counts = np.array([update.apparent_chain() for update in self._updates], np.intp)
-        self.chain = self._chain_of(
-            counts * width, np.array([not each.cut for each in self._updates], np.bool_)
-        )
-        self._firsts = np.array([update.starts[0] for update in self._updates], np.intp)
-        taken = np.array(
-            [min(self.chain, len(each.starts) - (each.starts[-1] + width > total)) for each in self._updates],
-            np.intp,
-        )
-        starts = chain.from_iterable(
-            each.starts[:count] for each, count in zip(self._updates, taken, strict=True)
-        )
+        self._updates = updates = list(self._parse())
+        self._firsts = np.array([update.starts[0] for update in updates], np.intp)
+        is_cut = np.array([update.cut for update in updates], np.bool_)
+        counts = np.array([update.apparent_chain() for update in updates], np.intp)
+        self.chain = self._chain_of(counts * width, ~is_cut)
+        complete = [len(update.starts) - (update.starts[-1] + width > total) for update in updates]
+        taken = np.minimum(np.array(complete, np.intp), self.chain)
+        starts = chain.from_iterable(each.starts[:count] for each, count in zip(updates, taken, strict=True))
         ends, positions = np.fromiter(starts, np.intp) + width, ranges(np.zeros_like(taken), taken, 1)
         # Sorted by position and then by time, so that one search finds any chip's latest word.
         self._keys = np.append(-1, np.sort(positions * (total + 1) + ends))
         arrivals = ends + lag(positions)  # type: ignore[arg-type]
+        pauses = self._pauses()
+        self.updates = self._loads_after(self._changes(arrivals, positions, pauses))
 
-        framed = (taken == self.chain) | (
-            (taken > 0) & ~np.array([each.cut for each in self._updates], np.bool_)
-        )
-        last_arrivals = arrivals[np.cumsum(taken)[framed] - 1]
-        frames = self._loads_after(np.minimum(last_arrivals, np.append(self._firsts, total)[1:][framed]))
+        # A frame ends when its last word arrives; at the latest with a pause, or with the next frame.
+        framed = (taken == self.chain) | ((taken > 0) & ~is_cut)
+        last = np.cumsum(taken)[framed] - 1
+        paused = np.append(pauses, total)[np.searchsorted(pauses, ends[last])]
+        latest = np.append(self._firsts, total)[1:][framed]
+        latest = np.where(taken[framed] == self.chain, np.minimum(paused, latest), latest)
+        frames = self._loads_after(np.minimum(arrivals[last], latest))
         self.frames, self.frame_clocks = replace(frames, ends=-frames.ends), taken[framed] * width
-        self.updates = self._loads_after(self._changes(arrivals, positions))
+
+    def _pauses(self) -> Indices:
+        """The numbers of clocks after which the clock stalls."""
+        clocks, found = self.register.clocks, [np.empty(0, np.intp)]
+        for block in blocks(len(clocks)):
+            periods = np.diff(clocks[block.start : block.stop + 1])
+            found.append(np.flatnonzero(periods > self.pauses.stall) + block.start + 1)
+        return np.concatenate(found)
 
     def _parse(self) -> Iterator[Update]:
         bits, zeros = self.register.bits.tobytes(), bytes(self.chip.start_zeros)
@@ -74,9 +80,9 @@ class StartFrame(Framing):
         resumed = resumed[(resumed > 0) & (resumed < len(register.bits))]
         return np.union1d(register.stream.unknown_at, resumed), register.doubted
 
-    def _changes(self, arrivals: Indices, positions: Indices) -> Indices:
+    def _changes(self, arrivals: Indices, positions: Indices, pauses: Indices) -> Indices:
         """The numbers of clocks after which the outputs are given anew."""
-        clocks, found = self.register.clocks, [arrivals[arrivals <= len(self.register.clocks)]]
+        found = [arrivals[arrivals <= len(self.register.clocks)]]
         for spoilt in self._spoilt():
             update, first = np.unique(np.searchsorted(self._firsts, spoilt, side="right"), return_index=True)
             found.append(spoilt[first[update > 0]] + 1)
@@ -84,13 +90,7 @@ class StartFrame(Framing):
         if self.chain <= MOST_CHIPS_IN_TURN:
             return changes
         # On a long chain: only the last before a pause or a new frame, and the last chip's own.
-        pauses = [
-            np.flatnonzero(np.diff(clocks[block.start : block.stop + 1]) > self.pauses.stall)
-            + block.start
-            + 1
-            for block in blocks(len(clocks))
-        ]
-        breaks = np.sort(np.concatenate([self._firsts, *pauses]))
+        breaks = np.union1d(self._firsts, pauses)
         last_chip = np.sort(arrivals[positions == self.chain - 1])
         return np.asarray(changes[last_of_run(np.searchsorted(breaks, changes)) | among(changes, last_chip)])
 

@@ -65,6 +65,10 @@ class ShiftChip(WordChip):
         """Without a latch pin, a chip could not tell its own bits from those of other devices."""
         return super().all_options() + ([SHARED] if cls.has_latch() else [])
 
+    def may_share(self) -> bool:
+        """Whether `shared=yes` could explain frames of other lengths."""
+        return self.has_latch() and not self.shared and not self.selects
+
     def code_fault(self, output: Output, code: int) -> "Remark | None":
         """What is wrong with a code that the datasheet does not define."""
         return None

@@ -9,7 +9,6 @@ if MYPY:
 
     from .chip import ShiftChip
 
-SPLIT = "With the next frame it makes a whole one, so look for a glitch on the latch line."
 # A latch darkens the outputs for half a PWM period on average: at this spacing, for 5 % of the time.
 FLICKER_PERIODS = 10
 _COMPARED_BITS = 4096
@@ -44,7 +43,7 @@ def chain_inferred(chain: int, chip: "ShiftChip") -> Remark:
 def frame_length(chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, advice: str = "") -> Remark:
     """For a frame that has clocks, but not one for each bit of the chain; `cut` by the capture's start."""
     expected = chain * chip.bits
-    advice = advice or _length_advice(chip, clocks, expected)
+    advice = advice or length_advice(chip, clocks, chain)
     if clocks > expected:
         severity = WARNING
         effect = "the last bits fell" if chip.first_chip_first else "the first bits fell"
@@ -62,8 +61,9 @@ def frame_length(chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, 
     return Remark("frame-length", severity, message)
 
 
-def _length_advice(chip: "ShiftChip", clocks: int, expected: int) -> str:
+def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = True) -> str:
     """Noise adds or takes single clocks; whole words and bytes come from the firmware."""
+    expected = chain * chip.bits
     if clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
     elif clocks > expected:
@@ -75,7 +75,7 @@ def _length_advice(chip: "ShiftChip", clocks: int, expected: int) -> str:
         advice = "Check the chain length, and look for a lost clock or a latch that came early."
     # A chain that was only inferred may be as short as this frame, and the longer ones hold foreign bytes.
     may_be_own = clocks > expected or (chip.settings["chain"] is None and clocks % chip.bits == 0)
-    if chip.has_latch() and not (chip.shared or chip.selects) and may_be_own and (clocks - expected) % 8 == 0:
+    if habitual and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
         advice += " If other devices share the clock and the data, give shared=yes."
     return advice
 

@@ -42,7 +42,7 @@ class StartFrame(Framing):
         self._parse(clock, now["data"])
         if self.chain_known:
             self._play_all()
-        waits = self._unshown is not None or not self.chain_known
+        waits = self._unshown is not None or not (self.chain_known and self._framed)
         self.due = min(NEVER, tick + self.pauses.stall + 1) if waits else NEVER
 
     def wake(self, tick: int, clk: int) -> None:
@@ -51,6 +51,10 @@ class StartFrame(Framing):
         if self.chain_known:
             self._play_all()
             self._show()
+            # A frame that has all its words need not wait through a pause for its end clocks.
+            last = self._playing[self.chain - 1 : self.chain]
+            if last and not self._framed and last[0] + self.chip.bits <= len(self.clocks):
+                self._frame(len(self.clocks) - 1, self.chain)
 
     def finish(self, tick: int) -> None:
         self.wake(tick, LOW)
@@ -105,7 +109,7 @@ class StartFrame(Framing):
                 self._unshown = clock
             if position == self.chain - 1:
                 is_last = True
-                if word[1] + self.chip.start_zeros == self._playing[0]:
+                if not self._framed and word[1] + self.chip.start_zeros == self._playing[0]:
                     self._frame(clock, self.chain)
         if is_last or self.chain <= MOST_CHIPS_IN_TURN:
             self._show()

@@ -37,6 +37,7 @@ class ShiftView(View, ShiftObserver):
         self._phantoms = PhantomPins(chip, first_levels)
         self._bits = [canvas.label("bit", [digit]) for digit in "01?"]
         self._last_clock = self._period = NEVER
+        self._periods = []  # type: list[int]
         self._waiting_bit = None  # type: int | None  # a bit is drawn up to the next clock
         self._last_bit_end = 0
         self._by_mode = None  # type: Sequence[str] | None
@@ -53,7 +54,9 @@ class ShiftView(View, ShiftObserver):
         if self._waiting_bit is not None:
             self._put_bit(tick)
         if self._last_clock != NEVER:
-            self._period = min(tick - self._last_clock, 2 * self._period)
+            # The middle one of three is neither a pause nor a glitch.
+            self._periods = self._periods[-2:] + [tick - self._last_clock]
+            self._period = sorted(self._periods)[(len(self._periods) - 1) // 2]
         self._last_clock, self._waiting_bit = tick, level
         self.due = min(self.due, self._bit_due())
 
