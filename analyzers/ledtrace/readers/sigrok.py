@@ -91,7 +91,7 @@ def _read_logic(
         # A thread stops early on busy samples, to bound its memory; it leaves the other pieces to us.
         for scanned in _then_the_rest(result(), pieces, unit, bits):
             for name, signal in scanned.signals.items():
-                edges.add(name, signal.ticks + samples, signal.levels)
+                edges.add(name, np.add(signal.ticks, samples, out=signal.ticks), signal.levels)
             samples += scanned.samples
         request.report(samples * unit, total)
     return edges.finished(0)

@@ -14,7 +14,7 @@ except ImportError:
 
 __all__ = ["gunzip", "zlib"]
 
-_PIECE_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 19
 
 
 def gunzip(chunks: Iterator[bytes], request: Request) -> Iterator[bytes]:

@@ -1,6 +1,8 @@
 """Work on a few blocks at once. NumPy and the inflaters release the GIL, so threads are enough."""
 
+import ctypes
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -36,7 +38,9 @@ def work_ahead(
             started.append((item, pool.submit(work, item).result))
             if len(started) > threads + 1:
                 yield started.popleft()
-        yield from started
+        while started:
+            yield started.popleft()
+    _return_freed_memory()
 
 
 def _usable_cores() -> int:
@@ -49,3 +53,9 @@ def _keep_freed_memory() -> None:
     Otherwise it hands each block's temporaries back to the system, and page faults double the time.
     """
     np.empty(16 << 20, np.uint8)
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone, so it would add to every later peak."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

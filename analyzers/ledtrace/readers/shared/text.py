@@ -12,7 +12,7 @@ from typing import BinaryIO
 from .problems import BadText, Unreadable
 from .request import Request
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 19  # scanning a block takes some twenty times its size, on each thread
 HEAD_BYTES = 1 << 16
 GZIP_MAGIC = b"\x1f\x8b"
 
