@@ -82,7 +82,8 @@ def test_adafruit_digits():
     digits.show_dot(3, 1)
     digits.show()
     segments = {name for _, name in lit(analyze(spi.waveform, "max7219"))}
-    assert segments == {"DIG0_A", "DIG0_B", "DIG0_C", "DIG3_B", "DIG3_C", "DIG3_DP"}
+    # The driver counts from the left, where digit 7 is.
+    assert segments == {"DIG7_A", "DIG7_B", "DIG7_C", "DIG4_B", "DIG4_C", "DIG4_DP"}
 
 
 def test_luma_cascade():
