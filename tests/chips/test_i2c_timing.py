@@ -31,5 +31,42 @@ def test_i2c_timing_judges_only_the_address_it_is_given():
     assert verdicts == ["pass", "fail"]
 
 
+def clocked(low_ns, high_ns, options=""):
+    return analyze(i2c("S 80 A 01 A A5 A P", I2cTiming(low_ns, high_ns)), "i2c_timing" + options)
+
+
+def test_what_breaks_only_an_inferred_standard_mode_is_a_warning_whose_advice_works():
+    found = finding(clocked(5000, 4900), "scl-period")
+    assert (found.severity, "speed=fast" in found.message, "speed=standard" in found.message) == (
+        "warning",
+        1,
+        1,
+    )
+    assert severities(clocked(5000, 4900, ":speed=fast")) == {}
+    assert severities(clocked(5000, 4900, ":speed=standard")) == {"scl-period": "error"}
+
+
+@pytest.mark.parametrize(
+    ("low_ns", "high_ns", "options"), [(1250, 1250, ""), (1200, 9000, ""), (4000, 6000, ":scl_low=4.7us")]
+)
+def test_what_breaks_fast_mode_or_a_chosen_limit_is_an_error(low_ns, high_ns, options):
+    assert severities(clocked(low_ns, high_ns, options)) == {"scl-low": "error"}
+
+
+def test_each_transfer_keeps_its_own_mode():
+    waveform = Waveform()
+    waveform.i2c().write(0x50, 0, 0x11).write(0x50, 0, 0x11)
+    waveform.i2c(I2cTiming.fast()).write(0x68, 0)
+    analysis = analyze(waveform, "i2c_timing")
+    assert (severities(analysis), timing(analysis, "scl-low").count) == ({}, 28 + 28 + 19)
+    assert "speed=standard from a clock of 96.2 kHz and speed=fast from" in finding(analysis, "speed").message
+
+
+def test_data_valid_time_binds_only_the_targets_bits():
+    slow = I2cTiming(20_000, 20_000, data_hold=10_000)
+    assert severities(analyze(i2c("S 80 A 55 A P", slow), "i2c_timing")) == {}
+    assert severities(analyze(i2c("S 81 A 55 N P", slow), "i2c_timing")) == {"data-hold-max": "warning"}
+
+
 def test_i2c_timing_takes_a_nack_for_polling():
     assert severities(analyze(i2c("S A0 N P S A0 A 00 A P"), "i2c_timing")) == {"nack": "notice"}

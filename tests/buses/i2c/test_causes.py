@@ -1,5 +1,7 @@
 """Likely causes of faults on an I2C bus."""
 
+import shlex
+
 import pytest
 
 from chips.bench import analyze, finding, severities
@@ -11,8 +13,9 @@ WRITES = "S 60 A 06 A 9F A P S 60 A 04 A 01 A P"
 @pytest.mark.parametrize("chip", ["sgm31323", "m1357", "i2c_timing"])
 def test_swapped_lines(chip):
     analysis = analyze(i2c(WRITES), f"{chip}:scl=SDA:sda=SCL")
-    assert "scl=SCL:sda=SDA" in finding(analysis, "swapped-lines").message
-    assert analysis.verdict == "fail"
+    assert severities(analysis) == {"swapped-lines": "error"}
+    advised = shlex.split(finding(analysis, "swapped-lines").message.partition(" -c ")[2])[0]
+    assert len(analyze(i2c(WRITES), advised).transfers) == 2
 
 
 @pytest.mark.parametrize(

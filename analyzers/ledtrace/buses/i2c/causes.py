@@ -70,16 +70,20 @@ def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occu
 
 
 def hidden_starts(bus: I2cBus) -> Mask:
-    """Broken segments in which a byte's first clock may be a repeated START: both lines fell at once."""
+    """Broken segments in which a byte's first clock may be a repeated START's.
+
+    That START is taken for data if SDA falls in the sample of the clock's rise, or of the fall after it.
+    """
     hiding = np.zeros(len(bus.starts), np.bool_)
     rows = np.flatnonzero(~bus.complete & (bus.clock_counts > CLOCKS_A_BYTE + 1) & (bus.doubt_ticks > 0))
     clocks = bus.clocks(rows)
     falling = np.flatnonzero(clocks.sda.levels[1:] == LOW)
-    after = clocks.clock_of_change[falling]
-    after = after[np.abs(clocks.sda.ticks[1:][falling] - clocks.falls[after]) < bus.doubt_ticks]
-    segments = clocks.segment_of(after)
-    places = after - clocks.firsts[segments]
-    hiding[rows[segments[(places > CLOCKS_A_BYTE) & (places % CLOCKS_A_BYTE == 1)]]] = True
+    ticks, reading = clocks.sda.ticks[1:][falling], clocks.clock_of_change[falling]
+    segments = clocks.segment_of(reading)
+    byte, place = np.divmod(reading - clocks.firsts[segments], CLOCKS_A_BYTE)
+    with_rise = (place == 0) & (clocks.rises[reading] - ticks < bus.doubt_ticks)
+    with_fall = (place == 1) & (np.abs(ticks - clocks.falls[reading]) < bus.doubt_ticks)
+    hiding[rows[segments[(byte > 0) & (with_rise | with_fall)]]] = True
     return hiding
 
 

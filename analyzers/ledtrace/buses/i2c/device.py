@@ -8,6 +8,7 @@ import numpy as np
 from ledtrace.buses.device import Bench, Device
 from ledtrace.buses.i2c import causes as i2c_causes
 from ledtrace.buses.i2c.engine import I2cBus
+from ledtrace.buses.i2c.events import ends_busy
 from ledtrace.buses.i2c.findings import bus_findings, unanswered
 from ledtrace.buses.i2c.glitches import Mending
 from ledtrace.buses.i2c.intervals import BlockIntervals
@@ -112,9 +113,13 @@ class I2cDevice(Device):
         return Traffic(self.bus, self.chip, self.lines, idle_ticks, self._scans.probes, suspect)
 
     @cached_property
+    def _replays(self) -> dict[int, Replay]:
+        return {position: Replay(self._traffic, address) for position, address in self.addresses.items()}
+
+    @property
     def recordings(self) -> dict[int, Recording]:
         """By position."""
-        return {place: Replay(self._traffic, address).recording for place, address in self.addresses.items()}
+        return {position: replay.recording for position, replay in self._replays.items()}
 
     def _follow_outputs(self) -> Activity:
         logs = [
@@ -125,7 +130,11 @@ class I2cDevice(Device):
         return Activity.from_logs(int(self.bus.scl.ticks[0]), logs)
 
     def held(self, position: int, tick: int) -> list[Held]:
-        model, chip = Replay(self._traffic, self.addresses[position], tick).model, self.chip
+        is_final = tick >= self.bus.end_tick + ends_busy(self.bus)
+        replay = (
+            self._replays[position] if is_final else Replay(self._traffic, self.addresses[position], tick)
+        )
+        model, chip = replay.model, self.chip
         prefix = f"0x{self.addresses[position]:02X} " if len(self.addresses) > 1 else ""
         return [
             Held(register.name and prefix + name, register.title, value, hex_byte(value), meaning, basis)

@@ -13,7 +13,7 @@ from ledtrace.capture.arrays import NEVER, Indices, edges_to
 from ledtrace.results.sent import UNREADABLE
 from ledtrace_core.buses.i2c.segment import EDGE, GAP, LOST_WRITE_CLOCKS, START, STOP
 from ledtrace_core.i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel
-from ledtrace_core.levels import LOW
+from ledtrace_core.levels import HIGH, LOW
 
 # The tick on which the model can first know of it, and how to tell it.
 Event = tuple[int, Callable[[], None]]
@@ -58,6 +58,10 @@ def foreign_transfers(bus: I2cBus, model: I2cModel) -> Iterator[Event]:
 
 def ends_in_transfer(bus: I2cBus) -> bool:
     return bool(len(bus.starts) and bus.ended_by[-1] == EDGE)
+
+
+def ends_busy(bus: I2cBus) -> bool:
+    return ends_in_transfer(bus) or not bus.scl.levels[-1] == bus.sda.levels[-1] == HIGH
 
 
 def line_states(bus: I2cBus, model: I2cModel, idle_ticks: int) -> Iterator[Event]:

@@ -14,7 +14,6 @@ from ledtrace.capture import Mask, Signal
 from ledtrace.capture.arrays import NEVER, Indices
 from ledtrace_core.buses.i2c.segment import STOP
 from ledtrace_core.i2c_chip import I2cChip, I2cModel
-from ledtrace_core.levels import HIGH
 
 # Indexed by the engine's values, so that UNREADABLE, -1, picks the None.
 _BYTES = np.array([*range(256), None], object)
@@ -63,7 +62,7 @@ class Replay:
         if traffic.idle_ticks is not None:
             yield from events.line_states(bus, model, traffic.idle_ticks)
         yield from events.gate_changes(model, traffic.lines)
-        if events.ends_in_transfer(bus) or not bus.scl.levels[-1] == bus.sda.levels[-1] == HIGH:
+        if events.ends_busy(bus):
             yield bus.end_tick + 1, self._cut_off
 
     def _offered(self) -> Mask:

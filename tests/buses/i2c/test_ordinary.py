@@ -1,0 +1,175 @@
+"""The ordinary things on a bus are known for what they are, and one cause is one finding."""
+
+import re
+
+import pytest
+
+from chips.bench import analyze, at, finding, severities, timing
+from chips.i2c_bench import to_address
+from chips.voltages import as_volts
+from ledtrace import I2cTiming, Waveform, i2c
+from ledtrace import analyze as analyze_capture
+
+LIT = to_address(0x30, "[00 18] [06 9F] [04 01]")
+ON_THE_BUS = pytest.mark.parametrize("chip", ["i2c_timing", "sgm31323"])
+
+
+def scan(addresses, answering, reads=()):
+    def probe(address):
+        read = address in reads
+        return (
+            f"S {address << 1 | read:02X} "
+            + (("A FF N" if read else "A") if address in answering else "N")
+            + " P"
+        )
+
+    return " ".join(map(probe, addresses))
+
+
+def with_advice(analysis, rule):
+    return re.search(r"give (spike=\w+)", finding(analysis, rule).message)[1]
+
+
+@pytest.mark.parametrize("addresses", [range(0x03, 0x78), range(0x1E, 0x32), range(0x20, 0x30)])
+@pytest.mark.parametrize("reads", [(), range(0x20, 0x38)])
+def test_a_scan_is_a_notice_and_finds_one_chip(addresses, reads):
+    traffic = f"{scan(addresses, [0x21], reads)} {to_address(0x21, '[FF 00 00 00]')}"
+    analysis = analyze(i2c(traffic), "m1357")
+    assert (severities(analysis), at(analysis)) == ({"scan": "notice"}, [15, 0, 0, 0])
+    assert "and 0x21 answered" in finding(analysis, "scan").message
+
+
+@pytest.mark.parametrize("chip", ["m1357", "sgm31323", "pca9685"])
+def test_a_chip_that_a_scan_does_not_find(chip):
+    analysis = analyze(i2c(scan(range(0x08, 0x78), [0x68])), chip)
+    assert severities(analysis) == {"no-traffic": "error", "scan": "notice"}
+    assert "scan found no such chip" in finding(analysis, "no-traffic").message
+
+
+def test_writes_to_a_row_of_dead_chips_are_no_scan():
+    traffic = f"{to_address(0x20, '[01 02 03 04]')} {scan(range(0x21, 0x28), [])}"
+    assert severities(analyze(i2c(traffic), "m1357")) == {"nack": "error"}
+
+
+def test_polling_is_told_from_an_absent_device():
+    found = analyze(i2c("S A0 A 00 A 55 A P S A0 N P S A0 N P S A0 A P S 90 N P"), "i2c_timing").findings
+    polling, absent = found[found.rule == "nack"].itertuples()
+    assert (polling.count, "ACK polling" in polling.message) == (2, True)
+    assert (absent.count, "0x48" in absent.message, "absent" in absent.message) == (1, True, True)
+
+
+def pulse_scl(waveform, count):
+    for _ in range(count):
+        waveform.set("SCL", 0).wait("5us").set("SCL", 1).wait("5us")
+    return waveform
+
+
+@ON_THE_BUS
+@pytest.mark.parametrize("before", ["", LIT])
+@pytest.mark.parametrize("ending", ["", "stop", "start and stop"])
+def test_a_bus_recovery(chip, before, ending):
+    waveform = pulse_scl(i2c(before).wait("20us"), 9)
+    if ending == "stop":
+        waveform.i2c().send("P")
+    elif ending:
+        waveform.set("SDA", 0).wait("5us").set("SDA", 1)
+    waveform.i2c().send(LIT)
+    assert severities(analyze(waveform, chip)) == {"recovery": "notice"}
+
+
+def test_a_recovery_that_stops_once_sda_is_free():
+    waveform = pulse_scl(Waveform().set("SCL", 1).set("SDA", 0).wait("1ms"), 3)
+    waveform.set("SDA", 1, at=waveform.now_ns - 8000).i2c().send("P " + LIT)
+    assert severities(analyze(waveform, "i2c_timing")) == {"recovery": "notice"}
+
+
+@ON_THE_BUS
+@pytest.mark.parametrize("chatter", [0, 3])
+def test_power_up(chip, chatter):
+    waveform = Waveform().set("SCL", 0).set("SDA", 0).wait("200ms")
+    for line in ("SCL", "SDA"):
+        for level in [1, 0] * chatter + [1]:
+            waveform.set(line, level).wait(400)
+    waveform.i2c().send(LIT)
+    assert severities(analyze(waveform, chip)) == {"power-up": "notice"}
+
+
+def test_a_bus_that_loses_power_is_one_finding():
+    waveform = i2c(LIT).wait("1ms").set("SCL", 0).set("SDA", 0).wait("300ms")
+    assert "both low for 300 ms" in finding(analyze(waveform, "i2c_timing"), "stuck-low").message
+
+
+def test_a_start_with_nothing_after_it_is_a_notice():
+    waveform = i2c(LIT).wait("20us").set("SDA", 0).wait("2500ns").set("SDA", 1).wait("20us")
+    assert severities(analyze(waveform, "i2c_timing")) == {"aborted": "notice"}
+
+
+@ON_THE_BUS
+@pytest.mark.parametrize("dips", [{"SCL": 0}, {"SDA": 0}, {"SDA": 0, "SCL": 40}, {"SCL": 0, "SDA": 40}])
+def test_a_glitch_between_transfers_is_one_warning_whose_advice_works(chip, dips):
+    waveform = i2c(LIT).wait("50us")
+    for line, delay in dips.items():
+        waveform.glitch(line, waveform.now_ns + delay, 680)
+    waveform.wait("50us").i2c().send(LIT)
+    analysis = analyze(waveform, chip)
+    assert severities(analysis) == {"glitch": "warning"}
+    assert "glitch of 680 ns" in finding(analysis, "glitch").message
+    assert severities(analyze(waveform, f"{chip}:{with_advice(analysis, 'glitch')}")) == {"spike": "notice"}
+
+
+def test_no_filter_is_advised_that_would_take_the_clock_too():
+    waveform = i2c(f"{LIT} 50us {LIT}", I2cTiming.fast(bus_free="20us"))
+    waveform.glitch("SCL", 5000, 1200)
+    assert "spike=" not in finding(analyze(waveform, "i2c_timing"), "glitch").message
+
+
+@ON_THE_BUS
+@pytest.mark.parametrize("clock", [1, 3, 8, 9, 13, 26, 28 + 18, 28 + 20, 56 + 25])
+@pytest.mark.parametrize(("line", "after_ns"), [("SCL", 2000), ("SCL", 7000), ("SDA", 2000)])
+@pytest.mark.parametrize("samplerate", [None, "24MHz"])
+def test_a_glitch_within_a_transfer_is_one_error_whose_advice_works(chip, clock, line, after_ns, samplerate):
+    waveform = i2c(LIT)
+    waveform.glitch(line, waveform.edges_ns("SCL", 1)[clock] + after_ns, 200)
+    analysis = analyze(waveform, chip, samplerate=samplerate)
+    [(rule, severity)] = severities(analysis).items()
+    assert (severity, "glitch" in finding(analysis, rule).message) == ("error", True)
+    assert timing(analysis, rule).violations == 1
+    filtered = analyze(waveform, f"{chip}:{with_advice(analysis, rule)}", samplerate=samplerate)
+    assert severities(filtered) == {"spike": "notice"}
+
+
+def test_what_a_glitched_transfer_wrote_is_only_assumed():
+    waveform = i2c(LIT)
+    analysis = analyze(waveform.glitch("SCL", waveform.edges_ns("SCL", 1)[-5] + 2000, 200), "sgm31323")
+    assert (at(analysis)[0], at(analysis, column="basis")[0]) == (20, "assumed")
+    assert analysis.transfers.complete.tolist() == [True, True, False]  # as it is on the wire
+
+
+@pytest.mark.parametrize(("address", "severity"), [(0x30, "error"), (0x50, "warning")])
+def test_a_glitch_that_breaks_no_rule(address, severity):
+    waveform = i2c(f"{LIT} {to_address(address, '[06 9F]')}")
+    waveform.glitch("SCL", waveform.edges_ns("SCL", 0)[-5] + 2000, 700)
+    assert severities(analyze(waveform, "sgm31323")) == {"glitch": severity}
+
+
+@pytest.mark.parametrize(("chip", "severity"), [("sgm31323", "warning"), ("i2c_timing", "notice")])
+def test_a_spike_is_a_warning_for_a_chip_with_no_filter(chip, severity):
+    waveform = i2c(LIT)
+    waveform.glitch("SCL", waveform.edges_ns("SCL", 1)[11] + 2000, 45)
+    assert severities(analyze(waveform, chip)) == {"spike": severity}
+
+
+def test_a_borrowed_limit_warns_and_says_so_until_it_is_chosen():
+    waveform = i2c(LIT, I2cTiming.fast(bus_free=1000))
+    found = finding(analyze(waveform, "sgm31323"), "bus-free")
+    assert (found.severity, "borrowed from I2C fast mode" in found.message) == ("warning", True)
+    assert finding(analyze(waveform, "sgm31323:bus_free=1.3us"), "bus-free").severity == "error"
+
+
+@pytest.mark.parametrize(
+    ("clock", "found"), [(I2cTiming(), None), (I2cTiming.fast(scl_low=3000, scl_high=3000), "warning")]
+)
+def test_a_borrowed_rise_time_is_that_of_the_transfers_mode(clock, found):
+    waveform = i2c("S 60 A P", clock)
+    volts = as_volts(waveform, edges_ns={("SCL", waveform.edges_ns("SCL", 1)[3]): 600})
+    assert severities(analyze_capture(volts, "sgm31323")).get("rise-time") == found
