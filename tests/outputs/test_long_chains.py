@@ -6,6 +6,7 @@ import json
 import pytest
 
 from ledtrace import Waveform, i2c
+from needs import EXAMPLES
 
 RAMP = list(range(1, 52))
 
@@ -98,3 +99,8 @@ def test_a_servo_is_given_by_frequency_duty_and_pulse_width(cli):
     capture = i2c(" ".join(f"S 80 A {each} A P" for each in writes)).wait("50ms").save("a.vcd")
     *_, heading, _, servo = cli("currents", capture, "-c", "pca9685").stdout.splitlines()
     assert (heading, servo.split()[1:8]) == ("PWM", ["LED0", "50.03", "Hz", "7.495", "%", "1.498", "ms"])
+
+
+def test_outputs_that_all_do_the_same_share_a_row(cli):
+    lines = cli("currents", EXAMPLES / "74hc595_clean.sr", "-c", "74hc595").stdout.splitlines()
+    assert [line.split()[2:5] for line in lines[3:5]] == [["74hc595", "all", "?"], ["74hc595", "QA", "6.000"]]

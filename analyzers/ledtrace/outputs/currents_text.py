@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby
+from itertools import compress, groupby
 
 from ledtrace.analysis.currents import END, Currents
 from ledtrace.analysis.summary import Summary, summarize
@@ -90,24 +90,24 @@ def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
         "basis": cells["basis"],
         "note": _notes(currents),
     }
-    for device, rows in reversed(_all_unknown(currents, devices)):
-        table["output"][rows.start], table["LED"][rows.start] = f"{device} (all)", ""
-        table = {title: column[: rows.start + 1] + column[rows.stop :] for title, column in table.items()}
+    keep = [True] * len(currents)
+    for device, first, count in _all_alike(currents, devices):
+        table["output"][first], table["LED"][first] = f"{device} all", ""
+        keep[first + 1 : first + count] = [False] * (count - 1)
+    table = {title: list(compress(column, keep)) for title, column in table.items()}
     return columns(filled(table), right=["time", "mA", "pulse mA", "range"])
 
 
-def _all_unknown(currents: Table, devices: Sequence[Device]) -> list[tuple[str, range]]:
-    """The rows in which a device of many outputs opens with nothing known."""
-    cells, widths = currents.columns, {device.name: device.activity.width for device in devices}
-    found = []
-    opening = range(min(len(currents), sum(widths.values())))
-    for (device, _, mA), group in groupby(
-        opening, lambda row: [cells[key][row] for key in ("device", "time_s", "mA")]
-    ):
-        rows = list(group)
-        if mA is None and len(rows) == widths[device] > _FEW_OUTPUTS:
-            found.append((device, range(rows[0], rows[-1] + 1)))
-    return found
+def _all_alike(currents: Table, devices: Sequence[Device]) -> Iterator[tuple[str, int, int]]:
+    """Where all the many outputs of a device do the same at once: its name, the first row and the count."""
+    widths = {each.name: each.activity.width for each in devices if each.activity.width > _FEW_OUTPUTS}
+    keys = (currents.columns[key] for key in ("device", "time_s", "mA", "pulse_mA", "basis", "note"))
+    first = 0
+    for (device, *_), rows in groupby(zip(*keys, strict=True) if widths else ()):
+        count = len(list(rows))
+        if count == widths.get(device):
+            yield device, first, count
+        first += count
 
 
 def _notes(currents: Table) -> list[str]:

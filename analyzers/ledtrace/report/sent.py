@@ -107,5 +107,10 @@ def registers_of(device: Device, most_chips: int) -> Registers:
     tick = NEVER if tick is None else tick
     left_out = len(device.positions) - most_chips
     note = f"Left out: the {left_out:,} chips farthest from the controller." if left_out > 0 else ""
-    rows = [held for position in device.positions[:most_chips] for held in device.held(position, tick)]
+    rows = [
+        held
+        for position in device.positions[:most_chips]
+        for held in device.held(position, tick)
+        if held.name
+    ]
     return Registers(device.name, rows, note)
