@@ -32,7 +32,7 @@ REGISTERS = (
     Register("Reg7", "LED2 IOUT", 0x4F),
     Register("Reg8", "LED3 IOUT", 0x4F),
 )
-CONTROL, PERIOD, TIMER1, TIMER2, CHANNELS, RAMPS, CURRENT1 = range(7)
+CONTROL, PERIOD, TIMER1, TIMER2, CHANNELS, RAMPS, CURRENT1, CURRENT2, CURRENT3 = range(9)
 LEDS = ("D1", "D2", "D3")
 
 # Reg0[2:0]; below these are the four timer slots.
@@ -114,7 +114,12 @@ def steady_drive(mA: float, seen: bool, note: str = "") -> Drive:
     return Drive(mA, SEEN if seen else ASSUMED, note)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=512)
+def lit_drive(code: int, seen: bool) -> Drive:
+    return steady_drive(current_mA(code), seen)
+
+
+@lru_cache(maxsize=1024)
 def blinking_drive(settings: "tuple[int, ...]", seen: bool, origin: int) -> Drive:
     pattern = blink(*settings)
     if not pattern.peak_mA and not pattern.overrun_s > 0:
@@ -152,7 +157,7 @@ class Model(I2cModel):
         # Reg0 counts too, since its enable mode may have put the chip to sleep.
         seen = self.seen[CHANNELS] and self.seen[CURRENT1 + output] and self.seen[CONTROL]
         if mode == ON:
-            return steady_drive(current_mA(code), seen)
+            return lit_drive(code, seen)
         return self._timer_drive(mode, code, seen)
 
     def _timer_drive(self, mode: int, code: int, seen: bool) -> Drive:
@@ -173,11 +178,13 @@ class Model(I2cModel):
         return blinking_drive((PWM1, code, reg0 & 0x60, reg1, reg2, 0, reg5), seen, self.cycle_start)
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
-        self._end_reset_delay(start)
+        if self.reset_end is not None:
+            self._end_reset_delay(start)
         if not (read and self.pointer_waits):
             self.pointer = None
         self.pointer_waits = False
-        return super().begin(start, read, acked)
+        self.reading, self.index = read, 0
+        return acked or super().begin(start, read, acked)
 
     def byte(self, tick: int, value: "int | None", acked: "bool | None") -> None:
         index = self.index
@@ -189,11 +196,20 @@ class Model(I2cModel):
             self._end_reset_delay(tick)
         if index == 2:
             self.log.remark(tick, self.long_write)
+        register = self.pointer
         if index == 0 or not (self.increments or index & 1):
-            self._point(tick, value, acked)
-        elif self.pointer is not None:
-            self.pointer += 1  # first, since a write of an unknown value may lose the pointer
-            self._write(tick, self.pointer - 1, value, acked)
+            self.pointer = value
+            if value is None or not acked:
+                self._lose_pointer(tick, acked)
+        elif register is not None:
+            self.pointer = register + 1  # first, since a write of an unknown value may lose the pointer
+            if acked and value and value <= HIGHEST_CODE and CURRENT1 <= register <= CURRENT3:
+                # Nearly all the traffic of an animation, so it goes the shortest way.
+                self.log.write(tick, register, value)
+                self.values[register], self.seen[register] = value, True
+                self.refresh(tick, register - CURRENT1)
+            else:
+                self._write(tick, register, value, acked)
 
     def end(self, tick: int) -> None:
         self.pointer_waits = self.index == 1 and not self.reading
@@ -249,11 +265,11 @@ class Model(I2cModel):
                 self.asleep = "asleep: " + state
         return self.asleep != before
 
-    def _point(self, tick: int, register: "int | None", acked: "bool | None") -> None:
-        self.pointer = register if acked else None
+    def _lose_pointer(self, tick: int, acked: "bool | None") -> None:
+        self.pointer = None
         if acked is False:
             self.log.remark(tick, i2c_remarks.data_nack("A register number", ERROR))
-        elif self.pointer is None:
+        else:
             self.forget(tick)
 
     def _write(self, tick: int, register: int, value: "int | None", acked: "bool | None") -> None:
@@ -280,7 +296,7 @@ class Model(I2cModel):
         self.refresh(tick, register - CURRENT1 if register >= CURRENT1 else None)
         if register >= CURRENT1 and value is not None and value > HIGHEST_CODE:
             self.log.remark(tick, CLAMPED)
-        if (register == CHANNELS or not value) and self._sinks_at_code_0(register):
+        if 0 in self.values[CURRENT1:] and self._sinks_at_code_0(register):
             self.log.remark(tick, NOT_DARK)
 
     def _sinks_at_code_0(self, written: int) -> bool:

@@ -122,7 +122,7 @@ def sgm31323_traffic(dice):
         [f"00 {dice.choice(('00', '08', '10', '18'))}", f"04 {dice.choice(('00', '01', '15', '14'))}"]
         + [f"{register:02X} {dice.randrange(1, 192):02X}" for register in (6, 7, 8)]
     )
-    return dice.choice([to_address(0x30, f"[{write}]")] * 6 + [SGM_RESET])
+    return dice.choice([to_address(0x30, f"[{write}]")] * 4 + [SGM_RESET, to_address(0x30, f"[00 10] [06 9F] [04 01] [{write}]")])
 
 
 def pca9685_traffic(dice):
