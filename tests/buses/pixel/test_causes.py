@@ -173,6 +173,28 @@ def test_an_unknown_level_loses_the_colours_until_the_next_frame():
     assert troubles(analysis) == {"unknown-level": "warning"}
 
 
+def test_a_frame_that_the_driver_gives_up_and_sends_again_is_one_finding():
+    analysis = analyze(drawn(BITS, "1ms", BITS[:48], "80us", BITS, "1ms"), "ws2812b")
+    assert troubles(analysis) == {"frame-length": "warning"}
+    assert "interrupt" in finding(analysis, "frame-length").message
+
+
+def test_a_rate_that_loses_pulses():
+    waveform = pixels("ws2812b", 0xFFFFFF, timing=PixelTiming(t1h=950, t1l=400))
+    analysis = analyze(waveform, "ws2812b", samplerate="3MHz")
+    assert (troubles(analysis), at(analysis, column="basis")) == ({"resolution": "warning"}, ["assumed"] * 3)
+    with pytest.raises(ledtrace.SpecError, match="2 MHz misses pulses"):
+        analyze(waveform, "ws2812b", samplerate="2MHz")
+
+
+def test_an_inverted_line():
+    upright, waveform = pixels("ws2812b", STRIP, STRIP), Waveform().set("DIN", 1)
+    for level in (0, 1):
+        for edge in upright.edges_ns("DIN", level):
+            waveform.set("DIN", 1 - level, at=edge)
+    assert "inverts" in finding(analyze(waveform, "ws2812b"), "no-traffic").message
+
+
 def test_a_line_that_never_pulses():
     assert troubles(analyze(Waveform().set("DIN", 0).wait("1ms"), "ws2812b")) == {"no-traffic": "error"}
 

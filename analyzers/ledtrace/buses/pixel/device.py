@@ -25,6 +25,7 @@ from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held
 from ledtrace_core.buses.pixel import findings as pixel_remarks
 from ledtrace_core.drive import ASSUMED, SEEN
+from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import Remark
 from ledtrace_core.limits import Limit
 from ledtrace_core.pixel_chip import PixelChip
@@ -37,6 +38,8 @@ class PixelDevice(Device):
     def __init__(self, chip: PixelChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
         timebase = self.axis.need_timebase()
+        if reason := pixel_remarks.unreadable(chip, timebase):
+            raise SpecError(f"{self.axis.capture.name}: {reason}")
         self.bus = PixelBus(chip, self.lines["data"], timebase, self.axis.capture.end_tick)
         bench.refuse_long_chain(self.bus.chain)
         self._frame_findings = frame_findings(self.bus, timebase)

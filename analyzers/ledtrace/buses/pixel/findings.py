@@ -15,7 +15,7 @@ from ledtrace_core.buses.pixel import findings as pixel_remarks
 from ledtrace_core.buses.pixel.echo import Echo
 from ledtrace_core.buses.pixel.lengths import LengthCheck
 from ledtrace_core.buses.pixel.ruler import DOUBT
-from ledtrace_core.findings import ERROR, NOTICE, Remark
+from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.levels import UNKNOWN
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import plural
@@ -23,6 +23,12 @@ from ledtrace_core.units import plural
 # Fewer bits may well be a test pattern, and more frames tell no more.
 _LEAST_TELLING_BITS, _TELLING_FRAMES = 288, 50
 
+MISSED_PULSES = Remark(
+    "resolution",
+    WARNING,
+    "The sample rate is so low that a valid pulse may be missing, so every current is assumed, and other "
+    "findings may come from that. Capture at 4 MHz or more.",
+)
 SILENT_DOUT = Remark(
     "chain-out",
     NOTICE,
@@ -43,6 +49,10 @@ def no_traffic(bus: PixelBus) -> Remark | None:
         return None
     if not len(bus.pulses):
         message = "The data line has no pulse, so nothing was sent. Check which signal the pin is on."
+    elif _rests_high(bus):
+        message = (
+            "The data line rests high and never low, so no frame ends. Look for a level shifter that inverts."
+        )
     else:
         message = (
             f"No whole frame lies between two resets in the {plural(len(bus.pulses), 'bit')}, so no pixel is "
@@ -51,8 +61,17 @@ def no_traffic(bus: PixelBus) -> Remark | None:
     return Remark("no-traffic", ERROR, message)
 
 
+def _rests_high(bus: PixelBus) -> bool:
+    if any(frame.opened or frame.closed for frame in bus.frames):
+        return False
+    line = bus.pulses.line
+    return bool((np.diff(line.ticks, append=bus.pulses.end_tick) >= bus.lows.reset).any())
+
+
 def coarse_sampling(bus: PixelBus) -> Remark | None:
     ruler, count = bus.highs, 0
+    if ruler.may_miss:
+        return MISSED_PULSES
     for block in bus.pulses.blocks():
         if bus.doubts[block].any():
             highs = bus.pulses.highs(block)

@@ -1,10 +1,12 @@
 """The findings of a strip of pixels, worded once for both engines."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from ...findings import ERROR, NOTICE, WARNING, Remark
 from ...limits import Limit
-from ...units import format_duration, plural
+from ...timebase import Timebase
+from ...units import format_duration, format_quantity, plural
 from .chip import PixelChip
 from .measures import BIT_TIMING, LONG_LOW, NEITHER, PERHAPS
 
@@ -17,6 +19,20 @@ UNKNOWN_LEVEL = Remark(
     "Pin data is unknown (x, z, or a gap in the capture), so the colours are too, until the next frame.",
     kind="data",
 )
+
+
+def unreadable(chip: PixelChip, timebase: "Timebase | None") -> str:
+    """Why no bit can be read from such a capture; empty if bits can."""
+    if timebase is None:
+        return "A pixel's bits are told apart by time: give the capture a sample rate."
+    usual_0_s = (chip.limit_s("t0h-min") + chip.limit_s("t0h-max")) / 2
+    if timebase.resolution_s <= usual_0_s:
+        return ""
+    message = "Sampling at {} misses pulses of {}, whose 0 is high for about {}. "
+    message += "Capture at 4 MHz or more; 24 MHz also proves the bits."
+    return message.format(
+        format_quantity(1 / timebase.resolution_s, "Hz"), chip.id, format_duration(usual_0_s)
+    )
 
 
 def chain_inferred(chain: int, bits: int) -> Remark:
@@ -44,6 +60,7 @@ def early_latch(chip: PixelChip, chain: int, sent: int, low_s: float, proved: bo
     return Remark("early-latch", ERROR if proved else WARNING, text)
 
 
+@lru_cache(maxsize=1024)
 def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> Remark:
     """Only a warning, and less if the user has said that the parts are old."""
     newer = [each.name for each in chip.editions if each.reset_s >= needed_s]
@@ -63,6 +80,7 @@ def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> 
     )
 
 
+@lru_cache(maxsize=64)
 def pixel_format(chip: PixelChip, bits: int) -> Remark:
     width = chip.other_bits
     sent, taken = _FORMATS[width], _FORMATS[chip.bits]
@@ -85,6 +103,7 @@ def likely_pixel_format(chip: PixelChip, chain: int) -> Remark:
     return Remark("pixel-format", WARNING, message)
 
 
+@lru_cache(maxsize=1024)
 def frame_length(chip: PixelChip, bits: int, chain: int, is_sure: bool) -> Remark:
     """For a frame that has not one bit for each of the strip's. `is_sure` if both its resets are."""
     expected = chain * chip.bits

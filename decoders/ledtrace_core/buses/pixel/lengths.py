@@ -23,7 +23,7 @@ class LengthCheck:
         self._waiting = []  # type: list[Frame]
         self._waiting_bits = 0
         self._after_full = False  # the frame before those that wait filled the strip
-        self._any_full = False
+        self._after_short = self._any_full = False
         # In the frame whose pauses are being weighed: its bits up to two places, and the longest other pause.
         self._at_reset = self._at_pause = self._longest_pause = 0
 
@@ -90,8 +90,8 @@ class LengthCheck:
 
     def _report_stall(self) -> None:
         pieces, self._waiting, self._waiting_bits = self._waiting, [], 0
-        self._after_full = self._any_full = True
         self._check_reset(pieces[0])
+        self._after_full, self._after_short, self._any_full = True, False, True
         proved = [piece for piece in pieces[1:] if piece.lead >= self.ruler.sure_reset]
         rest = (proved or pieces[1:])[0]
         sent = rest.first - pieces[0].first
@@ -101,6 +101,7 @@ class LengthCheck:
 
     def _judge(self, frame: Frame) -> None:
         self._check_reset(frame)
+        self._after_short = frame.bits < self.chain * self.chip.bits and not frame.is_cut
         self._after_full = frame.bits == self.chain * self.chip.bits
         remark = None if self._after_full else self._misfit(frame)
         self._any_full = self._any_full or (self._after_full and not frame.is_cut)
@@ -121,7 +122,8 @@ class LengthCheck:
         return pixel_remarks.frame_length(chip, bits, self.chain, is_sure)
 
     def _check_reset(self, frame: Frame) -> None:
-        if frame.follows and frame.lead < self.ruler.new_reset:
+        """The low after a short frame may be the stall that cut it short, and so is not blamed again."""
+        if frame.follows and frame.lead < self.ruler.new_reset and not self._after_short:
             low_s = self.timebase.duration_s(frame.lead)
             remark = pixel_remarks.short_reset(self.chip, low_s, self.ruler.new_reset_s or 0)
             self.observer.remark(frame.start - frame.lead, frame.start, remark)

@@ -15,6 +15,8 @@ if MYPY:
 DOUBT = 2
 # A pixel may not notice a low that is shorter: it is half the least that any datasheet allows.
 _GLITCH_S = Fraction(100, 10**9)
+# Drivers keep every pulse at least this long, though some editions allow less.
+_SHORTEST_USUAL_S = Fraction(250, 10**9)
 # A low this long is no longer part of a bit: the framer weighs each.
 _PAUSE_S = Fraction(10, 10**6)
 # After a low this long, no frame goes on.
@@ -38,6 +40,10 @@ class HighRuler:
         # Prove a 0, and a 1: they cannot lie between the two, and need not lie beyond them.
         self.zero = judges["t0h-min"].fails_up_to + 1, min(-judges["t0h-max"].passes_from, self.either[0] - 1)
         self.one = judges["t1h-min"].passes_from, -judges["t1h-max"].fails_up_to - 1
+        # Where a valid pulse can fall between two samples, no bit has a sure place.
+        self.may_miss = timebase.resolution_s > max(limit_s["t0h-min"], _SHORTEST_USUAL_S)
+        if self.may_miss:
+            self.zero, self.one = (self.zero[0], -1), (self.one[0], -1)
         # Surely lie between the two.
         self.neither = -judges["t0h-max"].fails_up_to, judges["t1h-min"].fails_up_to
 

@@ -15,8 +15,8 @@ if MYPY:
     from ..rows import Row
 
 
-class _Untimed:
-    """Stands in for the engine where there is no sample rate, and so nothing to read a bit by."""
+class _Idle:
+    """Stands in for the engine where the sample rate is missing, or too low to read a bit by."""
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
         return NEVER
@@ -39,6 +39,8 @@ def packet_kind(chip: "type[PixelChip]") -> str:
 
 def follow(
     chip: PixelChip, timebase: "Timebase | None", canvas: Canvas, tick: int, levels: "Sequence[int]"
-) -> "tuple[PixelFollower | _Untimed, PixelView]":
+) -> "tuple[PixelFollower | _Idle, PixelView]":
     view = PixelView(chip, timebase, canvas)
-    return PixelFollower(chip, timebase, view, tick, levels) if timebase else _Untimed(), view
+    if timebase is None or view.unreadable:
+        return _Idle(), view
+    return PixelFollower(chip, timebase, view, tick, levels), view

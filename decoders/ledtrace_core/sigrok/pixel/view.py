@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from ...buses.pixel.findings import unreadable
 from ...buses.pixel.frame import Frame
 from ...buses.pixel.observer import PixelObserver
 from ...drive import Drive
@@ -17,9 +18,6 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-NO_BITS = Remark(
-    "resolution", ERROR, "A pixel's bits are told apart by time: give the capture a sample rate."
-)
 _BIT_TEXTS = (("0",), ("1",), ("0, in doubt", "0?", "?"), ("1, in doubt", "1?", "?"))
 
 
@@ -27,8 +25,9 @@ class PixelView(View, PixelObserver):
     def __init__(self, chip: PixelChip, timebase: "Timebase | None", canvas: Canvas) -> None:
         super().__init__(chip, timebase, canvas)
         self.chip = chip
-        if not timebase:
-            self.opening.append(NO_BITS)
+        self.unreadable = unreadable(chip, timebase)
+        if self.unreadable:
+            self.opening.append(Remark("resolution", ERROR, self.unreadable))
         self._last_position = chip.chain - 1 if chip.chain else None
         self._bits = [canvas.label("bit", texts) for texts in _BIT_TEXTS]
         self._colour = lru_cache(maxsize=1024)(self._colour_of)
