@@ -183,8 +183,8 @@ def test_a_rate_that_loses_pulses():
     waveform = pixels("ws2812b", 0xFFFFFF, timing=PixelTiming(t1h=950, t1l=400))
     analysis = analyze(waveform, "ws2812b", samplerate="3MHz")
     assert (troubles(analysis), at(analysis, column="basis")) == ({"resolution": "warning"}, ["assumed"] * 3)
-    with pytest.raises(ledtrace.SpecError, match="2 MHz misses pulses"):
-        analyze(waveform, "ws2812b", samplerate="2MHz")
+    analysis = analyze(waveform, "ws2812b", samplerate="2MHz")
+    assert (troubles(analysis), at(analysis)) == ({"resolution": "error"}, [None] * 3)
 
 
 def test_an_inverted_line():

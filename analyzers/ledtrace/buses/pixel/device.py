@@ -19,13 +19,13 @@ from ledtrace.buses.pixel.findings import (
 )
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
+from ledtrace.capture import Signal
 from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held
 from ledtrace_core.buses.pixel import findings as pixel_remarks
 from ledtrace_core.drive import ASSUMED, SEEN
-from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import Remark
 from ledtrace_core.limits import Limit
 from ledtrace_core.pixel_chip import PixelChip
@@ -38,9 +38,10 @@ class PixelDevice(Device):
     def __init__(self, chip: PixelChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
         timebase = self.axis.need_timebase()
-        if reason := pixel_remarks.unreadable(chip, timebase):
-            raise SpecError(f"{self.axis.capture.name}: {reason}")
-        self.bus = PixelBus(chip, self.lines["data"], timebase, self.axis.capture.end_tick)
+        line, self._unreadable = self.lines["data"], pixel_remarks.unreadable(chip, timebase)
+        if self._unreadable:
+            line = Signal(line.ticks[:1], line.levels[:1])
+        self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick)
         bench.refuse_long_chain(self.bus.chain)
         self._frame_findings = frame_findings(self.bus, timebase)
         self._intervals = PixelIntervals(self.bus)
@@ -49,7 +50,7 @@ class PixelDevice(Device):
 
     def _about_the_whole(self) -> Iterator[Remark | None]:
         bus = self.bus
-        yield no_traffic(bus)
+        yield self._unreadable or no_traffic(bus)
         if self.chip.chain is None and bus.is_latch.any():
             yield pixel_remarks.chain_inferred(bus.chain, self.chip.bits)
             yield likely_pixel_format(bus)

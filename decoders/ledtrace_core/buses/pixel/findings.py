@@ -21,18 +21,18 @@ UNKNOWN_LEVEL = Remark(
 )
 
 
-def unreadable(chip: PixelChip, timebase: "Timebase | None") -> str:
-    """Why no bit can be read from such a capture; empty if bits can."""
+def unreadable(chip: PixelChip, timebase: "Timebase | None") -> "Remark | None":
+    """Why no bit can be read from such a capture, if none can."""
     if timebase is None:
-        return "A pixel's bits are told apart by time: give the capture a sample rate."
+        return Remark("resolution", ERROR, "Bits are told apart by time: give the capture a sample rate.")
     usual_0_s = (chip.limit_s("t0h-min") + chip.limit_s("t0h-max")) / 2
     if timebase.resolution_s <= usual_0_s:
-        return ""
-    message = "Sampling at {} misses pulses of {}, whose 0 is high for about {}. "
-    message += "Capture at 4 MHz or more; 24 MHz also proves the bits."
-    return message.format(
-        format_quantity(1 / timebase.resolution_s, "Hz"), chip.id, format_duration(usual_0_s)
-    )
+        return None
+    message = (
+        "Sampling at {} misses pulses, since a 0 is high for about {}, so nothing is decoded. "
+        "Capture at 4 MHz or more; 24 MHz also proves the bits."
+    ).format(format_quantity(1 / timebase.resolution_s, "Hz"), format_duration(usual_0_s))
+    return Remark("resolution", ERROR, message)
 
 
 def chain_inferred(chain: int, bits: int) -> Remark:

@@ -6,7 +6,6 @@ from ...buses.pixel.findings import unreadable
 from ...buses.pixel.frame import Frame
 from ...buses.pixel.observer import PixelObserver
 from ...drive import Drive
-from ...findings import ERROR, Remark
 from ...pixel_chip import PixelChip
 from ...timebase import Timebase
 from ...units import plural
@@ -27,7 +26,7 @@ class PixelView(View, PixelObserver):
         self.chip = chip
         self.unreadable = unreadable(chip, timebase)
         if self.unreadable:
-            self.opening.append(Remark("resolution", ERROR, self.unreadable))
+            self.opening.append(self.unreadable)
         self._last_position = chip.chain - 1 if chip.chain else None
         self._bits = [canvas.label("bit", texts) for texts in _BIT_TEXTS]
         self._colour = lru_cache(maxsize=1024)(self._colour_of)
