@@ -1,14 +1,16 @@
 """An output's timeline turned into points: its corners, or samples at given times."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import Ticks
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, ranges
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity, Choices, Palette, Timeline
 from ledtrace_core.drive import Drive, Pattern
@@ -64,12 +66,12 @@ def corners(timeline: Timeline, axis: Axis, first_s: float, last_s: float, ramp_
     first = max(0, int(np.searchsorted(changes_s, first_s, side="right")) - 1)
     entries = np.arange(first, np.searchsorted(changes_s, last_s, side="right"))
     changes = _evaluate(timeline, axis, np.maximum(changes_s[entries], first_s), entries)
-    ends_s = np.append(changes_s[1:], np.inf)
+    ends_s = np.append(changes_s[1:], np.inf)[entries]
     parts = [changes]
-    for row in np.flatnonzero(timeline.palette.has_pattern[timeline.choices[entries]]).tolist():
-        entry = first + row
-        span = float(changes.times_s[row]), float(ends_s[entry]), last_s
-        parts += _pattern_corners(timeline, axis, entry, span, ramp_steps)
+    for pattern, rows, origins_s in _by_pattern(timeline.palette, timeline.choices[entries], axis):
+        spans_s = changes.times_s[rows], ends_s[rows], last_s
+        own = _pattern_corners(pattern, origins_s, spans_s, ramp_steps)
+        parts.append(replace(own, entries=entries[rows][own.entries]))
     if len(parts) == 1:
         return changes
     times_s = np.concatenate([part.times_s for part in parts])
@@ -89,11 +91,10 @@ def refuse_too_many(points: float) -> None:
 def currents_of(palette: Palette, choices: Choices, axis: Axis, times_s: Seconds) -> NDArray[np.float64]:
     """The current of each choice at its time. With no time base, a pattern has none."""
     mA = palette.mA[choices]
-    rows = np.flatnonzero(palette.has_pattern[choices])
-    drives = [palette[choice] for choice in choices[rows].tolist()]
-    since_s = times_s[rows] - axis.seconds(np.array([drive.origin for drive in drives], np.int64))
-    patterns = [drive.pattern for drive in drives if drive.pattern]
-    mA[rows] = np.nan if axis.timebase is None else list(map(_pattern_mA, patterns, since_s.tolist()))
+    if axis.timebase is None:
+        return np.where(palette.has_pattern[choices], np.nan, mA)
+    for pattern, rows, origins_s in _by_pattern(palette, choices, axis):
+        mA[rows] = _pattern_currents(pattern, times_s[rows] - origins_s)
     return mA.round(9)
 
 
@@ -101,12 +102,43 @@ def current_at(drive: Drive, time_s: Fraction, timebase: Timebase) -> float | No
     if drive.pattern is None:
         return drive.mA
     since_s = float(time_s - timebase.origin_s - drive.origin * timebase.tick_s)
-    return round(_pattern_mA(drive.pattern, since_s), 9)
+    return round(float(_pattern_currents(drive.pattern, np.array([since_s]))[0]), 9)
 
 
-def _pattern_mA(pattern: Pattern, since_s: float) -> float:
+def _by_pattern(palette: Palette, choices: Choices, axis: Axis) -> Iterator[tuple[Pattern, Indices, Seconds]]:
+    """Each pattern among the choices, the places that have it, and the time of its origin in each."""
+    rows = np.flatnonzero(palette.has_pattern[choices])
+    used, places = np.unique(choices[rows], return_inverse=True)
+    drives = [palette[choice] for choice in used.tolist()]
+    numbers: dict[Pattern | None, int] = {}
+    kinds = np.array([numbers.setdefault(drive.pattern, len(numbers)) for drive in drives], np.intp)[places]
+    origins_s = axis.seconds(np.array([drive.origin for drive in drives], np.int64))[places]
+    order = np.argsort(kinds, kind="stable")
+    for pattern, own in zip(numbers, np.split(order, np.cumsum(np.bincount(kinds))), strict=False):
+        assert pattern is not None
+        yield pattern, rows[own], origins_s[own]
+
+
+def _pattern_currents(pattern: Pattern, since_s: Seconds) -> NDArray[np.float64]:
     """Rounding keeps a time that lies on a step from slipping to just before it."""
-    return pattern.mA_at(round(since_s % pattern.period_s, 10) % pattern.period_s)
+    offsets_s = (since_s % pattern.period_s).round(10) % pattern.period_s
+    corners_s, flat_mA = _flats(pattern)
+    mA = flat_mA[np.searchsorted(corners_s, offsets_s, side="right") - 1]
+    on_ramp = np.isnan(mA)
+    mA[on_ramp] = list(map(pattern.mA_at, offsets_s[on_ramp].tolist()))
+    return mA
+
+
+@lru_cache(maxsize=4096)
+def _flats(pattern: Pattern) -> tuple[Seconds, NDArray[np.float64]]:
+    """Its corners, and the current from each to the next; NaN where that is a ramp."""
+    corners_s = pattern.corners()
+    ends_s = [*corners_s[1:], pattern.period_s]
+    starts_mA = np.array(list(map(pattern.mA_at, corners_s)), np.float64)
+    middles_mA = np.array(
+        [pattern.mA_at((start + end) / 2) for start, end in zip(corners_s, ends_s, strict=True)]
+    )
+    return np.array(corners_s), np.where(starts_mA == middles_mA, starts_mA, np.nan)
 
 
 def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices) -> Curve:
@@ -114,33 +146,33 @@ def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices
 
 
 def _pattern_corners(
-    timeline: Timeline, axis: Axis, entry: int, span: tuple[float, float, float], ramp_steps: int
-) -> list[Curve]:
-    """Those after the span's start, before its end and not past the last time asked for."""
-    after_s, before_s, last_s = span
-    drive, timebase = timeline.drive(entry), axis.need_timebase()
-    pattern = drive.pattern
-    assert pattern is not None
-    origin_s = float(timebase.origin_s) + timebase.duration_s(drive.origin)
-    offsets = _offsets(pattern, ramp_steps)
-    first_period, first_offset = divmod(after_s - origin_s, pattern.period_s)
-    last_period, last_offset = divmod(min(before_s, last_s) - origin_s + 1e-12, pattern.period_s)
-    if first_period == last_period and not any(first_offset < offset <= last_offset for offset in offsets):
-        return []
-    refuse_too_many((last_period - first_period) * len(offsets))
-    periods = np.arange(first_period, last_period + 1)
-    times_s = (origin_s + periods[:, None] * pattern.period_s + offsets).ravel().round(12)
-    mA = np.tile([pattern.mA_at(offset) for offset in offsets], len(periods)).round(9)
-    keep = (times_s > after_s + 1e-12) & (times_s < before_s) & (times_s <= last_s + 1e-12)
-    return [Curve(times_s[keep], mA[keep], np.full(np.count_nonzero(keep), entry))]
+    pattern: Pattern, origins_s: Seconds, spans_s: tuple[Seconds, Seconds, float], ramp_steps: int
+) -> Curve:
+    """Those after each span's start, before its end and not past the last time. Its entries are spans."""
+    (after_s, before_s, last_s), offsets_s = spans_s, _offsets(pattern, ramp_steps)
+
+    def corners_by(times_s: Seconds) -> NDArray[np.float64]:
+        periods, within_s = np.divmod(times_s - origins_s + 1e-12, pattern.period_s)
+        return np.asarray(periods * len(offsets_s) + np.searchsorted(offsets_s, within_s, side="right"))
+
+    firsts = corners_by(after_s)
+    counts = np.maximum(corners_by(np.minimum(before_s, last_s)) - firsts, 0)
+    refuse_too_many(counts.sum())
+    spans = np.arange(len(counts)).repeat(counts.astype(np.intp))
+    periods, places = np.divmod(ranges(firsts.astype(np.intp), counts.astype(np.intp), 1), len(offsets_s))
+    times_s = (origins_s[spans] + periods * pattern.period_s + offsets_s[places]).round(12)
+    keep = (times_s > after_s[spans] + 1e-12) & (times_s < before_s[spans]) & (times_s <= last_s + 1e-12)
+    used, places = np.unique(places[keep], return_inverse=True)
+    mA = np.array(list(map(pattern.mA_at, offsets_s[used].tolist())), np.float64).round(9)
+    return Curve(times_s[keep], mA[places], spans[keep])
 
 
-def _offsets(pattern: Pattern, ramp_steps: int) -> list[float]:
-    offsets = pattern.corners()
+def _offsets(pattern: Pattern, ramp_steps: int) -> Seconds:
+    corners_s, flat_mA = _flats(pattern)
     if ramp_steps == 1 or pattern.stepped:
-        return offsets
-    filled = []
-    for start, end in zip(offsets, [*offsets[1:], pattern.period_s], strict=True):
-        steps = 1 if pattern.mA_at(start) == pattern.mA_at((start + end) / 2) else ramp_steps
-        filled += [start + (end - start) * step / steps for step in range(steps)]
-    return filled
+        return corners_s
+    steps = np.where(np.isnan(flat_mA), ramp_steps, 1)
+    shares = ranges(np.zeros_like(steps), steps, 1) / steps.repeat(steps)
+    return np.asarray(
+        corners_s.repeat(steps) + np.diff(corners_s, append=pattern.period_s).repeat(steps) * shares
+    )
