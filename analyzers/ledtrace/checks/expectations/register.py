@@ -47,7 +47,7 @@ class OnRegisters(Demand):
     def refuse_unknown(self, section: Section, key: str, wanted: Register) -> None:
         chips = self.chips
         if chips and all(number_of(chip, wanted) is None for chip in chips):
-            names = dict.fromkeys(each.name for chip in chips for each in chip.registers)
+            names = dict.fromkeys(each.name for chip in chips for each in chip.registers if each.name)
             refuse_unknown(section, key, str(wanted), names, "register")
 
     def number(self, device: Device, wanted: Register) -> int:
