@@ -103,7 +103,6 @@ def test_a_finding_shows_its_moment_and_the_limit_is_drawn_over_its_window(strip
 
 def test_a_frame_is_a_row_of_colours(strip):
     colours = """async image => {
-        image.loading = "eager";
         await image.decode();
         const pen = new OffscreenCanvas(image.naturalWidth, 3).getContext("2d");
         pen.drawImage(image, 0, 0);

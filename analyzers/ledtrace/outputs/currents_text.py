@@ -42,13 +42,16 @@ class Request:
 
 
 def currents_lines(prediction: Currents, request: Request) -> list[str]:
+    if not prediction.devices:
+        return ["No chip answered, so there is no current to predict."]
+
     def only(devices: Sequence[Device]) -> Currents:
         return Currents(devices, prediction.axis, prediction.names)
 
     long = [device for device in prediction.devices if device.activity.width > _MOST_OUTPUTS]
     short = [device for device in prediction.devices if device not in long]
     parts = [_budget_lines(prediction, request)]
-    if short or not long:
+    if short:
         parts.append(_row_lines(request.currents(only(short)), short))
     for device in long:
         if request.at is None:

@@ -3,6 +3,7 @@
 The lamps are drawn once, as a map from each pixel to a slot. A frame then only gives each slot its colour.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
@@ -28,7 +29,8 @@ from ledtrace.safe_text import printable
 Slots = NDArray[np.int32]
 
 _NARROWEST, _WIDEST, _TALLEST = 640, 1000, 520
-_PITCHES = 4, 48
+_NARROWEST_PITCH, _WIDEST_PITCH, _FEW_PLACES = 4, 48, 40
+_MOST_PIXELS, _LONGEST_SIDE = 2_000_000, 12_000
 _MARGIN, _LABEL_ROOM, _CAPTION = 16, 32, 30
 # The first slots are the shades of text, from the board's colour up. Then each lamp has four.
 _SHADES = np.linspace(BOARD, (226, 230, 236), 8).astype(np.uint8)
@@ -104,10 +106,16 @@ def _slot_colours(looks: Sequence[Look]) -> Bytes:
     return np.vstack((_SHADES, parts.reshape(-1, 3))).astype(np.uint8)
 
 
+def _pitch(width: float, height: float) -> float:
+    """In pixels: whole, so that all gaps are equal, but for a layout that would make a vast image."""
+    widest = _WIDEST_PITCH if width * height <= _FEW_PLACES else _WIDEST_PITCH // 2
+    suitable = int(np.clip(min(_WIDEST / width, _TALLEST / height), _NARROWEST_PITCH, widest))
+    return min(suitable, math.sqrt(_MOST_PIXELS / width / height), _LONGEST_SIDE / max(width, height))
+
+
 def _board(places: Places, first_lamp: int) -> Slots:
     width, height = places.size
-    pitch = int(np.clip(min(_WIDEST / width, _TALLEST / height), *_PITCHES))
-    pitch = min(pitch, _PITCHES[1] // 2) if width * height > 40 else pitch
+    pitch = _pitch(width, height)
     left = _LABEL_ROOM if places.labels else 0
     labels = Image.new("L", (left + int(width * pitch) + 2, int(height * pitch) + 2))
     font, pen, last_y = ImageFont.load_default(11), ImageDraw.Draw(labels), -np.inf
@@ -116,7 +124,7 @@ def _board(places: Places, first_lamp: int) -> Slots:
             pen.text((left + x * pitch - 4, max(5, y * pitch)), text, 170, font, anchor="rm")
             last_y = y
     board = np.asarray(labels).astype(np.int32) // (256 // len(_SHADES))
-    sizes = np.rint(np.column_stack((places.widths, places.heights)) * pitch).astype(np.intp)
+    sizes = np.rint(np.column_stack((places.widths, places.heights)) * pitch).clip(1).astype(np.intp)
     for across, down in np.unique(sizes, axis=0).tolist():
         lamps = np.flatnonzero((sizes == (across, down)).all(axis=1))
         xs, ys, parts = _stamp(across, down)

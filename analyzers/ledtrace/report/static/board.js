@@ -18,7 +18,7 @@ class Board {
     this.canvas.style.width = "100%";
     const room = this.canvas.clientWidth - this.left;
     const roomy = width * height < 40 ? WIDEST_PITCH : WIDEST_PITCH / 2;
-    this.pitch = Math.min(roomy, room / width, Math.max(3, TALLEST_BOARD / height));
+    this.pitch = Math.min(roomy, room / width, Math.max(3, TALLEST_BOARD / height), (4 * TALLEST_BOARD) / height);
     this.canvas.style.width = `${this.left + this.pitch * width}px`;
   }
 
@@ -41,7 +41,7 @@ class Board {
       const [width, height] = [this.widths[lamp] * pitch - 2 * inset, this.heights[lamp] * pitch - 2 * inset];
       const [x, y] = [left + this.x[lamp] * pitch - width / 2, this.y[lamp] * pitch - height / 2];
       pen.fillStyle = fill;
-      if (pitch < 7) return pen.fillRect(x, y, width, height);
+      if (pitch < 7) return pen.fillRect(x, y, Math.max(1, width), Math.max(1, height));
       pen.beginPath();
       pen.roundRect(x, y, width, height, Math.min(width, height) / 2);
       pen.fill();
