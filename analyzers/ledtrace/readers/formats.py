@@ -153,9 +153,13 @@ def _begins_as_capture(path: Path) -> bool:
         start = file.read(HEAD_BYTES)
         if kind := _binary_kind(start):
             return kind != "zip" or _is_session(path, start)
-        head = TextStream(file, start, 0, request).head
+        return _is_text_capture(TextStream(file, start, 0, request), path.name)
+
+
+def _is_text_capture(stream: TextStream, name: str) -> bool:
+    head = stream.head
     if LFS_POINTER.match(head):  # it must fail a check of its folder, not drop out of it
-        return _TABLE_NAME.fullmatch(path.name) is not None
+        return _TABLE_NAME.fullmatch(name) is not None
     if is_binary(head) or foreign_file(head):
         return False
     if _OLS_SAMPLE.match(head):
@@ -165,7 +169,7 @@ def _begins_as_capture(path: Path) -> bool:
 
     from .table.plan import find_plan, looks_like_table
 
-    return looks_like_table(find_plan(head))
+    return looks_like_table(find_plan(stream))
 
 
 def _is_session(path: Path, start: bytes) -> bool:

@@ -49,6 +49,8 @@ def test_logic_dialects(dialect, tmp_path):
 
 SCOPE_TABLES = {
     "Keysight": ("1", "x-axis,1|second,Volt|-2.000E-06,+0.5E+00|+0.0E+00,-250.0E-03|+2.000E-06,3.0E+00"),
+    "Keysight, at first blank": ("1", "x-axis,1|second,Volt|-4E-06,|-2E-06,0.5|0,-0.25|2E-06,3"),
+    "aligned with tabs": ("CH1", "Time (us)\tCH1 (V)|-2\t\t0.5|0\t\t-0.25|2\t\t3"),
     "PicoScope": ("Channel A", "Time,Channel A|(us),(mV)||-2.0,500|0.0,-250|2.0,3000"),
     "Rigol DS1000Z": ("CH1", "X,CH1,Start,Increment,|Sequence,Volt,-2e-06,2e-06|0,0.5,|1,-0.25,|2,3,"),
     "Rigol without X": ("CH1", "CH1,Start,Increment,|Volt,-2e-06,2e-06|0.5,|-0.25,|3,"),

@@ -36,7 +36,7 @@ def test_every_bit_of_a_bus_in_every_radix(tmp_path_factory, radix, width, data)
 @pytest.mark.usefixtures("any_block_size")
 def test_an_ilas_table(tmp_path):
     table = f'{ILA}u/cs_s,packet_id[0:0],char[7:0],bus[0:3]|{RADIX}HEX,HEX,ASCII,HEX|0,0,1,1,0,"a",8'
-    table += '|1,1,0,0,0,"b",1|2,2,0,0,1,"c",x'
+    table += '|1,1,0,0,0,""",1|2,2,0,0,1,"c",x'
     capture = read_text(tmp_path, lines(table), only("u/cs_s", "packet_id", "bus[0]"))
     assert traces(capture) == {"u/cs_s": "1@0 0@1", "packet_id": "0@0 1@2", "bus[0]": "1@0 0@1 x@2"}
     assert (capture.tick_s, capture.warnings, is_capture(tmp_path / "capture")) == (None, (), True)
@@ -131,3 +131,14 @@ def test_pods_whose_times_repeat_for_want_of_digits(tmp_path):
     rows = "".join(f"{-0.1 + n * 1e-9:.6E},{n % 2:.6E},,\n" for n in range(3000))
     capture = read_text(tmp_path, "Time(s),D7-D0,t0 = -0.1s, tInc = 1e-09,\n" + rows, only("D0"))
     assert (capture.signals["D0"].edge_count, capture.samplerate_hz) == (2999, 10**9)
+
+
+def test_names_that_fill_more_than_the_files_head(tmp_path):
+    names = [f"{'block/' * 40}probe{n}" for n in range(300)]
+    table = "|".join([ILA + ",".join(names), *(f"{n},{n},0" + f",{n // 2}" * 300 for n in range(4))])
+    assert trace(read_text(tmp_path, lines(table), only(names[-1])), names[-1]) == "0@0 1@2"
+
+
+def test_hexadecimal_digits_of_no_stated_width_are_no_volts(tmp_path):
+    capture = read_text(tmp_path, "Sample,a,port\n" + "".join(f"{n},1,{n:02X}\n" for n in range(12)))
+    assert (list(capture.signals), capture.analog, capture.notes[0][-4:]) == (["a"], {}, "port")

@@ -47,12 +47,19 @@ class TextStream:
             chunks = (chunk.replace(b"\r", b"\n") for chunk in chunks)
         self.head = head[:HEAD_BYTES]
         self.unfinished = b""  # what follows the last separator, once the blocks have run out
-        self._chunks = chain((head[n : n + BLOCK_BYTES] for n in range(0, len(head), BLOCK_BYTES)), chunks)
+        self._peeked = head
+        self._chunks = chunks
+
+    def peek(self, size: int) -> bytes:
+        """The first bytes, if `head` is too few. For use before `blocks`."""
+        self._peeked += _at_least(size - len(self._peeked), self._chunks)
+        return self._peeked[:size]
 
     def blocks(self, separators: bytes = b"") -> Iterator[bytes]:
         """Blocks of whole lines. A very long line may be split after one of the separators."""
         rest = b""
-        for chunk in self._chunks:
+        peeked = (self._peeked[n : n + BLOCK_BYTES] for n in range(0, len(self._peeked), BLOCK_BYTES))
+        for chunk in chain(peeked, self._chunks):
             cut = chunk.rfind(b"\n") + 1
             if not cut and len(rest) + len(chunk) > HEAD_BYTES:
                 cut = max(map(chunk.rfind, separators), default=-1) + 1

@@ -109,6 +109,8 @@ def _tidy(block: bytes, separator: bytes) -> bytes:
 
 def _hide_quoted_separators(block: bytes, separator: bytes) -> bytes:
     """Between quotes a comma is a decimal mark, or part of a text that is not read."""
+    if b'"""' in block:  # Vivado does not escape a quote
+        block = re.sub(rb'(?<=%b)"""(?=[%b\r\n])' % (re.escape(separator), separator), b"", block)
     characters = np.frombuffer(block, np.uint8).copy()
     is_quoted = np.logical_xor.accumulate(characters == ord('"'))
     characters[is_quoted & (characters == separator[0])] = ord(".")

@@ -12,6 +12,7 @@ from .shape import LEVEL, NUMBER
 from .vectors import Packing, packing_of
 
 _UNNAMED_BITS = re.compile(r"\[(?:hex|dec|bin)\]", re.I)  # Logic 1 does not say which channels these are
+_PADDED_HEX = re.compile(r"[0-9a-f]{2,}", re.I)
 _NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|infinity|\u221e)", re.I)
 _ZERO_OR_ONE = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
 
@@ -87,6 +88,9 @@ def _kind(heading: Heading, cells: list[str], has_decoded: bool) -> str | None:
     if all(map(_ZERO_OR_ONE.fullmatch, others)) and {"0", "1"} <= {cell[0] for cell in distinct}:
         return "logic"
     words = {cell for cell in others if not NUMBER.fullmatch(cell) and not _NO_NUMBER.fullmatch(cell)}
+    is_hex = len(set(map(len, distinct))) == 1 and all(map(_PADDED_HEX.fullmatch, distinct))
+    if is_hex and words:
+        return None
     if 2 * sum(cell in words for cell in cells) > len(cells):
         return None
     mostly_levels = {"0", "1"} <= distinct and 4 * sum(cell in others for cell in cells) <= len(cells)

@@ -19,7 +19,7 @@ from .spacing import spaced_capture
 
 
 def read_table(stream: TextStream, request: Request) -> Capture:
-    return read_rows(stream, find_plan(stream.head), "CSV", request)
+    return read_rows(stream, find_plan(stream), "CSV", request)
 
 
 def read_rows(stream: TextStream, plan: Plan, format: str, request: Request) -> Capture:

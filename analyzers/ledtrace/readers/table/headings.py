@@ -1,14 +1,11 @@
-"""What the rows above the samples say: names, units, and the settings that place samples in time."""
+"""What the rows above the samples say: the columns' names and units."""
 
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ledtrace_core.errors import SpecError
-from ledtrace_core.units import parse_quantity
-
-from ..shared.ini import parse_rate
-from .shape import COMMENT_MARKS, NUMBER, TIME_HEADING, Row, Shape, trimmed
+from .shape import COMMENT_MARKS, TIME_HEADING, Row, Shape, trimmed
+from .stated_clock import stated_clock
 
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 0),
@@ -32,13 +29,6 @@ SPICE_VOLTAGE = re.compile(r"v\((?!(?:[mu\u00b5k]?v|volts?)\)).+\)", re.I)
 
 _UNITS = {*SECONDS, *VOLTS, *COUNTS, *RADICES, "logic", "value"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:\bin |[_/ ])(\w+)|(?<=\d)(V))")
-_VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?[ \t]?[a-z\u00b5\u03bc/]{0,5}"
-_LEAD = r"[ \t]{0,40}(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]{1,40}(?:ch\w:|analog:)?"
-_STATED_RATE = re.compile(rf"sampl(?:e|ing) ?(?:rate|frequency){_LEAD}({_VALUE})", re.I)
-_STATED_STEP = re.compile(
-    rf"(?:sampl(?:e|ing) ?(?:interval|period)|time interval|\btInc|\bx ?increment){_LEAD}({_VALUE})", re.I
-)
-_STATED_START = re.compile(rf"(?:\bt0|\bx ?origin){_LEAD}({_VALUE})", re.I)
 _SIGROK_NAMES = re.compile(r"Channels \([0-9]+/[0-9]+\): *(.+)", re.I)
 _TEKTRONIX_BLOCK = 6
 _PLAIN = str.maketrans("\uff08\uff09\uff3b\uff3d\uff1a\u00a0", "()[]: ")  # as typed on a Chinese keyboard
@@ -71,12 +61,15 @@ def read_headings(shape: Shape) -> Headings:
     if shape.preamble_beside:
         return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
     names, units = _header_rows(shape)
-    rate, start = _rigol_clock(names, units) or _stated_clock(preamble)
+    rate, start = stated_clock(names, units, preamble)
     fullest = max(len(trimmed(row)) for row in shape.rows)
     width = max(shape.width, min(fullest, max(len(names), len(units))))
     if not names and (listed := _SIGROK_NAMES.search(preamble)):
         names = trimmed([name.strip() for name in re.split("[,;\t]", listed[1].strip('"'))])
         names = [""] * (width - len(names)) + names
+    filled = [i for i in range(width) if any(row[i : i + 1] not in ([], [""]) for row in shape.rows[:32])]
+    if shape.separator == "\t" and not units and len(filled) == len(names) < shape.width:  # aligned with tabs
+        names = [dict(zip(filled, names, strict=True)).get(index, "") for index in range(width)]
     named_width = max(len(names), len(units))
     names, units = (row + [""] * width for row in (names, units))
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
@@ -154,41 +147,6 @@ def _heading(name: str, unit: str) -> Heading:
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
         return Heading(name if is_ending else match[1], unit or own_unit, name)
     return Heading(name, unit, name)
-
-
-def _rigol_clock(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:
-    """`Start` and `Increment` head two columns, whose values stand in the row of units."""
-    settings = dict(zip((name.lower() for name in names), units, strict=False))
-    start, step = (settings.get(key, "") for key in ("start", "increment"))
-    if not (NUMBER.fullmatch(start) and NUMBER.fullmatch(step)):
-        return None
-    return _rate_of(_seconds(step)), _seconds(start) or Fraction(0)
-
-
-def _stated_clock(preamble: str) -> tuple[Fraction | None, Fraction]:
-    rate, step, start = (
-        _setting(pattern, preamble) for pattern in (_STATED_RATE, _STATED_STEP, _STATED_START)
-    )
-    return parse_rate(rate) or _rate_of(_seconds(step)), _seconds(start) or Fraction(0)
-
-
-def _setting(pattern: re.Pattern[str], preamble: str) -> str:
-    match = pattern.search(preamble)
-    if not match:
-        return ""
-    value = match[2].split(",")[0] if "." in match[2] or match[2].count(",") > 1 else match[2].rstrip(",")
-    return value.replace(",", ".") + (match[1] or "")
-
-
-def _seconds(text: str) -> Fraction | None:
-    try:
-        return parse_quantity(text.replace(",", "."), "s")
-    except SpecError:
-        return None
-
-
-def _rate_of(step_s: Fraction | None) -> Fraction | None:
-    return 1 / step_s if step_s and Fraction(1, 10**15) <= step_s <= 10**6 else None
 
 
 def _tektronix_columns(shape: Shape) -> dict[int, Heading]:

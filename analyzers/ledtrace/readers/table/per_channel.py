@@ -60,7 +60,7 @@ def _own_name(path: Path) -> str | None:
     """Of the file's one voltage: empty if it gives none, and None if it is another kind of file."""
     try:
         with open_text(path, Request(str(path))) as stream:
-            plan = find_plan(stream.head)
+            plan = find_plan(stream)
     except Unreadable:
         return None
     name, *others = plan.columns

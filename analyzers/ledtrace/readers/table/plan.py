@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
-from ..shared.text import HEAD_BYTES
+from ..shared.text import HEAD_BYTES, TextStream
 from .columns import Column, find_columns
 from .headings import POD, RADICES, SPICE_VOLTAGE, Headings, read_headings
 from .shape import BYTE, Shape, find_shape, trimmed
@@ -20,6 +20,8 @@ _EXPORT_RAW = (
     "Export the raw waveform, a column for each channel: in Saleae Logic 2, File > Export Raw Data; "
     "in Logic 1, Options > Export Data"
 )
+_FEW_ROWS = 16
+_WIDE_HEAD_BYTES = 1 << 20
 _IS_DECODED = f"is a table of bytes that an analyzer has already decoded. {_EXPORT_RAW}"
 
 
@@ -43,8 +45,8 @@ class Plan:
     is_from_spice: bool = False
 
 
-def find_plan(head: bytes) -> Plan:
-    shape = _checked_shape(head)
+def find_plan(stream: TextStream) -> Plan:
+    shape = _checked_shape(stream)
     headings = read_headings(shape)
     if 0 < headings.named_width < shape.width:
         raise Unreadable(
@@ -96,12 +98,16 @@ def looks_like_table(plan: Plan) -> bool:
     return not plan.has_text and (is_timed or (all_logic and len(plan.columns) > 1))
 
 
-def _checked_shape(head: bytes) -> Shape:
+def _checked_shape(stream: TextStream) -> Shape:
+    head = stream.head
     if _DECODED.search(b"\n".join(line for line in head.split(b"\n", 4)[:4] if not line.startswith(b"#"))):
         raise Unreadable(_IS_DECODED)
     if b"\nStep Information:" in head:
         raise Unreadable("holds several runs of a stepped simulation. Export one step alone")
     shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
+    if len(head) == HEAD_BYTES and (shape is None or len(shape.rows) < _FEW_ROWS):  # as with 1,000 probes
+        head = stream.peek(_WIDE_HEAD_BYTES)
+        shape = find_shape(head, whole_file=len(head) < _WIDE_HEAD_BYTES)
     if shape is None:
         raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
     return shape

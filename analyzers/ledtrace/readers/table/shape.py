@@ -119,7 +119,10 @@ def _begins_samples(rows: list[Row]) -> bool:
         return True
     if not any(map(_is_samples, others[:1])) and len(others) > 1 and not _is_samples(others[1]):
         return False
-    if len(trimmed(first)) == 1 and any(len(trimmed(row)) > 1 for row in others):
+    has_blanks = len(first) > 1 and all(
+        map(_is_samples, others)
+    )  # Keysight's first rows may hold a time alone
+    if len(trimmed(first)) == 1 and not has_blanks and any(len(trimmed(row)) > 1 for row in others):
         return False
     numbered = all(map(str.isdecimal, first)) and len(set(first)) == len(first) > 2
     return not (numbered and all(cell in ("0", "1") for row in others for cell in row))
