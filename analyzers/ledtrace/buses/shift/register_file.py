@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import NEVER, Indices, first_of_run
-from ledtrace.results.activity import Choices
-from ledtrace.results.findings import Occurrences, group_remarks
+from ledtrace.capture.arrays import NEVER, first_of_run
+from ledtrace.results.activity import Choices, row_blocks
+from ledtrace.results.findings import Occurrences
 from ledtrace.results.sent import Held, Writes, hex_byte
 from ledtrace_core.buses.shift.findings import at_position
 from ledtrace_core.buses.shift.register_chip import UNKNOWN_STATE, History, RegisterChip, state_of, value_of
@@ -30,27 +30,33 @@ class RegisterFile:
         self.chip = chip
         self.chain = bus.chain
         self.ticks = bus.updates.ticks
-        positions = np.arange(bus.chain)
-        words, known = bus.words(bus.updates, positions)
-        doubts = bus.doubts(bus.updates, positions)
-        # A word from before the capture is part of what is assumed about the start.
-        self._lost: Mask = ~known & (bus.updates.clocks[:, None] >= (positions + 1) * chip.bits)
-        self._registers = np.where(known, codes_of(words, chip.register_field), _NO_REGISTER)
-        self._values = codes_of(words, chip.value_field)
-        self._value_doubted = codes_of(doubts, chip.value_field) > 0
-        self._register_doubted = known & (codes_of(doubts, chip.register_field) > 0)
+        shape, positions = (len(self.ticks), bus.chain), np.arange(bus.chain)
+        self._span = state_of(chip.value_field.mask, True) + 2  # how many states a register has
+        self._registers = np.empty(shape, np.min_scalar_type(-len(chip.registers)))
+        self._taken = np.empty(shape, np.min_scalar_type(-self._span))  # the state that each word brings
+        self._register_doubted = np.empty(shape, np.bool_)
+        self._lost = np.empty(shape, np.bool_)
+        for block in row_blocks(len(self.ticks), bus.chain * chip.bits):
+            loads = bus.updates[block]
+            (words, known), doubts = bus.words(loads, positions), bus.doubts(loads, positions)
+            self._registers[block] = np.where(known, codes_of(words, chip.register_field), _NO_REGISTER)
+            states = 2 * codes_of(words, chip.value_field) + (codes_of(doubts, chip.value_field) > 0)
+            self._taken[block] = np.where(known, states, UNKNOWN_STATE)
+            self._register_doubted[block] = known & (codes_of(doubts, chip.register_field) > 0)
+            # A word from before the capture is part of what is assumed about the start.
+            self._lost[block] = ~known & (loads.clocks[:, None] >= (positions + 1) * chip.bits)
 
     @cached_property
     def writes(self) -> Writes:
         rows, positions = np.nonzero((self._registers != _NO_REGISTER) & (self._registers != self.chip.no_op))
-        cells = rows, positions
-        doubtful = self._value_doubted[cells] | self._register_doubted[cells]
-        return Writes(self.ticks[rows], positions, self._registers[cells], self._values[cells], doubtful)
+        registers, states = (each[rows, positions].astype(np.intp) for each in (self._registers, self._taken))
+        doubtful = (states & 1 > 0) | self._register_doubted[rows, positions]
+        return Writes(self.ticks[rows], positions, registers, states >> 1, doubtful)
 
-    def _last_row(self, events: Mask) -> Indices:
+    def _last_row(self, events: Mask) -> NDArray[Any]:
         """For each row of states, that of the latest event; 0 if there was none."""
-        rows = np.zeros((len(events) + 1, self.chain), np.intp)
-        np.multiply(events, np.arange(1, len(rows))[:, None], out=rows[1:])
+        rows = np.zeros((len(events) + 1, self.chain), np.min_scalar_type(len(events)))
+        np.multiply(events, np.arange(1, len(rows), dtype=rows.dtype)[:, None], out=rows[1:])
         return np.maximum.accumulate(rows, out=rows)
 
     def _sets(self, register: int) -> Mask:
@@ -59,9 +65,7 @@ class RegisterFile:
     @cached_property
     def states(self) -> list[NDArray[Any]]:
         """Of each register."""
-        dtype = np.min_scalar_type(-state_of(self.chip.value_field.mask, True) - 1)
-        taken = np.empty((len(self.ticks) + 1, self.chain), dtype)
-        taken[1:] = np.where(self._lost, UNKNOWN_STATE, 2 * self._values + self._value_doubted)
+        taken: NDArray[Any] = np.vstack((np.zeros(self.chain, self._taken.dtype), self._taken))
         # A value whose register is in doubt may have gone to any of them.
         shaken = self._last_row(self._register_doubted)
         states = []
@@ -76,11 +80,10 @@ class RegisterFile:
         banks = []
         for bank, registers in enumerate(self.chip.banks):
             key = np.zeros(self.states[0].size, np.int64)
-            span = state_of(self.chip.value_field.mask, True) + 2
             for register in registers:
-                if key.max() >= NEVER // span:
+                if key.max() >= NEVER // self._span:
                     key = np.unique(key, return_inverse=True)[1]
-                key = key * span + self.states[register].ravel() + 1
+                key = key * self._span + self.states[register].ravel() + 1
             _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
             distinct = zip(
                 *(self.states[number].ravel()[firsts].tolist() for number in registers), strict=True
@@ -116,22 +119,24 @@ class RegisterFile:
         return held
 
     def findings(self) -> Iterator[Occurrences]:
-        writes = self.writes
-        faults = [self.chip.write_fault(register) for register in range(len(self.chip.registers))]
-        rows = np.flatnonzero(np.array([fault is not None for fault in faults])[writes.registers])
-        yield from group_remarks(
-            (tick, at_position(fault, position, self.chain))
-            for tick, (position, register, _) in zip(
-                writes.ticks[rows].tolist(), writes.items(rows), strict=True
-            )
-            if (fault := faults[register])
-        )
+        yield from self._write_faults()
         yield from _lasting(self._bank_faults())
         yield from _lasting(
             (since, NEVER, at_position(fault, position, self.chain))
             for position in range(self.chain)
             for since, fault in self.chip.left_faults(self._history(position))
         )
+
+    def _write_faults(self) -> Iterator[Occurrences]:
+        faults = {n: fault for n in range(len(self.chip.registers)) if (fault := self.chip.write_fault(n))}
+
+        def describe(cell: int) -> Remark:
+            return at_position(faults[self._registers.item(cell)], cell % self.chain, self.chain)
+
+        for kind in sorted({_kind(fault) for fault in faults.values()}):
+            registers = [register for register, fault in faults.items() if _kind(fault) == kind]
+            cells = np.flatnonzero(np.isin(self._registers, registers))
+            yield Occurrences(self.ticks[cells // self.chain], cells, describe)
 
     def _bank_faults(self) -> Iterator[tuple[int, int, Remark]]:
         for which, results in self._banks:
@@ -154,10 +159,14 @@ class RegisterFile:
         return history
 
 
+def _kind(remark: Remark) -> tuple[str, str, str]:
+    return remark.rule, remark.severity, remark.kind
+
+
 def _lasting(spans: Iterator[tuple[int, int, Remark]]) -> Iterator[Occurrences]:
     groups: dict[tuple[str, str, str], list[tuple[int, int, Remark]]] = {}
     for span in sorted(spans, key=lambda span: span[0]):
-        groups.setdefault((span[2].rule, span[2].severity, span[2].kind), []).append(span)
+        groups.setdefault(_kind(span[2]), []).append(span)
     for group in groups.values():
         starts, ends, remarks = zip(*group, strict=True)
         yield Occurrences(np.array(starts), np.arange(len(group)), remarks.__getitem__, ends=np.array(ends))
