@@ -6,6 +6,7 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, at, finding, near, severities, wire
+from chips.voltages import as_volts
 from ledtrace import ShiftTiming
 from needs import corpus
 
@@ -219,3 +220,11 @@ def test_four_real_chips():
     assert [re.search(r"after (\d+) clocks", message)[1] for message in lengths.message] == ["48", "80"]
     assert set(lit(analysis, "1s")) == {(0, "DIG0_G"), (1, "DIG1_F"), (2, "DIG2_E"), (3, "DIG3_D")}
     assert set(at(analysis, "1s", "basis")) == {"seen"}
+
+
+def test_3_3_volt_logic_misses_its_high_level():
+    found = [
+        severities(ledtrace.analyze(as_volts(sent(RUNNING), 0, volts), "max7219:vdd=4V"))
+        for volts in (3.3, 4)
+    ]
+    assert found == [{"input-level": "error"}, {}]

@@ -53,6 +53,7 @@ class MBI5026(ShiftChip):
         "The band adds the greatest errors between chips (6 %) and between outputs (3 %), which are stated "
         "for 10 to 60 mA.",
         "The datasheet draws tw(CLK) for the high pulse only; clk-low takes the same limit.",
+        "The clock's rise and fall times, at most 500 ns, are not checked.",
     )
 
     def configure(self) -> None:

@@ -59,6 +59,7 @@ class TLC5947(ShiftChip):
     assumptions = (
         "New codes show from the latch on. A real chip is dark until its next PWM period begins, up to about "
         "1 ms later, and the capture cannot show when that is.",
+        "The outputs' own delays, a few tens of nanoseconds, are left out.",
         "With no BLANK in the capture, BLANK is low.",
         "The latch is unknown until it is first loaded.",
         "In a chain of two or more the clock may be at most 15 MHz.",

@@ -44,8 +44,7 @@ class StartFrame(Framing):
         framed = (taken == self.chain) | ((taken > 0) & ~is_cut)
         last = np.cumsum(taken)[framed] - 1
         paused = np.append(pauses, total)[np.searchsorted(pauses, ends[last])]
-        latest = np.append(self._firsts, total)[1:][framed]
-        latest = np.where(taken[framed] == self.chain, np.minimum(paused, latest), latest)
+        latest = np.minimum(paused, np.append(self._firsts, total)[1:][framed])
         frames = self._loads_after(np.minimum(arrivals[last], latest))
         self.frames, self.frame_clocks = replace(frames, ends=-frames.ends), taken[framed] * width
 

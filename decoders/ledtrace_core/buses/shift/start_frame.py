@@ -126,7 +126,11 @@ class StartFrame(Framing):
         starts, width = self._playing, self.chip.bits
         taken = min(self.chain, len(starts) - (starts[-1] + width > clocks))
         if not self._framed and taken and (taken == self.chain or not cut):
-            self._frame(min(starts[taken - 1] + width + lag(taken - 1), clocks) - 1, taken)
+            last = starts[taken - 1] + width - 1
+            arrival = min(last + lag(taken - 1), clocks - 1)
+            while last < arrival and self.clocks[last + 1] - self.clocks[last] <= self.pauses.stall:
+                last += 1
+            self._frame(last, taken)
         for fault in Update(self.chip, self.register.bits, starts, stop, cut).faults(self.chain):
             self.observer.remark(self.clocks[starts[0]], self.clocks[max(starts[0], stop - 1)], fault)
 
@@ -134,7 +138,8 @@ class StartFrame(Framing):
         self._framed, starts, width = True, self._playing[:taken], self.chip.bits
         ticks = [tick for start in starts for tick in self.clocks[start : start + width]]
         frame = Frame(self.clocks[clock], ticks, *self._read(self._sent, clock))
-        frame.words_end = self.clocks[min(starts[-1] + width, len(self.clocks) - 1)]
+        following = self.clocks[min(starts[-1] + width, len(self.clocks) - 1)]
+        frame.words_end = min(following, 2 * ticks[-1] - ticks[-2])
         self.announce(frame, None)
 
     def _show(self) -> None:

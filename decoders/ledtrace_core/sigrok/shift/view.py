@@ -2,13 +2,14 @@
 
 from ...buses.observer import NEVER
 from ...buses.shift.observer import Frame, ShiftObserver
+from ...chip import Output
 from ...drive import Drive
 from ...findings import WARNING, Remark
 from ...shift_chip import ShiftChip
 from ...timebase import Timebase
 from ...units import plural
 from ..canvas import Canvas
-from ..current_texts import MOST_CHIPS, chain_texts, chip_texts
+from ..current_texts import MOST_CHIPS, chain_texts, chip_texts, drive_texts
 from ..view import View
 from .phantom_pins import PhantomPins
 
@@ -16,6 +17,7 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
+_WIDEST_READABLE_WORD = 64
 NO_LATCH_TIME = Remark(
     "resolution", WARNING, "This chip latches by time, so without a sample rate only its bits can be shown."
 )
@@ -120,29 +122,45 @@ class ShiftView(View, ShiftObserver):
         self.canvas.draw(self._last_clock, self._last_bit_end, self._bits[self._waiting_bit])
         self._waiting_bit = None
 
-    def _word_span(self, frame: Frame, position: int) -> "tuple[int, int] | None":
-        """Those of a word's bits that this frame carried."""
+    def _span(self, frame: Frame, position: int, field: "Output | None" = None) -> "tuple[int, int] | None":
+        """Those bits of a word, or of one of its fields, that this frame carried."""
         chip, clocks = self.chip, frame.clocks
         first = position * chip.bits if chip.first_chip_first else len(clocks) - (position + 1) * chip.bits
-        first, stop = max(first, 0), min(first + chip.bits, len(clocks))
+        if field:
+            first += chip.bits - field.low_bit - field.width if chip.bit_order == "msb" else field.low_bit
+        first, stop = max(first, 0), min(first + (field.width if field else chip.bits), len(clocks))
         if first >= stop:
             return None
         return clocks[first], clocks[stop] if stop < len(clocks) else frame.words_end or self._last_bit_end
 
     def _put_word(self, frame: Frame, position: int, with_currents: bool) -> None:
-        chip, word, span = self.chip, frame.words[position], self._word_span(frame, position)
+        chip, word, span = self.chip, frame.words[position], self._span(frame, position)
         if span is None:
             return
         start, end = span
         name, digits = _name(position, len(frame.words)), chip.format_word(word)
         self.canvas.write(start, end, "word", (name + ": " + digits if name else digits, digits))
-        if with_currents and self._has_currents:
-            texts = chip_texts(chip, chip.doubted_drives(word, frame.doubts[position]))
+        if not with_currents or not self._has_currents:
+            return
+        drives = chip.doubted_drives(word, frame.doubts[position])
+        if chip.bits > _WIDEST_READABLE_WORD:
+            self._put_fields(frame, position, drives)
+        else:
+            texts = chip_texts(chip, drives)
             self.canvas.write(start, end, "current", chain_texts([(name, texts)])[:1] + texts[1:])
+
+    def _put_fields(self, frame: Frame, position: int, drives: "Sequence[Drive]") -> None:
+        """Each output's current, over the bits of its own code."""
+        name = _name(position, len(frame.words))
+        for index, output in enumerate(self.chip.outputs):
+            span, (full, brief, figure) = self._span(frame, position, output), drive_texts(drives[index])
+            if span:
+                texts = "{} {} {}".format(name, output.name, full).strip(), output.name + " " + brief, figure
+                self.canvas.write(span[0], span[1], "current", texts)
 
     def _put_write(self, frame: Frame, position: int, register: int, value: int) -> None:
         """A word that an earlier frame left in the chip goes under the latch."""
-        start, end = self._word_span(frame, position) or (frame.tick, frame.tick)
+        start, end = self._span(frame, position) or (frame.tick, frame.tick)
         name, meaning = self.chip.describe(register, value)
         chip, brief = _name(position, len(frame.words)), "{} = {:02X}".format(name, value)
         full = "{} {}: {}".format(chip, brief, meaning).strip()
