@@ -64,6 +64,23 @@ def shift_waveform(rng, spec):
     return waveform, shortest_pulse_ns(waveform)
 
 
+def pixel_waveform(rng, spec):
+    limit, faults, waveform = limits_ns(spec), rng.choice((0, 0, 0.02, 0.2)), Waveform()
+    port = waveform.pixels(spec)
+
+    def ns(rule):
+        least, most = limit[rule + "-min"], limit.get(rule + "-max", 2 * limit[rule + "-min"])
+        beyond = rng.choice((least * 0.99, least * 0.8, most * 1.01, most * 1.1))
+        within = rng.choice((least, most, (least + most) / 2, rng.uniform(least, most)))
+        return round(beyond if rng.random() < faults else within, 3)
+
+    for _ in range(2):
+        for bit in rng.choices("01", k=24):
+            port.pulse(ns(f"t{bit}h"), ns(f"t{bit}l"))
+        port.rest(round(limit["reset"] * rng.choice((1, 1.001, 2))))
+    return waveform, shortest_pulse_ns(waveform)
+
+
 def shortest_pulse_ns(waveform):
     return min(np.diff(waveform.edges_ns(line)).min(initial=1e9) for line in waveform.capture().signals)
 

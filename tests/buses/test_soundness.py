@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from buses.soundness import as_a_scope_sees, i2c_waveform, lies, limits_ns, sampled, shift_waveform, verdicts
+from buses.soundness import as_a_scope_sees, i2c_waveform, lies, limits_ns, pixel_waveform, sampled, shift_waveform, verdicts
 
 I2C = {
     "i2c_timing:speed=standard": "A0",
@@ -14,12 +14,15 @@ I2C = {
     "sgm31323": "60",
     "m1357": "40",
 }
-SHIFT = ("m1355", "otc043", "mbi1009", "mbi5026", "74hc595")
+SHIFT = ("m1355", "otc043", "mbi1009", "mbi5026", "74hc595", "tlc5947", "max7219", "ws2801")
+PIXEL = ("ws2812b", "sk6812")
 SEEDS = range(12)
 
 
 def drawn(rng, spec):
-    return i2c_waveform(rng, spec, I2C[spec]) if spec in I2C else shift_waveform(rng, spec)
+    if spec in I2C:
+        return i2c_waveform(rng, spec, I2C[spec])
+    return (pixel_waveform if spec in PIXEL else shift_waveform)(rng, spec)
 
 
 def logic_trial(spec, seed):
@@ -58,7 +61,7 @@ def assert_sound(trial, spec):
     assert all(seen[verdict] for verdict in ("pass", "fail", "undecided"))
 
 
-@pytest.mark.parametrize("spec", [*I2C, *SHIFT])
+@pytest.mark.parametrize("spec", [*I2C, *SHIFT, *PIXEL])
 def test_logic_captures(spec):
     assert_sound(logic_trial, spec)
 

@@ -50,7 +50,7 @@ def one_stretch(ticks: Ticks, among: Ticks, axis: Axis) -> str:
     if span > _SHORT * np.ptp(among) or np.mean((among >= first) & (among <= last)) > _FEW:
         return ""
     timebase, capture = axis.timebase, axis.capture
-    fringe = _SHORT * (capture.end_tick - capture.start_tick)
+    fringe = _SHORT * np.ptp(among)
     end = (
         "end"
         if first >= capture.end_tick - fringe

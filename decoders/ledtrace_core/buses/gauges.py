@@ -7,6 +7,7 @@ from ..timebase import Timebase
 from .observer import NEVER, Doubts, Observer
 
 _MOST_FITS = 64
+_MOST_GATHERED = 200000
 
 
 class Watch:
@@ -143,6 +144,9 @@ class Gauges:
                 self.observer.undecided(doubts)
 
     def gathered_span(self) -> "tuple[int, int] | None":
+        """None if there is nothing to wait for: all has been told, or is told now to bound the memory."""
+        if any(len(watch.near) > _MOST_GATHERED for watch in self._waiting):
+            self.flush()
         if not self._waiting:
             return None
         return self._waiting[0].near[0][0], max(watch.near[-1][1] for watch in self._waiting)

@@ -61,7 +61,7 @@ class TimingLabels:
         if limit.is_tentative:
             return full + ". " + limit.advice.rstrip("."), brief, name
         rate_hz = deciding_rate_hz(limit, worst_s)
-        rate = "sampling at {} would decide it".format(format_quantity(rate_hz, "Hz")) if rate_hz else ""
+        rate = "deciding it takes at least {}".format(format_quantity(rate_hz, "Hz")) if rate_hz else ""
         return "; ".join(filter(None, (full, mean.as_estimate(), rate))), brief, name
 
     def _mean(self, limit: Limit, count: int, runs: int, ticks: int) -> Mean:
