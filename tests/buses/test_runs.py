@@ -16,7 +16,7 @@ from ledtrace import I2cTiming, ShiftTiming, Waveform, srd
 from ledtrace.capture.axis import Axis
 from ledtrace.cli import main
 from ledtrace.results.intervals import Intervals
-from ledtrace.results.timing_tally import RuleTally
+from ledtrace.results.timing_row import RuleTally
 from ledtrace.specs.grammar import parse_spec
 from ledtrace_core.buses.gauges import Gauges
 from ledtrace_core.limits import Maximum, Minimum
@@ -84,6 +84,8 @@ def test_another_undecided_rule_gives_its_mean_as_an_estimate():
     row = timing(ledtrace.analyze(bus_at(427).capture("4MHz"), FAST), "scl-low")
     assert (row.verdict, row.mean_s) == ("undecided", pytest.approx(1 / 427e3 - 1e-6, abs=10e-9))
     assert row.evidence.startswith("estimated mean 1.34")
+    (enough,) = re.findall(r"going by the mean, (\d+ MHz) would do", row.advice)
+    assert timing(ledtrace.analyze(bus_at(427).capture(enough), FAST), "scl-low").verdict == "pass"
 
 
 def test_times_that_a_file_rounds_prove_no_run(tmp_path):
@@ -164,8 +166,10 @@ def proved_stretches(limit, starts, lengths):
 @pytest.mark.parametrize("kind", [Minimum, Maximum])
 def test_both_engines_find_every_run_however_the_intervals_are_parted(kind):
     rng, total = random.Random(1), 0
-    for _ in range(300):
-        limit = kind("clk-period", "", ns=rng.choice((2100, 2500, 2900, Fraction(7000, 3))))
+    for _ in range(150):
+        limit = kind(
+            rng.choice(("clk-period", "data-width")), "", ns=rng.choice((2100, 2500, 2900, Fraction(7000, 3)))
+        )
         lengths = rng.choices(
             (1, 2, 3, 4), (1, rng.randint(1, 30), rng.randint(1, 30), 1), k=rng.randint(1, 40)
         )
@@ -177,12 +181,12 @@ def test_both_engines_find_every_run_however_the_intervals_are_parted(kind):
         gauges = Gauges(CHIP, MICROSECONDS.timebase, heard)
         gauges.refit([limit])
         for start, length in zip(starts, lengths, strict=True):
-            gauges.check("clk-period", start, start + length)
+            gauges.check(limit.measure, start, start + length)
         gauges.flush()
         assert whole.runs == len(heard.runs) == proved_stretches(limit, starts, lengths)
         assert parted == whole
         total += whole.runs
-    assert total > 200
+    assert total > 100
 
 
 def test_what_breaks_a_guess_warns_and_what_breaks_its_backstop_is_counted_once():

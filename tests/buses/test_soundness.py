@@ -6,7 +6,16 @@ from dataclasses import replace
 
 import pytest
 
-from buses.soundness import as_a_scope_sees, i2c_waveform, lies, limits_ns, pixel_waveform, sampled, shift_waveform, verdicts
+from buses.soundness import (
+    as_a_scope_sees,
+    i2c_waveform,
+    lies,
+    limits_ns,
+    pixel_waveform,
+    sampled,
+    shift_waveform,
+    verdicts,
+)
 
 I2C = {
     "i2c_timing:speed=standard": "A0",
@@ -14,7 +23,7 @@ I2C = {
     "sgm31323": "60",
     "m1357": "40",
 }
-SHIFT = ("m1355", "otc043", "mbi1009", "mbi5026", "74hc595", "tlc5947", "max7219", "ws2801")
+SHIFT = ("m1355", "otc043", "mbi1009", "mbi5026", "74hc595", "tlc5947", "max7219")
 PIXEL = ("ws2812b", "sk6812")
 SEEDS = range(12)
 

@@ -177,7 +177,8 @@ def test_slopes_count_only_in_the_chips_own_transfers():
 
 @pytest.mark.parametrize("name", ["i2c/tektronix_analog_ds1307.sr", "i2c/tektronix_analog_ds1307.csv"])
 def test_a_real_oscilloscope_capture(name):
-    analysis = ledtrace.analyze(corpus() / name, spec_of(name) + ":vdd=5V")
+    capture = ledtrace.read_capture(corpus() / name)
+    analysis = ledtrace.analyze(capture, spec_of(name) + ":vdd=5V")
     assert list(analysis.transfers.data) == [[0], [0x25, 0x23, 0x21, 0x06, 0x13, 0x11, 0x21]]
     assert "input-level" not in severities(analysis)
     rises = timing(analysis, "rise-time")
@@ -185,6 +186,6 @@ def test_a_real_oscilloscope_capture(name):
     assert (rises.verdict, 60e-9 < rises.worst_s < 80e-9) == ("pass", True)
     assert rises.count > 92  # SCL alone has that many rises in the two transfers
     # Its clock runs at 100 kHz, and by whole samples some periods would be 9.98 µs.
-    periods = timing(ledtrace.analyze(corpus() / name, spec_of(name) + ":speed=standard"), "scl-period")
+    periods = timing(ledtrace.analyze(capture, spec_of(name) + ":speed=standard"), "scl-period")
     assert (periods.verdict, 9.985e-6 < periods.worst_s < 10e-6) == ("undecided", True)
     assert periods.evidence.startswith("on the limit: 100.0")

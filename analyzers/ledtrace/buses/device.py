@@ -17,7 +17,7 @@ from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Frames, Held, Transfers, Writes
 from ledtrace.results.timing import Timing
 from ledtrace.results.timing_places import Places
-from ledtrace.results.timing_tally import RuleTally
+from ledtrace.results.timing_row import RuleTally
 from ledtrace_core.chip import Chip, Output
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import Remark

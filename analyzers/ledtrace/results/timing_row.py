@@ -1,0 +1,92 @@
+"""A rule's one verdict, from the tallies of its limits."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from ledtrace.capture.axis import Axis
+from ledtrace.results.intervals import Intervals
+from ledtrace.results.timing import Timing, classify
+from ledtrace.results.timing_places import Places, one_stretch
+from ledtrace.results.timing_tally import LimitTally
+from ledtrace.results.timing_undecided import undecided_row
+from ledtrace_core.chip import Chip
+from ledtrace_core.limits import FAIL, UNDECIDED, Limit
+from ledtrace_core.runs import has_runs
+from ledtrace_core.units import format_duration
+
+
+class RuleTally:
+    def __init__(self, chip: Chip, limit: Limit, axis: Axis) -> None:
+        self.chip = chip
+        self.limit = limit
+        self.axis = axis
+        self._tallies: dict[tuple[Fraction, str, str, bool], LimitTally] = {}
+        self._places = Places()
+
+    def add(self, limit: Limit, found: Intervals) -> None:
+        timebase = self.axis.need_timebase()
+        if len(found) and limit.backstop:
+            beyond, _ = classify(limit.backstop, found, timebase)
+            if beyond.any():
+                self.add(limit.backstop, found[beyond])
+                found = found[~beyond]
+        if len(found):
+            key = limit.seconds, limit.severity, limit.advice, limit.is_tentative
+            if key not in self._tallies:
+                self._tallies[key] = LimitTally(limit, found, timebase, has_runs(self.chip, limit))
+            self._tallies[key].add(found)
+            self._places.add(found.starts)
+
+    def row(self, remedy: Callable[[Limit, Timing], str]) -> Timing:
+        """It shows the limit that fared worst."""
+        tallies = self._tallies.values()
+        if not tallies:
+            return self._unmeasured(self.limit)
+        shown = min(tallies, key=LimitTally.standing)
+        row = replace(
+            self._unmeasured(shown.limit),
+            worst_s=float(shown.worst_s),
+            worst_at_s=self.axis.time_s(shown.worst_at),
+            count=sum(each.count for each in tallies),
+            undecided=sum(each.undecided for each in tallies),
+            verdict=shown.verdict,
+            margin_s=float(shown.margin_s),
+        )
+        if row.verdict == FAIL:
+            return self._broken(row, shown, remedy)
+        return undecided_row(row, shown) if row.verdict == UNDECIDED else row
+
+    def _unmeasured(self, limit: Limit) -> Timing:
+        return Timing(
+            self.chip.name,
+            limit.rule,
+            limit.symbol,
+            limit.bound,
+            float(limit.seconds),
+            severity=limit.severity,
+        )
+
+    def _broken(self, row: Timing, shown: LimitTally, remedy: Callable[[Limit, Timing], str]) -> Timing:
+        """Only the violations of the shown severity are counted; the advice names milder ones."""
+        broken = [each for each in self._tallies.values() if each.violations]
+        alike = [each for each in broken if each.limit.severity == row.severity]
+        row = replace(
+            row,
+            violations=sum(each.violations for each in alike),
+            runs=sum(each.joint_violations for each in alike),
+            first_at_s=self.axis.time_s(min(each.first_at for each in alike)),
+        )
+        if worded := shown.mean_of_broken():
+            mean, evidence = worded
+            row = replace(row, mean_s=mean.seconds, mean_doubt_s=mean.doubt_s, evidence=evidence)
+        advice = [
+            one_stretch(Places.pooled([each.broken for each in alike]), self._places.ticks, self.axis),
+            remedy(shown.limit, row),
+        ]
+        advice += [
+            f"{each.violations:,} more break only {format_duration(each.limit.seconds)}, which is a warning."
+            for each in broken
+            if each not in alike
+        ]
+        return replace(row, advice=" ".join(filter(None, advice)))
