@@ -6,6 +6,7 @@ import json
 import pytest
 
 from ledtrace import Waveform, i2c
+from ledtrace.outputs.layout import wrapped
 from needs import EXAMPLES
 
 RAMP = list(range(1, 52))
@@ -104,3 +105,9 @@ def test_a_servo_is_given_by_frequency_duty_and_pulse_width(cli):
 def test_outputs_that_all_do_the_same_share_a_row(cli):
     lines = cli("currents", EXAMPLES / "74hc595_clean.sr", "-c", "74hc595").stdout.splitlines()
     assert [line.split()[2:5] for line in lines[3:5]] == [["74hc595", "all", "?"], ["74hc595", "QA", "6.000"]]
+
+
+def test_wrapping_keeps_a_spec_on_one_line(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "60")
+    advice = '-c "i2c_timing:scl=Channel 0:sda=Channel 1"'
+    assert wrapped(f"The lines seem to be swapped. Give {advice}", 2)[1] == f"  {advice}"

@@ -67,3 +67,20 @@ def test_the_budget_and_the_final_state_of_a_strip_are_folded(cli):
     assert [
         part for part in ("peak 2000 mA", "| 0–99 | R | 20 mA | seen |", "00FF00 ×100") if part not in text
     ] == []
+
+
+def test_a_clock_that_only_a_run_proves_too_fast(cli):
+    """Periods of 2.3 µs, sampled every 0.67 µs: each could be the 2.5 µs that fast mode needs."""
+    timing = ledtrace.I2cTiming(scl_low=1150, scl_high=1150)
+    ledtrace.i2c("S 60 A 04 A 01 A P", timing=timing).save("a.sr", "1.5MHz")
+    cli("report", "a.sr", "-c", "i2c_timing:speed=fast", "-o", "report.md")
+    [line] = [
+        line for line in Path("report.md").read_text("utf-8").splitlines() if "error: scl-period" in line
+    ]
+    assert "periods in a row" in line
+
+
+def test_an_expectation_that_rests_on_a_power_on_value_is_listed(cli):
+    Path("board.toml").write_text('version = 1\n[[expect]]\noutput = "OUT0"\nat = "1us"\ncurrent = 0\n')
+    cli("report", EXAMPLES / "mbi1009_clean.sr", "-c", "mbi1009", "--board", "board.toml", "-o", "report.md")
+    assert "1. **met, assumed:" in Path("report.md").read_text("utf-8")

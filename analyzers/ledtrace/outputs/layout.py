@@ -1,6 +1,7 @@
 """Columns, wrapping and colour for the terminal. Whatever passes through here is made printable."""
 
 import math
+import re
 import shutil
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from ledtrace.safe_text import printable
 _COLOURS = {"pass": "green", "fail": "red", "error": "red", "warning": "yellow", "undecided": "cyan"}
 TIME_UNITS = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
 _NARROWEST, _WIDEST = 60, 110
+_CHIP_FLAG = re.compile(r"""(?<!\S)-c (?:"[^"]*"|'[^']*'|\S)+""")
 
 
 def coloured(text: str, kind: str, bold: bool = False) -> str:
@@ -34,11 +36,11 @@ def screen_width() -> int:
 def wrapped(text: str, indent: int, first: str | None = None) -> list[str]:
     """A paragraph at an indent; `first` replaces the indent of its first line."""
     width = min(_WIDEST, screen_width())
-    lines = textwrap.wrap(
-        printable(text), width - indent, break_long_words=False, break_on_hyphens=False
-    ) or [""]
+    # Advice must stay on one line to be pasted. `printable` leaves no NUL, so that can stand for its blanks.
+    glued = _CHIP_FLAG.sub(lambda flag: flag[0].replace(" ", "\0"), printable(text))
+    lines = textwrap.wrap(glued, width - indent, break_long_words=False, break_on_hyphens=False) or [""]
     margins = [" " * indent if first is None else first, *[" " * indent] * (len(lines) - 1)]
-    return [margin + line for margin, line in zip(margins, lines, strict=True)]
+    return [margin + line.replace("\0", " ") for margin, line in zip(margins, lines, strict=True)]
 
 
 def columns(table: Mapping[str, Sequence[str]], right: Sequence[str] = (), indent: int = 0) -> Iterator[str]:

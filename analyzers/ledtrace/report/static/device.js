@@ -150,7 +150,11 @@ class Device {
   }
 }
 
-Promise.all([...document.querySelectorAll(".device:has(.view)")].map(Device.of)).then((devices) => {
+const cards = [...document.querySelectorAll(".device")].filter((card) => card.querySelector(".view"));
+if (!window.DecompressionStream) {
+  for (const card of cards) card.querySelector(".board").before(element("p", "The figures need a newer browser.", {}, "note"));
+}
+Promise.all(cards.map(Device.of)).then((devices) => {
   clock.devices = devices;
   clock.time = devices[0]?.time;
   for (const finding of document.querySelectorAll("[data-moment]")) {
