@@ -22,6 +22,7 @@ from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
 from ledtrace_core.buses.i2c.limits import SPEED, SPEEDS
+from ledtrace_core.buses.i2c.measures import SLOPES
 from ledtrace_core.buses.i2c.segment import GENERAL_CALL, doubt_ticks
 from ledtrace_core.i2c_chip import I2cChip
 from ledtrace_core.limits import Limit
@@ -182,7 +183,7 @@ class I2cDevice(Device):
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         name = limit.measure
-        if name in ("rise-time", "fall-time"):
+        if name in SLOPES:
             yield from self._slopes(limit)
         elif logged := [pair for each in self.recordings.values() for pair in each.intervals.get(name, ())]:
             yield limit, Intervals.between(*np.array(sorted(logged), np.int64).T)

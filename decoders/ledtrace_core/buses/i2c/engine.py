@@ -155,7 +155,7 @@ class I2cFollower(Listener):
             if refused and segment.address is not None and not self.chip.outputs:
                 self.observer.remark(segment.start, segment.start, i2c_remarks.unanswered(segment.address))
         if self._owned:
-            if self._meter is not None:
+            if self._meter is not None and self._meter.matters:
                 self._meter.follow(segment, clocks)
             self._timer.open(segment, clocks[0][FALL])
             self._timer.clocks(segment, clocks)

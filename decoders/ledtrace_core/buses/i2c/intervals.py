@@ -19,7 +19,6 @@ class I2cTimer:
         self.gauges = gauges
         self.last_rise = None  # type: int | None
         self._count = 0
-        self._invited = False
 
     def open(self, segment: Segment, first_fall: int) -> None:
         self.last_rise, self._count = None, 0
@@ -29,12 +28,11 @@ class I2cTimer:
         self.gauges.check("start-hold", segment.start, first_fall)
 
     def clocks(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
+        """The gauges' own first test is made here, to save three calls a clock."""
         gauges = self.gauges.by_measure
         period, high, low = gauges["scl-period"], gauges["scl-high"], gauges["scl-low"]
         last_rise = self.last_rise
-        for count, clock in enumerate(clocks, self._count):
-            fall, first_change, _, rise, bit = clock
-            # The gauges' own first test, made here to save three calls a clock.
+        for fall, _, _, rise, _ in clocks:
             if last_rise is not None:
                 if not period.least <= rise - last_rise <= period.most:
                     period.judge(last_rise, rise)
@@ -43,35 +41,39 @@ class I2cTimer:
             if not low.least <= rise - fall <= low.most:
                 low.judge(fall, rise)
             last_rise = rise
-            if first_change != NEVER:
-                self._data(segment, count, clock)
-            if count % CLOCKS_A_BYTE == ACK_BIT:
-                self._invited = bit == LOW
         self.last_rise = last_rise
-        self._count += len(clocks)
+        self._data(segment, clocks)
 
     def close(self, segment: Segment) -> None:
         if segment.ended_by == STOP:
             self.gauges.check("stop-setup", self.last_rise, segment.end)
         self.gauges.flush()
 
-    def _data(self, segment: Segment, count: int, clock: "Clock") -> None:
+    def _data(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         gauges = self.gauges.by_measure
-        fall, first_change, last_change, rise, bit = clock
-        place = count % CLOCKS_A_BYTE
-        gauges["data-hold"].check(fall, first_change)
-        gauges["data-setup"].check(last_change, rise)
-        chips_byte = segment.read and count >= self._opening_bytes(segment) * CLOCKS_A_BYTE
-        # After a NACK the chip lets go, and the controller prepares its STOP.
-        chip_drives = not chips_byte if place == ACK_BIT else chips_byte and self._invited
-        if 0 < place < ACK_BIT:
-            gauges["data-hold-max"].check(fall, last_change)
-            if chip_drives:
-                gauges["data-valid"].check(fall, last_change)
-        if not chip_drives:
-            gauges["controller-data-setup"].check(last_change, rise)
-        elif bit == LOW:
-            gauges["data-out"].check(fall, last_change)
+        hold, setup = gauges["data-hold"], gauges["data-setup"]
+        targets_bytes_from = self._opening_bytes(segment) * CLOCKS_A_BYTE if segment.read else NEVER
+        for count, (fall, first_change, last_change, rise, bit) in enumerate(clocks, self._count):
+            if first_change == NEVER:
+                continue
+            if not hold.least <= first_change - fall <= hold.most:
+                hold.judge(fall, first_change)
+            if not setup.least <= rise - last_change <= setup.most:
+                setup.judge(last_change, rise)
+            place = count % CLOCKS_A_BYTE
+            by_target = place == ACK_BIT
+            if count >= targets_bytes_from:
+                # After a NACK the target lets go, and the controller prepares its STOP.
+                by_target = not by_target and bool(segment.acks[count // CLOCKS_A_BYTE - 1])
+            if 0 < place < ACK_BIT:
+                gauges["data-hold-max"].check(fall, last_change)
+                if by_target:
+                    gauges["data-valid"].check(fall, last_change)
+            if not by_target:
+                gauges["controller-data-setup"].check(last_change, rise)
+            elif bit == LOW:
+                gauges["data-out"].check(fall, last_change)
+        self._count += len(clocks)
 
     def _opening_bytes(self, segment: Segment) -> int:
         """The bytes of a read that the controller sends."""

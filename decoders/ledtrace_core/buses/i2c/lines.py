@@ -18,6 +18,7 @@ class SpikeFilter:
     def __init__(self, framer: I2cFramer, widest: int, on_spike: "Callable[[str, int, int], None]") -> None:
         self.framer = framer
         self.lasting = widest + 1
+        self.patience = self.lasting * _PATIENCE
         self.on_spike = on_spike
         self.scl, self.sda = framer.scl, framer.sda
         self.scl_at = self.sda_at = NEVER  # the tick of each line's change that is held back
@@ -28,9 +29,13 @@ class SpikeFilter:
         framer = self.framer
         until = tick - self.lasting
         # Nearly always one change is held back, and has lasted: that is `release`, less a call an edge.
-        if self.scl_at <= until and self.sda_at == NEVER:
-            framer.change(self.scl_at, self.scl, self.sda)
-            self.scl_at = NEVER
+        if self.sda_at == NEVER:
+            if self.scl_at <= until:
+                framer.change(self.scl_at, self.scl, self.sda)
+                self.scl_at = NEVER
+        elif self.scl_at == NEVER and self.sda_at <= until:
+            framer.change(self.sda_at, self.scl, self.sda)
+            self.sda_at = NEVER
         else:
             self.release(until)
         if scl != self.scl:
@@ -46,7 +51,7 @@ class SpikeFilter:
         # A START, a STOP or a byte's ninth clock may be the capture's last edge, and must not be lost.
         if scl and (self.sda_at != NEVER or framer.awaits_ack):
             return tick + self.lasting
-        return tick + self.lasting * _PATIENCE
+        return tick + self.patience
 
     def release(self, until: int) -> None:
         """Pass on the changes made up to this tick."""

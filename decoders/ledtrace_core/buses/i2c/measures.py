@@ -5,6 +5,7 @@ from ...rules import Measure
 _SLOWER_I2C = "Lower the bus speed, or check the controller's timing registers."
 _EARLIER_DATA = "Change the data earlier, or lower the clock frequency."
 
+SLOPES = ("rise-time", "fall-time")
 MEASURES = {
     "scl-period": Measure("scl", "SCL rise to the next one", _SLOWER_I2C),
     "scl-low": Measure("scl", "SCL fall to SCL rise", "Lower the bus speed, or lengthen SCL's low phase."),

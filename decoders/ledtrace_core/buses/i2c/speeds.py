@@ -6,6 +6,7 @@ from ..observer import Observer
 from . import findings
 from .chip import I2cChip
 from .limits import SPEED, SPEED_PERIODS, SPEEDS, least_periods
+from .measures import SLOPES
 from .segment import RISE, Segment
 
 MYPY = False
@@ -24,6 +25,9 @@ class SpeedMeter:
         self._least_standard, self._least_fast = least_periods(timebase)
         self._untold = set(range(len(SPEEDS)) if SPEED in chip.options else ())
         self._speed = -1
+        # No decoder sees voltages, so limits on slopes alone are no reason to follow the clock.
+        timed = [[each.seconds for each in limits if each.measure not in SLOPES] for limits in self._limits]
+        self.matters = bool(self._untold) or any(seconds != timed[0] for seconds in timed)
 
     def follow(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         """Takes a segment's first clocks, two at least."""

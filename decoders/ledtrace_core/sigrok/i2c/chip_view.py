@@ -30,6 +30,7 @@ class I2cChipView(I2cView):
         self._cause_is_spent = False
         self._faults = {}  # type: dict[tuple[int, str], tuple[int, int, Remark]]
         self._faults_due = NEVER
+        self._news_label = lru_cache(maxsize=4096)(self._news_label_for)
         self._describe = lru_cache(maxsize=1024)(self._description)
 
     def opened(self, segment: Segment) -> None:
@@ -80,11 +81,8 @@ class I2cChipView(I2cView):
 
     def wake(self, tick: int) -> None:
         for address, drives in sorted(self._news.items()):
-            full, brief, figures = chip_texts(self.chip, tuple(drives))
-            place = self._name(address) + ": " if self._names_chips else ""
-            self.canvas.write(
-                self._news_span[0], self._news_span[1], "current", (place + full, brief, figures)
-            )
+            start, end = self._news_span
+            self.canvas.draw(start, end, self._news_label(address, tuple(drives)))
         self._news.clear()
         if self._faults:
             self._report_faults(tick)
@@ -113,6 +111,11 @@ class I2cChipView(I2cView):
             if tick >= min(self._faults_due, grace_end):
                 self.remark(start, tick, fault)
                 del self._faults[key]
+
+    def _news_label_for(self, address: int, drives: "tuple[Drive | None, ...]") -> "Label":
+        full, brief, figures = chip_texts(self.chip, drives)
+        place = self._name(address) + ": " if self._names_chips else ""
+        return self.canvas.label("current", (place + full, brief, figures))
 
     def _description(self, register: int, value: "int | None", read: bool) -> "tuple[str, str, Label]":
         name, meaning = self.chip.describe(register, value)
