@@ -8,8 +8,10 @@ from ...drive import UNKNOWN_DRIVE, Drive
 from ...findings import Remark
 from ...i2c_chip import I2cChip
 from ...timebase import Timebase
+from ...units import format_current, format_duration, plural
 from ..canvas import Canvas
 from ..current_texts import chip_texts
+from ..rows import has_row_per_output
 from .view import I2cView, hex_byte
 
 MYPY = False
@@ -20,6 +22,24 @@ if MYPY:
     from ..canvas import Label
 
 
+# Some hosts never say that the capture has ended, so a fault is also told once the bus rests this long.
+_REST_S = 0.02
+
+
+class _Fault:
+    """A faulty state that is not yet told, since drivers pass through odd ones in their setup."""
+
+    def __init__(self, remark: Remark, start: int, grace: int, rest: int) -> None:
+        self.remark = remark
+        self.start = start
+        self.grace_end = start + grace
+        self.rest = rest
+
+
+def _figure(drive: Drive) -> str:
+    return format_duration(drive.pwm_s[1]) if drive.pwm_s else format_current(drive.mA)
+
+
 class I2cChipView(I2cView):
     def __init__(self, chip: I2cChip, timebase: "Timebase | None", canvas: Canvas) -> None:
         super().__init__(chip, timebase, canvas)
@@ -28,15 +48,15 @@ class I2cChipView(I2cView):
         self._news = {}  # type: dict[int, list[Drive | None]]  # by address, the drives not yet announced
         self._news_span = 0, 0
         self._cause_is_spent = False
-        self._faults = {}  # type: dict[tuple[int, str], tuple[int, int, Remark]]
-        self._faults_due = NEVER
+        self._faults = {}  # type: dict[tuple[int, str], _Fault]
+        self._rests_since, self._last_length = NEVER, 0  # the end of the last transfer, and its length
         self._news_label = lru_cache(maxsize=4096)(self._news_label_for)
         self._describe = lru_cache(maxsize=1024)(self._description)
 
     def opened(self, segment: Segment) -> None:
         super().opened(segment)
         self._cause_is_spent = False
-        self._faults_due = NEVER
+        self._rests_since = NEVER
 
     def byte(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         if self._cause_is_spent:
@@ -45,10 +65,9 @@ class I2cChipView(I2cView):
 
     def closed(self, segment: Segment) -> None:
         super().closed(segment)
+        self._rests_since, self._last_length = segment.end, segment.end - segment.start
         if self._faults:
-            # Drivers pass through odd states in setup, so wait for the bus to pause.
-            self._faults_due = segment.end + segment.end - segment.start
-            self.due = min(self.due, self._faults_due)
+            self.due = 0
 
     def access(self, tick: int, address: int, register: int, value: "int | None", read: bool) -> None:
         self._cause_is_spent = True
@@ -62,7 +81,7 @@ class I2cChipView(I2cView):
             self._drives[address] = [UNKNOWN_DRIVE] * len(self.chip.outputs)
         self._drives[address][output] = drive
         self.canvas.packet(tick, tick, "CURRENTS", {address: [each.mA for each in self._drives[address]]})
-        is_caused = self.cause_start < tick < self.cause_end
+        is_caused = self.cause_start < tick <= self.cause_end
         # A chip that appears late joins the bars where it appears.
         shown_from = tick or self.cause_start
         chips = [(self._name(each), self._drives[each]) for each in sorted(self._drives)]
@@ -76,8 +95,8 @@ class I2cChipView(I2cView):
     def state(self, tick: int, address: int, name: str, fault: "Remark | None", grace_s: float) -> None:
         self._faults.pop((address, name), None)
         if fault:
-            grace = grace_s / self.timebase.duration_s(1) if self.timebase else NEVER
-            self._faults[address, name] = tick, tick + int(grace), fault
+            self._faults[address, name] = _Fault(fault, tick, self._ticks(grace_s), self._ticks(_REST_S))
+            self.due = 0
 
     def wake(self, tick: int) -> None:
         for address, drives in sorted(self._news.items()):
@@ -88,10 +107,11 @@ class I2cChipView(I2cView):
             self._report_faults(tick)
         super().wake(tick)
         if self._faults:
-            self.due = min(self.due, self._faults_due)
+            self.due = min([self.due] + [self._due(fault) for fault in self._faults.values()])
 
     def finish(self, tick: int) -> None:
-        self._faults_due = tick
+        for fault in self._faults.values():
+            fault.grace_end = tick
         super().finish(tick)
 
     def _name(self, address: int) -> str:
@@ -102,18 +122,28 @@ class I2cChipView(I2cView):
         fault = pattern.remark() if pattern else None
         if fault and pattern:
             named = Remark(fault.rule, fault.severity, name + ": " + fault.message)
-            self.state(self._news_span[0], address, name, named, pattern.period_s)
+            self._faults[address, name] = _Fault(named, self._news_span[0], self._ticks(pattern.period_s), 0)
         elif self._faults:
             self._faults.pop((address, name), None)
 
+    def _ticks(self, seconds: float) -> int:
+        return int(seconds / self.timebase.duration_s(1)) if self.timebase else NEVER
+
+    def _due(self, fault: _Fault) -> int:
+        return min(NEVER, fault.grace_end, self._rests_since + max(fault.rest, self._last_length))
+
     def _report_faults(self, tick: int) -> None:
-        for key, (start, grace_end, fault) in sorted(self._faults.items()):
-            if tick >= min(self._faults_due, grace_end):
-                self.remark(start, tick, fault)
-                del self._faults[key]
+        for key in sorted(self._faults):
+            if tick >= self._due(self._faults[key]):
+                fault = self._faults.pop(key)
+                self.remark(fault.start, tick, fault.remark)
 
     def _news_label_for(self, address: int, drives: "tuple[Drive | None, ...]") -> "Label":
         full, brief, figures = chip_texts(self.chip, drives)
+        if not has_row_per_output(self.chip):  # a row of lamps would not tell which have changed
+            named = [(self.chip.outputs[index].name, drive) for index, drive in enumerate(drives) if drive]
+            brief = ", ".join(name + " " + _figure(drive) for name, drive in named)
+            figures = named[0][0] if len(named) == 1 else plural(len(named), "output")
         place = self._name(address) + ": " if self._names_chips else ""
         return self.canvas.label("current", (place + full, brief, figures))
 
