@@ -108,8 +108,8 @@ def extremes(
     times_s = np.union1d(corners_s.clip(first_s, last_s), [last_s])
     if not patterns:
         return times_s, sum_at(activities, axis, times_s)
-    probes_s = (times_s[:, None] + [-_ASIDE_S, 0, _ASIDE_S]).ravel().clip(first_s, last_s)
-    return times_s.repeat(3), sum_at(activities, axis, probes_s)
+    probes_s = (times_s[:, None] - [_ASIDE_S, 0]).ravel().clip(first_s, last_s)
+    return times_s.repeat(2), sum_at(activities, axis, probes_s)
 
 
 def budget(name: str, activity: Activity, axis: Axis, span_s: tuple[float, float] | None) -> Budget:

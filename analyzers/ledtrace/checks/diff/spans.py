@@ -10,6 +10,7 @@ from ledtrace_core.chip import Gate
 
 # A level that lasts longer than this many usual ones is a pause.
 _PAUSE = 4
+_ENOUGH_EDGES = 100_000
 
 
 class Enable:
@@ -45,13 +46,12 @@ def _time_so_far(ticks: Ticks, holds: Mask, until: Ticks) -> Ticks:
 
 
 def busy(device: Device, bounds: Ticks) -> Ticks:
-    """For how many ticks between each two bounds the bus was sending."""
+    """For how many ticks between each two bounds the bus was sending, going by its edges."""
     lines = [device.lines[pin.key] for pin in device.chip.pins if not pin.optional]
     ticks = max(lines, key=lambda line: line.edge_count).ticks
-    lengths = np.diff(ticks, append=ticks[-1])
-    sending: Mask = np.asarray(lengths <= _PAUSE * np.median(lengths[1:100_000] if len(ticks) > 1 else 0))
-    sending[[0, -1]] = False
-    return np.asarray(np.diff(_time_so_far(ticks, sending, bounds)))
+    lengths = np.diff(ticks[1:_ENOUGH_EDGES])
+    usual = lengths[lengths <= _PAUSE * np.median(lengths)].mean() if len(lengths) else 0
+    return np.asarray(np.diff(np.searchsorted(ticks, bounds)) * usual, np.int64)
 
 
 def seconds(device: Device, ticks: Ticks) -> Seconds:
