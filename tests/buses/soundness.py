@@ -129,9 +129,10 @@ def verdicts(capture, spec):
 
 
 def lies(exact, got):
-    """The rules whose verdict contradicts the exact one, or that count more violations than there are."""
+    """The rules that count more violations than there are, or that let one pass."""
     return {
         rule: (row.verdict, row.line(), exact[rule].line())
         for rule, row in got.items()
-        if row.violations > exact[rule].violations or (row.verdict == "pass" and exact[rule].violations)
+        if row.violations > exact[rule].violations
+        or row.violations + row.undecided < min(exact[rule].violations, row.count)
     }

@@ -85,8 +85,8 @@ def test_rc_edges_take_0_8473_time_constants():
     """The figure in UM10204's section on pull-up sizing."""
     found = transitions(line(square(lambda t: 1 - np.exp(-t / 20), high_V=1)), 0.3, 0.7)
     assert found.rising.tolist() == [True, False] * 10
-    assert found.end_ticks - found.start_ticks == pytest.approx([0.8473 * 20] * 20, abs=0.02)
-    assert found.start_ticks[0] == pytest.approx(400 + 20 * math.log(1 / 0.7), abs=0.02)
+    assert found.ends.at - found.starts.at == pytest.approx([0.8473 * 20] * 20, abs=0.02)
+    assert found.starts.at[0] == pytest.approx(400 + 20 * math.log(1 / 0.7), abs=0.02)
 
 
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 10)), min_size=1))

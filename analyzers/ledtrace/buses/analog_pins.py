@@ -111,7 +111,7 @@ class AnalogPin:
         found = transitions(
             analog, *thresholds_between(low_V, high_V), noise=self._noise, doubt_V=doubt_V / 2
         )
-        starts = found.start_ticks.astype(np.int64)
+        starts = found.starts.at.astype(np.int64)
         firsts, lasts = (_offsets(each, starts, subticks) for each in (found.starts, found.ends))
         return _blurred(starts, 0, firsts, lasts, subticks), found.rising
 

@@ -26,14 +26,6 @@ class Transitions:
     ends: Crossings
     rising: Mask
 
-    @property
-    def start_ticks(self) -> Floats:
-        return self.starts.at
-
-    @property
-    def end_ticks(self) -> Floats:
-        return self.ends.at
-
 
 def own_levels(analog: AnalogSignal) -> tuple[float, float]:
     """The volts at which the line settles when low and when high. They are equal if it never switches."""
