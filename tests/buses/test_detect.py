@@ -33,7 +33,7 @@ def test_examples_are_recognised(path):
     assert [each.chip for each in suggest(ledtrace.read_capture(path))] == [path.name.partition("_")[0]]
 
 
-@pytest.mark.parametrize("chip", ["apa102", "max7219", "tlc5947", "ws2801", "sgm31323"])
+@pytest.mark.parametrize("chip", ["apa102", "max7219", "tlc5947", "ws2801", "sgm31323", "pca9685"])
 def test_some_chips_show_in_their_traffic_alone(chip):
     capture, _ = unnamed(ledtrace.read_capture(EXAMPLES / f"{chip}_clean.sr"))
     assert [each.chip for each in suggest(capture)] == [chip]
@@ -73,6 +73,14 @@ def test_a_stranger_at_a_chips_address_is_left_out():
     waveform = Waveform()
     waveform.i2c(scl="A", sda="B").write(0x21, 1, 2, 3, 4).write(0x23, 0x10).write(0x23, 0x01)
     assert specs(waveform.capture()) == ["m1357:scl=A:sda=B:address=0x21", "i2c_timing:scl=A:sda=B"]
+
+
+@pytest.mark.parametrize(("address", "key"), [(0x41, ""), (0x60, ":address=0x60")])
+def test_a_chip_that_may_have_any_address_is_known_by_its_writes(address, key):
+    waveform = Waveform()
+    bus = waveform.i2c(scl="A", sda="B").write(0x00, 0x06).write(address, 0xFE, 0x79).write(address, 0, 0x21)
+    bus.write(address, 0x06, 0, 0, 0x33, 0x01).write(0x70, 0x0A, 0, 0, 0x33, 0x01)
+    assert specs(waveform.capture()) == [f"pca9685:scl=A:sda=B{key}"]
 
 
 @pytest.mark.parametrize(("chip", "edge"), [("m1355", "falling"), ("mbi1009", None)])

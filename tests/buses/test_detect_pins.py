@@ -13,6 +13,7 @@ from ledtrace import SpecError, Waveform
 from ledtrace.analysis import traffic
 from ledtrace.buses.detect import suggest
 from ledtrace.specs.grammar import parse_spec
+from ledtrace_core.pins import Pin
 from needs import EXAMPLES, corpus, corpus_names
 
 FRAMES = [[0x12, 0xA7], [0x3C, 0x59], [0xE1, 0x6B]]
@@ -163,6 +164,16 @@ def test_the_output_of_a_pixel_is_not_taken_for_the_strips_input():
 def test_a_misleading_name_gets_the_spec_that_works():
     with pytest.raises(SpecError, match=r"Try -c ws2812b:data=DOUT$"):
         wiring(ledtrace.pixels("ws2812b:data=DOUT", (0x123456,)).capture(), "ws2812b")
+
+
+def test_a_pin_that_is_no_part_of_the_bus_must_be_named():
+    class Gated(type(parse_spec("mbi5026"))):
+        pins = (*parse_spec("mbi5026").pins[:3], Pin("oe", "G", "Output enable"))
+
+    capture = spi(FRAMES).set("E", 0).capture()
+    with pytest.raises(SpecError, match="the traffic does not show it"):
+        wiring(capture, Gated())
+    assert wiring(capture, Gated({"oe": "E"})) == {"clk": "A", "data": "B", "latch": "C", "oe": "E"}
 
 
 def test_the_bits_of_a_port_are_searched(tmp_path):

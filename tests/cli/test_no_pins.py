@@ -169,3 +169,10 @@ def test_files_of_one_channel_each_are_one_capture(cli):
         )
         Path(f"{name}.csv").write_text(f"Time (s),CH{name} (V)\n" + "".join(rows))
     assert "write 0x40: A5" in cli("decode", "a.csv", "b.csv").stdout
+
+
+def test_the_pytest_fixture_needs_no_pins(check_capture):
+    analysis = check_capture(
+        spi(FRAMES), "74hc595", expect={"words": [[0xA7, 0x12], [0x59, 0x3C], [0x6B, 0xE1]]}
+    )
+    assert analysis.devices[0].wiring == {"clk": "A", "data": "B", "latch": "C"}

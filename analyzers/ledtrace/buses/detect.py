@@ -57,7 +57,10 @@ def place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
     taken = _lines_of(_survey(sample, _BUSES[: _BUSES.index(chip.bus)])) | named | set(sample.fixed)
     spare = [name for name in sample.lines if name not in taken]
     lines = {pin: [name for name in names or spare if name in sample.lines] for pin, names in allowed.items()}
-    return sample.best(_detector(chip.bus).place(sample, chip, lines))
+    placements = _detector(chip.bus).place(sample, chip, lines)
+    # A chip may need a pin that is none of its bus's, of which the traffic says nothing.
+    unknown = {pin for pin, names in allowed.items() if not names or names[0] not in sample.fixed}
+    return sample.best(each for each in placements if unknown <= each.pins.keys())
 
 
 def foreign_lines(sample: Sample, used: set[str]) -> set[str]:

@@ -20,7 +20,9 @@ def draft_board(analysis: Analysis, reasons: Sequence[str]) -> str:
     for device, reason in zip(analysis.devices, reasons, strict=True):
         lines += ["", *([f"# {printable(reason)}"] if reason else []), *_device(device)]
     lines += ["", "# [[expect]]", '# margin = "10%"', *_example_current(analysis)]
-    lines += ["", "# [[waive]]", '# rule = "data-setup"', '# reason = "why this does no harm"', ""]
+    rules = (limit.rule for device in analysis.devices for limit in device.chip.limits_in_force())
+    rule = next(rules, "frame-length")
+    lines += ["", "# [[waive]]", f"# rule = {_quoted(rule)}", '# reason = "why this does no harm"', ""]
     return "\n".join(lines)
 
 

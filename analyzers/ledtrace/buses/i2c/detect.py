@@ -15,12 +15,13 @@ from ledtrace.capture.arrays import with_pull
 from ledtrace.specs.hints import listing
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
-from ledtrace_core.i2c_chip import I2cChip
+from ledtrace_core.i2c_chip import I2cChip, Log
 from ledtrace_core.levels import HIGH
 from ledtrace_core.options import SPIKE
 from ledtrace_core.units import plural
 
 _MOST_WRITES_READ = 500
+_GLANCE_EDGES = 2000
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
             or clock.edge_count < max(2 * CLOCKS_A_BYTE, data.edge_count // 2)
         ):
             continue
+        if _is_plainly_not(clock, data):
+            continue
         buses = [
             I2cBus(clock, data, ticks, sample.end_of(scl, sda))
             for ticks in _filters(clock, data, spike_ticks)
@@ -70,6 +73,22 @@ def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
         pairs = [_Pair({"scl": scl, "sda": sda}, bus, evidence(bus, sample)) for bus in buses]
         if (best := max(pairs, key=lambda pair: pair.evidence)).evidence:
             yield best
+
+
+def _is_plainly_not(clock: Signal, data: Signal) -> bool:
+    """A glance at the middle of two long lines spares decoding most pairs."""
+    middle = clock.edge_count // 2
+    if middle < _GLANCE_EDGES:
+        return False
+    start, end = clock.ticks[[middle, middle + _GLANCE_EDGES]]
+    parts = []
+    for line in (clock, data):
+        first, stop = np.searchsorted(line.ticks[1:], [start, end], side="right")
+        parts.append(Signal(line.ticks[first : stop + 1], line.levels[first : stop + 1]))
+    suited = int(np.median(np.diff(parts[0].ticks))) // 8
+    bus = I2cBus(parts[0], parts[1], suited, int(end))
+    closed = int(np.count_nonzero(bus.closed))
+    return closed > _GLANCE_EDGES / 100 and int(np.count_nonzero(bus.complete)) < closed / 10
 
 
 def _filters(clock: Signal, data: Signal, spike_ticks: int) -> list[int]:
@@ -125,18 +144,24 @@ def _devices_on(pair: _Pair) -> list[Suggestion]:
     )
     suggestions = []
     others = set(heard)
-    for kind in built_in_chips().values():
-        if issubclass(kind, I2cChip) and (
-            own := [each for each in heard if each in kind.addresses and _is_typical(kind(), pair.bus, each)]
-        ):
-            # Without `address`, the chip would be taken to be every device in its range.
-            strangers = set(heard).intersection(kind.addresses).difference(own)
-            for addresses in [[each] for each in own] if strangers else [own]:
-                given = pair.pins | ({"address": f"0x{addresses[0]:02X}"} if strangers else {})
-                reason = f"I2C transfers{_to(addresses)}: this chip's address, though other chips use it too."
-                suggestions.append(Suggestion(kind.id, given, reason, generic=generic))
-            others -= set(own)
+    for chip in (kind() for kind in built_in_chips().values() if issubclass(kind, I2cChip)):
+        groups = [each for each in heard if _is_group_address(chip, each)]
+        in_range = [each for each in heard if each in chip.addresses and each not in groups]
+        own = [each for each in in_range if _is_typical(chip, pair.bus, each)]
+        if not own:
+            continue
+        # Without `address`, it would be taken to be each device at its usual addresses, and no other.
+        is_plain = set(own) == set(in_range).intersection(chip.own_addresses())
+        for addresses in [own] if is_plain else [[each] for each in own]:
+            given = pair.pins | ({} if is_plain else {"address": f"0x{addresses[0]:02X}"})
+            reason = f"I2C transfers{_to(addresses)}: this chip's address, though other chips use it too."
+            suggestions.append(Suggestion(chip.id, given, reason, generic=generic))
+        others -= {*own, *groups}
     return suggestions + [generic] * bool(others or not suggestions)
+
+
+def _is_group_address(chip: I2cChip, address: int) -> bool:
+    return chip.hears_groups and chip.model(chip.addresses[0], Log()).hears(address, False)
 
 
 def _is_typical(chip: I2cChip, bus: I2cBus, address: int) -> bool:

@@ -8,7 +8,8 @@ from ledtrace.buses.candidates import Allowed, Placement, Suggestion
 from ledtrace.buses.detect_sample import ANSWER, Sample
 from ledtrace.buses.shift.detect_chains import BYTE, Chain, by_clock, chains_on, clocks
 from ledtrace.buses.shift.detect_chips import by_datasheet_names, generic_chain, own_frames, shift_chips
-from ledtrace.buses.shift.detect_roles import SHORTEST_FRAME, Clock, Latch, Step
+from ledtrace.buses.shift.detect_data import Step
+from ledtrace.buses.shift.detect_roles import SHORTEST_FRAME, Clock, Latch, latches
 from ledtrace_core.shift_chip import ShiftChip
 
 # Among a simulation's many signals, some three look like a chain for a while.
@@ -33,10 +34,8 @@ def suggest(sample: Sample) -> list[Suggestion]:
 
 def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placement]:
     def chains_of(clock: Clock) -> list[Chain]:
-        if not chip.has_latch():
-            return chains_on(clock, allowed, None, chip.bits)
-        latches = [Latch(clock, name, chip.latch_level) for name in allowed["latch"] if name != clock.name]
-        return chains_on(clock, allowed, [latch for latch in latches if latch.is_plausible], chip.bits)
+        own = latches(clock, allowed["latch"], chip.latch_level) if chip.has_latch() else None
+        return chains_on(clock, allowed, own, chip.bits)
 
     for chains in by_clock(clocks(sample, allowed["clk"], chip.clock_level), chains_of):
         for chain in chains:
@@ -53,8 +52,7 @@ def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placeme
 def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
     sample = clock.sample
     allowed = {"data": [name for name in names if sample.naming(ANSWER, name) <= 0]}
-    latches = [Latch(clock, name) for name in names if name != clock.name]
-    latched = _best(chains_on(clock, allowed, list(filter(_is_convincing, latches)), BYTE))
+    latched = _best(chains_on(clock, allowed, list(filter(_is_convincing, latches(clock, names))), BYTE))
     unlatched = _best(chains_on(clock, allowed, None, BYTE))
     for kind in sorted(shift_chips(), key=lambda kind: (kind.latch_idle_s is not None, kind.bits)):
         if not kind.has_latch() and any(_rules_out(kind, chain) for chain in latched):
@@ -78,7 +76,7 @@ def _rules_out(kind: type[ShiftChip], chain: Chain) -> bool:
 
 
 def _is_convincing(latch: Latch) -> bool:
-    if not latch.is_plausible or latch.usual_length < SHORTEST_FRAME:
+    if latch.usual_length < SHORTEST_FRAME:
         return False
     if latch.clock.sample.is_labelled("latch", latch.name):
         return True

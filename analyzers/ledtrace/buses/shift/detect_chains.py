@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from ledtrace.buses.candidates import Allowed
 from ledtrace.buses.detect_sample import Sample
-from ledtrace.buses.shift.detect_roles import Clock, Data, Latch, Step, as_data, is_echo
+from ledtrace.buses.shift.detect_data import Data, Step, as_data, is_echo
+from ledtrace.buses.shift.detect_roles import Clock, Latch
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.levels import HIGH
 

@@ -1,14 +1,13 @@
-"""How much a line behaves as a shift clock, and beside that clock as a latch or as data."""
+"""How much a line behaves as a shift clock, and beside that clock as a latch."""
 
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from ledtrace.buses.detect_sample import Sample
 from ledtrace.capture import Levels, Mask, Ticks
-from ledtrace.capture.arrays import Indices, edges, edges_to
+from ledtrace.capture.arrays import Indices, edges, edges_to, first_of_run
 from ledtrace_core.levels import HIGH, LOW
 
 SHORTEST_FRAME = 8
@@ -18,7 +17,6 @@ _NEARLY_ALL = 0.9
 _PAUSE, _SLOW_BIT = 1.3, 3
 # A latch is this close to a frame, in periods or as a share of the pause. An unrelated line is anywhere.
 _PROMPT_PERIODS, _PROMPT_SHARE = 32, 0.1
-_TELLING_CHANGES = 4
 
 
 class Clock:
@@ -78,7 +76,7 @@ class Latch:
         self.clock, self.name = clock, name
         self._ticks = clock.edges_of(name, level)
         self._gaps = clock.gaps_of(self._ticks)
-        self.ends = np.unique(self._gaps[self._gaps > 0])
+        self.ends = self._gaps[first_of_run(self._gaps) & (self._gaps > 0)]
         self.lengths = np.diff(self.ends, prepend=0)
 
     @cached_property
@@ -161,79 +159,7 @@ class Latch:
         return len(self.ends) < _NEARLY_ALL * len(other.ends) and bool(is_among or is_slower)
 
 
-class Step(IntEnum):
-    """How a line's changes go with a clock."""
-
-    UNRELATED = 0
-    BETWEEN_FRAMES = 1  # as an enable pin does, but also data that is all ones or all zeros
-    SELDOM_IN_STEP = 2
-    IN_STEP = 3
-
-
-@dataclass(frozen=True)
-class Data:
-    name: str
-    step: Step
-    edge: str | None = None  # the clock edge that it is meant for, where that shows
-
-
-def as_data(clock: Clock, name: str, latch: Latch | None) -> Data:
-    changes = clock.edges_of(name)
-    gaps = clock.gaps_of(changes)
-    # Data changes once for a bit, or twice if it returns to rest. A copy of the clock always does twice.
-    surplus = np.maximum(np.bincount(gaps)[1:] - 2, 0).sum()
-    if not len(changes) or surplus > len(changes) / 4 or len(changes) > 1.8 * len(clock.ticks):
-        return Data(name, Step.UNRELATED)
-    inside = is_bit = clock.is_running[gaps]
-    if latch is not None:
-        # After a pause, a bit comes just before its clock. So does a chip select, unless that is the latch.
-        is_bit = is_bit | ((clock.bounds[gaps + 1] - changes <= clock.period) & (gaps < len(clock.ticks)))
-        inside = is_bit & (gaps > 0) & ~np.isin(gaps, latch.ends)
-    leads = is_bit & (clock.bounds[gaps + 1] - changes <= clock.period)
-    if not inside.any():
-        return Data(name, Step.SELDOM_IN_STEP if leads.all() else Step.BETWEEN_FRAMES)
-    enough = np.clip(len(changes) / 4, _TELLING_CHANGES, 2 * _TELLING_CHANGES)
-    step = Step.IN_STEP if np.count_nonzero(inside | leads) >= enough else Step.SELDOM_IN_STEP
-    if edge := _reading_edge(clock, changes[inside], gaps[inside]):
-        return Data(name, step, edge)
-    return Data(name, step if _is_tied_to(clock, changes, inside) else Step.UNRELATED)
-
-
-def _reading_edge(clock: Clock, changes: Ticks, gaps: Indices) -> str | None:
-    """The edge that the changes keep clear of, if they keep to one phase of the clock or one point in it."""
-    while_low = float(np.mean(clock.line.levels_at(changes) == LOW))
-    # Any line changes mostly in a phase that takes up most of the time.
-    if while_low >= _NEARLY_ALL and clock.low_share <= 0.8:
-        return "rising"
-    if 1 - while_low >= _NEARLY_ALL and clock.low_share >= 0.2:
-        return "falling"
-    turns = (clock.bounds[gaps + 1] - changes) / clock.period
-    if abs(np.exp(2j * np.pi * turns).mean()) < 0.8:
-        return None
-    if max(while_low, 1 - while_low) < _NEARLY_ALL:
-        # They straddle the edge that drives them, so the other one reads.
-        entries = np.searchsorted(clock.line.ticks, changes, side="right").clip(1, clock.line.edge_count)
-        is_after = changes - clock.line.ticks[entries - 1] <= clock.line.ticks[entries] - changes
-        while_low = float(np.mean(clock.line.levels[entries - is_after] == LOW))
-    return "rising" if while_low > 0.5 else "falling"
-
-
-def _is_tied_to(clock: Clock, changes: Ticks, inside: Mask) -> bool:
-    """For data with no one phase: it changes on both edges, or the samples are too coarse to show one."""
-    count = np.count_nonzero(inside)
-    if count < 4 * _TELLING_CHANGES or count < len(changes) / 2:
-        return False
-    if clock.gaps[clock.is_running].sum() < clock.gaps.sum() / 8:
-        return True  # an unrelated line would change far more often while the clock rests
-    on_edges = np.mean(np.isin(changes[inside], clock.line.ticks))
-    return clock.period >= 6 * clock.sample.resolution_ticks and bool(on_edges >= _NEARLY_ALL)
-
-
-def is_echo(clock: Clock, name: str, source: str, delay: int) -> bool:
-    """Whether a line repeats another some clocks later, as the output of a chain does."""
-    late, early = clock.bits_of(name), clock.bits_of(source)
-
-    def repeats(copy: Levels, original: Levels) -> bool:
-        return bool(original[:-delay].any()) and np.array_equal(copy[delay:], original[:-delay])
-
-    return repeats(late, early) and not repeats(early, late)
+def latches(clock: Clock, names: Iterable[str], level: int = HIGH) -> list[Latch]:
+    """Those of the lines that may end this clock's frames."""
+    slower = [name for name in names if name != clock.name and len(clock.edges_of(name)) <= len(clock.ticks)]
+    return [latch for name in slower if (latch := Latch(clock, name, level)).is_plausible]
