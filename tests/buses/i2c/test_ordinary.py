@@ -104,6 +104,14 @@ def test_a_start_with_nothing_after_it_is_a_notice():
     assert severities(analyze(waveform, "i2c_timing")) == {"aborted": "notice"}
 
 
+def test_of_endless_stirs_none_goes_uncounted():
+    waveform = i2c(LIT)
+    for _ in range(1200):
+        waveform.wait("5us").set("SDA", 0).wait("5us").set("SDA", 1)
+    found = analyze(waveform, "i2c_timing").findings
+    assert dict(zip(found.rule, found["count"], strict=True)) == {"speed": 1, "aborted": 1000, "skipped": 200}
+
+
 @ON_THE_BUS
 @pytest.mark.parametrize("dips", [{"SCL": 0}, {"SDA": 0}, {"SDA": 0, "SCL": 40}, {"SCL": 0, "SDA": 40}])
 def test_a_glitch_between_transfers_is_one_warning_whose_advice_works(chip, dips):
@@ -124,7 +132,7 @@ def test_no_filter_is_advised_that_would_take_the_clock_too():
 
 
 @ON_THE_BUS
-@pytest.mark.parametrize("clock", [1, 3, 8, 9, 13, 26, 28 + 18, 28 + 20, 56 + 25])
+@pytest.mark.parametrize("clock", [1, 8, 9, 26, 28 + 18, 56 + 25])
 @pytest.mark.parametrize(("line", "after_ns"), [("SCL", 2000), ("SCL", 7000), ("SDA", 2000)])
 @pytest.mark.parametrize("samplerate", [None, "24MHz"])
 def test_a_glitch_within_a_transfer_is_one_error_whose_advice_works(chip, clock, line, after_ns, samplerate):

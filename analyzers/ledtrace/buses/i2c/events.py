@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.lines import gaps
-from ledtrace.buses.i2c.strays import stray_stretches
+from ledtrace.buses.i2c.strays import clock_counts, stray_rows
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, edges_to
 from ledtrace.results.sent import UNREADABLE
@@ -37,8 +37,9 @@ def losses(bus: I2cBus, chip: I2cChip, model: I2cModel, suspect: Mask) -> Iterat
         hides_stop = bus.doubtful_ends & (bus.ended_by != STOP) & ~bus.empty & chip.acts_at_stop
         hiding = np.flatnonzero(hides_start | hides_stop)
         yield from _events(model.doubt, bus.ends[hiding], bus.last_rises(hiding))
-        for stretch, _ in stray_stretches(bus, LOST_WRITE_CLOCKS):
-            yield stretch.end, partial(model.doubt, stretch.start)
+        strays, ticks = stray_rows(bus), bus.conditions.ticks
+        lost = strays[clock_counts(bus, strays) >= LOST_WRITE_CLOCKS]
+        yield from _events(model.doubt, ticks[lost + 1], ticks[lost])
     unknown_clock = bus.conditions.ticks[bus.conditions.kinds == GAP]
     yield from _events(model.forget, unknown_clock, unknown_clock)
 

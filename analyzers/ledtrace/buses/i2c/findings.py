@@ -8,7 +8,7 @@ import numpy as np
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.glitches import Mending
 from ledtrace.buses.i2c.lines import gaps
-from ledtrace.buses.i2c.strays import stray_remarks
+from ledtrace.buses.i2c.strays import stray_remarks, unexplained
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
@@ -27,6 +27,7 @@ def bus_findings(mending: Mending, ignores_spikes: bool) -> Iterator[Occurrences
     bus, timebase = mending.bus, mending.timebase
     yield from _broken_transfers(bus)
     yield from _strays(mending)
+    yield unexplained(bus)
     losses = bus.conditions.ticks[bus.conditions.kinds == GAP]
     yield Occurrences.alike(losses, i2c_remarks.unknown_level("SCL"))
     yield Occurrences.alike(bus.unknown_bits, i2c_remarks.unknown_level("SDA"))

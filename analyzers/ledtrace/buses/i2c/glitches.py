@@ -22,6 +22,11 @@ from ledtrace_core.limits import Limit
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_duration
 
+# Each try drops the pulses that mended nothing in the one before.
+_MOST_TRIES = 3
+# Broken transfers are searched one by one, and so many have no single cause.
+_MOST_BROKEN = 5000
+
 
 @dataclass(frozen=True)
 class Pulses:
@@ -43,7 +48,9 @@ class Mending:
         if timebase is None:
             return
         on_scl, on_sda = _brief_clocks(wire), _brief_conditions(wire)
-        while len(on_scl) or len(on_sda):
+        for _ in range(_MOST_TRIES):
+            if not len(on_scl) and not len(on_sda):
+                return
             bus = _rebuilt(wire, without(wire.scl, on_scl), without(wire.sda, on_sda), 0)
             mends_scl, mends_sda = _mends(bus, wire.scl, on_scl), _mends(bus, wire.sda, on_sda)
             if mends_scl.all() and mends_sda.all():
@@ -114,7 +121,7 @@ def _rebuilt(wire: I2cBus, scl: Signal, sda: Signal, spike_ticks: int) -> I2cBus
 def _brief_clocks(bus: I2cBus) -> Indices:
     """In broken segments, the entries of SCL narrower than their neighbours and than half a phase."""
     found = [NO_TICKS]
-    for row in np.flatnonzero(bus.closed & ~bus.complete & (bus.byte_counts > 0)).tolist():
+    for row in np.flatnonzero(bus.closed & ~bus.complete & (bus.byte_counts > 0))[:_MOST_BROKEN].tolist():
         first = bus.first_fall[row]
         widths = np.diff(bus.scl.ticks[first : first + 2 * bus.clock_counts[row]])
         usual = min(np.sort(phases)[len(phases) // 2] for phases in (widths[::2], widths[1::2]))

@@ -1,16 +1,17 @@
 """What happens on a bus between its transfers."""
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.capture import Signal
+from ledtrace.capture.arrays import Indices
+from ledtrace.results.findings import Occurrences
 from ledtrace_core.buses.i2c.segment import MOST_STRAY_CLOCKS, START, Stretch
 from ledtrace_core.buses.i2c.strays import Strays
 from ledtrace_core.buses.observer import NEVER
-from ledtrace_core.findings import Remark
+from ledtrace_core.findings import NOTICE, Remark
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.timebase import Timebase
 
@@ -18,30 +19,54 @@ if TYPE_CHECKING:
     from ledtrace_core.buses.i2c.segment import Clock
 
 
+# Each is looked at by itself, so on lines that carry no I2C the rest are only counted.
+_MOST_EXPLAINED = 1000
+
+
+def stray_rows(bus: I2cBus) -> Indices:
+    """The conditions that open an empty segment, or edges of SCL with no START."""
+    edge_counts = np.diff(bus.conditions.next_scl)
+    return np.flatnonzero(np.where(bus.conditions.kinds[:-1] == START, edge_counts < 4, edge_counts > 0))
+
+
+def clock_counts(bus: I2cBus, rows: Indices) -> Indices:
+    """From each of these conditions to the next."""
+    levels, next_scl = bus.scl.levels, bus.conditions.next_scl
+    firsts, stops = next_scl[rows], next_scl[rows + 1]
+    if levels.max() <= HIGH:  # then the levels alternate
+        return np.asarray((stops - firsts + (levels[firsts - 1] == LOW)) // 2)
+    rises = np.flatnonzero((levels[1:] == HIGH) & (levels[:-1] == LOW)) + 1
+    return np.searchsorted(rises, stops) - np.searchsorted(rises, firsts)
+
+
 def stray_remarks(bus: I2cBus, timebase: Timebase | None) -> list[tuple[int, int, Remark]]:
     """Each with its start and its end."""
     told: list[tuple[int, int, Remark]] = []
     levels = int(bus.scl.levels[0]), int(bus.sda.levels[0])
     strays = Strays(timebase, levels, lambda *remark: told.append(remark))
-    for stretch, rise_entries in stray_stretches(bus):
-        strays.take(stretch, [_clock(bus.scl, bus.sda, entry) for entry in rise_entries])
+    for row in stray_rows(bus)[:_MOST_EXPLAINED].tolist():
+        stretch, clocks = _stretch(bus, row)
+        if clocks or stretch.opened_by == START:
+            strays.take(stretch, clocks)
     return told
 
 
-def stray_stretches(bus: I2cBus, least_clocks: int = 0) -> Iterator[tuple[Stretch, list[int]]]:
-    """Each run of clocks that no START opens and each empty segment, with the entries of its first rises."""
+def unexplained(bus: I2cBus) -> Occurrences:
+    """What `stray_remarks` leaves."""
+    ticks = bus.conditions.ticks[stray_rows(bus)[_MOST_EXPLAINED:]]
+    message = f"The lines stir between transfers over {_MOST_EXPLAINED:,} times; the rest are only counted."
+    return Occurrences.alike(ticks, Remark("skipped", NOTICE, message))
+
+
+def _stretch(bus: I2cBus, row: int) -> "tuple[Stretch, list[Clock]]":
     conditions, levels = bus.conditions, bus.scl.levels
-    edge_counts = np.diff(conditions.next_scl)
-    wanted = np.where(conditions.kinds[:-1] == START, edge_counts // 2 <= 1, edge_counts > 0)
-    for row in np.flatnonzero(wanted & (edge_counts >= least_clocks)).tolist():
-        first, stop = conditions.next_scl[row : row + 2].tolist()
-        rises = np.flatnonzero((levels[first:stop] == HIGH) & (levels[first - 1 : stop - 1] == LOW)) + first
-        stretch = Stretch(int(conditions.ticks[row]), int(conditions.kinds[row]))
-        stretch.end, stretch.ended_by = int(conditions.ticks[row + 1]), int(conditions.kinds[row + 1])
-        if len(rises):
-            stretch.clock_count, stretch.last_rise = len(rises), int(bus.scl.ticks[rises[-1]])
-        if len(rises) >= max(least_clocks, stretch.opened_by != START):
-            yield stretch, rises[:MOST_STRAY_CLOCKS].tolist()
+    first, stop = conditions.next_scl[row : row + 2].tolist()
+    rises = np.flatnonzero((levels[first:stop] == HIGH) & (levels[first - 1 : stop - 1] == LOW)) + first
+    stretch = Stretch(int(conditions.ticks[row]), int(conditions.kinds[row]))
+    stretch.end, stretch.ended_by = int(conditions.ticks[row + 1]), int(conditions.kinds[row + 1])
+    if len(rises):
+        stretch.clock_count, stretch.last_rise = len(rises), int(bus.scl.ticks[rises[-1]])
+    return stretch, [_clock(bus.scl, bus.sda, entry) for entry in rises[:MOST_STRAY_CLOCKS].tolist()]
 
 
 def _clock(scl: Signal, sda: Signal, rise_entry: int) -> "Clock":
