@@ -6,6 +6,7 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, at, finding, near, severities, wire
+from decoders.engines import edge_by_edge
 from needs import corpus, tool
 
 FIRST, SECOND = "10000000 01000000 00000001", "11111111 00000000 00000010"
@@ -97,3 +98,14 @@ def test_a_frame_that_the_captures_end_cuts_is_no_fault():
     assert (severities(analysis), at(analysis, "1s")[:3]) == ({"unlatched": "notice"}, [128, 64, 1])
     port.clock("0" * 20)
     assert set(at(analyze(waveform, CODES + ":chain=2"), "1s", "basis")) == {"assumed"}
+
+
+@pytest.mark.parametrize("spec", ["ws2801", "ws2801:chain=1"])
+def test_frames_between_high_rests_are_not_taken_for_one_that_the_end_cuts(spec):
+    waveform, port = wire()
+    port.clock(FIRST[:-1])
+    waveform.set("CLK", 1).wait("1ms").set("CLK", 0).wait("1us")
+    port.clock(SECOND)
+    analysis = analyze(waveform, spec)
+    assert severities(analysis) == {"no-traffic": "error"}
+    assert not edge_by_edge(analysis.devices[0]).frames

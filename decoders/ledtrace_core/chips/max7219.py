@@ -206,7 +206,7 @@ class MAX7219(RegisterChip):
     def meaning(self, register: int, value: int) -> str:
         if register - DIGIT0 in DIGITS:
             lit = " ".join(name for name, bit in SEGMENTS if value >> bit & 1) or "all off"
-            return "{}; decoded '{}{}'".format(lit, CHARACTERS[value & 0xF], "." if value & DP else "")
+            return "{}, or if decoded '{}{}'".format(lit, CHARACTERS[value & 0xF], "." if value & DP else "")
         decoded = ", ".join(str(digit) for digit in DIGITS if value >> digit & 1)
         return {
             NO_OP: "no operation",

@@ -1,6 +1,7 @@
 """The edge-at-a-time engine gives what the array engine gives."""
 
 import random
+from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,10 @@ from hypothesis import strategies as st
 from buses.shift.random_traffic import SHIFT_SPECS, shift_capture
 from decoders.engines import Results, assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import Waveform, shift
+from ledtrace.specs.grammar import parse_spec
+from ledtrace_core.buses.observer import ABSENT
+from ledtrace_core.buses.shift.engine import ShiftFollower
+from ledtrace_core.timebase import Timebase
 from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
@@ -79,3 +84,12 @@ def test_chain_is_inferred_from_the_frames_so_far(spec):
     got = edge_by_edge(device)
     assert [words for _, _, words in got.frames[1:]] == [[3, 7, 1], [7, 1, 3]]
     assert sorted(got.intervals) == sorted(on_arrays(device).intervals)
+
+
+def test_a_chain_that_stays_idle_is_followed_without_waiting_for_the_end():
+    chip = parse_spec("otc043")
+    results, levels = Results(chip), [0, 0, 0, ABSENT, 0, 0, ABSENT, ABSENT, ABSENT]
+    follower = ShiftFollower(chip, Timebase(Fraction(1, 10**6)), results, 0, levels)
+    levels[5] = 1  # SCAN
+    follower.step(follower.step(10, levels), levels)
+    assert results.changes[0, 0][-1][1][0].startswith("scan: 8 steps")

@@ -11,7 +11,7 @@ from ledtrace.buses.shift.rest import Rest
 from ledtrace.buses.shift.start_frame import StartFrame
 from ledtrace.capture import Signal
 from ledtrace.capture.axis import Axis
-from ledtrace_core.buses.shift.pauses import POWER_UP_CHANGES, Pauses
+from ledtrace_core.buses.shift.pauses import DRIVEN_PINS, POWER_UP_CHANGES, Pauses
 from ledtrace_core.levels import LOW
 from ledtrace_core.shift_chip import ShiftChip
 
@@ -26,20 +26,22 @@ def without_power_up(
     chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis
 ) -> tuple[Mapping[str, Signal], int | None]:
     """The lines as if they had begun at the levels that a power-up leaves, and the tick of that, if any."""
-    driven = {pin: line for pin, line in lines.items() if pin in ("clk", "data", "latch")}
+    driven = {pin: line for pin, line in lines.items() if pin in DRIVEN_PINS}
     if any(line.levels[0] != LOW for line in driven.values()):
         return lines, None
-    heads = [line.ticks[1 : POWER_UP_CHANGES + 1].tolist() for line in driven.values()]
-    until = min([axis.capture.end_tick] + [head[-1] for head in heads if len(head) == POWER_UP_CHANGES])
+    heads = {pin: line.ticks[1 : POWER_UP_CHANGES + 1].tolist() for pin, line in lines.items()}
+    thirds = [head[-1] for head in heads.values() if len(head) == POWER_UP_CHANGES]
+    until = min(thirds, default=axis.capture.end_tick)
+    first = min((head[0] for head in heads.values() if head), default=until)
     changes = [
-        [(tick, int(line.levels[entry])) for entry, tick in enumerate(head, 1) if tick <= until]
-        for head, line in zip(heads, driven.values(), strict=True)
+        [(tick, int(line.levels[entry])) for entry, tick in enumerate(heads[pin], 1) if tick <= until]
+        for pin, line in driven.items()
     ]
-    skipped = Pauses(chip, axis.timebase).power_up_changes(changes, until)
+    skipped = Pauses(chip, axis.timebase).power_up_changes(changes, first, until)
     if not skipped:
         return lines, None
     settled = {
         pin: Signal(np.append(line.ticks[0], line.ticks[skipped + 1 :]), line.levels[skipped:])
         for pin, line in driven.items()
     }
-    return {**lines, **settled}, min(head[0] for head in heads)
+    return {**lines, **settled}, first

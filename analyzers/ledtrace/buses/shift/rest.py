@@ -31,9 +31,9 @@ class Rest(Framing):
         )
         # The clock keeps its level after the end, so a frame that looks complete is assumed to latch.
         if len(frames) == 1 and not self.given_chain:
-            kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0))
+            kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0) & (not self._rests_high()))
         else:
-            kept = ~is_cut | (clocks >= self.chain * self.chip.bits)
+            kept = ~is_cut | (clocks == self.chain * self.chip.bits)
         self._rested = self._rested_before_first_clock()
         # A rest that may not have latched leaves its own frame in doubt, and the start of the next.
         doubted = ~sure | np.append(not (self._rested or self.given_chain), ~sure[:-1])
@@ -54,6 +54,10 @@ class Rest(Framing):
         changes = changes[(clk.levels[changes + 1] == level) & (clk.levels[changes] == HIGH - level)]
         following = np.minimum(changes + 1, len(ticks) - 1)
         return ticks[changes], np.where(following > changes, ticks[following], NEVER)
+
+    def _rests_high(self) -> bool:
+        rises, ends = self._rests(HIGH)
+        return bool((np.minimum(ends, self.axis.capture.end_tick) - rises >= self.pauses.may_latch).any())
 
     def _rested_before_first_clock(self) -> bool:
         clk = self.lines["clk"]
@@ -94,8 +98,7 @@ class Rest(Framing):
     def why_silent(self) -> str:
         assert self.chip.latch_idle_s is not None
         rest, clocks = format_duration(self.chip.latch_idle_s), plural(len(self.register.clocks), "clock")
-        rises, ends = self._rests(HIGH)
-        if (np.minimum(ends, self.axis.capture.end_tick) - rises >= self.pauses.may_latch).any():
+        if self._rests_high():
             return (
                 f"The clock rests high, and the chip latches only after it has been low for {rest}, "
                 "so nothing ever shows. Let the clock idle low: SPI mode 0."

@@ -7,7 +7,7 @@ from . import findings as shift_remarks
 from .chip import ShiftChip
 from .latch_pin import LatchPin
 from .observer import ShiftObserver
-from .pauses import POWER_UP_CHANGES, Pauses
+from .pauses import DRIVEN_PINS, POWER_UP_CHANGES, Pauses
 from .rest import Rest
 from .start_frame import StartFrame
 
@@ -41,8 +41,10 @@ class ShiftFollower:
         self._unchanged = {pin for pin, _ in wired}
         # The first steps are held back until it is clear whether they are a power-up.
         self._opening = [(tick, list(levels))]
-        self._first_changes = {index: [] for pin, index in wired if pin in ("clk", "data", "latch")}  # type: dict[int, list[tuple[int, int]]]
-        if any(levels[index] != LOW for index in self._first_changes):
+        self._first_changes = {index: [] for _, index in wired}  # type: dict[int, list[tuple[int, int]]]
+        self._driven = [index for pin, index in wired if pin in DRIVEN_PINS]
+        self._pauses = Pauses(chip, timebase)
+        if any(levels[index] != LOW for index in self._driven):
             self._open(tick)
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
@@ -82,21 +84,27 @@ class ShiftFollower:
         for index, changes in self._first_changes.items():
             if levels[index] != before[index]:
                 changes.append((tick, levels[index]))
-        if max(map(len, self._first_changes.values())) < POWER_UP_CHANGES:
-            return NEVER
+        lines, due = self._first_changes, NEVER
+        if not any(lines[index] for index in self._driven):
+            due = min(NEVER, self._first_change() + self._pauses.stall)
+        if tick < due and max(map(len, lines.values())) < POWER_UP_CHANGES:
+            return due
         self._open(tick)
         return self._framing.due
 
+    def _first_change(self) -> int:
+        return min([line[0][0] for line in self._first_changes.values() if line], default=NEVER)
+
     def _open(self, until: int) -> None:
-        steps, self._opening, changes = self._opening, [], self._first_changes
-        skipped = Pauses(self.chip, self.timebase).power_up_changes(list(changes.values()), until)
+        steps, self._opening, lines = self._opening, [], self._first_changes
+        first = self._first_change()
+        skipped = self._pauses.power_up_changes([lines[index] for index in self._driven], first, until)
         if skipped:
-            ends = {index: line[skipped - 1] for index, line in changes.items()}
+            ends = {index: lines[index][skipped - 1] for index in self._driven}
             for tick, levels in steps:
                 for index, (end, level) in ends.items():
                     levels[index] = level if tick < end else levels[index]
-            first, last = min(line[0][0] for line in changes.values()), max(ends.values())[0]
-            self.observer.remark(first, last, shift_remarks.power_up())
+            self.observer.remark(first, max(ends.values())[0], shift_remarks.power_up())
         tick, levels = steps[0]
         self._levels = {pin: levels[index] for pin, index in self._wired}
         kind = StartFrame if self.chip.start_zeros else Rest if self.chip.latch_idle_s else LatchPin

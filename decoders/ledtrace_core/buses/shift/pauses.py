@@ -19,6 +19,7 @@ _STALL_PAUSES = 8
 # At power-up the lines stay high for at least this long, and this many times as long as they took to rise.
 _POWER_UP_S = Fraction(100, 10**6)
 _POWER_UP_SPREADS = 10
+DRIVEN_PINS = ("clk", "data", "latch")
 POWER_UP_CHANGES = 3  # those of a line that it takes to tell
 
 
@@ -46,11 +47,11 @@ class Pauses:
         """Whether a frame could have been running through a silence at either end of the capture."""
         return silence <= max(self.stall if self.timebase else 0, _STALL_PAUSES * longest_pause)
 
-    def power_up_changes(self, lines: "Sequence[Sequence[tuple[int, int]]]", until: int) -> int:
+    def power_up_changes(self, lines: "Sequence[Sequence[tuple[int, int]]]", first: int, until: int) -> int:
         """How many of each line's changes are power-up: none, the rise, or also a fall to an idle bus.
 
-        The lines begin low. Each has the tick and level of its changes up to `until`, which is the
-        capture's end or the first time that any of them makes its third.
+        The lines are those of DRIVEN_PINS, and begin low. Each has the tick and level of its changes up to
+        `until`: the capture's end, or the first third change of any pin. `first` is any pin's first change.
         """
         if not all(lines) or any(
             [level for _, level in line[:2]] != [HIGH, LOW][: len(line)] for line in lines
@@ -58,6 +59,8 @@ class Pauses:
             return 0
         rises, falls = [line[0][0] for line in lines], [line[1][0] for line in lines if line[1:]]
         spread, least = max(rises) - min(rises), self._ticks(_POWER_UP_S)
+        if min(rises) - first > self.stall:  # another pin was at work before
+            return 0
         if spread and not self.chip.has_latch():  # on two lines, that is also how a slow frame begins
             return 0
         if min(falls + [until]) - max(rises) < max(least, _POWER_UP_SPREADS * spread):

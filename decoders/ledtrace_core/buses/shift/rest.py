@@ -17,6 +17,8 @@ class Rest(Framing):
         self._first_known_clk = NEVER if levels["clk"] == UNKNOWN else tick  # type: int | None
         self._rested = False  # the clock began with a rest, so the first frame is seen from its start
         self._sure_start = True
+        self._last_change = tick
+        self._rested_high = False
         self._words = []  # type: list[int | None]
         self._doubts = []  # type: list[int]
 
@@ -24,6 +26,9 @@ class Rest(Framing):
         was, level = before["clk"], now["clk"]
         if level == was:
             return
+        if (was, level) == (HIGH, LOW) and self.clocks and tick - self._last_change >= self.pauses.may_latch:
+            self._rested_high = True
+        self._last_change = tick
         self._since = tick if (was, level) == (HIGH, LOW) else NEVER
         self.due = min(NEVER, self._since + self.pauses.may_latch)
         if self._first_known_clk == NEVER:
@@ -39,15 +44,15 @@ class Rest(Framing):
 
     def finish(self, tick: int) -> None:
         """The clock keeps its level after the end, so a frame that looks complete is assumed to latch."""
-        if self.due < NEVER:
-            sure, clocks, bits = (
-                tick - self._since >= self.pauses.must_latch,
-                len(self.clocks),
-                self.chip.bits,
-            )
-            alone = self.infers and self.is_first
-            if sure or (clocks and clocks % bits == 0 if alone else clocks >= self.chain * bits):
-                self._latch(self._since + self.pauses.latch, sure)
+        if self.due == NEVER:
+            return
+        sure, clocks = tick - self._since >= self.pauses.must_latch, len(self.clocks)
+        if self.infers and self.is_first:
+            looks_whole = clocks > 0 and clocks % self.chip.bits == 0 and not self._rested_high
+        else:
+            looks_whole = clocks == self.chain * self.chip.bits
+        if sure or looks_whole:
+            self._latch(self._since + self.pauses.latch, sure)
 
     def _latch(self, tick: int, sure: bool) -> None:
         clocks, self.clocks, self.due = self.clocks, [], NEVER
