@@ -22,6 +22,7 @@ from ledtrace.picture.lamps import (
 )
 from ledtrace.picture.scene import Scene
 from ledtrace.safe_text import printable
+from ledtrace_core.layout import DIGITS
 from ledtrace_core.units import format_current
 
 Colour = tuple[int, ...]
@@ -45,16 +46,21 @@ class Screen:
         self.colour = colour
         self.width = max(20, size.columns) - 1
         self.notes = notes
-        # Beside its picture a device has a caption; the key and a word on shared characters come once.
+        # Beside its picture a device has a caption; the key and the notes come once.
         rows = size.lines - 1 - len(scenes) - len(self._wrapped(notes)) - (1 if colour else 2)
         self.grids = self._fitted(rows)
-        if any(grid.most_shared > 1 for grid in self.grids):
-            self.grids = self._fitted(rows - 1)
-            shared = max(grid.most_shared for grid in self.grids)
-            self.notes = [
-                *notes,
-                f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all.",
-            ]
+        if loss := self._loss():
+            self.grids = self._fitted(rows - len(self._wrapped([loss])))
+            self.notes = [*notes, self._loss()]
+
+    def _loss(self) -> str:
+        """What the screen has no room for."""
+        if (shared := max(grid.most_shared for grid in self.grids)) > 1:
+            return f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all."
+        pairs = zip(self.scenes, self.grids, strict=True)
+        if any(scene.arrangement.layout == DIGITS and not grid.is_digits for scene, grid in pairs):
+            return "With no room for digits, each is a row of dots. -o leds.png has the digits."
+        return ""
 
     def _fitted(self, rows: int) -> list[Grid]:
         """Small devices choose first, and leave the rest to the large ones."""

@@ -104,7 +104,7 @@ class Rule:
                     figure = timing_figure(self.device, limit, worst)
         if has_one_limit:
             self.measured[self.device, limit.measure] = parts
-        return histogram_of(limit, parts, axis.need_timebase()), figure
+        return histogram_of(limit, parts, axis.need_timebase()) if parts else None, figure
 
     def _why_not_measured(self) -> str:
         device, capture = self.device, self.device.axis.capture
