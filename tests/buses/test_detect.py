@@ -48,6 +48,7 @@ def test_some_chips_show_in_their_traffic_alone(chip):
         " ".join(f"S {address:02X} N P" for address in range(0x10, 0x40, 2)),  # a scan
         "S 00 A 07 A Sr 00 A 27 N 3A N 00 N P " * 3,  # bytes go on after a NACK
         "5A A " * 40 + "P S A0 A 01 A 02 A P",  # the capture begins in a long transfer
+        "0b0110 A 5A A P S 80 N P",  # and holds little else
         "S A0 A 300us 12 A 300us 34 A 300us 56 A P",  # a slow controller
     ],
 )

@@ -77,6 +77,15 @@ def test_the_chips_address_picks_the_bus():
         wiring(two_buses(), "i2c_timing")
 
 
+def test_the_mere_beginning_of_a_transfer_is_offered_and_not_taken():
+    waveform = Waveform()
+    waveform.i2c(None, "A", "B").send("S A0 A 0b101")
+    with pytest.raises(
+        SpecError, match=r"does not prove scl=A sda=B. If that is right, give -c i2c_timing:scl=A"
+    ):
+        wiring(waveform.capture(), "i2c_timing")
+
+
 def test_a_named_pin_narrows_the_search():
     assert wiring(two_buses(), "i2c_timing:sda=D") == {"scl": "C", "sda": "D"}
     assert wiring(two_buses(("SCL", "B")), "i2c_timing") == {"scl": "SCL", "sda": "B"}

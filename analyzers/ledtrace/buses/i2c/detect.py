@@ -50,7 +50,11 @@ def place(sample: Sample, chip: I2cChip, allowed: Allowed) -> list[Placement]:
     own = [pair for pair in buses if _is_addressed(chip, pair.bus)] or [
         pair for pair in pairs if not buses and chip.own_addresses() and _is_addressed(chip, pair.bus)
     ]
-    return [Placement(pair.pins) for pair in own or buses]
+    if own or buses:
+        return [Placement(pair.pins) for pair in own or buses]
+    # The capture may hold no more than the beginning of one transfer.
+    begun = (pair for pair in pairs if len(pair.bus.starts) == 1 and pair.bus.address_acks[0] == 1)
+    return [Placement(pair.pins, is_sure=False) for pair in begun if not pair.bus.closed[0]]
 
 
 def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
@@ -58,13 +62,7 @@ def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
     spike_ticks = timebase.ticks(SPIKE.parse(SPIKE.default)) if timebase else 0
     for scl, sda in product(allowed["scl"], allowed["sda"]):
         clock, data = (with_pull(line, HIGH) for line in sample.together(scl, sda))
-        if (
-            scl == sda
-            or data.edge_count < 3
-            or clock.edge_count < max(2 * CLOCKS_A_BYTE, data.edge_count // 2)
-        ):
-            continue
-        if _is_plainly_not(clock, data):
+        if scl == sda or _is_plainly_not(clock, data):
             continue
         buses = [
             I2cBus(clock, data, ticks, sample.end_of(scl, sda))
@@ -76,7 +74,9 @@ def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
 
 
 def _is_plainly_not(clock: Signal, data: Signal) -> bool:
-    """A glance at the middle of two long lines spares decoding most pairs."""
+    """The counts of edges, and a glance at the middle of two long lines, spare decoding most pairs."""
+    if data.edge_count < 3 or clock.edge_count < max(2 * CLOCKS_A_BYTE, data.edge_count // 2):
+        return True
     middle = clock.edge_count // 2
     if middle < _GLANCE_EDGES:
         return False

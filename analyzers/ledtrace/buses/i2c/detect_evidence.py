@@ -13,6 +13,7 @@ from ledtrace.capture.arrays import NEVER
 _MOST = 0.6
 # So many whole transfers are no accident, whatever else the clock does; fewer than a few need more proof.
 _MANY_TRANSFERS, _FEW_TRANSFERS = 8, 3
+_FEW_BYTES = 3
 # A transfer's clock rests low, and an idle SPI clock may rest high.
 _LONGEST_HIGH_PERIODS = 8
 _SHORTEST_PERIOD_S = 250e-9  # a little past high-speed mode
@@ -45,7 +46,9 @@ def evidence(bus: I2cBus, sample: Sample) -> Evidence:
         return Evidence.STRONG
     tick_s = sample.capture.tick_s
     is_too_fast = tick_s is not None and clocking.period * tick_s < _SHORTEST_PERIOD_S
-    is_sound = not is_too_fast and clocking.waits_for_starts() and _explains_the_lines(bus, whole)
+    is_sound = (
+        not is_too_fast and clocking.waits_for_starts() and _explains_the_lines(bus, whole, clocking.period)
+    )
     return Evidence.STRONG if is_sound else Evidence.SOME
 
 
@@ -73,17 +76,24 @@ def _are_acknowledged(bus: I2cBus, transfers: Mask) -> bool:
     return bool(np.count_nonzero(bus.acks[is_inner] == 1) >= 0.75 * np.count_nonzero(is_inner))
 
 
-def _explains_the_lines(bus: I2cBus, whole: Mask) -> bool:
+def _explains_the_lines(bus: I2cBus, whole: Mask, period: float) -> bool:
     """Whether little else happens from the first transfer on. Before it may lie the rest of a long one."""
     count = int(np.count_nonzero(whole))
     first, last = np.searchsorted(bus.scl.ticks, [bus.starts[whole][0], bus.ends[whole][-1]])
     if count < _FEW_TRANSFERS:  # then what follows counts too, unless it is a transfer that the capture cuts
         last = len(bus.scl.ticks) if whole[-1] or bus.closed[-1] else bus.first_fall[-1]
-    if bus.byte_counts[whole].sum() < _FEW_TRANSFERS:  # too little to excuse anything
+    if bus.byte_counts[whole].sum() < _FEW_BYTES and not _begins_in_a_transfer(bus, period):
         first = 1
     others = np.count_nonzero(bus.closed & ~whole)
     explained = 2 * bus.clock_counts[whole].sum()
     return bool(others <= count + 1 and explained >= 0.7 * (last - first))
+
+
+def _begins_in_a_transfer(bus: I2cBus, period: float) -> bool:
+    """Whether the clocks before the first START have its pace, with SDA changing only while they are low."""
+    periods = np.diff(bus.scl.ticks[1 : bus.first_fall[0] : 2])
+    conditions = np.searchsorted(bus.conditions.ticks[1:], bus.starts[0])
+    return bool(conditions <= 1 and len(periods) and np.mean(np.abs(periods - period) <= period / 4) >= _MOST)
 
 
 class _Clocking:
