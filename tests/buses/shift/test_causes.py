@@ -88,3 +88,10 @@ def test_swapped_lines_are_one_finding_whose_advice_works(spec):
     assert severities(analysis) == {"swapped-lines": "error"}
     advice = finding(analysis, "swapped-lines").message.partition("-c ")[2]
     assert list(analyze(waveform, advice).frames.words) == [[word]] * 3
+
+
+@pytest.mark.parametrize(
+    ("clocks", "cause"), [(32, "a frame for 2 chips"), (24, "1 byte too many"), (17, "glitches")]
+)
+def test_whole_words_and_bytes_too_many_are_not_blamed_on_noise(clocks, cause):
+    assert cause in finding(analyze(frames("0" * clocks), "max7219:chain=1"), "frame-length").message

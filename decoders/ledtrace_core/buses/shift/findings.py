@@ -66,6 +66,8 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
     expected = chain * chip.bits
     if clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
+    elif clocks > expected and (clocks - expected) % 8 == 0:
+        advice = "That is {} too many: check what is sent.".format(plural((clocks - expected) // 8, "byte"))
     elif clocks > expected:
         advice = "Check the chain length, and look for glitches on the clock."
     elif chip.latch_idle_s:
