@@ -48,7 +48,7 @@ class Mean:
     def as_proof(self) -> str:
         """Of intervals that break the limit together."""
         if not self._is_rate:
-            return "{:,} of them average {}".format(self.count, self)
+            return "{:,} intervals average {}".format(self.count, self)
         bound = format_quantity(1 / self.limit.seconds, "Hz")
         side = "above" if self.limit.sign > 0 else "below"
         which = "periods in a row" if self._runs == 1 else "periods"
