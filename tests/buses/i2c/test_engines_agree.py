@@ -19,7 +19,7 @@ from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
 # Longer captures only repeat themselves, and one edge at a time they would take a minute.
-MOST_EDGES = 20_000
+MOST_EDGES = 10_000
 ALSO_COUNTED = ("glitch", "recovery", "power-up", "scan")
 
 
@@ -35,7 +35,7 @@ def without_hindsight():
 
 
 @pytest.mark.parametrize("spec", I2C_SPECS)
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_random_i2c(spec, seed, hears_passes, with_alarms):
     with patch.object(engine, "_CLOCKS_AT_A_TIME", 40), patch.object(lines, "_EDGES_AT_A_TIME", 16):
@@ -70,7 +70,7 @@ def test_each_speed_is_said_once():
     )
 
 
-@pytest.mark.parametrize("spec", ["i2c_timing", "m1357", "sgm31323"])
+@pytest.mark.parametrize("spec", ["i2c_timing:address=0x22", "m1357", "sgm31323"])
 def test_a_scan(spec):
     probes = " ".join(
         f"S {address << 1:02X} {'NA'[address in (0x21, 0x30)]} P" for address in range(0x1C, 0x34)

@@ -146,6 +146,26 @@ def test_a_glitch_within_a_transfer_is_one_error_whose_advice_works(chip, clock,
     assert severities(filtered) == {"spike": "notice"}
 
 
+@pytest.mark.parametrize("clock", [1, 28 + 14, 56 + 18, 56 + 21])
+@pytest.mark.parametrize("sda_later_ns", [-40, 0, 40])
+def test_a_glitch_on_both_lines_within_a_transfer(clock, sda_later_ns):
+    waveform = i2c(LIT)
+    dip_ns = waveform.edges_ns("SCL", 1)[clock] + 2000
+    waveform.glitch("SCL", dip_ns, 200).glitch("SDA", dip_ns + sda_later_ns, 250)
+    analysis = analyze(waveform, "sgm31323")
+    assert severities(analysis) == {"scl-low": "error"}
+    assert severities(analyze(waveform, "sgm31323:" + with_advice(analysis, "scl-low"))) == {
+        "spike": "notice"
+    }
+
+
+def test_a_runt_that_counts_as_a_clock_is_not_blamed_on_the_bus_speed():
+    waveform = i2c(f"{LIT} S 60 A")
+    waveform.i2c(I2cTiming(scl_low=500, data_hold=0)).send("0b0")
+    waveform.i2c().send("0b0000110 A 01 A P")
+    assert "runt" in finding(analyze(waveform, "sgm31323"), "scl-low").message
+
+
 def test_what_a_glitched_transfer_wrote_is_only_assumed():
     waveform = i2c(LIT)
     analysis = analyze(waveform.glitch("SCL", waveform.edges_ns("SCL", 1)[-5] + 2000, 200), "sgm31323")

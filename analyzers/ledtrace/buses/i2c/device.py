@@ -12,6 +12,7 @@ from ledtrace.buses.i2c.events import ends_busy
 from ledtrace.buses.i2c.findings import bus_findings, unanswered
 from ledtrace.buses.i2c.glitches import Mending
 from ledtrace.buses.i2c.intervals import BlockIntervals
+from ledtrace.buses.i2c.ownership import addressed_to, chips_present, transfers_taken
 from ledtrace.buses.i2c.recording import Recording, lasting
 from ledtrace.buses.i2c.replay import Replay, Traffic
 from ledtrace.buses.i2c.scans import Scans
@@ -21,12 +22,15 @@ from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
+from ledtrace.results.timing import Timing
 from ledtrace_core.buses.i2c.limits import SPEED, SPEEDS
 from ledtrace_core.buses.i2c.measures import SLOPES
-from ledtrace_core.buses.i2c.segment import GENERAL_CALL, doubt_ticks
+from ledtrace_core.buses.i2c.segment import doubt_ticks
 from ledtrace_core.i2c_chip import I2cChip
 from ledtrace_core.limits import Limit
 from ledtrace_core.units import plural
+
+_RARE = 50  # one interval in so many
 
 
 class I2cDevice(Device):
@@ -41,8 +45,8 @@ class I2cDevice(Device):
         self._is_swapped = self._mending.wire is not self.wire
         self._scans = Scans(self.bus, chip.own_addresses())
         self._blocks = [BlockIntervals(self.bus, rows, chip.register_in_read) for rows in self.bus.blocks]
-        self.owned = self._addressed_to_it(self.bus)
-        self.addresses = self._chips_present()
+        self.owned = addressed_to(chip, self.bus)
+        self.addresses = chips_present(self._traffic, self.owned)
         if chip.hears_groups:
             for recording in self.recordings.values():
                 self.owned[recording.heard] = True
@@ -51,7 +55,7 @@ class I2cDevice(Device):
             self.remarks.append(self._speeds.remark())
         if self._is_swapped:
             self.remarks.append(i2c_causes.swapped_lines(chip, wiring))
-        elif not self._taken().any():
+        elif not transfers_taken(self._traffic, self.owned).any():
             self.remarks.append(i2c_causes.no_traffic(self.bus, chip, self._scans.probes))
 
     def _decode(self, bench: Bench) -> tuple[I2cBus, Mending]:
@@ -68,38 +72,6 @@ class I2cDevice(Device):
             bench.engines[key] = wire, Mending(judged, timebase)
         decoded: tuple[I2cBus, Mending] = bench.engines[key]
         return decoded
-
-    def _addressed_to_it(self, bus: I2cBus) -> Mask:
-        owned = np.zeros(len(bus.starts), np.bool_)
-        for ten_bit in (False, True):
-            of_kind = bus.ten_bit == ten_bit
-            heard = np.flatnonzero(np.bincount(bus.addresses[of_kind] + 1)) - 1
-            own = [
-                each for each in heard.tolist() if self.chip.answers_to(None if each < 0 else each, ten_bit)
-            ]
-            owned |= of_kind & np.isin(bus.addresses, own)
-        return owned & ~bus.empty
-
-    def _taken(self) -> Mask:
-        """Its transfers. Where a scan gets no answer there is no chip, though there is a bus to judge."""
-        taken = self.owned & (self.bus.byte_counts > 0)
-        if self.chip.own_addresses():
-            taken &= ~(self._scans.probes & (self.bus.address_acks == 0))
-        return taken
-
-    def _chips_present(self) -> dict[int, int]:
-        """By position: the chip's one address, or those of its range that appear."""
-        chip, bus = self.chip, self.bus
-        present = own = chip.own_addresses() if chip.outputs else ()
-        if len(own) > 1:
-            present = np.flatnonzero(np.bincount(bus.addresses[self._taken()])).tolist()
-        if own and not present and chip.hears_groups:
-            # Some chip answers a group's address, and none shows its own: it is taken to have the first.
-            heard = Replay(self._traffic, own[0]).recording.heard
-            present = own[
-                : int(((bus.addresses[heard] != GENERAL_CALL) & (bus.address_acks[heard] == 1)).any())
-            ]
-        return {chip.position(address): address for address in present}
 
     @property
     def positions(self) -> list[int]:
@@ -156,13 +128,13 @@ class I2cDevice(Device):
     @cached_property
     def transfers(self) -> Transfers:
         bus, lines = self.wire, (self.wiring["scl"], self.wiring["sda"])
-        owned = self.owned if bus is self.bus else self._addressed_to_it(bus)
+        owned = self.owned if bus is self.bus else addressed_to(self.chip, bus)
         return Transfers(
             lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, owned, bus.columns
         )
 
     def traffic(self) -> str:
-        return plural(int(self._taken().sum()), "transfer")
+        return plural(int(transfers_taken(self._traffic, self.owned).sum()), "transfer")
 
     @cached_property
     def _speeds(self) -> Speeds | None:
@@ -192,6 +164,13 @@ class I2cDevice(Device):
             for block in self._blocks:
                 yield from ((binding, block.measure(name, segments)) for binding, segments in bindings)
             yield from self._mending.violations(limit, self.owned)
+
+    def remedy(self, limit: Limit, row: Timing) -> str:
+        """Runt pulses whose removal mends no transfer are still no matter of the bus speed."""
+        is_runt = limit.measure in ("scl-low", "scl-high") and (row.worst_s or 0) <= row.limit_s / 2
+        if is_runt and row.violations * _RARE <= row.count and not self._mending.pulses:
+            return f"So few and so short, these are runts: look for crosstalk on SCL. {limit.advice}".strip()
+        return super().remedy(limit, row)
 
     def _slopes(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """Of both lines, in the chip's own transfers: one counts if it ends after the START begins."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.glitches import Mending
-from ledtrace.buses.i2c.lines import gaps
+from ledtrace.buses.i2c.lines import gaps, overlaps
 from ledtrace.buses.i2c.strays import stray_remarks, unexplained
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.results.findings import Occurrences, group_remarks
@@ -83,7 +83,7 @@ def _spikes(name: str, spikes: Intervals, timebase: Timebase, are_ignored: bool)
 def _stuck_lines(bus: I2cBus, timebase: Timebase | None) -> Iterator[Occurrences]:
     """Two lines that are stuck together have one cause."""
     scl, sda = (_stuck_spans(line, bus, timebase) for line in (bus.scl, bus.sda))
-    with_sda, with_scl = _overlaps(scl, sda), _overlaps(sda, scl)
+    with_sda, with_scl = overlaps(scl, sda), overlaps(sda, scl)
     whole = [bus.scl.ticks[0], bus.end_tick]
 
     def stuck(name: str, spans: Ticks) -> Occurrences:
@@ -121,11 +121,3 @@ def _stuck_spans(line: Signal, bus: I2cBus, timebase: Timebase | None) -> Ticks:
     if is_stuck_at_end and line.levels[-1] == LOW:
         spans = np.vstack((spans, [line.ticks[-1], bus.end_tick]))
     return spans
-
-
-def _overlaps(spans: Ticks, others: Ticks) -> Mask:
-    begun, over = (
-        np.searchsorted(others[:, 0], spans[:, 1], "right"),
-        np.searchsorted(others[:, 1], spans[:, 0]),
-    )
-    return np.asarray(begun > over)

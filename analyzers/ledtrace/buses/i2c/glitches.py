@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.buses.i2c.lines import without
-from ledtrace.capture import Mask, Signal
+from ledtrace.buses.i2c.lines import overlaps, without
+from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
@@ -45,9 +45,14 @@ class Mending:
         self.wire = self.bus = wire
         self.timebase = timebase
         self.pulses: list[Pulses] = []
+        self._widest = 0
         if timebase is None:
             return
-        on_scl, on_sda = _brief_clocks(wire), _brief_conditions(wire)
+        on_scl = _brief_clocks(wire)
+        # A glitch on both lines shows on SDA only once it is gone from SCL.
+        on_sda = _brief_conditions(
+            _rebuilt(wire, without(wire.scl, on_scl), wire.sda, 0) if len(on_scl) else wire
+        )
         for _ in range(_MOST_TRIES):
             if not len(on_scl) and not len(on_sda):
                 return
@@ -56,7 +61,11 @@ class Mending:
             if mends_scl.all() and mends_sda.all():
                 self.bus = bus
                 self.pulses += _pulses(bus, "SCL", wire.scl, on_scl, ("scl-low", "scl-high"))
-                self.pulses += _pulses(bus, "SDA", wire.sda, on_sda, ("start-hold", "bus-free"))
+                alone = on_sda[~overlaps(_spans(wire.sda, on_sda), _spans(wire.scl, on_scl))]
+                self.pulses += _pulses(bus, "SDA", wire.sda, alone, ("start-hold", "bus-free"))
+                self._widest = int(
+                    np.diff(np.vstack((_spans(wire.scl, on_scl), _spans(wire.sda, on_sda)))).max()
+                )
                 return
             on_scl, on_sda = on_scl[mends_scl], on_sda[mends_sda]
 
@@ -69,7 +78,7 @@ class Mending:
             if pulses.rule == limit.measure and (broken := self._breaks(pulses, limit, owned)).any():
                 binding = copy.copy(limit)
                 binding.severity, binding.backstop = ERROR, None
-                binding.advice = f"This is a glitch on {pulses.line}. {self._consequence(pulses)}"
+                binding.advice = f"This is a glitch on {pulses.line}. {self._consequence()}"
                 yield binding, pulses.spans.where(broken)
 
     def findings(self, limits: list[Limit], owned: Mask) -> Iterator[Occurrences]:
@@ -82,10 +91,10 @@ class Mending:
             yield self._occurrences(pulses, ERROR).where(left & owned[pulses.segments])
             yield self._occurrences(pulses, WARNING).where(~owned[pulses.segments])
 
-    def spike_advice(self, width: int) -> str:
+    def spike_advice(self, width: int = 0) -> str:
         """Nothing if a filter that wide would take real clocks too."""
         assert self.timebase is not None
-        width = max([width, *(int(each.spans.lengths.max()) for each in self.pulses)])
+        width = max(width, self._widest)
         filtered = _rebuilt(self.wire, self.wire.scl, self.wire.sda, width)
         if np.count_nonzero(filtered.complete) < np.count_nonzero(self.bus.complete) or (
             len(filtered.values) < len(self.bus.values)
@@ -98,17 +107,16 @@ class Mending:
         assert self.timebase is not None
         return np.asarray(classify(limit, pulses.spans, self.timebase)[0] & owned[pulses.segments])
 
-    def _consequence(self, pulses: Pulses) -> str:
-        advice = self.spike_advice(int(pulses.spans.lengths.max()))
-        return f"A chip that sees it misreads the transfer; the rest is judged without it.{advice}"
+    def _consequence(self) -> str:
+        return (
+            f"A chip that sees it misreads the transfer; the rest is judged without it.{self.spike_advice()}"
+        )
 
     def _occurrences(self, pulses: Pulses, severity: str) -> Occurrences:
         def describe(width: int) -> Remark:
             assert self.timebase is not None
             duration = format_duration(self.timebase.duration_s(width))
-            message = (
-                f"A glitch of {duration} on {pulses.line} within a transfer. {self._consequence(pulses)}"
-            )
+            message = f"A glitch of {duration} on {pulses.line} within a transfer. {self._consequence()}"
             return Remark("glitch", severity, message)
 
         return Occurrences(pulses.spans.starts, pulses.spans.lengths, describe, pulses.spans.lengths)
@@ -120,15 +128,23 @@ def _rebuilt(wire: I2cBus, scl: Signal, sda: Signal, spike_ticks: int) -> I2cBus
 
 def _brief_clocks(bus: I2cBus) -> Indices:
     """In broken segments, the entries of SCL narrower than their neighbours and than half a phase."""
-    found = [NO_TICKS]
-    for row in np.flatnonzero(bus.closed & ~bus.complete & (bus.byte_counts > 0))[:_MOST_BROKEN].tolist():
+    rows = np.flatnonzero(bus.closed & (bus.clock_counts > 2) & (~bus.complete | (bus.preceded_by == START)))
+    # With SDA falling first, a glitch makes a repeated START, after which the rest may happen to be whole.
+    fall, rise, next_fall, next_rise = bus.scl.ticks[bus.first_fall[rows] + np.arange(4)[:, None]]
+    rows = rows[~bus.complete[rows] | (4 * (rise - fall) < next_rise - next_fall)]
+    # If SDA's pulse also ends last, the clock stands alone between two conditions.
+    next_scl = bus.conditions.next_scl
+    lone = next_scl[:-1][(np.diff(next_scl) == 2) & (next_scl[:-1] > 2)]
+    fall_before, rise_before, fall, rise = bus.scl.ticks[lone + np.arange(-2, 2)[:, None]]
+    found = [lone[4 * (rise - fall) < rise_before - fall_before]]
+    for row in rows[:_MOST_BROKEN].tolist():
         first = bus.first_fall[row]
         widths = np.diff(bus.scl.ticks[first : first + 2 * bus.clock_counts[row]])
         usual = min(np.sort(phases)[len(phases) // 2] for phases in (widths[::2], widths[1::2]))
         beside = np.concatenate(([usual], widths, [usual]))
         is_brief = (2 * widths < usual) & (widths <= beside[:-2]) & (widths < beside[2:])
         found.append(first + np.flatnonzero(is_brief))
-    return np.concatenate(found)
+    return np.sort(np.concatenate(found))
 
 
 def _brief_conditions(bus: I2cBus) -> Indices:
@@ -144,6 +160,10 @@ def _brief_conditions(bus: I2cBus) -> Indices:
     runs = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
     in_run = np.arange(len(rows)) - np.repeat(runs, np.diff(runs, append=len(rows)))
     return np.asarray(np.searchsorted(bus.sda.ticks, conditions.ticks[rows[in_run % 2 == 0]]))
+
+
+def _spans(line: Signal, entries: Indices) -> Ticks:
+    return np.column_stack((line.ticks[entries], line.ticks[entries + 1]))
 
 
 def _segments_at(bus: I2cBus, line: Signal, entries: Indices) -> Indices:
@@ -163,5 +183,5 @@ def _pulses(
 ) -> Iterator[Pulses]:
     for level, rule in zip((LOW, HIGH), rules, strict=True):
         if len(own := entries[line.levels[entries] == level]):
-            spans = Intervals.between(line.ticks[own], line.ticks[own + 1])
+            spans = Intervals.between(*_spans(line, own).T)
             yield Pulses(name, rule, spans, _segments_at(bus, line, own))

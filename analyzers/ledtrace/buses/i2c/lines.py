@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture import Signal, Ticks
+from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, is_edge
 from ledtrace.results.intervals import NO_INTERVALS, Intervals
 from ledtrace_core.buses.i2c.segment import EDGE, GAP
@@ -23,6 +23,12 @@ def gaps(ticks: Ticks, least: int = 0, most: int = NEVER) -> Indices:
         if (not least or widths.max() >= least) and (most == NEVER or widths.min() <= most):
             found.append(np.flatnonzero((widths >= least) & (widths <= most)) + block.start)
     return np.concatenate(found)
+
+
+def overlaps(spans: Ticks, others: Ticks) -> Mask:
+    """Which spans touch one of the others. Both are rows of start and end, in time order."""
+    begun = np.searchsorted(others[:, 0], spans[:, 1], side="right")
+    return np.asarray(begun > np.searchsorted(others[:, 1], spans[:, 0]))
 
 
 def _overlapping_blocks(count: int) -> Iterator[slice]:
