@@ -15,6 +15,7 @@ import pytest
 import ledtrace
 from ledtrace.cli import COMMANDS, main
 from ledtrace.results.outcome import TABLES
+from ledtrace.specs.registry import built_in_chips
 from needs import EXAMPLES, ROOT, tool
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *EXAMPLES.glob("*.md")])
@@ -82,7 +83,9 @@ def test_the_api_reference_has_every_name():
     assert [name for name in ledtrace.__all__ if not re.search(rf"[`.]{name}\b", reference)] == []
 
 
-@pytest.mark.parametrize("table", ["transfers", "frames", "writes", "currents", "summary", *TABLES])
+@pytest.mark.parametrize(
+    "table", ["transfers", "frames", "writes", "currents", "summary", "total", "budget", *TABLES]
+)
 def test_the_table_reference_has_every_column(table):
     columns = getattr(ledtrace.analyze(EXAMPLES / "m1357_clean.vcd", "m1357"), table).columns
     assert f"`{' '.join(columns)}`" in (ROOT / "docs/analysis.md").read_text(encoding="utf-8")
@@ -90,7 +93,7 @@ def test_the_table_reference_has_every_column(table):
 
 def test_the_chip_pages_hold_what_the_models_declare():
     pages = dict(runpy.run_path(str(ROOT / "docs/chips/generate.py"))["pages"]())
-    assert len(pages) == 10
+    assert len(pages) == len(built_in_chips())
     assert {page: page.read_text(encoding="utf-8") for page in pages} == pages
 
 
