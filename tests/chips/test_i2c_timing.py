@@ -53,6 +53,12 @@ def test_what_breaks_fast_mode_or_a_chosen_limit_is_an_error(low_ns, high_ns, op
     assert severities(clocked(low_ns, high_ns, options)) == {"scl-low": "error"}
 
 
+def test_the_clock_is_quoted_more_finely_than_one_sample():
+    waveform = i2c(" ".join(["S 80 A 55 A P"] * 20), I2cTiming(1200, 1099, bus_free=10_130))
+    message = finding(analyze(waveform, "i2c_timing", samplerate="1MHz"), "speed").message
+    assert int(message.split("clock of ")[1].split()[0]) == pytest.approx(435, abs=5)
+
+
 def test_each_transfer_keeps_its_own_mode():
     waveform = Waveform()
     waveform.i2c().write(0x50, 0, 0x11).write(0x50, 0, 0x11)

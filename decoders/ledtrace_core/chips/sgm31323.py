@@ -432,8 +432,10 @@ class SGM31323(I2cChip):
         "What a read gives overrules the model. If that differs from a value that was seen, the other "
         "registers are only assumed from then on.",
         "Reg0[2:0] = 100 and 110 keep the timer slot, and the byte's other fields apply.",
-        "The cycle starts when the first output is put on a timer, and none is when the capture begins. Only "
-        "a reset restarts it; sleep and new timer values do not.",
+        "The cycle starts when the first output is put on a timer. Only a reset restarts it; sleep and new "
+        "timer values do not.",
+        "No output is on a timer when the capture begins. If it begins in a transfer, a blink is only "
+        "assumed until the cycle is seen to restart.",
         "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
         "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
         "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
-from decoders.engines import assert_engines_agree, device_in
+from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import I2cTiming, Waveform, i2c
 from ledtrace.buses.i2c import causes, engine, glitches, lines
 from ledtrace.capture import Signal
@@ -58,6 +58,16 @@ def _beginning(device):
         for pin, line in device.lines.items()
     }
     return replace(capture, signals=signals, analog={}, end_tick=end_tick)
+
+
+def test_a_chip_that_appears_late_has_had_the_groups_writes():
+    capture = i2c("S 00 A 06 A P S 82 A 00 A 21 A P 500us S E0 A 09 A 08 A P S 84 A 01 A 04 A P").capture()
+    device = device_in(capture, "pca9685")
+    got, expected = edge_by_edge(device), on_arrays(device)
+    assert sorted(got.writes) == sorted(expected.writes)
+    assert {key: each[-1][1] for key, each in got.changes.items()} == {
+        key: each[-1][1] for key, each in expected.changes.items()
+    }
 
 
 def test_each_speed_is_said_once():

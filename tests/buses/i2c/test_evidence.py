@@ -47,6 +47,13 @@ def test_what_follows_a_cut_transfer_is_a_guess(mode, cut, basis):
     assert (led1(analysis), led1(analysis, "1s")) == ((24, "seen"), (24, basis))
 
 
+@pytest.mark.parametrize(("stop_first", "basis"), [("", "assumed"), ("[04 00]", "seen")])
+def test_a_blink_may_have_been_running_before_a_cut(stop_first, basis):
+    blink = "[00 18] [01 06] [02 80] [05 00] [06 9F] [04 02]"
+    waveform = i2c(to_address(0x30, f"{blink} 300ms [06 9F] {stop_first} {blink}"))
+    assert led1(ledtrace.analyze(waveform.capture(start="301.9ms"), "sgm31323"))[1] == basis
+
+
 def with_a_late_bit(before, bit, after):
     """The bit changes 20 ns before its clock, which 10 MHz cannot tell from just after it."""
     waveform = Waveform()
@@ -122,7 +129,10 @@ def sgm31323_traffic(dice):
         [f"00 {dice.choice(('00', '08', '10', '18'))}", f"04 {dice.choice(('00', '01', '15', '14'))}"]
         + [f"{register:02X} {dice.randrange(1, 192):02X}" for register in (6, 7, 8)]
     )
-    return dice.choice([to_address(0x30, f"[{write}]")] * 4 + [SGM_RESET, to_address(0x30, f"[00 10] [06 9F] [04 01] [{write}]")])
+    return dice.choice(
+        [to_address(0x30, f"[{write}]")] * 4
+        + [SGM_RESET, to_address(0x30, f"[00 10] [06 9F] [04 01] [{write}]")]
+    )
 
 
 def pca9685_traffic(dice):

@@ -37,9 +37,11 @@ def losses(bus: I2cBus, chip: I2cChip, model: I2cModel, suspect: Mask) -> Iterat
         hides_stop = bus.doubtful_ends & (bus.ended_by != STOP) & ~bus.empty & chip.acts_at_stop
         hiding = np.flatnonzero(hides_start | hides_stop)
         yield from _events(model.doubt, bus.ends[hiding], bus.last_rises(hiding))
-        strays, ticks = stray_rows(bus), bus.conditions.ticks
-        lost = strays[clock_counts(bus, strays) >= LOST_WRITE_CLOCKS]
-        yield from _events(model.doubt, ticks[lost + 1], ticks[lost])
+    # Stray clocks may be a write whose START came before the capture, or between two samples.
+    strays, ticks = stray_rows(bus), bus.conditions.ticks
+    counts = clock_counts(bus, strays)
+    lost = strays[((strays == 0) & (counts > 1)) | ((counts >= LOST_WRITE_CLOCKS) & (bus.doubt_ticks > 0))]
+    yield from _events(model.doubt, ticks[lost + 1], ticks[lost])
     unknown_clock = bus.conditions.ticks[bus.conditions.kinds == GAP]
     yield from _events(model.forget, unknown_clock, unknown_clock)
 

@@ -94,6 +94,16 @@ def least_periods(timebase: Timebase) -> "list[int]":
     ]
 
 
+def usual_period_s(periods: "Sequence[int]", timebase: Timebase) -> float:
+    """The mean of those within a sample of the median, which alone is a whole number of samples."""
+    median, sample = (
+        sorted(periods)[len(periods) // 2],
+        timebase.ticks(timebase.resolution_s * Fraction(3, 2)),
+    )
+    usual = [period for period in periods if abs(period - median) <= sample]
+    return timebase.duration_s(sum(usual)) / len(usual)
+
+
 def _by_rule(speed: str) -> "dict[str, Limit]":
     return {limit.rule: limit for limit in LIMITS[speed]}
 

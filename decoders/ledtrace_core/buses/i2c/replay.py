@@ -1,5 +1,8 @@
 """Telling the model of each chip on a bus what concerns it."""
 
+from collections import deque
+from functools import partial
+
 from ...chip import Gate
 from ...drive import Drive
 from ...findings import Remark
@@ -7,11 +10,13 @@ from ..gauges import Gauges
 from .chip import I2cChip
 from .model import SDA_STILL, I2cModel, Log
 from .observer import I2cObserver
-from .segment import GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Segment, Stretch
+from .segment import EDGE, GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Segment, Stretch
 
 MYPY = False
 if MYPY:
     from collections.abc import Callable
+
+_MOST_KEPT = 1000
 
 
 class _Relay(Log):
@@ -46,12 +51,30 @@ class _Relay(Log):
         self.gauges.check(measure, start, end)
 
 
+class _Backlog(Log):
+    """The latest that a chip was sent through a group's address before it showed its own."""
+
+    def __init__(self, relay: _Relay) -> None:
+        self.relay = relay
+        self.calls = deque(maxlen=_MOST_KEPT)  # type: deque[Callable[[], None]]
+
+    def write(self, tick: int, register: int, value: "int | None") -> None:
+        self.calls.append(partial(self.relay.write, tick, register, value))
+
+    def remark(self, tick: int, remark: Remark) -> None:
+        self.calls.append(partial(self.relay.remark, tick, remark))
+
+    def state(self, tick: int, name: str, fault: "Remark | None", grace_s: float = 0.0) -> None:
+        self.calls.append(partial(self.relay.state, tick, name, fault, grace_s))
+
+
 class _Seat:
     """One model, and where it stands in the traffic."""
 
-    def __init__(self, model: I2cModel, relay: _Relay) -> None:
-        self.model = model
+    def __init__(self, relay: _Relay) -> None:
         self.relay = relay
+        self.backlog = _Backlog(relay)
+        self.model = relay.chip.model(relay.address, self.backlog)
         self.is_present = False
         self.distrusts = False  # the rest of this transfer
         self.ended_at = None  # type: int | None  # its last transfer, until the STOP that it acts at
@@ -67,7 +90,7 @@ class I2cModels:
         self.first_tick = first_tick
         self.is_sampled = is_sampled
         self._seats = [
-            _Seat(chip.model(address, Log()), _Relay(chip, address, gauges, observer))
+            _Seat(_Relay(chip, address, gauges, observer))
             for address in (chip.own_addresses() if chip.outputs else ())
         ]
         self._listening = []  # type: list[_Seat]
@@ -131,7 +154,9 @@ class I2cModels:
                 seat.ended_at = None
 
     def strayed(self, stretch: Stretch) -> None:
-        if self.is_sampled and stretch.clock_count >= LOST_WRITE_CLOCKS:
+        """The clocks may be a write whose START came before the capture, or between two samples."""
+        is_cut = stretch.opened_by == EDGE and stretch.clock_count > 1
+        if is_cut or (self.is_sampled and stretch.clock_count >= LOST_WRITE_CLOCKS):
             self._tell_all(lambda model: model.doubt(stretch.start))
 
     def forget(self, tick: int) -> None:
@@ -155,11 +180,13 @@ class I2cModels:
         return is_answered and not any(seat.is_present for seat in self._seats)
 
     def _show(self, seat: _Seat) -> None:
-        """Of what the chip did before it appeared, the start and the outcome are told."""
+        """Of what its outputs did before it appeared, the start and the outcome are told."""
         model, observer = seat.model, seat.relay.observer
         seat.is_present, model.log = True, seat.relay
         for output, drive in enumerate(self.chip.model(model.address, Log()).drives):
             observer.drive(self.first_tick, model.address, output, drive)
+        while seat.backlog.calls:
+            seat.backlog.calls.popleft()()
         if model.changed_at is not None:
             for output, drive in enumerate(model.drives):
                 observer.drive(model.changed_at, model.address, output, drive)

@@ -5,7 +5,7 @@ from ..gauges import Gauges
 from ..observer import Observer
 from . import findings
 from .chip import I2cChip
-from .limits import SPEED, SPEED_PERIODS, SPEEDS, least_periods
+from .limits import SPEED, SPEED_PERIODS, SPEEDS, least_periods, usual_period_s
 from .measures import SLOPES
 from .segment import RISE, Segment
 
@@ -40,5 +40,5 @@ class SpeedMeter:
             self.gauges.refit(self._limits[speed])
         if speed in self._untold:
             self._untold.remove(speed)
-            remark = findings.speeds_inferred([(SPEEDS[speed], self.timebase.duration_s(period))])
+            remark = findings.speeds_inferred([(SPEEDS[speed], usual_period_s(periods, self.timebase))])
             self.observer.remark(segment.start, rises[-1], remark)

@@ -70,11 +70,15 @@ class I2cChipView(I2cView):
             self.due = 0
 
     def access(self, tick: int, address: int, register: int, value: "int | None", read: bool) -> None:
-        self._cause_is_spent = True
+        start, end = self.cause_start, self.cause_end
+        if tick < start:  # to a group, before this chip showed its own address
+            start = end = tick
+        else:
+            self._cause_is_spent = True
         name, meaning, label = self._describe(register, value, read)
-        self.canvas.draw(self.cause_start, self.cause_end, label)
+        self.canvas.draw(start, end, label)
         facts = {"address": address, "register": register, "name": name, "value": value, "meaning": meaning}
-        self.canvas.packet(self.cause_start, self.cause_end, "READ" if read else "WRITE", facts)
+        self.canvas.packet(start, end, "READ" if read else "WRITE", facts)
 
     def drive(self, tick: int, address: int, output: int, drive: Drive) -> None:
         if address not in self._drives:
