@@ -41,18 +41,24 @@ def clone(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "110")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="the manual's commands are written for a POSIX shell")
 @pages_with("console")
 def test_commands_print_what_is_shown(page, clone):
+    """A TOML block whose first line is a path in a comment is added to that file."""
+    for block in blocks(page, "(?:console|toml)"):
+        if path := re.match(r"# (\S+\.toml)\n", block):
+            Path(path[1]).write_text(Path(path[1]).read_text() + block)
+        for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+            assert_prints(*step.replace("\\\n", "").split("\n", 1))
+
+
+def assert_prints(command, shown):
     """A line of `...` stands for any lines."""
-    for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
-        command, _, shown = step.replace("\\\n", "").partition("\n")
-        if "sigrok-cli" in command:
-            tool("sigrok-cli")
-        done = subprocess.run(
-            command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        )
-        pattern = re.sub(r"^(\\ )*(\\\.){3}\\\n", r"(?s:.*)", re.escape(shown), flags=re.MULTILINE)
-        assert re.fullmatch(pattern, done.stdout), f"$ {command}\n{done.stdout}"
+    if "sigrok-cli" in command:
+        tool("sigrok-cli")
+    done = subprocess.run(command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    pattern = re.sub(r"^(\\ )*(\\\.){3}\\\n", r"(?s:.*)", re.escape(shown), flags=re.MULTILINE)
+    assert re.fullmatch(pattern, done.stdout), f"$ {command}\n{done.stdout}"
 
 
 @pages_with("pycon")
@@ -64,8 +70,16 @@ def test_python_examples(page, clone):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8"))
+    targets = [(page.parent / path if path else page, anchor) for path, anchor in links]
+    assert [
+        each for each in targets if not each[0].exists() or (each[1] and each[1] not in anchors(each[0]))
+    ] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("name", COMMANDS)
