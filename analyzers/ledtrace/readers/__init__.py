@@ -10,6 +10,7 @@ from ledtrace_core.errors import CaptureError
 
 from .formats import Source, group_sources, is_capture, read_paths
 from .grouping import export_folder
+from .shared.parallel import usable_cores
 from .shared.problems import Unreadable
 from .shared.request import Progress, ReadLimits, Request, Select
 
@@ -22,6 +23,7 @@ __all__ = [
     "group_sources",
     "is_capture",
     "read_capture",
+    "usable_cores",
 ]
 
 _DEFAULT_LIMITS = ReadLimits()

@@ -88,6 +88,32 @@ def test_oscilloscope_dialects(dialect, tmp_path):
     assert (times, capture.analog[name].volts.tolist()) == ([-2, 0, 2], [0.5, -0.25, 3])
 
 
+INSTEK = (
+    "Source,CH1,Source,CH3,|Vertical Scale,5.000e-01,Vertical Scale,2.000e+00,|"
+    "Sampling Period,2.000e-06,Sampling Period,2.000e-06,|{}Waveform Data,,Waveform Data,,|"
+)
+NAMED_IN_SETTINGS = {
+    "GW Instek, Detail": INSTEK.format("") + "0,0.5,0,2,|2e-6,-1,2e-6,0,|4e-6,2,4e-6,4,",
+    "GW Instek, Fast: 25 counts a division": INSTEK.format("") + "25, ,25, ,|-50, ,0, ,|100, ,50, ,",
+    "GW Instek, Fast with 10 bits": INSTEK.format("Data Bit,10,Data Bit,10,|")
+    + "100, ,100, ,|-200, ,0, ,|400, ,200, ,",
+    "Yokogawa": '"TraceName","CH1","CH3"|"SampleRate",500000.0,500000.0|"Time","10:00:00","10:00:00"||'
+    ",0.5,2.0|,-1.0,0.0|,2.0,4.0",
+}
+
+
+@pytest.mark.parametrize("dialect", NAMED_IN_SETTINGS)
+def test_channels_that_only_the_settings_name(dialect, tmp_path):
+    capture = read_text(tmp_path, lines(NAMED_IN_SETTINGS[dialect]))
+    volts = {name: line.volts.tolist() for name, line in capture.analog.items()}
+    assert (volts, capture.samplerate_hz) == ({"CH1": [0.5, -1, 2], "CH3": [2, 0, 4]}, 500_000)
+
+
+def test_counts_are_not_taken_for_volts_in_silence(tmp_path):
+    (note,) = read_text(tmp_path, lines("Time [us],a,b (mV),c|0,12,0,0|1,4000,3300,5|2,15,0,3")).notes
+    assert note.startswith("a: large whole numbers")
+
+
 def test_times_printed_with_three_digits_get_their_steady_clock_back(tmp_path):
     rows = "".join(f"{-0.025 + n * 25e-6:.2E},{n}.5\n" for n in range(2000))
     capture = read_text(tmp_path, "second,Volt\n" + rows)
@@ -177,6 +203,11 @@ GOOD_ROWS = "Time [s],a,b|0.1,0,1|0.2,1,0|0.3,0,1|0.4,1,0|0.5,1,1|"
         ("time\tV(a)|Step Information: R=1K|0\t0.5|1e-9\t1.5", "several runs"),
         ("#,Time(ms),CH1(mV)|2,0.2,1.5|1,0.1,1.5|0,0.0,1.5", "line 3: time runs backwards"),
         ("Time[s], Data[Hex]|0.1, 0x03|0.2, 0x01", "no column of levels or volts"),
+        ("Time [s],MOSI,MISO|0.1,0x00,0xFF|0.2,0x25,0xFF", "already decoded"),
+        ("Time [s],MOSI,MISO|0.1,0,255|0.2,37,255", "already decoded"),
+        ("0.1,0,00,FF|0.2,0,25,FF|0.3,1,4A,FF", "already decoded"),
+        ("Time[s], a, Time[s], b|0.0, 1, 0.0, 1|0.2, 0, 0.1, 0|0.3, 1, 0.5, 1", "different columns of times"),
+        ("#CHANNEL:CH1|#SIZE=2||0.1|3.3||#CHANNEL:CH2|#SIZE=2||3.3|0.1", "one below the other"),
         ("Time[s], Data[Hex]|0.1, 3|0.2, 1", "no column of levels or volts"),
     ],
 )

@@ -47,6 +47,14 @@ def test_an_ilas_table(tmp_path):
 def test_the_time_between_an_ilas_windows_is_missed(tmp_path):
     table = ILA + "a|" + "|".join(f"{n},{n % 4},0,1" for n in range(12))
     assert "triggered 3 times" in read_text(tmp_path, lines(table)).warnings[0]
+    dump = "$timescale 1ps $end|$var reg 1 ! a $end|$var reg 1 t _TRIGGER $end|$var reg 1 w _WINDOW $end|"
+    capture = read_text(tmp_path, lines(dump + "#0 1! 0t 1w|#4 0w|#8 1w|#11"), only("a"))
+    assert ("triggered 3 times" in capture.warnings[0], list(capture.signals)) == (True, ["a"])
+
+
+def test_a_probe_with_no_width_is_no_voltage(tmp_path):
+    capture = read_text(tmp_path, lines("Sample in Buffer,a,n|Radix - UNSIGNED,HEX,HEX|0,1,0|1,0,5|2,0,7"))
+    assert ([channel.name for channel in capture.channels], capture.notes[0][-3:]) == (["a"], ": n")
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,14 @@ def rate_of_stated_step(step_s: Fraction, request: Request) -> Fraction | None:
     return None
 
 
+def warn_of_windows(count: int, request: Request) -> None:
+    if count > 1:
+        request.warn(
+            f"the analyzer triggered {count:,} times, and the time between its windows is missing. "
+            "Capture a single window"
+        )
+
+
 def dumped_capture(
     request: Request,
     format: str,

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import AnalogSignal, Capture, Signal, Ticks
 from ledtrace.capture.arrays import last_of_run
+from ledtrace_core.levels import HIGH
 from ledtrace_core.units import format_duration
 
-from .assemble import PICOSECOND, dumped_capture, rate_of_stated_step, sampled_capture
+from .assemble import PICOSECOND, dumped_capture, rate_of_stated_step, sampled_capture, warn_of_windows
 from .collect import EdgeCollector, GrowingArray, VoltCollector, analog_signal
 from .grid import is_off_grid
 from .problems import Unreadable
-from .request import Request
+from .request import Pick, Request
 from .variables import Variable, channels_of
 
 _ILA_MARKERS = {"_TRIGGER", "_WINDOW"}  # Vivado adds them to the probes
@@ -27,7 +28,13 @@ class Dump:
         self._format = format
         self._request = request
         self._channels = channels_of(variables, request)
-        self.picks = request.choose(self._channels)
+        chosen = request.choose(self._channels)
+        own_names = {channel.name.rpartition(".")[2]: channel for channel in self._channels}
+        # `_WINDOW` changes level from one window to the next.
+        window = own_names["_WINDOW"] if own_names.keys() >= _ILA_MARKERS else None
+        self._window = Pick(window.name, window) if window and not (window.bits or window.analog) else None
+        self._unasked = [self._window] if self._window and self._window not in chosen else []
+        self.picks = chosen + self._unasked
         self.edges = EdgeCollector((p.name for p in self.picks if not p.channel.analog), request.limits)
         self._real_ticks = {pick.name: GrowingArray(np.int64) for pick in self.picks if pick.channel.analog}
         self._volts = VoltCollector(self._real_ticks, request.limits)
@@ -46,6 +53,10 @@ class Dump:
         """`sample_ticks` is the length of a sample, if the dump marks its samples."""
         request, (start, end) = self._request, span
         signals, analog = self.edges.finished(start), self._reals()
+        if self._window:
+            warn_of_windows(int(np.count_nonzero(signals[self._window.name].levels <= HIGH)), request)
+        for pick in self._unasked:
+            del signals[pick.name]
         parts = (request, self._format, self._channels, signals)
         if tick_s is None or (
             not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start)
@@ -59,7 +70,7 @@ class Dump:
         return _with_holds(replace(capture, tick_s=capture.tick_s and capture.tick_s / sample_ticks))
 
     def _counts_samples(self, signals: dict[str, Signal], tick_s: Fraction, length: int) -> bool:
-        if {channel.name.rpartition(".")[2] for channel in self._channels} >= _ILA_MARKERS:
+        if self._window:
             return True
         # Other analyzers, and test benches, write counts as picoseconds too. Only a given rate shows it.
         if tick_s > PICOSECOND or not 0 < length <= _DEEPEST_BUFFER:

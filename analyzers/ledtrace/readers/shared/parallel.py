@@ -23,7 +23,7 @@ def work_ahead(
     """Yield each item, in order, with a function that gives its result or raises its error."""
     items = iter(items)
     first = list(islice(items, 3))
-    threads = min(_usable_cores(), _MOST_THREADS)
+    threads = min(usable_cores(), _MOST_THREADS)
     if len(first) == 3:
         _keep_freed_memory()
     if len(first) < 3 or threads == 1:
@@ -43,7 +43,7 @@ def work_ahead(
     _return_freed_memory()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

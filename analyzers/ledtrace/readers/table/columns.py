@@ -7,11 +7,11 @@ from ledtrace.capture import Channel
 
 from ..shared.request import unique_names
 from ..shared.variables import name_and_bits
-from .headings import BUS, POD, RADICES, SECONDS, VOLTS, Heading
-from .shape import LEVEL, NUMBER
+from .headings import BUS, POD, RADICES, SECONDS, VOLTS
+from .shape import LEVEL, NUMBER, Heading
 from .vectors import Packing, packing_of
 
-_UNNAMED_BITS = re.compile(r"\[(?:hex|dec|bin)\]", re.I)  # Logic 1 does not say which channels these are
+UNNAMED_BITS = re.compile(r"\[(?:hex|dec|bin)\]", re.I)  # Logic 1 does not say which channels these are
 _PADDED_HEX = re.compile(r"[0-9a-f]{2,}", re.I)
 _NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|infinity|\u221e)", re.I)
 _ZERO_OR_ONE = re.compile(r"[01](?:[.,]0*)?(?:[eE][-+]?0+)?")
@@ -24,6 +24,7 @@ class Column:
     volt_exponent: int = 0
     packing: Packing | None = None
     bit: int = 0  # of a packed number, counted from the right
+    gain: float = 1
 
 
 def find_columns(
@@ -43,11 +44,8 @@ def find_columns(
         elif kind := _kind(heading, cells[index], has_decoded):
             unnamed = f"CH{len(found) + 1}" if kind == "analog" else f"D{len(found)}"
             name = heading.written if heading.unit in SECONDS else heading.name  # `cs_s` is no time
-            found.append(
-                Column(
-                    index, Channel(name or unnamed, "", analog=kind == "analog"), VOLTS.get(heading.unit, 0)
-                )
-            )
+            channel = Channel(name or unnamed, "", analog=kind == "analog")
+            found.append(Column(index, channel, VOLTS.get(heading.unit, 0), gain=heading.gain))
     names = unique_names([column.channel.name for column in found])
     return {
         name: replace(column, channel=replace(column.channel, name=name, net=name))
@@ -75,7 +73,7 @@ def _kind(heading: Heading, cells: list[str], has_decoded: bool) -> str | None:
     """`logic`, `analog`, or None for text. A few faulty cells must not change it: they are reported later."""
     if heading.unit in VOLTS and heading.unit != "voltage":
         return "analog"
-    if _UNNAMED_BITS.search(heading.name):
+    if UNNAMED_BITS.search(heading.name):
         return None
     distinct = set(cells)
     others = {cell for cell in distinct if not LEVEL.fullmatch(cell)}
@@ -85,6 +83,8 @@ def _kind(heading: Heading, cells: list[str], has_decoded: bool) -> str | None:
         return "logic" if heading.name else None
     if not others or heading.unit == "logic":
         return "logic"
+    if heading.unit in RADICES:  # a bus whose width is not given
+        return None
     if all(map(_ZERO_OR_ONE.fullmatch, others)) and {"0", "1"} <= {cell[0] for cell in distinct}:
         return "logic"
     words = {cell for cell in others if not NUMBER.fullmatch(cell) and not _NO_NUMBER.fullmatch(cell)}

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ledtrace.capture import Capture, Channel, Ticks
 
-from ..shared.assemble import PICOSECOND, rate_of_stated_step, sampled_capture, timed_capture
+from ..shared.assemble import PICOSECOND, rate_of_stated_step, sampled_capture, timed_capture, warn_of_windows
 from ..shared.grid import steady_clock
 from ..shared.parallel import work_ahead
 from ..shared.problems import Unreadable
@@ -36,11 +36,14 @@ def read_rows(stream: TextStream, plan: Plan, format: str, request: Request) -> 
     table.finish(stream.unfinished)
     if not table.rows:
         raise Unreadable("has no whole row of samples. Export the capture again")
-    if table.windows > 1:
-        request.warn(
-            f"the analyzer triggered {table.windows:,} times, and the time between its windows is missing. "
-            "Capture a single window"
+    if plan.stated_rows and table.rows >= 2 * plan.stated_rows:
+        raise Unreadable("holds several channels, one below the other. Save each in a file of its own")
+    if counts := [name for name in table.analog_names if name in plan.counts]:
+        request.note(
+            f"{', '.join(counts)}: large whole numbers with no unit are taken as volts, though they may be "
+            "ADC counts or decoded bytes. If they are millivolts, add (mV) to the heading"
         )
+    warn_of_windows(table.windows, request)
     if plan.time.kind == "samples":
         return _counted_capture(table, plan, format, channels, request)
     if table.keeps_rows:

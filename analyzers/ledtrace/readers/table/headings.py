@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from .shape import COMMENT_MARKS, TIME_HEADING, Row, Shape, trimmed
+from .settings import columns_from_settings
+from .shape import COMMENT_MARKS, TIME_HEADING, Heading, Row, Shape, trimmed
 from .stated_clock import stated_clock
 
 SECONDS = {
@@ -30,20 +31,12 @@ SPICE_VOLTAGE = re.compile(r"v\((?!(?:[mu\u00b5k]?v|volts?)\)).+\)", re.I)
 _UNITS = {*SECONDS, *VOLTS, *COUNTS, *RADICES, "logic", "value"}
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:\bin |[_/ ])(\w+)|(?<=\d)(V))")
 _SIGROK_NAMES = re.compile(r"Channels \([0-9]+/[0-9]+\): *(.+)", re.I)
-_TEKTRONIX_BLOCK = 6
 _PLAIN = str.maketrans("\uff08\uff09\uff3b\uff3d\uff1a\u00a0", "()[]: ")  # as typed on a Chinese keyboard
 _TIME_UNIT = re.compile(r"time unit: *(\w+)", re.I)  # Signal Tap
 _GROUP_RADIX = re.compile(rf"^\W?(\S+) =\W.*\b({'|'.join(RADICES)})\b[a-z ]*\W*$", re.M)
 _STATED_UNIT = re.compile(r"\bunits?\W{1,5}(m?V)\b", re.I)
 _VOLTS_PER_DIVISION = re.compile(r"volt ?base ?= ?([0-9]{1,12})", re.I)  # Hantek, always in microvolts
 _MEASURED = re.compile(r"(?:\w+=)?[-+]?[0-9][0-9.,]* ?[num\u00b5k]?(?:s|v|hz)|\?", re.I)
-
-
-@dataclass(frozen=True)
-class Heading:
-    name: str
-    unit: str  # or radix; in lower case, and empty if none is given
-    written: str = ""  # the name with its unit
 
 
 @dataclass(frozen=True)
@@ -58,8 +51,8 @@ class Headings:
 
 def read_headings(shape: Shape) -> Headings:
     preamble = "\n".join(shape.lines_above).translate(_PLAIN)
-    if shape.preamble_beside:
-        return Headings(_tektronix_columns(shape), 0, None, Fraction(0), preamble)
+    if columns := columns_from_settings(shape):
+        return Headings(columns, 0, *stated_clock([], [], preamble), preamble)
     names, units = _header_rows(shape)
     rate, start = stated_clock(names, units, preamble)
     fullest = max(len(trimmed(row)) for row in shape.rows)
@@ -72,6 +65,8 @@ def read_headings(shape: Shape) -> Headings:
         names = [dict(zip(filled, names, strict=True)).get(index, "") for index in range(width)]
     named_width = max(len(names), len(units))
     names, units = (row + [""] * width for row in (names, units))
+    if "Start" in names and "LA" in names:  # the logic channels of a Rigol MSO
+        names[names.index("LA")] = "D15-D0"
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
         names[1] = "D15-D0"
     radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
@@ -147,12 +142,3 @@ def _heading(name: str, unit: str) -> Heading:
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
         return Heading(name if is_ending else match[1], unit or own_unit, name)
     return Heading(name, unit, name)
-
-
-def _tektronix_columns(shape: Shape) -> dict[int, Heading]:
-    """Each channel has a block of columns: setting, its value, its unit, time, volts, nothing."""
-    columns = {3: Heading("Time", "s")}
-    for block in range(0, len(shape.rows[0]) - 4, _TEKTRONIX_BLOCK):
-        settings = {row[block].lower(): row[block + 1] for row in shape.rows[:32] if len(row) > block + 1}
-        columns[block + 4] = Heading(settings.get("source") or f"CH{block // _TEKTRONIX_BLOCK + 1}", "v")
-    return columns

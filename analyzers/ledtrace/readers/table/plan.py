@@ -8,21 +8,15 @@ from fractions import Fraction
 from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
 from ..shared.text import HEAD_BYTES, TextStream
 from .columns import Column, find_columns
+from .decoded import EXPORT_RAW, IS_DECODED, has_decoded_header, has_only_bytes
 from .headings import POD, RADICES, SPICE_VOLTAGE, Headings, read_headings
-from .shape import BYTE, Shape, find_shape, trimmed
-from .time_column import TimeColumn, find_time_column, is_about_time
+from .shape import Shape, find_shape, greatest_count, trimmed
+from .time_column import TimeColumn, find_time_column, is_about_time, keeps_other_times
 
-_DECODED = re.compile(
-    rb"packet ?id|ack/nak|start_time\W+duration|(parity|framing) error|,\W?[01]:(I\S{1,2}C|SPI|UART):", re.I
-)
-_NO_LINE = re.compile(r"|id|(?:packet|frame|ack|nack|r/?w|read|error|duration|length)s?(?:[\W_].*)?", re.I)
-_EXPORT_RAW = (
-    "Export the raw waveform, a column for each channel: in Saleae Logic 2, File > Export Raw Data; "
-    "in Logic 1, Options > Export Data"
-)
 _FEW_ROWS = 16
+_MOST_VOLTS = 50
+_STATED_ROWS = re.compile(r"^#CHANNEL:.*?^#SIZE=([0-9]{1,12})", re.M | re.S)  # Hantek
 _WIDE_HEAD_BYTES = 1 << 20
-_IS_DECODED = f"is a table of bytes that an analyzer has already decoded. {_EXPORT_RAW}"
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,8 @@ class Plan:
     start_s: Fraction = Fraction(0)
     unread: Sequence[str] = ()  # the headings of columns that are left out
     about_time: Sequence[str] = ()  # and of further columns of times or row numbers
+    counts: Sequence[str] = ()  # the channels with no unit whose cells look like an ADC's
+    stated_rows: int | None = None  # of each channel, where one channel may follow another
     window_index: int | None = None  # of a column that counts from 0 again at each trigger
     volts_per_division: float | None = None  # stated where the samples' unit is not
     is_named: bool = True
@@ -58,16 +54,22 @@ def find_plan(stream: TextStream) -> Plan:
     time = find_time_column(shape, headings, cells)
     others = {i: h for i, h in headings.columns.items() if i != time.index and (cells[i] or h.name)}
     times = [] if time.index is None else cells[time.index]
+    if time.index is not None:
+        first = headings.columns[time.index]
+        if any(keeps_other_times(h, cells[i], first, times) for i, h in others.items() if i + 1 in others):
+            raise Unreadable(
+                "gives its channels different columns of times. Export them with one: "
+                "in Saleae Logic 1, the digital channels alone or the analog ones alone"
+            )
     candidates = {i: h for i, h in others.items() if not is_about_time(h, cells[i], times)}
     columns = find_columns(candidates, cells, headings.preamble)
     used = {column.index for column in columns.values()}
     unused = [index for index in candidates if index not in used]
+    if has_only_bytes(headings, cells, used, unused):
+        raise Unreadable(IS_DECODED)
     if not columns:
         row = quoted(shape.separator.join(shape.rows[0]))
-        raise Unreadable(f"has no column of levels or volts; its first row is {row}. {_EXPORT_RAW}")
-    has_bytes = any(all(map(BYTE.fullmatch, cells[index])) for index in unused if cells[index])
-    if has_bytes and all(_NO_LINE.fullmatch(headings.columns[index].name) for index in used):
-        raise Unreadable(_IS_DECODED)
+        raise Unreadable(f"has no column of levels or volts; its first row is {row}. {EXPORT_RAW}")
     titles = {index: heading.written or f"column {index + 1}" for index, heading in others.items()}
     names = [heading.name for heading in others.values()]
     width = max(headings.columns) + 1
@@ -82,6 +84,8 @@ def find_plan(stream: TextStream) -> Plan:
         start_s=headings.start_s,
         unread=[titles[index] for index in unused],
         about_time=[titles[index] for index in others if index not in candidates],
+        counts=[name for name, each in columns.items() if _has_counts(each, headings, cells[each.index])],
+        stated_rows=int(size[1]) if (size := _STATED_ROWS.search(headings.preamble)) else None,
         window_index=next((i for i, h in others.items() if h.name.lower() == "sample in window"), None),
         volts_per_division=headings.volts_per_division,
         is_named=all(headings.columns[index].name for index in used),
@@ -100,8 +104,8 @@ def looks_like_table(plan: Plan) -> bool:
 
 def _checked_shape(stream: TextStream) -> Shape:
     head = stream.head
-    if _DECODED.search(b"\n".join(line for line in head.split(b"\n", 4)[:4] if not line.startswith(b"#"))):
-        raise Unreadable(_IS_DECODED)
+    if has_decoded_header(head):
+        raise Unreadable(IS_DECODED)
     if b"\nStep Information:" in head:
         raise Unreadable("holds several runs of a stepped simulation. Export one step alone")
     shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
@@ -111,6 +115,11 @@ def _checked_shape(stream: TextStream) -> Shape:
     if shape is None:
         raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
     return shape
+
+
+def _has_counts(column: Column, headings: Headings, cells: list[str]) -> bool:
+    has_unit = bool(headings.columns[column.index].unit or headings.volts_per_division)
+    return column.channel.analog and not has_unit and greatest_count(cells) > _MOST_VOLTS
 
 
 def _is_from_analyzer(headings: Headings) -> bool:

@@ -116,6 +116,8 @@ def _spelled_levels(cells: Cells, by_first_byte: Levels) -> Levels:
 def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
     numbers = parse_numbers(cells)
     volts = numbers.floats(column.volt_exponent)
+    if column.gain != 1:
+        volts *= column.gain
     volts[numbers.bad] = np.nan
     for row in np.flatnonzero(numbers.bad & (cells.ends > cells.starts)):
         word = cells[row].lower().lstrip(b"+-")

@@ -10,7 +10,7 @@ from ..shared.text import decode
 
 NUMBER = re.compile(r"[-+\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 DATE_TIME = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?[0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)? ?(.*)")
-BYTE = re.compile(r"0x[0-9a-f]+", re.I)
+BYTE = re.compile(r"0x[0-9a-f]+|0b[01]{8,}", re.I)
 LEVEL = re.compile(r"[01xzhl]|true|false|high|low", re.I)
 TIME_HEADING = re.compile(r"time ?(?:[(\[].*|unit: .*)?", re.I)
 COMMENT_MARKS = "#;%"
@@ -23,6 +23,14 @@ _ROWS_TO_BE_SURE = 4
 _TEKTRONIX_TIME_COLUMN = 3
 
 Row = list[str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    unit: str  # or radix; in lower case, and empty if none is given
+    written: str = ""  # the name with its unit
+    gain: float = 1  # units for each count, where the cells are an ADC's
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,16 @@ def trimmed(row: Row) -> Row:
     while length and not row[length - 1]:
         length -= 1
     return row[:length]
+
+
+def number_in(cell: str) -> float:
+    return float(cell.replace(",", ".").replace("\u2212", "-"))
+
+
+def greatest_count(cells: list[str]) -> float:
+    """0 unless all are whole numbers, written as such."""
+    are_whole = all(re.fullmatch("-?[0-9]+", cell) for cell in cells)
+    return max(map(number_in, cells), default=0) if are_whole else 0
 
 
 def _shape_with(separator: str, lines: list[str]) -> Shape | None:

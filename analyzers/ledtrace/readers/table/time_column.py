@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Literal
 
 from ..shared.problems import Unreadable, quoted
-from .headings import BUS, COUNTS, RADICES, SECONDS, VOLTS, Heading, Headings
-from .shape import DATE_TIME, NUMBER, Shape
+from .headings import BUS, COUNTS, RADICES, SECONDS, VOLTS, Headings
+from .shape import DATE_TIME, NUMBER, Heading, Shape, number_in
 
 _TIME = re.compile(
     r"(?:\w+ )?(?:time|timestamp|zeit|temps|tiempo|tempo|\u65f6\u95f4)(?:[\W_].*)?|t|x-axis", re.I
@@ -47,7 +47,7 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
         is_numbered = any(h.name and _is_count(h, cells[i]) and _rises(cells[i]) for i, h in columns.items())
         return replace(time, counts_down=is_numbered and _rises(cells[times[0]][::-1]))
     for index, heading in columns.items():
-        if _is_count(heading, cells[index]) and _rises(cells[index]):
+        if (heading.name or not index) and _is_count(heading, cells[index]) and _rises(cells[index]):
             return TimeColumn(index)
     if 0 in columns and len(columns) > 1 and columns[0].unit not in VOLTS and _rises(cells[0]):
         return _timed_column(0, shape, headings, cells[0])
@@ -58,8 +58,17 @@ def is_about_time(heading: Heading, cells: list[str], times: list[str]) -> bool:
     """Such a column is no signal, even if another one gives the time."""
     if cells == times and len(set(cells)) > 2:  # ngspice repeats them beside each voltage
         return True
-    return _is_time(heading, cells) or (
-        _is_count(heading, cells) and (heading.unit in COUNTS or _rises(cells))
+    return _is_time(heading, cells) or heading.unit in COUNTS or (_is_count(heading, cells) and _rises(cells))
+
+
+def keeps_other_times(heading: Heading, cells: list[str], first: Heading, times: list[str]) -> bool:
+    """Whether a second column under the time's heading strays from the first by half a row or more."""
+    if cells == times or (heading.name, heading.unit) != (first.name, first.unit):
+        return False
+    own, others = ([number_in(cell) for cell in each if NUMBER.fullmatch(cell)] for each in (cells, times))
+    shortest = min((later - earlier for earlier, later in pairwise(others) if later > earlier), default=0)
+    return _is_time(heading, cells) and any(
+        2 * abs(a - b) > shortest for a, b in zip(own, others, strict=False)
     )
 
 
@@ -79,13 +88,9 @@ def _is_count(heading: Heading, cells: list[str]) -> bool:
 
 def _rises(cells: list[str]) -> bool:
     """Mostly: a step backwards is an error, to be reported with its line."""
-    values = [_value(cell) for cell in cells if NUMBER.fullmatch(cell)]
+    values = [number_in(cell) for cell in cells if NUMBER.fullmatch(cell)]
     rises = sum(later > earlier for earlier, later in pairwise(values))
     return len(set(values)) > 2 and rises >= 0.8 * (len(values) - 1)
-
-
-def _value(number: str) -> float:
-    return float(number.replace(",", ".").replace("\u2212", "-"))
 
 
 def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]) -> TimeColumn:
@@ -111,14 +116,14 @@ def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]
     step = _whole_step(cells)
     if step and (heading.name == "time unit" or (step == 1 and not exponent and len(cells) >= _LONG_COUNT)):
         return TimeColumn(index, step=step, step_s=step * Fraction(10) ** (exponent or 0))
-    first = _value(cells[0]) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
+    first = number_in(cells[0]) if re.fullmatch(r"[0-9]{1,19}([.,][0-9]*)?", cells[0]) else 0
     is_calendar = first * 10.0 ** (exponent or 0) >= _CALENDAR_FROM_S
     return TimeColumn(index, "seconds", exponent or 0, zero=cells[0] if is_calendar else "")
 
 
 def _whole_step(cells: list[str]) -> int:
     """The step by which the cells count, or 0 if they do not."""
-    values = [_value(cell) for cell in cells if NUMBER.fullmatch(cell)]  # other cells are reported later
+    values = [number_in(cell) for cell in cells if NUMBER.fullmatch(cell)]  # other cells are reported later
     if not all(value.is_integer() and abs(value) < 2**53 for value in values):
         return 0
     counts = list(map(int, values))
@@ -137,7 +142,7 @@ def _sigrok_column(index: int, rate_hz: Fraction, first: str) -> TimeColumn:
     """
     exponent = next((exponent for exponent in (0, 3, 6, 9) if 10**exponent >= rate_hz), 12)
     step = max(int(10**exponent / rate_hz), 1)
-    begins_with_step = NUMBER.fullmatch(first) and _value(first) == step
+    begins_with_step = NUMBER.fullmatch(first) and number_in(first) == step
     return (
         TimeColumn(index, step=step, first_sample=1)
         if begins_with_step
