@@ -35,6 +35,9 @@ class Timing:
     mean_s: float | None = None  # of the intervals near the limit, or of the worst such run
     mean_doubt_s: float | None = None
     evidence: str = ""  # that mean in words
+    follows_from: str = (
+        ""  # the rule whose finding covers all these violations too, since they have one cause
+    )
 
     def statement(self) -> str:
         """Such as "worst 40 ns against a minimum of 50 ns", with what the mean adds."""
@@ -61,7 +64,7 @@ class Timing:
         return f"{self.violations or self.undecided:,} of {self.count:,}{more}"
 
     def finding(self) -> Finding | None:
-        if self.verdict != FAIL:
+        if self.verdict != FAIL or self.follows_from:
             return None
         message = f"{self.symbol or self.rule}: {self.statement()}. {self.advice}"
         return Finding(
