@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 
+import ledtrace
 from checks.boards import status, strip
 from ledtrace import I2cTiming, ShiftTiming, Waveform, i2c
+from ledtrace.checks.diff import compare
 
 approx = pytest.approx
 
@@ -120,6 +122,42 @@ def test_how_long_the_capture_runs_on_does_not_count(diff):
 def test_a_hiccup_is_jitter_but_a_software_pwm_is_not(diff):
     assert diff(timed(*[100] * 9), timed(100, 700, *[100] * 7), "74hc595")[0] == 0
     assert diff(timed(*[900, 100] * 5), timed(*[100, 900] * 5), "74hc595")[0] == 1
+
+
+def test_a_software_pwm_differs_however_briefly_it_ran(diff):
+    assert diff(timed(*[90, 10] * 7), timed(*[10, 90] * 7), "74hc595")[0] == 1
+
+
+def gated(spec, *levels_ms):
+    """Some outputs are set, and then OE is off and on by turns."""
+    waveform = Waveform().set("OE", 1)
+    if spec == "pca9685":
+        waveform.i2c().write(0x40, 0, 0x20).write(0x40, 6, 0, 0, 0, 8)
+    else:
+        waveform.shift(spec).frame(0xFF)
+    for index, ms in enumerate(levels_ms):
+        waveform.set("OE", 1 - index % 2).wait(round(ms * 10**6))
+    return ledtrace.analyze(waveform.capture(), spec)
+
+
+@pytest.mark.parametrize("spec", ["74hc595", "pca9685"])
+@pytest.mark.parametrize(
+    ("old", "new", "verdict"),
+    [
+        ([500] * 8, [100] * 40, "different"),  # the pace of a blink
+        ([500] * 8, [525] * 8, "same"),
+        ([0.5] * 100, [2.5] * 20, "same"),  # no eye sees a PWM's frequency
+        ([500] * 7, [500] * 7 + [99], "same"),  # where the capture ends
+        ([300, 100] * 6, [550, 100] + [300, 100] * 5, "same"),  # a timer's phase
+        ([100] * 6 + [2000], [100] * 10 + [1600], "different"),  # three flashes or five
+        ([1000, 200, 300], [1, 200, 1299], "different"),
+        ([1000, 20, 500], [1050, 20, 450], "same"),
+        ([1, 9] * 9 + [9, 1] * 9 + [5] * 9, [9, 1] * 9 + [1, 9] * 9 + [5] * 9, "different"),  # down or up
+        ([100] * 5 + [600], [100] * 6 + [500], "different"),  # left on or off
+    ],
+)
+def test_the_course_of_an_enable_pin(spec, old, new, verdict):
+    assert compare(gated(spec, *old), gated(spec, *new)).verdict == verdict
 
 
 def test_a_slow_bus_does_not_lengthen_the_states(diff):

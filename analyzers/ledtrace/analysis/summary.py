@@ -49,7 +49,7 @@ def _summary(device: Device, column: int, drive: Drive, mean_mA: float | None, t
         device.name, position, output.name, None, None, drive.mA, drive.mA, mean_mA, drive.basis, drive.note
     )
     if drive.pwm_s is not None:
-        return replace(steady, period_s=drive.pwm_s[0], on_s=drive.pwm_s[1], peak_mA=drive.pulse_mA)
+        steady = replace(steady, period_s=drive.pwm_s[0], on_s=drive.pwm_s[1], peak_mA=drive.pulse_mA)
     if (pattern := drive.pattern) is not None:
         average_mA = round(pattern.average_mA(), 9)
         return replace(
@@ -89,7 +89,7 @@ def _under_pwm(steady: Summary, device: Device, column: int, tick: int) -> Summa
             steady,
             period_s=period_s,
             on_s=duty * period_s,
-            peak_mA=lit.mA,
+            peak_mA=lit.pulse_mA if lit.pwm_s else lit.mA,
             average_mA=average_mA,
             basis=lit.basis,
             note=note,

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, duration_changes
+from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, Holds
+from ledtrace.checks.diff.duties import Duties
 from ledtrace.checks.diff.margins import ShrunkMargin, shrunk_margins
 from ledtrace.checks.diff.states import CurrentChange, final_changes
-from ledtrace.checks.diff.steps import Difference, first_difference, steps_of
+from ledtrace.checks.diff.steps import Difference, Steps, first_difference, steps_of
 from ledtrace.checks.syntax.values import Allowance
 from ledtrace.results.findings import Finding
 from ledtrace_core.errors import SpecError
@@ -50,22 +51,12 @@ def compare(
     old: Checked, new: Checked, ignore_repeats: bool = False, tolerance: Allowance = DEFAULT_TOLERANCE
 ) -> Comparison:
     """Both analyses must have the same devices."""
-    devices = []
-    for before, after in zip(old.devices, new.devices, strict=True):
-        old_steps, new_steps = steps_of(before, ignore_repeats), steps_of(after, ignore_repeats)
-        difference = first_difference(old, new, old_steps, new_steps)
-        devices.append(
-            DeviceComparison(
-                after.name,
-                new_steps.unit,
-                len(old_steps.sent.items),
-                len(new_steps.sent.items),
-                sum(None in item for item in new_steps.sent.items),
-                difference,
-                final_changes(old, new, after.name, tolerance),
-                [] if difference else duration_changes(old_steps, new_steps, tolerance),
-            )
+    devices = [
+        _compare_device(
+            old, new, steps_of(before, ignore_repeats), steps_of(after, ignore_repeats), tolerance
         )
+        for before, after in zip(old.devices, new.devices, strict=True)
+    ]
     if not any(device.old_count or device.new_count for device in devices):
         raise SpecError(
             f"nothing was sent in {old.capture.name} or in {new.capture.name}, "
@@ -78,6 +69,30 @@ def compare(
         )
     margins = shrunk_margins(old, new)
     return Comparison(old.capture.name, new.capture.name, devices, margins, _arisen(old, new, margins))
+
+
+def _compare_device(
+    old: Checked, new: Checked, before: Steps, after: Steps, tolerance: Allowance
+) -> DeviceComparison:
+    difference = first_difference(old, new, before, after)
+    is_timed = old.axis.timebase is not None and new.axis.timebase is not None
+    have_same_states = is_timed and difference is None and len(after.sent.items) > 0
+    return DeviceComparison(
+        after.device.name,
+        after.unit,
+        len(before.sent.items),
+        len(after.sent.items),
+        sum(None in item for item in after.sent.items),
+        difference,
+        final_changes(old, new, before.device, after.device, tolerance, have_same_states),
+        _duration_changes(before, after, tolerance) if have_same_states else [],
+    )
+
+
+def _duration_changes(before: Steps, after: Steps, tolerance: Allowance) -> list[DurationChange]:
+    holds, wired = Holds(before, after, tolerance), before.device.lines.keys() | after.device.lines.keys()
+    duties = [Duties(holds, gate).first_change() for gate in after.device.chip.gates if gate.pin in wired]
+    return [change for change in (holds.first_change(), *duties) if change]
 
 
 def _arisen(old: Checked, new: Checked, margins: list[ShrunkMargin]) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""How long the outputs hold each state, and for what share of it an enable pin lets them shine.
+"""How long the outputs hold each state.
 
 Both captures hold the same steps here, so a state is known in each by the step that begins it.
 """
@@ -6,6 +6,7 @@ Both captures hold the same steps here, so a state is known in each by the step 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +14,17 @@ import numpy as np
 from ledtrace.analysis.curves import Seconds
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import Indices, first_of_run
-from ledtrace.checks.diff.spans import Enable, busy, seconds
+from ledtrace.checks.diff.spans import busy, seconds
 from ledtrace.checks.diff.steps import Steps
 from ledtrace.checks.syntax.values import Allowance
-from ledtrace_core.chip import Gate
 from ledtrace_core.units import format_duration
 
 DEFAULT_TOLERANCE = Allowance(Fraction(1, 10))
 # With a tolerance in percent: no eye sees a state last this much longer, and any scheduler may make it.
-_JITTER_S = 1e-3
+JITTER_S = 1e-3
 # Pauses between bytes and transfers scale with the bus speed too, so its effect counts double.
 _SPEED_FACTOR = 2
+_FEWEST_ALIKE = 6  # chance hardly moves this many the same way
 
 
 @dataclass(frozen=True)
@@ -39,38 +40,35 @@ class DurationChange:
     message: str
 
 
-class _Pair(NamedTuple):
+class Pair(NamedTuple):
     old: Seconds
     new: Seconds
 
 
-def duration_changes(before: Steps, after: Steps, tolerance: Allowance) -> list[DurationChange]:
-    if not len(after.sent.ticks) or before.device.axis.timebase is None or after.device.axis.timebase is None:
-        return []
-    states = _States(before, after, tolerance)
-    found = [states.hold_change(), *map(states.duty_change, after.device.chip.gates)]
-    return [change for change in found if change]
+class Holds:
+    """The states of two captures side by side, and what may differ between them."""
 
-
-class _States:
     def __init__(self, before: Steps, after: Steps, tolerance: Allowance) -> None:
         self.sides = before, after
         self.tolerance = tolerance
+        self.share = float(tolerance.size) if tolerance.unit == "%" else 0.0
         begins = (before.changes_outputs() | after.changes_outputs()) & first_of_run(after.sent.ticks)
         self.steps = np.flatnonzero(begins)
         self.doubt_s = sum(float(side.device.axis.need_timebase().resolution_s) for side in self.sides)
-        # States that recur are also compared in sum, which shows a software PWM and evens out jitter.
-        kinds: dict[object, int] = {}
-        self.kinds = np.array(
-            [kinds.setdefault(after.sent.items[step], len(kinds)) for step in self.steps.tolist()]
-        )
+        self.kinds = self._kinds()
         self.bounds = list(self._bounds())
-        self.lengths_s = _Pair(*(seconds(side.device, np.diff(ticks)) for side, ticks in self._each()))
-        busy_s = _Pair(*(seconds(side.device, busy(side.device, ticks)) for side, ticks in self._each()))
+        self.lengths_s = Pair(*(seconds(side.device, np.diff(ticks)) for side, ticks in self.each()))
+        busy_s = Pair(*(seconds(side.device, busy(side.device, ticks)) for side, ticks in self.each()))
         self.speed_s = _SPEED_FACTOR * (busy_s.new - busy_s.old)
 
-    def _each(self) -> Iterator[tuple[Steps, Ticks]]:
+    def each(self) -> Iterator[tuple[Steps, Ticks]]:
         return zip(self.sides, self.bounds, strict=True)
+
+    def _kinds(self) -> Indices:
+        """States that the same steps lead to are also compared in sum, which shows a software PWM."""
+        items, numbers = self.sides[1].sent.items, dict[object, int]()
+        leads = (frozenset(items[first:stop]) for first, stop in pairwise([0, *(self.steps + 1).tolist()]))
+        return np.array([numbers.setdefault(lead, len(numbers)) for lead in leads], np.intp)
 
     def _bounds(self) -> Iterator[Ticks]:
         """Where each state begins, and then where the last ends: as far as both captures follow it."""
@@ -85,99 +83,61 @@ class _States:
         for axis, own in zip(axes, starts, strict=True):
             yield np.append(own, own[-1:] + axis.need_timebase().ticks(min(tails_s, default=Fraction(0))))
 
-    def hold_change(self) -> DurationChange | None:
+    def first_change(self) -> DurationChange | None:
         whole = np.ones(len(self.steps), np.bool_)
         whole[-1:] = False  # the capture's end cuts it
         if any(side.begins_amid_repeats for side in self.sides):
             whole[:1] = False
-        for groups in self._groupings(whole):
-            held_s = _Pair(*(_sums(groups, whole, lengths_s) for lengths_s in self.lengths_s))
-            if (differs := self._beyond(held_s, groups, whole, _JITTER_S)).any():
+        for groups in self.groupings(whole):
+            held_s = Pair(*(sums(groups, whole, lengths_s) for lengths_s in self.lengths_s))
+            differs = self.beyond(held_s, groups, whole, JITTER_S)
+            if groups is self.kinds:
+                differs |= self._trading_time(whole)
+            if differs.any():
                 group = int(differs.argmax())
                 members = np.flatnonzero(whole & (groups == group))
                 old_s, new_s = (float(sums_s[group]) / len(members) for sums_s in held_s)
-                words = f"{format_duration(old_s)} -> {format_duration(new_s)}"
+                words = f"the outputs hold {format_duration(old_s)} -> {format_duration(new_s)}"
                 words += f", on average over {len(members):,} times" if len(members) > 1 else ""
-                return self._change("hold", members[0], old_s, new_s, "the outputs hold", words)
+                return self.change("hold", members[0], old_s, new_s, words)
         return None
 
-    def duty_change(self, gate: Gate) -> DurationChange | None:
-        if all(gate.pin not in side.device.lines for side in self.sides):
-            return None
-        old, new = (Enable(side.device, gate, ticks) for side, ticks in self._each())
-        matters = old.lights_something | new.lights_something
-        pulsed = (old.cycles > 0) | (new.cycles > 0)
-        differs = matters & pulsed & self._duties_differ(old, new)
-        if differs.any():
-            state = int(differs.argmax())
-            return self._duty(gate, state, old.duty[state], new.duty[state])
-        return self._blanking_change(gate, old, new, matters & ~pulsed)
+    def _trading_time(self, among: Mask) -> Mask:
+        """The kinds of a software PWM whose duty moved, however briefly: one gains what another loses."""
+        moved = self.beyond(self.lengths_s, np.arange(len(among)), among, 0.0)
+        ways = np.where(moved, np.sign(self.lengths_s.new - self.lengths_s.old), 0.0)
+        counts, votes = sums(self.kinds, among, np.ones(len(among))), sums(self.kinds, among, ways)
+        always = (counts >= _FEWEST_ALIKE) & (np.abs(votes) == counts)
+        is_trade = votes[always].min(initial=0) < 0 < votes[always].max(initial=0)
+        return np.asarray(always & is_trade & (2 * counts[always].sum() > counts.sum()))
 
-    def _duties_differ(self, old: Enable, new: Enable) -> Mask:
-        period_s = np.minimum(old.period_s, new.period_s)
-        slack_s = self._slack_s(np.maximum(old.duty, new.duty) * period_s, self.doubt_s)
-        return np.asarray(np.abs(old.duty - new.duty) * period_s > slack_s)
-
-    def _blanking_change(self, gate: Gate, old: Enable, new: Enable, chosen: Mask) -> DurationChange | None:
-        """With at most one pulse a state, the pin follows the traffic and its speed."""
-        for groups in self._groupings(chosen):
-            in_all = not groups.any() and np.count_nonzero(chosen[:-1]) > 1
-            among = chosen & (np.arange(len(chosen)) < len(chosen) - in_all)
-            on_s = _Pair(*(_sums(groups, among, side.on_s) for side in (old, new)))
-            all_s = _Pair(*(_sums(groups, among, lengths_s) for lengths_s in self.lengths_s))
-            off_s = _Pair(all_s.old - on_s.old, all_s.new - on_s.new)
-            duty = _Pair(*(on / np.maximum(whole, 1e-30) for on, whole in zip(on_s, all_s, strict=True)))
-            jitter_s = 0.0 if in_all else _JITTER_S
-            differs = self._beyond(on_s, groups, among, jitter_s) | self._beyond(
-                off_s, groups, among, jitter_s
-            )
-            differs &= np.abs(duty.old - duty.new) > self._share * np.maximum(*duty) + 1e-9
-            if differs.any():
-                group = int(differs.argmax())
-                return self._duty(
-                    gate, int(np.argmax(among & (groups == group))), duty.old[group], duty.new[group]
-                )
-        return None
-
-    def _groupings(self, among: Mask) -> Iterator[Indices]:
+    def groupings(self, among: Mask) -> Iterator[Indices]:
         """Each state alone, then those of one kind together, then all."""
         if among.any():
             yield from (np.arange(len(among)), self.kinds, np.zeros(len(among), np.intp))
 
-    def _beyond(self, sums_s: _Pair, groups: Indices, among: Mask, jitter_s: float) -> Mask:
+    def beyond(self, sums_s: Pair, groups: Indices, among: Mask, jitter_s: float) -> Mask:
         """Whether a group's time differs by more than tolerance, sampling and bus speed explain."""
-        counts, speed_s = _sums(groups, among, np.ones(len(among))), _sums(groups, among, self.speed_s)
-        slack_s = self._slack_s(np.maximum(*sums_s), counts * self.doubt_s, jitter_s, counts)
+        counts, speed_s = sums(groups, among, np.ones(len(among))), sums(groups, among, self.speed_s)
+        slack_s = self.slack_s(np.maximum(*sums_s), jitter_s, counts)
         longer_s = sums_s.new - sums_s.old
         return np.asarray(
             (longer_s > np.maximum(speed_s, 0) + slack_s) | (longer_s < np.minimum(speed_s, 0) - slack_s)
         )
 
-    @property
-    def _share(self) -> float:
-        return float(self.tolerance.size) if self.tolerance.unit == "%" else 0.0
-
-    def _slack_s(
-        self, length_s: Seconds, doubt_s: Seconds | float, jitter_s: float = 0.0, counts: Seconds | int = 1
-    ) -> Seconds:
+    def slack_s(self, length_s: Seconds, jitter_s: float = 0.0, counts: Seconds | int = 1) -> Seconds:
+        """What tolerance and sampling allow a length that is the sum of `counts`."""
+        doubt_s = counts * self.doubt_s + 1e-12
         if self.tolerance.unit == "%":
-            return np.asarray(np.maximum(self._share * length_s, jitter_s) + doubt_s + 1e-12)
-        return np.asarray(float(self.tolerance.size) * counts + doubt_s + 1e-12)
+            return np.asarray(np.maximum(self.share * length_s, jitter_s) + doubt_s)
+        return np.asarray(float(self.tolerance.size) * counts + doubt_s)
 
-    def _duty(self, gate: Gate, state: int, old: float, new: float) -> DurationChange:
-        words = f"{old * 100:.3g} % -> {new * 100:.3g} % of the time"
-        return self._change(
-            "duty", state, float(old), float(new), f"{gate.pin} enables the outputs for", words
-        )
-
-    def _change(
-        self, kind: str, state: int, old: float, new: float, subject: str, words: str
-    ) -> DurationChange:
+    def change(self, kind: str, state: int, old: float, new: float, words: str) -> DurationChange:
         step = int(self.steps[state])
         old_s, new_s = (side.device.axis.time_s(side.sent.ticks[step]) for side in self.sides)
-        message = f"after {self.sides[0].unit} {step + 1:,}, {subject} {words}"
-        return DurationChange(kind, step + 1, old_s, new_s, old, new, message)
+        message = f"after {self.sides[0].unit} {step + 1:,}, {words}"
+        return DurationChange(kind, step + 1, old_s, new_s, float(old), float(new), message)
 
 
-def _sums(groups: Indices, among: Mask, values: Seconds) -> Seconds:
+def sums(groups: Indices, among: Mask, values: Seconds) -> Seconds:
     return np.bincount(groups, values * among).astype(np.float64)

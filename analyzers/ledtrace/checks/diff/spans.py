@@ -1,16 +1,20 @@
 """What a device's lines do in each span between some ticks."""
 
+from functools import partial
+
 import numpy as np
 
 from ledtrace.analysis.curves import Seconds
 from ledtrace.buses.device import Device
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import edges_to
+from ledtrace.capture.arrays import Indices, edges_to
 from ledtrace_core.chip import Gate
 
 # A level that lasts longer than this many usual ones is a pause.
 _PAUSE = 4
 _ENOUGH_EDGES = 100_000
+_RECENT_EDGES = 16
+_OVERDUE = 1.5
 
 
 class Enable:
@@ -19,17 +23,38 @@ class Enable:
     def __init__(self, device: Device, gate: Gate, bounds: Ticks) -> None:
         always_on = Signal(np.array([device.axis.capture.start_tick]), np.array([gate.on_level], np.uint8))
         line = device.lines.get(gate.pin, always_on)
-        is_on = line.levels == gate.on_level
-        self.on_s = seconds(device, np.diff(_time_so_far(line.ticks, is_on, bounds)))
+        self._device, self._bounds = device, bounds
+        self._on_until = partial(_time_so_far, line.ticks, line.levels == gate.on_level)
+        self.on_s = seconds(device, np.diff(self._on_until(bounds)))
         lightings = np.append(edges_to(line, gate.on_level), bounds[-1:] + 1)
         firsts = np.searchsorted(lightings, bounds)
         self.cycles = np.maximum(np.diff(firsts) - 1, 0)
         starts = np.where(self.cycles > 0, lightings[firsts[:-1]], bounds[:-1])
         ends = np.where(self.cycles > 0, lightings[firsts[1:] - 1], bounds[1:])
-        on = _time_so_far(line.ticks, is_on, ends) - _time_so_far(line.ticks, is_on, starts)
-        self.duty = on / np.maximum(ends - starts, 1)
+        self.duty = (self._on_until(ends) - self._on_until(starts)) / np.maximum(ends - starts, 1)
         self.period_s = seconds(device, ends - starts) / np.maximum(self.cycles, 1)
+        # How far the phase of its cycles can move the time that it has been on.
+        self.ripple_s = (self.cycles > 0) * self.period_s * self.duty * (1 - self.duty)
         self.lights_something = _lights_something(device, bounds)
+
+    def on_within_s(self, states: Indices, first_s: Seconds) -> Seconds:
+        """For how long it is on in the first seconds of some states."""
+        starts, tick_s = self._bounds[states], float(self._device.axis.need_timebase().tick_s)
+        ends = starts + np.minimum(first_s / tick_s, np.diff(self._bounds)[states]).astype(np.int64)
+        return seconds(self._device, self._on_until(ends) - self._on_until(starts))
+
+
+def last_lit(device: Device, tick: int) -> int | None:
+    """If an enable pin is still pulsing at a tick, the last on which it was on."""
+    for gate in device.chip.gates:
+        if (line := device.lines.get(gate.pin)) is None:
+            continue
+        now = int(np.searchsorted(line.ticks, tick, side="right")) - 1
+        recent = line.ticks[max(1, now - _RECENT_EDGES) : now + 1]
+        alike = np.diff(recent)[-2::-2]  # how long it stayed at its present level before
+        if len(alike) and tick - recent[-1] <= _OVERDUE * alike.max():
+            return tick if line.levels[now] == gate.on_level else int(recent[-1]) - 1
+    return None
 
 
 def _lights_something(device: Device, bounds: Ticks) -> Mask:

@@ -10,6 +10,7 @@ from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
+from ledtrace.checks.diff.spans import last_lit
 from ledtrace.checks.syntax.values import Allowance
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
@@ -66,9 +67,20 @@ def by_output(device: Device, states: Iterable[State]) -> States:
     return dict(zip(keys, states, strict=True))
 
 
-def final_changes(old: Checked, new: Checked, device: str, tolerance: Allowance) -> list[CurrentChange]:
+def final_changes(
+    old: Checked, new: Checked, before: Device, after: Device, tolerance: Allowance, duties_compared: bool
+) -> list[CurrentChange]:
     """How the LEDs are left, which enable and mode pins decide as well as the words."""
-    return changes(new, device, _final(old, device, tolerance), _final(new, device, tolerance))
+    old_end, new_end = last_tick(old), last_tick(new)
+    old_lit, new_lit = last_lit(before, old_end), last_lit(after, new_end)
+    if duties_compared and old_lit is not None and new_lit is not None:
+        # It is chance in which phase of a pulsing enable pin a capture ends.
+        return changes(new, after.name, states_at(before, old_lit), states_at(after, new_lit))
+    return changes(new, after.name, _final(before, old_end, tolerance), _final(after, new_end, tolerance))
+
+
+def states_at(device: Device, tick: int) -> States:
+    return by_output(device, map(State.of, device.activity.drives_at(tick)))
 
 
 def last_tick(analysis: Checked) -> int:
@@ -79,14 +91,14 @@ def last_tick(analysis: Checked) -> int:
     return max([analysis.prediction.tick_at(END), *changes])
 
 
-def _final(analysis: Checked, device: str, tolerance: Allowance) -> States:
-    tick = last_tick(analysis)
-    [own] = [each for each in analysis.devices if each.name == device]
-    return by_output(own, map(partial(_state, tolerance), own.activity.drives_at(tick), summarize(own, tick)))
+def _final(device: Device, tick: int, tolerance: Allowance) -> States:
+    drives = device.activity.drives_at(tick)
+    return by_output(device, map(partial(_state, tolerance), drives, summarize(device, tick)))
 
 
 def _state(tolerance: Allowance, drive: Drive, summary: Summary) -> State:
-    if drive.pattern or drive.pwm_s or not summary.on_s or summary.average_mA is None:
+    is_own_cycle = drive.pattern or drive.pwm_s == (summary.period_s, summary.on_s)
+    if is_own_cycle or not summary.on_s or summary.average_mA is None:
         return State.of(drive)
     slack_mA = summary.average_mA * float(tolerance.of(Fraction(summary.on_s))) / summary.on_s
     return State(

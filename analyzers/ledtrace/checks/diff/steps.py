@@ -11,7 +11,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import NEVER, first_of_run, last_of_run
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick
+from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick, states_at
 from ledtrace.results import sent as kinds
 from ledtrace.results.sent import Sent, describe_transfer, describe_write
 from ledtrace.results.table import Table
@@ -58,7 +58,7 @@ class Steps(ABC):
     def states(self, analysis: Checked, index: int) -> States:
         """The outputs after a step, or in the end if there is no such step."""
         tick = int(self.sent.ticks[index]) if index < len(self.sent.items) else last_tick(analysis)
-        return by_output(self.device, map(State.of, self.device.activity.drives_at(tick)))
+        return states_at(self.device, tick)
 
 
 class Writes(Steps):
