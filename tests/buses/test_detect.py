@@ -9,8 +9,7 @@ import pytest
 import ledtrace
 from buses.unnamed import add_pwm, add_uart, spi, unnamed
 from ledtrace import Waveform
-from ledtrace.buses.detect import suggest
-from ledtrace.buses.detect_sample import searched_names
+from ledtrace.buses.detect import searched_names, suggest
 from ledtrace.capture import Signal
 from ledtrace.specs.grammar import parse_spec
 from needs import EXAMPLES, corpus, corpus_names

@@ -21,7 +21,7 @@ class Wiring:
         for clues in self._clues:
             names += [name for allowed in clues.open.values() for name in allowed]
             if not all(clues.open.values()):
-                from ledtrace.buses.detect_sample import searched_names
+                from ledtrace.buses.detect import searched_names
 
                 names += searched_names(channels)
         return list(dict.fromkeys(names))
@@ -34,7 +34,7 @@ class Wiring:
         """For each device, its signals in the order of its pins, and what the user should know of them."""
         found: list[tuple[Pins, list[Remark]]] = [(clues.settled, []) for clues in self._clues]
         if any(clues.open for clues in self._clues):
-            from ledtrace.buses.pins_search import search
+            from ledtrace.buses.detect.pins import search
 
             found = search(capture, self._devices, self._clues)
         return [

@@ -3,8 +3,7 @@ from fractions import Fraction
 import click
 
 from ledtrace.api import Limits
-from ledtrace.buses.candidates import Suggestion
-from ledtrace.buses.detect_sample import logic_lines
+from ledtrace.buses.detect import Suggestion, logic_lines
 from ledtrace.capture import facts
 from ledtrace.checks.board import find_board
 from ledtrace.cli.loading import Setup, one_source

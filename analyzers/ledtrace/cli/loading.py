@@ -21,7 +21,7 @@ from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import ERROR, NOTICE
 
 if TYPE_CHECKING:
-    from ledtrace.buses.candidates import Suggestion
+    from ledtrace.buses.detect import Suggestion
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,7 @@ class Setup:
 
     def survey(self, source: Source) -> "tuple[Capture, list[Suggestion]]":
         """Reads every line, and tells which devices they seem to be for."""
-        from ledtrace.buses.detect import suggest
-        from ledtrace.buses.detect_sample import searched_names
+        from ledtrace.buses.detect import searched_names, suggest
 
         with self._progress(source) as progress:
             capture = read_capture(

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from ledtrace.buses.candidates import Suggestion
+from ledtrace.buses.detect import Suggestion
 from ledtrace.capture import Capture
 from ledtrace.checks.board import BOARD_NAME
 from ledtrace.readers import Source

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ledtrace.buses.candidates import Suggestion
+from ledtrace.buses.detect import Suggestion
 from ledtrace.capture import Capture, facts
 from ledtrace.checks.board import Board
 from ledtrace.outputs.layout import columns, faint, heading, wrapped

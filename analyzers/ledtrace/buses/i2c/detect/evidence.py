@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ledtrace.buses.detect_sample import Sample
+from ledtrace.buses.detect.sample import Sample
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER

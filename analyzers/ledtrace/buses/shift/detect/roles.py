@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ledtrace.buses.detect_sample import Sample
+from ledtrace.buses.detect.sample import Sample
 from ledtrace.capture import Levels, Mask, Ticks
 from ledtrace.capture.arrays import Indices, edges, edges_to, first_of_run
 from ledtrace_core.levels import HIGH, LOW

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ledtrace.buses.candidates import MOST_LISTED, Placement
+from ledtrace.buses.detect.candidates import MOST_LISTED, Placement
 from ledtrace.buses.device import Bench, Device
 from ledtrace.capture import Capture, Channel, Signal
 from ledtrace.capture.analog import default_thresholds, digitize

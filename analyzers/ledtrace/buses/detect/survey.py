@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol, cast
 
-from ledtrace.buses.candidates import Allowed, Placement, Suggestion, describe_spare, doubts
-from ledtrace.buses.detect_sample import Sample, take_sample
+from ledtrace.buses.detect.candidates import Allowed, Placement, Suggestion, describe_spare, doubts
+from ledtrace.buses.detect.sample import Sample, take_sample
 from ledtrace.capture import Capture
 from ledtrace.specs.wiring import usual_channels
 from ledtrace_core.chip import Chip
@@ -16,7 +16,7 @@ _BUSES = ("i2c", "pixel", "shift")
 
 
 class _Detector(Protocol):
-    """The `detect` module of a bus."""
+    """The `detect` package of a bus."""
 
     def suggest(self, sample: Sample) -> list[Suggestion]:
         """Only what is beyond reasonable doubt, since there may be no such bus."""
@@ -73,4 +73,4 @@ def _lines_of(suggestions: Iterable[Suggestion]) -> set[str]:
 
 
 def _detector(bus: str) -> _Detector:
-    return cast(_Detector, importlib.import_module(f"{__package__}.{bus}.detect"))
+    return cast(_Detector, importlib.import_module(f"ledtrace.buses.{bus}.detect"))

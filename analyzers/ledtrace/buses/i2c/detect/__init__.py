@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from ledtrace.buses.candidates import MOST_LISTED, Allowed, Placement, Suggestion, generic_device
-from ledtrace.buses.detect_sample import Sample
-from ledtrace.buses.i2c.detect_evidence import Evidence, evidence
+from ledtrace.buses.detect.candidates import MOST_LISTED, Allowed, Placement, Suggestion, generic_device
+from ledtrace.buses.detect.sample import Sample
+from ledtrace.buses.i2c.detect.evidence import Evidence, evidence
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Signal
 from ledtrace.capture.arrays import with_pull

@@ -1,39 +1,35 @@
-"""Finds the lines that carry one-wire pixel data, and the chip whose word and timing suit each."""
+"""How much a line behaves as the data of one-wire pixels."""
 
-from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 
 import numpy as np
 
-from ledtrace.buses.candidates import Allowed, Placement, Suggestion
-from ledtrace.buses.detect_sample import Sample
+from ledtrace.buses.detect.sample import Sample
 from ledtrace.buses.pixel.pulses import Pulses
 from ledtrace.capture import Mask
 from ledtrace.specs.registry import built_in_chips
 from ledtrace_core.levels import HIGH
-from ledtrace_core.limits import FAIL, UNDECIDED
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.timebase import Timebase
-from ledtrace_core.units import format_quantity, plural
 
 _BYTE = 8
-_RGB, _RGBW = PixelChip.bits, PixelChip.bits + _BYTE
+RGB, RGBW = PixelChip.bits, PixelChip.bits + _BYTE
 _MOST, _NEARLY_ALL = 0.6, 0.9
 # A strip that is being debugged may be out of its limits by this factor.
 _LEEWAY = 1.5
 
 
 @cache
-def _pixel_chips() -> list[type[PixelChip]]:
+def pixel_chips() -> list[type[PixelChip]]:
     return [kind for kind in built_in_chips().values() if issubclass(kind, PixelChip)]
 
 
 def _in_any_edition(rule: str) -> list[float]:
-    editions = (edition for kind in _pixel_chips() for edition in kind.editions)
+    editions = (edition for kind in pixel_chips() for edition in kind.editions)
     return [float(limit.seconds) for edition in editions for limit in edition.limits if limit.rule == rule]
 
 
-class _Train:
+class Train:
     """A line's highs, taken as bits. Times are in seconds."""
 
     def __init__(self, sample: Sample, name: str, timebase: Timebase) -> None:
@@ -65,7 +61,7 @@ class _Train:
 
     @property
     def keeps_time(self) -> bool:
-        if len(self.highs) < _RGB:
+        if len(self.highs) < RGB:
             return False
         least, most = min(_in_any_edition("period-min")), max(_in_any_edition("period-max"))
         in_range = least <= self.period <= _LEEWAY * most
@@ -102,7 +98,7 @@ class _Train:
 
     @property
     def has_whole_frames(self) -> bool:
-        return max(self.share_of(_RGB), self.share_of(_RGBW)) >= _MOST / 2
+        return max(self.share_of(RGB), self.share_of(RGBW)) >= _MOST / 2
 
     @property
     def is_all_zeros(self) -> bool:
@@ -123,19 +119,19 @@ class _Train:
     @property
     def word_bits(self) -> int:
         """Where the frames' length allows both, neighbours are most alike when cut at the right width."""
-        rgb, rgbw = self.share_of(_RGB), self.share_of(_RGBW)
+        rgb, rgbw = self.share_of(RGB), self.share_of(RGBW)
         if min(rgb, rgbw) >= _MOST:
             ones = self.highs > (np.percentile(self.highs, 0.1) + np.percentile(self.highs, 99.9)) / 2
             frames = [ones[frame.start : frame.stop] for frame in self.frames[:100]]
-            frames = [frame for frame in frames if len(frame) > _RGBW] or [ones]
+            frames = [frame for frame in frames if len(frame) > RGBW] or [ones]
             rgb, rgbw = (
                 float(np.mean([np.mean(frame[bits:] == frame[:-bits]) for frame in frames]))
-                for bits in (_RGB, _RGBW)
+                for bits in (RGB, RGBW)
             )
-            return _RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 4 else _RGB
-        return _RGBW if rgbw >= _MOST else _RGB
+            return RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 4 else RGB
+        return RGBW if rgbw >= _MOST else RGB
 
-    def is_relayed_from(self, other: "_Train") -> bool:
+    def is_relayed_from(self, other: "Train") -> bool:
         """A pixel's output repeats its input, less the first word of every frame."""
         rises, earlier = self.pulses.rises, other.pulses.rises
         rises = rises[rises <= earlier[-1]]
@@ -143,58 +139,3 @@ class _Train:
         follows = (source >= 0) & ((rises - earlier[source]) * self._tick_s < self.period / 2)
         firsts = [frame.start for frame in other.frames]
         return len(rises) > 0 and bool(follows.mean() >= _NEARLY_ALL) and not np.isin(firsts, source).any()
-
-
-def _trains(sample: Sample, names: Sequence[str]) -> list[_Train]:
-    timebase = sample.axis.timebase
-    if timebase is None:
-        return []
-    trains = [train for name in names if (train := _Train(sample, name, timebase)).keeps_time]
-    return [train for train in trains if not any(map(train.is_relayed_from, trains))]
-
-
-def suggest(sample: Sample) -> list[Suggestion]:
-    trains = _trains(sample, list(sample.lines))
-    return [_suggestion(sample, train) for train in trains if _is_convincing(train, len(sample.lines) == 1)]
-
-
-def _is_convincing(train: _Train, is_alone: bool) -> bool:
-    if not train.has_two_widths:
-        # A dark strip's line is bursts of equal pulses, as is the clock beside another line's data.
-        return is_alone and train.is_all_zeros and train.has_whole_frames and train.rests
-    if train.has_whole_frames and train.rests:
-        return True
-    # A window too short for a whole frame can still show the even pace that other codes lack.
-    return train.frames[0].start == 0 and train.is_even
-
-
-def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placement]:
-    if len(sample.lines) == 1:  # however badly it is timed
-        yield from (Placement({"data": name}) for name in allowed["data"])
-        return
-    for train in _trains(sample, allowed["data"]):
-        is_sure = train.rests and train.is_all_zeros
-        if train.has_two_widths:
-            is_sure = train.is_even or (train.rests and train.has_whole_frames)
-        yield Placement({"data": train.name}, (train.has_two_widths,), is_sure)
-
-
-def _suggestion(sample: Sample, train: _Train) -> Suggestion:
-    """The chip whose limits it keeps best; of equals, the one that is made only for this word."""
-    pins, bits = {"data": train.name}, train.word_bits
-    fitting = []
-    for kind in _pixel_chips():
-        order = next(option for option in kind.options if option.key == "order")
-        given = {} if bits == _RGB else {"order": order.default + "w"}
-        if given.get("order", order.default) in order.choices:
-            device = sample.connect(kind(given), pins)
-            verdicts = [device.judge(limit).verdict for limit in device.chip.limits_in_force()]
-            # Where samples are coarse, what is undecided tells of the limits' width and not of the strip.
-            near_misses = verdicts.count(UNDECIDED) if train.is_finely_sampled else 0
-            fitting.append(((verdicts.count(FAIL), near_misses, len(order.choices)), device))
-    (_, best), *others = sorted(fitting, key=lambda each: each[0])
-    rate = format_quantity(1 / train.period, "bit/s", 2)
-    pixels = plural(len(best.positions), "RGB pixel" if bits == _RGB else "RGBW pixel")
-    reason = f"One-wire data at {rate} for {pixels}. The wire shows neither the make nor the colours' order"
-    reason += "".join(f"; it may be {device.chip.id}" for _, device in others)
-    return Suggestion(best.chip.id, pins | best.chip.given, reason + ".")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ledtrace.buses import detect
-from ledtrace.buses.candidates import describe_spare, doubts
-from ledtrace.buses.detect_sample import Sample, logic_lines, take_sample
+from ledtrace.buses.detect.candidates import describe_spare, doubts
+from ledtrace.buses.detect.sample import Sample, logic_lines, take_sample
+from ledtrace.buses.detect.survey import foreign_lines, place
 from ledtrace.capture import Capture
 from ledtrace.specs.hints import PINS_RULE, Hints, assignments, listing
 from ledtrace.specs.wiring import Clues, Pins
@@ -38,7 +38,7 @@ def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tup
     """The signal for each open pin, and a message that tells how it was chosen."""
     required = [pin.key for pin in hints.chip.pins if not pin.optional]
     allowed = {pin: clues.open[pin] if pin in clues.open else [clues.settled[pin]] for pin in required}
-    placements = detect.place(sample, hints.chip, _by_sampled_name(sample, allowed))
+    placements = place(sample, hints.chip, _by_sampled_name(sample, allowed))
     choices = [{pin: each.pins[pin] for pin in clues.open} for each in placements]
     if len(choices) == 1 and placements[0].is_sure:
         return choices[0], _chosen(sample, hints, clues, choices[0])
@@ -118,7 +118,7 @@ def _elsewhere(sample: Sample, hints: Hints, clues: Clues) -> list[Pins]:
     allowed = {
         pin.key: [given[pin.key]] if pin.key in given else [] for pin in hints.chip.pins if not pin.optional
     }
-    found = detect.place(replace(sample, fixed=list(given.values())), hints.chip, allowed)
+    found = place(replace(sample, fixed=list(given.values())), hints.chip, allowed)
     return [each.pins for each in found if each.is_sure]
 
 
@@ -128,7 +128,7 @@ def _left_out(sample: Sample, hints: Hints, wiring: Pins, found: Pins, used: set
     absent = [pin.key for pin in chip.pins if pin.key not in wiring and pin.key not in chip.signal_names]
     if not sample.could_be(absent, wiring, used):
         return
-    if spare := sample.could_be(absent, wiring, used | detect.foreign_lines(sample, used)):
+    if spare := sample.could_be(absent, wiring, used | foreign_lines(sample, used)):
         name, (pin, *_) = next(iter(spare.items()))
         example = hints.naming(found | {pin: name})
         yield f"{describe_spare(spare)} That is never guessed. If {name} is {pin}, give {example}"

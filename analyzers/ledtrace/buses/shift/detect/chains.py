@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ledtrace.buses.candidates import Allowed
-from ledtrace.buses.detect_sample import Sample
-from ledtrace.buses.shift.detect_data import Data, Step, as_data, is_echo
-from ledtrace.buses.shift.detect_roles import Clock, Latch
+from ledtrace.buses.detect.candidates import Allowed
+from ledtrace.buses.detect.sample import Sample
+from ledtrace.buses.shift.detect.data import Data, Step, as_data, is_echo
+from ledtrace.buses.shift.detect.roles import Clock, Latch
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.levels import HIGH
 

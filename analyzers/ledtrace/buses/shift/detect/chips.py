@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ledtrace.buses.candidates import Suggestion, generic_device
-from ledtrace.buses.detect_sample import Sample
-from ledtrace.buses.shift.detect_chains import BYTE, Chain, clocks
-from ledtrace.buses.shift.detect_data import as_data
-from ledtrace.buses.shift.detect_roles import Latch
+from ledtrace.buses.detect.candidates import Suggestion, generic_device
+from ledtrace.buses.detect.sample import Sample
+from ledtrace.buses.shift.detect.chains import BYTE, Chain, clocks
+from ledtrace.buses.shift.detect.data import as_data
+from ledtrace.buses.shift.detect.roles import Latch
 from ledtrace.capture.arrays import Indices
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ledtrace.buses.shift.detect_roles import Clock, Latch
+from ledtrace.buses.shift.detect.roles import Clock, Latch
 from ledtrace.capture import Levels, Mask, Ticks
 from ledtrace.capture.arrays import Indices
 from ledtrace_core.levels import LOW
