@@ -21,7 +21,7 @@ class ShiftOutputs:
         self._gates = [gate for gate in chip.gates if gate.pin in pins]
         self._mode_pins = [pin for pin in chip.mode_pins if pin in pins]
         self.pins = set([gate.pin for gate in self._gates] + self._mode_pins)
-        self._may_exceed = bool(chip.outputs) and _may_exceed(chip)
+        self._may_exceed = chip.may_exceed()
         self._mode_logic = chip.mode_logic(timebase) if self._mode_pins else None
         self._mode_levels = {}  # type: dict[str, int]
         self._by_mode = None  # type: Sequence[Drive] | None
@@ -77,10 +77,3 @@ class ShiftOutputs:
             found.append(chip.over_total(round(sum(filter(None, pulses_mA)), 9)))
             for excess in filter(None, found):
                 self.observer.remark(start, end, at_position(excess, position, len(chips)))
-
-
-def _may_exceed(chip: ShiftChip) -> bool:
-    most_mA = chip.most_mA()
-    return most_mA is None or bool(
-        chip.over_current("", most_mA) or chip.over_total(most_mA * len(chip.outputs))
-    )
