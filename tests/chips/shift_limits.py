@@ -63,6 +63,6 @@ SHIFT = {
     "max7219:part=max7221": ("rising", "rising", MAX7219 | minima(select_to_clk=25)),
     "tlc5947:chain=1": ("rising", "rising", TLC5947 | {"clk-period": period(30_000)}),
     "tlc5947:chain=2": ("rising", "rising", TLC5947 | {"clk-period": period(15_000)}),
-    "apa102": ("rising", "rising", {"clk-period": period(10_000, "warning")}),
+    "apa102": ("rising", "rising", {"clk-period": period(40_000, "warning")}),
     USERS_SPEC: ("rising", "rising", minima(**USERS_OWN)),
 }

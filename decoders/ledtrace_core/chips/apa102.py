@@ -54,10 +54,10 @@ class APA102(ShiftChip):
         Minimum(
             "clk-period",
             "1/fCI",
-            kHz=10000,
+            kHz=40000,
             severity=WARNING,
-            advice="The datasheet sets no limit; 10 MHz is what users report to work. If your strip runs "
-            "faster, give its own as clk_period, such as clk_period=40ns.",
+            advice="The datasheet sets no limit, so 40 MHz is a guess, well above the 24 MHz that short "
+            "strips are reported to manage. Give your strip's own as clk_period, such as clk_period=20ns.",
         ),
     )
     accuracy = 0.082
@@ -68,7 +68,8 @@ class APA102(ShiftChip):
         "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
         "differ widely in iref.",
         "A pixel is unknown until it gets its first word.",
-        "The datasheet has no timing limit. A clock above the 10 MHz that users report is a warning.",
+        "The datasheet has no timing limit. Users report 4 to 24 MHz, the less the longer the strip; only a "
+        "clock above 40 MHz, which is a guess, is a warning. Give clk_period for a limit of your own.",
         "The datasheet has no least supply, so none is checked.",
     )
 
