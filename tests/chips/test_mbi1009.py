@@ -85,9 +85,15 @@ def test_any_other_code_counts_its_ones_with_a_warning():
 
 def test_codes_that_are_valid_only_when_reversed_point_at_the_bit_order():
     backwards = sent("111111 00000 11110", "110000 11100 00000")
-    assert severities(analyze(backwards, GAINS)) == {"gain-code": "warning", "bit-order": "warning"}
+    assert severities(analyze(backwards, GAINS)) == {"bit-order": "warning"}
     overruled = analyze(backwards, GAINS + ":bit_order=lsb")
     assert (at(overruled), severities(overruled)) == ([2, 3, 0], {})
+
+
+def test_one_word_that_is_valid_when_reversed_only_hints_at_the_bit_order():
+    analysis = analyze(sent("10000 00000 000000"), GAINS)
+    assert severities(analysis) == {"gain-code": "warning"}
+    assert "perhaps the controller sends the lsb first" in finding(analysis, "gain-code").message
 
 
 @pytest.mark.parametrize(("bits", "chain"), [("00000 00101 000011", 2), ("0 00000 00101 000011", 1)])

@@ -1,28 +1,19 @@
 """Currents above a chip's ratings, for as long as they flow."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ledtrace.buses.stretches import Values, stretches
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, Indices
-from ledtrace.results.activity import Activity
+from ledtrace.results.activity import Activity, Milliamps
 from ledtrace.results.findings import Occurrences
 from ledtrace_core.chip import Chip, Rating
 from ledtrace_core.findings import Remark
 
 
 def may_exceed(chip: Chip) -> bool:
-    """False where the settings alone rule it out, which saves following the outputs."""
-    if not chip.outputs or (chip.output_mA is None and chip.total_mA is None):
-        return False
-    most_mA = chip.most_mA()
-    bounds = ((chip.output_mA, 1), (chip.total_mA, len(chip.outputs)))
-    return most_mA is None or any(
-        rating and round(most_mA * count, 9) > rating.most for rating, count in bounds
-    )
+    return chip.may_exceed()
 
 
 def over_currents(chip: Chip, positions: Sequence[int], activity: Activity) -> Iterator[Occurrences]:
@@ -36,44 +27,40 @@ def over_currents(chip: Chip, positions: Sequence[int], activity: Activity) -> I
     def of_output(column: int, mA: float) -> Remark:
         return placed(column // outputs, chip.over_current(chip.outputs[column % outputs].name, mA))
 
-    if chip.output_mA is not None and pulse_mA.max() > chip.output_mA.most:
-        ticks, columns, choices, ends = _states(
-            activity.ticks, activity.choices, (pulse_mA > chip.output_mA.most)[activity.choices]
-        )
-        yield from _by_severity(chip.output_mA, ticks, ends, columns, pulse_mA[choices], of_output)
-    if chip.total_mA is not None:
-        totals_mA = np.zeros((len(activity.ticks), len(positions)))
-        for output in range(outputs):
-            totals_mA += pulse_mA[activity.choices[:, output::outputs]]
-        totals_mA = totals_mA.round(9)
-        ticks, places, mA, ends = _states(activity.ticks, totals_mA, totals_mA > chip.total_mA.most)
-        yield from _by_severity(
-            chip.total_mA, ticks, ends, places, mA, lambda place, mA: placed(place, chip.over_total(mA))
-        )
+    def of_chip(place: int, mA: float) -> Remark:
+        return placed(place, chip.over_total(mA))
+
+    if chip.output_mA is not None:
+        yield from _excesses(chip.output_mA, activity.ticks, activity.choices, pulse_mA, of_output)
+    if chip.total_mA is not None and round(pulse_mA.max() * outputs, 9) > chip.total_mA.most:
+        yield from _excesses(chip.total_mA, activity.ticks, *_totals(activity, pulse_mA, outputs), of_chip)
 
 
-def _states(ticks: Ticks, values: NDArray[Any], wanted: Mask) -> tuple[Ticks, Indices, NDArray[Any], Ticks]:
-    """The start, column, value and end of each wanted stretch in which a column keeps its value."""
-    changes = np.ones((len(ticks) + 1, values.shape[1]), np.bool_)
-    changes[1:-1] = values[1:] != values[:-1]
-    # Column by column, so that the n-th start and the n-th end belong together.
-    columns, rows = np.nonzero((changes[:-1] & wanted).T)
-    _, last_rows = np.nonzero((changes[1:] & wanted).T)
-    return ticks[rows], columns, values[rows, columns], np.append(ticks[1:], NEVER)[last_rows]
+def _totals(activity: Activity, pulse_mA: Milliamps, outputs: int) -> tuple[Values, Milliamps]:
+    """A column for each chip, which chooses from the totals that occur."""
+
+    def totals_mA(rows: slice) -> Milliamps:
+        by_chip = pulse_mA[activity.choices[rows]].reshape(rows.stop - rows.start, -1, outputs)
+        return np.asarray(by_chip.sum(axis=2).round(9))
+
+    known_mA = np.unique(np.concatenate([np.unique(totals_mA(rows)) for rows in activity.blocks()]))
+    choices = np.empty((len(activity.ticks), activity.width // outputs), np.min_scalar_type(len(known_mA)))
+    for rows in activity.blocks():
+        choices[rows] = np.searchsorted(known_mA, totals_mA(rows))
+    return choices, known_mA
 
 
-def _by_severity(
-    rating: Rating,
-    ticks: Ticks,
-    ends: Ticks,
-    places: Indices,
-    mA: NDArray[np.float64],
-    describe: Callable[[int, float], Remark],
+def _excesses(
+    rating: Rating, ticks: Ticks, choices: Values, mA: Milliamps, describe: Callable[[int, float], Remark]
 ) -> Iterator[Occurrences]:
-    found = Occurrences(
-        ticks, np.arange(len(ticks)), lambda row: describe(int(places[row]), float(mA[row])), mA, ends
-    )
-    found = found.where(np.argsort(ticks, kind="stable"))
-    assert found.badness is not None
-    yield found.where(found.badness > rating.absolute)
-    yield found.where(found.badness <= rating.absolute)
+    """The errors, and then the warnings. `choices` are places in `mA`; `describe` takes a column."""
+
+    def of_cell(cell: int) -> Remark:
+        return describe(cell % choices.shape[1], float(mA[choices.item(cell)]))
+
+    ranks = np.unique(mA, return_inverse=True)[1].astype(choices.dtype)
+    is_error: Mask = mA > rating.absolute
+    for is_wanted in (is_error, (mA > rating.most) & ~is_error):
+        if is_wanted.any():
+            starts, ends, cells = stretches(ticks, choices, is_wanted)
+            yield Occurrences(starts, cells, of_cell, ranks[choices.ravel()[cells]], ends)

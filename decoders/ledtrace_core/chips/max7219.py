@@ -19,6 +19,7 @@ if MYPY:
 NO_OP, DIGIT0, DECODE, INTENSITY, SCAN_LIMIT, SHUTDOWN, TEST = 0x0, 0x1, 0x9, 0xA, 0xB, 0xC, 0xF
 UNDEFINED = (0xD, 0xE)
 SETUP = (DECODE, INTENSITY, SCAN_LIMIT, SHUTDOWN, TEST)
+CONTROL_BITS = ((INTENSITY, 0xF), (SCAN_LIMIT, 0b111), (SHUTDOWN, 1), (TEST, 1))
 DIGITS = range(8)
 # Each segment's bit in an undecoded digit, in the order of the outputs.
 SEGMENTS = (("A", 6), ("B", 5), ("C", 4), ("D", 3), ("E", 2), ("F", 1), ("G", 0), ("DP", 7))
@@ -39,11 +40,22 @@ ABSOLUTE_DIGIT_MA = 500
 
 
 def scanned(read: "Read") -> int:
-    return 8 if read(TEST) & 1 else (read(SCAN_LIMIT) & 0b111) + 1
+    return 8 if read(TEST) else read(SCAN_LIMIT) + 1
 
 
 def segments(digit: int, value: int, decode: int) -> int:
     return value & DP | FONT[value & 0xF] if decode >> digit & 1 else value
+
+
+def why_dark(digit: int, read: "Read") -> str:
+    """Outside the display test; empty for a digit that shows."""
+    return "shut down" if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
+
+
+def lit_segments(digit: int, read: "Read") -> int:
+    if read(TEST):
+        return 0xFF
+    return 0 if why_dark(digit, read) else segments(digit, read(DIGIT0 + digit), read(DECODE))
 
 
 class MAX7219(RegisterChip):
@@ -84,7 +96,7 @@ class MAX7219(RegisterChip):
         )
     )
     outputs = tuple(Output("DIG{}_{}".format(digit, name)) for digit in DIGITS for name, _ in SEGMENTS)
-    banks = tuple((DIGIT0 + digit,) + SETUP for digit in DIGITS)
+    banks = tuple(((DIGIT0 + digit, 0xFF), (DECODE, 1 << digit)) + CONTROL_BITS for digit in DIGITS)
     limits = (
         Minimum("clk-period", "tCP", ns=100),
         Minimum("clk-high", "tCH", ns=50),
@@ -97,7 +109,7 @@ class MAX7219(RegisterChip):
         Minimum("latch-width", "tCSW", ns=50),
         Maximum("out-delay", "tDO", ns=25),
     )
-    accuracy = 0.25
+    accuracy, accuracy_above = 0.25, 0.125
     supply_V = Rating(4.0, 5.5, absolute=6)
     output_mA = Rating(0, 40, absolute=100)
     assumptions = (
@@ -107,7 +119,7 @@ class MAX7219(RegisterChip):
         "A write shows at once; a real chip takes up to 2.25 ms.",
         "LOAD leaves the shift register as it is, so a short frame executes older bits.",
         "Registers D and E have no effect.",
-        "The band is that of the lower bound, 30 mA for a typical 40; the upper bound is 45 mA.",
+        "The band, 30 to 45 mA for a typical 40, is taken to scale with the current.",
         "tLDCK binds the MAX7219 only, and tCSS the MAX7221 (part).",
     )
 
@@ -141,22 +153,18 @@ class MAX7219(RegisterChip):
 
     def output_drive(self, output: int, read: "Read") -> Drive:
         digit, segment = divmod(output, len(SEGMENTS))
-        if read(TEST) & 1:
+        if read(TEST):
             return self._lit(0xF, 8, "display test")
-        if not read(SHUTDOWN) & 1:
-            return Drive(0.0, SEEN, "shut down")
-        if digit >= scanned(read):
-            return Drive(0.0, SEEN, "not scanned")
-        if not segments(digit, read(DIGIT0 + digit), read(DECODE)) >> SEGMENTS[segment][1] & 1:
-            return Drive(0.0, SEEN, "code 0")
-        return self._lit(read(INTENSITY) & 0xF, scanned(read))
+        if lit_segments(digit, read) >> SEGMENTS[segment][1] & 1:
+            return self._lit(read(INTENSITY), scanned(read))
+        return Drive(0.0, SEEN, why_dark(digit, read) or "code 0")
 
     def _lit(self, intensity: int, digits: int, note: str = "") -> Drive:
         on, period = self.duty(intensity)
         return Drive(round(self.peak_mA * on / period / digits, 9), SEEN, note, pulse_mA=self.peak_mA)
 
     def bank_fault(self, bank: int, read: "Read") -> "Remark | None":
-        lit = sum(bool(self.output_drive(8 * bank + segment, read).mA) for segment in range(8))
+        lit = bin(lit_segments(bank, read)).count("1")
         if lit * self.peak_mA > ABSOLUTE_DIGIT_MA:
             message = "Digit {} sinks {}, above the absolute maximum of {} mA. Lower the reference current."
             current = format_current(lit * self.peak_mA)
@@ -167,9 +175,10 @@ class MAX7219(RegisterChip):
             message = message.format(
                 format_current(self.peak_mA), plural(digits, "digit"), MOST_MA_BY_DIGITS[digits]
             )
-            return Remark(
-                "over-current", WARNING, message + "Raise ScanLimit, or give the board's rext.", "scan"
-            )
+            message += "Raise ScanLimit, or give the board's rext."
+            if digits == 1 and self.settings["start"] == "power-on":
+                message += " If ScanLimit was set before the capture, give start=running."
+            return Remark("over-current", WARNING, message, "scan")
         return None
 
     def write_fault(self, register: int) -> "Remark | None":

@@ -1,85 +1,86 @@
 """What is amiss in the codes that a shift chain was given."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.register import Loads
+from ledtrace.buses.stretches import stretches
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import NEVER
+from ledtrace.capture.arrays import Indices, first_of_run
 from ledtrace.results.activity import row_blocks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift.findings import at_position
-from ledtrace_core.chip import Output
 from ledtrace_core.findings import WARNING, Remark
-
-Complaint = Callable[[Output, int], Remark | None]
 
 
 def code_findings(bus: Framing) -> Iterator[Occurrences]:
-    chip = bus.chip
-    undefined = list(_complaints(bus, bus.frames[bus.frame_clocks > 0], chip.code_fault))
-    yield from undefined
-    if undefined and _valid_when_reversed(bus):
-        other = "lsb" if chip.bit_order == "msb" else "msb"
-        message = "The codes are valid only with each word's bits reversed, so the bit order is wrong: the "
-        message += f"controller sends the {other} first, and the chip takes the {chip.bit_order} first."
-        bad = undefined[0].where(np.unique(undefined[0].ticks, return_index=True)[1])
-        yield Occurrences.alike(bad.ticks, Remark("bit-order", WARNING, message), bad.ends)
+    undefined = list(_undefined_codes(bus))
+    mended = _mended_by_reversal(bus) if undefined else 0
+    other = "lsb" if bus.chip.bit_order == "msb" else "msb"
+    cause = f"the controller sends the {other} first, and the chip takes the {bus.chip.bit_order} first."
+    if mended > 1:
+        bad = undefined[0].where(first_of_run(undefined[0].ticks))
+        message = "The codes are valid only with each word's bits reversed, so the bit order is wrong: "
+        yield Occurrences.alike(bad.ticks, Remark("bit-order", WARNING, message + cause), bad.ends)
+    else:  # one word may be valid in reverse by chance
+        hint = f" The word is valid in reverse, so perhaps {cause}" if mended else ""
+        yield from (replace(each, describe=partial(_hinted, each.describe, hint)) for each in undefined)
 
 
-def _word_blocks(bus: Framing, loads: Loads) -> Iterator[tuple[Loads, Words, Mask]]:
-    for rows in row_blocks(len(loads), bus.chain):
-        yield loads[rows], *bus.words(loads[rows], np.arange(bus.chain))
+def _hinted(describe: Callable[[int], Remark], hint: str, cell: int) -> Remark:
+    remark = describe(cell)
+    return Remark(remark.rule, remark.severity, remark.message + hint, remark.kind)
 
 
-def _complaints(bus: Framing, loads: Loads, complain: Complaint) -> Iterator[Occurrences]:
+def _word_blocks(bus: Framing, frames: Indices) -> Iterator[tuple[slice, Words, Mask]]:
+    for rows in row_blocks(len(frames), bus.chain * bus.chip.bits):
+        yield rows, *bus.words(bus.frames[frames[rows]], np.arange(bus.chain))
+
+
+def _undefined_codes(bus: Framing) -> Iterator[Occurrences]:
     """Ask about every possible code once, then look up the codes that were sent."""
-    outputs = bus.chip.outputs
-    answers = [[complain(output, code) for code in range(output.mask + 1)] for output in outputs]
-    for severity in sorted({remark.severity for row in answers for remark in row if remark}):
-        is_bad = [
-            np.array([bool(remark and remark.severity == severity) for remark in row]) for row in answers
-        ]
-        found = []
-        for block, words, known in _word_blocks(bus, loads):
-            for index, output in enumerate(outputs):
-                codes = codes_of(words, output)
-                rows, positions = np.nonzero(is_bad[index][codes] & known)
-                # One number carries the code, the position and the output, with the code weighing most.
-                details = (codes[rows, positions] * bus.chain + positions) * len(outputs) + index
-                found.append((block.ticks[rows], details))
-        if any(len(ticks) for ticks, _ in found):
-            ticks, details = (np.concatenate(column) for column in zip(*found, strict=True))
-            currents = np.array([bus.chip.drive(code).mA for code in range(max(map(len, answers)))])
-            badness = currents[details // (len(outputs) * bus.chain)]
-            # A code stays in its chip until a frame brings other bits.
-            ends = np.append(loads.ticks, NEVER)[np.searchsorted(loads.ticks, ticks, side="right")]
-            yield Occurrences(ticks, details, partial(_describe, answers, bus.chain), badness, ends)
+    chip, frames = bus.chip, np.flatnonzero(bus.frame_clocks)
+    codes = [(output, code) for output in chip.outputs for code in range(output.mask + 1)]
+    faults = [None, *(chip.code_fault(output, code) for output, code in codes)]  # None: an unknown word
+    # A row for each frame and a column for each output, with places in `faults`.
+    sent = np.empty((len(frames), bus.chain, len(chip.outputs)), np.min_scalar_type(len(faults)))
+    for rows, words, known in _word_blocks(bus, frames):
+        for index, output in enumerate(chip.outputs):
+            sent[rows, :, index] = known * (codes_of(words, output) + codes.index((output, 0)) + 1)
+    currents = np.array([0, *(chip.drive(code).mA for _, code in codes)])
+    ranks = np.unique(currents, return_inverse=True)[1].astype(sent.dtype)
+    ticks = bus.frames.ticks[frames]
+
+    def describe(cell: int) -> Remark:
+        fault = faults[sent.item(cell)]
+        assert fault is not None
+        return at_position(fault, cell // len(chip.outputs) % bus.chain, bus.chain)
+
+    for severity in sorted({fault.severity for fault in faults if fault}):
+        is_bad = np.array([fault is not None and fault.severity == severity for fault in faults])
+        starts, ends, cells = stretches(ticks, sent, is_bad, each_row=True)
+        if len(cells):
+            yield Occurrences(starts, cells, describe, ranks[sent.ravel()[cells]], ends)
 
 
-def _describe(answers: list[list[Remark | None]], chain: int, detail: int) -> Remark:
-    rest, output = divmod(detail, len(answers))
-    code, position = divmod(rest, chain)
-    remark = answers[output][code]
-    assert remark is not None
-    return at_position(remark, position, chain)
-
-
-def _valid_when_reversed(bus: Framing) -> bool:
-    chip = bus.chip
+def _mended_by_reversal(bus: Framing) -> int:
+    """How many different words are valid only in reverse; 0 unless every word is valid so."""
+    chip, whole = bus.chip, bus.chain * bus.chip.bits
+    if (bus.frame_clocks[1:] % whole).any():
+        return 0
 
     def is_valid(word: int) -> bool:
         return not any(chip.code_fault(output, output.code(word)) for output in chip.outputs)
 
-    mends_a_word = False
-    for _, words, known in _word_blocks(bus, bus.frames[bus.frame_clocks == bus.chain * chip.bits]):
-        for word in np.unique(words[known]).tolist():
-            if not is_valid(int(f"{word:0{chip.bits}b}"[::-1], 2)):
-                return False
-            mends_a_word = mends_a_word or not is_valid(word)
-    return mends_a_word and bool((bus.frame_clocks[1:] % (bus.chain * chip.bits) == 0).all())
+    sent: set[int] = set()
+    for _, words, known in _word_blocks(bus, np.flatnonzero(bus.frame_clocks == whole)):
+        new = set(np.unique(words[known]).tolist()) - sent
+        if not all(is_valid(int(f"{word:0{chip.bits}b}"[::-1], 2)) for word in new):
+            return 0
+        sent |= new
+    return sum(not is_valid(word) for word in sent)

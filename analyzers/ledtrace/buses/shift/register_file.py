@@ -1,6 +1,7 @@
 """The registers of a chain of chips, after each word that they were given."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.stretches import stretches
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import NEVER, first_of_run
+from ledtrace.capture.arrays import NEVER, Indices
 from ledtrace.results.activity import Choices, row_blocks
-from ledtrace.results.findings import Occurrences
+from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.sent import Held, Writes, hex_byte
 from ledtrace_core.buses.shift.findings import at_position
 from ledtrace_core.buses.shift.register_chip import UNKNOWN_STATE, History, RegisterChip, state_of, value_of
@@ -20,7 +22,6 @@ from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN, Drive
 from ledtrace_core.findings import Remark
 
 _NO_REGISTER = -1
-Result = tuple[tuple[Drive, ...], Remark | None]
 
 
 class RegisterFile:
@@ -74,34 +75,30 @@ class RegisterFile:
             states.append(np.take_along_axis(taken, source, axis=0) | (shaken >= source))
         return states
 
-    @cached_property
-    def _banks(self) -> list[tuple[Choices, list[Result]]]:
-        """For each bank, what its registers' distinct states give, and which of those holds when."""
-        banks = []
-        for bank, registers in enumerate(self.chip.banks):
-            key = np.zeros(self.states[0].size, np.int64)
-            for register in registers:
-                if key.max() >= NEVER // self._span:
-                    key = np.unique(key, return_inverse=True)[1]
-                key = key * self._span + self.states[register].ravel() + 1
-            _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
-            distinct = zip(
-                *(self.states[number].ravel()[firsts].tolist() for number in registers), strict=True
-            )
-            results = [self.chip.bank_result(bank, states) for states in distinct]
-            banks.append((which.reshape(-1, self.chain).astype(np.min_scalar_type(len(results))), results))
-        return banks
+    def _distinct(self, bank: int) -> tuple[Indices, Iterator[list[int]]]:
+        """Which of a bank's distinct states holds in each cell, and those states."""
+        values = [(self.states[number].ravel(), mask) for number, mask in self.chip.banks[bank]]
+        columns = [np.where(own == UNKNOWN_STATE, own, own & state_of(mask, True)) for own, mask in values]
+        key = np.zeros(self.states[0].size, np.int64)
+        for column in columns:
+            if key.max() >= NEVER // self._span:
+                key = np.unique(key, return_inverse=True)[1]
+            key = key * self._span + column + 1
+        _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
+        distinct = np.column_stack(columns)[firsts]
+        return which.reshape(-1, self.chain), (states.tolist() for states in distinct)
 
     def choices(self, drives: list[Drive]) -> Choices:
         """A row of all the outputs for each row of states. What they choose is added to `drives`."""
-        used = dict.fromkeys(drive for _, results in self._banks for own, _ in results for drive in own)
-        places = {drive: place for place, drive in enumerate(used, len(drives))}
-        drives += used
-        dtype = np.min_scalar_type(len(drives))
-        parts = [
-            np.array([[places[drive] for drive in own] for own, _ in results], dtype)[which]
-            for which, results in self._banks
-        ]
+        places: dict[Drive, int] = {}
+        parts = []
+        for bank in range(len(self.chip.banks)):
+            which, distinct = self._distinct(bank)
+            own = (drive for states in distinct for drive in self.chip.drives_in(bank, states))
+            table = np.fromiter((places.setdefault(each, len(drives) + len(places)) for each in own), np.intp)
+            table = table.reshape(-1, len(self.chip.outputs) // len(self.chip.banks))
+            parts.append(table.astype(np.min_scalar_type(table.max()))[which])
+        drives += places
         return np.concatenate(parts, axis=2).reshape(len(self.ticks) + 1, -1)
 
     def held(self, position: int, tick: int) -> list[Held]:
@@ -120,12 +117,14 @@ class RegisterFile:
 
     def findings(self) -> Iterator[Occurrences]:
         yield from self._write_faults()
-        yield from _lasting(self._bank_faults())
-        yield from _lasting(
-            (since, NEVER, at_position(fault, position, self.chain))
+        yield from self._bank_faults()
+        left = [
+            (since, at_position(fault, position, self.chain))
             for position in range(self.chain)
             for since, fault in self.chip.left_faults(self._history(position))
-        )
+        ]
+        for found in group_remarks(sorted(left, key=lambda each: each[0])):
+            yield replace(found, ends=np.full(len(found.ticks), NEVER))
 
     def _write_faults(self) -> Iterator[Occurrences]:
         faults = {n: fault for n in range(len(self.chip.registers)) if (fault := self.chip.write_fault(n))}
@@ -138,16 +137,31 @@ class RegisterFile:
             cells = np.flatnonzero(np.isin(self._registers, registers))
             yield Occurrences(self.ticks[cells // self.chain], cells, describe)
 
-    def _bank_faults(self) -> Iterator[tuple[int, int, Remark]]:
-        for which, results in self._banks:
-            if not any(fault for _, fault in results):
-                continue
-            for position in range(self.chain):
-                rows = np.flatnonzero(first_of_run(which[1:, position]))
-                ticks = [*self.ticks[rows].tolist(), NEVER]
-                for entry, state in enumerate(which[rows + 1, position].tolist()):
-                    if fault := results[state][1]:
-                        yield ticks[entry], ticks[entry + 1], at_position(fault, position, self.chain)
+    def _bank_faults(self) -> Iterator[Occurrences]:
+        banks, faults = len(self.chip.banks), list[Remark]()
+        places: dict[str, int] = {}
+
+        def place(fault: Remark | None) -> int:
+            """Counted from 1, since 0 stands for none."""
+            if fault and fault.message not in places:
+                faults.append(fault)
+                places[fault.message] = len(faults)
+            return places[fault.message] if fault else 0
+
+        parts = []
+        for bank in range(banks):
+            which, distinct = self._distinct(bank)
+            table = np.fromiter((place(self.chip.fault_in(bank, states)) for states in distinct), np.intp)
+            parts.append(table.astype(np.min_scalar_type(len(faults)))[which[1:]])
+        held = np.stack(parts, axis=2)
+
+        def describe(cell: int) -> Remark:
+            return at_position(faults[held.item(cell) - 1], cell // banks % self.chain, self.chain)
+
+        for kind in sorted(set(map(_kind, faults))):
+            is_wanted = np.array([False, *(_kind(fault) == kind for fault in faults)])
+            starts, ends, cells = stretches(self.ticks, held, is_wanted)
+            yield Occurrences(starts, cells, describe, ends=ends)
 
     def _history(self, position: int) -> list[History]:
         history, registers, lost = [], self._registers[:, position], self._lost[:, position]
@@ -161,12 +175,3 @@ class RegisterFile:
 
 def _kind(remark: Remark) -> tuple[str, str, str]:
     return remark.rule, remark.severity, remark.kind
-
-
-def _lasting(spans: Iterator[tuple[int, int, Remark]]) -> Iterator[Occurrences]:
-    groups: dict[tuple[str, str, str], list[tuple[int, int, Remark]]] = {}
-    for span in sorted(spans, key=lambda span: span[0]):
-        groups.setdefault(_kind(span[2]), []).append(span)
-    for group in groups.values():
-        starts, ends, remarks = zip(*group, strict=True)
-        yield Occurrences(np.array(starts), np.arange(len(group)), remarks.__getitem__, ends=np.array(ends))

@@ -10,6 +10,7 @@ if MYPY:
     from collections.abc import Callable, Mapping, Sequence
 
     Read = Callable[[int], int]
+    Bank = Sequence[tuple[int, int]]
 
 # What is known of a register is one number, its state: twice its value, plus one if that is only assumed.
 UNKNOWN_STATE = -1
@@ -21,6 +22,11 @@ def state_of(value: "int | None", assumed: bool) -> int:
 
 def value_of(state: int) -> "int | None":
     return None if state == UNKNOWN_STATE else state // 2
+
+
+def masked(state: int, mask: int) -> int:
+    """The state with only these bits of its value; an unknown one stays so."""
+    return state if state == UNKNOWN_STATE else state & state_of(mask, True)
 
 
 class History:
@@ -37,8 +43,8 @@ class _UnknownValueError(Exception):
 
 
 class _Reader:
-    def __init__(self, registers: "Sequence[int]", states: "Sequence[int]") -> None:
-        self.states = {register: states[index] for index, register in enumerate(registers)}
+    def __init__(self, bank: "Bank", states: "Sequence[int]") -> None:
+        self.states = {register: states[index] for index, (register, _) in enumerate(bank)}
         self.assumed = False
 
     def __call__(self, register: int) -> int:
@@ -50,7 +56,7 @@ class _Reader:
 
 
 class RegisterChip(ShiftChip):
-    """The outputs are split evenly into `banks`, each given as the registers that can affect it.
+    """The outputs are split evenly into `banks`, each given as pairs of a register and its bits that count.
 
     A result is only as sure as the registers that were read for it, so read no more than it takes.
     """
@@ -58,10 +64,9 @@ class RegisterChip(ShiftChip):
     register_field = Output("register")
     value_field = Output("value")
     no_op = None  # type: int | None  # the register number that pads a frame
-    banks = ()  # type: Sequence[Sequence[int]]
+    banks = ()  # type: Sequence[Bank]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
-        self._banks = {}  # type: dict[tuple[int, tuple[int, ...]], tuple[tuple[Drive, ...], Remark | None]]
         self._alike = {}  # type: dict[tuple[object, ...], Drive]
         super().__init__(given)
 
@@ -86,20 +91,19 @@ class RegisterChip(ShiftChip):
     def first_states(self) -> "list[int]":
         return [state_of(value, True) for value in self.first_values()]
 
-    def bank_result(self, bank: int, states: "tuple[int, ...]") -> "tuple[tuple[Drive, ...], Remark | None]":
-        """A bank's drives and fault, given the states of its registers."""
-        if (bank, states) not in self._banks:
-            size, registers = len(self.outputs) // len(self.banks), self.banks[bank]
-            outputs = range(bank * size, (bank + 1) * size)
-            drives = tuple(self._drive(output, _Reader(registers, states)) for output in outputs)
-            try:
-                fault = self.bank_fault(bank, _Reader(registers, states))
-            except _UnknownValueError:
-                fault = None
-            self._banks[bank, states] = drives, fault
-        return self._banks[bank, states]
+    def drives_in(self, bank: int, states: "Sequence[int]") -> "tuple[Drive, ...]":
+        """A bank's drives, given the masked states of its registers."""
+        size, read = len(self.outputs) // len(self.banks), _Reader(self.banks[bank], states)
+        return tuple([self._drive(output, read) for output in range(bank * size, (bank + 1) * size)])
+
+    def fault_in(self, bank: int, states: "Sequence[int]") -> "Remark | None":
+        try:
+            return self.bank_fault(bank, _Reader(self.banks[bank], states))
+        except _UnknownValueError:
+            return None
 
     def _drive(self, output: int, read: _Reader) -> Drive:
+        read.assumed = False
         try:
             drive = self.output_drive(output, read)
         except _UnknownValueError:
@@ -108,8 +112,11 @@ class RegisterChip(ShiftChip):
         return self._alike.setdefault(drive.behaviour(), drive)
 
     def power_on_drive(self, output: Output) -> Drive:
-        index, states = self.outputs.index(output), self.first_states()
-        return self._drive(index, _Reader(range(len(states)), states))
+        bank, place = divmod(self.outputs.index(output), len(self.outputs) // len(self.banks))
+        states = self.first_states()
+        return self.drives_in(bank, [masked(states[number], mask) for number, mask in self.banks[bank]])[
+            place
+        ]
 
     def word_drives(self, word: "int | None") -> "Sequence[Drive]":
         return ()

@@ -1,9 +1,13 @@
 """The registers of a chain of chips, followed word by word."""
 
+from functools import lru_cache
+
 from ...drive import Drive
 from .findings import at_position
 from .observer import Frame, ShiftObserver
-from .register_chip import UNKNOWN_STATE, History, RegisterChip, state_of, value_of
+from .register_chip import UNKNOWN_STATE, History, RegisterChip, masked, state_of, value_of
+
+_REMEMBERED_STATES = 1 << 14
 
 
 class _Registers:
@@ -12,7 +16,7 @@ class _Registers:
     def __init__(self, chip: RegisterChip) -> None:
         self.states = chip.first_states()
         self.history = [History(value, None, None) for value in chip.first_values()]
-        self.faults = [None] * len(chip.banks)  # type: list[object]
+        self.faults = [""] * len(chip.banks)  # the message of each
 
     def write(self, tick: int, register: int, state: int) -> None:
         before, value = self.history[register], value_of(state)
@@ -33,6 +37,8 @@ class RegisterFile:
         self.observer = observer
         self._chips = []  # type: list[_Registers]
         self._chain = 0
+        self._drives_in = lru_cache(_REMEMBERED_STATES)(chip.drives_in)
+        self._fault_in = lru_cache(_REMEMBERED_STATES)(chip.fault_in)
 
     def execute(self, frame: Frame, clocks: int) -> "list[tuple[Drive, ...]]":
         """Each chip's drives after a latch that follows this many clocks in all."""
@@ -65,10 +71,11 @@ class RegisterFile:
 
     def _drives(self, frame: Frame, position: int) -> "tuple[Drive, ...]":
         registers, drives = self._chips[position], ()  # type: _Registers, tuple[Drive, ...]
-        for bank, numbers in enumerate(self.chip.banks):
-            own, fault = self.chip.bank_result(bank, tuple([registers.states[number] for number in numbers]))
-            if fault and fault is not registers.faults[bank]:
+        for bank, bits in enumerate(self.chip.banks):
+            states = tuple([masked(registers.states[number], mask) for number, mask in bits])
+            fault = self._fault_in(bank, states)
+            if fault and fault.message != registers.faults[bank]:
                 self.observer.remark(frame.start, frame.tick, at_position(fault, position, self._chain))
-            registers.faults[bank] = fault
-            drives += own
+            registers.faults[bank] = fault.message if fault else ""
+            drives += self._drives_in(bank, states)
         return drives
