@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from ledtrace.cli import main
 
 pytest_plugins = ["pytester"]
-pytest.register_assert_rewrite("decoders.engines", "srd.oracle")
+pytest.register_assert_rewrite("chips.bench", "decoders.engines", "srd.oracle")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -76,7 +76,7 @@ def test_currents_in_each_format(cli):
     ids=["clean", "undecided", "warning", "error"],
 )
 def test_fail_on(cli, timing, samplerate, exit_codes):
-    path = i2c("S 80 A 55 A P", timing).save("a.vcd", samplerate)
+    path = i2c("S 81 A 55 N P", timing).save("a.vcd", samplerate)
     for level, exit_code in zip(("error", "warning", "undecided"), exit_codes, strict=True):
         result = cli("check", path, "-c", "i2c_timing:speed=standard", "--fail-on", level, "--format", "json")
         assert result.exit_code == exit_code
@@ -176,4 +176,4 @@ def test_check_loads_no_heavy_library():
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "numpy" in loaded
-    assert not loaded & {"pandas", "plotly", "jinja2", "rich", "pywellen"}
+    assert not loaded & {"pandas", "PIL", "jinja2", "rich", "pywellen"}

@@ -1,6 +1,5 @@
 """Checks each capture of a run, so that one that cannot be read does not hide the others."""
 
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 from ledtrace.api import Analysis
 from ledtrace.batch.sources import Missing
 from ledtrace.checks.syntax.places import place_of, source_name
-from ledtrace.readers import Source
+from ledtrace.readers import Source, usable_cores
 from ledtrace.results.findings import unplaced
 from ledtrace.results.outcome import Outcome
 from ledtrace_core.errors import LedtraceError
@@ -55,8 +54,7 @@ def _report_names(sources: Sequence[Source | Missing]) -> Iterator[str]:
 def workers_for(tasks: Sequence[Task], jobs: int | None) -> int:
     if any(task.source == "-" for task in tasks):  # a worker has no standard input
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(len(tasks), jobs or cores)
+    return min(len(tasks), jobs or usable_cores())
 
 
 def run(check: Check, tasks: Sequence[Task], workers: int) -> Iterator[Outcome]:
