@@ -106,7 +106,7 @@ def test_cap1_in_four_forms(name):
 def test_tektronix_rise_times(suffix, scl):
     capture = read_capture(needs.corpus() / f"i2c/tektronix_analog_ds1307.{suffix}")
     found = transitions(capture.analog[scl], *default_thresholds(capture.analog[scl]))
-    rises_ns = (found.end_ticks - found.start_ticks)[found.rising] * float(capture.tick_s) * 1e9
+    rises_ns = (found.ends.at - found.starts.at)[found.rising] * float(capture.tick_s) * 1e9
     assert len(rises_ns) >= 9 * 10  # ten bytes
     # A typical rise is sampled at 1.48, 2.36, 2.92, 3.40 and 3.80 V, 20 ns apart: over 60 ns, under 80.
     assert 60 < np.median(rises_ns) < 80

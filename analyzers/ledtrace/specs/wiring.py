@@ -13,8 +13,8 @@ from ledtrace_core.pins import Pin
 NOT_CONNECTED = "none"
 _VECTOR_BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]$")
 _ACTIVE_LOW_MARK = re.compile(r"^(?:[~!#\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|(?<=oe)[nb])$")
-# SPICE's V(scl), and the buffers that FPGA tools put on a port.
-_TOOL_MARK = re.compile(r"^v\((?=.*\)$)|\)$|_(?:i|o|io)buf$")
+# SPICE's V(scl), Owon's CH1_Voltage, and the buffers that FPGA tools put on a port.
+_TOOL_MARK = re.compile(r"^v\((?=.*\)$)|\)$|_voltage$|_(?:i|o|io)buf$")
 
 Pins = dict[str, str]  # the signal on each pin
 
@@ -126,7 +126,10 @@ def bit_of(vector: Channel, number: int) -> Channel:
 
 
 def _called(name: str, channels: Sequence[Channel]) -> list[Channel]:
-    """By the whole name, else by its last scopes; in each case exactly, else in any letter case."""
+    """By the whole name, else by its last scopes; in each case exactly, else in any letter case.
+
+    Last, without what a tool wraps it in.
+    """
     for whole in (True, False):
         for fold in (str, str.lower):
             wanted = fold(name)
@@ -138,7 +141,7 @@ def _called(name: str, channels: Sequence[Channel]) -> list[Channel]:
             ]
             if matches:
                 return matches
-    return []
+    return [channel for channel in channels if _TOOL_MARK.sub("", channel.name.lower()) == name.lower()]
 
 
 def _only(hints: Hints, pin: str, matches: list[Channel]) -> Channel:

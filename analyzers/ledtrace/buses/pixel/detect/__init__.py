@@ -35,7 +35,7 @@ def _is_convincing(train: Train, is_alone: bool) -> bool:
     if train.has_whole_frames and train.rests:
         return True
     # A window too short for a whole frame can still show the even pace that other codes lack.
-    return train.frames[0].start == 0 and train.is_even
+    return train.frames[0].start == 0 and train.is_even and train.alternates
 
 
 def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placement]:
@@ -45,7 +45,7 @@ def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placeme
     for train in _trains(sample, allowed["data"]):
         is_sure = train.rests and train.is_all_zeros
         if train.has_two_widths:
-            is_sure = train.is_even or (train.rests and train.has_whole_frames)
+            is_sure = (train.is_even and train.alternates) or (train.rests and train.has_whole_frames)
         yield Placement({"data": train.name}, (train.has_two_widths,), is_sure)
 
 

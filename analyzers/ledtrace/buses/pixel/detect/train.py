@@ -83,6 +83,12 @@ class Train:
         )
 
     @property
+    def alternates(self) -> bool:
+        """Bits jump between their widths. A PWM signal that fades or steps has several widths too."""
+        jumps = np.abs(np.diff(self.highs)) > max(1.5 * self._resolution, self.period / 6)
+        return bool(np.count_nonzero(jumps) >= max(1, len(jumps) // 200))
+
+    @property
     def is_finely_sampled(self) -> bool:
         return self.period >= 20 * self._resolution
 

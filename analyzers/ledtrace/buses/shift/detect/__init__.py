@@ -1,6 +1,7 @@
 """Finds the clock, data and latch lines of shift chains, and the chips that their frames are typical of."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,15 +39,30 @@ def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placeme
         return chains_on(clock, allowed, own, chip.bits)
 
     for chains in by_clock(clocks(sample, allowed["clk"], chip.clock_level), chains_of):
-        for chain in chains:
-            data = chain.data
-            least = Step.BETWEEN_FRAMES if sample.is_labelled("data", data.name) else Step.SELDOM_IN_STEP
-            is_sure = data.step >= least or data.name in sample.fixed
-            if chip.transparent and chain.latch and chain.latch.name not in sample.fixed:
-                # More likely it is the enable pin, and the latch is tied open.
-                is_sure &= chain.latch.high_share <= 0.5
-            is_own = bool(own_frames(type(chip), chain))
-            yield Placement(chain.pins, (is_own, *chain.fit(chip.bits)), is_sure)
+        placements = [(chain, _placement(chip, chain)) for chain in chains]
+        best = sample.best(placement for _, placement in placements)
+        for chain, placement in placements:
+            if placement in best:
+                yield replace(placement, fit=_fit_among_buses(chip, chain))
+
+
+def _placement(chip: ShiftChip, chain: Chain) -> Placement:
+    sample, data, latch = chain.clock.sample, chain.data, chain.latch
+    least = Step.BETWEEN_FRAMES if sample.is_labelled("data", data.name) else Step.SELDOM_IN_STEP
+    is_sure = data.step >= least or data.name in sample.fixed
+    if latch and chip.transparent and latch.name not in sample.fixed:
+        # More likely it is the enable pin, and the latch is tied open.
+        is_sure &= latch.high_share <= 0.5
+    if latch and not _is_known(latch):
+        is_sure &= latch.is_strict or _keeps_to_frames(latch)
+    return Placement(chain.pins, (bool(own_frames(type(chip), chain)), *chain.fit(chip.bits)), is_sure)
+
+
+def _fit_among_buses(chip: ShiftChip, chain: Chain) -> tuple[int, ...]:
+    """Busier data shows which line is a clock's data, but not which clock is the chip's."""
+    if chain.latch and chain.latch.is_regular and chain.data.step == Step.SELDOM_IN_STEP:
+        chain = replace(chain, data=replace(chain.data, step=Step.IN_STEP))
+    return _placement(chip, chain).fit
 
 
 def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
@@ -72,16 +88,32 @@ def _rules_out(kind: type[ShiftChip], chain: Chain) -> bool:
     A start frame tells more, and a controller may well drive a chip select around the whole of it.
     """
     assert chain.latch is not None
+    timebase = chain.clock.sample.axis.timebase
+    if kind.latch_idle_s is not None and timebase and not _is_known(chain.latch):
+        return chain.latch.follows_every_burst(timebase.ticks(kind.latch_idle_s))
     return not kind.start_zeros or chain.latch.usual_length < kind.start_zeros + kind.bits
+
+
+def _is_known(latch: Latch) -> bool:
+    sample = latch.clock.sample
+    return latch.name in sample.fixed or sample.is_labelled("latch", latch.name)
+
+
+def _keeps_to_frames(latch: Latch) -> bool:
+    return latch.is_prompt and (latch.returns_promptly or latch.is_strict)
 
 
 def _is_convincing(latch: Latch) -> bool:
     if latch.usual_length < SHORTEST_FRAME:
         return False
-    if latch.clock.sample.is_labelled("latch", latch.name):
+    if _is_known(latch):
         return True
     if latch.waits_for_pauses:
-        return latch.is_prompt and not latch.is_mostly_idle and (latch.has_whole(BYTE) or latch.is_regular)
+        return (
+            _keeps_to_frames(latch)
+            and not latch.is_mostly_idle
+            and (latch.has_whole(BYTE) or latch.is_regular)
+        )
     # With no pause to mark them, data that repeats looks the same, unless the pulse is as short as can be.
     gaps = latch.clock.gaps_of(latch.clock.edges_of(latch.name))
     return bool(np.mean(np.diff(gaps) <= 1) >= 0.45) and bool(np.mean(latch.clock.is_pause[gaps]) >= 0.45)

@@ -113,14 +113,33 @@ class Latch:
     @cached_property
     def is_prompt(self) -> bool:
         """About one pulse to a frame, and close to it. PWM on an enable pin has many, at any time."""
-        clock, gaps = self.clock, self._gaps
-        distances = np.minimum(self._ticks - clock.bounds[gaps], clock.bounds[gaps + 1] - self._ticks)
-        near = distances <= np.maximum(_PROMPT_PERIODS * clock.period, _PROMPT_SHARE * clock.gaps[gaps])
-        delays = (self._ticks - clock.bounds[gaps])[gaps > 0]
-        if len(delays) >= 3 and np.median(np.abs(delays / max(1, np.median(delays)) - 1)) < 0.02:
-            near[:] = True  # it is late, but always by as much
-        pulses = np.bincount(gaps)[self.ends]
-        return bool(np.mean(np.isin(self.ends, gaps[near]) & (pulses <= 3)) >= _MOST)
+        pulses = np.bincount(self._gaps)[self.ends]
+        is_met = np.isin(self.ends, self._gaps[self._are_near(self._ticks)]) & (pulses <= 3)
+        return bool(np.mean(is_met) >= _MOST)
+
+    @cached_property
+    def returns_promptly(self) -> bool:
+        """Its other edges keep to the frames too, as those of a pulse and of a select do."""
+        returns = np.setdiff1d(self.clock.edges_of(self.name), self._ticks, assume_unique=True)
+        returns = returns[(returns > self.clock.ticks[0]) | (len(self.ends) == 1)]
+        return bool(len(returns)) and bool(np.mean(self._are_near(returns)) >= _MOST)
+
+    def _are_near(self, ticks: Ticks) -> Mask:
+        """Which lie close to a clock; all, if they are late but always by as much."""
+        clock, gaps = self.clock, self.clock.gaps_of(ticks)
+        delays, leads = ticks - clock.bounds[gaps], clock.bounds[gaps + 1] - ticks
+        lags = delays[gaps > 0]
+        if len(lags) >= 3 and np.median(np.abs(lags / max(1, np.median(lags)) - 1)) < 0.02:
+            return np.ones(len(ticks), np.bool_)
+        reach = np.maximum(_PROMPT_PERIODS * clock.period, _PROMPT_SHARE * clock.gaps[gaps])
+        return np.asarray(np.minimum(delays, leads) <= reach)
+
+    def follows_every_burst(self, rest_ticks: int) -> bool:
+        """Whether it answers each burst of clocks, and early in the rest that follows."""
+        clock = self.clock
+        rests = np.flatnonzero(clock.gaps[1:-1] >= rest_ticks) + 1
+        early = self._gaps[self._ticks - clock.bounds[self._gaps] <= clock.gaps[self._gaps] / 4]
+        return not len(rests) or bool(np.mean(np.isin(rests, early)) >= _NEARLY_ALL)
 
     @cached_property
     def high_share(self) -> float:
