@@ -12,7 +12,7 @@ CAUSES = {"swapped-lines", "address-shift", "clock-edge", "bit-order", "chain-ou
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*_clean.[sv]*")), ids=lambda path: path.name)
 def test_clean_examples_have_no_findings(path):
-    assert severities(ledtrace.analyze(path, path.name.split("_")[0])) == {}
+    assert severities(ledtrace.analyze(path, path.name.split("_")[0])).items() <= {("edition", "notice")}
 
 
 @pytest.mark.parametrize("name", corpus_names("i2c/*.expected", "shift/*.expected"))

@@ -1,36 +1,20 @@
 """Real drivers as the oracle: the colours set through their own API come back from the wire."""
 
 from fractions import Fraction
-from importlib import import_module
 from unittest.mock import Mock
 
 import pytest
 
 from chips.bench import analyze, at, finding, severities
+from chips.shift_fake_bus import DrawnSpi, driver
 from ledtrace import Waveform
-from needs import missing
 
 COLOURS = [(255, 0, 0, 9), (0, 128, 1, 0), (18, 52, 86, 120), (0, 0, 0, 255), (250, 251, 252, 253)]
 
 
-def driver(name):
-    try:
-        return import_module(name)
-    except ImportError:
-        missing(f"{name} is not installed")
-
-
-class DrawnSpi:
-    """An SPI bus of which only MOSI is connected."""
-
+class MosiOnly(DrawnSpi):
     def __init__(self):
         self.waveform = Waveform().set("DIN", 0)
-
-    def try_lock(self):
-        return True
-
-    def unlock(self):
-        pass
 
     def configure(self, baudrate, **_):
         self.frequency = baudrate
@@ -41,7 +25,7 @@ class DrawnSpi:
 
 
 def neopixel_spi(order, **options):
-    spi = DrawnSpi()
+    spi = MosiOnly()
     strip = driver("neopixel_spi").NeoPixel_SPI(
         spi, len(COLOURS), pixel_order=order, auto_write=False, **options
     )

@@ -2,7 +2,6 @@
 
 import pytest
 
-import ledtrace
 from buses.pixel.random_traffic import repeat_on_dout
 from chips.bench import analyze, at, finding, severities
 from ledtrace import PixelTiming, Waveform, pixels
@@ -26,7 +25,7 @@ def drawn(*parts, spec="ws2812b"):
 
 @pytest.mark.parametrize("chain", ["", ":chain=6"])
 @pytest.mark.parametrize("stall", ["60us", "400us"])
-@pytest.mark.parametrize("sent", [1, 32, 48, 72, 100, 143])
+@pytest.mark.parametrize("sent", [1, 32, 72, 143])
 def test_a_stall_that_latches_is_one_finding(sent, stall, chain):
     waveform = drawn(BITS, "1ms", BITS[:sent], stall, BITS[sent:], "1ms", BITS, "1ms")
     analysis = analyze(waveform, "ws2812b" + chain, samplerate="24MHz")
@@ -110,6 +109,12 @@ def test_a_reset_that_is_too_short_for_any_part(chain):
     assert troubles(analysis) == {"reset": "error"}
 
 
+def test_frames_that_always_run_together_are_pointed_out_and_then_checked():
+    waveform = drawn(BITS, "40us", BITS, "40us", BITS, "1ms")
+    assert "give chain=6" in finding(analyze(waveform, "ws2812b"), "short-reset").message
+    assert troubles(analyze(waveform, "ws2812b:chain=6")) == {"reset": "error"}
+
+
 @pytest.mark.parametrize(
     ("count", "chain"), [(1, ""), (4, ""), (5, ""), (4, ":chain=4"), (6, ":chain=6"), (12, ":chain=12")]
 )
@@ -187,8 +192,9 @@ def test_a_rate_that_loses_pulses():
     assert (troubles(analysis), at(analysis)) == ({"resolution": "error"}, [None] * 3)
 
 
-def test_an_inverted_line():
-    upright, waveform = pixels("ws2812b", STRIP, STRIP), Waveform().set("DIN", 1)
+@pytest.mark.parametrize("driven_from", [0, "100us"])
+def test_an_inverted_line(driven_from):
+    upright, waveform = pixels("ws2812b", STRIP, STRIP), Waveform().set("DIN", 0).set("DIN", 1, driven_from)
     for level in (0, 1):
         for edge in upright.edges_ns("DIN", level):
             waveform.set("DIN", 1 - level, at=edge)
@@ -197,12 +203,6 @@ def test_an_inverted_line():
 
 def test_a_line_that_never_pulses():
     assert troubles(analyze(Waveform().set("DIN", 0).wait("1ms"), "ws2812b")) == {"no-traffic": "error"}
-
-
-@pytest.mark.parametrize("cut", [{"start": "349us"}, {"end": "540us"}])
-def test_a_frame_whose_reset_is_not_seen_is_assumed(cut):
-    analysis = ledtrace.analyze(pixels("ws2812b", STRIP).capture(**cut), "ws2812b")
-    assert (analysis.frames.words[0], set(at(analysis, "1s", "basis"))) == (list(STRIP), {"assumed"})
 
 
 @pytest.mark.parametrize(

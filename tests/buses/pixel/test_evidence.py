@@ -1,6 +1,7 @@
 """Neither sampling nor a cut makes ledtrace claim what the whole, exact waveform denies."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,9 @@ from hypothesis import strategies as st
 
 import ledtrace
 from buses.pixel.random_traffic import PIXEL_SPECS, random_bits, troubled_strip
-from ledtrace import Waveform
+from chips.bench import analyze, timing
+from chips.voltages import as_volts
+from ledtrace import PixelTiming, Waveform, pixels, srd
 from ledtrace.specs.grammar import parse_spec
 
 SEEDS = st.integers(0, 2**32)
@@ -67,3 +70,26 @@ def test_a_cut_brings_no_error_and_no_false_colour(spec, seed, states_chain):
     assert not errors(whole)
     assert errors(cut) <= {"no-traffic"}
     assert_seen_is_true(cut, whole, start_ns)
+
+
+def test_a_mean_takes_in_the_bits_that_may_be_either():
+    """At 4 MHz, only those 0s that read 250 ns, and those 1s that read 1 µs, are surely what they are."""
+    shape = PixelTiming(t0h=330, t0l=933, t1h=810, t1l=453)
+    waveform = pixels("ws2812b", [0x555555] * 10, timing=shape)
+    analysis = analyze(waveform, "ws2812b", samplerate="4MHz")
+    means_ns = [timing(analysis, rule).mean_s * 1e9 for rule in ("t0h-min", "t0l-max", "t1h-max", "t1l-min")]
+    assert means_ns == pytest.approx([330, 933, 810, 453], abs=15)
+    assert "estimated mean" not in "".join(
+        srd.run(waveform.capture("4MHz"), "ws2812b:data=DIN").texts("undecided")
+    )
+
+
+def test_noise_does_not_join_frames_whose_reset_is_on_its_limit():
+    waveform = pixels("ws2812b", *[0] * 30, timing=PixelTiming(reset="50us"))
+    capture = as_volts(waveform, sample_ns=4)
+    line = capture.analog["DIN"]
+    noise_V = np.random.default_rng(1).normal(0, 0.25, len(line.volts)).astype(np.float32)
+    analysis = ledtrace.analyze(
+        replace(capture, analog={"DIN": replace(line, volts=line.volts + noise_V)}), "ws2812b:chain=1"
+    )
+    assert (len(analysis.frames), errors(analysis)) == (30, set())

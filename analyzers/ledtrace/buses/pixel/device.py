@@ -1,6 +1,8 @@
 """A strip of pixels in a capture."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,20 +16,26 @@ from ledtrace.buses.pixel.findings import (
     chain_out,
     coarse_sampling,
     frame_findings,
+    last_high,
     likely_pixel_format,
     no_traffic,
 )
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
-from ledtrace.capture import Signal
+from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences
-from ledtrace.results.intervals import Intervals
+from ledtrace.results.intervals import NO_INTERVALS, Intervals, pulses
 from ledtrace.results.sent import Frames, Held
+from ledtrace.results.timing import Timing
+from ledtrace.results.timing_tally import LimitTally
+from ledtrace.results.timing_undecided import undecided_row
 from ledtrace_core.buses.pixel import findings as pixel_remarks
+from ledtrace_core.buses.pixel.measures import BY_VALUE
 from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.findings import Remark
-from ledtrace_core.limits import Limit
+from ledtrace_core.levels import LOW
+from ledtrace_core.limits import UNDECIDED, Limit
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.units import plural
 
@@ -41,12 +49,27 @@ class PixelDevice(Device):
         line, self._unreadable = self.lines["data"], pixel_remarks.unreadable(chip, timebase)
         if self._unreadable:
             line = Signal(line.ticks[:1], line.levels[:1])
-        self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick)
+        self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick, self._noise())
         bench.refuse_long_chain(self.bus.chain)
         self._frame_findings = frame_findings(self.bus, timebase)
         self._intervals = PixelIntervals(self.bus)
         self.remarks += filter(None, self._about_the_whole())
         chip.chain = self.bus.chain
+
+    def _noise(self) -> int:
+        """By how many ticks, beyond a sample, noise on an analog line may change the length of a reset."""
+        if "data" not in self.analog_pins:
+            return 0
+        from ledtrace.buses.analog_pins import between_crossings
+
+        timebase, lows = self.axis.need_timebase(), pulses(self.lines["data"], LOW)
+        lows = lows.where(lows.lengths > timebase.ticks(self.chip.limit_s("reset") / 2))
+        fine = between_crossings(lows, [self.analog_pins["data"]], self.axis)
+        assert fine.blur
+        errors = abs(fine.lengths - lows.lengths * fine.subticks) + fine.blur.doubts.sum(axis=1)
+        return max(
+            0, math.ceil(errors.max(initial=0) / fine.subticks) - timebase.ticks(timebase.resolution_s)
+        )
 
     def _about_the_whole(self) -> Iterator[Remark | None]:
         bus = self.bus
@@ -54,6 +77,8 @@ class PixelDevice(Device):
         if self.chip.chain is None and bus.is_latch.any():
             yield pixel_remarks.chain_inferred(bus.chain, self.chip.bits)
             yield likely_pixel_format(bus)
+        if bus.guess.part_pixels:
+            yield pixel_remarks.perhaps_run_together(self.chip, bus.guess.part_pixels)
         if len(bus.pulses):
             yield editions_suited(self._intervals, self.axis.need_timebase())
             yield coarse_sampling(bus)
@@ -101,10 +126,36 @@ class PixelDevice(Device):
             yield limit, sure
             yield tentative, possible
 
+    def judge(
+        self,
+        limit: Limit,
+        keep: Callable[[Ticks], Mask] | None = None,
+        tighten: Callable[[Limit], Limit] | None = None,
+    ) -> Timing:
+        row = super().judge(limit, keep, tighten)
+        if row.verdict == UNDECIDED and limit.measure in BY_VALUE and self._intervals.has_unread_bits:
+            return self._with_fair_mean(row, tighten(limit) if tighten else limit, keep)
+        return row
+
+    def _with_fair_mean(self, row: Timing, limit: Limit, keep: Callable[[Ticks], Mask] | None) -> Timing:
+        """The bits that are surely of one value are its extremes, so the mean takes each as it is read."""
+        tally = LimitTally(limit, NO_INTERVALS, self.axis.need_timebase(), has_runs=False)
+        for found in self._intervals.as_read(limit.measure):
+            found = found.where(self.axis.in_window(found.starts))
+            if len(found := found.where(keep(found.starts) if keep else None)):
+                tally.add(found)
+        if tally.verdict != UNDECIDED:
+            return replace(row, mean_s=None, mean_doubt_s=None, evidence="")
+        fair = undecided_row(row, tally)
+        if row.mean_s is None:  # its worst may be of the other value, and its advice says so
+            return replace(fair, advice=row.advice, deciding_rate_hz=None)
+        return fair
+
     def _find(self) -> Iterator[Occurrences]:
         timebase = self.axis.need_timebase()
         yield from self._frame_findings
         yield from bad_bits(self._intervals, timebase)
+        yield from last_high(self.bus, timebase)
         if "dout" in self.lines:
             yield from chain_out(self.bus, self.lines["dout"], timebase)
         yield Occurrences.alike(self.bus.lost_ticks, pixel_remarks.UNKNOWN_LEVEL)

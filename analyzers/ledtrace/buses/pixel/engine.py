@@ -1,17 +1,20 @@
 """The pixel engine that works on whole arrays: from highs and lows to frames and words."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 
 from ledtrace.buses.bit_stream import BitStream
+from ledtrace.buses.pixel.frame import FrameTable
 from ledtrace.buses.pixel.pulses import Pulses
 from ledtrace.buses.words import last_to_reach
 from ledtrace.capture import Mask, Signal
 from ledtrace.capture.arrays import NEVER, Indices
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.pixel.chain import ChainGuess
-from ledtrace_core.buses.pixel.frame import Frame, Pause
-from ledtrace_core.buses.pixel.ruler import HighRuler, LowRuler
-from ledtrace_core.levels import UNKNOWN
+from ledtrace_core.buses.pixel.ruler import HighRuler, LowRuler, is_readable_though_cut
+from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.timebase import Timebase
 
@@ -19,13 +22,16 @@ from ledtrace_core.timebase import Timebase
 class PixelBus:
     """A load is an instant at which the colours may change: a latch, or the loss of what was known."""
 
-    def __init__(self, chip: PixelChip, line: Signal, timebase: Timebase, end_tick: int) -> None:
+    def __init__(self, chip: PixelChip, line: Signal, timebase: Timebase, end_tick: int, noise: int) -> None:
         self.chip = chip
         self.highs = HighRuler(chip.limits_in_force(), timebase)
-        self.lows = LowRuler(chip, timebase)
-        self.pulses = Pulses(line, end_tick)
-        self.frames = self._find_frames()
-        self.chain = chip.chain or self._guess_chain()
+        self.lows = LowRuler(chip, timebase, noise)
+        self.pulses = Pulses(line, end_tick, self._is_triggered(line))
+        self.frames = FrameTable(self.pulses, self.lows)
+        self.guess = ChainGuess(chip.bits, self.lows)
+        if not chip.chain:
+            self.guess.add_all(self.frames)
+        self.chain = chip.chain or self.guess.chain
         self.values, self.doubts = self.pulses.read(self.highs)
         self._doubt_what_follows_glitches()
         self._value_stream = BitStream(self.values, chip.bits, msb_first=True)
@@ -58,38 +64,11 @@ class PixelBus:
         source = last_to_reach(self._reaches, loads, positions)
         return source, np.minimum(self._firsts[source] + (positions + 1) * self.chip.bits, len(self.pulses))
 
-    def _find_frames(self) -> list[Frame]:
-        pulses, ruler = self.pulses, self.lows
-        paused = [
-            np.flatnonzero(pulses.lows(block) >= ruler.pause) + block.start for block in pulses.blocks()
-        ]
-        lasts = np.unique(np.concatenate([pulses.last_in_view, *paused]))
-        firsts = np.append(0, lasts + 1)[:-1]
-        starts, ends = pulses.rises[firsts], pulses.falls[lasts]
-        goes_on = ~np.isin(lasts, pulses.last_in_view)
-        lows = np.append(starts[1:], 0)[: len(lasts)] - ends
-        frames: list[Frame] = []
-        frame, follows, low = None, False, 0
-        for first, last, start, end, low_after, in_view in zip(
-            *(column.tolist() for column in (firsts, lasts, starts, ends, lows, goes_on)), strict=True
-        ):
-            if frame is None:
-                frame = Frame(first, start, low if follows else pulses.low_before(first), follows, ruler)
-            low = low_after if in_view else pulses.low_after(last)
-            if in_view and low < ruler.reset:
-                frame.pauses.append(Pause(last + 1 - frame.first, end, low))
-            else:
-                frame.close(last + 1 - frame.first, end, low, ruler)
-                frames.append(frame)
-                frame, follows = None, in_view
-        return frames
-
-    def _guess_chain(self) -> int:
-        guess = ChainGuess(self.chip.bits, self.lows)
-        for frame in self.frames:
-            guess.add(frame)
-        guess.finish()
-        return guess.chain
+    def _is_triggered(self, line: Signal) -> bool:
+        if line.levels[:4].tolist() != [HIGH, LOW, HIGH, LOW]:
+            return False
+        high, low = np.diff(line.ticks[:3]).tolist()
+        return is_readable_though_cut(high, low, self.highs, self.lows)
 
     def _doubt_what_follows_glitches(self) -> None:
         """A pixel may miss so short a high or low, and then every later bit has another place."""
@@ -99,20 +78,27 @@ class PixelBus:
             found.append(np.flatnonzero(pulses.highs(block) < self.highs.zero[0]) + block.start)
             found.append(np.flatnonzero(pulses.lows(block) < self.lows.noticed) + block.start + 1)
         glitches = np.sort(np.concatenate(found))
-        stops = np.array([frame.first + frame.bits for frame in self.frames], np.intp)
+        stops = self.frames.stops
         hit, first_in_each = np.unique(np.searchsorted(stops, glitches, side="right"), return_index=True)
         for first, stop in zip(glitches[first_in_each].tolist(), stops[hit].tolist(), strict=True):
             self.doubts[first:stop] = 1
 
     def _find_loads(self) -> None:
+        losses = ((tick, 0, 0, NEVER, False) for tick in self.lost_ticks.tolist())
+        cells = chain.from_iterable(chain(self._loads_by_frames(), losses))
+        loads = np.fromiter(cells, np.int64).reshape(-1, 5)
+        loads = loads[np.argsort(loads[:, 0], kind="stable")]
+        self.ticks, self._firsts, self.bits, self._reaches, is_sure = loads.T
+        self.is_latch, self._is_sure = self.bits > 0, is_sure > 0
+
+    def _loads_by_frames(self) -> Iterator[tuple[int, int, int, int, bool]]:
+        """Each one's tick, its first bit, its bits, the pixels that it reaches, and whether it is sure."""
         width, ruler = self.chip.bits, self.lows
-        rows = [(tick, 0, 0, False, False) for tick in self.lost_ticks.tolist()]
         for frame in self.frames:
+            stop = frame.first + frame.bits
             # Only at the capture's end is the line taken to stay low, and so to latch.
-            may_latch = frame.closed or self.pulses.is_last_change(frame.first + frame.bits - 1)
-            if may_latch and frame.counts(self.chain * width):
-                rows.append((frame.latch_tick(ruler), frame.first, frame.bits, True, frame.is_sure(ruler)))
-        rows.sort(key=lambda row: (row[0], not row[2]))
-        self.ticks, self._firsts, self.bits, is_latch, is_sure = np.array(rows, np.int64).reshape(-1, 5).T
-        self.is_latch, self._is_sure = is_latch > 0, is_sure > 0
-        self._reaches = np.where(self.is_latch, self.bits // width, NEVER)
+            if (frame.closed or self.pulses.is_last_change(stop - 1)) and frame.counts(self.chain * width):
+                reach = frame.bits // width
+                yield frame.latch_tick(ruler), frame.first, frame.bits, reach, frame.is_sure(ruler)
+            elif stop == len(self.pulses) and not frame.closed:
+                yield self.pulses.end_tick + 1, 0, 0, 0, False  # what follows a cut frame is a guess

@@ -16,7 +16,7 @@ from ledtrace_core.buses.pixel.echo import Echo
 from ledtrace_core.buses.pixel.lengths import LengthCheck
 from ledtrace_core.buses.pixel.ruler import DOUBT
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
-from ledtrace_core.levels import UNKNOWN
+from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import plural
 
@@ -50,9 +50,7 @@ def no_traffic(bus: PixelBus) -> Remark | None:
     if not len(bus.pulses):
         message = "The data line has no pulse, so nothing was sent. Check which signal the pin is on."
     elif _rests_high(bus):
-        message = (
-            "The data line rests high and never low, so no frame ends. Look for a level shifter that inverts."
-        )
+        message = "The data line rests high, so no frame ends. Look for a level shifter that inverts."
     else:
         message = (
             f"No whole frame lies between two resets in the {plural(len(bus.pulses), 'bit')}, so no pixel is "
@@ -62,10 +60,10 @@ def no_traffic(bus: PixelBus) -> Remark | None:
 
 
 def _rests_high(bus: PixelBus) -> bool:
-    if any(frame.opened or frame.closed for frame in bus.frames):
-        return False
+    """One long low may be the time before the pin is driven."""
     line = bus.pulses.line
-    return bool((np.diff(line.ticks, append=bus.pulses.end_tick) >= bus.lows.reset).any())
+    rests = line.levels[np.diff(line.ticks, append=bus.pulses.end_tick) >= bus.lows.reset]
+    return HIGH in rests and LOW not in rests[1:]
 
 
 def coarse_sampling(bus: PixelBus) -> Remark | None:
@@ -87,8 +85,8 @@ def coarse_sampling(bus: PixelBus) -> Remark | None:
 def likely_pixel_format(bus: PixelBus) -> Remark | None:
     """Neighbouring pixels tend to be alike, so bytes differ least from those one true word away."""
     chip, bits = bus.chip, bus.chain * bus.chip.bits
-    full = [frame.first for frame in bus.frames if frame.bits == bits]
-    if bits % chip.other_bits or bits < _LEAST_TELLING_BITS or not full:
+    full = bus.frames.firsts[bus.frames.stops - bus.frames.firsts == bits]
+    if bits % chip.other_bits or bits < _LEAST_TELLING_BITS or not len(full):
         return None
     chosen = full[:: len(full) // _TELLING_FRAMES + 1]
     frames = np.array([np.packbits(bus.values[first : first + bits]) for first in chosen], np.int16)
@@ -128,6 +126,15 @@ def bad_bits(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Occurren
             lambda low: pixel_remarks.odd_low(seconds(low), low >= bus.lows.long),
             sign * found.lengths,
         )
+
+
+def last_high(bus: PixelBus, timebase: Timebase) -> list[Occurrences]:
+    line = bus.pulses.line
+    rise = int(line.ticks[-1])
+    length = bus.pulses.end_tick - rise
+    if line.levels[-2:].tolist() != [LOW, HIGH] or length < bus.lows.pause:
+        return []
+    return group_remarks([(rise, pixel_remarks.stays_high(timebase.duration_s(length)))])
 
 
 def chain_out(bus: PixelBus, dout: Signal, timebase: Timebase) -> list[Occurrences]:

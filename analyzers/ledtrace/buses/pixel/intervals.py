@@ -1,7 +1,7 @@
 """The intervals of a pixel's data line, a block of bits at a time."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
@@ -23,21 +23,22 @@ class PixelIntervals:
     def __init__(self, bus: PixelBus) -> None:
         self.bus = bus
         self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)  # of the low after each bit
-        resets: dict[int, list[tuple[int, int]]] = {OUTSIDE: [], PERHAPS_INSIDE: []}
-        for frame in bus.frames:
-            if frame.follows:
-                resets[OUTSIDE].append((frame.start - frame.lead, frame.lead))
+        frames, before = bus.frames, None
+        self.low_places[frames.stops - 1] = OUTSIDE
+        pauses: dict[int, list[tuple[int, int]]] = {OUTSIDE: [], PERHAPS_INSIDE: []}
+        for frame in frames:
+            if before and frame.may_continue(before, bus.chain * bus.chip.bits, bus.lows):
+                self.low_places[frame.first - 1] = PERHAPS_INSIDE
             for pause in frame.pauses:
                 if pause.place != INSIDE:
-                    resets[pause.place].append((pause.start, pause.length))
+                    pauses[pause.place].append((pause.start, pause.length))
                     self.low_places[frame.first + pause.bits - 1] = pause.place
-            self.low_places[frame.first + frame.bits - 1] = OUTSIDE
-        for before, frame in pairwise(bus.frames):
-            if frame.may_continue(before, bus.chain * bus.chip.bits, bus.lows):
-                self.low_places[frame.first - 1] = PERHAPS_INSIDE
-        self.resets, self._possible_resets = (
-            Intervals(*np.array(found, np.int64).reshape(-1, 2).T) for found in resets.values()
+            before = frame
+        too_short, self._possible_resets = (
+            Intervals(*np.array(found, np.int64).reshape(-1, 2).T) for found in pauses.values()
         )
+        between = Intervals(bus.pulses.falls[frames.firsts - 1], frames.leads).where(frames.follows)
+        self.resets = Intervals.joined([between, too_short])
 
     def measure(self, name: str) -> Iterator[tuple[Intervals, Intervals]]:
         """For each block: those that surely are of this measure, and those that may be."""
@@ -45,11 +46,19 @@ class PixelIntervals:
             yield self.resets, self._possible_resets
             return
         for block in self.bus.pulses.blocks():
-            found, surely, possibly = self._block(name, block)
+            found, surely, possibly = self._block(name, block, *self.bus.highs.either)
             yield _picked(found, surely), _picked(found, possibly & ~surely)
 
-    def _block(self, name: str, block: slice) -> tuple[Intervals, Mask, Mask]:
-        pulses, (least, most) = self.bus.pulses, self.bus.highs.either
+    def as_read(self, name: str) -> Iterator[Intervals]:
+        """For each block: the highs or lows of one value, with every bit taken for the nearer."""
+        one_from = self.bus.highs.one_from
+        for block in self.bus.pulses.blocks():
+            found, surely, _ = self._block(name, block, one_from, one_from - 1)
+            yield _picked(found, surely)
+
+    def _block(self, name: str, block: slice, least: int, most: int) -> tuple[Intervals, Mask, Mask]:
+        """The highs from `least` to `most` may be a 0 or a 1."""
+        pulses = self.bus.pulses
         highs = pulses.highs(block)
         if name == "period":
             surely = possibly = np.ones(len(highs), np.bool_)
@@ -67,6 +76,10 @@ class PixelIntervals:
         else:
             found = Intervals(pulses.falls[block][:count], lows)
         return found, surely[:count] & (places == INSIDE), possibly[:count] & (places != OUTSIDE)
+
+    @cached_property
+    def has_unread_bits(self) -> bool:
+        return next(self.unread_bits(), None) is not None
 
     def unread_bits(self) -> Iterator[tuple[Intervals, Intervals]]:
         """For each block: the highs that may be a 0 or a 1, and the lows that follow them within a frame."""

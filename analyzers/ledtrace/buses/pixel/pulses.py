@@ -17,22 +17,22 @@ def within(lengths: Ticks, ends: tuple[int, int]) -> Mask:
 
 
 class Pulses:
-    """Only whole highs count: those with a low on both sides."""
+    """A high counts if it has a low on both sides. If `is_triggered`, so does the one the line begins in."""
 
-    def __init__(self, line: Signal, end_tick: int) -> None:
+    def __init__(self, line: Signal, end_tick: int, is_triggered: bool = False) -> None:
         self.line = line
         self.end_tick = end_tick
+        self._first_whole = int(is_triggered)
         ticks, levels = line.ticks, line.levels
         self._entries: range | Indices
         if levels.max() <= HIGH:  # then the levels alternate, and views spare a copy of every edge
-            first = 1 if levels[0] == LOW else 2
+            first = 1 if levels[0] == LOW else 0 if is_triggered else 2
             self._entries = range(first, len(ticks) - 1, 2)
             self.rises, self.falls = ticks[first:-1:2], ticks[first + 1 :: 2]
             breaks = np.empty(0, np.intp)
         else:
-            self._entries = (
-                np.flatnonzero((levels[:-2] == LOW) & (levels[1:-1] == HIGH) & (levels[2:] == LOW)) + 1
-            )
+            is_whole = (levels[:-2] == LOW) & (levels[1:-1] == HIGH) & (levels[2:] == LOW)
+            self._entries = np.flatnonzero(np.append(is_triggered, is_whole))
             self.rises, self.falls = ticks[self._entries], ticks[self._entries + 1]
             breaks = np.flatnonzero(np.diff(self._entries) > 2)
         # The bits after which the line goes out of view: it turns unknown, or the capture ends.
@@ -42,9 +42,10 @@ class Pulses:
         return len(self.rises)
 
     def blocks(self) -> Iterator[slice]:
+        """Of the whole highs."""
         return (
             slice(first, min(len(self), first + _BITS_AT_A_TIME))
-            for first in range(0, len(self), _BITS_AT_A_TIME)
+            for first in range(self._first_whole, len(self), _BITS_AT_A_TIME)
         )
 
     def highs(self, bits: slice) -> Ticks:
@@ -57,7 +58,7 @@ class Pulses:
 
     def low_before(self, bit: int) -> int:
         entry = self._entries[bit]
-        return int(self.line.ticks[entry] - self.line.ticks[entry - 1])
+        return int(self.line.ticks[entry] - self.line.ticks[max(entry - 1, 0)])
 
     def low_after(self, bit: int) -> int:
         entry, ticks = self._entries[bit] + 2, self.line.ticks
@@ -68,7 +69,8 @@ class Pulses:
 
     def read(self, ruler: HighRuler) -> tuple[Levels, Levels]:
         """Each bit's value, and a 1 for each whose high does not prove it."""
-        values, doubts = np.empty(len(self), np.uint8), np.empty(len(self), np.uint8)
+        values, doubts = np.empty(len(self), np.uint8), np.ones(len(self), np.uint8)
+        values[:1] = self.highs(slice(1)) >= ruler.one_from
         for block in self.blocks():
             highs = self.highs(block)
             values[block] = highs >= ruler.one_from

@@ -6,6 +6,10 @@ from ..observer import NEVER
 from .frame import Frame
 from .ruler import LowRuler
 
+MYPY = False
+if MYPY:
+    from collections.abc import Iterable
+
 _MOST_PIECES = 64
 
 
@@ -26,8 +30,15 @@ class ChainGuess:
         merged = [bits for burst, bits in self._repeats.items() if burst not in self._lengths]
         bits = max([self._longest] + merged)
         if self._longest_cut > bits and (not bits or self._longest_cut % self.width == 0):
-            bits = self._longest_cut
+            return -(-self._longest_cut // self.width)
         return max(1, (2 * bits + self.width) // (2 * self.width))
+
+    @property
+    def part_pixels(self) -> int:
+        """If pauses cut the longest frame into equal parts of several pixels, how many each has; else 0."""
+        parts = [burst for burst, bits in self._repeats.items() if bits == self.chain * self.width]
+        pixels = max(parts, default=0) // self.width
+        return pixels if 1 < pixels < self.chain else 0
 
     def add(self, frame: Frame) -> None:
         burst = self._repeated_burst(frame)
@@ -47,7 +58,9 @@ class ChainGuess:
         if not frame.is_cut:
             self._recent.append(frame)
 
-    def finish(self) -> None:
+    def add_all(self, frames: "Iterable[Frame]") -> None:
+        for frame in frames:
+            self.add(frame)
         self._join_pieces(NEVER)
 
     def _repeated_burst(self, frame: Frame) -> int:

@@ -11,7 +11,7 @@ from .frame import INSIDE, OUTSIDE, Frame, Pause
 from .intervals import PixelTimer
 from .lengths import LengthCheck
 from .observer import PixelObserver
-from .ruler import DOUBT, HighRuler, LowRuler
+from .ruler import DOUBT, HighRuler, LowRuler, is_readable_though_cut
 from .strip import Strip
 
 MYPY = False
@@ -40,6 +40,8 @@ class PixelFollower:
             None if levels[1] == ABSENT else EchoWatch(chip, self._highs, self._lows, timebase, observer)
         )
         self._level, self._since = levels[0], tick
+        self._start = tick
+        self._cut_fall = None  # type: int | None  # of the high that the capture begins in
         self._low = None  # type: int | None  # the length of the low before this high, if it rose from one
         self._frame = None  # type: Frame | None  # the one that is being sent
         self._before = None  # type: Frame | None  # the last, while the line has been in view since
@@ -65,6 +67,8 @@ class PixelFollower:
                 self._lose(tick)
             elif self._level == HIGH and self._low is not None:
                 self._bit(self._since, tick, self._low)
+            elif self._level == HIGH and self._since == self._start:
+                self._cut_fall = tick
             self._level, self._since = level, tick
         return self._due
 
@@ -74,6 +78,8 @@ class PixelFollower:
             self._rest(tick)
         self._leave_view(tick, stays_low=self._level == LOW)
         self._lengths.flush()
+        if self._level == HIGH and self._low is not None:
+            self._timer.last_high(self._since, tick)
         self._timer.flush()
 
     def _bit(self, rise: int, fall: int, low: int) -> None:
@@ -81,7 +87,7 @@ class PixelFollower:
             self._close(self._frame, low)
         frame = self._frame
         if frame is None:
-            frame = self._open(rise, low)
+            frame = self._open_at_trigger(rise, low) or self._open(rise, low)
         else:
             self.observer.bit(self._rise, rise, self._code)
             place = INSIDE if low < self._lows.pause else self._pause(frame, low).place
@@ -107,6 +113,17 @@ class PixelFollower:
                 self._timer.low(self._rise, self._fall, rise, is_inside=False)
         self._strip.begin()
         self._glitched = False
+        return frame
+
+    def _open_at_trigger(self, rise: int, low: int) -> "Frame | None":
+        """The high that the capture begins in is a bit too, if it can be read. It is not timed."""
+        start, fall = self._start, rise - low
+        if fall != self._cut_fall or not is_readable_though_cut(fall - start, low, self._highs, self._lows):
+            return None
+        frame, code = self._open(start, 0), self._highs.code(fall - start) | DOUBT
+        self._strip.shift(start, fall, code, frame.opened)
+        self.observer.bit(start, rise, code)
+        self._bits += 1
         return frame
 
     def _pause(self, frame: Frame, low: int) -> Pause:

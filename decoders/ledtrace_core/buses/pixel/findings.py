@@ -12,6 +12,11 @@ from .measures import BIT_TIMING, LONG_LOW, NEITHER, PERHAPS
 
 _FORMATS = {24: "RGB", 32: "RGBW"}
 _OR_STALL = ", and look for an interrupt that stalls the frame."
+_MISFITS = {
+    "partial": "that is no whole number of pixels. Check for a glitch or a lost bit" + _OR_STALL,
+    "long": "the last words fell off its end. Check the number of pixels.",
+    "short": "the far pixels got nothing new. Check the number of pixels" + _OR_STALL,
+}
 
 UNKNOWN_LEVEL = Remark(
     "unknown-level",
@@ -104,22 +109,25 @@ def likely_pixel_format(chip: PixelChip, chain: int) -> Remark:
 
 
 @lru_cache(maxsize=1024)
-def frame_length(chip: PixelChip, bits: int, chain: int, is_sure: bool) -> Remark:
-    """For a frame that has not one bit for each of the strip's. `is_sure` if both its resets are."""
-    expected = chain * chip.bits
-    if bits % chip.bits:
-        kind, severity = "partial", ERROR
-        effect = "that is no whole number of pixels. Check for a glitch or a lost bit" + _OR_STALL
-    elif bits > expected:
-        kind, severity = "long", WARNING
-        effect = "the last words fell off its end. Check the number of pixels."
-    else:
-        kind, severity = "short", ERROR if "chain" in chip.given else WARNING
-        effect = "the far pixels got nothing new. Check the number of pixels" + _OR_STALL
-    message = "A reset came after {} where the strip holds {:,}: {}".format(
-        plural(bits, "bit"), expected, effect
+def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool) -> Remark:
+    message = "A frame has {} where the strip holds {:,}: {}".format(
+        plural(bits, "bit"), chain_bits, _MISFITS[kind]
     )
-    return Remark("frame-length", severity if is_sure else WARNING, message, kind)
+    return Remark("frame-length", ERROR if is_error else WARNING, message, kind)
+
+
+def perhaps_run_together(chip: PixelChip, pixels: int) -> Remark:
+    message = (
+        "The line pauses after every {0} pixels, for less than the reset of {1}. If each part is meant as a "
+        "frame, the reset is too short and only the first is shown: give chain={0} to have that checked."
+    )
+    return Remark("short-reset", WARNING, message.format(pixels, format_duration(chip.limit_s("reset"))))
+
+
+def unproved(at_start: bool) -> Remark:
+    side = "before" if at_start else "after"
+    message = "No whole reset was seen {0} a frame, so its colours are not proved. Capture more {0} it."
+    return Remark("cut-off", NOTICE, message.format(side), side)
 
 
 def cut_off(bits: int, at_start: bool) -> Remark:
@@ -141,6 +149,12 @@ def tentative(limit: Limit) -> Limit:
 def neither_bit(high_s: float) -> Remark:
     """This and `odd_low` are for bits that may be a 0 or a 1, and break a rule either way."""
     return Remark("bad-bit", ERROR, "A high lasts {}. {}".format(format_duration(high_s), NEITHER), "high")
+
+
+def stays_high(high_s: float) -> Remark:
+    """Only a warning, since the strip may have been switched off."""
+    message = "The data line ends high, for {} so far. It must rest low: look for a pin that was released."
+    return Remark("bad-bit", WARNING, message.format(format_duration(high_s)), "end")
 
 
 def odd_low(low_s: float, is_long: bool) -> Remark:

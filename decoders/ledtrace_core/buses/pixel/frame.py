@@ -54,11 +54,15 @@ class Frame:
         """Whether its words can be given to pixels. One that is cut must fill the chain."""
         if self.opened:
             return self.closed or self.bits >= chain_bits
-        return self.lead > 0 and self.bits == chain_bits
+        return self.bits == chain_bits
 
     def latch_tick(self, ruler: LowRuler) -> int:
-        """No later than the next frame's start, which an undecided reset could put first."""
-        return self.end + (min(ruler.latch, self.tail) if self.closed else ruler.latch)
+        """No later than the next frame's start, which an undecided reset could put first.
+
+        Nor later than the end of a simulation that stops with this frame, which is what its firmware left.
+        """
+        is_early = self.closed or self.tail < ruler.simulated_on
+        return self.end + (min(ruler.latch, self.tail) if is_early else ruler.latch)
 
     def may_continue(self, before: "Frame", chain_bits: int, ruler: LowRuler) -> bool:
         """Whether the low between the two may be no reset, but a pause in one frame."""

@@ -56,5 +56,10 @@ class PixelTimer:
                 remark = pixel_remarks.odd_low(self.timebase.duration_s(length), length >= self.lows.long)
                 self.observer.remark(fall, next_rise, remark)
 
+    def last_high(self, rise: int, end: int) -> None:
+        """One that lasts to the capture's end."""
+        if end - rise >= self.lows.pause:
+            self.observer.remark(rise, end, pixel_remarks.stays_high(self.timebase.duration_s(end - rise)))
+
     def reset(self, fall: int, rise: int, is_sure: bool = True) -> None:
         (self._sure if is_sure else self._tentative)["reset"].check(fall, rise)

@@ -56,17 +56,19 @@ class LengthCheck:
 
     def add(self, frame: Frame) -> None:
         chain_bits = self.chain * self.chip.bits
-        if frame.is_cut or not frame.follows or frame.lead >= self.ruler.idle:
+        if not frame.follows or frame.lead >= self.ruler.idle:
             self.flush()
         while self._waiting and self._waiting_bits + frame.bits > chain_bits:
             self._give_up_first()
-        if frame.is_cut or frame.bits >= chain_bits:
+        if frame.bits >= chain_bits:
             self._judge(frame)
             return
         self._waiting.append(frame)
         self._waiting_bits += frame.bits
         if self._waiting_bits == chain_bits and self._is_one_frame():
             self._report_stall()
+        elif not frame.closed:
+            self.flush()
 
     def flush(self) -> None:
         """No frame that waits is going to be continued."""
@@ -81,12 +83,13 @@ class LengthCheck:
     def _is_one_frame(self) -> bool:
         """Firmware may send short frames by design, so the sum alone does not prove it."""
         pieces = self._waiting
+        if all(piece.is_cut for piece in pieces):
+            return False
         longest_low = max(piece.lead for piece in pieces[1:])
         is_odd = self._after_full or any(piece.bits != pieces[0].bits for piece in pieces)
         splits_a_pixel = any(piece.bits % self.chip.bits for piece in pieces)
-        return (is_odd and (splits_a_pixel or longest_low < self.ruler.brief)) or 2 * longest_low < pieces[
-            0
-        ].lead
+        lie_close = 2 * longest_low < pieces[0].lead
+        return lie_close or (is_odd and (splits_a_pixel or longest_low < self.ruler.brief))
 
     def _report_stall(self) -> None:
         pieces, self._waiting, self._waiting_bits = self._waiting, [], 0
@@ -103,7 +106,10 @@ class LengthCheck:
         self._check_reset(frame)
         self._after_short = frame.bits < self.chain * self.chip.bits and not frame.is_cut
         self._after_full = frame.bits == self.chain * self.chip.bits
-        remark = None if self._after_full else self._misfit(frame)
+        if not self._after_full:
+            remark = self._misfit(frame)
+        else:
+            remark = pixel_remarks.unproved(at_start=not frame.opened) if frame.is_cut else None
         self._any_full = self._any_full or (self._after_full and not frame.is_cut)
         if remark:
             self.observer.remark(frame.start, frame.end, remark)
@@ -112,14 +118,19 @@ class LengthCheck:
         chip, bits = self.chip, frame.bits
         if any(pause.place != INSIDE for pause in frame.pauses):
             return None  # the rule `reset` names the cause
-        if frame.is_cut and (bits < self.chain * chip.bits or "chain" not in chip.given):
+        chain_bits, is_stated = self.chain * chip.bits, "chain" in chip.given
+        if frame.is_cut and not frame.counts(chain_bits) and (bits < chain_bits or not is_stated):
             return pixel_remarks.cut_off(bits, at_start=not frame.opened)
-        fills_strip = "chain" in chip.given and bits == self.chain * chip.other_bits
+        fills_strip = is_stated and bits == self.chain * chip.other_bits
         fits_only_other = bits % chip.bits and not bits % chip.other_bits and not self._any_full
-        if not frame.is_cut and (fills_strip or fits_only_other):
+        if fills_strip or (fits_only_other and not frame.is_cut):
             return pixel_remarks.pixel_format(chip, bits)
         is_sure = min(frame.lead, frame.tail) >= self.ruler.sure_reset
-        return pixel_remarks.frame_length(chip, bits, self.chain, is_sure)
+        if bits % chip.bits and not frame.is_cut:
+            return pixel_remarks.frame_length("partial", bits, chain_bits, is_sure)
+        if bits > chain_bits:
+            return pixel_remarks.frame_length("long", bits, chain_bits, is_error=False)
+        return pixel_remarks.frame_length("short", bits, chain_bits, is_sure and is_stated)
 
     def _check_reset(self, frame: Frame) -> None:
         """The low after a short frame may be the stall that cut it short, and so is not blamed again."""

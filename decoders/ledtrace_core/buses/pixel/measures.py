@@ -16,6 +16,8 @@ MEASURES = {
         "The frames run together, so the pixels pass the later one on and do not show it. Wait longer.",
     ),
 }
+# Those that belong to a 0 or to a 1.
+BY_VALUE = ("t0h", "t0l", "t1h", "t1l")
 # Before the name of a measure, for the intervals that may or may not be of it.
 PERHAPS = "perhaps-"
 MEASURES.update({PERHAPS + name: measure for name, measure in MEASURES.items()})

@@ -54,24 +54,28 @@ class HighRuler:
 
 
 class LowRuler:
-    """Each is the least length in ticks of its kind of low."""
+    """Each is the least length in ticks of its kind of low. `noise` adds ticks to the doubt of a reset."""
 
-    def __init__(self, chip: PixelChip, timebase: Timebase) -> None:
+    def __init__(self, chip: PixelChip, timebase: Timebase, noise: int = 0) -> None:
         reset_s = chip.limit_s("reset")
         reset = _at_least(reset_s, timebase)
         self.latch = math.ceil(reset_s / timebase.tick_s)  # from the last fall to the change of colour
-        self.reset = reset.fails_up_to + 1  # not surely too short
-        self.sure_reset = reset.passes_from
+        noise = min(noise, self.latch // 10)  # more comes from one slow edge, as at power-on
+        self.reset = reset.fails_up_to + 1 - noise  # not surely too short
+        self.sure_reset = reset.passes_from + noise
         self.may_reset = _at_least(chip.edition.may_reset_s, timebase).fails_up_to + 1
         self.pause = min(_at_least(_PAUSE_S, timebase).fails_up_to + 1, self.may_reset, self.reset)
         self.brief = math.ceil(_BRIEF_S / timebase.tick_s)
         self.idle = max(math.ceil(_IDLE_S / timebase.tick_s), self.sure_reset)
         self.old_reset = _at_least(chip.resets_s()[0], timebase).fails_up_to + 1
         self.noticed = _at_least(_GLITCH_S, timebase).fails_up_to + 1
+        self.of_0 = _at_least(chip.limit_s("t0l-min"), timebase).fails_up_to + 1
         # Too short for a bit of either value (the greatest such length), and too long.
         self.short = _at_least(min(chip.limit_s("t0l-min"), chip.limit_s("t1l-min")), timebase).fails_up_to
         longest_ns = max(chip.limit_s("t0l-max"), chip.limit_s("t1l-max")) * 10**9
         self.long = -Judge(Maximum("", "", ns=longest_ns), timebase).fails_up_to
+        # A simulator's file stops at its last change, or within its last bit. A shorter tail is such a stop.
+        self.simulated_on = 0 if timebase.resolution_s else min(self.long, self.pause)
         # Long enough to have been meant as a reset: perhaps, and surely.
         meant = _at_least(max(_PAUSE_S, longest_ns / 10**9), timebase)
         self.meant_reset, self.surely_meant_reset = meant.fails_up_to + 1, meant.passes_from
@@ -79,6 +83,13 @@ class LowRuler:
         longer_s = [each for each in chip.resets_s() if each > reset_s == chip.edition.reset_s]
         self.new_reset_s = longer_s[0] if longer_s and reset_s == chip.resets_s()[0] else None
         self.new_reset = _at_least(self.new_reset_s, timebase).fails_up_to + 1 if self.new_reset_s else 0
+
+
+def is_readable_though_cut(high: int, low: int, highs: HighRuler, lows: LowRuler) -> bool:
+    """For a capture that begins within a high, as a trigger leaves it. A cut 1 lacks the long low of a 0."""
+    if high >= highs.one_from:
+        return high <= highs.one[1] and low < lows.pause
+    return high >= highs.zero[0] and lows.of_0 <= low < lows.pause
 
 
 def _at_least(seconds: Fraction, timebase: Timebase) -> Judge:

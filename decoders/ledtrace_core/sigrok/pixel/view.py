@@ -2,8 +2,10 @@
 
 from functools import lru_cache
 
+from ...buses.observer import Doubts
 from ...buses.pixel.findings import unreadable
 from ...buses.pixel.frame import Frame
+from ...buses.pixel.measures import BY_VALUE
 from ...buses.pixel.observer import PixelObserver
 from ...drive import Drive
 from ...pixel_chip import PixelChip
@@ -18,6 +20,11 @@ if MYPY:
     from collections.abc import Sequence
 
 _BIT_TEXTS = (("0",), ("1",), ("0, in doubt", "0?", "?"), ("1, in doubt", "1?", "?"))
+
+
+def _without_mean(doubts: Doubts) -> Doubts:
+    limit, undecided, worst = doubts.facts[:3]
+    return doubts._replace(facts=(limit, undecided, worst, 1, 1, worst))
 
 
 class PixelView(View, PixelObserver):
@@ -57,6 +64,12 @@ class PixelView(View, PixelObserver):
         self.canvas.packet(tick, tick, "CURRENTS", currents)
         shown = enumerate(drives[: MOST_CHIPS + 1])
         self.bars.show(tick, [("#{}".format(place) * (len(drives) > 1), each) for place, each in shown], None)
+
+    def undecided(self, doubts: "list[Doubts]") -> None:
+        """Beside bits that may be a 0 or a 1, the sure ones are the extremes, whose mean would mislead."""
+        if any(each.facts[0].is_tentative for each in doubts):
+            doubts = [_without_mean(each) if each.facts[0].measure in BY_VALUE else each for each in doubts]
+        super().undecided(doubts)
 
     def _colour_of(self, word: int) -> str:
         """As firmware would write it, whatever the order on the wire."""
