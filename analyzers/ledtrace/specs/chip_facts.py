@@ -54,7 +54,12 @@ def limits(chip: type[Chip]) -> Table:
 
 
 def ratings(chip: type[Chip]) -> list[str]:
-    facts = [] if chip.accuracy is None else [f"Currents are good to ±{chip.accuracy * 100:g} %."]
+    facts = []
+    if chip.accuracy is not None:
+        below, above = (
+            f"{share * 100:g} %" for share in (chip.accuracy, chip.accuracy_above or chip.accuracy)
+        )
+        facts.append(f"Currents are good to {f'±{below}' if below == above else f'-{below} and +{above}'}.")
     if supply := chip.supply_V:
         facts.append(
             f"The supply is {supply.least:g} to {supply.most:g} V, and never above {supply.absolute:g} V."
