@@ -12,6 +12,9 @@ FAIL = "fail"
 UNDECIDED = "undecided"
 NOT_MEASURED = "not measured"
 
+# How far an analyzer's own clock may be off. It tells only over a long run.
+CRYSTAL_ERROR = Fraction(100, 10**6)
+
 _FINEST_STEPS = 2**30  # to a sample period, so that a run's sums fit 64 bits
 
 
@@ -79,7 +82,8 @@ class Judge:
     m - r >= L, fails if m + r <= L, and is otherwise undecided. Maxima mirror this.
 
     N intervals in a row share one r: if they span m, then m + r <= N L proves that one of them is too short.
-    So each falls short by `goal - score * scale`, and a run fails once that adds up to `proof`.
+    So each falls short by `goal - score * scale`, and a run fails once that adds up to `proof`. That goal
+    is the limit less the error of the analyzer's crystal.
     """
 
     def __init__(self, limit: Limit, timebase: Timebase) -> None:
@@ -95,6 +99,7 @@ class Judge:
         # One true length reads as either of two samples, and a fair mean needs both, though one may pass.
         self.near_below = 0 if self.always_met else self.passes_from + math.floor(doubt)
 
+        goal -= abs(goal) * CRYSTAL_ERROR
         self.scale = min(goal.denominator, max(1, _FINEST_STEPS // math.ceil(doubt + 1)))
         self.goal = math.floor(goal * self.scale)
         # Samples that fall between ticks were rounded, and a long run comes close enough for that to tell.

@@ -3,7 +3,7 @@
 import math
 
 from .chip import Chip
-from .limits import Limit
+from .limits import CRYSTAL_ERROR, Limit
 from .units import format_duration, format_quantity
 
 # Periods that share a sample's doubt among this many are measured well enough to quote.
@@ -23,12 +23,13 @@ class Mean:
         self.count = count
         self._runs = runs
         self.seconds = total_s / count
-        self.doubt_s = total_doubt_s / count
+        sampling_s, crystal_s = total_doubt_s / count, float(CRYSTAL_ERROR * limit.seconds)
+        self.doubt_s = max(sampling_s, crystal_s)
         self._is_rate = limit.is_period and self.seconds > self.doubt_s
         self.is_measured = self._is_rate and count >= _LEAST_RUN * runs
         shortfall_s = limit.sign * (float(limit.seconds) - self.seconds)
-        self.on_limit = self.is_measured and abs(shortfall_s) <= self.doubt_s
-        self.breaks_limit = shortfall_s > self.doubt_s and not limit.is_tentative
+        self.on_limit = self.is_measured and abs(shortfall_s) <= sampling_s + crystal_s
+        self.breaks_limit = shortfall_s > sampling_s + crystal_s and not limit.is_tentative
 
     def __str__(self) -> str:
         if self._is_rate:

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import ledtrace
 from chips.bench import timing
-from decoders.engines import Results
+from decoders.engines import Results, assert_engines_agree
 from ledtrace import I2cTiming, ShiftTiming, Waveform, srd
 from ledtrace.capture.axis import Axis
 from ledtrace.cli import main
@@ -95,6 +95,26 @@ def test_times_that_a_file_rounds_prove_no_run(tmp_path):
     assert timing(ledtrace.analyze(path, FAST), "scl-period").verdict == "undecided"
 
 
+@pytest.mark.parametrize(("ppm", "verdict"), [(80, "undecided"), (300, "fail")])
+def test_the_analyzers_own_crystal_breaks_no_limit(ppm, verdict):
+    limit = Minimum("clk-period", "", ns=2500)
+    edges = np.arange(50_000) * 25 * (10**6 - ppm) // 10**7
+    row = row_of(limit, [(limit, edges[:-1], np.diff(edges))])
+    assert (row.verdict, row.evidence.startswith("on the limit")) == (verdict, verdict == "undecided")
+
+
+def test_a_run_that_breaks_the_limit_behind_a_guess_is_an_error():
+    """The address byte's 96 kHz suggest standard mode, and the rest is too fast for fast mode as well."""
+    waveform = Waveform()
+    port = waveform.i2c().send("S A0 A")
+    port.timing = I2cTiming(1300, 1000, 100, 5000, 5000, 5000)
+    port.send("55 A AA A P")
+    analysis = ledtrace.analyze(waveform.capture("1MHz"), "i2c_timing")
+    row = timing(analysis, "scl-period")
+    assert (row.severity, row.limit_s, row.runs, row.count) == ("error", 2.5e-6, 1, 27)
+    assert len(assert_engines_agree(analysis.devices[0]).runs) == 1
+
+
 def test_a_run_counts_only_inside_the_window():
     waveform = bus_at(435)
     second_start_s = waveform.edges_ns("SCL", 1)[28] / 1e9
@@ -154,10 +174,11 @@ def row_of(limit, parts):
 def proved_stretches(limit, starts, lengths):
     """By trying every run, at a sample period of 1."""
     goal, stretches, end = limit.seconds * 10**6, [], None
+    crystal = goal * Fraction(100, 10**6)
     for start, length in zip(starts, lengths, strict=True):
         if abs(length - goal) < 1:
             stretches += [[]] * (start != end)
-            stretches[-1].append(limit.sign * (goal - length))
+            stretches[-1].append(limit.sign * (goal - length) - crystal)
             end = start + length
     sums = [list(accumulate(shorts, initial=0)) for shorts in stretches]
     return sum(any(after - before >= 1 for before, after in combinations(each, 2)) for each in sums)

@@ -15,35 +15,45 @@ from ledtrace_core.limits import FAIL, UNDECIDED, Limit
 from ledtrace_core.runs import has_runs
 from ledtrace_core.units import format_duration
 
+_Tallies = dict[tuple[Fraction, str, str, bool], LimitTally]
+
 
 class RuleTally:
     def __init__(self, chip: Chip, limit: Limit, axis: Axis) -> None:
         self.chip = chip
         self.limit = limit
         self.axis = axis
-        self._tallies: dict[tuple[Fraction, str, str, bool], LimitTally] = {}
+        self._tallies: _Tallies = {}
+        self._backstop_runs: _Tallies = {}  # second looks at what a guess has counted
         self._places = Places()
 
     def add(self, limit: Limit, found: Intervals) -> None:
-        timebase = self.axis.need_timebase()
         if len(found) and limit.backstop:
-            beyond, _ = classify(limit.backstop, found, timebase)
+            beyond, undecided = classify(limit.backstop, found, self.axis.need_timebase())
             if beyond.any():
                 self.add(limit.backstop, found[beyond])
                 found = found[~beyond]
+            if limit.is_period and undecided.any():
+                self._add_to(self._backstop_runs, limit.backstop, found)
         if len(found):
-            key = limit.seconds, limit.severity, limit.advice, limit.is_tentative
-            if key not in self._tallies:
-                self._tallies[key] = LimitTally(limit, found, timebase, has_runs(self.chip, limit))
-            self._tallies[key].add(found)
+            self._add_to(self._tallies, limit, found)
             self._places.add(found.starts)
+
+    def _add_to(self, tallies: _Tallies, limit: Limit, found: Intervals) -> None:
+        key = limit.seconds, limit.severity, limit.advice, limit.is_tentative
+        if key not in tallies:
+            tallies[key] = LimitTally(limit, found, self.axis.need_timebase(), has_runs(self.chip, limit))
+        tallies[key].add(found)
+
+    def _broken_tallies(self) -> list[LimitTally]:
+        return [each for each in (*self._tallies.values(), *self._backstop_runs.values()) if each.violations]
 
     def row(self, remedy: Callable[[Limit, Timing], str]) -> Timing:
         """It shows the limit that fared worst."""
         tallies = self._tallies.values()
         if not tallies:
             return self._unmeasured(self.limit)
-        shown = min(tallies, key=LimitTally.standing)
+        shown = min(self._broken_tallies() or tallies, key=LimitTally.standing)
         row = replace(
             self._unmeasured(shown.limit),
             worst_s=float(shown.worst_s),
@@ -69,7 +79,7 @@ class RuleTally:
 
     def _broken(self, row: Timing, shown: LimitTally, remedy: Callable[[Limit, Timing], str]) -> Timing:
         """Only the violations of the shown severity are counted; the advice names milder ones."""
-        broken = [each for each in self._tallies.values() if each.violations]
+        broken = self._broken_tallies()
         alike = [each for each in broken if each.limit.severity == row.severity]
         row = replace(
             row,

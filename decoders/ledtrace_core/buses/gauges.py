@@ -31,12 +31,15 @@ class Watch:
             self.observer.timing(judge.limit, start, end, FAIL)
             return
         if score < judge.near_below:
-            if not self.near:
-                self.waiting.append(self)
-                self.observer.gathering(end)
-            self.near.append((start, end))
+            self._gather(start, end)
         if self.observer.hears_passes:
             self.observer.timing(judge.limit, start, end, PASS if score >= judge.passes_from else UNDECIDED)
+
+    def _gather(self, start: int, end: int) -> None:
+        if not self.near:
+            self.waiting.append(self)
+            self.observer.gathering(end)
+        self.near.append((start, end))
 
     def take(self) -> "Doubts | None":
         """Tell of the runs that fail, and give the rest, if any of it is undecided."""
@@ -82,6 +85,17 @@ class Watch:
         for first, end, count in proofs:
             self.observer.run(judge.limit, first, end, count)
         return bool(proofs)
+
+
+class BackstopWatch(Watch):
+    """The looser limit behind a guess. The guess's watch tells of single intervals, and this one of runs."""
+
+    def see(self, start: int, end: int) -> None:
+        if self.judge.fails_up_to < self.judge.limit.sign * (end - start) < self.judge.near_below:
+            self._gather(start, end)
+
+    def take(self) -> None:
+        super().take()
 
 
 class Gauge:
@@ -156,5 +170,10 @@ class Gauges:
         judges = [Judge(limit, timebase) for limit in own] if timebase else []
         watches = [
             Watch(judge, self.observer, self._waiting, has_runs(self.chip, judge.limit)) for judge in judges
+        ]
+        watches += [
+            BackstopWatch(judge.backstop, self.observer, self._waiting, True)
+            for judge in judges
+            if judge.backstop and judge.limit.is_period
         ]
         return Gauge(watches, self.observer.hears_passes)
