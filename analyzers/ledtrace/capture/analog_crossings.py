@@ -12,8 +12,8 @@ from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 
 Floats = NDArray[np.float64]
 
-# Averaging reaches this share of a passage either way. More would meet the corner where an RC edge begins.
-_WIDEST = 0.4
+# Averaging reaches this share of a passage either way. More would bend an edge more than noise does.
+_WIDEST = 0.3
 # Noise goes past four standard deviations in one sample of 30,000, and an interval needs it at both ends.
 _DEVIATIONS = 4
 LEAST_DOUBT = 0.05  # of a sample, even on a straight and quiet edge

@@ -25,6 +25,8 @@ class Rests:
         self.switches = len(left) > 0
         self.firsts = np.append(0, reached)
         self.lengths = np.append(left + 1, len(volts)) - self.firsts
+        # The next edge sets off well before it meets a threshold.
+        self._calm = self.lengths - np.minimum(np.append((reached - left - 1) * 3 // 2, 0), self.lengths // 3)
         self.is_high = np.append(not rising[0] if self.switches else zones[0] == HIGH, rising)
 
     def levels_V(self) -> Floats:
@@ -59,7 +61,7 @@ class Rests:
         own = np.flatnonzero(self.is_high == is_high)
         own = own[2 * self.lengths[own] >= self.lengths[own].max()][:_MOST_RESTS]
         firsts, lasts = (
-            self.firsts[own] + self.lengths[own] * tenth // 10 for tenth in (first_tenth, last_tenth)
+            self.firsts[own] + self._calm[own] * tenth // 10 for tenth in (first_tenth, last_tenth)
         )
         firsts = np.maximum(firsts, lasts - _MOST_SAMPLES)
         return [

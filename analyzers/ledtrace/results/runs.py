@@ -11,6 +11,9 @@ from ledtrace_core.limits import Judge
 
 _NO_END = 2**61  # as an end's doubt: the carried run was judged with its own part
 _FEWEST_AVERAGED = 8
+# An interval's doubt has at least four deviations of noise for each end. The ends do not err together, so
+# this share of their sum is still over three of the interval's own.
+_SHARE_OF_BOTH_ENDS = 0.55
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ class NearSums:
         self.count = self.runs = self.total = 0
         self.doubt = 0.0
         self.first_at = 0
-        self._squares = self._steady = 0.0
+        self._noise_squares = self._steady = 0.0
         self._end: int | None = None
         self._end_doubt = 0.0
 
@@ -132,13 +135,12 @@ class NearSums:
         self.doubt += float(doubts[opens, 0].sum() + doubts[np.append(opens[1:], True), 1].sum())
         self.doubt -= 0 if opens[0] else self._end_doubt
         self._end_doubt = float(doubts[-1, 1])
-        self._squares += float(np.square(near.lengths, dtype=np.float64).sum())
+        noise = np.maximum(doubts.sum(axis=1) - near.blur.steady, 0)
+        self._noise_squares += float(np.square(noise, dtype=np.float64).sum())
         self._steady += float(near.blur.steady.sum())
 
     def doubt_through_noise(self) -> float:
-        """Of the total, where noise averages out: by the lengths' own scatter, wrong once in 10,000 times."""
+        """Of the total, where noise averages out."""
         if self.count < _FEWEST_AVERAGED or not self._steady:
             return self.doubt
-        variance = max(0.0, self._squares - self.total**2 / self.count) / (self.count - 1)
-        students_t = 3.7 + 24 / self.count
-        return min(self.doubt, self._steady + students_t * math.sqrt(variance * self.count))
+        return min(self.doubt, self._steady + _SHARE_OF_BOTH_ENDS * math.sqrt(self._noise_squares))
