@@ -129,6 +129,58 @@ def test_the_stretch_that_was_judged_is_named(cli, keys):
     assert "the outputs are unknown for all but 7 µs of 1 s" in text(cli)
 
 
+def judged(board, keys, capture):
+    [result] = ledtrace.analyze(capture, board=write_board(board + entry("expect", keys))).expectation_rows
+    return result
+
+
+def test_outputs_that_are_only_assumed_are_not_called_unknown(cli):
+    waveform = Waveform().wait("1s")
+    waveform.i2c().write(0x30, 0, 0x18).write(0x30, 4, 0)
+    assert "are only assumed for all but" in judged(STATUS, 'max_current = "1mA"', waveform.capture()).caveat
+
+
+@pytest.mark.parametrize(
+    ("keys", "level"),
+    [
+        ('words = []; from = "2.1ms"; to = "2.9ms"', "fail"),
+        ('words = []; from = "3.1ms"', "pass"),
+        ('words = [[0x660000, 0xFFFF]]; from = "0.5ms"', "undecided"),
+    ],
+)
+def test_silence_is_not_proved_while_the_clock_is_unknown(cli, keys, level):
+    waveform = strip().set("CLKI", "x").wait("1ms").set("CLKI", 0).wait("1ms")
+    assert judged(STRIP, keys, waveform.capture()).level == level
+
+
+def pulsed(waveform, on_ns, off_ns):
+    for _ in range(4):
+        waveform.set("OE", 1).wait(off_ns).set("OE", 0).wait(on_ns)
+    return waveform.set("OE", 1)
+
+
+@pytest.mark.parametrize(("samplerate", "level"), [("1MHz", "undecided"), ("100MHz", "pass")])
+def test_a_duty_is_known_no_better_than_it_was_sampled(cli, samplerate, level):
+    capture = pulsed(ledtrace.shift("74hc595", 0xFF), 3000, 7000).capture(samplerate)
+    assert judged('[devices.row]\nchip = "74hc595"\n', 'duty = "30%"', capture).level == level
+
+
+@pytest.mark.parametrize(
+    ("on_ms", "keys", "verdict"),
+    [
+        (100, 'period = "400ms"; duty = "25%"; to = "end"', "pass"),
+        (100, 'period = "5.08ms"; duty = "50%"', "pass"),
+        (0.1, 'duty = "25%"', "pass"),
+        (0.1, 'duty = "50%"', "fail"),
+    ],
+)
+def test_a_blink_on_top_of_the_chips_own_pwm(cli, on_ms, keys, verdict):
+    waveform = Waveform().set("OE", 1)
+    waveform.i2c().write(0x40, 0, 0x20).write(0x40, 6, 0, 0, 0, 8)
+    capture = pulsed(waveform, round(on_ms * 1e6), round(on_ms * 3e6)).capture(end=waveform.now_ns - 1)
+    assert judged('[devices.pwm]\nchip = "pca9685"\n', f'output = "LED0"; {keys}', capture).verdict == verdict
+
+
 def test_a_timer_that_never_lights_the_led_is_no_blink(cli):
     writes = (0, 0x1B), (1, 14), (2, 0x80), (3, 0x80), (4, 0x03)  # its slot begins after the period's end
     _, capture = checked(cli, STATUS + entry("expect", 'led = "red"; period = "2.048s"'), status(*writes))

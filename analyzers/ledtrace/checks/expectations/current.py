@@ -1,6 +1,6 @@
 """An output's current, and ceilings for each output and for their sum."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -22,7 +22,7 @@ from ledtrace.checks.expectations.stretch import Reading, Stretch, unknown_curre
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
-from ledtrace.results.activity import Milliamps
+from ledtrace.results.activity import Milliamps, Palette
 from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.units import format_current
 
@@ -62,9 +62,9 @@ class Current(Demand):
             stretch = Stretch(prediction, selection, self.window)
             reading, basis, caveat = stretch.worst(self._distance), stretch.basis, stretch.caveat
         else:
-            readings = [each for pair in selection.items() for each in self._at(prediction, *pair)]
-            reading = max(readings, key=lambda each: abs(each.mA - self.mA))
-            basis, caveat = ASSUMED if any(each.assumed for each in readings) else SEEN, ""
+            readings = [self._worst_at(prediction, *pair) for pair in selection.items()]
+            reading, _ = max(readings, key=lambda each: abs(each[0].mA - self.mA))
+            basis, caveat = ASSUMED if any(assumed for _, assumed in readings) else SEEN, ""
         return _seen(
             prediction, abs(reading.mA - self.mA) <= self.slack_mA + ROUNDING, reading, basis, caveat
         )
@@ -72,14 +72,17 @@ class Current(Demand):
     def _distance(self, mA: Milliamps) -> Milliamps:
         return np.abs(mA - self.mA)
 
-    def _at(self, prediction: Currents, device: Device, columns: Indices) -> Iterator[Reading]:
+    def _worst_at(self, prediction: Currents, device: Device, columns: Indices) -> tuple[Reading, bool]:
+        """The output that is farthest off at one time, and whether any is assumed."""
         (drives, mA), time_s = prediction.readings(device, self.at), prediction.time_s(self.at)
-        for column in columns.tolist():
-            if np.isnan(mA[column]):
-                if drives[column].pattern:
-                    prediction.axis.need_timebase()
-                raise unknown_current(prediction, Led(device, column), prediction.tick_at(self.at), time_s)
-            yield Reading(float(mA[column]), time_s, drives[column].basis == ASSUMED, Led(device, column))
+        worst = int(columns[self._distance(mA[columns]).argmax()])  # or the first unknown one
+        if np.isnan(mA[worst]):
+            if drives[worst].pattern:
+                prediction.axis.need_timebase()
+            raise unknown_current(prediction, Led(device, worst), prediction.tick_at(self.at), time_s)
+        assumed = Palette(drives).assumed
+        reading = Reading(float(mA[worst]), time_s, assumed[worst], Led(device, worst))
+        return reading, bool(assumed[columns].any())
 
 
 class Ceiling(Demand):

@@ -84,7 +84,7 @@ class RegisterValue(OnRegisters):
             value, early = held.value, tick < analysis.capture.start_tick
             where = sentence("in", device.label(position), at_time(time_s))
             if value is None or early:
-                why = "that is before the capture begins" if early else "an unknown level or a gap hides it"
+                why = "that is before the capture begins" if early else "the capture does not show it"
                 raise Unprovable(f"an unknown value {where}: {why}", time_s, device.name)
             by_default = value == device.chip.registers[number].reset
             basis = "(assuming its power-on value)" if by_default else "(assumed)"

@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import NEVER
 from ledtrace.capture.axis import Axis
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations import register
@@ -16,6 +19,8 @@ from ledtrace.results.sent import Sent
 from ledtrace_core.chip import Chip
 from ledtrace_core.drive import ASSUMED
 from ledtrace_core.errors import SpecError
+from ledtrace_core.levels import HIGH
+from ledtrace_core.timebase import format_tick
 from ledtrace_core.units import plural
 
 EXACT, CONTAINS, IN_ORDER = "exact", "contains", "in-order"
@@ -57,7 +62,7 @@ class InSequence(Demand):
         time_s = axis.time_s(sent.ticks[shown]) if items else None
         if met:
             actual = sentence("them, the last", at_time(time_s)) if items else "nothing"
-            return self._qualified(Seen(True, actual, time_s, device.name), axis, sent, stop)
+            return self._qualified(Seen(True, actual, time_s, device.name), device, axis, sent, stop)
         if stop == len(items):
             after = f" after {self.noun} {matched}" if matched else ""
             actual = f"no {show(wanted[matched])}{after}, in {plural(len(items), self.noun)}"
@@ -76,20 +81,35 @@ class InSequence(Demand):
             analysis.capture, *(end if end is None else analysis.prediction.exact_time(end) for end in ends)
         )
 
-    def _qualified(self, met: Seen, window: Axis, sent: Sent, stop: int) -> Seen:
+    def _qualified(self, met: Seen, device: Device, window: Axis, sent: Sent, stop: int) -> Seen:
         """An exact list also says that nothing else was sent, which holds only where the capture runs."""
-        capture, times = window.capture, (window.from_s, window.to_s)
-        ticks = [window.tick_at(time) for time in times if time is not None]
-        if self.match == EXACT and any(not capture.start_tick <= tick <= capture.end_tick for tick in ticks):
-            recorded = f"the capture runs only {window.describe_capture()}"
-            if not sent.items:
-                raise Unprovable(f"no record of that time: {recorded}", device=met.device)
-            return replace(met, basis=ASSUMED, caveat=f"More may have been sent: {recorded}.")
-        if sent.doubtful is not None and sent.doubtful[:stop].any():
-            return replace(
-                met, basis=ASSUMED, caveat="A bit changed within its clock's own sample. Sample faster."
-            )
-        return met
+        gap = _unrecorded(device, window) if self.match == EXACT else ""
+        if gap and not sent.items:
+            raise Unprovable(f"no record of that time: {gap}", device=met.device)
+        if gap:
+            caveat = f"More may have been sent: {gap}."
+        elif (sent.ticks[:stop] > window.capture.end_tick).any():
+            caveat = "The capture ends before the last frame is latched."
+        elif sent.doubtful is not None and sent.doubtful[:stop].any():
+            caveat = "The sampling leaves a bit in doubt. Sample faster."
+        else:
+            return met
+        return replace(met, basis=ASSUMED, caveat=caveat)
+
+
+def _unrecorded(device: Device, window: Axis) -> str:
+    """Why the capture could have missed something that was sent in the window, if it could."""
+    capture, times = window.capture, (window.from_s, window.to_s)
+    ticks = [window.tick_at(time) for time in times if time is not None]
+    if any(not capture.start_tick <= tick <= capture.end_tick for tick in ticks):
+        return f"the capture runs only {window.describe_capture()}"
+    first, stop = window.tick_range
+    pin = device.chip.pins[0].key  # its clock, or its only line
+    line = device.lines[pin]
+    inside = (line.ticks < stop) & (np.append(line.ticks[1:], NEVER) > first)
+    inside[0] &= not inside[1:].any()  # a simulation begins with x
+    gaps = line.ticks[inside & (line.levels > HIGH)]
+    return f"{pin} is unknown from {format_tick(int(gaps[0]), window.timebase)}" if len(gaps) else ""
 
 
 def _follow(wanted: list[Item], items: Sequence[Item], match: str) -> tuple[int, int]:

@@ -75,6 +75,7 @@ class Stretch:
         self.first_s, self.last_s = window_s(prediction, window)
         self.judged_from_s = self.first_s
         self.basis = SEEN
+        self._known_from_s = self.first_s  # if only as assumed
         self._parts = [self._part(device, columns) for device, columns in selection.items()]
         for part in self._parts:
             self._weigh(part, may_open_late=window.start is None)
@@ -101,6 +102,7 @@ class Stretch:
             unknown &= rows >= first_known
             assumed &= rows >= first_seen
             opening = max(first_known.max(), first_seen.max())
+            self._known_from_s = max(self._known_from_s, self._time_s(activity, first_known.max()))
             self.judged_from_s = max(self.judged_from_s, self._time_s(activity, opening))
         if unknown.any():
             row, column = divmod(int(unknown.argmax()), activity.width)
@@ -119,13 +121,14 @@ class Stretch:
             return ""
         end_s = min(self.last_s, float(self.prediction.exact_time(END)))
         seen_s, whole_s = max(0.0, end_s - self.judged_from_s), end_s - self.first_s
-        caveat = f"Judged from {format_time(self.judged_from_s)} on: "
+        lead = f"Judged from {format_time(self.judged_from_s)} on"
         if seen_s > whole_s / 2:
-            return caveat + "the capture does not show the outputs before."
-        return (
-            caveat
-            + f"the outputs are unknown for all but {format_duration(seen_s)} of {format_duration(whole_s)}."
+            return f"{lead}: the capture does not show the outputs before."
+        before = {self.first_s: "only assumed", self.judged_from_s: "unknown"}.get(
+            self._known_from_s, "unknown or assumed"
         )
+        shown = f"{format_duration(seen_s)} of {format_duration(whole_s)}"
+        return f"{lead}: the outputs are {before} for all but {shown}."
 
     def worst(self, badness: Callable[[Milliamps], Milliamps]) -> Reading:
         """The first of the worst currents that any one output carries."""

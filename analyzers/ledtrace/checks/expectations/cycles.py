@@ -1,0 +1,131 @@
+"""The cycles of one output: those that the chip keeps by itself, or those in which it is switched."""
+
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ledtrace.analysis.currents import END, Currents, Led
+from ledtrace.analysis.curves import Seconds
+from ledtrace.capture.axis import Time
+from ledtrace.checks.expectations.demand import ROUNDING, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.stretch import unknown_current, window_s
+from ledtrace.checks.syntax.values import Allowance, Window
+from ledtrace_core.drive import Drive
+from ledtrace_core.units import format_time
+
+
+class Cycles(NamedTuple):
+    starts_s: Seconds
+    periods_s: Seconds
+    on_s: Seconds
+    assumed: bool
+    doubt_s: float = 0.0  # of each length, if it was measured
+
+
+class CycleFinder:
+    """In a window, or else at one time."""
+
+    def __init__(self, prediction: Currents, led: Led, window: Window, at: Time) -> None:
+        self.prediction = prediction
+        self.led = led
+        self.window = window
+        self.timeline = timeline = led.timeline()
+        self.changes_s, self.mA = prediction.axis.seconds(timeline.ticks), timeline.mA
+        self.first_s, self.last_s = ends_s = window_s(prediction, window or Window(at, at))
+        first, last = (np.searchsorted(self.changes_s, ends_s, side="right") - 1).tolist()
+        if first < 0:
+            raise unknown_current(prediction, led, timeline.ticks[0] - 1, self.first_s)
+        if window and window.start is None:  # then it opens when the output first lights
+            first += int(np.argmax(self.mA[first : last + 1] > 0))
+            self.first_s = max(self.first_s, float(self.changes_s[first]))
+        self.entries = slice(first, last + 1)
+        self._need_known(self.entries, self.first_s)
+
+    def find(self, wanted_s: float | None, tolerance: Allowance) -> Cycles:
+        """An output under the chip's own PWM may be switched too. The wanted period tells which is meant."""
+        palette = self.timeline.palette
+        choices, firsts, places = np.unique(
+            self.timeline.choices[self.entries], return_index=True, return_inverse=True
+        )
+        drives = [palette[choice] for choice in choices.tolist()]
+        periods_s, on_s = np.array([_own_cycle(drive) for drive in drives], np.float64)[places].T
+        if np.isnan(periods_s).all():
+            return self._switched(tolerance)
+        if not palette.has_pattern[choices].any():
+            with suppress(Unprovable):
+                switched = self._switched(tolerance)
+                if _is_meant(float(switched.periods_s.max()), float(np.nanmax(periods_s)), wanted_s):
+                    return switched
+        starts_s = np.maximum(self.changes_s[self.entries], self.first_s)
+        for entry in np.sort(firsts).tolist():
+            if what := _why_no_blink(drives[places[entry]], wanted_s is not None):
+                raise self._no_blink(what, starts_s[entry])
+        return Cycles(starts_s, periods_s, on_s, bool(palette.assumed[choices].any()))
+
+    def _switched(self, tolerance: Allowance) -> Cycles:
+        """From one lighting to the next: the cycles in the window, or the last one before an instant."""
+        changes_s, lit, first_s, last_s = self.changes_s, self.mA > 0, self.first_s, self.last_s
+        if last_s == np.inf:
+            last_s = max(first_s, float(self.prediction.exact_time(END)))
+        lightings = np.flatnonzero(lit[1:] & ~lit[:-1]) + 1
+        lightings = lightings[changes_s[lightings] <= last_s]
+        lightings = lightings[changes_s[lightings] >= first_s] if self.window else lightings[-2:]
+        if len(lightings) < 2:
+            raise self._no_blink("no whole cycle", last_s)
+        entries = slice(lightings[0], lightings[-1] + 1)
+        self._need_known(entries)
+        lit_so_far_s = np.append(0, np.cumsum(np.diff(changes_s) * lit[:-1]))
+        times_s, doubt_s = changes_s[lightings], float(self.prediction.axis.need_timebase().resolution_s)
+        periods_s, on_s = np.diff(times_s), np.diff(lit_so_far_s[lightings])
+        usual_s = Fraction(periods_s.max())
+        longest_s = float(usual_s + tolerance.of(usual_s)) * (1 + ROUNDING) + doubt_s
+        for start_s, end_s in ((min(first_s, times_s[0]), times_s[0]), (times_s[-1], last_s)):
+            if end_s - start_s > longest_s:
+                raise self._no_blink(f"no new cycle from {format_time(start_s)}", end_s)
+        # The cycle that the end cuts short can already have been lit for too long.
+        now = int(np.searchsorted(changes_s, last_s, side="right")) - 1
+        cut_on_s = lit_so_far_s[now] - lit_so_far_s[lightings[-1]] + (last_s - changes_s[now]) * lit[now]
+        if cut_on_s > on_s.max():
+            periods_s, on_s = np.append(periods_s, periods_s[-1]), np.append(on_s, cut_on_s)
+        assumed = bool(self.timeline.palette.assumed[self.timeline.choices[entries]].any())
+        return Cycles(times_s[: len(on_s)], periods_s, on_s, assumed, doubt_s)
+
+    def _need_known(self, entries: slice, earliest_s: float = -np.inf) -> None:
+        if (unknown := np.isnan(self.mA[entries])).any():
+            entry = entries.start + int(unknown.argmax())
+            time_s = max(earliest_s, self.changes_s[entry])
+            raise unknown_current(self.prediction, self.led, self.timeline.ticks[entry], time_s)
+
+    def _no_blink(self, what: str, time_s: float) -> Unprovable:
+        actual = sentence(what, "on", self.prediction.label(self.led), at_time(time_s))
+        return Unprovable(actual, time_s, self.led.device.name)
+
+
+def _own_cycle(drive: Drive) -> tuple[float, float] | tuple[None, None]:
+    """The period and the on time that the chip keeps by itself."""
+    return (drive.pattern.period_s, drive.pattern.on_s) if drive.pattern else drive.pwm_s or (None, None)
+
+
+def _is_meant(switched_s: float, own_s: float, wanted_s: float | None) -> bool:
+    """The switching is, if it is nearer the wanted period; with none, if it chops the chip's pulses."""
+    if not wanted_s:
+        return switched_s < own_s
+    return bool(abs(np.log(switched_s / wanted_s)) < abs(np.log(own_s / wanted_s)))
+
+
+def _why_no_blink(drive: Drive, must_show: bool) -> str:
+    """A timer may run without the LED showing it."""
+    period_s, on_s = _own_cycle(drive)
+    if period_s is None or on_s is None:
+        return f"a steady {drive.describe()}"
+    if not must_show:
+        return ""
+    if not on_s or not drive.mA:
+        return "a timer that never lights the LED"
+    pattern = drive.pattern
+    always_lit = (
+        min(map(pattern.mA_at, pattern.corners())) >= pattern.peak_mA if pattern else on_s >= period_s
+    )
+    return "a timer that never dims the LED" if always_lit else ""
