@@ -98,6 +98,13 @@ def test_a_last_white_pixel_is_told_from_the_end_frame(end):
     assert len(run(*[START + RED + WHITE + end] * 2).frames.words[0]) == 2
 
 
+@pytest.mark.parametrize("pixels", [1, 31, 32, 70])
+@pytest.mark.parametrize("colour", [RED, "FF000000"])
+def test_an_end_frame_of_dark_words_as_fastled_sends_it(pixels, colour):
+    analysis = run(START + colour * pixels + "FF000000" * (pixels // 32 + 1))
+    assert (len(analysis.frames.words[0]), severities(analysis)) == (pixels, {})
+
+
 def test_an_end_frame_of_ones_lights_one_further_pixel():
     assert at(run(START + RED + WHITE + "FF", spec=CODES + ":chain=2"))[3:] == [255] * 3
 

@@ -39,8 +39,12 @@ class Update:
         self.whole = len(starts) - (starts[-1] + chip.bits > stop)
 
     def apparent_chain(self) -> int:
-        """An end frame of ones looks like words, so as many of those are left out as it takes."""
+        """An end frame looks like words, so as many of those are left out as it takes."""
         count = self.whole
+        if self._spare(count) == 0:
+            # Drivers that end with dark words send one, and another for each word's length of chips.
+            while count > 1 and self.whole - count <= count // self.chip.bits and self._is_dark(count - 1):
+                count -= 1
         while count > 1 and self._spare(count) < lag(count - 1) and LOW not in self._word(count - 1):
             count -= 1
         return count
@@ -60,6 +64,10 @@ class Update:
 
     def _word(self, position: int) -> "bytes | bytearray":
         return self.bits[self.starts[position] : self.starts[position] + self.chip.bits]
+
+    def _is_dark(self, position: int) -> bool:
+        """A byte of ones, and then zeros."""
+        return self._word(position).rstrip(b"\0") == b"\1" * 8
 
     def _spare(self, count: int) -> int:
         """The clocks that follow so many words."""
