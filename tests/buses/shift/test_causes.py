@@ -65,19 +65,71 @@ def test_the_wrong_clock_edge_holds_at_each_change():
     assert finding(analyze(waveform, "74hc595", from_time=second_frame), "clock-edge").count == 12
 
 
-def test_a_glitch_on_the_clock_is_placed_and_not_cured_by_a_slower_clock():
-    waveform = frames(*["10100101"] * 3)
+def three_frames(spec):
+    """The lines are CLK, DATA and LATCH, and every word is one that its chip defines."""
+    waveform, chip = Waveform().wait("1ms"), parse_spec(spec)
+    pins = ":clk=CLK:data=DATA" + ":latch=LATCH" * chip.has_latch()
+    port = waveform.shift(spec + pins)
+    for _ in range(3):
+        port.frame(0x0F00 if spec == "max7219" else 0xC3)
+    return waveform, chip.bits
+
+
+def faults(analysis):
+    return {rule: severity for rule, severity in severities(analysis).items() if severity != "notice"}
+
+
+@pytest.mark.parametrize("after_ns", [8, 500, 1010, 1294, 1500, 1988])
+@pytest.mark.parametrize("spec", ["74hc595", "m1355", "otc043", "mbi1009", "max7219", "tlc5947", "ws2801"])
+def test_a_glitch_on_the_clock_is_one_finding(spec, after_ns):
+    waveform, bits = three_frames(spec)
+    waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[2 * bits - 3] + after_ns, 6)
+    analysis = analyze(waveform, spec)
+    [rule] = faults(analysis)
+    assert "glitch" in finding(analysis, rule).message
+
+
+def test_the_other_rules_that_a_glitch_breaks_are_named_and_keep_their_verdicts():
+    waveform, _ = three_frames("74hc595")
+    analysis = analyze(waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10), "74hc595")
+    assert "adds a bit and also breaks clk-low, clk-period" in finding(analysis, "clk-high").message
+    broken = analysis.timing.query("verdict == 'fail'")
+    assert dict(zip(broken.rule, broken.follows_from, strict=True)) == {
+        "clk-period": "clk-high",
+        "clk-high": "",
+        "clk-low": "clk-high",
+    }
+
+
+def test_a_glitch_hides_no_fault_that_has_another_cause():
+    waveform, port = wire()
+    port.frame(1).frame(2).frame(3).clock("1111").latch()
+    port.timing = ShiftTiming(clk_high=19, clk_low=1981)
+    port.frame(4)
     waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10)
     analysis = analyze(waveform, "74hc595")
-    assert "The clock has a glitch at 32 µs" in finding(analysis, "frame-length").message
-    assert "a glitch on the clock" in finding(analysis, "clk-period").message
+    assert set(faults(analysis)) == {"clk-high", "clk-low", "frame-length"}
+    assert "after 4 clocks" in finding(analysis, "frame-length").message
+
+
+def test_a_glitch_that_breaks_no_rule_is_placed_by_its_frame():
+    waveform, _ = three_frames("74hc595")
+    at_ns = waveform.edges_ns("CLK", 1)[11] + 400
+    analysis = analyze(waveform.glitch("CLK", at_ns, 100), "74hc595")
+    assert f"The clock has a glitch at {at_ns / 1e6} ms" in finding(analysis, "frame-length").message
 
 
 def test_a_glitch_on_the_latch_is_not_blamed_on_a_lost_clock():
-    waveform = frames(*["10100101"] * 4)
-    waveform.glitch("LATCH", waveform.edges_ns("CLK", 0)[10], 50)
-    found = finding(analyze(waveform, "74hc595:chain=1"), "frame-length")
+    wide, narrow = (frames(*["10100101"] * 4) for _ in range(2))
+    at_ns = wide.edges_ns("CLK", 0)[10]
+    found = finding(analyze(wide.glitch("LATCH", at_ns, 50), "74hc595:chain=1"), "frame-length")
     assert (found.count, "The latch has a glitch at 31 µs" in found.message) == (2, True)
+    assert faults(analyze(narrow.glitch("LATCH", at_ns, 5), "74hc595:chain=1")) == {"latch-width": "error"}
+
+
+def test_an_unknown_enable_pin_is_told():
+    waveform = frames("1" * 8).set("OE", 0).wait("1ms").set("OE", "x").wait("1ms")
+    assert "Pin oe is unknown" in finding(analyze(waveform, "74hc595"), "unknown-level").message
 
 
 @pytest.mark.parametrize("spec", ["74hc595", "m1355", "max7219", "ws2801", "apa102"])

@@ -1,20 +1,22 @@
 """A chain of shift chips in a capture."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ledtrace.buses.device import Bench, Device
+from ledtrace.buses.shift.blame import Blame
 from ledtrace.buses.shift.codes import code_findings
 from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.engine import bus_for, without_power_up
-from ledtrace.buses.shift.findings import are_swapped, no_traffic, wire_findings
+from ledtrace.buses.shift.findings import are_swapped, chain_out, no_traffic, race_findings, unknown_levels
+from ledtrace.buses.shift.glitches import NO_GLITCHES, find_glitches
 from ledtrace.buses.shift.intervals import ShiftIntervals
-from ledtrace.buses.shift.register import GLITCH_PARTS
 from ledtrace.buses.shift.register_file import RegisterFile
 from ledtrace.buses.words import LatchedWords, held_word
-from ledtrace.capture import Mask
+from ledtrace.capture import Mask, Ticks
 from ledtrace.results.activity import Activity, Choices, Palette, row_blocks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
@@ -24,7 +26,7 @@ from ledtrace.specs.grammar import chip_flag
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.drive import ASSUMED, SEEN, Drive
 from ledtrace_core.findings import ERROR, Remark
-from ledtrace_core.limits import Limit
+from ledtrace_core.limits import FAIL, Limit
 from ledtrace_core.shift_chip import RegisterChip, ShiftChip
 from ledtrace_core.units import plural
 
@@ -130,13 +132,23 @@ class ShiftDevice(Device):
         if not self._swapped:
             yield from self._intervals.parts(limit)
 
+    @cached_property
+    def blame(self) -> Blame:
+        return Blame(self, self.bus, find_glitches(self.bus))
+
+    def judge(
+        self,
+        limit: Limit,
+        keep: Callable[[Ticks], Mask] | None = None,
+        tighten: Callable[[Limit], Limit] | None = None,
+    ) -> Timing:
+        row = super().judge(limit, keep, tighten)
+        if row.verdict == FAIL and tighten is None:
+            return replace(row, follows_from=self.blame.follows_from.get(limit.rule, ""))
+        return row
+
     def remedy(self, limit: Limit, row: Timing) -> str:
-        """A slower clock is no cure for a few pulses that are far shorter than the rest."""
-        if limit.measure in ("clk-period", "clk-high", "clk-low") and row.worst_s is not None:
-            usual_s = self.axis.need_timebase().duration_s(self.bus.register.usual_period)
-            if row.violations <= max(2, row.count // 4) and row.worst_s < usual_s / GLITCH_PARTS:
-                return "This is a glitch on the clock, which adds a bit. Look for ringing or crosstalk."
-        return super().remedy(limit, row)
+        return self.blame.advice(limit.rule) or super().remedy(limit, row)
 
     def occurrences(self) -> list[Occurrences]:
         return [] if self._swapped else super().occurrences()
@@ -144,11 +156,15 @@ class ShiftDevice(Device):
     def _find(self) -> Iterator[Occurrences]:
         if self._power_up is not None:
             yield Occurrences.alike(np.array([self._power_up]), shift_remarks.power_up())
-        yield from wire_findings(self.bus, self._intervals)
+        yield from self.blame.without_told(self.bus.findings())
+        yield from self.blame.without_consequences(race_findings(self.bus, self._intervals))
+        yield from unknown_levels(self.bus)
+        yield from chain_out(self.bus, self.blame.glitches.get("clk", NO_GLITCHES))
         if self._registers:
-            yield from self._registers.findings()
+            yield from self.blame.without_consequences(self._registers.write_faults())
+            yield from self._registers.state_faults()
         if self.chip.has_code_faults():
-            yield from code_findings(self.bus)
+            yield from self.blame.without_consequences(code_findings(self.bus))
 
 
 DEVICE = ShiftDevice

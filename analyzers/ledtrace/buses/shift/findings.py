@@ -6,6 +6,7 @@ import numpy as np
 
 from ledtrace.buses.shift.engine import bus_for
 from ledtrace.buses.shift.framing import Framing
+from ledtrace.buses.shift.glitches import Glitches
 from ledtrace.buses.shift.intervals import ShiftIntervals
 from ledtrace.buses.shift.register import blocks, levels_seen
 from ledtrace.capture import Mask, Ticks
@@ -45,24 +46,17 @@ def are_swapped(bus: Framing) -> bool:
     return len(clocks) > 0 and bool(np.mean(clocks == other.chain * bus.chip.bits) >= _HABIT)
 
 
-def wire_findings(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
-    yield from bus.findings()
-    yield from _unknown_levels(bus)
-    yield from _chain_out(bus)
-    yield from _races(bus, intervals)
-
-
-def _unknown_levels(bus: Framing) -> Iterator[Occurrences]:
+def unknown_levels(bus: Framing) -> Iterator[Occurrences]:
     register = bus.register
     yield Occurrences.alike(register.clocks[register.stream.unknown_at], shift_remarks.unknown_level("data"))
-    for pin in ("clk", "latch", "clear"):
+    for pin in bus.chip.control_pins():
         if (line := bus.lines.get(pin)) is not None and line.levels.max() > HIGH:
             entries = np.flatnonzero(line.levels[1:] == UNKNOWN) + 1
             ends = np.append(line.ticks, NEVER)[entries + 1]
             yield Occurrences.alike(line.ticks[entries], shift_remarks.unknown_level(pin), ends)
 
 
-def _chain_out(bus: Framing) -> Iterator[Occurrences]:
+def chain_out(bus: Framing, glitches: Glitches) -> Iterator[Occurrences]:
     """Just before each clock, dout shows the bit that went in one chain's length of clocks earlier."""
     dout, register = bus.lines.get("dout"), bus.register
     if dout is None:
@@ -74,6 +68,8 @@ def _chain_out(bus: Framing) -> Iterator[Occurrences]:
     # A bit that changed in the clock's own sample may have gone in as either level.
     wrong = wrong[~np.isin(wrong, register.doubted)]
     wrong = wrong[register.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
+    # The chips may have missed a glitch, and then pass on the bits that it overtook one clock later.
+    wrong = wrong[glitches[glitches.explains].touching(clocks[wrong - delay], clocks[wrong]) < 0]
 
     def describe(clock: int) -> Remark:
         # Only the latest clocks are compared, so they must hold a mismatch, or any length would do.
@@ -86,7 +82,7 @@ def _chain_out(bus: Framing) -> Iterator[Occurrences]:
     yield Occurrences(clocks[wrong], wrong, describe)
 
 
-def _races(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
+def race_findings(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
     """Changes at the clock edge, each under the one finding that says most of it."""
     broken = {
         measure: Occurrences.alike(ticks, remark)

@@ -1,11 +1,13 @@
 """Frames whose clocks do not fit the chain, each with the likeliest cause that the lines show."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.register import GLITCH_PARTS, blocks
+from ledtrace.buses.shift.glitches import Glitches, find_glitches
+from ledtrace.buses.shift.register import blocks
 from ledtrace.capture import Mask
 from ledtrace.results.findings import Occurrences
 from ledtrace_core.buses.shift import findings as shift_remarks
@@ -48,36 +50,22 @@ class Lengths:
 
     def _describe(self, row: int) -> Remark:
         bus, clocks = self.bus, int(self.clocks[row])
-        advice = self._clock_glitch(row) if self.long[row] else self._latch_glitch(row)
-        advice = advice or shift_remarks.length_advice(bus.chip, clocks, bus.chain, bool(self.habitual))
+        usual = shift_remarks.length_advice(bus.chip, clocks, bus.chain, bool(self.habitual))
+        advice = self._glitch(row) or usual
         return shift_remarks.frame_length(bus.chip, clocks, bus.chain, advice=advice)
 
-    def _clock_glitch(self, row: int) -> str:
-        register, ticks = self.bus.register, self.bus.lines["clk"].ticks
-        stop = self.bus.frames.clocks[row]
-        first, last = np.searchsorted(ticks, register.clocks[[stop - self.clocks[row], stop - 1]])
-        edges = ticks[first : last + 2]
-        brief = np.flatnonzero(np.diff(edges) * GLITCH_PARTS < register.usual_period)
-        if not 0 < len(brief) <= 2 * (self.clocks[row] - self.whole):
-            return ""
-        return f"The clock has a glitch at {self._time(edges[brief[0]])}: look for ringing or crosstalk."
+    @cached_property
+    def _glitches(self) -> dict[str, Glitches]:
+        return find_glitches(self.bus)
 
-    def _latch_glitch(self, row: int) -> str:
-        """Either of the latches that bound the frame may be the false one."""
-        latch, ticks = self.bus.lines.get("latch"), self.bus.frames.ticks
-        if latch is None or not (self.clocks == self.whole).any():
-            return ""
-        pulses = np.concatenate(([0], np.diff(latch.ticks), [0]))
-        entries = np.searchsorted(latch.ticks, ticks, side="right")
-        widths = np.minimum(pulses[entries - 1], pulses[entries])
-        usual = np.median(widths[self.clocks == self.whole])
-        for own in (row, max(0, row - 1)):
-            if 0 < widths[own] * GLITCH_PARTS < usual:
-                return f"The latch has a glitch at {self._time(ticks[own])}: look for ringing or crosstalk."
+    def _glitch(self, row: int) -> str:
+        for pin, glitches in self._glitches.items():
+            own = glitches[(glitches.first_frames <= row) & (row <= glitches.last_frames)]
+            if own.explains.any():
+                line = "clock" if pin == "clk" else pin
+                time = format_tick(int(own.starts[0]), self.bus.axis.timebase)
+                return f"The {line} has a glitch at {time}: look for ringing or crosstalk."
         return ""
-
-    def _time(self, tick: int) -> str:
-        return format_tick(int(tick), self.bus.axis.timebase)
 
 
 def longest_pause(bus: Framing) -> int:

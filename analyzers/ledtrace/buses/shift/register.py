@@ -16,8 +16,6 @@ from ledtrace_core.shift_chip import ShiftChip
 
 # Edges at a time: enough to hide Python's own cost, and too few to count in memory.
 BLOCK = 1 << 17
-# A pulse is a glitch if more than this many would fit in the usual one, or in the usual clock period.
-GLITCH_PARTS = 8
 _PERIODS_FOR_MEDIAN = 10_000
 
 

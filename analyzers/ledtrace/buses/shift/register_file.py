@@ -115,8 +115,7 @@ class RegisterFile:
             )
         return held
 
-    def findings(self) -> Iterator[Occurrences]:
-        yield from self._write_faults()
+    def state_faults(self) -> Iterator[Occurrences]:
         yield from self._bank_faults()
         left = [
             (since, at_position(fault, position, self.chain))
@@ -126,7 +125,7 @@ class RegisterFile:
         for found in group_remarks(sorted(left, key=lambda each: each[0])):
             yield replace(found, ends=np.full(len(found.ticks), NEVER))
 
-    def _write_faults(self) -> Iterator[Occurrences]:
+    def write_faults(self) -> Iterator[Occurrences]:
         faults = {n: fault for n in range(len(self.chip.registers)) if (fault := self.chip.write_fault(n))}
 
         def describe(cell: int) -> Remark:

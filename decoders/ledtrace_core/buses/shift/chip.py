@@ -65,6 +65,10 @@ class ShiftChip(WordChip):
         """Without a latch pin, a chip could not tell its own bits from those of other devices."""
         return super().all_options() + ([SHARED] if cls.has_latch() else [])
 
+    def control_pins(self) -> "list[str]":
+        """Those that leave the outputs unknown if they turn so themselves."""
+        return ["clk", "latch", "clear"] + [gate.pin for gate in self.gates]
+
     def may_share(self) -> bool:
         """Whether `shared=yes` could explain frames of other lengths."""
         return self.has_latch() and not self.shared and not self.selects

@@ -119,7 +119,7 @@ class ShiftFollower:
             self.observer.first_change(pin)
         if pin in self._framing.outputs.pins:
             self._framing.outputs.control(tick, self._levels)
-        if level == UNKNOWN and pin in ("clk", "latch", "clear"):
+        if level == UNKNOWN and pin in self.chip.control_pins():
             self.observer.remark(tick, tick, shift_remarks.unknown_level(pin))
 
     def _clock(self, tick: int, data: int, doubted: bool) -> None:

@@ -119,7 +119,7 @@ def latch_open() -> Remark:
 
 
 def unknown_level(pin: str) -> Remark:
-    message = "Pin {} is unknown (x, z, or a gap in the capture), so the words that rest on it are too."
+    message = "Pin {} is unknown (x, z, or a gap in the capture), so whatever rests on it is too."
     return Remark("unknown-level", WARNING, message.format(pin), kind=pin)
 
 
