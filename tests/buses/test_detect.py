@@ -12,6 +12,7 @@ from ledtrace import Waveform
 from ledtrace.buses.detect import searched_names, suggest
 from ledtrace.capture import Signal
 from ledtrace.specs.grammar import parse_spec
+from ledtrace_core.errors import SpecError
 from needs import EXAMPLES, corpus, corpus_names
 
 BYTES = [0x12, 0xA7, 0x3C, 0x59, 0xE1, 0x6B, 0x94, 0x2D]
@@ -101,8 +102,12 @@ def test_spi_in_every_mode(mode, edge, byte_gap):
     assert specs(capture) == [f"shift_chain:clk=A:data=B:latch=C:bits=64{edge}"]
 
 
-def test_frames_of_several_lengths():
-    [suggestion] = suggest(spi([BYTES[:length] for length in (2, 5, 2, 1, 6, 3)]).capture())
+@pytest.mark.parametrize("lengths", [(2, 5, 2, 1, 6, 3), (6, 6, 1, 6)])
+def test_frames_of_several_lengths(lengths):
+    capture = spi([BYTES[:length] for length in lengths]).capture()
+    [suggestion] = suggest(capture)
+    assert "shared=yes" in suggestion.reason
+    assert ledtrace.analyze(capture, suggestion.spec + ":shared=yes").verdict != "fail"
     assert suggestion.spec == "shift_chain:clk=A:data=B:latch=C:bits=8"
     assert "several lengths, from 8 to 48" in suggestion.reason
 
@@ -150,6 +155,27 @@ def test_another_chips_frames_under_a_datasheets_names():
 )
 def test_pixels(spec, words):
     assert specs(ledtrace.pixels(spec, words, words).capture("24MHz")) == [spec]
+
+
+def test_a_pwm_that_fades_is_no_strip():
+    waveform = Waveform().set("A", 0)
+    for step in range(400):
+        waveform.set("A", 1).wait(250 + 2 * step).set("A", 0).wait(1000 - 2 * step)
+    assert specs(waveform.capture("50MHz")) == []
+
+
+@pytest.mark.parametrize("changes_us", [[30], [30, 500], [30, 400, 750, 1200]])
+def test_a_line_that_changes_in_a_strips_rests_is_no_latch(changes_us):
+    waveform = Waveform().set("A", 0).set("B", 0).set("C", 0).wait(700_000)
+    for frame in range(4):
+        for bit in f"{0x12A73C << frame:024b}"[-24:]:
+            waveform.set("B", int(bit)).wait(1000).set("A", 1).wait(1000).set("A", 0)
+        waveform.wait(700_000)
+    for index, change_us in enumerate(changes_us):
+        waveform.set("C", 1 - index % 2, at=(1496 + change_us) * 1000)
+    assert specs(waveform.capture()) == ["ws2801:clk=A:data=B"]
+    with pytest.raises(SpecError):
+        ledtrace.analyze(waveform.capture(), "74hc595")
 
 
 def test_unrelated_lines_suggest_nothing():

@@ -103,8 +103,9 @@ NAMED_IN_SETTINGS = {
 
 
 @pytest.mark.parametrize("dialect", NAMED_IN_SETTINGS)
-def test_channels_that_only_the_settings_name(dialect, tmp_path):
-    capture = read_text(tmp_path, lines(NAMED_IN_SETTINGS[dialect]))
+@pytest.mark.parametrize("separator", ",\t")
+def test_channels_that_only_the_settings_name(dialect, separator, tmp_path):
+    capture = read_text(tmp_path, NAMED_IN_SETTINGS[dialect].replace("|", "\n").replace(",", separator))
     volts = {name: line.volts.tolist() for name, line in capture.analog.items()}
     assert (volts, capture.samplerate_hz) == ({"CH1": [0.5, -1, 2], "CH3": [2, 0, 4]}, 500_000)
 

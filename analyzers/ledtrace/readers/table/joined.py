@@ -54,7 +54,7 @@ class Table:
         if not last_line.strip():
             return
         plan = self._plan
-        last_cell = last_line.rstrip().rstrip(plan.separator).rpartition(plan.separator)[2]
+        last_cell = last_line.rstrip(plan.separator + b" \t\r").rpartition(plan.separator)[2]
         try:
             scanned = scan(last_line + b"\n", plan, list(plan.columns.values()))
             ends_empty = last_line.count(plan.separator) < plan.width and last_line.endswith(plan.separator)

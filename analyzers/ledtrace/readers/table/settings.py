@@ -38,7 +38,7 @@ def _instek(shape: Shape, width: int) -> dict[int, Heading]:
         block = _block_at(first, shape.rows_above)
         name, scale = block.get("source", ""), block.get("vertical scale", "")
         counts = _INSTEK_COUNTS_A_DIVISION.get(block.get("data bit", "8"))
-        if shape.width % _INSTEK_BLOCK == 0:
+        if any(shape.rows[0][1:2]):
             columns |= {first: Heading("Time", "s"), first + 1: Heading(name, "v")}
         elif counts and NUMBER.fullmatch(scale):
             columns[first] = Heading(name, "v", gain=number_in(scale) / counts)

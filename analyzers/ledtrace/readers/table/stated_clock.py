@@ -9,7 +9,7 @@ from ledtrace_core.units import parse_quantity
 from ..shared.ini import parse_rate
 from .shape import NUMBER, Row
 
-_VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?[ \t]?[a-z\u00b5\u03bc/]{0,5}"
+_VALUE = r"[-+]?[0-9][0-9.,]{0,30}(?:e[-+]?[0-9]{1,2})?(?:[ \t]?[a-z\u00b5\u03bc/]{1,5}(?![a-z]))?"
 _LEAD = r"[ \t]{0,40}(?:[(\[](\w{1,5})[)\]])?[\"' \t:=,;|]{1,40}(?:ch\w:|analog:)?"
 _STATED_RATE = re.compile(rf"sampl(?:e|ing) ?(?:rate|frequency){_LEAD}({_VALUE})", re.I)
 _STATED_STEP = re.compile(

@@ -7,10 +7,10 @@ import numpy as np
 
 from ledtrace.buses.detect.candidates import Allowed, Placement, Suggestion
 from ledtrace.buses.detect.sample import ANSWER, Sample
-from ledtrace.buses.shift.detect.chains import BYTE, Chain, by_clock, chains_on, clocks
+from ledtrace.buses.shift.detect.chains import Chain, by_clock, chains_on, clocks
 from ledtrace.buses.shift.detect.chips import by_datasheet_names, generic_chain, own_frames, shift_chips
 from ledtrace.buses.shift.detect.data import Step
-from ledtrace.buses.shift.detect.roles import SHORTEST_FRAME, Clock, Latch, latches
+from ledtrace.buses.shift.detect.roles import BYTE, SHORTEST_FRAME, Clock, Latch, latches
 from ledtrace_core.shift_chip import ShiftChip
 
 # Among a simulation's many signals, some three look like a chain for a while.

@@ -10,8 +10,6 @@ from ledtrace.buses.shift.detect.roles import Clock, Latch
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.levels import HIGH
 
-BYTE = 8
-
 
 @dataclass(frozen=True)
 class Chain:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ledtrace.buses.detect.candidates import Suggestion, generic_device
 from ledtrace.buses.detect.sample import Sample
-from ledtrace.buses.shift.detect.chains import BYTE, Chain, clocks
+from ledtrace.buses.shift.detect.chains import Chain, clocks
 from ledtrace.buses.shift.detect.data import as_data
-from ledtrace.buses.shift.detect.roles import Latch
+from ledtrace.buses.shift.detect.roles import BYTE, Latch
 from ledtrace.capture.arrays import Indices
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
@@ -84,6 +84,8 @@ def generic_chain(chains: Sequence[Chain]) -> Suggestion:
         reason = f"Frames of several lengths, from {span} clocks, read on the {edge} edge."
     if fitting := [kind.id for kind in shift_chips() if _suits(kind, chains[0])]:
         reason += f" That would suit {', '.join(fitting)}."
+    if not latch.has_one_length:
+        reason += " A chain's frames have one length, so add shared=yes if other devices use the lines."
     first, *rivals = map(_generic_keys, chains)
     return Suggestion(generic_device(ShiftChip.bus).id, first, reason, rivals)
 

@@ -10,7 +10,7 @@ from ledtrace.capture import Levels, Mask, Ticks
 from ledtrace.capture.arrays import Indices, edges, edges_to, first_of_run
 from ledtrace_core.levels import HIGH, LOW
 
-SHORTEST_FRAME = 8
+BYTE = SHORTEST_FRAME = 8
 _MOST = 0.6
 _NEARLY_ALL = 0.9
 # In clock periods: the least that is a pause, and the most that a controller dawdles between two bits.
@@ -99,7 +99,10 @@ class Latch:
 
     @property
     def has_one_length(self) -> bool:
-        return self.is_regular or len(self.ends) == 1
+        """But for a few faulty frames. Many with another number of whole bytes are sent on purpose."""
+        lengths = self._uncut(self.lengths)
+        is_mixed = np.mean(lengths == self.usual_length) < 0.8 and not (lengths % BYTE).any()
+        return (self.is_regular and not is_mixed) or len(self.ends) == 1
 
     def has_whole(self, bits: int) -> bool:
         return self.share_of(bits) >= _MOST
