@@ -52,7 +52,7 @@ def test_do_nothing_keeps_the_slot_but_takes_the_other_fields():
 
 
 def test_do_nothing_does_not_show_which_slot_it_keeps():
-    assert at(sgm31323(f"[00 1C] {SETUP} [04 0E]"), column="basis")[:2] == ["seen", "assumed"]
+    assert at(sgm31323(f"[00 1C] [04 00] {SETUP} [04 0E]"), column="basis")[:2] == ["seen", "assumed"]
     lost = "S 60 A 0b0000000x A 01 A P"
     analysis = sgm31323(f"[00 01] {lost} [00 1C] {SETUP} [04 00] [04 0E]")
     assert at(analysis, column="basis")[:2] == ["seen", "unknown"]
@@ -138,3 +138,8 @@ def test_the_summary_agrees_with_the_sampled_curve(writes):
     assert (len(samples), summary.period_s) == (2048, 1.024)
     assert summary.average_mA == pytest.approx(np.mean(samples), abs=0.005)
     assert summary.peak_mA == pytest.approx(samples.max(), abs=0.02)
+
+
+@pytest.mark.parametrize(("before", "basis"), [("", "assumed"), ("[04 00]", "seen")])
+def test_a_blink_is_seen_only_if_its_cycle_is_seen_to_start(before, basis):
+    assert at(sgm31323(f"[00 18] {before} {SETUP} [04 02]"), column="basis")[0] == basis

@@ -310,7 +310,8 @@ class Model(I2cModel):
         if channels is None or not channels & ON_A_TIMER:
             self._restart_cycle(None)
         elif before is not None and not before & ON_A_TIMER:
-            self.cycle_start = tick
+            # Unless Reg4 is known to have had no output on a timer, the cycle may have begun earlier.
+            self.cycle_start, self.cycle_is_doubtful = tick, not self.seen[CHANNELS]
 
     def _restart_cycle(self, tick: "int | None") -> None:
         self.cycle_start, self.cycle_is_doubtful = tick, False
@@ -434,8 +435,8 @@ class SGM31323(I2cChip):
         "Reg0[2:0] = 100 and 110 keep the timer slot, and the byte's other fields apply.",
         "The cycle starts when the first output is put on a timer. Only a reset restarts it; sleep and new "
         "timer values do not.",
-        "No output is on a timer when the capture begins. If it begins in a transfer, a blink is only "
-        "assumed until the cycle is seen to restart.",
+        "No output is on a timer when the capture begins. So a blink is only assumed until its cycle is seen "
+        "to start: after a reset, or after a Reg4 with no output on a timer.",
         "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
         "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
         "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
 from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import I2cTiming, Waveform, i2c
-from ledtrace.buses.i2c import causes, engine, glitches, lines
+from ledtrace.buses.i2c import causes, engine, glitches, lines, scans
 from ledtrace.capture import Signal
 from ledtrace.capture.arrays import NO_TICKS
 from needs import corpus, corpus_names
@@ -29,6 +29,7 @@ def without_hindsight():
     with (
         patch.multiple(glitches, _brief_clocks=lambda _: NO_TICKS, _brief_conditions=lambda _: NO_TICKS),
         patch.multiple(causes, hidden_starts=lambda bus: np.zeros(len(bus.starts), bool)),
+        patch.object(scans, "_is_cut_scan", lambda *_: False),
         patch.object(causes, "seem_swapped", lambda _: False),
     ):
         yield
@@ -81,9 +82,8 @@ def test_each_speed_is_said_once():
 
 
 @pytest.mark.parametrize("spec", ["i2c_timing:address=0x22", "m1357", "sgm31323"])
-def test_a_scan(spec):
-    probes = " ".join(
-        f"S {address << 1:02X} {'NA'[address in (0x21, 0x30)]} P" for address in range(0x1C, 0x34)
-    )
+@pytest.mark.parametrize("addresses", [range(0x1C, 0x34), sorted([*range(0x1C, 0x34)] * 2, reverse=True)])
+def test_a_scan(spec, addresses):
+    probes = " ".join(f"S {address << 1:02X} {'NA'[address in (0x21, 0x30)]} P" for address in addresses)
     got = assert_engines_agree(device_in(i2c(probes).capture(), spec), ALSO_COUNTED)
     assert got.findings["scan", "notice"] == 1

@@ -39,6 +39,44 @@ def test_a_scan_is_a_notice_and_finds_one_chip(addresses, reads):
     assert "and 0x21 answered" in finding(analysis, "scan").message
 
 
+RED = to_address(0x21, "[FF 00 00 00]")
+OWN_RANGE = scan(range(0x20, 0x30), [0x21])
+
+
+@pytest.mark.parametrize(
+    ("probes", "count"),
+    [
+        (scan(range(0x33, 0x1B, -1), [0x21]), 1),
+        (scan(sorted([*range(0x1E, 0x32)] * 3), [0x21]), 1),
+        (f"{scan(range(0x1C, 0x23), [0x21])} S D0 A 00 A Sr D1 A 59 N P {scan(range(0x23, 0x28), [])}", 1),
+        (f"{scan(range(0x1C, 0x21), [])} {RED} {scan(range(0x22, 0x28), [])}", 1),
+        (f"{scan(range(0x21, 0x30), [0x21])} " * 2, 2),
+    ],
+    ids=["descending", "with retries", "interrupted", "that writes to what it finds", "repeated"],
+)
+def test_other_forms_of_a_scan(probes, count):
+    analysis = analyze(i2c(f"1ms {probes} {RED} 1ms"), "m1357")
+    assert (severities(analysis), at(analysis)) == ({"scan": "notice"}, [15, 0, 0, 0])
+    found = finding(analysis, "scan")
+    assert (found.count, "and 0x21 answered" in found.message) == (count, True)
+
+
+@pytest.mark.parametrize(
+    ("traffic", "is_cut"),
+    [
+        (f"{RED} S 3E N P S 40 N P", True),
+        (f"S 5E N P S 60 N P {RED}", True),
+        (f"0b101 N P S 5C N P S 5E N P {RED}", True),
+        (f"{RED} S 44 N P S 46 N P S 0b010", True),
+        (f"{RED} S 3E N P S 40 N P 1ms", False),
+        (f"1ms S 5E N P S 60 N P {RED}", False),
+        (f"{OWN_RANGE} {RED} S 5E N P", False),
+    ],
+)
+def test_two_probes_are_a_scan_only_where_the_capture_cuts_it(traffic, is_cut):
+    assert ("nack" not in severities(analyze(i2c(traffic), "m1357"))) == is_cut
+
+
 @pytest.mark.parametrize("chip", ["m1357", "sgm31323", "pca9685"])
 def test_a_chip_that_a_scan_does_not_find(chip):
     analysis = analyze(i2c(scan(range(0x08, 0x78), [0x68])), chip)

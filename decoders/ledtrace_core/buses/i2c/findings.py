@@ -53,10 +53,10 @@ def readback(register: str, value: int, expected: "int | None", was_seen: bool) 
     return Remark("readback", WARNING, message.format(register, value, expected, cause))
 
 
-def scan(addresses: "Sequence[int]", answered: "Sequence[int]") -> Remark:
+def scan(first: int, last: int, answered: "Sequence[int]") -> Remark:
     answers = ", ".join("0x{:02X}".format(address) for address in sorted(set(answered))) or "nothing"
     message = "An address scan went from 0x{:02X} to 0x{:02X}, and {} answered."
-    return Remark("scan", NOTICE, message.format(addresses[0], addresses[-1], answers))
+    return Remark("scan", NOTICE, message.format(first, last, answers))
 
 
 def aborted(clocks: int, refused: bool) -> Remark:
