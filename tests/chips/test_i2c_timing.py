@@ -76,3 +76,12 @@ def test_data_valid_time_binds_only_the_targets_bits():
 
 def test_i2c_timing_takes_a_nack_for_polling():
     assert severities(analyze(i2c("S A0 N P S A0 A 00 A P"), "i2c_timing")) == {"nack": "notice"}
+
+
+@pytest.mark.parametrize(("period_ns", "verdict"), [(2000, "pass"), (2240, "pass"), (2299, "fail")])
+@pytest.mark.parametrize("samplerate", [None, "1MHz", "2MHz", "4MHz"])
+def test_no_error_rests_on_a_mode_that_the_sampling_leaves_open(period_ns, verdict, samplerate):
+    for phase_ns in range(0, 1000, 250):
+        clock = I2cTiming(1000, period_ns - 1000, data_hold=0, bus_free=5000 + phase_ns)
+        analysis = analyze(i2c("S 80 A 01 A A5 A P", clock), "i2c_timing", samplerate=samplerate)
+        assert ("error" in severities(analysis).values()) == (verdict == "fail")

@@ -17,8 +17,9 @@ class I2cTiming(I2cChip):
     )
     limits = i2c_limits.LIMITS["standard"]
     assumptions = (
-        "speed=auto gives each transfer the slowest mode whose clock limit the median SCL period of its "
+        "speed=auto gives each transfer the slowest mode whose clock limit the usual SCL period of its "
         "address byte misses by 10 % or less.",
+        "Where the sampling leaves open whether that is fast mode plus, what that mode allows is a warning.",
         "An inferred standard mode is only a guess, so what fast mode would allow is a warning.",
     )
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
 from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import I2cTiming, Waveform, i2c
-from ledtrace.buses.i2c import causes, engine, glitches, lines, scans
+from ledtrace.buses.i2c import causes, engine, glitches, lines, scans, speeds, strays
 from ledtrace.capture import Signal
 from ledtrace.capture.arrays import NO_TICKS
 from needs import corpus, corpus_names
@@ -30,6 +30,8 @@ def without_hindsight():
         patch.multiple(glitches, _brief_clocks=lambda _: NO_TICKS, _brief_conditions=lambda _: NO_TICKS),
         patch.multiple(causes, hidden_starts=lambda bus: np.zeros(len(bus.starts), bool)),
         patch.object(scans, "_is_cut_scan", lambda *_: False),
+        patch.object(speeds, "_settle_open_modes", lambda *_: None),
+        patch.object(strays, "recovery_clocks", lambda _, rows: np.zeros_like(rows)),
         patch.object(causes, "seem_swapped", lambda _: False),
     ):
         yield

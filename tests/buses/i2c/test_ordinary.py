@@ -115,6 +115,14 @@ def test_a_bus_recovery(chip, before, ending):
     assert severities(analyze(waveform, chip)) == {"recovery": "notice"}
 
 
+@pytest.mark.parametrize("held_after", ["S", "S A1 A 0b10"])
+@pytest.mark.parametrize("clocks", ["0b001", "0b00001111111"])
+def test_a_recovery_of_a_target_that_was_left_in_a_transfer(held_after, clocks):
+    assert severities(analyze(i2c(f"{LIT} {held_after} 5ms {clocks} P {LIT}"), "sgm31323")) == {
+        "recovery": "notice"
+    }
+
+
 def test_a_recovery_that_stops_once_sda_is_free():
     waveform = pulse_scl(Waveform().set("SCL", 1).set("SDA", 0).wait("1ms"), 3)
     waveform.set("SDA", 1, at=waveform.now_ns - 8000).i2c().send("P " + LIT)
@@ -202,6 +210,13 @@ def test_a_runt_that_counts_as_a_clock_is_not_blamed_on_the_bus_speed():
     waveform.i2c(I2cTiming(scl_low=500, data_hold=0)).send("0b0")
     waveform.i2c().send("0b0000110 A 01 A P")
     assert "runt" in finding(analyze(waveform, "sgm31323"), "scl-low").message
+
+
+def test_runts_in_a_transfer_that_is_broken_without_them_too_are_one_finding():
+    waveform = i2c(f"{LIT} S 60 A 06 A 0b101 P")
+    rises = waveform.edges_ns("SCL", 1)
+    waveform.glitch("SCL", rises[-8] + 1000, 400).glitch("SCL", rises[-12] + 3000, 400)
+    assert severities(analyze(waveform, "i2c_timing")) == {"scl-low": "error"}
 
 
 def test_what_a_glitched_transfer_wrote_is_only_assumed():

@@ -23,7 +23,7 @@ from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
 from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
 from ledtrace.results.timing import Timing
-from ledtrace_core.buses.i2c.limits import SPEED, SPEEDS
+from ledtrace_core.buses.i2c.limits import SPEED
 from ledtrace_core.buses.i2c.measures import SLOPES
 from ledtrace_core.buses.i2c.segment import doubt_ticks
 from ledtrace_core.i2c_chip import I2cChip
@@ -142,16 +142,20 @@ class I2cDevice(Device):
         return Speeds(self.bus, self.owned, timebase) if timebase and self.chip.follows_clock() else None
 
     @cached_property
-    def _limits_by_speed(self) -> dict[str, dict[str, Limit]]:
-        speeds = SPEEDS if self.chip.follows_clock() else ()
-        return {speed: {each.rule: each for each in self.chip.limits_in_force(speed)} for speed in speeds}
+    def _limits_by_mode(self) -> list[dict[str, Limit]]:
+        modes = self.chip.limits_by_mode() if self.chip.follows_clock() else ()
+        return [{limit.rule: limit for limit in limits} for limits in modes]
 
     def _bindings(self, limit: Limit) -> list[tuple[Limit, Mask]]:
         """Each form of a rule's limit, with the segments that it binds."""
-        forms = {speed: limits[limit.rule] for speed, limits in self._limits_by_speed.items()}
-        if len({(form.seconds, form.advice) for form in forms.values()}) <= 1 or self._speeds is None:
-            return [(next(iter(forms.values()), limit), self.owned)]
-        return [(forms[speed], segments) for speed, segments in self._speeds.segments.items()]
+        forms = [limits[limit.rule] for limits in self._limits_by_mode] or [limit]
+        if len({(form.seconds, form.advice) for form in forms}) == 1 or self._speeds is None:
+            return [(forms[0], self.owned)]
+        bindings: dict[tuple[object, ...], tuple[Limit, Mask]] = {}
+        for mode, segments in self._speeds.modes.items():
+            key = forms[mode].seconds, forms[mode].advice
+            bindings[key] = forms[mode], (segments | bindings[key][1] if key in bindings else segments)
+        return list(bindings.values())
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         name = limit.measure

@@ -5,11 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from ledtrace.buses.i2c import strays
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.glitches import Mending
 from ledtrace.buses.i2c.lines import gaps, overlaps
-from ledtrace.buses.i2c.strays import stray_remarks, unexplained
 from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture.arrays import Indices
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.i2c import findings as i2c_remarks
@@ -25,9 +26,9 @@ _STUCK_AT_END_S = Fraction(1, 1000)
 
 def bus_findings(mending: Mending, ignores_spikes: bool) -> Iterator[Occurrences]:
     bus, timebase = mending.bus, mending.timebase
-    yield from _broken_transfers(bus)
+    yield from _broken_transfers(bus, mending.segments())
     yield from _strays(mending)
-    yield unexplained(bus)
+    yield strays.unexplained(bus)
     losses = bus.conditions.ticks[bus.conditions.kinds == GAP]
     yield Occurrences.alike(losses, i2c_remarks.unknown_level("SCL"))
     yield Occurrences.alike(bus.unknown_bits, i2c_remarks.unknown_level("SDA"))
@@ -51,8 +52,11 @@ def unanswered(bus: I2cBus, wanted: Mask) -> Iterator[Occurrences]:
     yield Occurrences(starts, addresses, i2c_remarks.unanswered).where(~is_polling)
 
 
-def _broken_transfers(bus: I2cBus) -> Iterator[Occurrences]:
-    rows = np.flatnonzero(bus.closed & ~bus.complete & ~bus.empty)
+def _broken_transfers(bus: I2cBus, glitched: Indices) -> Iterator[Occurrences]:
+    rows = np.setdiff1d(np.flatnonzero(bus.closed & ~bus.complete & ~bus.empty), glitched)
+    freeing = strays.recovery_clocks(bus, rows)
+    yield Occurrences(bus.starts[rows], freeing, i2c_remarks.recovery).where(freeing > 0)
+    rows = rows[freeing == 0]
     refused = (bus.byte_counts[rows] > 0) & (bus.address_acks[rows] == 0)
     starts, counts = bus.starts[rows], bus.clock_counts[rows]
     yield Occurrences(starts, counts, lambda count: i2c_remarks.aborted(count, False)).where(~refused)
@@ -61,7 +65,7 @@ def _broken_transfers(bus: I2cBus) -> Iterator[Occurrences]:
 
 
 def _strays(mending: Mending) -> Iterator[Occurrences]:
-    told = stray_remarks(mending.bus, mending.timebase)
+    told = strays.stray_remarks(mending.bus, mending.timebase)
     yield from group_remarks((start, remark) for start, _, remark in told if remark.rule != "glitch")
     glitches = [each for each in told if each[2].rule == "glitch"]
 

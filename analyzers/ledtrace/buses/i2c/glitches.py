@@ -1,4 +1,7 @@
-"""Glitches within transfers. A pulse is one if the transfer is broken with it and whole without it."""
+"""Glitches within transfers. A pulse is one if the transfer is broken with it and whole without it.
+
+In a transfer that stays broken, only a runt on SCL is, with what SDA does meanwhile.
+"""
 
 import copy
 import math
@@ -26,6 +29,7 @@ from ledtrace_core.units import format_duration
 _MOST_TRIES = 3
 # Broken transfers are searched one by one, and so many have no single cause.
 _MOST_BROKEN = 5000
+_RUNTS_A_PERIOD = 10
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ class Mending:
             if not len(on_scl) and not len(on_sda):
                 return
             bus = _rebuilt(wire, without(wire.scl, on_scl), without(wire.sda, on_sda), 0)
-            mends_scl, mends_sda = _mends(bus, wire.scl, on_scl), _mends(bus, wire.sda, on_sda)
+            is_runt = _are_runts(wire.scl, on_scl)
+            with_runt = overlaps(_spans(wire.sda, on_sda), _spans(wire.scl, on_scl[is_runt]))
+            mends_scl = _mends(bus, wire.scl, on_scl, is_runt)
+            mends_sda = _mends(bus, wire.sda, on_sda, with_runt)
             if mends_scl.all() and mends_sda.all():
                 self.bus = bus
                 self.pulses += _pulses(bus, "SCL", wire.scl, on_scl, ("scl-low", "scl-high"))
@@ -170,12 +177,20 @@ def _segments_at(bus: I2cBus, line: Signal, entries: Indices) -> Indices:
     return np.searchsorted(bus.starts, line.ticks[entries]) - 1
 
 
-def _mends(bus: I2cBus, line: Signal, entries: Indices) -> Mask:
-    """Which of the pulses that were dropped lay in a transfer that is now whole."""
+def _are_runts(scl: Signal, entries: Indices) -> Mask:
+    """Far briefer than the clock's periods before and after."""
+    ticks = scl.ticks.take(entries + np.array([-3, -1, 0, 1, 2, 4])[:, None], mode="clip")
+    before, width, after = ticks[1::2] - ticks[::2]
+    return np.asarray(width * _RUNTS_A_PERIOD < np.minimum(before, after))
+
+
+def _mends(bus: I2cBus, line: Signal, entries: Indices, regardless: Mask) -> Mask:
+    """Which of the pulses that were dropped lay in a transfer that is now whole, or count regardless."""
     segments = _segments_at(bus, line, entries)
     if not len(bus.starts):
         return segments >= 0
-    return np.asarray((segments >= 0) & bus.complete[segments] & (line.ticks[entries] < bus.ends[segments]))
+    within = (segments >= 0) & (line.ticks[entries] <= bus.ends[segments]) & (bus.byte_counts[segments] > 0)
+    return np.asarray(within & (bus.complete[segments] | regardless))
 
 
 def _pulses(

@@ -2,27 +2,31 @@
 
 import numpy as np
 
-from ledtrace.buses.i2c.engine import I2cBus
+from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, Indices
 from ledtrace_core.buses.i2c import findings as i2c_remarks
-from ledtrace_core.buses.i2c.limits import SPEED_PERIODS, SPEEDS, least_periods, usual_period_s
+from ledtrace_core.buses.i2c.limits import MODES, SPEED_PERIODS, SPEEDS, usual_period_s
+from ledtrace_core.buses.i2c.speeds import SpeedScale
 from ledtrace_core.findings import Remark
 from ledtrace_core.timebase import Timebase
 
 _MOST_QUOTED = 500  # transfers, evenly chosen, whose clocks give the frequency in the notice
+_MOST_REVIEWED = 500  # transfers whose address byte leaves their mode open
+_MOST_CLOCKS_REVIEWED = 200  # of each
 
 
 class Speeds:
-    """`segments` has a mask for each speed that some of the owned ones have, slowest first."""
+    """`modes` has a mask for each place in MODES that some owned segments have, and `segments` by speed."""
 
     def __init__(self, bus: I2cBus, owned: Mask, timebase: Timebase) -> None:
         self.bus = bus
         self.timebase = timebase
-        medians = np.concatenate([_median_periods(bus, rows) for rows in bus.blocks])
-        least_standard, least_fast = least_periods(timebase)
-        places = (medians < least_standard).astype(np.int8) + (medians < least_fast)
-        masks = {speed: owned & (places == place) for place, speed in enumerate(SPEEDS)}
+        scale = SpeedScale(timebase)
+        places = np.concatenate([_modes(bus, rows, scale) for rows in bus.blocks])
+        _settle_open_modes(bus, places, scale)
+        self.modes = {place: owned & (places == place) for place in np.unique(places[owned]).tolist()}
+        masks = {speed: owned & (places // 2 == place) for place, speed in enumerate(SPEEDS)}
         self.segments = {speed: mask for speed, mask in masks.items() if mask.any()}
 
     def commonest(self) -> str:
@@ -45,6 +49,21 @@ def _first_periods(bus: I2cBus, rows: slice | Indices) -> Ticks:
     return periods
 
 
-def _median_periods(bus: I2cBus, rows: slice) -> Ticks:
-    counts = np.clip(bus.clock_counts[rows] - 1, 0, SPEED_PERIODS)
-    return np.asarray(np.sort(_first_periods(bus, rows))[np.arange(len(counts)), counts // 2])
+def _modes(bus: I2cBus, rows: slice, scale: SpeedScale) -> Indices:
+    """As `SpeedScale.mode_of`, for each segment."""
+    periods = np.sort(_first_periods(bus, rows))
+    each, counts = np.arange(len(periods)), np.clip(bus.clock_counts[rows] - 1, 1, SPEED_PERIODS)
+    is_steady = periods[each, counts - 1] - periods[:, 0] <= scale.sample
+    spans = np.where(is_steady, periods.sum(axis=1, where=periods != NEVER), periods[each, counts // 2])
+    return np.asarray(scale.mode(spans, np.where(is_steady, counts, 1)), np.int8)
+
+
+def _settle_open_modes(bus: I2cBus, places: Indices, scale: SpeedScale) -> None:
+    """What the address byte leaves open, the whole transfer or another of its bytes may prove."""
+    is_open = np.array([is_open for _, is_open in MODES])
+    for row in np.flatnonzero(is_open[places] & (bus.byte_counts > 1))[:_MOST_REVIEWED].tolist():
+        count = min(bus.clock_counts[row], _MOST_CLOCKS_REVIEWED)
+        periods = np.diff(bus.scl.ticks[bus.first_fall[row] + 1 :: 2][:count]).tolist()
+        firsts = range(CLOCKS_A_BYTE, count - SPEED_PERIODS, CLOCKS_A_BYTE)
+        runs = [periods, *(periods[first : first + SPEED_PERIODS] for first in firsts)]
+        places[row] = next((mode for mode in map(scale.mode_of, runs) if not is_open[mode]), places[row])

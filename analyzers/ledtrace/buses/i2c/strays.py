@@ -51,6 +51,20 @@ def stray_remarks(bus: I2cBus, timebase: Timebase | None) -> list[tuple[int, int
     return told
 
 
+def recovery_clocks(bus: I2cBus, rows: Indices) -> Indices:
+    """For broken segments, how many clocks free a target that held SDA while SCL rested high; else 0."""
+    counts = np.zeros(len(rows), np.intp)
+    for place, row in enumerate(rows[:_MOST_EXPLAINED].tolist()):
+        edges = bus.scl.ticks[bus.first_fall[row] :][: 2 * bus.clock_counts[row]]
+        falls, rises = edges[::2], np.append(bus.starts[row], edges[1:-1:2])
+        rest = int(np.argmax(falls - rises))
+        count = len(falls) - rest
+        rested = falls[rest] - rises[rest] > edges[-1] - falls[rest]  # for longer than all that follows
+        if rested and 1 < count <= MOST_STRAY_CLOCKS and bus.sda.levels_at(falls[rest:][:1] - 1)[0] == LOW:
+            counts[place] = count
+    return counts
+
+
 def unexplained(bus: I2cBus) -> Occurrences:
     """What `stray_remarks` leaves."""
     ticks = bus.conditions.ticks[stray_rows(bus)[_MOST_EXPLAINED:]]

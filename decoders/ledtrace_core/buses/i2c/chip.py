@@ -6,7 +6,7 @@ from ... import options as option_kinds
 from ...chip import Chip
 from ...limits import Limit
 from ...pins import SCL, SDA
-from .limits import SPEEDS, as_chosen
+from .limits import MODES, SPEEDS, as_chosen, unless_faster
 from .measures import MEASURES
 from .model import I2cModel, Log
 
@@ -67,6 +67,15 @@ class I2cChip(Chip):
         return [
             limit if self._override(own) is None else as_chosen(own).moved_to(self._override(own))
             for own, limit in zip(usual, usual if speed is None else self.limits_at(speed))
+        ]
+
+    def limits_by_mode(self) -> "list[list[Limit]]":
+        """For each of `MODES`."""
+        fastest = self.limits_in_force(SPEEDS[-1])
+        return [
+            list(map(unless_faster, limits, fastest)) if is_open else limits
+            for speed, is_open in MODES
+            for limits in [self.limits_in_force(speed)]
         ]
 
     def model(self, address: int, log: Log) -> I2cModel:

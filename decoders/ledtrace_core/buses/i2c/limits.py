@@ -13,14 +13,20 @@ if MYPY:
     from collections.abc import Sequence
 
 SPEEDS = ("standard", "fast", "fast-plus")
+# What a clock may show: the slowest speed that it can be, and whether fast mode plus is still open.
+MODES = (("standard", False), ("standard", True), ("fast", False), ("fast", True), ("fast-plus", False))
 SPEED = Choice("speed", ("auto",) + SPEEDS, "Mode whose limits apply")
-# A transfer's speed is inferred from the median of its first periods: those of the address byte.
+# A transfer's speed is inferred from its first periods: those of the address byte.
 SPEED_PERIODS = 8
 
 _BORROWED = "The datasheet has no such limit: this one is borrowed from I2C {} mode. {}"
 _INFERRED = (
     "It breaks only {0} mode, which is inferred from the clock. Give speed={1} if every device allows that, "
     "or speed={0} to make this an error."
+)
+_OPEN = (
+    "At this sample rate the clock may be that of fast mode plus, which allows it. Sample faster, "
+    "or give speed=fast to make this an error."
 )
 
 
@@ -83,15 +89,12 @@ def as_chosen(limit: Limit) -> Limit:
     return _by_rule("fast")[limit.rule] if limit.advice.startswith(_BORROWED.split("{")[0]) else limit
 
 
-def least_periods(timebase: Timebase) -> "list[int]":
-    """In ticks, the least usual period of each mode but the fastest.
-
-    A clock that is a tenth too fast is a fault in its mode, and not the next mode.
-    """
-    return [
-        -timebase.ticks(timebase.resolution_s - LIMITS[speed][0].seconds * Fraction(9, 10))
-        for speed in SPEEDS[:-1]
-    ]
+def unless_faster(limit: Limit, fastest: Limit) -> Limit:
+    """A limit for a transfer that may really be in fast mode plus, whose limit is `fastest`."""
+    hard = limit if limit.severity == ERROR else limit.backstop
+    if hard is None or hard.sign * hard.seconds <= fastest.sign * fastest.seconds:
+        return limit
+    return limit.guessed(_OPEN, fastest)
 
 
 def usual_period_s(periods: "Sequence[int]", timebase: Timebase) -> float:
