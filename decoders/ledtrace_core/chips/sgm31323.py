@@ -203,13 +203,17 @@ class Model(I2cModel):
                 self._lose_pointer(tick, acked)
         elif register is not None:
             self.pointer = register + 1  # first, since a write of an unknown value may lose the pointer
-            if acked and value and value <= HIGHEST_CODE and CURRENT1 <= register <= CURRENT3:
-                # Nearly all the traffic of an animation, so it goes the shortest way.
-                self.log.write(tick, register, value)
-                self.values[register], self.seen[register] = value, True
-                self.refresh(tick, register - CURRENT1)
-            else:
-                self._write(tick, register, value, acked)
+            self._write(tick, register, value, acked)
+
+    def pair(self, tick: int, first: int, second: int) -> bool:
+        """A new current is nearly all the traffic of an animation."""
+        if not (CURRENT1 <= first <= CURRENT3 and 0 < second <= HIGHEST_CODE and self.reset_end is None):
+            return False
+        self.pointer_waits = self.is_first_transfer = False
+        self.log.write(tick, first, second)
+        self.values[first], self.seen[first] = second, True
+        self.refresh(tick, first - CURRENT1)
+        return True
 
     def end(self, tick: int) -> None:
         self.pointer_waits = self.index == 1 and not self.reading

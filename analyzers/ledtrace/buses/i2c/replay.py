@@ -18,6 +18,7 @@ from ledtrace_core.i2c_chip import I2cChip, I2cModel
 # Indexed by the engine's values, so that UNREADABLE, -1, picks the None.
 _BYTES = np.array([*range(256), None], object)
 _ACKS = np.array([False, True, None], object)
+_OPEN = -NEVER  # in place of the end of a transfer that is not seen to close
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,27 @@ class Traffic:
     suspect: Mask  # those that may be misread throughout
 
 
+class _Block:
+    """Some transfers up to a tick, and their bytes as lists, which a loop reads faster than arrays."""
+
+    def __init__(self, bus: I2cBus, rows: Indices, suspect: Mask, until: int) -> None:
+        firsts, stops = bus.first_byte[rows], bus.first_byte[rows] + bus.byte_counts[rows]
+        used = slice(firsts[0], stops[-1])
+        self.ticks, self.doubts = bus.byte_ticks[used].tolist(), bus.doubtful_bytes[used].tolist()
+        self.values, self.acks = _BYTES[bus.values[used]].tolist(), _ACKS[bus.acks[used]].tolist()
+        columns = (
+            rows,
+            bus.addresses[rows],
+            bus.starts[rows],
+            np.where(bus.closed[rows] & (bus.ends[rows] <= until), bus.ends[rows], _OPEN),
+            bus.reads[rows],
+            firsts - used.start,
+            np.minimum(stops, np.searchsorted(bus.byte_ticks, until, side="right")) - used.start,
+            suspect[rows] | bus.doubtful_bytes[firsts],
+        )
+        self.transfers = np.column_stack(columns)
+
+
 class Replay:
     """Leaves `model` as it stands after the tick `until`, and what it logged in `recording`."""
 
@@ -43,6 +65,7 @@ class Replay:
             self.recording.drive(int(self.bus.scl.ticks[0]), output, drive)
         self._order = count()
         self._waiting: list[tuple[int, int, Callable[[], None]]] = []
+        self._due = NEVER  # the tick of the first that waits
         for event in self._events():
             self._schedule(*event)
         self._stops = self.bus.conditions.ticks[self.bus.conditions.kinds == STOP]
@@ -75,67 +98,72 @@ class Replay:
     def _schedule(self, tick: int, tell: Callable[[], None]) -> None:
         if tick <= self.until:
             heapq.heappush(self._waiting, (tick, next(self._order), tell))
+            self._due = min(self._due, tick)
 
-    def _catch_up(self, tick: int) -> int:
-        """Tell of every event up to this tick; returns the first tick that needs another look."""
+    def _catch_up(self, tick: int) -> None:
+        """Tell of every event up to this tick."""
         waiting = self._waiting
         while waiting and waiting[0][0] <= tick:
             heapq.heappop(waiting)[2]()
-        return waiting[0][0] if waiting else NEVER
+        self._due = waiting[0][0] if waiting else NEVER
 
     def _play(self, rows: Indices) -> None:
-        bus, model, acts_at_stop = self.bus, self.model, self.traffic.chip.acts_at_stop
-        firsts, stops = bus.first_byte[rows], bus.first_byte[rows] + bus.byte_counts[rows]
-        used = slice(firsts[0], stops[-1])
-        stops = np.minimum(stops, np.searchsorted(bus.byte_ticks, self.until, side="right"))
-        ticks, doubts = bus.byte_ticks[used].tolist(), bus.doubtful_bytes[used].tolist()
-        values, acks = _BYTES[bus.values[used]].tolist(), _ACKS[bus.acks[used]].tolist()
-        columns = (
-            rows,
-            bus.addresses[rows],
-            bus.starts[rows],
-            np.where(bus.closed[rows] & (bus.ends[rows] <= self.until), bus.ends[rows], -NEVER),
-            bus.reads[rows],
-            firsts - used.start,
-            stops - used.start,
-            self.traffic.suspect[rows] | bus.doubtful_bytes[firsts],
-        )
-        due = self._catch_up(-NEVER)
-        for row, address, start, end, read, first, stop, distrusts in zip(
-            *(column.tolist() for column in columns), strict=True
-        ):
-            if due <= ticks[first]:
-                due = self._catch_up(ticks[first])
-            if address != model.address:
-                if not model.hears(address, read):
-                    continue
-                self.recording.heard.append(row)
-            if not model.begin(start, read, acks[first]):
-                continue
-            self._stop_due = None
-            for byte in range(first + 1, stop):
-                tick = ticks[byte]
-                if due <= tick:
-                    due = self._catch_up(tick)
-                if distrusts or doubts[byte]:
-                    self.recording.doubted.append(tick)
-                    distrusts |= model.doubtful_byte(tick, values[byte], acks[byte])
-                else:
-                    model.byte(tick, values[byte], acks[byte])
-            if end != -NEVER:
-                if due <= end:
-                    due = self._catch_up(end)
-                model.end(end)
-                if acts_at_stop:
-                    due = self._await_stop(end)
+        """Takes segments of one block."""
+        bus, pair, firsts = self.bus, self.model.pair, self.bus.first_byte[rows]
+        block = _Block(bus, rows, self.traffic.suspect, self.until)
+        # What is no plain pair never ends before the next event, and so takes the long way.
+        pair_ends = np.where(self._are_pairs(rows), bus.ends[rows], NEVER)
+        pairs = zip(pair_ends.tolist(), (firsts - firsts[0]).tolist(), strict=True)
+        ticks, values = block.ticks, block.values
+        for place, (end, first) in enumerate(pairs):
+            if end >= self._due or not pair(ticks[first + 2], values[first + 1], values[first + 2]):
+                self._play_transfer(block, place)
 
-    def _await_stop(self, end: int) -> int:
+    def _are_pairs(self, rows: Indices) -> Mask:
+        """The whole writes of two bytes to the chip's own address, with nothing refused or in doubt."""
+        bus = self.bus
+        is_pair = (bus.byte_counts[rows] == 3) & (bus.addresses[rows] == self.model.address)
+        is_pair &= bus.closed[rows] & (bus.ends[rows] <= self.until)
+        is_pair &= ~bus.reads[rows] & ~self.traffic.suspect[rows]
+        own = bus.first_byte[rows[is_pair]] + np.arange(3)[:, None]
+        is_pair[is_pair] = ((bus.acks[own] == 1) & (bus.values[own] >= 0) & ~bus.doubtful_bytes[own]).all(0)
+        return np.asarray(is_pair)
+
+    def _play_transfer(self, block: _Block, place: int) -> None:
+        row, address, start, end, read, first, stop, distrusts = block.transfers[place].tolist()
+        model, ticks, values, acks = self.model, block.ticks, block.values, block.acks
+        if self._due <= ticks[first]:
+            self._catch_up(ticks[first])
+        if address != model.address:
+            if not model.hears(address, bool(read)):
+                return
+            self.recording.heard.append(row)
+        if not model.begin(start, bool(read), acks[first]):
+            return
+        self._stop_due = None
+        for byte in range(first + 1, stop):
+            tick = ticks[byte]
+            if self._due <= tick:
+                self._catch_up(tick)
+            if distrusts or block.doubts[byte]:
+                self.recording.doubted.append(tick)
+                distrusts |= model.doubtful_byte(tick, values[byte], acks[byte])
+            else:
+                model.byte(tick, values[byte], acks[byte])
+        if end != _OPEN:
+            if self._due <= end:
+                self._catch_up(end)
+            model.end(end)
+            if self.traffic.chip.acts_at_stop:
+                self._await_stop(end)
+
+    def _await_stop(self, end: int) -> None:
         next_stop = int(self._stops.searchsorted(end))
         tick = int(self._stops[next_stop]) if next_stop < len(self._stops) else NEVER
         if tick != NEVER:
             self._schedule(tick, self._stop)
         self._stop_due = tick, end
-        return self._catch_up(end)
+        self._catch_up(end)
 
     def _stop(self) -> None:
         if self._stop_due is not None:

@@ -79,6 +79,13 @@ class I2cModel:
         """A data byte, on the tick of its ninth clock's rise."""
         raise NotImplementedError
 
+    def pair(self, tick: int, first: int, second: int) -> bool:
+        """A shortcut for a whole, acknowledged write of two bytes, on the tick of the second.
+
+        Returns whether it did all that `begin`, `byte`, `end` and `stop` would. If not, they follow.
+        """
+        return False
+
     def end(self, tick: int) -> None:
         """The STOP or repeated START after a transfer whose bytes were given."""
 
