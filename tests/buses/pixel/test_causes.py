@@ -3,24 +3,9 @@
 import pytest
 
 from buses.pixel.random_traffic import repeat_on_dout
+from buses.pixel.strips import BITS, STRIP, drawn, troubles
 from chips.bench import analyze, at, finding, severities
 from ledtrace import PixelTiming, Waveform, pixels
-
-STRIP = (0x112233, 0x445566, 0x778899, 0xAABBCC, 0xDDEEFF, 0x010203)
-BITS = "".join(f"{word:024b}" for word in STRIP)
-
-
-def troubles(analysis):
-    return {rule: severity for rule, severity in severities(analysis).items() if severity != "notice"}
-
-
-def drawn(*parts, spec="ws2812b"):
-    """Bits and the lows after them, in turn."""
-    waveform = Waveform()
-    port = waveform.pixels(spec)
-    for bits, low in zip(parts[::2], parts[1::2], strict=True):
-        port.send(bits).rest(low)
-    return waveform
 
 
 @pytest.mark.parametrize("chain", ["", ":chain=6"])
@@ -50,6 +35,14 @@ def test_the_strips_length_is_found_though_every_frame_stalls(cuts, frames):
     assert (troubles(analysis), finding(analysis, "early-latch").count) == ({"early-latch": "error"}, frames)
 
 
+@pytest.mark.parametrize(
+    ("stall", "following"), [("200us", ()), ("600us", (BITS, "1ms")), ("3ms", (BITS, "16ms"))]
+)
+def test_a_stall_between_the_middle_pixels_of_the_first_frame(stall, following):
+    waveform = drawn(BITS[:72], stall, BITS[72:], following[-1] if following else "1ms", *following)
+    assert troubles(analyze(waveform, "ws2812b:chain=6")) == {"early-latch": "error"}
+
+
 def test_a_stall_of_about_a_reset_is_only_a_warning():
     analysis = analyze(drawn(BITS[:50], "50us", BITS[50:], "1ms"), "ws2812b:chain=6", samplerate="24MHz")
     assert troubles(analysis) == {"early-latch": "warning"}
@@ -58,7 +51,7 @@ def test_a_stall_of_about_a_reset_is_only_a_warning():
 
 @pytest.mark.parametrize("pieces", [(72, 72, 72, 72), (48, 96, 48, 96)])
 def test_short_frames_at_a_steady_rate_are_no_stall(pieces):
-    waveform = drawn("", "16ms", *[part for bits in pieces for part in (BITS[:bits], "16ms")])
+    waveform = drawn("", "50ms", *[part for bits in pieces for part in (BITS[:bits], "16ms")])
     assert troubles(analyze(waveform, "ws2812b:chain=6")) == {"frame-length": "error"}
 
 

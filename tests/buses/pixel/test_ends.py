@@ -3,8 +3,7 @@
 import pytest
 
 import ledtrace
-from buses.pixel.test_causes import BITS, STRIP, drawn, troubles
-from buses.pixel.test_engines_agree import FINDINGS, PixelResults
+from buses.pixel.strips import BITS, FINDINGS, STRIP, PixelResults, drawn, troubles
 from chips.bench import at, finding, timing
 from decoders.engines import assert_engines_agree
 from ledtrace import pixels

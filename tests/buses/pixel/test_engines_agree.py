@@ -7,20 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from buses.pixel.random_traffic import PIXEL_SPECS, pixel_capture
-from decoders.engines import Results, assert_engines_agree, device_in, edge_by_edge
+from buses.pixel.strips import FINDINGS, PixelResults
+from decoders.engines import assert_engines_agree, device_in, edge_by_edge
 from ledtrace import pixels
-from ledtrace_core.buses.pixel.observer import PixelObserver
 from needs import corpus, corpus_names
-
-FINDINGS = ("early-latch", "short-reset", "pixel-format", "bad-bit", "chain-out")
-
-
-class PixelResults(PixelObserver, Results):
-    def latched(self, tick, frame, words):
-        self.frames.append((tick, frame.bits, words))
-
-    def lit(self, tick, drives):
-        self.shown(tick, drives, by_mode=False)
 
 
 @pytest.mark.parametrize("spec", PIXEL_SPECS)

@@ -58,6 +58,8 @@ class LengthCheck:
         chain_bits = self.chain * self.chip.bits
         if not frame.follows or frame.lead >= self.ruler.idle:
             self.flush()
+        elif self._adds_up() and self._stands_out(frame):
+            self._report_stall()
         while self._waiting and self._waiting_bits + frame.bits > chain_bits:
             self._give_up_first()
         if frame.bits >= chain_bits:
@@ -65,13 +67,15 @@ class LengthCheck:
             return
         self._waiting.append(frame)
         self._waiting_bits += frame.bits
-        if self._waiting_bits == chain_bits and self._is_one_frame():
+        if self._adds_up() and self._is_odd(self._after_full):
             self._report_stall()
         elif not frame.closed:
             self.flush()
 
     def flush(self) -> None:
         """No frame that waits is going to be continued."""
+        if self._adds_up() and self._stands_out(None):
+            self._report_stall()
         while self._waiting:
             self._give_up_first()
 
@@ -80,16 +84,30 @@ class LengthCheck:
         self._waiting_bits -= frame.bits
         self._judge(frame)
 
-    def _is_one_frame(self) -> bool:
-        """Firmware may send short frames by design, so the sum alone does not prove it."""
-        pieces = self._waiting
-        if all(piece.is_cut for piece in pieces):
-            return False
-        longest_low = max(piece.lead for piece in pieces[1:])
-        is_odd = self._after_full or any(piece.bits != pieces[0].bits for piece in pieces)
-        splits_a_pixel = any(piece.bits % self.chip.bits for piece in pieces)
-        lie_close = 2 * longest_low < pieces[0].lead
-        return lie_close or (is_odd and (splits_a_pixel or longest_low < self.ruler.brief))
+    def _adds_up(self) -> bool:
+        """To one frame. Firmware may send short frames by design, so that alone proves no stall."""
+        is_full = self._waiting_bits == self.chain * self.chip.bits
+        return is_full and len(self._waiting) > 1 and not all(piece.is_cut for piece in self._waiting)
+
+    def _longest_stall(self) -> int:
+        return max(piece.lead for piece in self._waiting[1:])
+
+    def _is_odd(self, beside_full_frame: bool) -> bool:
+        """Whether the pieces are unlike the frames that a driver would send."""
+        lengths = {piece.bits for piece in self._waiting}
+        splits_a_pixel = any(bits % self.chip.bits for bits in lengths)
+        is_uneven = beside_full_frame or len(lengths) > 1
+        return is_uneven and (splits_a_pixel or self._longest_stall() < self.ruler.brief)
+
+    def _stands_out(self, following: "Frame | None") -> bool:
+        """Whether the pieces lie closer to each other than to the frames around them."""
+        first, stall = self._waiting[0], self._longest_stall()
+        if following is None:
+            is_alone = not first.follows and stall < max(self.ruler.new_reset, first.lead * 3 // 4)
+            return is_alone or 2 * stall < first.lead
+        if following.bits == self._waiting_bits and self._is_odd(beside_full_frame=True):
+            return True
+        return 2 * stall < following.lead and (2 * stall < first.lead or not first.follows)
 
     def _report_stall(self) -> None:
         pieces, self._waiting, self._waiting_bits = self._waiting, [], 0
