@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +9,12 @@ from numpy.typing import NDArray
 
 from ledtrace.analysis import curves, total
 from ledtrace.analysis.curves import Seconds
+from ledtrace.analysis.points import Points, at_changes, at_corners, at_times
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.analysis.total import Budget, Sum
 from ledtrace.buses.device import Device
-from ledtrace.capture import Mask
-from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import Axis, Time, exact_seconds
-from ledtrace.results.activity import Activity, Choices, Palette, Timeline
+from ledtrace.results.activity import Activity, Palette, Timeline
 from ledtrace.results.table import Column, Table, nullable
 from ledtrace_core.chip import Output
 from ledtrace_core.drive import Drive
@@ -43,18 +41,6 @@ class Led(NamedTuple):
 
     def timeline(self) -> Timeline:
         return self.device.activity.timeline(self.column)
-
-
-class Points(NamedTuple):
-    """Rows of the `currents` table for one device."""
-
-    times_s: Seconds
-    columns: Indices
-    choices: Choices
-    mA: NDArray[np.float64]
-
-    def where(self, keep: Mask | Indices) -> "Points":
-        return Points(self.times_s[keep], self.columns[keep], self.choices[keep], self.mA[keep])
 
 
 # By device, position and output.
@@ -96,16 +82,16 @@ class Currents:
             ticks = []
             parts = []
             for device in self.devices:
-                rows, points = _steps(device.activity, self.axis, slice(None), np.nan)
+                rows, points = at_changes(device.activity, self.axis, slice(None), np.nan)
                 ticks.append(device.activity.ticks[rows])
                 parts.append(self._part(device, points))
             return Table.merged(COLUMNS, parts, ticks)
         first_s, last_s = self.span_s(until)
-        return self._table(lambda activity: _corners(activity, self.axis, first_s, last_s, ramp_steps))
+        return self._table(lambda activity: at_corners(activity, self.axis, first_s, last_s, ramp_steps))
 
     def sampled(self, step: Time, until: Time | None = None) -> Table:
         times_s = self._sample_times(step, until)
-        return self._table(lambda activity: _samples(activity, self.axis, times_s))
+        return self._table(lambda activity: at_times(activity, self.axis, times_s))
 
     def at(self, time: Time) -> Table:
         """A row for each output."""
@@ -204,60 +190,4 @@ class Currents:
         return Table.merged(COLUMNS, map(self._part, self.devices, found), [each.times_s for each in found])
 
     def _part(self, device: Device, points: Points, palette: Palette | None = None) -> dict[str, Column]:
-        palette, outputs = palette or device.activity.palette, device.chip.outputs
-        accuracy = device.chip.accuracy or np.nan
-        describe = cache(lambda pattern: pattern.describe())
-        notes = [describe(drive.pattern) if drive.pattern else drive.note for drive in palette.drives]
-        # A pattern has no pulses within it.
-        pulse_mA = np.where(palette.has_pattern[points.choices], points.mA, palette.pulse_mA[points.choices])
-        return {
-            "time_s": nullable(points.times_s),
-            "device": [device.name] * len(points.mA),
-            "position": _picked(device.positions, points.columns // len(outputs)),
-            "output": _picked([output.name for output in outputs], points.columns % len(outputs)),
-            "mA": nullable(points.mA),
-            "min_mA": nullable((points.mA * (1 - accuracy)).round(9)),
-            "max_mA": nullable((points.mA * (1 + accuracy)).round(9)),
-            "basis": _picked([drive.basis for drive in palette.drives], points.choices),
-            "note": _picked(notes, points.choices),
-            "led": _picked(self.names_of(device), points.columns),
-            "pulse_mA": nullable(pulse_mA),
-        }
-
-
-def _picked(cells: Sequence[object], places: Choices) -> Column:
-    picked: Column = np.array(cells, object)[places].tolist()
-    return picked
-
-
-def _steps(activity: Activity, axis: Axis, span: slice, first_s: float) -> tuple[Indices, Points]:
-    """Every output in the span's first row, then each change; and the row of each point."""
-    choices = activity.choices[span]
-    changed = np.ones(choices.shape, np.bool_)
-    changed[1:] = choices[1:] != choices[:-1]
-    rows, columns = np.nonzero(changed)
-    times_s, chosen = np.maximum(axis.seconds(activity.ticks[span]), first_s)[rows], choices[changed]
-    return rows, Points(times_s, columns, chosen, curves.currents_of(activity.palette, chosen, axis, times_s))
-
-
-def _corners(activity: Activity, axis: Axis, first_s: float, last_s: float, ramp_steps: int) -> Points:
-    first, stop = np.searchsorted(axis.seconds(activity.ticks), [first_s, last_s], side="right").tolist()
-    _, steps = _steps(activity, axis, slice(max(0, first - 1), stop), first_s)
-    if not activity.patterned.any():
-        return steps
-    parts = [steps.where(~activity.patterned[steps.columns])]
-    for column in np.flatnonzero(activity.patterned).tolist():
-        timeline = activity.timeline(column)
-        curve = curves.corners(timeline, axis, first_s, last_s, ramp_steps)
-        parts.append(
-            Points(curve.times_s, np.full(len(curve.mA), column), timeline.choices[curve.entries], curve.mA)
-        )
-    joined = Points(*map(np.concatenate, zip(*parts, strict=True)))
-    return joined.where(np.lexsort((joined.columns, joined.times_s)))
-
-
-def _samples(activity: Activity, axis: Axis, times_s: Seconds) -> Points:
-    rows = curves.entries_at(axis, activity.ticks, times_s)
-    times_s, choices = times_s[rows >= 0].repeat(activity.width), activity.choices[rows[rows >= 0]].ravel()
-    columns = np.arange(len(choices)) % activity.width
-    return Points(times_s, columns, choices, curves.currents_of(activity.palette, choices, axis, times_s))
+        return points.cells(device, palette or device.activity.palette, self.names_of(device))

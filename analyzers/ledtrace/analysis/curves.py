@@ -1,10 +1,8 @@
 """An output's timeline turned into points: its corners, or samples at given times."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +11,7 @@ from ledtrace.capture import Ticks
 from ledtrace.capture.arrays import Indices, ranges
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity, Choices, Palette, Timeline
-from ledtrace_core.drive import Drive, Pattern
+from ledtrace_core.drive import Drive
 from ledtrace_core.errors import SpecError
 from ledtrace_core.timebase import Timebase
 
@@ -21,8 +19,7 @@ Seconds = NDArray[np.float64]
 MOST_POINTS = 10_000_000
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     """`mA` is NaN where unknown. `entries` are the timeline's entries that the points belong to."""
 
     times_s: Seconds
@@ -66,21 +63,14 @@ def corners(timeline: Timeline, axis: Axis, first_s: float, last_s: float, ramp_
     first = max(0, int(np.searchsorted(changes_s, first_s, side="right")) - 1)
     entries = np.arange(first, np.searchsorted(changes_s, last_s, side="right"))
     changes = _evaluate(timeline, axis, np.maximum(changes_s[entries], first_s), entries)
-    ends_s = np.append(changes_s[1:], np.inf)[entries]
-    parts = [changes]
-    for pattern, rows, origins_s in _by_pattern(timeline.palette, timeline.choices[entries], axis):
-        spans_s = changes.times_s[rows], ends_s[rows], last_s
-        own = _pattern_corners(pattern, origins_s, spans_s, ramp_steps)
-        parts.append(replace(own, entries=entries[rows][own.entries]))
-    if len(parts) == 1:
+    blinking = np.flatnonzero(timeline.palette.has_pattern[timeline.choices[entries]])
+    if not len(blinking):
         return changes
-    times_s = np.concatenate([part.times_s for part in parts])
-    order = np.argsort(times_s, kind="stable")
-    mA, entries = (
-        np.concatenate([part.mA for part in parts]),
-        np.concatenate([part.entries for part in parts]),
-    )
-    return Curve(times_s[order], mA[order], entries[order])
+    ends_s = np.append(changes_s[1:], np.inf)[entries[blinking]]
+    spans = _Spans(entries[blinking], changes.times_s[blinking], ends_s, last_s)
+    within = _pattern_corners(timeline, axis, spans, ramp_steps)
+    order = np.argsort(np.append(changes.times_s, within.times_s), kind="stable")
+    return Curve._make(np.append(*columns)[order] for columns in zip(changes, within, strict=True))
 
 
 def refuse_too_many(points: float) -> None:
@@ -93,8 +83,13 @@ def currents_of(palette: Palette, choices: Choices, axis: Axis, times_s: Seconds
     mA = palette.mA[choices]
     if axis.timebase is None:
         return np.where(palette.has_pattern[choices], np.nan, mA)
-    for pattern, rows, origins_s in _by_pattern(palette, choices, axis):
-        mA[rows] = _pattern_currents(pattern, times_s[rows] - origins_s)
+    rows = np.flatnonzero(palette.has_pattern[choices])
+    if len(rows):
+        patterns, own = palette.patterns, choices[rows]
+        kinds = patterns.kinds[own]
+        offsets_s = _offsets_s(times_s[rows] - axis.seconds(patterns.origins[own]), patterns.periods_s[kinds])
+        pieces = patterns.pieces_at(kinds, offsets_s)
+        mA[rows] = patterns.mA_in(pieces, patterns.shares(pieces, offsets_s))
     return mA.round(9)
 
 
@@ -102,77 +97,55 @@ def current_at(drive: Drive, time_s: Fraction, timebase: Timebase) -> float | No
     if drive.pattern is None:
         return drive.mA
     since_s = float(time_s - timebase.origin_s - drive.origin * timebase.tick_s)
-    return round(float(_pattern_currents(drive.pattern, np.array([since_s]))[0]), 9)
+    return round(drive.pattern.mA_at(_offsets_s(np.array([since_s]), drive.pattern.period_s).item()), 9)
 
 
-def _by_pattern(palette: Palette, choices: Choices, axis: Axis) -> Iterator[tuple[Pattern, Indices, Seconds]]:
-    """Each pattern among the choices, the places that have it, and the time of its origin in each."""
-    rows = np.flatnonzero(palette.has_pattern[choices])
-    used, places = np.unique(choices[rows], return_inverse=True)
-    drives = [palette[choice] for choice in used.tolist()]
-    numbers: dict[Pattern | None, int] = {}
-    kinds = np.array([numbers.setdefault(drive.pattern, len(numbers)) for drive in drives], np.intp)[places]
-    origins_s = axis.seconds(np.array([drive.origin for drive in drives], np.int64))[places]
-    order = np.argsort(kinds, kind="stable")
-    for pattern, own in zip(numbers, np.split(order, np.cumsum(np.bincount(kinds))), strict=False):
-        assert pattern is not None
-        yield pattern, rows[own], origins_s[own]
-
-
-def _pattern_currents(pattern: Pattern, since_s: Seconds) -> NDArray[np.float64]:
-    """Rounding keeps a time that lies on a step from slipping to just before it."""
-    offsets_s = (since_s % pattern.period_s).round(10) % pattern.period_s
-    corners_s, flat_mA = _flats(pattern)
-    mA = flat_mA[np.searchsorted(corners_s, offsets_s, side="right") - 1]
-    on_ramp = np.isnan(mA)
-    mA[on_ramp] = list(map(pattern.mA_at, offsets_s[on_ramp].tolist()))
-    return mA
-
-
-@lru_cache(maxsize=4096)
-def _flats(pattern: Pattern) -> tuple[Seconds, NDArray[np.float64]]:
-    """Its corners, and the current from each to the next; NaN where that is a ramp."""
-    corners_s = pattern.corners()
-    ends_s = [*corners_s[1:], pattern.period_s]
-    starts_mA = np.array(list(map(pattern.mA_at, corners_s)), np.float64)
-    middles_mA = np.array(
-        [pattern.mA_at((start + end) / 2) for start, end in zip(corners_s, ends_s, strict=True)]
-    )
-    return np.array(corners_s), np.where(starts_mA == middles_mA, starts_mA, np.nan)
+def _offsets_s(since_s: Seconds, period_s: Seconds | float) -> Seconds:
+    """Within the period. Rounding keeps a time that lies on a step from slipping to just before it."""
+    return np.asarray((since_s % period_s).round(10) % period_s)
 
 
 def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices) -> Curve:
     return Curve(times_s, currents_of(timeline.palette, timeline.choices[entries], axis, times_s), entries)
 
 
-def _pattern_corners(
-    pattern: Pattern, origins_s: Seconds, spans_s: tuple[Seconds, Seconds, float], ramp_steps: int
-) -> Curve:
-    """Those after each span's start, before its end and not past the last time. Its entries are spans."""
-    (after_s, before_s, last_s), offsets_s = spans_s, _offsets(pattern, ramp_steps)
+class _Spans(NamedTuple):
+    """Entries that follow a pattern: from when and until when, and the last time of interest."""
 
-    def corners_by(times_s: Seconds) -> NDArray[np.float64]:
-        periods, within_s = np.divmod(times_s - origins_s + 1e-12, pattern.period_s)
-        return np.asarray(periods * len(offsets_s) + np.searchsorted(offsets_s, within_s, side="right"))
+    entries: Indices
+    after_s: Seconds
+    before_s: Seconds
+    last_s: float
 
-    firsts = corners_by(after_s)
-    counts = np.maximum(corners_by(np.minimum(before_s, last_s)) - firsts, 0)
+
+def _pattern_corners(timeline: Timeline, axis: Axis, spans: _Spans, ramp_steps: int) -> Curve:
+    """The corners within the spans. A mark is a corner or a step of a ramp, counted through all patterns."""
+    patterns, choices = timeline.palette.patterns, timeline.choices[spans.entries]
+    kinds, origins_s = patterns.kinds[choices], axis.seconds(patterns.origins[choices])
+    steps = np.where(patterns.is_ramp, ramp_steps, 1)
+    marks_before = np.append(0, np.cumsum(steps))  # each piece
+    periods_s, first_marks = patterns.periods_s[kinds], marks_before[patterns.firsts[kinds]]
+    marks_a_period = marks_before[patterns.firsts[kinds + 1]] - first_marks
+
+    def passed_by(times_s: Seconds) -> NDArray[np.float64]:
+        periods, offsets_s = np.divmod(times_s - origins_s + 1e-12, periods_s)
+        pieces = patterns.pieces_at(kinds, offsets_s)
+        in_piece = np.minimum(np.floor(patterns.shares(pieces, offsets_s) * steps[pieces]) + 1, steps[pieces])
+        return np.asarray(periods * marks_a_period + marks_before[pieces] - first_marks + in_piece)
+
+    firsts = passed_by(spans.after_s)
+    counts = np.maximum(passed_by(np.minimum(spans.before_s, spans.last_s)) - firsts, 0)
     refuse_too_many(counts.sum())
-    spans = np.arange(len(counts)).repeat(counts.astype(np.intp))
-    periods, places = np.divmod(ranges(firsts.astype(np.intp), counts.astype(np.intp), 1), len(offsets_s))
-    times_s = (origins_s[spans] + periods * pattern.period_s + offsets_s[places]).round(12)
-    keep = (times_s > after_s[spans] + 1e-12) & (times_s < before_s[spans]) & (times_s <= last_s + 1e-12)
-    used, places = np.unique(places[keep], return_inverse=True)
-    mA = np.array(list(map(pattern.mA_at, offsets_s[used].tolist())), np.float64).round(9)
-    return Curve(times_s[keep], mA[places], spans[keep])
-
-
-def _offsets(pattern: Pattern, ramp_steps: int) -> Seconds:
-    corners_s, flat_mA = _flats(pattern)
-    if ramp_steps == 1 or pattern.stepped:
-        return corners_s
-    steps = np.where(np.isnan(flat_mA), ramp_steps, 1)
-    shares = ranges(np.zeros_like(steps), steps, 1) / steps.repeat(steps)
-    return np.asarray(
-        corners_s.repeat(steps) + np.diff(corners_s, append=pattern.period_s).repeat(steps) * shares
+    span = np.arange(len(counts)).repeat(counts.astype(np.intp))
+    periods, marks = np.divmod(
+        ranges(firsts.astype(np.intp), counts.astype(np.intp), 1), marks_a_period[span]
     )
+    marks, places = np.unique(marks + first_marks[span], return_inverse=True)
+    pieces = np.searchsorted(marks_before, marks, side="right") - 1
+    shares = (marks - marks_before[pieces]) / steps[pieces]
+    offsets_s = patterns.starts_s[pieces] + patterns.lengths_s[pieces] * shares
+    times_s = (origins_s[span] + periods * periods_s[span] + offsets_s[places]).round(12)
+    keep = (times_s > spans.after_s[span] + 1e-12) & (times_s < spans.before_s[span])
+    keep &= times_s <= spans.last_s + 1e-12
+    mA = patterns.mA_in(pieces, shares).round(9)
+    return Curve(times_s[keep], mA[places[keep]], spans.entries[span[keep]])

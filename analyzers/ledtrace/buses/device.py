@@ -181,7 +181,7 @@ class Device(ABC):
     def occurrences(self) -> list[Occurrences]:
         """The findings that have a place, within the reported window."""
         found = list(self._find())
-        if ratings.may_exceed(self.chip):
+        if self.chip.may_exceed():
             found += ratings.over_currents(self.chip, self.positions, self.activity)
         found = [group for group in found if len(group.ticks)]
         return [group.inside(self.axis) for group in found] if self.axis.restricted else found

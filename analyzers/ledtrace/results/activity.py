@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import Indices, first_of_run, last_of_run
+from ledtrace.results.patterns import Patterns
 from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
 # Places in a Palette, in as few bytes as it allows.
@@ -60,6 +61,10 @@ class Palette:
     @cached_property
     def has_pattern(self) -> Mask:
         return np.asarray(np.isfinite(self.period_s))
+
+    @cached_property
+    def patterns(self) -> Patterns:
+        return Patterns(self.drives)
 
     @cached_property
     def first_alike(self) -> Choices:
