@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..buses.observer import ABSENT, NEVER
+from ..buses.observer import ABSENT
 from ..chip import Chip
 from ..errors import SpecError
 from ..timebase import Timebase
@@ -62,13 +62,12 @@ def decoder_for(chip_class: "type[Chip]") -> type:
 class _Run:
     """One pass over the host's samples. Ticks count from the first of them, which in DSView need not be 0.
 
-    DSView's wait() refills one tuple, and fails while anyone holds it. So each result is copied at once,
-    through iter(), since tuple() alone would hand back the same object.
+    DSView's wait() refills one tuple, and fails while anyone holds it. So each result is copied at once.
     """
 
     def __init__(self, host: "Any", chip_class: "type[Chip]") -> None:
         self._host = host
-        levels = tuple(iter(host.wait({"skip": 0})))
+        levels = list(host.wait({"skip": 0}))
         self._first_sample = max(host.samplenum, 0)  # LogicAnalyzer says -1
         self._edges = [{index: "e"} for index, level in enumerate(levels) if level != ABSENT]
         annotations, packets = host.output_ids
@@ -88,7 +87,7 @@ class _Run:
         wait, step = host.wait, self._follower.step
         alarm = {"skip": 0}
         edges_or_alarm = edges + [alarm]
-        levels = tuple(iter(wait(edges)))
+        levels = list(wait(edges))
         view.begin(host.samplenum - first_sample)
         while True:
             tick = host.samplenum - first_sample
@@ -98,7 +97,7 @@ class _Run:
             if view.due < due:
                 due = view.due
             alarm["skip"] = due - tick if due > tick else 1
-            levels = tuple(iter(wait(edges_or_alarm if due < NEVER else edges)))
+            levels = list(wait(edges_or_alarm))
 
     def finish(self, sample: int) -> None:
         tick = max(sample - self._first_sample, 0)

@@ -56,7 +56,9 @@ class I2cFollower(Listener):
         self._framer = I2cFramer(self, tick, levels[0], levels[1], doubt)
         widest_spike = timebase.ticks(chip.settings["spike"]) if timebase else 0
         self._filter = SpikeFilter(self._framer, widest_spike, self._spike)
-        self.step = self._filter.step  # type: Callable[[int, Sequence[int]], int]
+        # Where one tick is wider than a spike, no edge need be held back.
+        self._step_lines = self._filter.step if widest_spike else self._framer.step
+        self.step = self._step_lines  # type: Callable[[int, Sequence[int]], int]
         if chip.gates:
             keys = [pin.key for pin in chip.pins]
             self._gates = [(gate, keys.index(gate.pin)) for gate in chip.gates]
@@ -72,14 +74,14 @@ class I2cFollower(Listener):
 
     def finish(self, tick: int) -> None:
         """The capture's last tick."""
-        self._filter.release(tick)
+        self._filter.finish()
         self._framer.idle(tick)
         self._framer.condition(tick, EDGE)
         self._scans.finish()
         self._gauges.flush()
 
     def _step_with_gates(self, tick: int, levels: "Sequence[int]") -> int:
-        due = self._filter.step(tick, levels[:2])
+        due = self._step_lines(tick, levels[:2])
         self._follow_gates(tick, levels)
         return due
 

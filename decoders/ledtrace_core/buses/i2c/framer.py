@@ -17,6 +17,8 @@ from .segment import (
 
 MYPY = False
 if MYPY:
+    from collections.abc import Sequence
+
     from .segment import Clock
 
 
@@ -51,32 +53,38 @@ class I2cFramer:
         self._strays = 0
         self._doubtful = False
 
-    def change(self, tick: int, scl: int, sda: int) -> None:
+    def step(self, tick: int, levels: "Sequence[int]") -> int:
+        """Take the lines' levels, changed or not. Returns the tick by which to be called again."""
+        scl, sda = levels
+        was_scl = self.scl
         if tick >= self._watches_due:
+            if scl == was_scl and sda == self.sda:
+                return self.idle(tick)
             self._look(tick, scl, sda)
-        was_scl, was_sda = self.scl, self.sda
-        if scl != was_scl:
-            self.scl, self.scl_since = scl, tick
-            if scl == LOW:
-                self._fall, self._first_change, self._last_change = tick, NEVER, NEVER
-        if sda != was_sda:
-            self.sda, self.sda_since = sda, tick
-            if sda + was_sda == HIGH:  # through x, the time of an edge is unknown
-                self._sda_edge(tick, scl == was_scl == HIGH)
-        if scl == HIGH and was_scl == LOW:
+        if scl == was_scl:
+            if sda != self.sda:
+                self._sda_change(tick, sda, scl == HIGH)
+            return self._watches_due
+        self.scl = scl
+        self.scl_since = tick
+        if scl == LOW:
+            self._fall = tick
+            self._first_change = self._last_change = NEVER
+        if sda != self.sda:
+            self._sda_change(tick, sda, False)
+        if scl == UNKNOWN:
+            self.condition(tick, GAP)
+        elif was_scl == LOW:
             self._last_rise = tick
             if self._segment is None:
                 self._stray(tick)
-                return
+                return self._watches_due
             if tick - self.sda_since < self.doubt_ticks:
                 self._doubtful = True
             self._clocks.append((self._fall, self._first_change, self._last_change, tick, sda))
-            if self.awaits_ack:
-                self._read_byte(self._segment, self._take_clocks(self._segment))
-            elif len(self._clocks) == ACK_BIT:
-                self.awaits_ack = True
-        elif scl == UNKNOWN != was_scl:
-            self.condition(tick, GAP)
+            if len(self._clocks) >= ACK_BIT:
+                self._end_of_byte(self._segment)
+        return self._watches_due
 
     def idle(self, tick: int) -> int:
         """The lines are unchanged up to this tick. Returns the tick by which to be called again."""
@@ -103,11 +111,14 @@ class I2cFramer:
     def _look(self, tick: int, scl: int, sda: int) -> None:
         self._watches_due = min([watch.look(tick, scl, sda) for watch in self.watches], default=NEVER)
 
-    def _sda_edge(self, tick: int, is_condition: bool) -> None:
-        if self.sda == LOW:
+    def _sda_change(self, tick: int, sda: int, is_condition: bool) -> None:
+        was_sda, self.sda, self.sda_since = self.sda, sda, tick
+        if sda + was_sda != HIGH:  # through x, the time of an edge is unknown
+            return
+        if sda == LOW:
             self.sda_fall = tick
         if is_condition:
-            self.condition(tick, self.sda)
+            self.condition(tick, sda)
         else:
             self._last_change = tick
             if self._first_change == NEVER:
@@ -124,6 +135,13 @@ class I2cFramer:
         stretch.clock_count, stretch.last_rise = self._strays, self._last_rise
         clocks, self._clocks = self._clocks, []
         self.listener.strayed(stretch, clocks)
+
+    def _end_of_byte(self, segment: Segment) -> None:
+        """Its eighth clock, or its ninth."""
+        if self.awaits_ack:
+            self._read_byte(segment, self._take_clocks(segment))
+        else:
+            self.awaits_ack = True
 
     def _take_clocks(self, segment: Segment) -> "list[Clock]":
         clocks, self._clocks, self.awaits_ack = self._clocks, [], False

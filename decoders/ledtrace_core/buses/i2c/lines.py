@@ -1,6 +1,5 @@
 """Holding back each change of SCL and SDA until it has outlasted a spike."""
 
-from ..observer import NEVER
 from .framer import I2cFramer
 
 MYPY = False
@@ -20,48 +19,44 @@ class SpikeFilter:
         self.lasting = widest + 1
         self.patience = self.lasting * _PATIENCE
         self.on_spike = on_spike
-        self.scl, self.sda = framer.scl, framer.sda
-        self.scl_at = self.sda_at = NEVER  # the tick of each line's change that is held back
+        self._levels = (framer.scl, framer.sda)  # type: Sequence[int]
+        self._held = []  # type: list[tuple[int, Sequence[int]]]  # a tick, and the levels from then on
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
-        """Take the lines' levels, changed or not. Returns the tick by which to be called again."""
-        scl, sda = levels
-        framer = self.framer
-        until = tick - self.lasting
-        # Nearly always one change is held back, and has lasted: that is `release`, less a call an edge.
-        if self.sda_at == NEVER:
-            if self.scl_at <= until:
-                framer.change(self.scl_at, self.scl, self.sda)
-                self.scl_at = NEVER
-        elif self.scl_at == NEVER and self.sda_at <= until:
-            framer.change(self.sda_at, self.scl, self.sda)
-            self.sda_at = NEVER
-        else:
-            self.release(until)
-        if scl != self.scl:
-            if self.scl_at != NEVER and self.scl != framer.scl:
-                self.on_spike("SCL", self.scl_at, tick)
-            self.scl, self.scl_at = scl, tick
-        if sda != self.sda:
-            if self.sda_at != NEVER and self.sda != framer.sda:
-                self.on_spike("SDA", self.sda_at, tick)
-            self.sda, self.sda_at = sda, tick
-        if self.scl_at == self.sda_at == NEVER:
+        """As the framer's."""
+        framer, held = self.framer, self._held
+        while held and tick - held[0][0] >= self.lasting:
+            since, lasted = held.pop(0)
+            framer.step(since, lasted)
+        if levels != self._levels:
+            if held:
+                self._drop_spikes(tick, levels)
+            held.append((tick, levels))
+            self._levels = levels
+        elif not held:
             return framer.idle(tick)
         # A START, a STOP or a byte's ninth clock may be the capture's last edge, and must not be lost.
-        if scl and (self.sda_at != NEVER or framer.awaits_ack):
+        if levels[0] and (framer.awaits_ack or levels[1] != framer.sda):
             return tick + self.lasting
         return tick + self.patience
 
-    def release(self, until: int) -> None:
-        """Pass on the changes made up to this tick."""
-        framer, scl_at, sda_at = self.framer, self.scl_at, self.sda_at
-        if sda_at < scl_at and sda_at <= until:
-            framer.change(sda_at, framer.scl, self.sda)
-            self.sda_at = sda_at = NEVER
-        if scl_at <= until:
-            framer.change(scl_at, self.scl, self.sda if sda_at == scl_at else framer.sda)
-            self.scl_at = NEVER
-        if sda_at <= until:
-            framer.change(sda_at, framer.scl, self.sda)
-            self.sda_at = NEVER
+    def finish(self) -> None:
+        """What the end of the capture cuts short is no spike."""
+        for since, levels in self._held:
+            self.framer.step(since, levels)
+
+    def _drop_spikes(self, tick: int, levels: "Sequence[int]") -> None:
+        """A line that changes again takes back its change that is held."""
+        passed = self.framer.scl, self.framer.sda
+        kept, kept_since = list(passed), None
+        for line, name in enumerate(("SCL", "SDA")):
+            level = self._levels[line]
+            if level == passed[line]:
+                continue
+            since = next(since for since, held in self._held if held[line] == level)
+            if levels[line] == level:
+                kept[line], kept_since = level, since
+            else:
+                self.on_spike(name, since, tick)
+        # One line at least has changed, so the other's is the only change that can be left.
+        self._held[:] = [] if kept_since is None else [(kept_since, kept)]
