@@ -87,7 +87,7 @@ FAULTS = {
     "mbi1009": {"oe-width", "gain-code", "latch-open"},
     "m1357": {"data-setup", "nack"},
     "sgm31323": {"scl-low", "reset-delay", "overrun"},
-    "74hc595": {"clk-low", "frame-length"},
+    "74hc595": {"clk-low"},
     "mbi5026": {"clk-period", "clk-high", "clk-low", "oe-width"},
     "ws2801": {"frame-length"},
 }

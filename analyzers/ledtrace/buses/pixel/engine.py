@@ -20,7 +20,9 @@ from ledtrace_core.timebase import Timebase
 
 
 class PixelBus:
-    """A load is an instant at which the colours may change: a latch, or the loss of what was known."""
+    """A load is an instant at which the colours may change: a latch, the loss of what was known, or the
+    end of a capture that cuts a frame. `noise` is as for LowRuler.
+    """
 
     def __init__(self, chip: PixelChip, line: Signal, timebase: Timebase, end_tick: int, noise: int) -> None:
         self.chip = chip

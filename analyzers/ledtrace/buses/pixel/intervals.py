@@ -18,7 +18,7 @@ def _picked(found: Intervals, keep: Mask) -> Intervals:
 
 
 class PixelIntervals:
-    """The frames' pauses must have been told from short resets."""
+    """Make it after `frame_findings`, which marks the pauses that were meant as resets."""
 
     def __init__(self, bus: PixelBus) -> None:
         self.bus = bus

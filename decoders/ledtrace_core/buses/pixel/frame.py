@@ -61,7 +61,7 @@ class Frame:
 
         Nor later than the end of a simulation that stops with this frame, which is what its firmware left.
         """
-        is_early = self.closed or self.tail < ruler.simulated_on
+        is_early = self.closed or self.tail < ruler.past_last_bit
         return self.end + (min(ruler.latch, self.tail) if is_early else ruler.latch)
 
     def may_continue(self, before: "Frame", chain_bits: int, ruler: LowRuler) -> bool:

@@ -69,13 +69,13 @@ class LowRuler:
         self.idle = max(math.ceil(_IDLE_S / timebase.tick_s), self.sure_reset)
         self.old_reset = _at_least(chip.resets_s()[0], timebase).fails_up_to + 1
         self.noticed = _at_least(_GLITCH_S, timebase).fails_up_to + 1
-        self.of_0 = _at_least(chip.limit_s("t0l-min"), timebase).fails_up_to + 1
+        self.after_0 = _at_least(chip.limit_s("t0l-min"), timebase).fails_up_to + 1
         # Too short for a bit of either value (the greatest such length), and too long.
         self.short = _at_least(min(chip.limit_s("t0l-min"), chip.limit_s("t1l-min")), timebase).fails_up_to
         longest_ns = max(chip.limit_s("t0l-max"), chip.limit_s("t1l-max")) * 10**9
         self.long = -Judge(Maximum("", "", ns=longest_ns), timebase).fails_up_to
-        # A simulator's file stops at its last change, or within its last bit. A shorter tail is such a stop.
-        self.simulated_on = 0 if timebase.resolution_s else min(self.long, self.pause)
+        # A simulation with a shorter last low stopped within its last bit.
+        self.past_last_bit = 0 if timebase.resolution_s else min(self.long, self.pause)
         # Long enough to have been meant as a reset: perhaps, and surely.
         meant = _at_least(max(_PAUSE_S, longest_ns / 10**9), timebase)
         self.meant_reset, self.surely_meant_reset = meant.fails_up_to + 1, meant.passes_from
@@ -89,7 +89,7 @@ def is_readable_though_cut(high: int, low: int, highs: HighRuler, lows: LowRuler
     """For a capture that begins within a high, as a trigger leaves it. A cut 1 lacks the long low of a 0."""
     if high >= highs.one_from:
         return high <= highs.one[1] and low < lows.pause
-    return high >= highs.zero[0] and lows.of_0 <= low < lows.pause
+    return high >= highs.zero[0] and lows.after_0 <= low < lows.pause
 
 
 def _at_least(seconds: Fraction, timebase: Timebase) -> Judge:

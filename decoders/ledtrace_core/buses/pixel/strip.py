@@ -23,7 +23,6 @@ class Strip:
         self._told = 0
         self._words = []  # type: list[int]
         self._drives = []  # type: list[Sequence[Drive]]
-        self._assumed = {}  # type: dict[Drive, Drive]
 
     def begin(self) -> None:
         self.codes, self._sent, self._told = bytearray(), [], 0
@@ -37,17 +36,18 @@ class Strip:
         elif place == self.chip.bits - 1:
             codes = self.codes[-self.chip.bits :]
             word, doubts = int(codes.translate(_VALUES), 2), int(codes.translate(_DOUBTS), 2)
-            self._sent.append((self._word_start, fall, len(self._sent), word, self._drives_of(word, doubts)))
+            drives = self.chip.doubted_drives(word, doubts)
+            self._sent.append((self._word_start, fall, len(self._sent), word, drives))
             if is_placed:
                 self._tell_words()
 
     def latch(self, is_sure: bool) -> None:
         self._tell_words()
-        reached = len(self._sent)
+        reached, every_bit = len(self._sent), (1 << self.chip.bits) - 1
         self._words[:reached] = [sent[3] for sent in self._sent]
         self._drives[:reached] = [sent[4] for sent in self._sent]
         for position in range(reached if is_sure else 0, len(self._drives)):
-            self._drives[position] = tuple(map(self._as_assumed, self._drives[position]))
+            self._drives[position] = self.chip.doubted_drives(self._words[position], every_bit)
 
     def lose(self) -> None:
         self._words, self._drives = [], []
@@ -63,20 +63,3 @@ class Strip:
         for sent in self._sent[self._told :]:
             self.observer.word(*sent)
         self._told = len(self._sent)
-
-    def _drives_of(self, word: int, doubts: int) -> "Sequence[Drive]":
-        drives = self.chip.word_drives(word)
-        for_each = enumerate(self.chip.outputs)
-        return tuple(
-            [
-                self._as_assumed(drives[index]) if each.code(doubts) else drives[index]
-                for index, each in for_each
-            ]
-        )
-
-    def _as_assumed(self, drive: Drive) -> Drive:
-        """Always the same object, by which the views remember their texts."""
-        if drive not in self._assumed:
-            assumed = drive.assumed()
-            self._assumed[drive] = self._assumed[assumed] = assumed
-        return self._assumed[drive]
