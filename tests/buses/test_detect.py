@@ -121,6 +121,12 @@ def test_data_that_repeats_is_no_latch(names):
     assert offered == ({"MOSI"} if "MOSI" in names else {"B", "D"})
 
 
+def test_the_directions_of_spi_show_within_longer_names():
+    names = ("SPI1_SCK", "SPI1_MOSI (PA7)", "SPI1_NSS", "SPI1_MISO (PA6)")
+    [suggestion] = suggest(spi([BYTES[:2]] * 3, names=names, answers=[BYTES[2:]] * 3).capture())
+    assert (suggestion.given["data"], suggestion.rivals) == (names[1], [])
+
+
 def test_the_output_of_a_chain_is_no_rival_to_its_input():
     frames = [BYTES[:2], BYTES[2:4], BYTES[4:6], BYTES[6:]]
     [suggestion] = suggest(spi(frames, names="ABCD", answers=[[0, 0], *frames]).capture())

@@ -75,8 +75,12 @@ def test_every_bit_of_every_vcd_equals_vcdvcd(name):
 def test_sr_equals_sigrok_clis_vcd(name, tmp_path):
     path = needs.corpus() / name
     subprocess.run([needs.tool("sigrok-cli"), "-i", path, "-O", "vcd", "-o", tmp_path / "a.vcd"], check=True)
-    ours, theirs = (traces(read_capture(source), "1e-9") for source in (path, tmp_path / "a.vcd"))
-    assert list(ours.values()) == list(theirs.values())
+    ours, theirs = read_capture(path), read_capture(tmp_path / "a.vcd")
+    ticks_a_sample = ours.tick_s / theirs.tick_s
+    assert (ticks_a_sample.denominator, ours.origin_s) == (1, theirs.origin_s)
+    for own, other in zip(ours.signals.values(), theirs.signals.values(), strict=True):
+        assert np.array_equal(own.ticks * int(ticks_a_sample), other.ticks)
+        assert np.array_equal(own.levels, other.levels)
 
 
 @pytest.mark.parametrize("name", ["ds3231_ex1.vcd", "ds3231_ex1_time.csv", "ds3231_ex1_no_time.csv"])

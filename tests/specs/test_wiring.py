@@ -39,6 +39,11 @@ def test_a_chip_select_is_the_latch_only_for_want_of_another():
     assert clues("74hc595", channels("SCK", "MOSI", "CS", "LATCH")).settled["latch"] == "LATCH"
 
 
+def test_a_signal_may_be_named_without_what_its_tool_wraps_it_in():
+    found = clues("m1357:scl=CH1:sda=n002", channels("CH1_Voltage", "V(n002)"))
+    assert found.settled == {"scl": "CH1_Voltage", "sda": "V(n002)"}
+
+
 def test_two_names_of_one_wire_are_no_clash():
     declared = [Channel("tb.scl", "!"), Channel("tb.dut.scl", "!"), Channel("tb.sda", "#")]
     assert clues("m1357", declared).settled == {"scl": "tb.scl", "sda": "tb.sda"}

@@ -98,7 +98,9 @@ def _missing(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> st
     if elsewhere := _elsewhere(sample, hints, clues):
         return f"{problem} {names}, whose traffic goes against their names. Try {hints.naming(*elsewhere)}"
     if sum(len(each.bits or "1") for each in capture.channels) < len(clues.settled) + len(clues.open):
-        return f"{problem} only {names}. Capture that pin too, or give its file beside this one."
+        is_one_voltage = [each.analog for each in capture.channels] == [True]
+        other_file = ", or give its file as well, named alike: a_ch1.csv a_ch2.csv" if is_one_voltage else "."
+        return f"{problem} only {names}. Capture that pin too{other_file}"
     problem += f" {names}, and the traffic does not show it."
     spare = [
         each.name for each in capture.channels if not each.bits and each.name not in clues.settled.values()

@@ -1,5 +1,6 @@
 """The part of a capture that is searched, and what its lines are called."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -22,7 +23,8 @@ _MOST_EDGES = 200_000
 _MOST_VECTOR_BITS = 64
 # What the other devices on an SPI bus answer on. It is never wired by name, but it is no `data`.
 ANSWER = "answer"
-_ANSWER_NAMES = ("miso", "cipo", "spi_miso")
+# They count within a longer name such as SPI1_MOSI too, but not in a simulation, where mosi_en is no data.
+_DIRECTIONS = {"mosi": "data", "copi": "data", "miso": ANSWER, "cipo": ANSWER}
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ class Sample:
 
     def naming(self, pin: str, name: str) -> int:
         """1 if the line's name speaks for this pin, -1 if it speaks for another, else 0."""
-        pins = _pins_by_name().get(bare_name(name), ())
+        bare = bare_name(name)
+        words = [] if self.is_crowded else re.findall("[a-z]+", bare)
+        pins = _pins_by_name().get(bare) or {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
         return 1 if pin in pins else -bool(pins)
 
     def is_labelled(self, pin: str, name: str) -> bool:
@@ -206,7 +210,7 @@ def _beginning(line: Signal, edge_count: int) -> Signal:
 
 @cache
 def _pins_by_name() -> dict[str, set[str]]:
-    keys: dict[str, set[str]] = {name: {ANSWER} for name in _ANSWER_NAMES}
+    keys = {word: {pin} for word, pin in _DIRECTIONS.items()}
     for chip in built_in_chips().values():
         for pin in chip.pins:
             for name in (*pin.names, *pin.last_resorts):

@@ -125,7 +125,9 @@ class Latch:
         """Its other edges keep to the frames too, as those of a pulse and of a select do."""
         returns = np.setdiff1d(self.clock.edges_of(self.name), self._ticks, assume_unique=True)
         returns = returns[(returns > self.clock.ticks[0]) | (len(self.ends) == 1)]
-        return bool(len(returns)) and bool(np.mean(self._are_near(returns)) >= _MOST)
+        if not len(returns):  # the capture may hold one frame, and begin after its select
+            return bool(self.ends[-1] == len(self.clock.ticks))
+        return bool(np.mean(self._are_near(returns)) >= _MOST)
 
     def _are_near(self, ticks: Ticks) -> Mask:
         """Which lie close to a clock; all, if they are late but always by as much."""
