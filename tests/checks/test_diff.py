@@ -160,6 +160,28 @@ def test_the_course_of_an_enable_pin(spec, old, new, verdict):
     assert compare(gated(spec, *old), gated(spec, *new)).verdict == verdict
 
 
+def test_a_last_frame_that_waits_for_the_next_pulse_is_no_difference(diff):
+    def multiplexed(last_lit_us):
+        waveform = Waveform().set("OE", 1)
+        chain = waveform.shift("74hc595")
+        for row, lit_us in enumerate((900, 900, 900, last_lit_us)):
+            waveform.set("OE", 1)
+            chain.frame(1 << row)
+            waveform.set("OE", int(not lit_us)).wait(lit_us * 1000)
+        return waveform
+
+    assert diff(multiplexed(500), multiplexed(0), "74hc595")[0] == 0
+
+
+def test_the_same_writes_differ_if_they_act_later(diff):
+    """A PCA9685 takes a new duty at the STOP."""
+    old, new = (
+        i2c(f"S 80 A 00 A 20 A P S 80 A 09 A 08 A {ending} S 80 A 09 A 10 A P")
+        for ending in ("P 20ms", "20ms P")
+    )
+    assert durations(diff(old, new, "pca9685")) == [("output", 3, 0)]
+
+
 def test_a_slow_bus_does_not_lengthen_the_states(diff):
     slow = ShiftTiming(*[400_000] * 2, 200_000, *[400_000] * 3)
     assert diff(timed(*[0] * 20), timed(*[0] * 20, timing=slow), "74hc595")[0] == 0

@@ -116,7 +116,7 @@ def tally(outcome: Outcome) -> str:
         parts += [f"{NOTHING_MEASURED} on {device.name}" for device in outcome.unmeasured]
         parts.append(f"{plural(labels[KEPT], 'timing rule')} kept")
     elif not outcome.is_board:
-        parts.append("no timing was measured" if outcome.expectations else NOTHING_MEASURED)
+        parts.append("no timing was measured" if parts else NOTHING_MEASURED)
     return ", ".join(parts)
 
 

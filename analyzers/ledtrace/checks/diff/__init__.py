@@ -6,6 +6,7 @@ from ledtrace.checks.checked import Checked
 from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, Holds
 from ledtrace.checks.diff.duties import Duties
 from ledtrace.checks.diff.margins import ShrunkMargin, shrunk_margins
+from ledtrace.checks.diff.shown import shown_change
 from ledtrace.checks.diff.states import CurrentChange, final_changes
 from ledtrace.checks.diff.steps import Difference, Steps, first_difference, steps_of
 from ledtrace.checks.syntax.values import Allowance
@@ -92,7 +93,7 @@ def _compare_device(
 def _duration_changes(before: Steps, after: Steps, tolerance: Allowance) -> list[DurationChange]:
     holds, wired = Holds(before, after, tolerance), before.device.lines.keys() | after.device.lines.keys()
     duties = [Duties(holds, gate).first_change() for gate in after.device.chip.gates if gate.pin in wired]
-    return [change for change in (holds.first_change(), *duties) if change]
+    return [change for change in (holds.first_change(), *duties, shown_change(holds)) if change]
 
 
 def _arisen(old: Checked, new: Checked, margins: list[ShrunkMargin]) -> list[Finding]:

@@ -29,9 +29,9 @@ _FEWEST_ALIKE = 6  # chance hardly moves this many the same way
 
 @dataclass(frozen=True)
 class DurationChange:
-    """`number` is the step that begins the state. `old` and `new` are seconds, or shares for a duty."""
+    """`number` is the step that begins the state. `old` and `new` are seconds, shares or mA, by `kind`."""
 
-    kind: str  # "hold" or "duty"
+    kind: str  # "hold", "duty" or "output"
     number: int
     old_time_s: float | None
     new_time_s: float | None
@@ -58,8 +58,8 @@ class Holds:
         self.kinds = self._kinds()
         self.bounds = list(self._bounds())
         self.lengths_s = Pair(*(seconds(side.device, np.diff(ticks)) for side, ticks in self.each()))
-        busy_s = Pair(*(seconds(side.device, busy(side.device, ticks)) for side, ticks in self.each()))
-        self.speed_s = _SPEED_FACTOR * (busy_s.new - busy_s.old)
+        self.busy_s = Pair(*(seconds(side.device, busy(side.device, ticks)) for side, ticks in self.each()))
+        self.speed_s = _SPEED_FACTOR * (self.busy_s.new - self.busy_s.old)
 
     def each(self) -> Iterator[tuple[Steps, Ticks]]:
         return zip(self.sides, self.bounds, strict=True)

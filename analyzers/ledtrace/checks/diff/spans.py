@@ -44,17 +44,14 @@ class Enable:
         return seconds(self._device, self._on_until(ends) - self._on_until(starts))
 
 
-def last_lit(device: Device, tick: int) -> int | None:
-    """If an enable pin is still pulsing at a tick, the last on which it was on."""
-    for gate in device.chip.gates:
-        if (line := device.lines.get(gate.pin)) is None:
-            continue
-        now = int(np.searchsorted(line.ticks, tick, side="right")) - 1
-        recent = line.ticks[max(1, now - _RECENT_EDGES) : now + 1]
-        alike = np.diff(recent)[-2::-2]  # how long it stayed at its present level before
+def is_pulsing(device: Device, tick: int) -> bool:
+    """Whether an enable pin is still at it: it has kept its level no longer than it lately did."""
+    for line in (device.lines[gate.pin] for gate in device.chip.gates if gate.pin in device.lines):
+        recent = line.ticks[1 : np.searchsorted(line.ticks, tick, side="right")][-_RECENT_EDGES:]
+        alike = np.diff(recent)[-2::-2]
         if len(alike) and tick - recent[-1] <= _OVERDUE * alike.max():
-            return tick if line.levels[now] == gate.on_level else int(recent[-1]) - 1
-    return None
+            return True
+    return False
 
 
 def _lights_something(device: Device, bounds: Ticks) -> Mask:

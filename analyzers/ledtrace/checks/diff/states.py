@@ -10,7 +10,7 @@ from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.spans import last_lit
+from ledtrace.checks.diff.spans import is_pulsing
 from ledtrace.checks.syntax.values import Allowance
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
@@ -72,10 +72,8 @@ def final_changes(
 ) -> list[CurrentChange]:
     """How the LEDs are left, which enable and mode pins decide as well as the words."""
     old_end, new_end = last_tick(old), last_tick(new)
-    old_lit, new_lit = last_lit(before, old_end), last_lit(after, new_end)
-    if duties_compared and old_lit is not None and new_lit is not None:
-        # It is chance in which phase of a pulsing enable pin a capture ends.
-        return changes(new, after.name, states_at(before, old_lit), states_at(after, new_lit))
+    if duties_compared and is_pulsing(before, old_end) and is_pulsing(after, new_end):
+        return []  # it is chance in which phase a capture ends
     return changes(new, after.name, _final(before, old_end, tolerance), _final(after, new_end, tolerance))
 
 

@@ -11,6 +11,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import NEVER, first_of_run, last_of_run
 from ledtrace.checks.checked import Checked
+from ledtrace.checks.diff.spans import is_pulsing
 from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick, states_at
 from ledtrace.results import sent as kinds
 from ledtrace.results.sent import Sent, describe_transfer, describe_write
@@ -130,6 +131,8 @@ class Frames(Steps):
         begun = np.cumsum(frames.clocks) >= len(device.positions) * device.chip.bits
         begun |= np.array([None not in words for words in sent.items], np.bool_) | ~begun.any()
         shows = frames.shown().tolist() if frames.shown else [True] * len(begun)
+        if shows and is_pulsing(device, device.axis.capture.end_tick):
+            shows[-1] = True  # or it would have, had the capture gone on
         items = [(*words, shown) for words, shown in zip(sent.items, shows, strict=True)]
         self.sent = Sent(sent.ticks, items).where(begun)
 
