@@ -4,6 +4,7 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, at, finding, near, severities, wire
+from ledtrace import srd
 
 START, RED, GREEN, WHITE = "00000000", "FF0000FF", "FF00FF00", "FFFFFFFF"
 CODES = "apa102:iref=256mA"  # with this, a current in mA is its code
@@ -103,6 +104,14 @@ def test_a_last_white_pixel_is_told_from_the_end_frame(end):
 def test_an_end_frame_of_dark_words_as_fastled_sends_it(pixels, colour):
     analysis = run(START + colour * pixels + "FF000000" * (pixels // 32 + 1))
     assert (len(analysis.frames.words[0]), severities(analysis)) == (pixels, {})
+
+
+def test_the_decoder_shows_the_first_frame_in_its_place_though_it_has_yet_to_infer_the_chain(tmp_path):
+    waveform = bursts(*[bits(START + RED * 2 + START)] * 2)
+    waveform.save(tmp_path / "strip.sr", "10MHz")
+    found = srd.run(tmp_path / "strip.sr", "apa102:clk=CLK:data=DATA").annotations
+    lit = min(each.start for each in found if each.kind == "r" and "24.4" in each.texts[0])
+    assert lit * 100 == waveform.edges_ns("CLK", 1)[63]
 
 
 def test_an_end_frame_of_ones_lights_one_further_pixel():

@@ -42,6 +42,7 @@ class ShiftView(View, ShiftObserver):
         self._periods = []  # type: list[int]
         self._waiting_bit = None  # type: int | None  # a bit is drawn up to the next clock
         self._last_bit_end = 0
+        self._unshown = []  # type: list[tuple[int, list[tuple[str, Sequence[Drive]]]]]
         self._by_mode = None  # type: Sequence[str] | None
 
     def first_change(self, pin: str) -> None:
@@ -96,7 +97,11 @@ class ShiftView(View, ShiftObserver):
         currents = {position: [drive.mA for drive in each] for position, each in enumerate(drives)}
         self.canvas.packet(tick, tick, "CURRENTS", currents)
         named = [(_name(position, len(drives)), each) for position, each in enumerate(drives)]
-        self.bars.show(tick, named, None)
+        self._unshown.append((tick, named))
+        # Until the chain is inferred, the first words wait to be played, and a bar must not run past them.
+        while self._unshown and not (self.chip.start_zeros and self.chip.chain is None):
+            since, chips = self._unshown.pop(0)
+            self.bars.show(since, chips, None)
         before, self._by_mode = self._by_mode, chip_texts(self.chip, tuple(drives[0])) if by_mode else None
         if self._by_mode is not None and self._by_mode != before:
             self.canvas.write(tick, tick, "current", self._by_mode)
