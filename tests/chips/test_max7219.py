@@ -206,6 +206,12 @@ def test_the_absolute_maxima_of_a_digit_and_a_segment(value, mA, fails):
     assert (run(f"{BLANK} {RUNNING} [01 {value}]", f":iref={mA}mA").verdict == "fail") == fails
 
 
+def test_the_band_is_30_to_45_for_a_typical_40():
+    analysis = run("[0F 01]")
+    least, typical, most = (at(analysis, column=name)[0] for name in ("min_mA", "mA", "max_mA"))
+    assert [40 * least / typical, 40 * most / typical] == pytest.approx([30, 45])
+
+
 def test_the_builder_writes_registers():
     waveform = ledtrace.Waveform()
     port = waveform.shift("max7219").write(0xA, 3, None)

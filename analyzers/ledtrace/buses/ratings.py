@@ -12,10 +12,6 @@ from ledtrace_core.chip import Chip, Rating
 from ledtrace_core.findings import Remark
 
 
-def may_exceed(chip: Chip) -> bool:
-    return chip.may_exceed()
-
-
 def over_currents(chip: Chip, positions: Sequence[int], activity: Activity) -> Iterator[Occurrences]:
     outputs, pulse_mA = len(chip.outputs), np.nan_to_num(activity.palette.pulse_mA)
 

@@ -127,6 +127,13 @@ def test_a_glitch_on_the_latch_is_not_blamed_on_a_lost_clock():
     assert faults(analyze(narrow.glitch("LATCH", at_ns, 5), "74hc595:chain=1")) == {"latch-width": "error"}
 
 
+def test_more_glitches_on_the_latch_than_true_latches():
+    waveform = frames(*["10100101"] * 3)
+    for fall_ns in waveform.edges_ns("CLK", 0)[9:14]:
+        waveform.glitch("LATCH", fall_ns + 100, 5)
+    assert faults(analyze(waveform, "74hc595:chain=1")) == {"latch-width": "error"}
+
+
 def test_an_unknown_enable_pin_is_told():
     waveform = frames("1" * 8).set("OE", 0).wait("1ms").set("OE", "x").wait("1ms")
     assert "Pin oe is unknown" in finding(analyze(waveform, "74hc595"), "unknown-level").message

@@ -16,7 +16,7 @@ from ledtrace_core.findings import ERROR
 from ledtrace_core.limits import FAIL, Limit
 
 _WIDTHS = ("clk-high", "clk-low", "latch-width")
-_EFFECTS = {"clk": "on the clock, which adds a bit", "latch": "on the latch, which cuts a frame in two"}
+_EFFECTS = {"clk": "on the clock, which adds a bit", "latch": "on the latch, which cuts a frame apart"}
 
 
 class Blame:

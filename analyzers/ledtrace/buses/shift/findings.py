@@ -8,9 +8,9 @@ from ledtrace.buses.shift.engine import bus_for
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.glitches import Glitches
 from ledtrace.buses.shift.intervals import ShiftIntervals
-from ledtrace.buses.shift.register import blocks, levels_seen
+from ledtrace.buses.shift.register import among, blocks, levels_seen
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS
+from ledtrace.capture.arrays import NEVER, NO_TICKS, first_of_run
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.shift import findings as shift_remarks
@@ -66,7 +66,7 @@ def chain_out(bus: Framing, glitches: Glitches) -> Iterator[Occurrences]:
     expected, got = register.bits[:-delay], came_out[delay:]
     wrong = np.flatnonzero(expected + got == HIGH)
     # A bit that changed in the clock's own sample may have gone in as either level.
-    wrong = wrong[~np.isin(wrong, register.doubted)]
+    wrong = wrong[~among(wrong, register.doubted)]
     wrong = wrong[register.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
     # The chips may have missed a glitch, and then pass on the bits that it overtook one clock later.
     wrong = wrong[glitches[glitches.explains].touching(clocks[wrong - delay], clocks[wrong]) < 0]
@@ -147,5 +147,5 @@ def _same_sample(bus: Framing) -> Occurrences:
         "What rests on that is marked as assumed."
         + (" A higher sample rate may settle it." if bus.pauses.sample else "")
     )
-    ticks = np.union1d(register.clocks[register.doubted], raced)
-    return Occurrences.alike(ticks, Remark("same-sample", NOTICE, message))
+    ticks = np.sort(np.concatenate((register.clocks[register.doubted], raced)))
+    return Occurrences.alike(ticks[first_of_run(ticks)], Remark("same-sample", NOTICE, message))

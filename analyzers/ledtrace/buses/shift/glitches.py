@@ -7,7 +7,7 @@ import numpy as np
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.register import blocks
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import NO_TICKS, Indices
+from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, ranges
 from ledtrace_core.levels import HIGH, LOW
 
 # A pulse is brief if this many would fit in the usual one. A latch's pulses differ more than a clock's.
@@ -58,7 +58,10 @@ def find_glitches(bus: Framing) -> dict[str, Glitches]:
 
 
 def _on_clock(bus: Framing, clocks: Indices, whole: int) -> Glitches:
-    starts, ends, pulses = _brief_runs(bus.lines["clk"], _CLOCK_PARTS)
+    clk = bus.lines["clk"]
+    widths = np.diff(clk.ticks[1:_PULSES_FOR_MEDIAN])
+    low, high = (_median(widths[clk.levels[1 : len(widths) + 1] == level]) for level in (LOW, HIGH))
+    starts, ends, pulses = _brief_runs(clk, low // _CLOCK_PARTS, high // _CLOCK_PARTS)
     first_clocks = np.searchsorted(bus.register.clocks, starts)
     frames = np.searchsorted(bus.frames.clocks, first_clocks, side="right")
     if bus.chip.start_zeros:  # its frames count words, so they cannot tell
@@ -70,28 +73,39 @@ def _on_clock(bus: Framing, clocks: Indices, whole: int) -> Glitches:
 
 
 def _on_latch(bus: Framing, clocks: Indices, whole: int) -> Glitches:
-    """Those that cut a frame in two."""
-    if "latch" not in bus.lines:
+    """Those that cut a frame apart. There may be more of them than of true latches."""
+    if (latch := bus.lines.get("latch")) is None:
         return NO_GLITCHES
-    starts, ends, _ = _brief_runs(bus.lines["latch"], _LATCH_PARTS)
+    pulses = np.diff(latch.ticks, append=NEVER)
+    entries = np.searchsorted(latch.ticks, bus.frames.ticks[bus.frame_clocks == whole], side="right") - 1
+    usual = _median(np.minimum(pulses[entries - 1], pulses[entries]))
+    widest = min(usual // _LATCH_PARTS, bus.register.usual_period)
+    starts, ends, _ = _brief_runs(latch, widest, widest)
     first = np.searchsorted(bus.frames.ticks, starts)
     last = np.searchsorted(bus.frames.ticks, ends, side="right")
-    cuts = (first < last) & (clocks[first] > 0) & (clocks[last] > 0) & (clocks[first] + clocks[last] == whole)
-    return Glitches(starts, ends, first, last, cuts)[cuts & (ends - starts < bus.register.usual_period)]
+    is_true = np.ones(len(bus.frames), np.bool_)
+    is_true[ranges(first, last - first, 1)] = False
+    # The clocks up to each true latch, and so those on either side of a glitch.
+    bounds = np.concatenate(([0], bus.frames.clocks[is_true], [len(bus.register.clocks)]))
+    so_far, true_before = np.cumsum(clocks)[first], np.append(0, np.cumsum(is_true))[first]
+    before, after = so_far - bounds[true_before], bounds[true_before + 1] - so_far
+    cuts = (first < last) & (before > 0) & (after > 0) & (before + after < whole + bus.chip.bits)
+    return Glitches(starts, ends, first, last, before + after == whole)[cuts]
 
 
-def _brief_runs(line: Signal, parts: int) -> tuple[Ticks, Ticks, Indices]:
-    """The first edge, the last edge and the number of each run of brief pulses."""
+def _median(widths: Ticks) -> int:
+    return int(np.sort(widths)[len(widths) // 2]) if len(widths) else 0
+
+
+def _brief_runs(line: Signal, widest_low: int, widest_high: int) -> tuple[Ticks, Ticks, Indices]:
+    """The first edge, the last edge and the number of pulses of each run of brief ones."""
     edges, levels = line.ticks[1:], line.levels[1:-1]
-    widths, usual = np.diff(edges[: _PULSES_FOR_MEDIAN + 1]), np.zeros(256, np.int64)
-    for level in (LOW, HIGH):
-        own = np.sort(widths[levels[: len(widths)] == level])
-        usual[level] = own[len(own) // 2] if len(own) else 0
     found = [np.empty((2, 0), np.intp)]
     for block in blocks(len(levels)):
         # With a margin, so that a run belongs to the block in which it begins.
         first, stop = max(0, block.start - 1), block.stop + _MOST_IN_A_ROW + 1
-        is_brief = np.diff(edges[first : stop + 1]) <= (usual // parts)[levels[first:stop]]
+        widest = np.select([levels[first:stop] == LOW, levels[first:stop] == HIGH], [widest_low, widest_high])
+        is_brief = np.diff(edges[first : stop + 1]) <= widest
         runs = np.flatnonzero(np.diff(is_brief, prepend=False, append=False)).reshape(-1, 2).T + first
         is_own = (runs[0] >= block.start) & (runs[0] < block.stop)
         found.append(runs[:, is_own & (runs[1] - runs[0] <= _MOST_IN_A_ROW)])

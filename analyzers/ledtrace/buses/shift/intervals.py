@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.latch_pin import LatchPin
-from ledtrace.buses.shift.register import blocks
+from ledtrace.buses.shift.register import among, blocks
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import (
     NEVER,
@@ -115,7 +115,7 @@ class ShiftIntervals:
     def _clk_to_latch(self) -> Iterator[Intervals]:
         lagging = self.bus.frames.ticks[self.bus.frames.ends < self.bus.frames.clocks]
         for found in self._from_last_clock(self.latches, self._clocks_by(self.latches)):
-            yield found.where(~np.isin(found.starts + found.lengths, lagging))
+            yield found.where(~among(found.starts + found.lengths, lagging))
 
     def _select_to_clk(self) -> Iterator[Intervals]:
         selects = self._edges_to("latch", LOW)

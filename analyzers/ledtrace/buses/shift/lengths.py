@@ -61,7 +61,7 @@ class Lengths:
     def _glitch(self, row: int) -> str:
         for pin, glitches in self._glitches.items():
             own = glitches[(glitches.first_frames <= row) & (row <= glitches.last_frames)]
-            if own.explains.any():
+            if own.explains.any() or (pin == "latch" and len(own)):
                 line = "clock" if pin == "clk" else pin
                 time = format_tick(int(own.starts[0]), self.bus.axis.timebase)
                 return f"The {line} has a glitch at {time}: look for ringing or crosstalk."
