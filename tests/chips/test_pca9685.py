@@ -202,9 +202,35 @@ def test_a_chip_that_is_only_ever_called_by_all_call():
 def test_other_devices_in_its_range_are_left_alone():
     clock = to_address(0x68, "[00 59 59 23]")
     assert severities(pca9685(f"{AWAKE} {clock}")) == {}
-    far = to_address(0x60, f"[00 21] {HALF}")
+    far = to_address(0x60, "[00 21] [09 08]")
     assert "-c pca9685:address=0x60" in finding(pca9685(far), "no-traffic").message
     assert at(pca9685(far, ":address=0x60"), column="position")[0] == 0x20
+
+
+def test_its_writes_show_a_chip_further_up_and_tell_a_sensor_among_its_usual_addresses():
+    far, sensor = to_address(0x60, f"[00 21] 500us {HALF}"), to_address(0x41, "[05 10 00] [00 39 9F]")
+    analysis = pca9685(f"{AWAKE} {HALF} {far} {sensor}")
+    assert (at(analysis, column="position")[::16], at(analysis)[::16]) == ([0, 0x20], [3, 3])
+    added, dropped = analysis.findings.query("rule == 'address'").message
+    assert ("0x60 is taken" in added, "0x41 is left out" in dropped) == (True, True)
+
+
+def read(register, value):
+    return f"[{register:02X}] S 81 A {value:02X} N P"
+
+
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        f"[00 80] 10ms {read(0, 0x00)} [00 10] [FE 79] [00 00] 5ms [00 A0] [06 00 00 96 00]",
+        f"{read(1, 0x04)} [01 04] {read(0, 0x11)} [00 10] [FC 00] [FD 10] [FA 00] [FB 10] [00 00] 500us "
+        f"{read(0xFE, 0x1E)} [00 10] [FE 79] {read(0, 0x10)} [00 00] 500us [06 00] [07 00] [08 96] [09 00]",
+    ],
+    ids=["Adafruit's Arduino library", "Linux pwm-pca9685"],
+)
+def test_a_servo_as_real_drivers_set_it(traffic):
+    analysis = pca9685(traffic)
+    assert (analysis.summary.note[0], severities(analysis)) == ("50.03 Hz, high for 3.66 %, 732 µs", {})
 
 
 @pytest.mark.parametrize(

@@ -488,8 +488,10 @@ class PCA9685(I2cChip):
     source = "NXP, PCA9685 16-channel, 12-bit PWM Fm+ I2C-bus LED controller, rev. 4"
     pins = (SCL, SDA, Pin("oe", "OE", "Output enable, active low", optional=True))
     addresses = range(0x40, 0x80)
+    # Further up live memories, clocks and sensors, and from 0x70 its own groups.
+    usual_addresses, further_addresses = range(0x40, 0x48), range(0x48, 0x70)
     options = (
-        options.Address("address", "", "7-bit address (default: all of 0x40 to 0x47)", 0x40, 0x7F),
+        options.Address("address", "", "7-bit address (default: each that is found)", 0x40, 0x7F),
         options.iref("Current of a lit LED", default="6mA"),
         options.Choice("active", ("high", "low"), "Output level that lights an LED"),
         options.Quantity("clock", "25MHz", "Oscillator as measured, or EXTCLK", "Hz", "1Hz", "50MHz"),
@@ -526,10 +528,6 @@ class PCA9685(I2cChip):
         self.speed = "fast-plus" if self.follows_clock() else self.settings["speed"]
         if self.settings["active"] == "low":
             self.output_mA = Rating(0, 25, absolute=25)
-
-    def own_addresses(self) -> "Sequence[int]":
-        """Further up its range live memories, clocks and sensors, and its own group addresses."""
-        return self.addresses[:8] if self.settings["address"] is None else super().own_addresses()
 
     def is_typical(self, data: "Sequence[int]") -> "bool | None":
         first, values = data[0], data[1:]

@@ -12,7 +12,7 @@ from ledtrace.buses.i2c.events import ends_busy
 from ledtrace.buses.i2c.findings import bus_findings, unanswered
 from ledtrace.buses.i2c.glitches import Mending
 from ledtrace.buses.i2c.intervals import BlockIntervals
-from ledtrace.buses.i2c.ownership import addressed_to, chips_present, transfers_taken
+from ledtrace.buses.i2c.ownership import addressed_to, chips_present, settle_addresses, transfers_taken
 from ledtrace.buses.i2c.recording import Recording, lasting
 from ledtrace.buses.i2c.replay import Replay, Traffic
 from ledtrace.buses.i2c.scans import Scans
@@ -43,6 +43,7 @@ class I2cDevice(Device):
         self.wire, self._mending = self._decode(bench)
         self.bus = self._mending.bus
         self._is_swapped = self._mending.wire is not self.wire
+        self.remarks += settle_addresses(chip, self.bus)
         self._scans = Scans(self.bus, chip.own_addresses())
         self._blocks = [BlockIntervals(self.bus, rows, chip.register_in_read) for rows in self.bus.blocks]
         self.owned = addressed_to(chip, self.bus)

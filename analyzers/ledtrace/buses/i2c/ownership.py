@@ -1,12 +1,55 @@
 """Which of a bus's traffic is a device's, and which chips that shows to be there."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.replay import Replay, Traffic
 from ledtrace.capture import Mask
 from ledtrace_core.buses.i2c.segment import GENERAL_CALL
+from ledtrace_core.findings import NOTICE, Remark
 from ledtrace_core.i2c_chip import I2cChip
+
+_MOST_WRITES_READ = 500
+
+
+def votes(chip: I2cChip, bus: I2cBus, address: int) -> tuple[int, int]:
+    """How many of the first writes to an address speak for the chip, and how many against it."""
+    own = (bus.addresses == address) & ~bus.ten_bit & (bus.address_acks == 1) & (bus.byte_counts > 1)
+    cast = []
+    for row in np.flatnonzero(own & ~bus.reads)[:_MOST_WRITES_READ]:
+        data = bus.values[bus.first_byte[row] + 1 :][: bus.byte_counts[row] - 1].tolist()
+        cast.append(chip.is_typical(data) if min(data) >= 0 else None)
+    return cast.count(True), cast.count(False)
+
+
+def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
+    """Add to the chip's `usual_addresses`, and take from them, where all the writes agree."""
+    if not chip.further_addresses or "address" in chip.given:
+        return
+    answered = np.unique(bus.addresses[bus.address_acks == 1]).tolist()
+    in_range = {*chip.usual_addresses, *chip.further_addresses}
+    cast = {address: votes(chip, bus, address) for address in answered if address in in_range}
+    typical = {address for address, (pro, contra) in cast.items() if pro and not contra}
+    added = typical.difference(chip.usual_addresses)
+    if added and len(cast) > 1 and chip.hears_groups:
+        added -= _groups_of(typical.union(set(cast).intersection(chip.usual_addresses)), chip, bus)
+    alien = {address for address, (pro, contra) in cast.items() if typical and contra and not pro}
+    dropped = alien.intersection(chip.usual_addresses)
+    chip.usual_addresses = sorted({*chip.usual_addresses, *added} - dropped)
+    for addresses, verdict in ((added, "taken for this chip"), (dropped, "left out as another kind of chip")):
+        if addresses:
+            listed = ", ".join(f"0x{address:02X}" for address in sorted(addresses))
+            message = f"Going by the writes, what answers at {listed} is {verdict}. Give address to choose."
+            yield Remark("address", NOTICE, message)
+
+
+def _groups_of(addresses: set[int], chip: I2cChip, bus: I2cBus) -> set[int]:
+    none = np.zeros(len(bus.starts), np.bool_)
+    traffic = Traffic(bus, chip, {}, None, none, none)
+    heard = [row for address in addresses for row in Replay(traffic, address).recording.heard]
+    return set(bus.addresses[heard].tolist())
 
 
 def addressed_to(chip: I2cChip, bus: I2cBus) -> Mask:

@@ -24,6 +24,8 @@ class I2cChip(Chip):
     bus_options = (option_kinds.SPIKE,)
 
     addresses = ()  # type: Sequence[int]  # all that the chip can have; option `address` picks one
+    # Where other chips crowd its range: those taken for it unasked, and those that typical writes may add.
+    usual_addresses = further_addresses = ()  # type: Sequence[int]
     idle_s = None  # type: Fraction | None  # if set, the model hears of line states and foreign traffic
     register_in_read = False  # a read that opens with a plain START carries a register number
     hears_groups = False  # the model is asked whether it `hears` each transfer to another address
@@ -33,7 +35,7 @@ class I2cChip(Chip):
 
     def own_addresses(self) -> "Sequence[int]":
         chosen = self.settings.get("address")
-        return self.addresses if chosen is None else (chosen,)
+        return (self.usual_addresses or self.addresses) if chosen is None else (chosen,)
 
     def answers_to(self, address: "int | None", ten_bit: bool) -> bool:
         """Whether the limits apply to a transfer; `address` is None if it has none that can be read."""
