@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from .. import options
 from ..buses.i2c import findings as i2c_remarks
-from ..buses.i2c.limits import fast_mode_with
+from ..buses.i2c.limits import CAPACITANCE, fast_mode_with, least_edges
 from ..chip import Output, Rating
 from ..drive import UNKNOWN_DRIVE, Drive, coded
 from ..findings import ERROR, NOTICE, WARNING, Remark
@@ -27,13 +27,8 @@ LONG_WRITE = Remark(
 
 
 def limits_for(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
-    least_edge_ns = 20 + Fraction(bus_pF) / 10
-    return fast_mode_with(
-        Minimum("data-setup", "tSU;DAT", ns=600),
-        Minimum("rise-time-min", "tr", ns=least_edge_ns, severity=WARNING, measure="rise-time"),
-        Minimum("fall-time-min", "tf", ns=least_edge_ns, severity=WARNING, measure="fall-time"),
-        without="data-hold-max",
-    )
+    setup = Minimum("data-setup", "tSU;DAT", ns=600)
+    return fast_mode_with(setup, without="data-hold-max") + least_edges(bus_pF)
 
 
 @lru_cache(maxsize=512)
@@ -78,7 +73,7 @@ class M1357(I2cChip):
     addresses = range(0x20, 0x30)
     options = (
         options.Address("address", "", "7-bit address (default: all of 0x20 to 0x2F)", 0x20, 0x2F),
-        options.Quantity("cb", "0pF", "Capacitance of one bus line", "F", "0pF", "2nF", bare="p"),
+        CAPACITANCE,
         options.vdd("5V"),
     )
     outputs = tuple(Output(name) for name in LEDS)

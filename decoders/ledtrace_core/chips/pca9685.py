@@ -101,14 +101,6 @@ def limits_for(speed: str, is_inferred: bool = False) -> "tuple[Limit, ...]":
     )
 
 
-def fast_mode_edges(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
-    least_ns = 20 + Fraction(bus_pF) / 10
-    return (
-        Minimum("rise-time-min", "tr", ns=least_ns, severity=WARNING, measure="rise-time"),
-        Minimum("fall-time-min", "tf", ns=least_ns, severity=WARNING, measure="fall-time"),
-    )
-
-
 def high_steps(registers: "Sequence[int | None]") -> "tuple[int | None, Sequence[int]]":
     """For how many steps a channel is high before INVRT, and which of its four registers say so."""
     on_l, on_h, off_l, off_h = registers
@@ -152,7 +144,9 @@ class Model(I2cModel):
         self.group = None  # type: tuple[int, bool] | None  # the next transfer's, and if that is proved
         # Of the transfer under way:
         self.called = address
-        self.is_open = self.is_timed_out = self.is_sure = self.mode_is_seen = False
+        self.is_open = self.is_timed_out = False
+        self.is_sure = False  # that it reaches this chip, and the registers that the model thinks
+        self.mode_is_seen = False  # MODE1 was proved when it began, or has been since
         self.reset_at = None  # type: int | None
 
     # The outputs.
@@ -421,8 +415,7 @@ class Model(I2cModel):
 
     def _reset(self, tick: int, written_at: int) -> None:
         self.log.write(written_at, SWRST, SWRST_BYTE)
-        self.values = [register.reset for register in REGISTERS]
-        self.seen = [self.is_sure] * len(REGISTERS)
+        self.restore(self.is_sure)
         self.pointer, self.woke_at, self.restart_is_seen = MODE1, None, self.is_sure
         self._end_faults(tick)
         for channel in range(CHANNELS):
@@ -498,13 +491,13 @@ class PCA9685(I2cChip):
         options.Integer("mode1", "0x11", "MODE1 when the capture begins", 0, 0xFF),
         options.Integer("prescale", "30", "PRE_SCALE when the capture begins", LEAST_PRE_SCALE, 0xFF),
         i2c_limits.SPEED,
-        options.Quantity("cb", "0pF", "Capacitance of one bus line", "F", "0pF", "2nF", bare="p"),
+        i2c_limits.CAPACITANCE,
         options.vdd("3.3V"),
     )
     outputs = tuple(Output("LED{}".format(channel)) for channel in range(CHANNELS))
     registers = REGISTERS
     gates = (Gate("oe", LOW, "blanked"),)
-    limits = limits_for("fast-plus") + fast_mode_edges(0)
+    limits = limits_for("fast-plus") + i2c_limits.least_edges(0)
     idle_s = Fraction(25, 1000)
     hears_groups = acts_at_stop = True
     supply_V = Rating(2.3, 5.5, absolute=6)
@@ -553,7 +546,9 @@ class PCA9685(I2cChip):
         return limits_for(speed, is_inferred=True)
 
     def datasheet_limits(self) -> "Sequence[Limit]":
-        edges = fast_mode_edges(self.settings["cb"] * 10**12) if self.settings["speed"] == "fast" else ()
+        edges = (
+            i2c_limits.least_edges(self.settings["cb"] * 10**12) if self.settings["speed"] == "fast" else ()
+        )
         return limits_for(self.speed) + edges
 
     def model(self, address: int, log: Log) -> Model:

@@ -178,13 +178,11 @@ class Model(I2cModel):
         return blinking_drive((PWM1, code, reg0 & 0x60, reg1, reg2, 0, reg5), seen, self.cycle_start)
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
-        if self.reset_end is not None:
-            self._end_reset_delay(start)
+        self._end_reset_delay(start)
         if not (read and self.pointer_waits):
             self.pointer = None
         self.pointer_waits = False
-        self.reading, self.index = read, 0
-        return acked or super().begin(start, read, acked)
+        return super().begin(start, read, acked)
 
     def byte(self, tick: int, value: "int | None", acked: "bool | None") -> None:
         index = self.index
@@ -341,8 +339,7 @@ class Model(I2cModel):
         self.log.write(tick, CONTROL, value)
         if value & 0x80:
             self.log.remark(tick, TEST_BIT)
-        self.values = [register.reset for register in REGISTERS]
-        self.seen = [True] * len(REGISTERS)
+        self.restore(is_seen=True)
         self.slot_basis = SEEN
         self._restart_cycle(None)
         if value & 7 == RESET_CHIP:

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from ...findings import ERROR, WARNING
 from ...limits import Limit, Maximum, Minimum
-from ...options import Choice
+from ...options import Choice, Quantity
 from ...timebase import Timebase
 from .measures import MEASURES
 
@@ -16,6 +16,7 @@ SPEEDS = ("standard", "fast", "fast-plus")
 # What a clock may show: the slowest speed that it can be, and whether fast mode plus is still open.
 MODES = (("standard", False), ("standard", True), ("fast", False), ("fast", True), ("fast-plus", False))
 SPEED = Choice("speed", ("auto",) + SPEEDS, "Mode whose limits apply")
+CAPACITANCE = Quantity("cb", "0pF", "Capacitance of one bus line", "F", "0pF", "2nF", bare="p")
 # A transfer's speed is inferred from its first periods: those of the address byte.
 SPEED_PERIODS = 8
 
@@ -49,6 +50,15 @@ def _column(speed: int) -> "tuple[Limit, ...]":
 
 
 LIMITS = {speed: _column(index) for index, speed in enumerate(SPEEDS)}
+
+
+def least_edges(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
+    """How fast an edge may be in fast mode, for a line of this capacitance."""
+    least_ns = 20 + Fraction(bus_pF) / 10
+    return (
+        Minimum("rise-time-min", "tr", ns=least_ns, severity=WARNING, measure="rise-time"),
+        Minimum("fall-time-min", "tf", ns=least_ns, severity=WARNING, measure="fall-time"),
+    )
 
 
 def fast_mode_with(*replacements: Limit, without: str = "") -> "tuple[Limit, ...]":

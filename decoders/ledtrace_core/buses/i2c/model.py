@@ -132,6 +132,11 @@ class I2cModel:
         self.refresh(tick)
         return False
 
+    def restore(self, is_seen: bool) -> None:
+        """Every register takes its reset value."""
+        self.values = [register.reset for register in self.chip.registers]
+        self.seen = [is_seen] * len(self.values)
+
     def gate(self, tick: int, gate: Gate, level: int) -> None:
         """The pin of one of the chip's `gates` takes a level."""
         self._shut_gates = [shut for shut in self._shut_gates if shut[0] is not gate]

@@ -14,7 +14,7 @@ from .segment import RISE, Segment
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
-    from typing import Any
+    from typing import Any  # novermin
 
     from .segment import Clock
 
