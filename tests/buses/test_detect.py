@@ -163,6 +163,16 @@ def test_pixels(spec, words):
     assert specs(ledtrace.pixels(spec, words, words).capture("24MHz")) == [spec]
 
 
+def test_a_pattern_beside_a_clock_that_runs_on_is_no_i2c():
+    """As two clocks give when they beat: it decodes, but the clock heeds neither START nor STOP."""
+    waveform = Waveform().set("A", 0).set("B", 1)
+    for symbol in ("S" + "000001110" * 2 + "P" + "1" * 15) * 10:
+        before, after = {"S": (1, 0), "P": (0, 1)}.get(symbol, (symbol == "1",) * 2)
+        waveform.set("A", 0).wait(2500).set("B", int(before)).wait(2500)
+        waveform.set("A", 1).wait(2500).set("B", int(after)).wait(2500)
+    assert specs(waveform.capture()) == []
+
+
 def test_a_pwm_that_fades_is_no_strip():
     waveform = Waveform().set("A", 0)
     for step in range(400):

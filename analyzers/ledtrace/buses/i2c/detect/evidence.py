@@ -11,7 +11,7 @@ from ledtrace.capture.arrays import NEVER
 
 # Unrelated lines make a whole transfer two times in nine; a real bus, nearly always.
 _MOST = 0.6
-# So many whole transfers are no accident, whatever else the clock does; fewer than a few need more proof.
+# Many whole transfers need less other proof, and fewer than a few need more.
 _MANY_TRANSFERS, _FEW_TRANSFERS = 8, 3
 _FEW_BYTES = 3
 # A transfer's clock rests low, and an idle SPI clock may rest high.
@@ -38,17 +38,18 @@ def evidence(bus: I2cBus, sample: Sample) -> Evidence:
     if clocking.pauses_in_eights() or not _carries_data(bus, whole):
         return Evidence.SOME
     # The one clock more is that of the STOP itself.
-    ends_as_usual = count >= _FEW_TRANSFERS and np.mean(bus.clock_counts[whole] % CLOCKS_A_BYTE == 1) > 0.5
+    usual_ends = np.count_nonzero(bus.clock_counts[whole] % CLOCKS_A_BYTE == 1)
+    ends_as_usual = usual_ends >= _FEW_TRANSFERS and usual_ends > count / 2
     keeps_pace = clocking.is_steady(sample.resolution_ticks) and not clocking.rests_high()
     if sum(map(bool, (ends_as_usual, keeps_pace, _are_acknowledged(bus, whole)))) < 2:
         return Evidence.SOME
-    if ends_as_usual and count >= _MANY_TRANSFERS:
+    signs = clocking.waits_for_starts(), _explains_the_lines(bus, whole, clocking.period)
+    # Another bus's clock beats against this one in a pattern, so even many transfers need one more sign.
+    if ends_as_usual and count >= _MANY_TRANSFERS and any(signs):
         return Evidence.STRONG
     tick_s = sample.capture.tick_s
     is_too_fast = tick_s is not None and clocking.period * tick_s < _SHORTEST_PERIOD_S
-    is_sound = (
-        not is_too_fast and clocking.waits_for_starts() and _explains_the_lines(bus, whole, clocking.period)
-    )
+    is_sound = all(signs) and not is_too_fast
     return Evidence.STRONG if is_sound else Evidence.SOME
 
 

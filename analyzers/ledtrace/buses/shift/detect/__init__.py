@@ -54,7 +54,7 @@ def _placement(chip: ShiftChip, chain: Chain) -> Placement:
         # More likely it is the enable pin, and the latch is tied open.
         is_sure &= latch.high_share <= 0.5
     if latch and not _is_known(latch):
-        is_sure &= latch.is_strict or _keeps_to_frames(latch)
+        is_sure &= latch.is_strict or latch.keeps_to_frames
     return Placement(chain.pins, (bool(own_frames(type(chip), chain)), *chain.fit(chip.bits)), is_sure)
 
 
@@ -99,10 +99,6 @@ def _is_known(latch: Latch) -> bool:
     return latch.name in sample.fixed or sample.is_labelled("latch", latch.name)
 
 
-def _keeps_to_frames(latch: Latch) -> bool:
-    return latch.is_prompt and (latch.returns_promptly or latch.is_strict)
-
-
 def _is_convincing(latch: Latch) -> bool:
     if latch.usual_length < SHORTEST_FRAME:
         return False
@@ -110,9 +106,7 @@ def _is_convincing(latch: Latch) -> bool:
         return True
     if latch.waits_for_pauses:
         return (
-            _keeps_to_frames(latch)
-            and not latch.is_mostly_idle
-            and (latch.has_whole(BYTE) or latch.is_regular)
+            latch.keeps_to_frames and not latch.is_mostly_idle and (latch.has_whole(BYTE) or latch.is_regular)
         )
     # With no pause to mark them, data that repeats looks the same, unless the pulse is as short as can be.
     gaps = latch.clock.gaps_of(latch.clock.edges_of(latch.name))

@@ -25,7 +25,8 @@ class Chain:
     def fit(self, bits: int) -> tuple[int, ...]:
         if self.latch is None:
             return (self.data.step,)
-        return self.latch.waits_for_pauses, self.data.step, self.latch.is_prompt, self.latch.has_whole(bits)
+        latch = self.latch
+        return latch.waits_for_pauses, self.data.step, latch.keeps_to_frames, latch.has_whole(bits)
 
 
 def clocks(sample: Sample, names: Sequence[str], level: int = HIGH) -> list[Clock]:

@@ -113,15 +113,19 @@ class Latch:
         outermost = (gaps == 0) | (gaps == len(self.clock.ticks))
         return bool(np.mean(self.clock.is_pause[gaps] | outermost) >= 0.8)
 
+    @property
+    def keeps_to_frames(self) -> bool:
+        return self._is_prompt and (self._returns_promptly or self.is_strict)
+
     @cached_property
-    def is_prompt(self) -> bool:
+    def _is_prompt(self) -> bool:
         """About one pulse to a frame, and close to it. PWM on an enable pin has many, at any time."""
         pulses = np.bincount(self._gaps)[self.ends]
         is_met = np.isin(self.ends, self._gaps[self._are_near(self._ticks)]) & (pulses <= 3)
         return bool(np.mean(is_met) >= _MOST)
 
     @cached_property
-    def returns_promptly(self) -> bool:
+    def _returns_promptly(self) -> bool:
         """Its other edges keep to the frames too, as those of a pulse and of a select do."""
         returns = np.setdiff1d(self.clock.edges_of(self.name), self._ticks, assume_unique=True)
         returns = returns[(returns > self.clock.ticks[0]) | (len(self.ends) == 1)]
