@@ -68,8 +68,11 @@ def _on_clock(bus: Framing, clocks: Indices, whole: int) -> Glitches:
         return Glitches(starts, ends, frames, frames, np.zeros(len(starts), np.bool_))
     taken = np.searchsorted(bus.register.clocks, ends, side="right") > first_clocks
     added = np.bincount(frames, taken * ((pulses + 1) // 2), len(clocks))
-    explains = np.isin((clocks - added)[frames], (0, whole)) & (not bus.chip.shared)
-    return Glitches(starts, ends, frames, frames, explains)[taken & (clocks[frames] != whole)]
+    rest = (clocks - added)[frames]
+    # Several brief pulses in a row may be a clock that is too fast, unless the frame is whole without them.
+    is_glitch = taken & (clocks[frames] != whole) & ((pulses == 1) | (rest == whole))
+    explains = ((rest == 0) | (rest == whole)) & (not bus.chip.shared)
+    return Glitches(starts, ends, frames, frames, explains)[is_glitch]
 
 
 def _on_latch(bus: Framing, clocks: Indices, whole: int) -> Glitches:
