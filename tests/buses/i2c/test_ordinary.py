@@ -70,6 +70,7 @@ def test_other_forms_of_a_scan(probes, count):
         (f"{RED} S 44 N P S 46 N P S 0b010", True),
         (f"{RED} S 3E N P S 40 N P 1ms", False),
         (f"1ms S 5E N P S 60 N P {RED}", False),
+        (f"{RED} S 3E N P S 42 N P", False),
         (f"{OWN_RANGE} {RED} S 5E N P", False),
     ],
 )

@@ -53,8 +53,10 @@ def _is_cut_scan(bus: I2cBus, run: Run) -> bool:
     reach = 2 * (last.start - first.start) // (len(run.probes) - 1)
     at_start = first.number == 0 and first.start - bus.scl.ticks[0] <= reach
     at_end = last.number == len(bus.transfers) - 1 and bus.end_tick - last.end <= reach
+    if not (at_start or at_end) or np.isin(bus.addresses[bus.address_acks == 1], list(run.refused)).any():
+        return False  # a chip that answers at other times has failed here
     if run.looks_around:
-        return bool(at_start or at_end)
+        return True
     # Refusals of the chip's own addresses alone are excused only if the capture is seen to cut them.
     begins_busy, ends_busy = bus.first_fall[0] > 1, bus.ended_by[-1] == EDGE
     return bool((at_start and (begins_busy or at_end)) or (at_end and ends_busy))

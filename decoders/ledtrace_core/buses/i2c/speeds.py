@@ -14,7 +14,7 @@ from .segment import RISE, Segment
 MYPY = False
 if MYPY:
     from collections.abc import Sequence
-    from typing import Any  # novermin
+    from typing import Any  # novermin (only mypy runs this)
 
     from .segment import Clock
 
