@@ -22,6 +22,7 @@ I2C = {
     "i2c_timing:speed=fast": "A0",
     "sgm31323": "60",
     "m1357": "40",
+    "pca9685:speed=fast-plus": "80",
 }
 SHIFT = ("m1355", "otc043", "mbi1009", "mbi5026", "74hc595", "tlc5947", "max7219")
 PIXEL = ("ws2812b", "sk6812")

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from ledtrace.capture import AnalogSignal
 from ledtrace.capture.analog import default_thresholds, digitize, own_levels, transitions
+from ledtrace.capture.analog_rests import Rests
 from ledtrace.readers import read_capture
 
 
@@ -73,6 +74,12 @@ def test_a_flat_line_has_no_edges(volts, level, step_V, noise_V):
 def test_a_slow_rise_and_a_quick_fall_keep_the_width_at_half_swing():
     analog = line(np.interp(np.arange(1000), [100, 301, 700, 701], [0, 1, 1, 0]))
     assert digitize(analog, 0.3, 0.7).ticks.tolist() == [0, 201, 701]
+
+
+def test_the_start_of_the_next_edge_is_no_part_of_a_level():
+    """The line rests for little longer than a ramp takes."""
+    ramps = np.interp(np.arange(2000) % 400, [0, 110, 200, 310, 400], [0, 0, 5, 5, 0])
+    assert Rests(line(ramps).volts, 1.5, 3.5).final_levels() == (0, 5, 0)
 
 
 def test_a_line_is_unknown_until_it_reaches_a_threshold():

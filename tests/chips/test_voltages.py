@@ -121,6 +121,14 @@ def test_neither_noise_nor_a_line_that_never_settles_shortens_an_edge(rise_ns, n
         assert verdict == "fail" or row.advice.startswith("Noise on the line leaves ±")
 
 
+def test_other_draws_of_the_noise_read_the_same_and_most_are_decided():
+    rows = [
+        timing(ledtrace.analyze(open_drain(335, 0.2, seed), "m1357"), "rise-time") for seed in range(1, 6)
+    ]
+    assert [row.mean_s * 1e9 for row in rows] == pytest.approx([335] * 5, abs=10)
+    assert sum(row.verdict == "fail" for row in rows) >= 3
+
+
 @pytest.mark.parametrize(("high_ns", "verdict"), [(585, "fail"), (615, "pass")])
 def test_an_interval_between_slow_edges_is_known_to_less_than_a_sample(high_ns, verdict):
     waveform = ledtrace.i2c(WRITE, I2cTiming.fast(scl_high=high_ns, scl_low=2007))
