@@ -70,7 +70,7 @@ def long_chain():
 
 def long_bus():
     random = np.random.default_rng(1)
-    registers, values = random.integers(4, 9, 75_000), random.choice([0x06, 0x15, 0x55, 0xA9, 0xBF], 75_000)
+    registers, values = random.integers(4, 9, 75_000), random.integers(256, size=75_000)
     return analyze(register_writes(0x30, registers, values, low=120), "sgm31323")
 
 
