@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from operator import gt
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ledtrace.buses.detect.candidates import MOST_LISTED, Allowed, Placement, Su
 from ledtrace.buses.detect.sample import Sample
 from ledtrace.buses.i2c.detect.evidence import Evidence, evidence
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
+from ledtrace.buses.i2c.ownership import votes
 from ledtrace.capture import Signal
 from ledtrace.capture.arrays import with_pull
 from ledtrace.specs.hints import listing
@@ -20,7 +22,6 @@ from ledtrace_core.levels import HIGH
 from ledtrace_core.options import SPIKE
 from ledtrace_core.units import plural
 
-_MOST_WRITES_READ = 500
 _GLANCE_EDGES = 2000
 
 
@@ -147,7 +148,7 @@ def _devices_on(pair: _Pair) -> list[Suggestion]:
     for chip in (kind() for kind in built_in_chips().values() if issubclass(kind, I2cChip)):
         groups = [each for each in heard if _is_group_address(chip, each)]
         in_range = [each for each in heard if each in chip.addresses and each not in groups]
-        own = [each for each in in_range if _is_typical(chip, pair.bus, each)]
+        own = [each for each in in_range if gt(*votes(chip, pair.bus, each))]
         if not own:
             continue
         # Without `address`, it would be taken to be each device at its usual addresses, and no other.
@@ -162,15 +163,6 @@ def _devices_on(pair: _Pair) -> list[Suggestion]:
 
 def _is_group_address(chip: I2cChip, address: int) -> bool:
     return chip.hears_groups and chip.model(chip.addresses[0], Log()).hears(address, False)
-
-
-def _is_typical(chip: I2cChip, bus: I2cBus, address: int) -> bool:
-    own = (bus.addresses == address) & ~bus.ten_bit & (bus.address_acks == 1) & (bus.byte_counts > 1)
-    votes = []
-    for row in np.flatnonzero(own & ~bus.reads)[:_MOST_WRITES_READ]:
-        data = bus.values[bus.first_byte[row] + 1 :][: bus.byte_counts[row] - 1].tolist()
-        votes.append(chip.is_typical(data) if min(data) >= 0 else None)
-    return votes.count(True) > votes.count(False)
 
 
 def _to(addresses: list[int], before: str = "") -> str:
