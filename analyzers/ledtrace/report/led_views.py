@@ -65,7 +65,9 @@ class Drawn:
             "outputs": [output.name for output in chip.outputs],
             "names": {column: name for column, name in enumerate(leds.names) if name},
             "colours": lamps.colours,
-            "accuracy": chip.accuracy or 0,
+            "band": [1 - chip.accuracy, 1 + (chip.accuracy_above or chip.accuracy)]
+            if chip.accuracy
+            else None,
             "peakMilliamps": lamps.peak_mA,
             "lamps": {
                 "outputsEach": lamps.outputs_each,

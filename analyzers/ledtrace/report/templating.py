@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ledtrace.specs.chip_facts import accuracy
 from ledtrace_core.units import format_current, plural
 
 
@@ -22,5 +23,5 @@ def environment(autoescape: bool, finalize: Callable[[object], object]) -> Envir
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(plural=plural, current=format_current, sentence=sentence)
+    templates.filters.update(plural=plural, current=format_current, sentence=sentence, accuracy=accuracy)
     return templates

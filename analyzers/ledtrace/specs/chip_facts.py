@@ -53,13 +53,15 @@ def limits(chip: type[Chip]) -> Table:
     return _table("rule symbol bound limit_s severity span", rows)
 
 
+def accuracy(chip: Chip | type[Chip]) -> str:
+    below, above = (
+        f"{(share or 0) * 100:g} %" for share in (chip.accuracy, chip.accuracy_above or chip.accuracy)
+    )
+    return f"±{below}" if below == above else f"-{below} and +{above}"
+
+
 def ratings(chip: type[Chip]) -> list[str]:
-    facts = []
-    if chip.accuracy is not None:
-        below, above = (
-            f"{share * 100:g} %" for share in (chip.accuracy, chip.accuracy_above or chip.accuracy)
-        )
-        facts.append(f"Currents are good to {f'±{below}' if below == above else f'-{below} and +{above}'}.")
+    facts = [] if chip.accuracy is None else [f"Currents are good to {accuracy(chip)}."]
     if supply := chip.supply_V:
         facts.append(
             f"The supply is {supply.least:g} to {supply.most:g} V, and never above {supply.absolute:g} V."

@@ -19,7 +19,7 @@ class Lane {
   }
 
   y(mA) {
-    const most = Math.max(this.peak * (1 + this.accuracy), ...this.ceilings.map((ceiling) => ceiling.mA)) || 1;
+    const most = Math.max(this.peak * (this.band?.[1] ?? 1), ...this.ceilings.map((ceiling) => ceiling.mA)) || 1;
     const headroom = this.ceilings.length ? 24 : 9;
     return this.top + headroom + (this.height - headroom - 3) * (1 - mA / most);
   }
@@ -55,8 +55,8 @@ class Lane {
         lines[style].lineTo(right, last);
       }
       before = isMerged ? null : [last, style];
-      if (!this.accuracy) continue;
-      const [low, high] = [-1, 1].map((side) => ends.map((mA) => this.y(mA * (1 + side * this.accuracy))));
+      if (!this.band) continue;
+      const [low, high] = this.band.map((factor) => ends.map((mA) => this.y(mA * factor)));
       band.moveTo(left, low[0]);
       band.lineTo(right, low[isMerged ? 0 : 1]);
       band.lineTo(right, high[1]);

@@ -138,7 +138,7 @@ class View {
       top: height + 4 + lane * each,
       height: each,
     }));
-    return [total, ...outputs].map((fields) => new Lane({ accuracy: data.accuracy, ...fields }));
+    return [total, ...outputs].map((fields) => new Lane({ band: data.band, ...fields }));
   }
 
   labelLanes() {
