@@ -19,27 +19,34 @@ class Watch:
         self.observer = observer
         self.waiting = waiting  # the watches that have gathered something
         self.near = []  # type: list[tuple[int, int]]
+        self._sign, self._hears_passes = judge.limit.sign, observer.hears_passes
         self._end = -1  # of the last undecided interval
         self._run = 0, 0, 0  # the run that ends there: its start, its count, and how far it falls short
 
+    def clear_range(self) -> "tuple[int, int]":
+        """The least and the greatest length that it need not see."""
+        if self._hears_passes:
+            return NEVER, NEVER
+        return (self.judge.near_below, NEVER) if self._sign > 0 else (0, -self.judge.near_below)
+
     def see(self, start: int, end: int) -> None:
         judge = self.judge
-        score = judge.limit.sign * (end - start)
+        score = self._sign * (end - start)
         if score <= judge.fails_up_to:
             if judge.backstop and score <= judge.backstop.fails_up_to:
                 judge = judge.backstop
             self.observer.timing(judge.limit, start, end, FAIL)
             return
         if score < judge.near_below:
-            self._gather(start, end)
-        if self.observer.hears_passes:
+            if not self.near:
+                self._begin(end)
+            self.near.append((start, end))
+        if self._hears_passes:
             self.observer.timing(judge.limit, start, end, PASS if score >= judge.passes_from else UNDECIDED)
 
-    def _gather(self, start: int, end: int) -> None:
-        if not self.near:
-            self.waiting.append(self)
-            self.observer.gathering(end)
-        self.near.append((start, end))
+    def _begin(self, tick: int) -> None:
+        self.waiting.append(self)
+        self.observer.gathering(tick)
 
     def take(self) -> "Doubts | None":
         """Tell of the runs that fail, and give the rest, if any of it is undecided."""
@@ -53,7 +60,12 @@ class Watch:
             self._end = -1
         elif self._judge_runs(near, scores):
             return None
-        undecided = [pair for pair, score in zip(near, scores) if score < judge.passes_from]
+        passes_from = judge.passes_from
+        undecided = (
+            near
+            if max(scores) < passes_from
+            else [pair for pair, score in zip(near, scores) if score < passes_from]
+        )
         facts = judge.limit, len(undecided), sign * worst, len(near), self._runs_in(near), sign * sum(scores)
         return Doubts(undecided[0][0], undecided[-1][1], facts)
 
@@ -92,7 +104,9 @@ class BackstopWatch(Watch):
 
     def see(self, start: int, end: int) -> None:
         if self.judge.fails_up_to < self.judge.limit.sign * (end - start) < self.judge.near_below:
-            self._gather(start, end)
+            if not self.near:
+                self._begin(end)
+            self.near.append((start, end))
 
     def take(self) -> None:
         super().take()
@@ -101,23 +115,19 @@ class BackstopWatch(Watch):
 class Gauge:
     """All the limits on one kind of interval. `judge(start, end)` takes those outside `least` to `most`."""
 
-    def __init__(self, watches: "list[Watch]", hears_passes: bool) -> None:
-        self._watches = watches
-        self.judge = watches[0].see if len(watches) == 1 else self._show_all
-        judges = [watch.judge for watch in watches]
+    def __init__(self, watches: "list[Watch]") -> None:
+        self._ranges = [watch.clear_range() + (watch.see,) for watch in watches]
+        self.judge = watches[0].see if len(watches) == 1 else self.check
         # Nearly every interval passes, so one comparison clears it of all its limits.
-        self.least = max([judge.near_below for judge in judges if judge.limit.sign > 0], default=0)
-        self.most = min([-judge.near_below for judge in judges if judge.limit.sign < 0], default=NEVER)
-        if hears_passes:
-            self.least = NEVER
+        self.least = max([least for least, _, _ in self._ranges], default=0)
+        self.most = min([most for _, most, _ in self._ranges], default=NEVER)
 
     def check(self, start: int, end: int) -> None:
-        if not self.least <= end - start <= self.most:
-            self.judge(start, end)
-
-    def _show_all(self, start: int, end: int) -> None:
-        for watch in self._watches:
-            watch.see(start, end)
+        length = end - start
+        if not self.least <= length <= self.most:
+            for least, most, see in self._ranges:
+                if not least <= length <= most:
+                    see(start, end)
 
 
 class Gauges:
@@ -176,4 +186,4 @@ class Gauges:
             for judge in judges
             if judge.backstop and judge.limit.is_period
         ]
-        return Gauge(watches, self.observer.hears_passes)
+        return Gauge(watches)
