@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ledtrace.analysis import traffic
-from ledtrace.analysis.total import Budget
 from ledtrace.buses.device import Bench, Device
 from ledtrace.buses.pins import Wiring
 from ledtrace.capture import Capture, facts
@@ -70,7 +69,7 @@ class Analysis(Checked):
 
     @cached_property
     def budget(self) -> "pd.DataFrame":
-        return Table.of_records(Budget, self.prediction.budgets()).frame()
+        return self.prediction.budget_table().frame()
 
     @cached_property
     def timing(self) -> "pd.DataFrame":

@@ -1,6 +1,6 @@
 """The tables of predicted currents."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from ledtrace.analysis.points import Points, at_changes, at_corners, at_times
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.analysis.total import Budget, Sum
 from ledtrace.buses.device import Device
-from ledtrace.capture.axis import Axis, Time, exact_seconds
-from ledtrace.results.activity import Activity, Palette, Timeline
+from ledtrace.capture.axis import END, Axis, Time, exact_seconds
+from ledtrace.results.activity import Activity, LedNames, Palette, Timeline
 from ledtrace.results.table import Column, Table, nullable
 from ledtrace_core.chip import Output
 from ledtrace_core.drive import Drive
@@ -22,7 +22,6 @@ from ledtrace_core.errors import SpecError
 
 COLUMNS = "time_s device position output mA min_mA max_mA basis note led pulse_mA"
 TOTAL_COLUMNS = "time_s device mA basis"
-END = "end"
 
 
 class Led(NamedTuple):
@@ -41,10 +40,6 @@ class Led(NamedTuple):
 
     def timeline(self) -> Timeline:
         return self.device.activity.timeline(self.column)
-
-
-# By device, position and output.
-LedNames = Mapping[tuple[str, int, str], str]
 
 
 class Currents:
@@ -134,6 +129,9 @@ class Currents:
             for device, (times_s, sums) in zip(self.devices, found, strict=True)
         ]
         return Table.merged(TOTAL_COLUMNS, parts, [np.nan_to_num(times_s) for times_s, _ in found])
+
+    def budget_table(self, until: Time | None = None) -> Table:
+        return Table.of_records(Budget, self.budgets(until))
 
     def budgets(self, until: Time | None = None) -> list[Budget]:
         """The peak and the mean of each device's total."""

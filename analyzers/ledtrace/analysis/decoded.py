@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from ledtrace.analysis.currents import Currents, LedNames
 from ledtrace.buses.device import Device
 from ledtrace.capture import facts
 from ledtrace.capture.axis import Axis
+from ledtrace.results.activity import LedNames
 from ledtrace.results.findings import Finding, unplaced
 from ledtrace.results.outcome import DeviceLine
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import NOTICE, WARNING, Remark
+
+if TYPE_CHECKING:
+    from ledtrace.analysis.currents import Currents
 
 
 class Decoded:
@@ -19,7 +23,12 @@ class Decoded:
         self.capture = axis.capture
         self.devices = devices
         self.led_names = led_names
-        self.prediction = Currents(devices, axis, led_names)
+
+    @cached_property
+    def prediction(self) -> "Currents":
+        from ledtrace.analysis.currents import Currents  # a plain check starts sooner without it
+
+        return Currents(self.devices, self.axis, self.led_names)
 
     @cached_property
     def timing_rows(self) -> list[Timing]:

@@ -67,3 +67,9 @@ def last_of_run(values: Indices) -> Mask:
     mask = np.ones(len(values), np.bool_)
     mask[:-1] = values[1:] != values[:-1]
     return mask
+
+
+def distinct(*parts: NDArray[Any]) -> NDArray[Any]:
+    """The values of all the parts, once each and rising. `np.unique` would take 12 ms to load `numpy.ma`."""
+    values = np.sort(np.concatenate(parts))
+    return values[first_of_run(values)]

@@ -15,6 +15,7 @@ from ledtrace_core.units import format_time, parse_quantity
 
 # Seconds on the capture's own axis, or text with a unit.
 Time = Fraction | float | str
+END = "end"  # as a time: the capture's last sample
 _FARTHEST_TICK = 2**63 - 1
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from ledtrace.analysis.currents import LedNames
 from ledtrace.analysis.decoded import Decoded
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import Axis
 from ledtrace.checks.waivers import Sieve, Waiver
+from ledtrace.results.activity import LedNames
 from ledtrace.results.findings import Finding, gravest_first
 
 

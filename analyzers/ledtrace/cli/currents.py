@@ -4,7 +4,6 @@ from typing import Any
 import click
 
 from ledtrace.analysis.currents import Currents
-from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.capture.axis import Time, exact_seconds
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
@@ -66,7 +65,7 @@ def command(
         "currents": lambda: request.currents(prediction),
         "summary": lambda: prediction.summary(request.moment),
         "total": lambda: prediction.total(until, step, at),
-        "budget": lambda: Table.of_records(Budget, prediction.budgets(until)),
+        "budget": lambda: prediction.budget_table(until),
     }
     if format_name == "json":
         print_json({name: table() for name, table in tables.items()})

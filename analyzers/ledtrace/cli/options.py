@@ -6,9 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from ledtrace.analysis.currents import END
 from ledtrace.api import Limits
-from ledtrace.capture.axis import Time, exact_seconds
+from ledtrace.capture.axis import END, Time, exact_seconds
 from ledtrace_core.errors import SpecError, suggestion
 from ledtrace_core.options import SAMPLERATE, Integer
 

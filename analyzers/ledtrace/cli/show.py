@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from ledtrace.analysis.currents import END, Currents
+from ledtrace.analysis.currents import Currents
 from ledtrace.atomic import atomic_file
-from ledtrace.capture.axis import Time
+from ledtrace.capture.axis import END, Time
 from ledtrace.cli.currents import need_currents
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import analysis_options, capture_argument, parsed_by, time_or_end

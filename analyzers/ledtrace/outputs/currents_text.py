@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import compress, groupby
 
-from ledtrace.analysis.currents import END, Currents
+from ledtrace.analysis.currents import Currents
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
-from ledtrace.capture.axis import Time
+from ledtrace.capture.axis import END, Time
 from ledtrace.outputs.currents_long import change_lines, outputs_label, state_lines
 from ledtrace.outputs.currents_words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
 from ledtrace.outputs.fold import alike_outputs, states_of

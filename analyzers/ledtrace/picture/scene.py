@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledtrace.analysis import curves
-from ledtrace.analysis.currents import END, Currents
+from ledtrace.analysis.currents import Currents
 from ledtrace.analysis.summary import summarize
 from ledtrace.analysis.total import row_sums
 from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
+from ledtrace.capture.axis import END
 from ledtrace.picture.lamps import BASES, UNKNOWN_CODE, Lamps, Look, basis_codes
 from ledtrace.picture.places import Arrangement
 

@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 
 from ledtrace.analysis import curves
-from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
+from ledtrace.capture.axis import END
 from ledtrace.checks.expectations.current import TotalCeiling
 from ledtrace.checks.expectations.demand import Unprovable
 from ledtrace.outputs.currents_words import budget_words, pwm_words

@@ -1,6 +1,6 @@
 """What a device's outputs do over the whole of time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -16,6 +16,8 @@ from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 # Places in a Palette, in as few bytes as it allows.
 Choices = NDArray[np.integer[Any]]
 Milliamps = NDArray[np.float64]
+# By device, position and output.
+LedNames = Mapping[tuple[str, int, str], str]
 
 _CELLS_AT_A_TIME = 1 << 20
 

@@ -65,7 +65,7 @@ def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occu
     def describe(sent: int) -> Remark:
         return Remark("address-shift", WARNING, f"A transfer went to 0x{sent:02X}, which is {mistakes[sent]}")
 
-    found = ~bus.ten_bit & ~probes & np.isin(bus.addresses, np.setdiff1d(list(mistakes), answered))
+    found = ~bus.ten_bit & ~probes & np.isin(bus.addresses, list(mistakes.keys() - set(answered.tolist())))
     yield Occurrences(bus.starts[found], bus.addresses[found], describe)
 
 

@@ -53,7 +53,9 @@ def unanswered(bus: I2cBus, wanted: Mask) -> Iterator[Occurrences]:
 
 
 def _broken_transfers(bus: I2cBus, glitched: Indices) -> Iterator[Occurrences]:
-    rows = np.setdiff1d(np.flatnonzero(bus.closed & ~bus.complete & ~bus.empty), glitched)
+    broken = bus.closed & ~bus.complete & ~bus.empty
+    broken[glitched] = False
+    rows = np.flatnonzero(broken)
     freeing = strays.recovery_clocks(bus, rows)
     yield Occurrences(bus.starts[rows], freeing, i2c_remarks.recovery).where(freeing > 0)
     rows = rows[freeing == 0]

@@ -7,6 +7,7 @@ import numpy as np
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.replay import Replay, Traffic
 from ledtrace.capture import Mask
+from ledtrace.capture.arrays import distinct
 from ledtrace_core.buses.i2c.segment import GENERAL_CALL
 from ledtrace_core.findings import NOTICE, Remark
 from ledtrace_core.i2c_chip import I2cChip
@@ -28,7 +29,7 @@ def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
     """Add to the chip's `usual_addresses`, and take from them, where all the writes agree."""
     if not chip.further_addresses or "address" in chip.given:
         return
-    answered = np.unique(bus.addresses[bus.address_acks == 1]).tolist()
+    answered = distinct(bus.addresses[bus.address_acks == 1]).tolist()
     in_range = {*chip.usual_addresses, *chip.further_addresses}
     cast = {address: votes(chip, bus, address) for address in answered if address in in_range}
     typical = {address for address, (pro, contra) in cast.items() if pro and not contra}

@@ -4,7 +4,7 @@ import numpy as np
 
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, Indices
+from ledtrace.capture.arrays import NEVER, Indices, distinct
 from ledtrace_core.buses.i2c import findings as i2c_remarks
 from ledtrace_core.buses.i2c.limits import MODES, SPEED_PERIODS, SPEEDS, usual_period_s
 from ledtrace_core.buses.i2c.speeds import SpeedScale
@@ -25,7 +25,7 @@ class Speeds:
         scale = SpeedScale(timebase)
         places = np.concatenate([_modes(bus, rows, scale) for rows in bus.blocks])
         _settle_open_modes(bus, places, scale)
-        self.modes = {place: owned & (places == place) for place in np.unique(places[owned]).tolist()}
+        self.modes = {place: owned & (places == place) for place in distinct(places[owned]).tolist()}
         masks = {speed: owned & (places // 2 == place) for place, speed in enumerate(SPEEDS)}
         self.segments = {speed: mask for speed, mask in masks.items() if mask.any()}
 

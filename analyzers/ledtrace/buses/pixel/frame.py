@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledtrace.buses.pixel.pulses import Pulses
+from ledtrace.capture.arrays import distinct
 from ledtrace_core.buses.pixel.frame import Frame, Pause
 from ledtrace_core.buses.pixel.ruler import LowRuler
 
@@ -21,7 +22,7 @@ class FrameTable:
         paused = [
             np.flatnonzero(pulses.lows(block) >= ruler.pause) + block.start for block in pulses.blocks()
         ]
-        burst_lasts = np.unique(np.concatenate([pulses.last_in_view, *paused]))
+        burst_lasts = distinct(pulses.last_in_view, *paused)
         stays_in_view = ~np.isin(burst_lasts, pulses.last_in_view)
         lows = pulses.rises[np.minimum(burst_lasts + 1, len(pulses) - 1)] - pulses.falls[burst_lasts]
         lows[~stays_in_view] = [pulses.low_after(last) for last in pulses.last_in_view.tolist()]

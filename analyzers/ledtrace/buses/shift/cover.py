@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, distinct
 from ledtrace_core.drive import UNKNOWN_DRIVE, Drive
 from ledtrace_core.levels import UNKNOWN
 from ledtrace_core.shift_chip import ShiftChip
@@ -38,7 +37,7 @@ class Cover:
 def find_cover(chip: ShiftChip, lines: Mapping[str, Signal], timebase: Timebase | None) -> Cover:
     gates = [gate for gate in chip.gates if gate.pin in lines]
     modes = _modes(chip, lines, timebase)
-    ticks = reduce(np.union1d, [lines[gate.pin].ticks for gate in gates], modes.ticks)
+    ticks = distinct(modes.ticks, *(lines[gate.pin].ticks for gate in gates))
     choices, overrides = modes.choices_at(ticks), modes.overrides
 
     def overrule(where: Mask, drive: Drive) -> None:
@@ -55,7 +54,7 @@ def find_cover(chip: ShiftChip, lines: Mapping[str, Signal], timebase: Timebase 
 
 def _modes(chip: ShiftChip, lines: Mapping[str, Signal], timebase: Timebase | None) -> Cover:
     pins = [pin for pin in chip.mode_pins if pin in lines]
-    ticks = reduce(np.union1d, [lines[pin].ticks for pin in pins], lines["clk"].ticks[:1])
+    ticks = distinct(lines["clk"].ticks[:1], *(lines[pin].ticks for pin in pins))
     modes = Cover(ticks, np.full(len(ticks), LATCH_SHOWS), [])
     if not pins:
         return modes

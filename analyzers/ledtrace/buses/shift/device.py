@@ -17,6 +17,7 @@ from ledtrace.buses.shift.intervals import ShiftIntervals
 from ledtrace.buses.shift.register_file import RegisterFile
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import distinct
 from ledtrace.results.activity import Activity, Choices, Palette, row_blocks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
@@ -91,7 +92,7 @@ class ShiftDevice(Device):
     def _follow_outputs(self) -> Activity:
         bus, cover = self.bus, self.bus.cover
         loaded, overrides, palette = self._loaded([drive for each in cover.overrides for drive in each])
-        ticks = np.union1d(cover.ticks, bus.updates.ticks)
+        ticks = distinct(cover.ticks, bus.updates.ticks)
         choices = loaded[np.searchsorted(bus.updates.ticks, ticks, side="right")]
         covered = cover.choices_at(ticks)
         overruled = covered != LATCH_SHOWS

@@ -7,7 +7,7 @@ import numpy as np
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.register import blocks
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, ranges
+from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, distinct, ranges
 from ledtrace_core.levels import HIGH, LOW
 
 # A pulse is brief if this many would fit in the usual one. A latch's pulses differ more than a clock's.
@@ -40,7 +40,7 @@ class Glitches:
         return np.where(overlaps, following, -1)
 
     def explained_frames(self) -> Indices:
-        return np.union1d(self.first_frames[self.explains], self.last_frames[self.explains])
+        return distinct(self.first_frames[self.explains], self.last_frames[self.explains])
 
 
 NO_GLITCHES = Glitches(NO_TICKS, NO_TICKS, NO_TICKS, NO_TICKS, np.empty(0, np.bool_))

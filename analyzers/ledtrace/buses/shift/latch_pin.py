@@ -10,7 +10,7 @@ from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.lengths import Lengths, longest_pause
 from ledtrace.buses.shift.register import Loads, among, levels_seen
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, edges_to
+from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
 from ledtrace.results.findings import Occurrences
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
@@ -78,7 +78,7 @@ class LatchPin(Framing):
             hold_changes = self.register.hold.ticks[1:]
             while_open = hold_changes[latch.levels_at(hold_changes) == HIGH]
             taken = np.concatenate((latch.ticks[latch.levels == HIGH], self.open_clocks, while_open))
-        loads = self._loads_at(np.union1d(taken, lost))
+        loads = self._loads_at(distinct(taken, lost))
         lagging, unsure = among(loads.ticks, self.frames.ticks[self.lags]), among(loads.ticks, lost)
         loads.ends[lagging], loads.sure_from[lagging] = (
             self.frames.ends[self.lags],

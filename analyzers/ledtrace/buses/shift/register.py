@@ -8,7 +8,7 @@ import numpy as np
 
 from ledtrace.buses.bit_stream import BitStream
 from ledtrace.capture import Levels, Mask, Signal, Ticks
-from ledtrace.capture.arrays import Indices, edges_to
+from ledtrace.capture.arrays import Indices, distinct, edges_to
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift.register import CLEARING, FREE, LOST, NO_DOUBT
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
@@ -92,7 +92,7 @@ class ShiftRegister:
             first = stop
         holds = self.hold.ticks[1:]
         with_clear = np.searchsorted(self.clocks, holds[among(holds, self.clocks)])
-        return np.union1d(np.concatenate(doubted), with_clear) if len(with_clear) else np.concatenate(doubted)
+        return distinct(np.concatenate(doubted), with_clear) if len(with_clear) else np.concatenate(doubted)
 
     def _stream(self, levels: Levels) -> BitStream:
         return BitStream(levels, self.chip.bits, msb_first=self.chip.bit_order == "msb")
@@ -118,7 +118,7 @@ class ShiftRegister:
             unknown = clk.levels == UNKNOWN
             ticks = clk.ticks[np.append(True, unknown[1:] | unknown[:-1])]
         if clear is not None:
-            ticks = np.union1d(ticks, clear.ticks)
+            ticks = distinct(ticks, clear.ticks)
         states = np.where(clk.levels_at(ticks) == UNKNOWN, LOST, FREE)
         if clear is not None:
             level = clear.levels_at(ticks)

@@ -10,7 +10,7 @@ import numpy as np
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.register import Loads, among, blocks
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import NEVER, Indices, last_of_run, ranges
+from ledtrace.capture.arrays import NEVER, Indices, distinct, last_of_run, ranges
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
 from ledtrace_core.buses.shift.update import MOST_CHIPS_IN_TURN, Update, lag
@@ -77,7 +77,7 @@ class StartFrame(Framing):
         register = self.register
         resumed = np.searchsorted(register.clocks, register.hold.ticks[1:])
         resumed = resumed[(resumed > 0) & (resumed < len(register.bits))]
-        return np.union1d(register.stream.unknown_at, resumed), register.doubted
+        return distinct(register.stream.unknown_at, resumed), register.doubted
 
     def _changes(self, arrivals: Indices, positions: Indices, pauses: Indices) -> Indices:
         """The numbers of clocks after which the outputs are given anew."""
@@ -85,11 +85,11 @@ class StartFrame(Framing):
         for spoilt in self._spoilt():
             update, first = np.unique(np.searchsorted(self._firsts, spoilt, side="right"), return_index=True)
             found.append(spoilt[first[update > 0]] + 1)
-        changes = np.unique(np.concatenate(found))
+        changes = distinct(*found)
         if self.chain <= MOST_CHIPS_IN_TURN:
             return changes
         # On a long chain: only the last before a pause or a new frame, and the last chip's own.
-        breaks = np.union1d(self._firsts, pauses)
+        breaks = distinct(self._firsts, pauses)
         last_chip = np.sort(arrivals[positions == self.chain - 1])
         return np.asarray(changes[last_of_run(np.searchsorted(breaks, changes)) | among(changes, last_chip)])
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from ledtrace.analysis.currents import END
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
+from ledtrace.capture.axis import END
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.diff.spans import is_pulsing
 from ledtrace.checks.syntax.values import Allowance

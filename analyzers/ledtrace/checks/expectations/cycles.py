@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledtrace.analysis.currents import END, Currents, Led
+from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
-from ledtrace.capture.axis import Time
+from ledtrace.capture.axis import END, Time
 from ledtrace.checks.expectations.demand import ROUNDING, Unprovable, at_time, sentence
 from ledtrace.checks.expectations.stretch import unknown_current, window_s
 from ledtrace.checks.syntax.values import Allowance, Window

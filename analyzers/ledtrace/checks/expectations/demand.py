@@ -7,10 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ledtrace.analysis.currents import END
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
-from ledtrace.capture.axis import Time
+from ledtrace.capture.axis import END, Time
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, named_parts, refuse_unknown

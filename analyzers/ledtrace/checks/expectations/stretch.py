@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledtrace.analysis import curves, total
-from ledtrace.analysis.currents import END, Currents, Led
+from ledtrace.analysis.currents import Currents, Led
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
+from ledtrace.capture.axis import END
 from ledtrace.checks.expectations.demand import ROUNDING, Selection, Unprovable, at_time, sentence
 from ledtrace.checks.syntax.values import Window
 from ledtrace.results.activity import Activity, Milliamps

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self, TypeVar
 
-from ledtrace.analysis.currents import END
-from ledtrace.capture.axis import Time
+from ledtrace.capture.axis import END, Time
 from ledtrace.checks.syntax.places import Glob
 from ledtrace.checks.syntax.section import Section
 from ledtrace_core.errors import SpecError, suggestion
