@@ -111,3 +111,16 @@ def test_wrapping_keeps_a_spec_on_one_line(monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     advice = '-c "i2c_timing:scl=Channel 0:sda=Channel 1"'
     assert wrapped(f"The lines seem to be swapped. Give {advice}", 2)[1] == f"  {advice}"
+
+
+@pytest.mark.parametrize(
+    ("chip", "opening"),
+    [("m1355", "latch after 48 clocks"), ("apa102", "frame of 128 clocks"), ("ws2812b", "frame of 96 bits")],
+)
+def test_decode_speaks_of_a_latch_only_where_there_is_a_pin_for_it(cli, chip, opening):
+    assert opening in cli("decode", EXAMPLES / f"{chip}_clean.sr", "-c", chip).stdout
+
+
+def test_one_moment_leads_with_the_total_even_for_three_outputs(cli):
+    text = cli("currents", EXAMPLES / "sgm31323_clean.sr", "-c", "sgm31323", "--at", "1s").stdout
+    assert text.startswith("sgm31323, total of 3 outputs: 10 mA at 1 s")

@@ -16,7 +16,7 @@ from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrappe
 from ledtrace.results.table import Table
 from ledtrace_core.units import format_current, format_duration, format_time, plural
 
-# Up to so many outputs get a row each. And up to so few need no word on their sum at one time.
+# Up to so many outputs get a row each. Up to so few keep theirs even when they are all alike.
 _MOST_OUTPUTS, _FEW_OUTPUTS = 16, 4
 
 
@@ -64,8 +64,6 @@ def currents_lines(prediction: Currents, request: Request) -> list[str]:
 
 def _budget_lines(prediction: Currents, request: Request) -> Iterator[str]:
     devices = prediction.devices
-    if request.at is not None and sum(device.activity.width for device in devices) <= _FEW_OUTPUTS:
-        return
     now = [] if request.at is None else list(prediction.total(at=request.at).rows())
     for index, (device, budget) in enumerate(zip(devices, prediction.budgets(request.until), strict=True)):
         text = f"{device.name}, total of {plural(device.activity.width, 'output')}: "

@@ -6,13 +6,13 @@ import numpy as np
 
 from ledtrace.analysis.traffic import transfers_table
 from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices
 from ledtrace.outputs.fold import frame_texts, write_texts
 from ledtrace.outputs.layout import columns, faint, heading, room_after, time_cells, wrapped
-from ledtrace.results.sent import describe_transfer
+from ledtrace.results.sent import Frames, describe_transfer
 from ledtrace.results.table import nullable
 
 _LONGEST_SHORT_CHAIN = 8
-_LATCH = "latch after "
 
 
 def decode_lines(devices: Sequence[Device]) -> Iterator[str]:
@@ -36,8 +36,7 @@ def decode_lines(devices: Sequence[Device]) -> Iterator[str]:
         "time": time_cells(nullable(devices[0].axis.seconds(np.array(ticks))), ticks),
         "on": [sources[row] for row in order],
     }
-    room = room_after(table) - len(_LATCH)
-    words = [_LATCH + text for each in framed for text in frame_texts(*each, room)]
+    words = [text for each in framed for text in _frames(*each, room_after(table))]
     texts[: len(words)] = words
     long = [device for device, _, _ in framed if len(device.positions) > _LONGEST_SHORT_CHAIN]
     if long:
@@ -48,6 +47,11 @@ def decode_lines(devices: Sequence[Device]) -> Iterator[str]:
         yield from map(
             faint, wrapped("The nearest chip comes first. --format json or csv has every word.", 0)
         )
+
+
+def _frames(device: Device, frames: Frames, rows: Indices, room: int) -> Iterator[str]:
+    opening = "latch after " if "latch" in device.wiring else "frame of "
+    return (opening + text for text in frame_texts(device, frames, rows, room - len(opening)))
 
 
 def _transfers(devices: Sequence[Device]) -> Iterator[tuple[int, str, str]]:
