@@ -84,3 +84,12 @@ def test_an_expectation_that_rests_on_a_power_on_value_is_listed(cli):
     Path("board.toml").write_text('version = 1\n[[expect]]\noutput = "OUT0"\nat = "1us"\ncurrent = 0\n')
     cli("report", EXAMPLES / "mbi1009_clean.sr", "-c", "mbi1009", "--board", "board.toml", "-o", "report.md")
     assert "1. **met, assumed:" in Path("report.md").read_text("utf-8")
+
+
+def test_many_undecided_rules_make_one_entry_and_keep_their_advice(cli):
+    ledtrace.pixels("ws2812b", *[[0x123456] * 4] * 2).save("a.sr", "5MHz")
+    cli("report", "a.sr", "-c", "ws2812b", "-o", "report.md")
+    findings, _, timing = Path("report.md").read_text("utf-8").partition("## Timing")
+    assert findings.count("**undecided") == 1
+    assert timing.count("**undecided") > 2
+    assert "sample rate" in timing

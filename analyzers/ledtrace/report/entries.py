@@ -11,11 +11,12 @@ from ledtrace.results.outcome import ExpectationResult, Outcome
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import ERROR, NOTICE, WARNING
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
-from ledtrace_core.units import format_duration, format_time
+from ledtrace_core.units import format_duration, format_quantity, format_time
 
 UNMET = "unmet"
 WAIVED = "waived"
 _GRAVEST_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, MET_ASSUMED, NOTICE, WAIVED)
+_MOST_UNDECIDED_APART = 2
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def entries_of(analysis: Analysis, outcome: Outcome) -> list[Entry]:
     entries = [
         *map(words.finding, outcome.findings),
         *(words.expectation(result) for result in outcome.expectations if result.level != PASS),
-        *(words.timing(row, UNDECIDED) for row in words.rows.values() if row.verdict == UNDECIDED),
+        *words.undecided(),
         *(
             Entry(UNDECIDED, each.name, "timing", f"{NOTHING_MEASURED.capitalize()}: {each.unmeasured}")
             for each in outcome.unmeasured
@@ -90,6 +91,20 @@ class _Wording:
         text = " ".join(map(sentence, filter(None, sentences)))
         when = f"{row.how_often()}, worst at {format_time(row.worst_at_s)}"
         return Entry(kind, row.device, row.rule, text, row.advice, when, self._tick(row.worst_at_s), True)
+
+    def undecided(self) -> list[Entry]:
+        """More than a few make one entry, since their usual cause is one: the sample rate."""
+        rows = [row for row in self.rows.values() if row.verdict == UNDECIDED]
+        if len(rows) <= _MOST_UNDECIDED_APART:
+            return [self.timing(row, UNDECIDED) for row in rows]
+        devices = ", ".join(dict.fromkeys(row.device for row in rows))
+        rules = ", ".join(dict.fromkeys(row.rule for row in rows))
+        text = f"This capture cannot decide {len(rows):,} rules: {rules}."
+        advice = "The timing section has the figures and the advice for each."
+        rate_hz = max(row.deciding_rate_hz or 0 for row in rows)
+        if rate_hz * self.axis.need_timebase().resolution_s > 1:
+            advice = f"That takes a sample rate of at least {format_quantity(rate_hz, 'Hz')}. {advice}"
+        return [Entry(UNDECIDED, devices, "timing", text, advice, is_timing=True)]
 
     def expectation(self, result: ExpectationResult) -> Entry:
         when = "" if result.time_s is None else f"at {format_time(result.time_s)}"

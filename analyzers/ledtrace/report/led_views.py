@@ -17,6 +17,7 @@ from ledtrace.report.entries import Entry
 from ledtrace.report.leds import DeviceLeds, Span
 from ledtrace.report.ruler import Floats
 from ledtrace.report.trace import History, Trace, coarser_edges
+from ledtrace.safe_text import printable
 from ledtrace_core.units import format_current
 
 # Pieces times outputs, for a whole report. One that is pure noise takes 1.5 bytes of the file.
@@ -63,7 +64,7 @@ class Drawn:
             "opensAt": self.opens_at,
             "positions": _packed(np.asarray(leds.device.positions), "<u4"),
             "outputs": [output.name for output in chip.outputs],
-            "names": {column: name for column, name in enumerate(leds.names) if name},
+            "names": {column: printable(name) for column, name in enumerate(leds.names) if name},
             "colours": lamps.colours,
             "band": [1 - chip.accuracy, 1 + (chip.accuracy_above or chip.accuracy)]
             if chip.accuracy

@@ -70,9 +70,12 @@ class Rule:
         """What the worst interval alone does not tell."""
         histogram = self.drawings[0]
         others = self.row.count - histogram.count if histogram else 0
-        return "; ".join(
-            filter(None, (self.row.evidence, f"{others:,} more have another limit" if others else ""))
+        remarks = (
+            self.row.follows_from and f"follows from {self.row.follows_from}",
+            self.row.evidence,
+            f"{others:,} more have another limit" if others else "",
         )
+        return "; ".join(filter(None, remarks))
 
     @property
     def trouble(self) -> Timing | None:
