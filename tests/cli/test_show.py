@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from PIL import Image, ImageSequence
 
 import needs
-from ledtrace import Waveform, pixels
+from ledtrace import PixelTiming, Waveform, pixels
 from ledtrace.cli import main
 from ledtrace.cli import show as command
 from needs import EXAMPLES
@@ -178,3 +178,31 @@ def test_dark_unknown_and_assumed_differ_in_an_image(show):
 def test_what_makes_no_sense_is_refused(cli, flags, message):
     result = cli("show", EXAMPLES / "m1355_clean.sr", "-c", "m1355", *flags.split())
     assert (result.exit_code, message in result.stderr, list(Path().iterdir())) == (2, True, [])
+
+
+def test_a_window_after_the_capture_shows_its_own_time(show):
+    assert show(RUNNING, "ws2812b", "--from", "100s")[0].startswith("ws2812b at 100 s:")
+
+
+def test_a_strip_that_is_all_assumed_keeps_its_colour(show, terminal, cli):
+    """At 5 MHz a high of 600 ns could be a 0 or a 1."""
+    path = pixels("ws2812b", *[[RED] * 60] * 2, timing=PixelTiming(t1h=700, t1l=550)).save("a.sr", "5MHz")
+    caption, *picture = show(path, "ws2812b")
+    assert "all assumed" in caption
+    assert "38;2;255;0;0;" in picture[0]
+    assert not set("○▒") & set("".join(picture))
+
+
+def test_a_gif_too_large_for_a_ticket_loses_frames_but_no_time(show, monkeypatch):
+    def saved():
+        lines = show(strip, "ws2812b", "-o", "a.gif")
+        with Image.open("a.gif") as image:
+            return lines, [frame.info["duration"] for frame in ImageSequence.Iterator(image)]
+
+    strip = pixels("ws2812b", *([RED >> shift & RED, BLUE] for shift in range(8)))
+    _, whole = saved()
+    monkeypatch.setattr("ledtrace.outputs.show_image._MOST_GIF_BYTES", 6000)
+    lines, thinned = saved()
+    assert f"{len(thinned)} of {len(whole)} frames" in lines[0]
+    assert Path("a.gif").stat().st_size <= 6000
+    assert sum(thinned) == sum(whole)

@@ -84,7 +84,7 @@ def _show_still(
     scenes: Sequence[Scene], prediction: Currents, at: Time | None, notes: list[str], output: str | None
 ) -> None:
     if at is None:
-        at = END if prediction.axis.to_s is None else prediction.axis.to_s
+        at = _last_moment(prediction)
     tick, time_s = prediction.tick_at(at), prediction.time_s(at)
     when = f"sample {tick}" if time_s is None else format_time(time_s)
     looks: list[Look] = []
@@ -108,14 +108,25 @@ def _show_still(
     print_lines(notes)
 
 
+def _last_moment(prediction: Currents) -> Time:
+    """Of the reported time, which may begin after the capture's end."""
+    from_s, to_s = prediction.axis.from_s, prediction.axis.to_s
+    if to_s is not None:
+        return to_s
+    return from_s if from_s is not None and prediction.tick_at(from_s) > prediction.tick_at(END) else END
+
+
 def _show_film(scenes: Sequence[Scene], film: Film, notes: list[str], output: str | None) -> None:
     times = film_times(scenes[0], film)
     if output is not None:
-        from ledtrace.outputs.show_image import Sheet
+        from ledtrace.outputs.show_image import write_film
 
-        frames = ((film.looks(scenes, frame), when) for frame, when in enumerate(times))
         with atomic_file(output) as file:
-            Sheet(scenes).write_gif(file, frames, film.seconds)
+            kept = write_film(file, scenes, lambda at: (film.looks(scenes, at), times[at]), film.seconds)
+        if kept < len(times):
+            notes.append(
+                f"To stay small it has {kept} of {len(times)} frames. Narrow it with --from and --to."
+            )
         print_lines(notes)
     elif _is_terminal():
         _play(_screen(scenes, notes), film, times)

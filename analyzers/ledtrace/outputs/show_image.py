@@ -3,8 +3,9 @@
 The lamps are drawn once, as a map from each pixel to a slot. A frame then only gives each slot its colour.
 """
 
+import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -27,10 +28,17 @@ from ledtrace.picture.scene import Scene
 from ledtrace.safe_text import printable
 
 Slots = NDArray[np.int32]
+# The look of each device, and the time in words.
+Frame = tuple[Sequence[Look], str]
 
 _NARROWEST, _WIDEST, _TALLEST = 640, 1000, 520
 _NARROWEST_PITCH, _WIDEST_PITCH, _FEW_PLACES = 4, 48, 40
 _MOST_PIXELS, _LONGEST_SIDE = 2_000_000, 12_000
+# Below this pitch a lamp is a plain box: a rim would hide its colour, and double the size of a GIF.
+_ROUND_FROM = 7
+# Issue trackers take 10 MB, and the size is only estimated.
+_MOST_GIF_BYTES = 7_000_000
+_GIF_PITCHES = (_WIDEST_PITCH, 12, 8, 6, 5, _NARROWEST_PITCH)
 _MARGIN, _LABEL_ROOM, _CAPTION = 16, 32, 30
 # The first slots are the shades of text, from the board's colour up. Then each lamp has four.
 _SHADES = np.linspace(BOARD, (226, 230, 236), 8).astype(np.uint8)
@@ -40,12 +48,13 @@ _BODY, _RIM, _STRIPE, _CENTRE = _PARTS = range(4)
 class Sheet:
     """The devices one below the other, each under its caption."""
 
-    def __init__(self, scenes: Sequence[Scene]) -> None:
+    def __init__(self, scenes: Sequence[Scene], widest_pitch: int = _WIDEST_PITCH) -> None:
         self.scenes = scenes
         self._font = ImageFont.load_default(14)
         firsts = np.cumsum([0, *(scene.lamps.count for scene in scenes)]).tolist()
         boards = [
-            _board(scene.arrangement.places(), first) for scene, first in zip(scenes, firsts, strict=False)
+            _board(scene.arrangement.places(), first, widest_pitch)
+            for scene, first in zip(scenes, firsts, strict=False)
         ]
         width = max(_NARROWEST, *(board.shape[1] + 2 * _MARGIN for board in boards))
         self._tops = np.cumsum(
@@ -60,9 +69,7 @@ class Sheet:
     def write_png(self, file: BinaryIO, looks: Sequence[Look], when: str) -> None:
         Image.fromarray(_slot_colours(looks)[self._captioned(looks, when)]).save(file, "PNG")
 
-    def write_gif(
-        self, file: BinaryIO, frames: Iterator[tuple[Sequence[Look], str]], seconds: Sequence[float]
-    ) -> None:
+    def write_gif(self, file: BinaryIO, frames: Iterator[Frame], seconds: Sequence[float]) -> None:
         images = (self._indexed(*frame) for frame in frames)
         # A GIF counts in hundredths of a second, up to 65,535. Rounding the sums keeps errors from adding up.
         ends = np.rint(100 * np.cumsum(np.minimum(seconds, 600))).astype(int)
@@ -70,6 +77,11 @@ class Sheet:
         next(images).save(
             file, "GIF", save_all=True, append_images=images, duration=milliseconds, loop=0, optimize=False
         )
+
+    def gif_bytes(self, frame: Frame) -> int:
+        file = io.BytesIO()
+        self.write_gif(file, iter([frame]), [1])
+        return file.tell()
 
     def _indexed(self, looks: Sequence[Look], when: str) -> Image.Image:
         """Only the slots' colours are reduced to a GIF's 256, which is quick and exact for up to so many."""
@@ -95,6 +107,22 @@ class Sheet:
         return self._slots
 
 
+def write_film(
+    file: BinaryIO, scenes: Sequence[Scene], frame_at: Callable[[int], Frame], seconds: Sequence[float]
+) -> int:
+    """A GIF that suits a ticket: with smaller lamps if need be, and then fewer frames. Returns how many."""
+    count = len(seconds)
+    samples = [frame_at(count * part // 8) for part in (1, 3, 5, 7)]
+    for pitch in _GIF_PITCHES:
+        sheet = Sheet(scenes, pitch)
+        fitting = _MOST_GIF_BYTES // max(map(sheet.gif_bytes, samples))
+        if fitting >= count:
+            break
+    kept = np.linspace(0, count - 1, min(count, max(2, fitting))).round().astype(np.intp)
+    sheet.write_gif(file, map(frame_at, kept.tolist()), np.add.reduceat(seconds, kept).tolist())
+    return len(kept)
+
+
 def _slot_colours(looks: Sequence[Look]) -> Bytes:
     colours, bases = np.vstack([look.colours for look in looks]), np.hstack([look.bases for look in looks])
     body = np.where(colours.any(axis=1, keepdims=True), colours, DARK_LAMP)
@@ -113,9 +141,9 @@ def _pitch(width: float, height: float) -> float:
     return min(suitable, math.sqrt(_MOST_PIXELS / width / height), _LONGEST_SIDE / max(width, height))
 
 
-def _board(places: Places, first_lamp: int) -> Slots:
+def _board(places: Places, first_lamp: int, widest_pitch: int) -> Slots:
     width, height = places.size
-    pitch = _pitch(width, height)
+    pitch = min(widest_pitch, _pitch(width, height))
     left = _LABEL_ROOM if places.labels else 0
     labels = Image.new("L", (left + int(width * pitch) + 2, int(height * pitch) + 2))
     font, pen, last_y = ImageFont.load_default(11), ImageDraw.Draw(labels), -np.inf
@@ -127,15 +155,15 @@ def _board(places: Places, first_lamp: int) -> Slots:
     sizes = np.rint(np.column_stack((places.widths, places.heights)) * pitch).clip(1).astype(np.intp)
     for across, down in np.unique(sizes, axis=0).tolist():
         lamps = np.flatnonzero((sizes == (across, down)).all(axis=1))
-        xs, ys, parts = _stamp(across, down)
+        xs, ys, parts = _stamp(across, down, pitch >= _ROUND_FROM)
         lefts = (left + places.x[lamps, None] * pitch - across / 2 + 0.5).astype(np.intp)
         tops = (places.y[lamps, None] * pitch - down / 2 + 0.5).astype(np.intp)
         board[tops + ys, lefts + xs] = len(_SHADES) + len(_PARTS) * (first_lamp + lamps[:, None]) + parts
     return board
 
 
-def _stamp(width: int, height: int) -> tuple[NDArray[np.intp], ...]:
-    """The pixels of a box with round ends, and the part of the lamp that each belongs to."""
+def _stamp(width: int, height: int, is_round: bool) -> tuple[NDArray[np.intp], ...]:
+    """The pixels of a box, perhaps with round ends, and the part of the lamp that each belongs to."""
     ys, xs = np.mgrid[:height, :width]
     radius = min(width, height) / 2
     beyond = [
@@ -144,9 +172,9 @@ def _stamp(width: int, height: int) -> tuple[NDArray[np.intp], ...]:
     ]
     distances = np.hypot(*beyond)
     parts = np.select(
-        [distances > radius - 0.25, distances < max(0.75, 0.32 * radius), (xs + ys) % 7 < 2],
+        [(distances > radius - 0.25) & is_round, distances < max(0.75, 0.32 * radius), (xs + ys) % 7 < 2],
         [_RIM, _CENTRE, _STRIPE],
         _BODY,
     )
-    inside = distances < radius + 0.25
+    inside = (distances < radius + 0.25) | (not is_round)
     return xs[inside], ys[inside], parts[inside]

@@ -153,7 +153,11 @@ def _coloured(grid: Grid, look: Look) -> list[str]:
     for x, y, text in grid.labels:
         canvas[y][x + 1 : x + 1 + len(text)] = [(char, UNKNOWN_STRIPE, BOARD) for char in text]
     squares: dict[tuple[int, int], list[tuple[int, Colour]]] = {}
+    is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
+        # A texture dulls a colour, and adds nothing where the caption says that none is seen.
+        if any(colour) and not is_mixed:
+            basis = SEEN_CODE
         # A sparse sign needs more than the grey of a dark lamp to be seen.
         ink = colour if any(colour) else UNKNOWN_STRIPE if basis else DARK_LAMP
         for x, y, char in grid.stamps[lamp]:
