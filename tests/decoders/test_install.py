@@ -32,6 +32,7 @@ def foreign(cli):
 def test_the_users_folder_is_found_and_printed(cli, tmp_path, monkeypatch, platform, folder):
     monkeypatch.delenv("XDG_DATA_HOME")
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
     monkeypatch.setattr(sys, "platform", platform)
     assert str(tmp_path / folder / TAIL) in cli("install-decoders", "m1355").stdout
@@ -82,7 +83,10 @@ def test_a_stock_decoder_is_not_hidden_unasked(cli):
         pins = stack.replace("spi", "spi:clk=CLK:mosi=DIN:cs=LOAD")
         assert said in sigrok_cli("-i", capture, "-P", pins).stdout
     cli("install-decoders", "max7219")
-    assert [path.name for path in user_folder().glob("*max7219")] == ["max7219"]
+    for id in ("max7219", "ledtrace_max7219"):  # a setup that was saved before goes on working
+        assert f"\n{id}-1: ".encode() in sigrok_cli("-i", capture, "-P", id).stdout
+    cli("install-decoders", "max7219", "--uninstall")
+    assert not list(user_folder().glob("*max7219"))
 
 
 def test_a_hosts_own_folder_keeps_its_namesake(cli):

@@ -47,7 +47,7 @@ def run_host(installed, host, python=sys.executable, **more):
     done = subprocess.run(command, input=json.dumps(job), capture_output=True, text=True)
     assert done.stderr == ""
     declared, drawn = json.loads(done.stdout)
-    assert sorted(id for id, *_ in declared) == decoder_ids()
+    assert sorted(id for id, *_ in declared) == sorted([*decoder_ids(), "ledtrace_max7219"])
     classes = {id: annotations for id, _, annotations, _ in declared}
     return declared, {
         path: [

@@ -84,8 +84,8 @@ def _can_come_along(id: str, folder: Path | None) -> bool:
 def _tell_of_namesakes(ids: Sequence[str], aliased: Sequence[str]) -> None:
     for id in decoder_install.STOCK_NAMESAKES:
         if id in ids:
-            ours = f"goes by the id {alias_of(id)}" if id in aliased else "takes its place"
-            _say(f"sigrok has a {id} decoder too; ours {ours}.")
+            hides = "" if id in aliased else "takes its place, and also "
+            _say(f"sigrok has a {id} decoder too; ours {hides}goes by the id {alias_of(id)}.")
 
 
 def _say(text: str) -> None:

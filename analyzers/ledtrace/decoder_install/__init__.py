@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ledtrace.atomic import atomic_file
-from ledtrace.decoder_install.contents import MARKER, alias_of, folders_of
+from ledtrace.decoder_install.contents import MARKER, STOCK_NAMESAKES, alias_of, folders_of
 from ledtrace.decoder_install.sources import Files, write_files
 from ledtrace.specs.registry import built_in_chips, chip_ids
 from ledtrace.srd.folders import bundled_folder
@@ -16,6 +16,7 @@ from ledtrace_core.errors import SpecError, suggestion
 
 __all__ = [
     "MARKER",
+    "STOCK_NAMESAKES",
     "decoder_ids",
     "install",
     "installed_in",
@@ -24,9 +25,6 @@ __all__ = [
     "uninstall",
     "write_archive",
 ]
-
-# sigrok, DSView and LogicAnalyzer come with another decoder of this id.
-STOCK_NAMESAKES = ("max7219",)
 
 
 def decoder_ids(wanted: Sequence[str] = ()) -> list[str]:
@@ -52,7 +50,7 @@ def is_foreign(folder: Path, name: str) -> bool:
 
 
 def install(folder: Path, ids: Sequence[str], aliased: Collection[str] = ()) -> None:
-    """All of them or none. Those `aliased` go by their alias, and leave their id to another decoder."""
+    """All of them or none. Those `aliased` go only by their alias, and leave their id to another decoder."""
     copies = _copies(ids, aliased)
     for name in copies:
         if is_foreign(folder, name):

@@ -14,6 +14,9 @@ from ledtrace.srd.folders import bundled_folder
 # Only a folder that holds this file is ever replaced or removed.
 MARKER = "installed-by-ledtrace.txt"
 
+# sigrok, DSView and LogicAnalyzer come with another decoder of this id.
+STOCK_NAMESAKES = ("max7219",)
+
 _HIDE_TWIN = """
 # The folder {0} holds this decoder too.
 # sigrok passes over what is imported already, and so lists it once.
@@ -29,15 +32,19 @@ def alias_of(id: str) -> str:
 def folders_of(id: str, aliased: bool) -> dict[str, Files]:
     """A decoder's folders by name. That is one, unless the id is no identifier: sigrok-cli wants a folder
     named as the id, and LogicAnalyzer needs an identifier of each folder that has a pd.py.
+
+    A stock decoder's namesake always has its alias too, so that a setup can name it on any machine.
     """
     alias = alias_of(id)
     if id in built_in_chips():
         adapter, shared = (bundled_folder() / id / "__init__.py").read_text("utf-8"), _core()
     else:
         adapter, shared = adapter_for(id), own_files(id) | _core()
-    if aliased:
-        adapter += f'Decoder.id = "{alias}"\nDecoder.name += " (ledtrace)"\n'
-        folders = {alias: _package(adapter, "pd", shared)}
+    if id in STOCK_NAMESAKES:
+        renamed = f'{adapter}Decoder.id = "{alias}"\nDecoder.name += " (ledtrace)"\n'
+        folders = {alias: _package(renamed, "pd", shared)}
+        if not aliased:
+            folders[id] = _package(adapter, "pd", shared)
     elif id.isidentifier():
         folders = {id: _package(adapter, "pd", shared)}
     else:
