@@ -21,6 +21,12 @@ def tool(name):
     return shutil.which(name) or missing(f"{name} is not installed")
 
 
+def posix(feature):
+    """No Windows machine can be given these, so there the test always skips."""
+    if os.name != "posix":
+        pytest.skip(f"Windows has no {feature}")
+
+
 def corpus():
     """The folder of real captures."""
     folder = os.environ.get("LEDTRACE_CORPUS")

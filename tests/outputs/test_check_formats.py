@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,8 @@ from junitparser import Error, Failure, JUnitXml, Skipped
 from markdown_it import MarkdownIt
 
 from checks.boards import STATUS, STRIP, TOO_FAST, entry, status, strip, write_board
+from ledtrace import Waveform
+from needs import posix
 
 HOSTILE = "=1+1<b>&amp;::error::%0A|*x*\n\x1b[31m"
 SHOWN = r"=1+1<b>&amp;::error::%0A|*x*\n\x1b[31m"
@@ -67,8 +68,7 @@ def test_one_run_prints_text_and_writes_the_rest(cli, faulty):
 @pytest.fixture
 def hostile(cli):
     """The name is that of the file, the device, an LED, an expectation and a waiver's reason."""
-    if os.name == "nt":
-        pytest.skip("Windows allows no such file name")
+    posix("file names with <, | or control characters")
     name = json.dumps(HOSTILE)
     board = f'[devices.{name}]\nchip = "m1355"\nleds = {{ OUT1 = {name} }}\n'
     board += f"[[expect]]\nname = {name}\nled = {name}\nmax_current = 0\n"
@@ -134,6 +134,15 @@ def test_what_proves_nothing_is_no_pass_in_any_format(cli):
     assert [Failure] in cases(cli(*idle, "junit", "--fail-on", "undecided").stdout).values()
     assert "::warning " in cli(*idle, "github").stdout
     assert "| **undecided** | a.sr |" in cli(*idle, "markdown").stdout
+
+
+def test_a_glitch_fails_one_case_and_skips_the_others_that_it_breaks(cli):
+    waveform = Waveform().wait("1ms")
+    waveform.shift("74hc595:clk=CLK:data=DATA:latch=LATCH").frame(0xC3).frame(0xC3).frame(0xC3)
+    waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10).save("a.vcd")
+    found = cases(cli("check", "a.vcd", "-c", "74hc595", "--format", "junit").stdout)
+    results = [found[f"74hc595: clk-{rule}"] for rule in ("high", "low", "period")]
+    assert results == [[Failure], [Skipped], [Skipped]]
 
 
 def test_an_assumed_pass_is_marked(cli):

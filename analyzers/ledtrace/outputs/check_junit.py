@@ -10,7 +10,8 @@ from ledtrace.safe_text import printable
 from ledtrace_core.findings import NOTICE
 from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 
-_SKIPPED = (UNDECIDED, WAIVED, NOT_MEASURED, MET_ASSUMED)
+_COVERED = "covered"
+_SKIPPED = (UNDECIDED, WAIVED, NOT_MEASURED, MET_ASSUMED, _COVERED)
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
@@ -48,7 +49,7 @@ def _xml(root: Element) -> str:
 def _suite(outcome: Outcome) -> Element:
     file = printable(outcome.file)
     suite = Element("testsuite", name=file)
-    found = list(entries(outcome))
+    found = [*entries(outcome), *_covered(outcome)]
     for name, group in _cases([entry for entry in found if entry.label != NOTICE]):
         case = SubElement(suite, "testcase", name=printable(name), classname=file, file=file)
         failing = [entry for entry in group if entry.fails]
@@ -69,6 +70,13 @@ def _suite(outcome: Outcome) -> Element:
     if notices := [entry for entry in found if entry.label == NOTICE]:
         SubElement(suite, "system-out").text = _text(notices)
     return suite
+
+
+def _covered(outcome: Outcome) -> Iterator[Entry]:
+    """Rules that another's finding speaks for. Without a case, a server would show them as removed."""
+    for row in outcome.timing:
+        if row.follows_from:
+            yield Entry(_COVERED, row.device, row.rule, row.line(), f"It follows from {row.follows_from}.")
 
 
 def _cases(found: list[Entry]) -> Iterator[tuple[str, list[Entry]]]:
