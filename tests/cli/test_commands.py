@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import os
-import pty
 import subprocess
 import sys
 import zipfile
@@ -14,7 +13,7 @@ import pytest
 from ledtrace import I2cTiming, ShiftTiming, Waveform, i2c, shift
 from ledtrace.cli import COMMANDS
 from ledtrace.specs.registry import built_in_chips
-from needs import EXAMPLES
+from needs import EXAMPLES, posix
 
 
 def as_json(result):
@@ -154,7 +153,9 @@ CHECK = [sys.executable, "-m", "ledtrace", "check", str(EXAMPLES / "m1355_faulty
     ("terminal", "no_color", "coloured"), [(True, "", True), (True, "1", False), (False, "", False)]
 )
 def test_colour_only_on_a_terminal(terminal, no_color, coloured):
-    reader, writer = pty.openpty() if terminal else os.pipe()
+    if terminal:
+        posix("pseudo-terminals")
+    reader, writer = os.openpty() if terminal else os.pipe()
     subprocess.run(CHECK, stdout=writer, env=os.environ | {"NO_COLOR": no_color}, check=False)
     output = os.read(reader, 4096)
     os.close(reader)

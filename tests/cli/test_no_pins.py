@@ -11,7 +11,7 @@ import pytest
 from buses.unnamed import spi
 from ledtrace import Waveform
 from ledtrace.specs.shell import quoted
-from needs import tool
+from needs import posix, tool
 
 FRAMES = [[0x12, 0xA7], [0x3C, 0x59], [0xE1, 0x6B]]
 AWKWARD = [
@@ -38,6 +38,7 @@ def status_led(name="my capture.sr"):
 
 
 def test_a_posix_shell_gives_back_every_quoted_word():
+    posix("POSIX shell")
     line = "printf '%s\\n' " + " ".join(quoted(word, windows=False) for word in AWKWARD)
     assert subprocess.check_output([tool("sh"), "-c", line], encoding="utf-8").splitlines() == AWKWARD
 

@@ -8,6 +8,7 @@ import pytest
 
 from ledtrace.readers import is_capture, read_capture
 from ledtrace_core.errors import CaptureError, SpecError
+from needs import posix
 from readers.reading import assert_sound, busy_capture, only, traces
 from readers.writers import (
     WITHOUT_RATE,
@@ -132,6 +133,7 @@ def test_a_misspelt_signal_gets_its_near_match(tmp_path):
 
 
 def test_vcd_and_sr_import_nothing_heavy_and_leave_sigpipe_alone(tmp_path):
+    posix("SIGPIPE")
     program = (
         "import signal, sys; from ledtrace.readers import read_capture\n"
         "before = signal.getsignal(signal.SIGPIPE); list(map(read_capture, sys.argv[1:]))\n"

@@ -72,6 +72,7 @@ def gzip_bomb(path, start, filler, megabytes=400):
         (lambda path: gzip_bomb(path, VCD, b"#1\n", megabytes=4000), "--limit gunzipped-bytes"),
     ],
 )
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on the address space")
 def test_bombs_are_refused_within_2_gb(write, message, tmp_path):
     write(tmp_path / "bomb")
     program = (
