@@ -93,3 +93,14 @@ def test_many_undecided_rules_make_one_entry_and_keep_their_advice(cli):
     assert findings.count("**undecided") == 1
     assert timing.count("**undecided") > 2
     assert "sample rate" in timing
+
+
+def test_a_glitch_is_one_entry_and_the_other_rules_that_it_breaks_point_to_it(cli):
+    waveform = ledtrace.Waveform()
+    port = waveform.shift("74hc595")
+    for word in (1, 2, 4):
+        port.frame(word)
+    waveform.glitch("SRCLK", waveform.edges_ns("SRCLK", 1)[11] + 10, 10)
+    text = markdown_of(cli, waveform, "-c", "74hc595")
+    assert text.count("**error") == 1
+    assert text.count("follows from clk-high") == 2
