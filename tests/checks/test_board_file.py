@@ -19,7 +19,7 @@ def test_every_command_finds_or_takes_the_board_file(cli, command, folder):
     captures = ["rig/run/a.vcd"] * (2 if command == ["diff"] else 1)
     result = cli(*command, *captures, *(["--board", board] if folder == "elsewhere" else []))
     assert result.exit_code == 0, result.output
-    assert "strip" in (Path("r.md").read_text() if "report" in command else result.stdout)
+    assert "strip" in (Path("r.md").read_text("utf-8") if "report" in command else result.stdout)
 
 
 def test_led_names_reach_the_currents(cli):
@@ -89,7 +89,7 @@ def test_a_mistake_is_one_error_with_its_place(cli, text, said):
 
 @pytest.mark.parametrize(("first_line", "said"), [("version = 2", "Upgrade"), ("", "version is missing")])
 def test_the_version_is_checked(cli, first_line, said):
-    Path("ledtrace.toml").write_text(f"{first_line}\n{STRIP}")
+    Path("ledtrace.toml").write_text(f"{first_line}\n{STRIP}", "utf-8")
     result = cli("check")
     assert (result.exit_code, said in result.stderr) == (2, True)
 
@@ -112,7 +112,9 @@ def test_a_draft_passes_with_its_example_switched_on(cli, name):
     assert cli("init", name).exit_code == 0
     board = Path("ledtrace.toml")
     example = r"# \[\[expect]]\n# device.*\n(# .*\n)*"
-    board.write_text(re.sub(example, lambda found: found[0].replace("# ", ""), board.read_text()))
+    board.write_text(
+        re.sub(example, lambda found: found[0].replace("# ", ""), board.read_text("utf-8")), "utf-8"
+    )
     result = cli("check")
     assert result.exit_code == 0, result.output
 
@@ -120,9 +122,9 @@ def test_a_draft_passes_with_its_example_switched_on(cli, name):
 def test_init_replaces_nothing_unasked(cli):
     board = write_board("# mine")
     status().save("a.vcd")
-    assert (cli("init", "a.vcd").exit_code, "mine" in board.read_text()) == (2, True)
+    assert (cli("init", "a.vcd").exit_code, "mine" in board.read_text("utf-8")) == (2, True)
     assert 'chip = "sgm31323"' in cli("init", "a.vcd", "-o", "-").stdout
-    assert (cli("init", "a.vcd", "--force").exit_code, "mine" in board.read_text()) == (0, False)
+    assert (cli("init", "a.vcd", "--force").exit_code, "mine" in board.read_text("utf-8")) == (0, False)
 
 
 def test_both_spellings_of_an_accented_name_are_one(cli):

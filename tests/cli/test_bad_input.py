@@ -101,5 +101,5 @@ def test_a_message_keeps_control_characters_out_of_the_terminal(cli):
 @pytest.mark.parametrize(("others", "remedy"), [("", "Capture that pin too"), (",D7", "-c m1357:sda=D7")])
 def test_the_signal_of_another_pin_is_not_offered(cli, tmp_path, others, remedy):
     cells = ",1" * bool(others)
-    (tmp_path / "a.csv").write_text(f"Time [s],SCL{others}\n0,1{cells}\n0.5,0{cells}\n")
+    (tmp_path / "a.csv").write_text(f"Time [s],SCL{others}\n0,1{cells}\n0.5,0{cells}\n", "utf-8")
     assert remedy in cli("check", "a.csv", "-c", "m1357").output

@@ -113,8 +113,8 @@ def test_the_chip_pages_hold_what_the_models_declare():
 
 def test_the_board_file_and_the_pytest_example_of_the_ci_page_pass(clone):
     page = ROOT / "docs/ci.md"
-    Path("ledtrace.toml").write_text(blocks(page, "toml")[0])
-    Path("test_leds.py").write_text(blocks(page, "python")[0])
+    Path("ledtrace.toml").write_text(blocks(page, "toml")[0], "utf-8")
+    Path("test_leds.py").write_text(blocks(page, "python")[0], "utf-8")
     check = ["ledtrace", "check", "captures/sgm31323_clean.sr", "--board", "ledtrace.toml"]
-    assert "1 of 1 expectation met" in subprocess.check_output(check, text=True)
+    assert "1 of 1 expectation met" in subprocess.check_output(check, encoding="utf-8")
     assert "1 passed" in subprocess.check_output([sys.executable, "-m", "pytest", "test_leds.py"], text=True)

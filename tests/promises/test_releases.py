@@ -34,10 +34,12 @@ def test_its_board_file_opens_whole(release, cli):
     met = {
         each["line"] for capture in captures for each in capture["expectations"] if each["verdict"] == "pass"
     }
-    assert (result.exit_code, len(met)) == (0, Path("ledtrace.toml").read_text().count("[[expect]]"))
+    assert (result.exit_code, len(met)) == (0, Path("ledtrace.toml").read_text("utf-8").count("[[expect]]"))
     assert [each["rule"] for capture in captures for each in capture["waivers"]] == ["data-out"]
     ledtrace.shift("74hc595", 1).save("74hc595_clean.vcd")
-    Path("ledtrace.toml").write_text('samplerate = "10MHz"\n' + Path("ledtrace.toml").read_text())
+    Path("ledtrace.toml").write_text(
+        'samplerate = "10MHz"\n' + Path("ledtrace.toml").read_text("utf-8"), "utf-8"
+    )
     assert ledtrace.analyze("74hc595_clean.vcd").capture.samplerate_hz == 10_000_000
 
 

@@ -68,7 +68,7 @@ def test_what_proves_nothing_does_not_pass_in_silence(run_pytest, pytester):
     idle.wait(1000).save("idle.vcd")
     pytester.makepyfile("def test_idle(check_capture): check_capture('idle.vcd')")
     write_board('captures = "idle.vcd"\n' + STRIP + entry("waive", 'rule = "no-traffic"; reason = "off"'))
-    result = run_pytest("--ledtrace", "-k", "idle", "-rs")
+    result = run_pytest("--ledtrace", "-k", "idle", "-rs", "-W", "default::UserWarning")
     result.assert_outcomes(passed=1, skipped=1, warnings=1)
     result.stdout.fnmatch_lines(["*ledtrace proved nothing*idle.vcd*", "SKIPPED*UNDECIDED  idle.vcd*"])
 
