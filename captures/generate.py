@@ -6,13 +6,16 @@ from pathlib import Path
 from drawings import EXAMPLES
 
 from ledtrace import Waveform, analyze
+from ledtrace.decoder_install.contents import STOCK_NAMESAKES, alias_of
 
 
 def pulseview_setup(waveform: Waveform, chip_id: str) -> str:
     """What makes PulseView open the capture with its decoder in place."""
     device = analyze(waveform.capture(), chip_id).devices[0]
+    # PulseView aborts on a setup that gives channels to a stock decoder that has none.
+    decoder_id = alias_of(chip_id) if chip_id in STOCK_NAMESAKES else chip_id
     lines = ["[General]", "decode_signals=1", "", "[decode_signal0]", f"name={chip_id}", "enabled=true"]
-    lines += ["decoders=1", f"decoder0\\id={chip_id}", "decoder0\\options=0"]
+    lines += ["decoders=1", f"decoder0\\id={decoder_id}", "decoder0\\options=0"]
     lines.append(f"channels={len(device.chip.pins)}")
     for index, pin in enumerate(device.chip.pins):
         lines += [f"channel{index}\\name={pin.label}", f"channel{index}\\initial_pin_state=2"]

@@ -16,7 +16,7 @@ def wiring(path):
     setup = configparser.ConfigParser()
     setup.read(path.with_suffix(".pvs"))
     signal = setup["decode_signal0"]
-    chip = find_chip(signal["decoder0\\id"])
+    chip = find_chip(signal["decoder0\\id"].removeprefix("ledtrace_"))
     channels = (f"channel{index}\\" for index in range(int(signal["channels"])))
     by_label = {signal[f"{each}name"]: signal[f"{each}assigned_signal_name"] for each in channels}
     return chip.id, {pin.key: by_label[pin.label] for pin in chip.pins}
