@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ledtrace.buses.analog_pins import AnalogPin
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bench:
     """What the devices of one capture share."""
 

@@ -76,7 +76,7 @@ class Palette:
         return np.array(alike, self.choice_type)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """One output. From `ticks[i]` it follows `palette[choices[i]]`; the last holds for ever."""
 
@@ -96,7 +96,7 @@ class Timeline:
         return self.palette.mA[self.choices]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Activity:
     """All of a device's outputs. From `ticks[row]` each follows `palette[choices[row, column]]`.
 

@@ -31,7 +31,7 @@ class Finding:
     waived: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Occurrences:
     """Repeats of one finding. `describe` words one from its detail; the greatest `badness` is worst.
 

@@ -10,7 +10,7 @@ from ledtrace.capture.arrays import NO_TICKS, Indices, is_edge
 from ledtrace_core.levels import HIGH
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Blur:
     """What is known of intervals whose edges lie between samples, in subticks.
 
@@ -38,7 +38,7 @@ class Blur:
         return cls(*map(np.concatenate, columns))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Intervals:
     starts: Ticks
     lengths: Ticks

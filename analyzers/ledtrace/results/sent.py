@@ -19,7 +19,7 @@ _HEX: dict[int | None, str] = {None: "??"} | {value: f"{value:02X}" for value in
 _ACK_MARKS = {True: "", False: " NACK", None: " ACK?"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Frames:
     """Each time that a chain took new words. They are cut from the bits only when asked for."""
 
@@ -37,7 +37,7 @@ class Frames:
         return nullable(words, ~known)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Writes:
     """Each value that a register took, in time order."""
 
@@ -53,7 +53,7 @@ class Writes:
         return list(zip(self.positions[rows].tolist(), self.registers[rows].tolist(), values, strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Transfers:
     """Every START on a bus that devices share, whichever of them it is for."""
 
@@ -79,7 +79,7 @@ class Held:
     basis: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sent:
     """Frames, writes or transfers as items to compare whatever their times, with None where unknown."""
 

@@ -21,7 +21,7 @@ _ACKS = np.array([False, True, None], object)
 _OPEN = -NEVER  # in place of the end of a transfer that is not seen to close
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Traffic:
     """What there is to play to each chip of one device."""
 

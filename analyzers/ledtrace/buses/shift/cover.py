@@ -15,7 +15,7 @@ from ledtrace_core.timebase import Timebase
 LATCH_SHOWS = -1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cover:
     """From `ticks[i]`, every chip's outputs follow `overrides[choices[i]]`, unless that is LATCH_SHOWS."""
 

@@ -17,7 +17,7 @@ _MOST_IN_A_ROW = 6
 _PULSES_FOR_MEDIAN = 10_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Glitches:
     """Those of one line, in time order."""
 

@@ -41,7 +41,7 @@ def levels_seen(line: Signal, clocks: Ticks, just_before: bool = False) -> Level
     return levels
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Loads:
     """Instants at which the latch takes the register."""
 

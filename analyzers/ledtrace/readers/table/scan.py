@@ -23,7 +23,7 @@ _LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
 _VOLT_WORDS = {b"nan": np.nan, b"x": np.nan, b"inf": np.inf, b"infinity": np.inf, "\u221e".encode(): np.inf}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scanned:
     lines: int
     rows: int

@@ -22,7 +22,7 @@ _KEYWORDS = {b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end", b"$end
 _REMEDY = "Mend the line, or write the dump again"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scanned:
     signals: dict[str, Signal]
     reals: dict[str, tuple[Ticks, NDArray[np.float64]]]

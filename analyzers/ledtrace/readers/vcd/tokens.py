@@ -19,7 +19,7 @@ _STRAY_LINE = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tokens:
     text: Text
     starts: Offsets
