@@ -28,6 +28,7 @@ _RICH_TABLES = [
     b'Sample rate: 1 MHz\n"Time";"a";"b"\n(us);(mV);-\n\n-1,5;2,5;TRUE\n0;inf;\n1,5;900;0\n',
     b"Record Length,3,,-2e-6,0.5,\nSource,CH2,,0,-0.25,\n,,,2e-6,3,\n",
     b"; libsigrok\n; Channels (2/8): a, b\n; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,1\n",
+    b"Key,Value,time,A\nModel,X1,-2e-6,0.5\nProbe,10,0,-0.25\n,,2e-6,3\n",
     b"timestamp a\n1767225599.5 1\n1767225600.25 0\n",
     b"#timebase=4(ps)\n,#voltbase=1000(uV)\n#size=3\n1e-6,3320.0\n2e-6,0.0\n3e-6,40.0\n",
     b"#,Time(ms),CH1(mV)\n0,0.2,5.0\n1,0.1,9.0\n2,0.0,5.0\n",

@@ -61,6 +61,12 @@ SCOPE_TABLES = {
         "Record Length,Analog:3|Source,CH1|Second,Value| -0.000002,0.5| 0.0,-0.25| 0.000002,3",
     ),
     "Tektronix TBS": ("CH2", "Record Length,3,,-2e-6,0.5,|Source,CH2,,0,-0.25,|,,,2e-6,3,"),
+    "Micsig": ("CH1", "ProID,Info,,time,Vol.,|Record Length,3,,-2e-6,0.5,|Source,CH1,,0,-0.25,|,,,2e-6,3,"),
+    "other settings beside the samples": (
+        "A",
+        "Key,Value,t (ms),A (V)|Model,X1,-.002,.5|Probe,10,0,-.25|,,.002,3",
+    ),
+    "the same with no header": ("CH1", "Model,X1,-2e-6,0.5|Probe,10,0,-0.25|,,2e-6,3"),
     "Tektronix MSO": ("CH1", "Model,MSO|Sample Interval,1e-09||Label,|TIME,CH1|-2e-6,0.5|0,-0.25|2e-6,3"),
     "LeCroy": (
         "Ampl",

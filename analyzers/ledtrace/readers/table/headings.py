@@ -70,7 +70,9 @@ def read_headings(shape: Shape) -> Headings:
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
         names[1] = "D15-D0"
     radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
-    columns = {i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(width)}
+    columns = {
+        i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(shape.first_column, width)
+    }
     if stated := _STATED_UNIT.search(preamble):
         columns |= {
             i: replace(h, unit=stated[1].lower()) for i, h in columns.items() if i and _is_bare_channel(h)

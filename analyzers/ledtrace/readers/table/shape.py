@@ -21,6 +21,7 @@ _GROUPING_BLANK = re.compile(r"(?<=[0-9])[ \u00a0\u202f](?=[0-9]{3}\b)")
 _MOST_LINES = 2000
 _ROWS_TO_BE_SURE = 4
 _TEKTRONIX_TIME_COLUMN = 3
+_SETTING_WIDTH = 2  # a label and its value
 
 Row = list[str]
 
@@ -40,6 +41,7 @@ class Shape:
     rows_above: list[Row]  # those that are neither empty nor a comment
     rows: list[Row]  # the first rows of samples
     preamble_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
+    first_column: int = 0  # those before it hold settings, in any other table that has them there
 
     @cached_property
     def width(self) -> int:
@@ -85,9 +87,25 @@ def _shape_with(separator: str, lines: list[str]) -> Shape | None:
             continue
         following = [row for _, row in uncommented[index : index + _ROWS_TO_BE_SURE]]
         if beside or _begins_samples(following) or _has_faulty_time(row, previous):
-            above = [row for _, row in uncommented[:index]]
-            return Shape(separator, lines[:number], above, [row for _, row in uncommented[index:]], beside)
+            cells = [row for _, row in uncommented]
+            first, first_column = _behind_settings(cells, index)
+            above = lines[: uncommented[first][0]]
+            return Shape(separator, above, cells[:first], cells[first:], beside, first_column)
     return None
+
+
+def _behind_settings(rows: list[Row], index: int) -> tuple[int, int]:
+    """The row and column where the samples truly begin, if settings stand beside the first of them."""
+    indent = next(column for column, cell in enumerate(rows[index]) if cell)
+    samples = [bool(cell) for cell in trimmed(rows[index])[indent:]]
+
+    def has_samples(row: Row) -> bool:
+        return [bool(NUMBER.fullmatch(cell)) for cell in trimmed(row)[indent:]] == samples
+
+    first = index
+    while indent >= _SETTING_WIDTH and first and has_samples(rows[first - 1]):
+        first -= 1
+    return first, indent if first < index else 0
 
 
 def _split(line: str, separator: str) -> Row:

@@ -49,8 +49,9 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
     for index, heading in columns.items():
         if (heading.name or not index) and _is_count(heading, cells[index]) and _rises(cells[index]):
             return TimeColumn(index)
-    if 0 in columns and len(columns) > 1 and columns[0].unit not in VOLTS and _rises(cells[0]):
-        return _timed_column(0, shape, headings, cells[0])
+    first = shape.first_column
+    if first in columns and len(columns) > 1 and columns[first].unit not in VOLTS and _rises(cells[first]):
+        return _timed_column(first, shape, headings, cells[first])
     return TimeColumn()
 
 
