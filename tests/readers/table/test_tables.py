@@ -66,6 +66,10 @@ SCOPE_TABLES = {
         "A",
         "Key,Value,t (ms),A (V)|Model,X1,-.002,.5|Probe,10,0,-.25|,,.002,3",
     ),
+    "the same with a column of text": (
+        "A",
+        "Key,Value,t (s),A,Note|Model,X1,-2e-6,.5,ok|,,0,-.25,ok|,,2e-6,3,ok",
+    ),
     "the same with no header": ("CH1", "Model,X1,-2e-6,0.5|Probe,10,0,-0.25|,,2e-6,3"),
     "Tektronix MSO": ("CH1", "Model,MSO|Sample Interval,1e-09||Label,|TIME,CH1|-2e-6,0.5|0,-0.25|2e-6,3"),
     "LeCroy": (

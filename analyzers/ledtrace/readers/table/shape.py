@@ -97,13 +97,8 @@ def _shape_with(separator: str, lines: list[str]) -> Shape | None:
 def _behind_settings(rows: list[Row], index: int) -> tuple[int, int]:
     """The row and column where the samples truly begin, if settings stand beside the first of them."""
     indent = next(column for column, cell in enumerate(rows[index]) if cell)
-    samples = [bool(cell) for cell in trimmed(rows[index])[indent:]]
-
-    def has_samples(row: Row) -> bool:
-        return [bool(NUMBER.fullmatch(cell)) for cell in trimmed(row)[indent:]] == samples
-
     first = index
-    while indent >= _SETTING_WIDTH and first and has_samples(rows[first - 1]):
+    while indent >= _SETTING_WIDTH and first and any(map(NUMBER.fullmatch, rows[first - 1][indent:][:1])):
         first -= 1
     return first, indent if first < index else 0
 
