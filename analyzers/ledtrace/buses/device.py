@@ -124,13 +124,13 @@ class Device(ABC):
 
     # How it kept the rules.
 
+    @abstractmethod
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """All the intervals of a rule, each once, with the limit that binds them.
 
         A bus may give several parts: for limits that differ between transfers, and to keep few intervals in
         memory at a time. The parts of one limit come in time order.
         """
-        yield limit, self._measure(limit.measure)
 
     def reported_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """The parts, with those intervals that begin in the reported window, as exactly as they are known."""
@@ -185,10 +185,6 @@ class Device(ABC):
             found += ratings.over_currents(self.chip, self.positions, self.activity)
         found = [group for group in found if len(group.ticks)]
         return [group.inside(self.axis) for group in found] if self.axis.restricted else found
-
-    def _measure(self, name: str) -> Intervals:
-        """All the intervals of one measure, for a bus that leaves `parts` as it is."""
-        raise NotImplementedError
 
     @abstractmethod
     def _find(self) -> Iterator[Occurrences]: ...
