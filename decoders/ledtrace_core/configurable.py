@@ -36,11 +36,16 @@ class Configurable:
         return list(cls.options) + list(cls.bus_options)
 
     @classmethod
+    def every_rule(cls) -> "Sequence[Limit]":
+        """One limit for each rule that it can have, whatever its options."""
+        return cls.limits
+
+    @classmethod
     def limit_options(cls) -> "list[Option]":
         """Every rule is a key too, which replaces its limit."""
         return [
             option_kinds.duration(limit.rule.replace("-", "_"), "", "Limit of " + limit.rule)
-            for limit in cls.limits
+            for limit in cls.every_rule()
         ]
 
     @classmethod

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ledtrace.builder.lines import Duration, Lines, picoseconds
+from ledtrace.builder.words import binary
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.pixel_chip import PixelChip
@@ -42,11 +43,7 @@ class PixelPort:
 
     def wire_bits(self, *words: int) -> str:
         """The bits of a frame in the order sent: cut or change them, and give them to `send`."""
-        chip = self._chip
-        for word in words:
-            if not 0 <= word < 1 << chip.bits:
-                raise SpecError(f"the word {word:#x} does not fit the {chip.bits} bits of {chip.id}.")
-        return "".join(f"{word:0{chip.bits}b}" for word in words)
+        return "".join(binary(word, self._chip) for word in words)
 
     def send(self, bits: str) -> Self:
         """A pulse for each `0` and `1`; blanks are for the reader."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ledtrace.builder.lines import Duration, Lines, level_of, picoseconds
+from ledtrace.builder.words import binary
 from ledtrace_core.buses.shift.update import lag
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
@@ -61,13 +62,9 @@ class ShiftPort:
     def wire_bits(self, *words: int) -> str:
         """The bits of a frame in the order sent, after any start frame: cut or change them for `clock`."""
         chip = self._chip
-        for word in words:
-            if not 0 <= word < 1 << chip.bits:
-                raise SpecError(f"the word {word:#x} does not fit the {chip.bits} bits of {chip.id}.")
         step = 1 if chip.bit_order == "msb" else -1
-        return "0" * chip.start_zeros + "".join(
-            f"{word:0{chip.bits}b}"[::step] for word in words[:: 1 if chip.first_chip_first else -1]
-        )
+        each = [binary(word, chip)[::step] for word in words]
+        return "0" * chip.start_zeros + "".join(each if chip.first_chip_first else reversed(each))
 
     def clock(self, bits: str) -> Self:
         """A clock for each of `0`, `1`, `x` and `z`; blanks are for the reader."""

@@ -88,13 +88,6 @@ class PixelChip(WordChip):
             found += [limit for limit in edition.limits if all(limit.rule != each.rule for each in found)]
         return found
 
-    @classmethod
-    def limit_options(cls) -> "list[option_kinds.Option]":
-        return [
-            option_kinds.duration(limit.rule.replace("-", "_"), "", "Limit of " + limit.rule)
-            for limit in cls.every_rule()
-        ]
-
     def datasheet_limits(self) -> "Sequence[Limit]":
         """The edition's, and any other that the user gave a value."""
         own = [limit.rule for limit in self.edition.limits]
