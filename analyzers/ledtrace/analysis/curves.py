@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import Ticks
-from ledtrace.capture.arrays import Indices, ranges
+from ledtrace.capture.arrays import Indices, last_up_to, ranges
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity, Choices, Palette, Timeline
 from ledtrace_core.drive import Drive
@@ -60,7 +60,7 @@ def sampled(timeline: Timeline, axis: Axis, times_s: Seconds) -> Curve:
 def corners(timeline: Timeline, axis: Axis, first_s: float, last_s: float, ramp_steps: int = 1) -> Curve:
     """The state at `first_s`, then each change and corner; a ramp gets `ramp_steps` points."""
     changes_s = axis.seconds(timeline.ticks)
-    first = max(0, int(np.searchsorted(changes_s, first_s, side="right")) - 1)
+    first = max(0, last_up_to(changes_s, first_s))
     entries = np.arange(first, np.searchsorted(changes_s, last_s, side="right"))
     changes = _evaluate(timeline, axis, np.maximum(changes_s[entries], first_s), entries)
     blinking = np.flatnonzero(timeline.palette.has_pattern[timeline.choices[entries]])

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
+from ledtrace.capture.arrays import last_up_to
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity
 from ledtrace.results.table import nullable
@@ -99,7 +100,7 @@ def _under_pwm(steady: Summary, device: Device, column: int, tick: int) -> Summa
 
 def _regular_run(starts: Ticks, tick: int) -> tuple[int, int, int] | None:
     """The first, the current and the last of the evenly spaced pulses around a tick: at least three."""
-    current = int(np.searchsorted(starts, tick, side="right")) - 1
+    current = last_up_to(starts, tick)
     if current < 0 or len(starts) < 3:
         return None
     periods = np.diff(starts)

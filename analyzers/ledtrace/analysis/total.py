@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ledtrace.analysis import curves
 from ledtrace.analysis.curves import Seconds
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, distinct
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity
 from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN
@@ -95,7 +95,7 @@ def corner_times(
             curves.corners(activity.timeline(column), axis, first_s, last_s, ramp_steps).times_s
             for column in np.flatnonzero(activity.patterned).tolist()
         ]
-    times_s = np.unique(np.concatenate(found))
+    times_s = distinct(*found)
     return times_s[(times_s >= first_s) & (times_s <= max(first_s, last_s) + 1e-12)]
 
 

@@ -45,6 +45,11 @@ def levels_at_sorted(signal: Signal, first_after_change: Indices, count: int) ->
     return np.repeat(signal.levels, np.diff(first_after_change, prepend=0, append=count))
 
 
+def last_up_to(rising: NDArray[Any], value: float) -> int:
+    """The place of the last entry that is not above the value; -1 if there is none."""
+    return int(np.searchsorted(rising, value, side="right")) - 1
+
+
 def starts_of(counts: Indices) -> Indices:
     """Where each group begins, when groups of these sizes are laid end to end."""
     return np.cumsum(counts) - counts

@@ -10,7 +10,7 @@ import numpy as np
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import Ticks
-from ledtrace.capture.arrays import NEVER, Indices
+from ledtrace.capture.arrays import NEVER, Indices, last_up_to
 from ledtrace.outputs.fold import frame_texts, write_texts
 from ledtrace.picture.scene import Scene
 from ledtrace.report.swatch import Swatch, swatch_of
@@ -94,7 +94,7 @@ class Transfers(Stream):
         super().__init__(list(seen_by), self.transfers.starts)
 
     def index_at(self, tick: int) -> int:
-        return int(np.searchsorted(self.ticks, tick, side="right")) - 1
+        return last_up_to(self.ticks, tick)
 
     def message(self, index: int) -> Message:
         transfers, row = self.transfers, int(self.rows[index])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ledtrace.analysis import curves
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, distinct, last_up_to
 from ledtrace.capture.axis import Axis
 from ledtrace.picture.lamps import UNKNOWN_CODE, Bytes, basis_codes
 from ledtrace.report.ruler import Floats, positions
@@ -87,7 +87,7 @@ class History:
         for column in np.flatnonzero(activity.patterned).tolist():
             alike.setdefault(activity.choices[:, column].tobytes(), []).append(column)
         patterned = [_patterned(activity.timeline(each[0]), axis, first, last) for each in alike.values()]
-        self.edges = np.unique(np.concatenate([self.edges, *(trace.edges for trace in patterned)]))
+        self.edges = distinct(self.edges, *(trace.edges for trace in patterned))
         self._patterned = [
             (np.array(columns), trace.refined(self.edges))
             for columns, trace in zip(alike.values(), patterned, strict=True)
@@ -138,12 +138,12 @@ def coarser_edges(edges: Floats, most: int, exact_at: Floats) -> Floats:
     marks = np.append(np.linspace(edges[0], edges[-1], most // 4 + 1)[1:-1], exact_at[: max(6, most // 8)])
     after = np.searchsorted(edges, marks, side="right").clip(1, len(edges) - 1)
     by_count = np.linspace(0, len(edges) - 1, most // 2 + 1).astype(np.intp)
-    return np.asarray(edges[np.unique(np.concatenate((after - 1, after, by_count)))])
+    return np.asarray(edges[distinct(after - 1, after, by_count)])
 
 
 def _edges_within(changes: Floats, first: float, last: float) -> tuple[Indices, Floats]:
     """The changes that are in force between the two, and the edges of their pieces."""
-    begin = max(0, int(np.searchsorted(changes, first, side="right")) - 1)
+    begin = max(0, last_up_to(changes, first))
     entries = np.arange(begin, max(begin + 1, int(np.searchsorted(changes, last))))
     return entries, np.concatenate(([first], changes[entries[1:]], [last]))
 
@@ -162,7 +162,7 @@ def _patterned(timeline: Timeline, axis: Axis, first: float, last: float) -> Tra
         corners = [_corners(timeline, axis, entries[row], edges[row], edges[row + 1]) for row in shaped]
         too_many = periods >= 1
         too_many[shaped] = False
-        rows_begin, edges = edges, np.unique(np.concatenate([edges, *corners]))
+        rows_begin, edges = edges, distinct(edges, *corners)
         rows = np.searchsorted(rows_begin, edges[:-1], side="right") - 1
         entries, merged = entries[rows], too_many[rows]
         # Just inside each end, so that a step on the edge itself belongs to the right side of it.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import Indices, first_of_run, last_of_run
+from ledtrace.capture.arrays import Indices, distinct, first_of_run, last_of_run, last_up_to
 from ledtrace.results.patterns import Patterns
 from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
@@ -86,7 +86,7 @@ class Timeline:
 
     def entry_at(self, tick: int) -> int:
         """-1 before the capture begins."""
-        return int(np.searchsorted(self.ticks, tick, side="right")) - 1
+        return last_up_to(self.ticks, tick)
 
     def drive(self, entry: int) -> Drive:
         return UNKNOWN_DRIVE if entry < 0 else self.palette[self.choices[entry]]
@@ -122,7 +122,7 @@ class Activity:
         palette = Palette(dict.fromkeys(drive for _, drives in logs for drive in drives))
         places = {drive: choice for choice, drive in enumerate(palette.drives)}
         own_ticks = [np.array(ticks, np.int64) for ticks, _ in logs]
-        ticks = np.unique(np.concatenate([[start_tick], *own_ticks]))
+        ticks = distinct(np.array([start_tick]), *own_ticks)
         choices = np.empty((len(ticks), len(logs)), palette.choice_type)
         for column, (_, drives) in enumerate(logs):
             own = np.fromiter(map(places.__getitem__, drives), palette.choice_type, len(drives))
@@ -138,7 +138,7 @@ class Activity:
 
     def row_at(self, tick: int) -> int:
         """-1 before the capture begins."""
-        return int(np.searchsorted(self.ticks, tick, side="right")) - 1
+        return last_up_to(self.ticks, tick)
 
     def drives_at(self, tick: int) -> list[Drive]:
         row = self.row_at(tick)

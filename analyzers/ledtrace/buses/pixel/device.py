@@ -23,6 +23,7 @@ from ledtrace.buses.pixel.findings import (
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture.arrays import last_up_to
 from ledtrace.results.activity import Activity
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import NO_INTERVALS, Intervals, pulses
@@ -109,7 +110,7 @@ class PixelDevice(Device):
         )
 
     def held(self, position: int, tick: int) -> list[Held]:
-        load = int(np.searchsorted(self.bus.ticks, tick, side="right")) - 1
+        load = last_up_to(self.bus.ticks, tick)
         if load < 0:
             return [held_word(self.chip, position, None, ASSUMED)]
         cell = np.array([load]), np.array([position])

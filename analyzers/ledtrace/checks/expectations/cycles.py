@@ -8,6 +8,7 @@ import numpy as np
 
 from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
+from ledtrace.capture.arrays import last_up_to
 from ledtrace.capture.axis import END, Time
 from ledtrace.checks.expectations.demand import ROUNDING, Unprovable, at_time, sentence
 from ledtrace.checks.expectations.stretch import unknown_current, window_s
@@ -85,7 +86,7 @@ class CycleFinder:
             if end_s - start_s > longest_s:
                 raise self._no_blink(f"no new cycle from {format_time(start_s)}", end_s)
         # The cycle that the end cuts short can already have been lit for too long.
-        now = int(np.searchsorted(changes_s, last_s, side="right")) - 1
+        now = last_up_to(changes_s, last_s)
         cut_on_s = lit_so_far_s[now] - lit_so_far_s[lightings[-1]] + (last_s - changes_s[now]) * lit[now]
         if cut_on_s > on_s.max():
             periods_s, on_s = np.append(periods_s, periods_s[-1]), np.append(on_s, cut_on_s)
