@@ -21,25 +21,26 @@ DECODERS = Path(ledtrace_core.__file__).parent.parent
 CAPTURES = DECODERS.parent / "captures"
 # What "Add a chip" and its two model chips import.
 CORE = {
-    "buses.i2c_limits": "fast_mode_with",
-    "buses.i2c_remarks": "data_nack",
-    "chip": "Output Rating",
-    "drive": "UNKNOWN_DRIVE Drive coded",
+    "buses.i2c_limits": "LIMITS SPEEDS borrowing fast_mode_with",
+    "buses.i2c_remarks": "address_nack data_nack",
+    "chip": "BLUE GREEN RED WHITE Output Rating Register",
+    "drive": "ASSUMED SEEN UNKNOWN_DRIVE Drive coded",
     "findings": "ERROR NOTICE WARNING Remark",
-    "i2c_chip": "I2cChip I2cModel Log Register",
+    "i2c_chip": "Gate I2cChip I2cModel Log Register",
     "levels": "HIGH LOW",
     "limits": "Limit Maximum Minimum",
-    "options": "Address Quantity iref rext vdd",
+    "options": "Address Choice Integer Quantity iref rext vdd",
     "pins": "Pin",
-    "shift_chip": "Gate ShiftChip",
+    "pixel_chip": "Edition PixelChip edition_option order_option outputs_for",
+    "shift_chip": "Gate History ModeLogic RegisterChip ShiftChip",
     "sigrok.decoder": "decoder_for",
     "units": "format_current plural",
 }
 # Its other members serve the package itself.
 ANALYSIS = "transfers frames writes currents summary timing findings expectations waivers verdict"
-ANALYSIS += " currents_at currents_until"
+ANALYSIS += " currents_at currents_until total budget"
 # Members that no page of the manual offers.
-UNDOCUMENTED = ("check", "answers_to", "clock_measured", "follows_clock", "latch_pulse_levels")
+UNDOCUMENTED = ("check", "answers_to", "clock_measured", "latch_pulse_levels")
 JSON_RUNS = (
     "info sgm31323_clean.sr",
     "decode sgm31323_clean.sr -c sgm31323",
@@ -49,6 +50,9 @@ JSON_RUNS = (
     "diff m1355_clean.sr m1355_faulty.sr -c m1355:chain=2",
     "diff sgm31323_clean.sr sgm31323_seeed.sr -c sgm31323",
     "chips mbi1009",
+    "decode ws2812b_clean.sr -c ws2812b",
+    "decode max7219_clean.sr -c max7219",
+    "check ws2812b_faulty.sr -c ws2812b",
 )
 
 
@@ -63,6 +67,7 @@ def python_facts():
     waveform = ledtrace.Waveform()
     yield from _object("Waveform.i2c()", type(waveform.i2c()))
     yield from _object("Waveform.shift()", type(waveform.shift("m1355")))
+    yield from _object("Waveform.pixels()", type(waveform.pixels("ws2812b")))
 
 
 def _object(path, thing):

@@ -29,6 +29,8 @@ def test_its_board_file_opens_whole(release, cli):
     shutil.copy(release / "board.toml", "ledtrace.toml")
     for name in ("m1355_clean.sr", "sgm31323_clean.sr", "sgm31323_seeed.sr", "74hc595_clean.sr"):
         shutil.copy(EXAMPLES / name, name)
+    if "ws2812b" in Path("ledtrace.toml").read_text("utf-8"):
+        shutil.copy(EXAMPLES / "ws2812b_clean.sr", ".")
     result = cli("check", "--format", "json", "-j", "1")
     captures = json.loads(result.stdout)["captures"]
     met = {
@@ -67,3 +69,13 @@ def test_chips_written_for_it_still_work(release):
     analysis = ledtrace.analyze(ledtrace.i2c("S 42 A FF A 33 A 00 A 66 N P").capture(), i2c_chip())
     assert analysis.currents_at("end").mA.tolist() == [15, 3, 0, 0]
     assert analysis.findings.rule.tolist() == ["nack"]
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_pixels_and_register_chips_written_for_it_still_work(release):
+    pixel = runpy.run_path(str(release / "own_pixel_chip.py"))["CHIP"]
+    analysis = ledtrace.analyze(ledtrace.pixels("ws2812b", 0xFF0033).capture(), pixel())
+    assert (analysis.verdict, analysis.currents_at("end").mA.tolist()) == ("pass", [10, 0, 2])
+    pair = runpy.run_path(str(release / "own_register_chip.py"))["CHIP"]
+    analysis = ledtrace.analyze(ledtrace.shift("max7219", 0x0005, 0x0107).capture(), pair())
+    assert analysis.currents_at("end").mA.tolist() == [5, 7]

@@ -1,0 +1,104 @@
+"""M1357: four 15 mA PWM current sinks on I2C, written in order with no register pointer."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+from ledtrace_core import options
+from ledtrace_core.buses import i2c_remarks
+from ledtrace_core.buses.i2c_limits import fast_mode_with
+from ledtrace_core.chip import Output, Rating
+from ledtrace_core.drive import UNKNOWN_DRIVE, Drive, coded
+from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
+from ledtrace_core.i2c_chip import I2cChip, I2cModel, Log, Register
+from ledtrace_core.limits import Limit, Minimum
+from ledtrace_core.units import format_current, plural
+
+FULL_SCALE_MA = 15
+LEDS = ("LED1", "LED2", "LED3", "LED4")
+
+READ = Remark("read", WARNING, "The chip was read, which its datasheet does not define. Only write to it.")
+LONG_WRITE = Remark(
+    "long-write", NOTICE, "A write has more than four bytes; the fifth is assumed to wrap to LED1."
+)
+
+
+def limits_for(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
+    least_edge_ns = 20 + Fraction(bus_pF) / 10
+    return fast_mode_with(
+        Minimum("data-setup", "tSU;DAT", ns=600),
+        Minimum("rise-time-min", "tr", ns=least_edge_ns, severity=WARNING, measure="rise-time"),
+        Minimum("fall-time-min", "tf", ns=least_edge_ns, severity=WARNING, measure="fall-time"),
+        without="data-hold-max",
+    )
+
+
+@lru_cache(maxsize=512)
+def led_drive(code: int, basis: str) -> Drive:
+    return coded(code, code / 255 * FULL_SCALE_MA, basis)
+
+
+class Model(I2cModel):
+    def output_drive(self, output: int) -> Drive:
+        code = self.values[output]
+        return UNKNOWN_DRIVE if code is None else led_drive(code, self.basis(output))
+
+    def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
+        if read:
+            self.log.remark(start, READ)
+        return super().begin(start, read, acked) and not read
+
+    def byte(self, tick: int, value: "int | None", acked: "bool | None") -> None:
+        led = self.index % len(LEDS)
+        if self.index == len(LEDS):
+            self.log.remark(tick, LONG_WRITE)
+        self.index += 1
+        if acked is False:
+            self.log.remark(tick, i2c_remarks.data_nack("The byte for " + LEDS[led], ERROR))
+            return
+        self.values[led] = value if acked else None
+        self.seen[led] = True
+        self.log.write(tick, led, self.values[led])
+        self.refresh(tick, led)
+
+    def end(self, tick: int) -> None:
+        if 0 < self.index < len(LEDS):
+            message = "A write ended after {}; from {} on, the outputs keep their codes."
+            message = message.format(plural(self.index, "byte"), LEDS[self.index])
+            self.log.remark(tick, Remark("short-write", NOTICE, message))
+
+
+class M1357(I2cChip):
+    id = "m1357"
+    title = "M1357 4-channel LED dimmer driver"
+    source = "M1357 datasheet, 4-Channel LED Dimmer Driver (undated)"
+    addresses = range(0x20, 0x30)
+    options = (
+        options.Address("address", "", "7-bit address (default: all of 0x20 to 0x2F)", 0x20, 0x2F),
+        options.Quantity("cb", "0pF", "Capacitance of one bus line", "F", "0pF", "2nF", bare="p"),
+        options.vdd("5V"),
+    )
+    outputs = tuple(Output(name) for name in LEDS)
+    registers = tuple(Register(name, "Brightness", 0x00) for name in LEDS)
+    limits = limits_for(0)
+    supply_V = Rating(4.5, 5.5, absolute=6)
+    assumptions = (
+        "The address 010 A3 A2 A1 A0 is followed by the usual write bit.",
+        "Each byte takes effect at its acknowledge, and a fifth wraps to LED1.",
+        "A byte that is not acknowledged has no effect, but the next one still goes to the next LED.",
+        "Every code is 0 at power-on.",
+    )
+
+    def input_levels_V(self, vdd: float) -> "tuple[float, float]":
+        return 0.2 * vdd, 0.6 * vdd
+
+    def datasheet_limits(self) -> "tuple[Limit, ...]":
+        return limits_for(self.settings["cb"] * 10**12)
+
+    def model(self, address: int, log: Log) -> Model:
+        return Model(self, address, log)
+
+    def meaning(self, register: int, value: int) -> str:
+        return f"{value}/255, {format_current(value / 255 * FULL_SCALE_MA)}"
+
+
+CHIP = M1357
