@@ -9,7 +9,7 @@ from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.current import DEFAULT_TOLERANCE
-from ledtrace.checks.expectations.cycles import CycleFinder, Cycles
+from ledtrace.checks.expectations.cycles import CycleFinder, Phase
 from ledtrace.checks.expectations.demand import (
     LED_KEYS,
     ROUNDING,
@@ -58,10 +58,17 @@ class Blink(Demand):
     def _judge(self, prediction: Currents, led: Led) -> Seen:
         period_s = None if self.period_s is None else float(self.period_s)
         cycles = CycleFinder(prediction, led, self.window, self.at).find(period_s, self.tolerance)
-        excess_s = self._excess_s(cycles)
+        phases = cycles.outer_phases if self.duty is not None else ()
+        completed = np.array([self._completed(phase, cycles.periods_s) for phase in phases]).reshape(-1, 3)
+        starts_s, periods_s, on_s = np.hstack([np.stack(cycles[:3]), completed.T])
+        excess_s = self._excess_s(periods_s, on_s)
         met = bool((excess_s <= 0).all())
-        start_s, period_s, on_s = (float(column[np.argmax(excess_s > 0)]) for column in cycles[:3])
-        figures = f"a period of {format_duration(period_s)} and a duty of {on_s / period_s * 100:.4g} %"
+        shown, whole_cycles = int(np.argmax(excess_s > 0)), len(cycles.starts_s)
+        start_s, period = float(starts_s[shown]), f"a period of {format_duration(periods_s[shown])}"
+        if shown < whole_cycles:
+            figures = f"{period} and a duty of {on_s[shown] / periods_s[shown] * 100:.4g} %"
+        else:
+            figures = f"{_describe(phases[shown - whole_cycles])} in {period}"
         actual = sentence(figures, "on", prediction.label(led), at_time(start_s))
         seen = Seen(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
         if not -cycles.doubt_s < excess_s.max() < cycles.doubt_s:
@@ -72,7 +79,18 @@ class Blink(Demand):
             return replace(seen, basis=ASSUMED, caveat=f"It holds as measured, which {doubt}. {advice}.")
         return replace(seen, actual=f"{actual}, which {doubt}. {advice}")
 
-    def _excess_s(self, cycles: Cycles) -> Seconds:
+    def _completed(self, phase: Phase, periods_s: Seconds) -> tuple[float, float, float]:
+        """The start, period and on time of the best cycle that a lone flash or dark time can be part of.
+
+        Its period is within the range of those measured. A cut phase may be longer than it was seen to be.
+        """
+        assert self.duty is not None
+        share = float(self.duty if phase.is_lit else 1 - self.duty)
+        period_s = float(np.clip(phase.length_s / share if share else 0, periods_s.min(), periods_s.max()))
+        length_s = max(phase.length_s, share * period_s) if phase.is_cut else phase.length_s
+        return phase.start_s, period_s, length_s if phase.is_lit else period_s - length_s
+
+    def _excess_s(self, periods_s: Seconds, on_s: Seconds) -> Seconds:
         """How far each cycle lies beyond the tolerance.
 
         A percentage is of the period, for the on time too: 25 % ±1 % is a duty of 24 to 26 %.
@@ -80,8 +98,13 @@ class Blink(Demand):
         excesses_s = []
         if self.period_s is not None:
             slack_s = float(self.tolerance.of(self.period_s))
-            excesses_s.append(np.abs(cycles.periods_s - float(self.period_s)) - slack_s)
+            excesses_s.append(np.abs(periods_s - float(self.period_s)) - slack_s)
         if self.duty is not None:
-            slacks_s = float(self.tolerance.size) * (cycles.periods_s if self.tolerance.unit == "%" else 1)
-            excesses_s.append(np.abs(cycles.on_s - float(self.duty) * cycles.periods_s) - slacks_s)
-        return np.asarray(np.max(excesses_s, axis=0) - ROUNDING * cycles.periods_s)
+            slacks_s = float(self.tolerance.size) * (periods_s if self.tolerance.unit == "%" else 1)
+            excesses_s.append(np.abs(on_s - float(self.duty) * periods_s) - slacks_s)
+        return np.asarray(np.max(excesses_s, axis=0) - ROUNDING * periods_s)
+
+
+def _describe(phase: Phase) -> str:
+    at_least = "at least " if phase.is_cut else ""
+    return f"a {'flash' if phase.is_lit else 'dark time'} of {at_least}{format_duration(phase.length_s)}"

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
-from ledtrace.capture.arrays import last_up_to
+from ledtrace.capture.arrays import Indices, last_up_to
 from ledtrace.capture.axis import END, Time
 from ledtrace.checks.expectations.demand import ROUNDING, Unprovable, at_time, sentence
 from ledtrace.checks.expectations.stretch import unknown_current, window_s
@@ -17,12 +18,22 @@ from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_time
 
 
+class Phase(NamedTuple):
+    """A flash or a dark time. It is cut if it may reach beyond the window or the capture."""
+
+    start_s: float
+    length_s: float
+    is_lit: bool
+    is_cut: bool
+
+
 class Cycles(NamedTuple):
     starts_s: Seconds
     periods_s: Seconds
     on_s: Seconds
     assumed: bool
     doubt_s: float = 0.0  # of each length, if it was measured
+    outer_phases: tuple[Phase, ...] = ()  # before the first whole cycle and after the last
 
 
 class CycleFinder:
@@ -75,8 +86,9 @@ class CycleFinder:
         lightings = lightings[changes_s[lightings] >= first_s] if self.window else lightings[-2:]
         if len(lightings) < 2:
             raise self._no_blink("no whole cycle", last_s)
-        entries = slice(lightings[0], lightings[-1] + 1)
-        self._need_known(entries)
+        if len(lightings) > 2 and self._may_be_lit_before(lightings):
+            lightings = lightings[1:]
+        self._need_known(slice(lightings[0], last_up_to(changes_s, last_s) + 1))
         lit_so_far_s = np.append(0, np.cumsum(np.diff(changes_s) * lit[:-1]))
         times_s, doubt_s = changes_s[lightings], float(self.prediction.axis.need_timebase().resolution_s)
         periods_s, on_s = np.diff(times_s), np.diff(lit_so_far_s[lightings])
@@ -85,13 +97,34 @@ class CycleFinder:
         for start_s, end_s in ((min(first_s, times_s[0]), times_s[0]), (times_s[-1], last_s)):
             if end_s - start_s > longest_s:
                 raise self._no_blink(f"no new cycle from {format_time(start_s)}", end_s)
-        # The cycle that the end cuts short can already have been lit for too long.
-        now = last_up_to(changes_s, last_s)
-        cut_on_s = lit_so_far_s[now] - lit_so_far_s[lightings[-1]] + (last_s - changes_s[now]) * lit[now]
-        if cut_on_s > on_s.max():
-            periods_s, on_s = np.append(periods_s, periods_s[-1]), np.append(on_s, cut_on_s)
-        assumed = bool(self.timeline.palette.assumed[self.timeline.choices[entries]].any())
-        return Cycles(times_s[: len(on_s)], periods_s, on_s, assumed, doubt_s)
+        phases = self._phases(min(first_s, times_s[0]), times_s[0])
+        phases += self._phases(times_s[-1], last_s)
+        judged_from_s = min([times_s[0], *(phase.start_s for phase in phases if not phase.is_cut)])
+        judged = slice(last_up_to(changes_s, judged_from_s), last_up_to(changes_s, last_s) + 1)
+        assumed = bool(self.timeline.palette.assumed[self.timeline.choices[judged]].any())
+        return Cycles(times_s[:-1], periods_s, on_s, assumed, doubt_s, tuple(phases))
+
+    def _may_be_lit_before(self, lightings: Indices) -> bool:
+        """Firmware that sends frames during a flash may have begun the first flash before the capture."""
+        frames, first, second = self.led.device.frames, lightings[0], lightings[1]
+        if frames is None or not np.isnan(self.mA[first - 1]):
+            return False
+        ticks = self.timeline.ticks
+        frames_before, frames_after = np.searchsorted(frames.ticks, ticks[second : second + 2], side="right")
+        return bool(frames_after - frames_before > 1)
+
+    def _phases(self, from_s: float, to_s: float) -> list[Phase]:
+        """The flashes and dark times between two times."""
+        lit = self.mA > 0
+        is_edge = np.append(False, (lit[1:] != lit[:-1]) & ~np.isnan(self.mA[:-1]))
+        edges_s = self.changes_s[is_edge]
+        cuts_s = [from_s, *edges_s[(edges_s > from_s) & (edges_s < to_s)].tolist(), to_s]
+        return [
+            Phase(start_s, end_s - start_s, bool(lit[last_up_to(self.changes_s, start_s)]), is_cut)
+            for start_s, end_s in pairwise(cuts_s)
+            for is_cut in [start_s not in edges_s or end_s not in edges_s]
+            if end_s > start_s
+        ]
 
     def _need_known(self, entries: slice, earliest_s: float = -np.inf) -> None:
         if (unknown := np.isnan(self.mA[entries])).any():
