@@ -42,7 +42,8 @@ def command(
     """Tell whether two captures light the LEDs alike.
 
     Clock speed, start time and jitter do not count. Exit code 1 means that they differ in what was sent,
-    in how long a state lasts, or in the duty of an enable pin.
+    in the output currents, in how long a state lasts or in the duty of an enable pin, or that the new
+    capture has an error that the old one does not have.
     """
     setup = Setup(**options)
     # Both captures must be read as the same devices, though only one may lie beside the board file.

@@ -24,7 +24,7 @@ def diff_lines(comparison: Comparison) -> Iterator[str]:
     if comparison.margins:
         yield from ("", heading("Timing margins that shrank"), *_margins(comparison.margins))
     if comparison.new_findings:
-        yield from ("", heading("Only in the new capture"))
+        yield from ("", heading("Only in the new capture (an error is a difference, a warning is not)"))
         for each in comparison.new_findings:
             yield from labelled(
                 each.severity, f"{each.device or 'file'}: {each.rule}{place_of(each)}: {each.message}"

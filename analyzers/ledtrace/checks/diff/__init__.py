@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 
+from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, Holds
 from ledtrace.checks.diff.duties import Duties
 from ledtrace.checks.diff.margins import ShrunkMargin, shrunk_margins
 from ledtrace.checks.diff.shown import shown_change
-from ledtrace.checks.diff.states import CurrentChange, final_changes
-from ledtrace.checks.diff.steps import Difference, Steps, first_difference, steps_of
+from ledtrace.checks.diff.spans import is_pulsing
+from ledtrace.checks.diff.states import CurrentChange, final_changes, last_tick
+from ledtrace.checks.diff.steps import Difference, first_difference, other_traffic, steps_of
 from ledtrace.checks.syntax.values import Allowance
 from ledtrace.results.findings import Finding
 from ledtrace_core.errors import SpecError
-from ledtrace_core.findings import NOTICE
+from ledtrace_core.findings import ERROR, NOTICE
+from ledtrace_core.limits import UNDECIDED
 
 __all__ = ["Comparison", "DeviceComparison", "compare"]
 
@@ -45,7 +48,8 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        return "same" if all(device.same for device in self.devices) else "different"
+        has_new_error = any(finding.severity == ERROR for finding in self.new_findings)
+        return "same" if all(device.same for device in self.devices) and not has_new_error else "different"
 
 
 def compare(
@@ -53,9 +57,7 @@ def compare(
 ) -> Comparison:
     """Both analyses must have the same devices."""
     devices = [
-        _compare_device(
-            old, new, steps_of(before, ignore_repeats), steps_of(after, ignore_repeats), tolerance
-        )
+        _compare_device(old, new, before, after, ignore_repeats, tolerance)
         for before, after in zip(old.devices, new.devices, strict=True)
     ]
     if not any(device.old_count or device.new_count for device in devices):
@@ -63,45 +65,69 @@ def compare(
             f"nothing was sent in {old.capture.name} or in {new.capture.name}, "
             "so there is nothing to compare. `ledtrace check` says why."
         )
-    if all(device.same and device.unknown == device.new_count for device in devices):
+    margins = shrunk_margins(old, new)
+    findings = _new_findings(old, new, margins)
+    comparison = Comparison(old.capture.name, new.capture.name, devices, margins, findings)
+    if comparison.verdict == "same" and all(device.unknown == device.new_count for device in devices):
         raise SpecError(
             f"all that was sent in {old.capture.name} and in {new.capture.name} has unknown values, "
             "so they cannot be called the same. `ledtrace check` says why."
         )
-    margins = shrunk_margins(old, new)
-    return Comparison(old.capture.name, new.capture.name, devices, margins, _arisen(old, new, margins))
+    return comparison
 
 
 def _compare_device(
-    old: Checked, new: Checked, before: Steps, after: Steps, tolerance: Allowance
+    old: Checked, new: Checked, was: Device, now: Device, ignore_repeats: bool, tolerance: Allowance
 ) -> DeviceComparison:
+    before, after = steps_of(was, now, ignore_repeats)
     difference = first_difference(old, new, before, after)
     is_timed = old.axis.timebase is not None and new.axis.timebase is not None
-    have_same_states = is_timed and difference is None and len(after.sent.items) > 0
+    holds = Holds(before, after, tolerance) if is_timed and not difference and after.sent.items else None
+    if difference is None and now.writes is not None and not ignore_repeats:
+        traffic = other_traffic(before, after)
+        if difference := first_difference(old, new, *traffic):
+            before, after = traffic
+    # Where an enable pin is still pulsing, the phase in which a capture ends is a matter of chance.
+    ends_by_chance = holds is not None and _end_while_pulsing(holds, last_tick(old), last_tick(new))
     return DeviceComparison(
-        after.device.name,
+        now.name,
         after.unit,
         len(before.sent.items),
         len(after.sent.items),
         sum(None in item for item in after.sent.items),
         difference,
-        final_changes(old, new, before.device, after.device, tolerance, have_same_states),
-        _duration_changes(before, after, tolerance) if have_same_states else [],
+        [] if ends_by_chance else final_changes(old, new, was, now, tolerance),
+        _duration_changes(holds) if holds else [],
     )
 
 
-def _duration_changes(before: Steps, after: Steps, tolerance: Allowance) -> list[DurationChange]:
-    holds, wired = Holds(before, after, tolerance), before.device.lines.keys() | after.device.lines.keys()
-    duties = [Duties(holds, gate).first_change() for gate in after.device.chip.gates if gate.pin in wired]
+def _end_while_pulsing(holds: Holds, *last_ticks: int) -> bool:
+    """Whether an enable pin pulses in both captures: at their ends, or where the shorter one ends."""
+    common_ends = [int(bounds[-1]) for bounds in holds.bounds if len(bounds)]
+    devices = [side.device for side in holds.sides]
+    return any(all(map(is_pulsing, devices, ticks)) for ticks in (last_ticks, common_ends) if ticks)
+
+
+def _duration_changes(holds: Holds) -> list[DurationChange]:
+    old, new = (side.device for side in holds.sides)
+    wired = old.lines.keys() | new.lines.keys()
+    duties = [Duties(holds, gate).first_change() for gate in new.chip.gates if gate.pin in wired]
     return [change for change in (holds.first_change(), *duties, shown_change(holds)) if change]
 
 
-def _arisen(old: Checked, new: Checked, margins: list[ShrunkMargin]) -> list[Finding]:
-    """The errors and warnings that only the new capture has, and that no margin tells of."""
-    known = {(each.device, each.rule) for each in old.finding_rows if each.severity != NOTICE}
-    known |= {(margin.device, margin.rule) for margin in margins}
+def _new_findings(old: Checked, new: Checked, margins: list[ShrunkMargin]) -> list[Finding]:
+    """The errors and warnings that only the new capture has. A warning that became an error is one."""
+    shrunk = {(margin.device, margin.rule) for margin in margins}
+    # The old capture may have broken such a rule just as much, and was only sampled too slowly to prove it.
+    unproved = {(row.device, row.rule) for row in old.timing_rows if row.verdict == UNDECIDED} - shrunk
+    errors = {(each.device, each.rule) for each in old.finding_rows if each.severity == ERROR} | unproved
+    # The table of margins already reports a new timing warning.
+    warnings = {(each.device, each.rule) for each in old.finding_rows if each.severity != NOTICE}
+    warnings |= unproved | shrunk
     return [
         each
         for each in new.finding_rows
-        if each.severity != NOTICE and each.waived is None and (each.device, each.rule) not in known
+        if each.severity != NOTICE
+        and each.waived is None
+        and (each.device, each.rule) not in (errors if each.severity == ERROR else warnings)
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ledtrace.capture import Mask
 from ledtrace.checks.diff.durations import JITTER_S, DurationChange, Holds, Pair, sums
-from ledtrace.checks.diff.spans import Enable
+from ledtrace.checks.diff.spans import Enable, free_running_gates
 from ledtrace_core.chip import Gate
 from ledtrace_core.units import format_duration
 
@@ -17,7 +17,9 @@ class Duties:
     def __init__(self, holds: Holds, gate: Gate) -> None:
         self.holds = holds
         self.pin = gate.pin
-        self.old, self.new = old, new = [Enable(side.device, gate, ticks) for side, ticks in holds.each()]
+        runs_free = gate in free_running_gates(*(side.device for side in holds.sides))
+        old, new = (Enable(side.device, gate, ticks, runs_free) for side, ticks in holds.each())
+        self.old, self.new = old, new
         self.matters = old.lights_something | new.lights_something
         self.pulsed = (old.cycles > 0) | (new.cycles > 0)
 

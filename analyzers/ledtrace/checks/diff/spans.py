@@ -7,7 +7,7 @@ import numpy as np
 from ledtrace.analysis.curves import Seconds
 from ledtrace.buses.device import Device
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import Indices, edges_to
+from ledtrace.capture.arrays import NO_TICKS, Indices, edges_to
 from ledtrace_core.chip import Gate
 
 # A level that lasts longer than this many usual ones is a pause.
@@ -15,12 +15,20 @@ _PAUSE = 4
 _ENOUGH_EDGES = 100_000
 _RECENT_EDGES = 16
 _OVERDUE = 1.5
+# The periods of a hardware timer, and its pulse widths, stay within this share of their mean.
+_TIMER_JITTER = 0.02
+_FEWEST_CYCLES = 3
+# A pin is locked to the frames if its delay after them varies by less than this share of the shorter period.
+_LOCKED = 0.25
 
 
 class Enable:
-    """An enable pin in each state. Where it has whole cycles, `duty` is over those."""
+    """An enable pin in each state. Where it has whole cycles, `duty` is over those.
 
-    def __init__(self, device: Device, gate: Gate, bounds: Ticks) -> None:
+    A free-running pin has the same duty and period in every state, however short the state is.
+    """
+
+    def __init__(self, device: Device, gate: Gate, bounds: Ticks, runs_free: bool) -> None:
         always_on = Signal(np.array([device.axis.capture.start_tick]), np.array([gate.on_level], np.uint8))
         line = device.lines.get(gate.pin, always_on)
         self._device, self._bounds = device, bounds
@@ -31,8 +39,13 @@ class Enable:
         self.cycles = np.maximum(np.diff(firsts) - 1, 0)
         starts = np.where(self.cycles > 0, lightings[firsts[:-1]], bounds[:-1])
         ends = np.where(self.cycles > 0, lightings[firsts[1:] - 1], bounds[1:])
+        spanned = np.maximum(self.cycles, 1)
+        if runs_free:
+            cycle_starts = _lightings_during_traffic(device, gate)
+            starts[:], ends[:] = cycle_starts[0], cycle_starts[-1]
+            self.cycles, spanned = spanned, np.full_like(spanned, len(cycle_starts) - 1)
         self.duty = (self._on_until(ends) - self._on_until(starts)) / np.maximum(ends - starts, 1)
-        self.period_s = seconds(device, ends - starts) / np.maximum(self.cycles, 1)
+        self.period_s = seconds(device, ends - starts) / spanned
         # How far the phase of its cycles can move the time that it has been on.
         self.ripple_s = (self.cycles > 0) * self.period_s * self.duty * (1 - self.duty)
         self.lights_something = _lights_something(device, bounds)
@@ -42,6 +55,40 @@ class Enable:
         starts, tick_s = self._bounds[states], float(self._device.axis.need_timebase().tick_s)
         ends = starts + np.minimum(first_s / tick_s, np.diff(self._bounds)[states]).astype(np.int64)
         return seconds(self._device, self._on_until(ends) - self._on_until(starts))
+
+
+def free_running_gates(*devices: Device) -> list[Gate]:
+    """The enable pins that a timer drives in every one of these captures, regardless of the traffic."""
+    return [gate for gate in devices[0].chip.gates if all(_runs_free(each, gate) for each in devices)]
+
+
+def _runs_free(device: Device, gate: Gate) -> bool:
+    lightings, timebase = _lightings_during_traffic(device, gate), device.axis.timebase
+    if len(lightings) <= _FEWEST_CYCLES or timebase is None:
+        return False
+    line, steps, periods = device.lines[gate.pin], _step_ticks(device), np.diff(lightings)
+    widths = np.diff(_time_so_far(line.ticks, line.levels == gate.on_level, lightings))
+    sampling = 2 * timebase.ticks(timebase.resolution_s)
+    if any(np.ptp(each) > _TIMER_JITTER * each.mean() + sampling for each in (periods, widths)):
+        return False
+    if max(lightings[0] - steps[0], device.axis.capture.end_tick - lightings[-1]) > periods.max() + sampling:
+        return False  # It starts late, or it stops.
+    between = lightings[lightings < steps[-1]]
+    delays = between - steps[np.searchsorted(steps, between, side="right") - 1]
+    return len(delays) < 2 or bool(np.ptp(delays) > _LOCKED * min(periods.mean(), np.diff(steps).mean()))
+
+
+def _step_ticks(device: Device) -> Ticks:
+    steps = device.writes or device.frames
+    return steps.ticks if steps else NO_TICKS
+
+
+def _lightings_during_traffic(device: Device, gate: Gate) -> Ticks:
+    """When the pin enables the outputs, from the first frame or write on."""
+    if gate.pin not in device.lines or not len(steps := _step_ticks(device)):
+        return NO_TICKS
+    lightings = edges_to(device.lines[gate.pin], gate.on_level)
+    return lightings[np.searchsorted(lightings, steps[0]) :]
 
 
 def is_pulsing(device: Device, tick: int) -> bool:

@@ -10,7 +10,6 @@ from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.spans import is_pulsing
 from ledtrace.checks.syntax.values import Allowance
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
@@ -68,12 +67,10 @@ def by_output(device: Device, states: Iterable[State]) -> States:
 
 
 def final_changes(
-    old: Checked, new: Checked, before: Device, after: Device, tolerance: Allowance, duties_compared: bool
+    old: Checked, new: Checked, before: Device, after: Device, tolerance: Allowance
 ) -> list[CurrentChange]:
     """How the LEDs are left, which enable and mode pins decide as well as the words."""
     old_end, new_end = last_tick(old), last_tick(new)
-    if duties_compared and is_pulsing(before, old_end) and is_pulsing(after, new_end):
-        return []  # it is chance in which phase a capture ends
     return changes(new, after.name, _final(before, old_end, tolerance), _final(after, new_end, tolerance))
 
 

@@ -11,7 +11,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import NEVER, first_of_run, last_of_run
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.spans import is_pulsing
+from ledtrace.checks.diff.spans import free_running_gates, is_pulsing
 from ledtrace.checks.diff.states import CurrentChange, State, States, by_output, changes, last_tick, states_at
 from ledtrace.results import sent as kinds
 from ledtrace.results.sent import Sent, describe_transfer, describe_write
@@ -37,6 +37,9 @@ class Steps(ABC):
     device: Device
     sent: Sent
     begins_amid_repeats = False  # so the first state may have begun before the capture did
+
+    def keep_window(self) -> None:
+        self.sent = self.sent.where(self.device.axis.in_window(self.sent.ticks))
 
     def changes_outputs(self) -> Mask:
         """For each step."""
@@ -98,25 +101,28 @@ class Writes(Steps):
 
 
 class Transfers(Steps):
-    """For a bus with no model. The bytes of a read are the target's answer, so only their number counts."""
+    """The bytes of a read count only for a chip with a model. Another target may be a sensor."""
 
     unit = "transfer"
 
     def __init__(self, device: Device, transfers: kinds.Transfers) -> None:
         self.device = device
+        self._transfers = transfers
         own = np.flatnonzero(transfers.addressed & transfers.owned)
-        self._rows = dict(zip(transfers.starts[own].tolist(), Table(transfers.read(own)).rows(), strict=True))
+        has_model = bool(device.chip.registers)
         items = [
-            (row["address"], row["ten_bit"], row["read"], *row["acks"], *([] if row["read"] else row["data"]))
-            for row in self._rows.values()
+            (row["address"], row["ten_bit"], row["read"], *row["acks"], *data)
+            for row in Table(transfers.read(own)).rows()
+            for data in [row["data"] if has_model or not row["read"] else ()]
         ]
-        self.sent = Sent(np.array(list(self._rows), np.int64), items)
+        self.sent = Sent(transfers.starts[own], items)
 
     def changes_outputs(self) -> Mask:
         return np.zeros(len(self.sent.ticks), np.bool_)
 
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
-        return describe_transfer(self._rows[int(self.sent.ticks[index])])
+        row = np.searchsorted(self._transfers.starts, self.sent.ticks[index : index + 1], side="right") - 1
+        return describe_transfer(next(iter(Table(self._transfers.read(row)).rows())))
 
 
 class Frames(Steps):
@@ -124,17 +130,20 @@ class Frames(Steps):
 
     unit = "frame"
 
-    def __init__(self, device: Device, frames: kinds.Frames) -> None:
+    def __init__(self, device: Device, frames: kinds.Frames, always_shown: bool) -> None:
         self.device = device
         sent = Sent.of_frames(frames, device.positions)
-        # Latches before the first whole frame tell only of when the analyzer was started.
-        begun = np.cumsum(frames.clocks) >= len(device.positions) * device.chip.bits
-        begun |= np.array([None not in words for words in sent.items], np.bool_) | ~begun.any()
-        shows = frames.shown().tolist() if frames.shown else [True] * len(begun)
+        filled = np.cumsum(frames.clocks) >= len(device.positions) * device.chip.bits
+        filled |= np.array([None not in words for words in sent.items], np.bool_) | ~filled.any()
+        # False for the latches before the chain is first filled.
+        self.filled = filled
+        self.early_clocks = frames.clocks[~filled].tolist()
+        shows = frames.shown().tolist() if frames.shown and not always_shown else [True] * len(filled)
         if shows and is_pulsing(device, device.axis.capture.end_tick):
             shows[-1] = True  # or it would have, had the capture gone on
-        items = [(*words, shown) for words, shown in zip(sent.items, shows, strict=True)]
-        self.sent = Sent(sent.ticks, items).where(begun)
+        self.sent = Sent(
+            sent.ticks, [(*words, shown) for words, shown in zip(sent.items, shows, strict=True)]
+        )
 
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
         *words, shown = self.sent.items[index]
@@ -149,27 +158,53 @@ class Frames(Steps):
     def states(self, analysis: Checked, index: int) -> States:
         """A frame that is latched while the outputs are blanked counts for what it shows afterwards."""
         chip = self.device.chip
-        if index >= len(self.sent.items) or not self.sent.items[index][-1]:
+        if index >= len(self.sent.items) or not self.sent.items[index][-1] or chip.registers:
             return super().states(analysis, index)
         words = self.sent.items[index][:-1]
         return by_output(self.device, (State.of(drive) for word in words for drive in chip.word_drives(word)))
 
 
-def steps_of(device: Device, ignore_repeats: bool) -> Steps:
-    steps: Steps
-    if device.writes is not None:
-        steps = Writes(device, device.writes)
-    elif device.frames is not None:
-        steps = Frames(device, device.frames)
-    else:
-        assert device.transfers is not None
-        steps = Transfers(device, device.transfers)
-    steps.sent = steps.sent.where(device.axis.in_window(steps.sent.ticks))
-    if ignore_repeats:
-        news = steps.is_news()
-        steps.begins_amid_repeats = not news[:2].all()
-        steps.sent = steps.sent.where(news)
-    return steps
+def steps_of(old: Device, new: Device, ignore_repeats: bool) -> list[Steps]:
+    """The steps that set the outputs, for the old capture and for the new one."""
+    sides: list[Steps] = [Writes(each, each.writes) for each in (old, new) if each.writes is not None]
+    sides = sides or _frames_or_transfers(old, new)
+    for steps in sides:
+        steps.keep_window()
+        if ignore_repeats:
+            news = steps.is_news()
+            steps.begins_amid_repeats = not news[:2].all()
+            steps.sent = steps.sent.where(news)
+    return sides
+
+
+def _frames_or_transfers(*devices: Device) -> list[Steps]:
+    # Which frames a free-running enable pin hides depends on its phase, and the phase does not count.
+    always_shown = bool(free_running_gates(*devices))
+    frames = [Frames(each, each.frames, always_shown) for each in devices if each.frames is not None]
+    if not frames:
+        return [Transfers(each, each.transfers) for each in devices if each.transfers is not None]
+    # Early latches of different lengths show only that the analyzer was started at another time.
+    if frames[0].early_clocks != frames[1].early_clocks:
+        for steps in frames:
+            steps.sent = steps.sent.where(steps.filled)
+    return list(frames)
+
+
+def other_traffic(before: Steps, after: Steps) -> list[Steps]:
+    """The transfers or frames behind two equal lists of writes. They also hold reads and ignored bits.
+
+    One build may send in a burst what the other sends one by one. Then only those without a write count.
+    """
+    sides = _frames_or_transfers(before.device, after.device)
+    counts = []
+    for steps, writes in zip(sides, (before, after), strict=True):
+        steps.keep_window()
+        # A write has the tick of its frame, or a tick after the START of its transfer.
+        counts.append(np.diff(np.searchsorted(writes.sent.ticks, np.append(steps.sent.ticks, NEVER))))
+    is_regrouped = not np.array_equal(counts[0][counts[0] > 0], counts[1][counts[1] > 0])
+    for steps, own in zip(sides, counts, strict=True):
+        steps.sent = steps.sent.where((own == 0) | (not is_regrouped))
+    return sides
 
 
 def first_difference(old: Checked, new: Checked, before: Steps, after: Steps) -> Difference | None:
