@@ -1,9 +1,9 @@
-"""The flashes and dark times at the ends of a window are judged like all others."""
+"""Which flashes and dark times a blink expectation judges."""
 
 import pytest
 
 import ledtrace
-from checks.boards import entry, write_board
+from checks.boards import entry, status, write_board
 from ledtrace import Waveform
 
 BLINK = 'period = "100ms"; duty = "25%"'
@@ -76,3 +76,76 @@ def test_a_refreshed_flash_may_have_begun_before_the_capture(
 ):
     lengths_ms = [first_ms, 75, *CYCLES]
     assert judged(tmp_path, f'{BLINK}; to = "end"', lengths_ms, refresh_ms, dark_first).level == level
+
+
+@pytest.mark.parametrize(
+    ("keys", "lengths_ms", "level"),
+    [
+        (BLINK, [10, 40, *CYCLES, 25], "pass"),  # With no window, only the last cycle counts.
+        (BLINK, [*CYCLES, 10, 40, 25, 75, 25], "pass"),
+        (BLINK, [*CYCLES, 10, 40, 5], "fail"),
+        (f'{BLINK}; from = "5ms"', [25, 75, 10, 40, *CYCLES], "fail"),
+        ('period = "100ms"; from = "5ms"', [25, 75, 25, 75, 25, 65, 25, 85], "fail"),
+        ('period = "100ms"; from = "15ms"', [1, 199, *CYCLES], "fail"),
+        ('period = "100ms"; to = "end"', [25, 75, 25], "pass"),
+        ('duty = "25%"; to = "end"', [25, 75, 50, 150, 40, 110], "pass"),  # The period may vary.
+        ('duty = "25%"; to = "end"', [25, 75, 50, 150, 55, 110], "fail"),
+        ('duty = "25%"; to = "end"', [25, 75, 50, 150, 20, 10], "fail"),
+        ('duty = "25%"; tolerance = "3ms"', [27, 73, 27, 73], "pass"),
+        ('duty = "25%"; tolerance = "1.5ms"', [27, 73, 27, 73], "fail"),
+        ('duty = "25%"; tolerance = "3ms"', [29, 71, 29, 71], "fail"),
+        ('duty = "100%"; tolerance = "2%"', [99, 1, 99, 1], "pass"),
+    ],
+)
+def test_which_cycles_count(tmp_path, keys, lengths_ms, level):
+    assert judged(tmp_path, keys, lengths_ms).level == level
+
+
+def test_a_window_with_no_start_opens_at_the_first_flash(tmp_path):
+    assert judged(tmp_path, 'period = "4ms"; duty = "25%"; to = "end"', [1, 3] * 3).level == "pass"
+
+
+def level_of(folder, chip, keys, waveform):
+    board = write_board(f'[devices.one]\nchip = "{chip}"\n' + entry("expect", keys), folder)
+    return ledtrace.analyze(waveform.capture(), board=board).expectation_rows[0].level
+
+
+def test_a_blink_with_an_unknown_frame_is_unmet(tmp_path):
+    waveform = Waveform()
+    chain = waveform.shift("74hc595")
+    for bits in ("0", "1", "0", "1", "x", "1", "0"):
+        chain.clock(bits * 8).latch()
+        waveform.wait("50ms")
+    for window in ("", 'to = "end"'):
+        assert level_of(tmp_path, "74hc595", f'period = "100ms"; {window}', waveform) == "fail"
+
+
+def test_a_blink_at_a_current_that_is_only_assumed(tmp_path):
+    """Firmware switches D1 of an SGM31323, and never sets its current."""
+    waveform = Waveform()
+    for mode in (0, 1, 0, 1, 0, 1):
+        waveform.i2c().write(0x30, 0, 0x18).write(0x30, 4, mode)
+        waveform.wait("50ms")
+    assert level_of(tmp_path, "sgm31323", 'output = "D1"; period = "101ms"', waveform) == "undecided"
+
+
+TIMER = (0, 0x18), (6, 9), (1, 6), (2, 0x80), (4, 2)
+
+
+def test_a_timer_is_judged_in_all_of_its_window(tmp_path):
+    keys = 'output = "D1"; period = "1.024s"; from = "10ms"'
+    waveform = status(*TIMER).wait("3s")
+    waveform.i2c().write(0x30, 5, 0).write(0x30, 3, 0).write(0x30, 0, 0x18)
+    assert level_of(tmp_path, "sgm31323", keys, waveform) == "undecided"  # The ramps were assumed at first.
+    waveform.i2c().write(0x30, 4, 1)
+    assert level_of(tmp_path, "sgm31323", keys, waveform) == "fail"
+
+
+@pytest.mark.parametrize(
+    ("on", "off", "level"), [(0, 0x0800, "pass"), (0x1000, 0, "fail"), (0, 0x1000, "fail")]
+)
+def test_a_pwm_that_is_fully_on_or_off_has_no_period(tmp_path, on, off, level):
+    waveform = Waveform()
+    waveform.i2c().write(0x40, 0, 0x10).write(0x40, 0xFE, 0x1E).write(0x40, 0, 0x20, 4)
+    waveform.i2c().write(0x40, 6, *on.to_bytes(2, "little"), *off.to_bytes(2, "little"))
+    assert level_of(tmp_path, "pca9685", 'output = "LED0"; period = "5.08ms"', waveform) == level
