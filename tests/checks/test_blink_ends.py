@@ -4,7 +4,7 @@ import pytest
 
 import ledtrace
 from checks.boards import entry, status, write_board
-from ledtrace import Waveform
+from ledtrace import ShiftTiming, Waveform
 
 BLINK = 'period = "100ms"; duty = "25%"'
 CYCLES = [25, 75] * 3
@@ -149,3 +149,43 @@ def test_a_pwm_that_is_fully_on_or_off_has_no_period(tmp_path, on, off, level):
     waveform.i2c().write(0x40, 0, 0x10).write(0x40, 0xFE, 0x1E).write(0x40, 0, 0x20, 4)
     waveform.i2c().write(0x40, 6, *on.to_bytes(2, "little"), *off.to_bytes(2, "little"))
     assert level_of(tmp_path, "pca9685", 'output = "LED0"; period = "5.08ms"', waveform) == level
+
+
+@pytest.mark.parametrize(("on_register", "level"), [(0x80, "undecided"), (0, "fail")])
+def test_a_timer_must_light_its_led(tmp_path, on_register, level):
+    waveform = status((0, 0x18), (6, 9), (1, 6), (2, on_register), (4, 2))
+    assert level_of(tmp_path, "sgm31323", 'output = "D1"; period = "1.024s"', waveform) == level
+
+
+def test_a_pwm_that_is_dark_for_one_count_has_a_period(tmp_path):
+    waveform = Waveform()
+    waveform.i2c().write(0x40, 0, 0x10).write(0x40, 0xFE, 0x1E).write(0x40, 0, 0x20, 4)
+    waveform.i2c().write(0x40, 6, 0, 0, 0xFF, 0x0F)
+    assert level_of(tmp_path, "pca9685", 'output = "LED0"; period = "5.08ms"', waveform) == "pass"
+
+
+@pytest.mark.parametrize(("last_on_us", "level"), [(300, "pass"), (310, "undecided"), (320, "fail")])
+def test_one_cycle_near_the_tolerance_leaves_the_blink_assumed(tmp_path, last_on_us, level):
+    """A duty of 30 % ±1.05 % of 1 ms allows 310.5 µs, and the capture is known to 1 µs."""
+    waveform = ledtrace.shift("74hc595", 0xFF, timing=ShiftTiming(4000, 4000, 2000)).set("OE", 1).wait("1ms")
+    for on_us in (300, 300, last_on_us, 300):
+        waveform.set("OE", 0).wait(on_us * 1000).set("OE", 1).wait((1000 - on_us) * 1000)
+    keys = 'duty = "30%"; tolerance = "1.05%"; from = "0.9ms"'
+    board = write_board('[devices.row]\nchip = "74hc595"\n' + entry("expect", keys), tmp_path)
+    capture = waveform.capture("1MHz", end=waveform.now_ns - 100_000)
+    assert ledtrace.analyze(capture, board=board).expectation_rows[0].level == level
+
+
+def test_a_late_first_flash_is_unmet(tmp_path):
+    assert judged(tmp_path, 'period = "4ms"; from = "5ms"', [1, 3] * 3).level == "fail"
+    assert judged(tmp_path, 'period = "4ms"; from = "7ms"', [1, 3] * 3).level == "pass"
+
+
+def test_a_change_of_brightness_does_not_begin_a_cycle(tmp_path):
+    waveform = Waveform()
+    chain = waveform.shift("m1355")
+    for word in (0, *(0x010000, 0x020000, 0, 0) * 3):
+        chain.frame(word)
+        waveform.wait(25_000_000 - waveform.now_ns % 25_000_000)
+    keys = 'output = "OUT1"; period = "100ms"; duty = "50%"; to = "end"'
+    assert level_of(tmp_path, "m1355", keys, waveform) == "pass"

@@ -203,3 +203,52 @@ def test_a_frame_that_is_never_shown_differs_however_short_it_is():
 
 def test_the_first_state_counts_with_ignore_repeats_if_it_is_not_refreshed():
     assert verdict(held(100, 50, 5), held(200, 50, 5), ignore_repeats=True) == DIFFERENT
+
+
+def test_a_faint_led_under_an_enable_pin_matters():
+    def dimmed(on_ms):
+        waveform = Waveform().set("OE", 1)
+        waveform.i2c().write(0x40, 0, 0x20).write(0x40, 6, 0, 0, 1, 0)
+        for _ in range(9):
+            waveform.set("OE", 0).wait(on_ms * 10**6).set("OE", 1).wait((10 - on_ms) * 10**6)
+        return waveform.wait("50ms")
+
+    assert verdict(dimmed(2), dimmed(8), "pca9685") == DIFFERENT
+
+
+def with_timer(starts_us, widths_us):
+    """Frames go out every 1.57 ms, and OE pulses at its own times."""
+    waveform = Waveform().set("OE", 1)
+    chain = waveform.shift("74hc595")
+    for index in range(12):
+        waveform.wait(100_000 + index * 1_570_000 - waveform.now_ns)
+        chain.frame(index + 1)
+    for start_us, width_us in zip(starts_us, widths_us, strict=True):
+        waveform.set("OE", 0, at=start_us * 1000).set("OE", 1, at=(start_us + width_us) * 1000)
+    return waveform.wait(20_000_000 - waveform.now_ns)
+
+
+@pytest.mark.parametrize(
+    ("starts_us", "widths_us"),
+    [
+        (range(200, 20_000, 500), [100] * 20 + [300] * 20),  # the same duty on average
+        (range(5200, 20_000, 500), [200] * 30),  # It starts late.
+        (range(200, 15_000, 500), [200] * 30),  # It stops early.
+    ],
+)
+def test_a_timer_must_run_evenly_throughout(starts_us, widths_us):
+    assert (
+        verdict(with_timer(range(200, 20_000, 500), [200] * 40), with_timer(starts_us, widths_us))
+        == DIFFERENT
+    )
+
+
+def test_a_pin_that_has_stopped_pulsing_is_compared_in_the_end():
+    """Both pulse alike and then stay lit. One is blanked just before its end."""
+    pulses = pwm(1, 1, 5)
+    assert verdict(scene((1, *pulses, 9, 0.1)), scene((1, *pulses, 9.1))) == DIFFERENT
+
+
+def test_a_write_that_changes_only_a_register_is_no_repeat():
+    old, new = (status((4, 0), (6, 1), (6, code)) for code in (1, 2))
+    assert verdict(old, new, "sgm31323", ignore_repeats=True) == DIFFERENT

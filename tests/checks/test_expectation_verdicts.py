@@ -271,3 +271,34 @@ def test_a_window_without_a_time_base_is_unmet(tmp_path):
     capture = replace(strip().capture("4MHz"), tick_s=None, samplerate_hz=None, rate_source="none")
     board = write_board(STRIP + entry("expect", 'max_current = "1A"; from = "1ms"'), tmp_path)
     assert ledtrace.analyze(capture, board=board).verdict == "fail"
+
+
+@pytest.mark.parametrize("keys", ['margin = "1%"', 'words = []; from = "1ms"'])
+def test_what_needs_a_time_base_is_unmet_without_one(tmp_path, keys):
+    capture = replace(strip().capture("4MHz"), tick_s=None, samplerate_hz=None, rate_source="none")
+    board = write_board(STRIP + entry("expect", keys), tmp_path)
+    assert ledtrace.analyze(capture, board=board).expectations.verdict.tolist() == ["fail"]
+
+
+def test_a_capture_with_no_file_matches_no_glob(tmp_path):
+    board = write_board(STRIP + entry("expect", 'captures = "*"; max_current = 0'), tmp_path)
+    assert ledtrace.analyze(strip().capture(), board=board).expectation_rows == []
+
+
+def test_a_register_of_one_chip_among_several_is_accepted(tmp_path):
+    board = write_board(STATUS + PWM + entry("expect", 'register = "Reg6"; value = 0'), tmp_path)
+    assert "it could mean" in ledtrace.analyze(status().capture(), board=board).expectation_rows[0].actual
+
+
+def test_a_chip_that_is_not_there_is_not_silent(judged):
+    assert judged(STATUS, "writes = []; position = 1", status()).level == "fail"
+
+
+def test_a_clock_that_is_unknown_at_first_and_later_again(judged):
+    waveform = Waveform()
+    waveform.i2c()
+    for ms, level in enumerate(["x", 1, "x", 1]):
+        waveform.set("SCL", level, at=ms * 10**6)
+    waveform.wait("4ms").i2c().send("S 60 A P")
+    assert judged(STATUS, 'writes = []; to = "1.5ms"', waveform).level == "pass"
+    assert judged(STATUS, 'writes = []; from = "3.5ms"', waveform).level == "pass"

@@ -88,7 +88,7 @@ def test_the_mean_of_analog_periods_in_a_row(kind, cut, margin_ns, verdict):
 @KINDS
 @pytest.mark.parametrize(
     ("count", "margin_ns", "verdict"),
-    [(16, -26, "fail"), (16, -20, "undecided"), (8, -40, "fail"), (7, -40, "undecided")],
+    [(16, -26, "fail"), (16, -22, "undecided"), (8, -40, "fail"), (7, -40, "undecided")],
 )
 def test_noise_averages_out_over_eight_intervals_or_more(kind, count, margin_ns, verdict):
     """Of 100 ns, 10 are steady and 90 are noise. Over 16 intervals, 10 + 0.55 × 90 / 4 = 22.4 ns remain."""
