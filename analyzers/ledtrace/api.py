@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from ledtrace.analysis import traffic
@@ -21,7 +21,7 @@ from ledtrace.results.table import Table
 from ledtrace.specs.grammar import fresh_device, fresh_devices
 from ledtrace.specs.hints import Hints
 from ledtrace_core.chip import Chip
-from ledtrace_core.errors import SpecError
+from ledtrace_core.errors import CaptureError, SpecError
 from ledtrace_core.findings import ERROR
 from ledtrace_core.options import SAMPLERATE
 
@@ -80,6 +80,10 @@ class Analysis(Checked):
         return Table.of_records(Finding, self.finding_rows).frame()
 
     @cached_property
+    def traffic(self) -> "pd.DataFrame":
+        return self.outcome().table("traffic").frame()
+
+    @cached_property
     def expectations(self) -> "pd.DataFrame":
         return Table.of_records(ExpectationResult, self.expectation_rows).frame()
 
@@ -119,6 +123,7 @@ class Analysis(Checked):
             self.sieve.results(),
             self.board.path,
             self.sieve.unwaived,
+            traffic=self.traffic_rows(),
         )
 
 
@@ -154,17 +159,25 @@ def analyze(
         if samplerate is None and chosen is not None:
             samplerate = chosen.samplerate_hz
         rate_hz = samplerate if isinstance(samplerate, Fraction | None) else SAMPLERATE.parse(str(samplerate))
-        capture = read_capture(
-            capture, wiring.select, samplerate_hz=rate_hz, limits=limits, progress=progress
+        read = partial(
+            read_capture, capture, wiring.select, samplerate_hz=rate_hz, limits=limits, progress=progress
         )
+        try:
+            capture = read(glimpse=wiring.glimpse)
+        except CaptureError:
+            if not wiring.has_glimpsed or file == "-":
+                raise
+            capture = read()  # a line that no device uses must not make the file unreadable
         wired = wiring.finish(capture)
-        capture = _only(capture, {name for pins, _ in wired for name in pins.values()})
+        capture = _only(capture, {name for each in wired for name in each.pins.values()})
     axis = Axis(capture, *window)
     bench = Bench(axis, limits.chain)
-    devices = [bench.connect(chip, pins) for chip, (pins, _) in zip(chips, wired, strict=True)]
-    for device, (_, remarks) in zip(devices, wired, strict=True):
-        device.remarks[:0] = remarks
-    return Analysis(axis, devices, chosen)
+    devices = [bench.connect(chip, each.pins) for chip, each in zip(chips, wired, strict=True)]
+    for device, each in zip(devices, wired, strict=True):
+        device.remarks[:0], device.may_be_gated = each.remarks, each.may_be_gated
+    analysis = Analysis(axis, devices, chosen)
+    analysis.remarks += wiring.remarks
+    return analysis
 
 
 def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:

@@ -134,7 +134,10 @@ class Chip(Configurable):
 
     def over_current(self, output: str, mA: "float | None") -> "Remark | None":
         """`mA` is a drive's `pulse_mA`: under PWM, a rating bounds the pulse."""
-        return excess(self.output_mA, mA, output + " carries", "Lower the reference current: rext or iref.")
+        remedy = "Raise the LEDs' own series resistors, and set iref to the new current."
+        if "rext" in self.settings:
+            remedy = "Raise the current-setting resistor (rext)."
+        return excess(self.output_mA, mA, output + " carries", remedy)
 
     def over_total(self, mA: float) -> "Remark | None":
         remedy = "Light fewer at once, or add drivers."

@@ -5,7 +5,7 @@ from .errors import SpecError, suggestion
 from .findings import NOTICE, Remark
 from .layout import LAYOUT
 from .limits import Limit
-from .options import Option
+from .options import INVERT, Option
 from .pins import Pin
 from .units import format_duration
 
@@ -30,6 +30,8 @@ class Configurable:
         self.signal_names = {pin.key: self.given[pin.key] for pin in self.pins if pin.key in self.given}
         known = self._every_option()
         self.settings = {option.key: self._parse(option) for option in known}  # type: dict[str, Any]
+        self.inverted = self.settings["invert"] or ()  # type: Sequence[str]
+        self._refuse_unknown_inverted_pins()
 
     @classmethod
     def all_options(cls) -> "list[Option]":
@@ -54,7 +56,7 @@ class Configurable:
 
     @classmethod
     def _every_option(cls) -> "list[Option]":
-        return cls.all_options() + list(option_kinds.ANALOG_OPTIONS) + [LAYOUT] + cls.limit_options()
+        return cls.all_options() + list(option_kinds.ANALOG_OPTIONS) + [LAYOUT, INVERT] + cls.limit_options()
 
     def datasheet_limits(self) -> "Sequence[Limit]":
         """The limits for this device's settings."""
@@ -94,6 +96,13 @@ class Configurable:
                 raise SpecError("{} has no pin or option {!r}.{}".format(self.id, key, hint))
             if not self.given[key].strip():
                 raise SpecError("{}: {}= has no value. Give one, or leave the key out.".format(self.id, key))
+
+    def _refuse_unknown_inverted_pins(self) -> None:
+        keys = [pin.key for pin in self.pins]
+        for key in self.inverted:
+            if key not in keys:
+                message = "{}: option invert: {!r} is not one of its pins, which are {}."
+                raise SpecError(message.format(self.id, key, ", ".join(keys)))
 
     def _parse(self, option: Option) -> object:
         text = self.given.get(option.key, option.default)

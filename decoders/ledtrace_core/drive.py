@@ -39,9 +39,10 @@ class Drive:
 
     Under a PWM of the chip's own, `mA` is the average and `pulse_mA` the height of each pulse.
     `pwm_s` is that PWM's period and pulse width, for a chip that lets the user set them.
+    `held_off` marks a dark output whose own code would light it, so that `never-lit` can report the note.
     """
 
-    __slots__ = ("basis", "mA", "note", "origin", "pattern", "pulse_mA", "pwm_s")
+    __slots__ = ("basis", "held_off", "mA", "note", "origin", "pattern", "pulse_mA", "pwm_s")
 
     def __init__(
         self,
@@ -52,7 +53,9 @@ class Drive:
         origin: int = 0,
         pulse_mA: "float | None" = None,
         pwm_s: "tuple[float, float] | None" = None,
+        held_off: bool = False,
     ) -> None:
+        self.held_off = held_off
         self.mA = mA
         self.basis = basis
         self.note = note
@@ -68,7 +71,9 @@ class Drive:
     def assumed(self) -> "Drive":
         """The same, where the capture does not prove it."""
         basis = ASSUMED if self.basis == SEEN else self.basis
-        return Drive(self.mA, basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s)
+        return Drive(
+            self.mA, basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s, self.held_off
+        )
 
     def describe(self) -> str:
         if self.pattern is not None:

@@ -116,6 +116,12 @@ def bit_order(default: str) -> Choice:
     return Choice("bit_order", ("msb", "lsb"), "End of a word that is sent first", default)
 
 
+class PinList(Option):
+    def parse(self, text: str) -> "tuple[str, ...]":
+        return tuple(sorted({key.strip().lower() for key in text.split(",")}))
+
+
+INVERT = PinList("invert", "", "Pins probed ahead of an inverting level shifter, such as clk,data")
 CHAIN = Integer("chain", "", "Chips in the chain (default: inferred)", 1, 10**9)
 SAMPLERATE = Quantity("samplerate", "", "Sample rate", "Hz", "1Hz", "1000000GHz")
 SPIKE = duration("spike", "50ns", "Widest pulse to drop as a spike")

@@ -35,6 +35,7 @@ class Pin:
         self.help = help
         self.optional = optional
         self.floats_to = floats_to
+        self.printed_names = tuple([label] + aliases.split())  # in the datasheets of its makers
         self.names = tuple([label, key] + aliases.split() + _ALIASES.get(key, "").split())
         self.last_resorts = tuple(_LAST_RESORTS.get(key, "").split())
 

@@ -80,6 +80,14 @@ def format_duration(seconds: "float | Fraction") -> str:
     return format_quantity(seconds, "s")
 
 
+def format_beside(seconds: "float | Fraction", limit_s: "float | Fraction") -> str:
+    """A duration with as many digits as it takes to tell it from a limit."""
+    for digits in range(4, 10):
+        if format_quantity(seconds, "s", digits) != format_quantity(limit_s, "s", digits):
+            return format_quantity(seconds, "s", digits)
+    return format_duration(seconds)
+
+
 def format_time(seconds: "float | Fraction") -> str:
     """A place in a capture, with enough digits to find the edge in a viewer."""
     return format_quantity(round(float(seconds), 9 if abs(float(seconds)) >= 1e-6 else 15), "s", digits=12)

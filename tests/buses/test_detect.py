@@ -240,6 +240,7 @@ def test_of_all_the_writers_files_only_those_with_spi_get_a_suggestion():
     found = {name: [spec.partition(":bits")[0] for spec in own] for name, own in suggested.items() if own}
     assert found == {
         "small_spi.sal": ["shift_chain:clk=Channel 3:data=Channel 4:latch=Channel 5"],
+        "logic2_spi_lcd_negative_time.csv": ["shift_chain:clk=Channel 3:data=Channel 4:latch=Channel 2"],
         "aldec_spi.vcd": ["shift_chain:clk=tb.t.SPI_i.SCK:data=tb.t.SPI_i.MOSI:latch=tb.t.SPI_i.SSEL"],
         "chronovu_la8_spiflash_read16.vcd": [
             "shift_chain:clk=la8.Channel_3:data=la8.Channel_1:latch=la8.Channel_7"

@@ -139,7 +139,7 @@ def test_pwm_is_neither_latch_nor_data_and_is_not_wired_as_the_enable_pin():
         spi([frame], waveform=waveform.wait("1ms"))
     analysis = ledtrace.analyze(add_pwm(waveform, "E", 37_000).capture(), "74hc595")
     assert analysis.devices[0].wiring == {"clk": "A", "data": "B", "latch": "C"}
-    assert notices(analysis)[1].endswith("If E is oe, give -c 74hc595:clk=A:data=B:latch=C:oe=E")
+    assert notices(analysis)[1].endswith("If E is oe, use -c 74hc595:clk=A:data=B:latch=C:oe=E")
 
 
 def test_the_lines_of_another_bus_are_left_alone():
@@ -167,7 +167,7 @@ def test_the_output_of_a_pixel_is_not_taken_for_the_strips_input():
             waveform.set("B", 1 - index % 2, at=edge_ns + 150)
     analysis = ledtrace.analyze(waveform.capture(), "ws2812b")
     assert analysis.devices[0].wiring == {"data": "A"}
-    assert "B also changes, and may be pin dout" in notices(analysis)[1]
+    assert "B may be pin dout" in notices(analysis)[1]
 
 
 def test_a_misleading_name_gets_the_spec_that_works():
@@ -194,8 +194,8 @@ def test_the_bits_of_a_port_are_searched(tmp_path):
     assert wiring(tmp_path / "a.vcd", "sgm31323") == {"scl": "PORTB[1]", "sda": "PORTB[3]"}
 
 
-def test_named_pins_load_no_detection_and_read_no_other_line(tmp_path):
-    path = ledtrace.shift("74hc595", 0x12).set("other", 0).set("other", 1).save(tmp_path / "a.vcd")
+def test_named_pins_load_no_detection_and_keep_no_other_line(tmp_path):
+    path = ledtrace.shift("74hc595", 0x12).set("other", 0).save(tmp_path / "a.vcd")
     code = (
         "import sys, ledtrace; found = ledtrace.analyze(sys.argv[1], '74hc595');"
         "loaded = [name for name in sys.modules if '.buses.' in name and 'detect' in name];"

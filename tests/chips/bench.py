@@ -62,9 +62,9 @@ def near(*mA, within=1e-6):
 
 
 def severities(analysis):
-    """Each finding's severity by rule, but for the notices of what was inferred."""
+    """Each finding's severity by rule, but for the notices of what was inferred, and of timing on a limit."""
     found = dict(zip(analysis.findings.rule, analysis.findings.severity, strict=True))
-    return {rule: severity for rule, severity in found.items() if rule not in ("chain", "speed")}
+    return {rule: severity for rule, severity in found.items() if rule not in ("chain", "speed", "no-margin")}
 
 
 def finding(analysis, rule):

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 import ledtrace
-from chips.bench import analyze, at, differing_edges, finding, frames, severities, wire
+from chips.bench import analyze, at, differing_edges, finding, frames, severities, timing, wire
 from chips.real import latched_words
 from decoders.engines import assert_engines_agree
 from needs import corpus
@@ -86,7 +86,8 @@ def test_sampling_may_part_tied_clocks_and_cannot_prove_them_tied():
 def test_rclk_must_stay_low_for_as_long_as_high():
     waveform = frames("10100101").set("LATCH", 1).wait("1us")
     waveform.glitch("LATCH", waveform.now_ns, 19)
-    assert severities(analyze(waveform, "74hc595")) == {"latch-width": "error"}
+    row = timing(analyze(waveform, "74hc595"), "latch-width")
+    assert (row.verdict, row.worst_s) == ("fail", 19e-9)
 
 
 @pytest.mark.parametrize(

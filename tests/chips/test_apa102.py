@@ -49,9 +49,9 @@ def test_another_order():
     assert at(run(START + "FF 01 02 03", spec=CODES + ":order=grb")) == [2, 1, 3]
 
 
-def test_a_word_begins_at_any_bit_and_its_next_two_are_ignored():
+def test_a_word_begins_at_any_bit_and_is_read_without_its_fixed_bits():
     analysis = analyze(bursts("0" * 37 + "100" + bits(RED)[3:] + "000" + bits(GREEN) + "0"), CODES)
-    assert (at(analysis), severities(analysis)) == ([255, 0, 0, 0, 255, 0], {})
+    assert (at(analysis), severities(analysis)) == ([255, 0, 0, 0, 255, 0], {"fixed-bits": "warning"})
 
 
 def test_31_zeros_start_nothing():

@@ -80,4 +80,8 @@ def test_the_latching_edge_ends_the_unknown_start(options, level):
 def test_a_floating_latch_pin_is_pulled_low():
     waveform = frames("1" * 24, edge="falling").set("LATCH", "z").wait("1us").set("LATCH", 1)
     analysis = analyze(waveform, "m1355")
-    assert (len(analysis.frames), at(analysis), severities(analysis)) == (2, [20] * 3, {})
+    assert (len(analysis.frames), at(analysis), severities(analysis)) == (
+        2,
+        [20] * 3,
+        {"empty-latch": "warning"},
+    )

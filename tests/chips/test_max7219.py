@@ -225,7 +225,7 @@ def test_four_real_chips():
     lengths = analysis.findings[analysis.findings.rule == "frame-length"]
     assert [re.search(r"after (\d+) clocks", message)[1] for message in lengths.message] == ["48", "80"]
     assert set(lit(analysis, "1s")) == {(0, "DIG0_G"), (1, "DIG1_F"), (2, "DIG2_E"), (3, "DIG3_D")}
-    assert set(at(analysis, "1s", "basis")) == {"seen"}
+    assert set(at(analysis, "1s", "basis")) == {"assumed"}  # two of its frames have the wrong length
 
 
 def test_3_3_volt_logic_misses_its_high_level():

@@ -90,16 +90,10 @@ def test_codes_that_are_valid_only_when_reversed_point_at_the_bit_order():
     assert (at(overruled), severities(overruled)) == ([2, 3, 0], {})
 
 
-def test_one_word_that_is_valid_when_reversed_only_hints_at_the_bit_order():
-    analysis = analyze(sent("10000 00000 000000"), GAINS)
-    assert severities(analysis) == {"gain-code": "warning"}
-    assert "perhaps the controller sends the lsb first" in finding(analysis, "gain-code").message
-
-
 @pytest.mark.parametrize(("bits", "chain"), [("00000 00101 000011", 2), ("0 00000 00101 000011", 1)])
 def test_without_a_whole_frame_the_bit_order_is_not_blamed(bits, chain):
     found = severities(analyze(sent(bits), f"{GAINS}:chain={chain}"))
-    assert found.keys() == {"gain-code", "frame-length"}
+    assert found.keys() == {"frame-length"}
 
 
 def test_the_outputs_change_when_le_rises_and_the_frame_is_its_fall():

@@ -31,7 +31,10 @@ def test_the_latch_is_transparent_and_oe_blanks():
     waveform.set("OE", 0).set("LATCH", 1).wait("2us")
     port.clock("1")
     shown = analyze(waveform, "mbi5026")
-    assert (at(shown)[:2], severities(shown)) == ([26.25, 0], {"latch-open": "warning"})
+    assert (at(shown)[:2], severities(shown)) == (
+        [26.25, 0],
+        {"latch-open": "warning", "unlatched": "notice"},
+    )
     assert at(analyze(waveform.set("OE", 1), "mbi5026"), column="note") == ["blanked"] * 16
 
 

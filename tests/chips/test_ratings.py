@@ -51,7 +51,7 @@ def test_over_current_names_the_worst_output_and_when():
 
 def test_a_word_that_stays_blanked_draws_no_current():
     waveform = frames("1" * 16, latch_edge="falling").set("OE", 1)
-    assert severities(analyze(waveform, "mbi1009:iref=20mA")) == {}
+    assert severities(analyze(waveform, "mbi1009:iref=20mA")) == {"never-lit": "warning"}
     assert severities(analyze(waveform.wait("1us").set("OE", 0), "mbi1009:iref=20mA")) == {
         "over-current": "error"
     }

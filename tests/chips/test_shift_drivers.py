@@ -70,7 +70,8 @@ def test_adafruit_matrix():
     analysis = analyze(spi.waveform, "max7219")
     assert lit(analysis) == {(0, f"DIG{x}_{SEGMENT_OF_BIT[y]}") for x, y in pixels}
     assert (set(at(analysis)), set(at(analysis, column="basis"))) == ({0, 40 * 19 / 32 / 8}, {"seen"})
-    assert severities(analysis) == {}
+    # It raises LOAD as it sets the pin up, and wakes the chip before it has written the digits.
+    assert severities(analysis) == {"empty-latch": "warning"}
 
 
 def test_adafruit_digits():

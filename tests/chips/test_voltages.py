@@ -173,7 +173,7 @@ def test_a_pin_that_never_switches_has_a_level():
     for level, mA in ((0, 4.88), (1, 0)):
         waveform = frames("0" * 15 + "1", latch_edge="falling").set("OE", level)
         analysis = ledtrace.analyze(as_volts(waveform), "mbi1009")
-        assert (at(analysis)[0], severities(analysis)) == (mA, {})
+        assert (at(analysis)[0], severities(analysis)) == (mA, {} if mA else {"never-lit": "warning"})
 
 
 def test_slopes_count_only_in_the_chips_own_transfers():

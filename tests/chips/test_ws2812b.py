@@ -67,7 +67,7 @@ def test_highs_between_the_windows_are_read_as_measured_parts_read_them(edition,
     analysis = analyze(pixels(spec, 0x0FF055, timing=timing), spec)
     assert analysis.frames.words[0] == [0x0FF055]
     assert set(at(analysis, column="basis")) == {"assumed"}
-    assert severities(analysis).items() >= {"t0h-max": "error", "t1h-min": "error"}.items()
+    assert set(analysis.timing.query("verdict == 'fail'").rule) >= {"t0h-max", "t1h-min"}
 
 
 @pytest.mark.parametrize(("edition", "resets_us"), [("2013-05", 10), ("v5", 238)])

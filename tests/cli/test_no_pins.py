@@ -65,7 +65,7 @@ def test_check_finds_the_pins_and_tells_how_to_give_them(cli):
         each for each in json.loads(result.stdout)["captures"][0]["findings"] if each["rule"] == "pins"
     ]
     assert notice["message"].startswith("Found scl=Channel 3 sda=Channel 1 from the traffic.")
-    flag = shlex.split(notice["message"].rpartition("give ")[2])
+    flag = shlex.split(notice["message"].rpartition("use ")[2])
     assert flag == ["-c", "sgm31323:vdd=3.3V:scl=Channel 3:sda=Channel 1"]
     again = cli("check", "my capture.sr", *flag)
     assert (again.exit_code, "from the traffic" in again.output) == (0, False)

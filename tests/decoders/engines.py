@@ -12,6 +12,7 @@ from ledtrace_core.buses.i2c.observer import I2cObserver
 from ledtrace_core.buses.observer import ABSENT
 from ledtrace_core.buses.shift.observer import ShiftObserver
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED
+from ledtrace_core.traffic import MALFORMED
 
 # Counted alike by both engines.
 COUNTED_FINDINGS = {"aborted", "cut-off", "skipped", "spike", "unknown-level", "nack", "frame-length"}
@@ -26,11 +27,17 @@ class Results(I2cObserver, ShiftObserver):
         self.hears_passes = hears_passes
         self.transfers, self.frames, self.writes, self.intervals = [], [], [], []
         self.runs, self.doubts = [], Counter()
-        self.findings = Counter()
+        self.findings, self.classes = Counter(), Counter()
+        self._is_malformed = False
         self.changes = defaultdict(list)
 
     def remark(self, start, end, remark):
         self.findings[remark.rule, remark.severity] += 1
+        self._is_malformed |= remark.rule in MALFORMED and remark.severity != "notice"
+
+    def traffic(self, start, end, kind):
+        self.classes[kind] += not self._is_malformed
+        self._is_malformed = False
 
     def timing(self, limit, start, end, verdict):
         self.intervals.append((limit.rule, start, end, verdict))
@@ -83,12 +90,12 @@ class Results(I2cObserver, ShiftObserver):
     def currents(self, until):
         return {key: [each for each in changes if each[0] <= until] for key, changes in self.changes.items()}
 
-    def shared_findings(self, counted=(), noticed=()):
+    def shared_findings(self, counted=(), noticed=(), skipped=()):
         counted = COUNTED_FINDINGS.union(counted)
         return {
             (rule, severity): count if rule in counted else True
             for (rule, severity), count in self.findings.items()
-            if rule in counted.union(NOTICED_FINDINGS, noticed)
+            if rule in counted.union(NOTICED_FINDINGS, noticed).difference(skipped)
         }
 
 
@@ -107,7 +114,7 @@ def on_arrays(device):
     for row in traffic.writes_table([device]).rows():
         results.writes.append((row["tick"], row["position"], row["register"], row["value"]))
     for limit in device.chip.limits_in_force():
-        for binding, found in device.reported_parts(limit):
+        for binding, found in device.parts(limit) if device.axis.timebase else ():
             if not found.blur:
                 broken, undecided = classify(binding, found, device.axis.timebase)
                 verdicts = np.where(broken, FAIL, np.where(undecided, UNDECIDED, PASS))
@@ -116,8 +123,8 @@ def on_arrays(device):
     for group in device.occurrences():
         if finding := group.summary(device.name, device.axis):
             results.findings[finding.rule, finding.severity] += finding.count
-    for column in range(device.activity.width):
-        (position, output), timeline = device.output_at(column), device.activity.timeline(column)
+    for column in range(device.modelled.width):
+        (position, output), timeline = device.output_at(column), device.modelled.timeline(column)
         for entry, tick in enumerate(timeline.ticks.tolist()):
             results.change(tick, position, device.chip.outputs.index(output), timeline.drive(entry))
     return results
@@ -147,10 +154,34 @@ def edge_by_edge(device, hears_passes=True, with_alarms=True, observer=Results):
     return results
 
 
+def only_check_can_tell(device):
+    """The rules that a decoder may report differently in this capture, because they take looking ahead.
+
+    Everything in `ledtrace.diagnosis` is left to `check` as well: glitches and other root causes, `never-lit`,
+    and the warning for unexplained traffic that no rule describes.
+    """
+    found = {(group.rule, group.describe(group.details.item(0)).kind) for group in device.bus_findings}
+    rules = set()
+    if ("aborted", "last") in found:  # whether the last transfer is cut or hangs, and how long others take
+        rules |= {"aborted", "cut-off"}
+    if device.chip.bus == "i2c" and not device.chip.outputs:  # ACK polling shows only by its end
+        rules |= {"nack", "aborted"} if any(rule == "nack" for rule, _ in found) else set()
+    if ("scan", "") in found:  # a scan shows from its third address, and an address may answer only later
+        rules |= {"nack", "read"}
+    if device.chip.bus == "shift":
+        lengths = getattr(device.bus, "lengths", None)
+        # The first frame is judged by the pauses in later ones, and an early latch by what is written later.
+        if lengths is None or (lengths.cut | lengths.short | lengths.early)[:1].any() or lengths.setup:
+            rules |= {"frame-length", "power-up", "cut-off"}
+    return rules
+
+
 def assert_runs_agree(device, got):
     """Edge by edge, a run is told once a frame, and in place of that frame's undecided intervals."""
     for limit in device.chip.limits_in_force():
         row = device.judge(limit)
+        if next(device._inferred_parts(limit), None):  # a lost START or STOP shows only by what follows
+            continue
         told = sum(rule == limit.rule for rule, *_ in got.runs)
         assert told >= row.runs
         if not told:
@@ -169,7 +200,12 @@ def assert_engines_agree(device, counted=(), noticed=(), **options):
     if not device.analog_pins:  # the decoders get no voltages
         assert sorted(got.intervals) == sorted(judged)
         assert_runs_agree(device, got)
-    assert got.shared_findings(counted, noticed) == expected.shared_findings(counted, noticed)
+    skipped = only_check_can_tell(device)
+    assert got.shared_findings(counted, noticed, skipped) == expected.shared_findings(
+        counted, noticed, skipped
+    )
+    if not skipped and device.chip.bus != "shift":
+        assert got.classes["applied"] == len(device.ledger.claimed["applied"])
     end_tick = device.axis.capture.end_tick
     assert got.currents(end_tick) == expected.currents(end_tick)
     return got

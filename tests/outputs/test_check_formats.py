@@ -142,7 +142,7 @@ def test_a_glitch_fails_one_case_and_skips_the_others_that_it_breaks(cli):
     waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10).save("a.vcd")
     found = cases(cli("check", "a.vcd", "-c", "74hc595", "--format", "junit").stdout)
     results = [found[f"74hc595: clk-{rule}"] for rule in ("high", "low", "period")]
-    assert results == [[Failure], [Skipped], [Skipped]]
+    assert (found["74hc595: glitch"], results) == ([Failure], [[Skipped]] * 3)
 
 
 def test_an_assumed_pass_is_marked(cli):

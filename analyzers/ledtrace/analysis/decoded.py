@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 from ledtrace.buses.device import Device
 from ledtrace.capture import facts
 from ledtrace.capture.axis import Axis
+from ledtrace.diagnosis import Diagnosis
 from ledtrace.results.activity import LedNames
 from ledtrace.results.findings import Finding, unplaced
+from ledtrace.results.ledger import TrafficCount
 from ledtrace.results.outcome import DeviceLine
 from ledtrace.results.timing import Timing
 from ledtrace_core.findings import NOTICE, WARNING, Remark
+from ledtrace_core.traffic import APPLIED
 
 if TYPE_CHECKING:
     from ledtrace.analysis.currents import Currents
@@ -23,6 +26,7 @@ class Decoded:
         self.capture = axis.capture
         self.devices = devices
         self.led_names = led_names
+        self.remarks: list[Remark] = []  # about the capture's lines, and no one device
 
     @cached_property
     def prediction(self) -> "Currents":
@@ -30,13 +34,29 @@ class Decoded:
 
         return Currents(self.devices, self.axis, self.led_names)
 
+    def waived_rules(self, device: Device) -> set[str]:
+        return set()
+
+    @cached_property
+    def diagnoses(self) -> list[Diagnosis]:
+        return [Diagnosis(device, self.waived_rules(device)) for device in self.devices]
+
     @cached_property
     def timing_rows(self) -> list[Timing]:
-        return [device.judge(limit) for device in self.devices for limit in device.chip.limits_in_force()]
+        return [row for diagnosis in self.diagnoses for row in diagnosis.rows.values()]
+
+    def traffic_rows(self) -> list[TrafficCount]:
+        return [row for device in self.devices for row in device.ledger.counts(device.name, self.axis)]
 
     def device_lines(self) -> list[DeviceLine]:
         return [
-            DeviceLine(device.name, device.traffic(), device.describe_wiring(), self._why_unmeasured(device))
+            DeviceLine(
+                device.name,
+                device.traffic(),
+                device.describe_wiring(),
+                self._why_unmeasured(device),
+                len(device.ledger.claimed[APPLIED]) > 0,
+            )
             for device in self.devices
         ]
 
@@ -57,9 +77,7 @@ class Decoded:
         remarks += [Remark("capture", NOTICE, note) for note in self.capture.notes]
         if self.capture.rate_source in ("inferred", "none"):
             remarks.append(Remark("resolution", NOTICE, f"The capture: {facts.resolution(self.capture)}."))
-        found = [unplaced(None, remark) for remark in remarks]
-        for device in self.devices:
-            found += [
-                unplaced(device.name, remark) for remark in device.remarks + device.chip.override_remarks()
-            ]
-        return found
+        found = [unplaced(None, remark) for remark in [*remarks, *self.remarks]]
+        return found + [
+            unplaced(each.device.name, remark) for each in self.diagnoses for remark in each.remarks
+        ]

@@ -5,23 +5,31 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ledtrace.buses import ratings
-from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import with_pull
+from ledtrace.capture import Capture, Mask, Signal, Ticks
+from ledtrace.capture.arrays import NEVER, NO_TICKS, inverted, with_pull
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity
+from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
+from ledtrace.results.ledger import Claim, Ledger
 from ledtrace.results.sent import Frames, Held, Transfers, Writes
+from ledtrace.results.spans import EVERYWHERE, NOWHERE, Spans
 from ledtrace.results.timing import Timing
 from ledtrace.results.timing_places import Places
 from ledtrace.results.timing_row import RuleTally
 from ledtrace_core.chip import Chip, Output
+from ledtrace_core.drive import Drive
 from ledtrace_core.errors import SpecError
-from ledtrace_core.findings import Remark
+from ledtrace_core.findings import NOTICE, WARNING, Remark
 from ledtrace_core.limits import Limit
+from ledtrace_core.traffic import APPLIED, MALFORMED, OTHER
 
 if TYPE_CHECKING:
     from ledtrace.buses.analog_pins import AnalogPin
@@ -49,17 +57,34 @@ class Bench:
             )
 
 
+_RARE = 50  # one interval in so many
+
+
+def simulator_hint(capture: Capture) -> str:
+    """For a clock that never toggles."""
+    if capture.rate_source != "simulation":
+        return ""
+    return " If this is a simavr trace: simavr does not toggle the pins of hardware SPI and I2C."
+
+
 class Device(ABC):
+    # The rules that tell what is wrong with a frame or transfer. Each explains the later ones beside it.
+    frame_faults: Sequence[str] = ()
+
     def __init__(self, chip: Chip, wiring: Mapping[str, str], bench: Bench) -> None:
         self.chip = chip
         self.name = chip.name
         self.wiring = wiring  # the signal on each pin
-        self.axis = bench.axis
+        self.bench, self.axis = bench, bench.axis
         self.remarks: list[Remark] = list(chip.remarks)  # findings that have no place in time
         self.analog_pins: dict[str, AnalogPin] = {}  # those that were captured as voltages
-        self.lines = {
-            pin.key: with_pull(self._line(pin.key), pin.floats_to) for pin in chip.pins if pin.key in wiring
-        }
+        self.lines: dict[str, Signal] = {}
+        for pin in (pin for pin in chip.pins if pin.key in wiring):
+            line = self._line(pin.key)
+            self.lines[pin.key] = with_pull(
+                inverted(line) if pin.key in chip.inverted else line, pin.floats_to
+            )
+        self.may_be_gated = False  # a line that it does not use may be its enable pin
 
     def _line(self, pin: str) -> Signal:
         capture, name = self.axis.capture, self.wiring[pin]
@@ -68,7 +93,8 @@ class Device(ABC):
         from ledtrace.buses.analog_pins import AnalogPin
 
         analog = AnalogPin(self.chip, name, self.axis)
-        self.remarks += analog.remarks
+        if pin not in self.chip.inverted:  # else the voltage is not the chip's
+            self.remarks += analog.remarks
         if clock := self.analog_pins.get(self.chip.pins[0].key):
             analog.join_edges_with(clock)
         self.analog_pins[pin] = analog
@@ -92,6 +118,31 @@ class Device(ABC):
     def traffic(self) -> str:
         """How much was sent to it, in words."""
 
+    @abstractmethod
+    def edges(self) -> dict[str, Ticks]:
+        """By pin, all that must be accounted for."""
+
+    @abstractmethod
+    def claims(self) -> Iterator[Claim]:
+        """The traffic that is positively identified. The ledger finds the unexplained rest."""
+
+    @abstractmethod
+    def boundaries(self) -> Ticks:
+        """The ends of its frames or transfers, well formed or not."""
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        malformed = [NO_TICKS]
+        for group in self.bus_findings:
+            if group.rule in MALFORMED and group.severity != NOTICE:
+                malformed.append(group.ticks)
+        ticks = np.sort(np.concatenate(malformed))
+        claims = (
+            (kind, spans[~spans.with_any(ticks)] if kind in (APPLIED, OTHER) else spans)
+            for kind, spans in self.claims()
+        )
+        return Ledger(self.edges(), claims, self.boundaries())
+
     # What it did.
 
     @property
@@ -99,8 +150,30 @@ class Device(ABC):
     def positions(self) -> Sequence[int]: ...
 
     @cached_property
-    def activity(self) -> Activity:
+    def modelled(self) -> Activity:
+        """The outputs as the model gives them, which is also what a PulseView decoder shows."""
         return self._follow_outputs()
+
+    @cached_property
+    def activity(self) -> Activity:
+        """The same, but assumed wherever unexplained traffic or an unknown enable pin may have changed them."""
+        activity = self._corrected().replaced(self._in_doubt(), Drive.assumed)
+        gated = EVERYWHERE if self.may_be_gated else NOWHERE
+        return activity.replaced(gated, lambda drive: drive.assumed() if drive.mA else drive)
+
+    def may_stay_dark(self) -> bool:
+        """False if something lights, or if only the data could keep it dark. It spares following the outputs."""
+        return True
+
+    def _corrected(self) -> Activity:
+        """With what takes looking ahead."""
+        return self.modelled
+
+    def _in_doubt(self) -> Spans:
+        """By default, until the next applied frame replaces every word."""
+        runs = self.ledger.runs
+        ends = self.ledger.next_applied(runs.ends)
+        return Spans.merged(runs.starts, ends - (ends < NEVER))
 
     @abstractmethod
     def _follow_outputs(self) -> Activity: ...
@@ -132,11 +205,15 @@ class Device(ABC):
         memory at a time. The parts of one limit come in time order.
         """
 
+    def _inferred_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        """Intervals that only the traffic after them identifies."""
+        yield from ()
+
     def reported_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """The parts, with those intervals that begin in the reported window, as exactly as they are known."""
         if self.axis.timebase is None:
             return
-        for binding, found in self.parts(limit):
+        for binding, found in chain(self.parts(limit), self._inferred_parts(limit)):
             found = found.where(self.axis.in_window(found.starts) if self.axis.restricted else None)
             yield binding, self._between_crossings(binding, found)
 
@@ -159,17 +236,30 @@ class Device(ABC):
         limit: Limit,
         keep: Callable[[Ticks], Mask] | None = None,
         tighten: Callable[[Limit], Limit] | None = None,
+        skip: Spans = NOWHERE,
     ) -> Timing:
-        """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves each limit."""
+        """One rule's verdict. `keep` picks intervals by their starts, and `tighten` moves each limit.
+
+        The intervals that overlap `skip` are left out.
+        """
         tighten = tighten or (lambda limit: limit)
         tally = RuleTally(self.chip, tighten(limit), self.axis)
         for binding, found in self.reported_parts(limit):
+            found = found.where(~skip.overlap(found.starts, found.ends) if len(skip) else None)
             tally.add(tighten(binding), found.where(None if keep is None else keep(found.starts)))
         return tally.row(self.remedy)
 
     def remedy(self, limit: Limit, row: Timing) -> str:
         """What to do about a broken limit. A bus may know better from the row."""
-        return limit.advice or self.chip.measures[limit.measure].remedy
+        measure, is_rare = self.chip.measures[limit.measure], row.violations * _RARE <= row.count
+        if (
+            is_rare
+            and limit.sign > 0
+            and measure.pins == (self.chip.pins[0].key,)
+            and (row.worst_s or 0) <= row.limit_s / 2
+        ):
+            return f"Only a few are so short, so the clock rate is not the cause. Look for crosstalk. {limit.advice}".strip()
+        return limit.advice or measure.remedy
 
     @cached_property
     def busy_ticks(self) -> Ticks:
@@ -180,11 +270,34 @@ class Device(ABC):
 
     def occurrences(self) -> list[Occurrences]:
         """The findings that have a place, within the reported window."""
-        found = list(self._find())
+        found = list(self.bus_findings)
         if self.chip.may_exceed():
-            found += ratings.over_currents(self.chip, self.positions, self.activity)
+            found += ratings.over_currents(self.chip, self.positions, self.modelled)
         found = [group for group in found if len(group.ticks)]
         return [group.inside(self.axis) for group in found] if self.axis.restricted else found
 
+    @cached_property
+    def bus_findings(self) -> list[Occurrences]:
+        return [group for group in self._find() if len(group.ticks)]
+
     @abstractmethod
     def _find(self) -> Iterator[Occurrences]: ...
+
+    # What a diagnosis asks of each bus, when something is wrong.
+
+    def capture_causes(self) -> Iterator[Cause]:
+        yield from ()
+
+    def wiring_causes(self) -> Iterator[Cause]:
+        yield from ()
+
+    def systematic_causes(self, rows: Mapping[str, Timing]) -> Iterator[Cause]:
+        """`rows` are the violated timing rules."""
+        yield from ()
+
+    def sporadic_causes(self) -> Iterator[Cause]:
+        yield from ()
+
+    def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
+        """Which of these narrow pulses can do harm, by severity."""
+        yield WARNING, np.ones(len(pulses), np.bool_)

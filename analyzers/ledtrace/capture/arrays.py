@@ -20,6 +20,11 @@ def with_pull(signal: Signal, floats_to: int) -> Signal:
     return Signal.from_values(signal.ticks, np.where(signal.levels == FLOATING, floats_to, signal.levels))
 
 
+def inverted(signal: Signal) -> Signal:
+    """x and z stay as they are."""
+    return Signal(signal.ticks, np.where(signal.levels <= HIGH, signal.levels ^ 1, signal.levels))
+
+
 def is_edge(signal: Signal) -> Mask:
     """Which changes go straight from 0 to 1 or back: through x, the time of the edge is unknown."""
     known = signal.levels <= HIGH

@@ -18,6 +18,9 @@ class Checked(Decoded):
         super().__init__(axis, devices, led_names)
         self.sieve = Sieve(waivers)
 
+    def waived_rules(self, device: Device) -> set[str]:
+        return {waiver.rule for waiver in self.sieve.waivers if waiver.device in (None, device.name)}
+
     @cached_property
     def finding_rows(self) -> list[Finding]:
-        return gravest_first(self.sieve.sift(self.devices, self.timing_rows, self.unplaced_findings()))
+        return gravest_first(self.sieve.sift(self.diagnoses, self.unplaced_findings()))

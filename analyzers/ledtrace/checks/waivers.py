@@ -13,6 +13,7 @@ from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, named_parts, rule_name
 from ledtrace.checks.syntax.places import Glob
 from ledtrace.checks.syntax.section import Section
+from ledtrace.diagnosis import Diagnosis
 from ledtrace.results.findings import Finding, Occurrences
 from ledtrace.results.outcome import WaiverResult
 from ledtrace.results.timing import Timing
@@ -71,19 +72,21 @@ class Sieve:
         self.unwaived: dict[tuple[str, str], Timing] = {}
         self._matched: Counter[int] = Counter()
 
-    def sift(
-        self, devices: Sequence[Device], timing: Sequence[Timing], unplaced: Sequence[Finding]
-    ) -> list[Finding]:
+    def sift(self, diagnoses: Sequence[Diagnosis], unplaced: Sequence[Finding]) -> list[Finding]:
         """Every finding, and a notice for each waiver that matches none."""
-        rows = {(row.device, row.rule): row for row in timing}
         found: list[Finding | None] = list(map(self._unplaced, unplaced))
-        for device in devices:
-            for limit in device.chip.limits_in_force():
-                found += self._timing(device, limit, rows[device.name, limit.rule])
-            for group in device.occurrences():
-                found += self._placed(device, group)
+        for diagnosis in diagnoses:
+            for limit in diagnosis.limits.values():
+                found += self._timing(diagnosis, limit)
+            for group in diagnosis.groups:
+                found += self._placed(diagnosis.device, group)
         findings = list(filter(None, found))
-        return [*findings, *self._unused({each.rule for each in findings} | {row.rule for row in timing})]
+        return [
+            *findings,
+            *self._unused(
+                {each.rule for each in findings} | {rule for each in diagnoses for rule in each.rows}
+            ),
+        ]
 
     def _unplaced(self, finding: Finding) -> Finding:
         for index, waiver in self._naming(finding.device, finding.rule):
@@ -100,16 +103,20 @@ class Sieve:
             group = group.outside(window)
         yield group.summary(device.name, device.axis, device.busy_ticks)
 
-    def _timing(self, device: Device, limit: Limit, row: Timing) -> Iterator[Finding | None]:
-        waivers = self._naming(device.name, limit.rule)
+    def _timing(self, diagnosis: Diagnosis, limit: Limit) -> Iterator[Finding | None]:
+        """A waiver does not cover the violations that another finding, such as a glitch, explains."""
+        device, waivers = diagnosis.device, self._naming(diagnosis.device.name, limit.rule)
+        row = diagnosis.violated.get(limit.rule, diagnosis.rows[limit.rule])
         if waivers and row.verdict in (FAIL, UNDECIDED):
             windows = [waiver.window(device.axis) for _, waiver in waivers]
             for number, (index, _) in enumerate(waivers):
-                part = device.judge(limit, partial(_only_in, windows[number], windows[:number]))
+                part = diagnosis.judge(limit, partial(_only_in, windows[number], windows[:number]))
                 if finding := part.finding() or _undecided(part):
                     yield self._waive(index, finding)
-            row = self.unwaived[device.name, limit.rule] = self.judge_rest(device, limit)
-        yield row.finding()
+            if not row.follows_from:
+                row = diagnosis.judge(limit, partial(_only_in, device.axis, windows))
+                self.unwaived[device.name, limit.rule] = row
+        yield diagnosis.finding(row)
 
     def judge_rest(
         self, device: Device, limit: Limit, tighten: Callable[[Limit], Limit] | None = None

@@ -4,11 +4,12 @@ import click
 
 from ledtrace.api import Limits
 from ledtrace.buses.detect import Suggestion, logic_lines
-from ledtrace.capture import facts
+from ledtrace.capture import Capture, facts
 from ledtrace.checks.board import find_board
 from ledtrace.cli.loading import Setup, one_source
 from ledtrace.cli.options import board_option, capture_argument, format_option, reading_options
 from ledtrace.cli.terminal import print_csv, print_json, print_lines, warn
+from ledtrace.outputs.info_problems import first_problem
 from ledtrace.outputs.info_text import info_lines
 from ledtrace.results.table import Table
 
@@ -58,12 +59,17 @@ def command(
                 "vectors": [
                     {"name": each.name, "bits": len(each.bits)} for each in capture.channels if each.bits
                 ],
-                "suggestions": list(map(_suggestion, suggestions)),
+                "suggestions": [_suggestion(capture, each) for each in suggestions],
                 "board": None if board_file is None else str(board_file.path),
                 "notes": list(capture.notes),
             }
         )
 
 
-def _suggestion(suggestion: Suggestion) -> dict[str, object]:
-    return {"spec": suggestion.spec, "reason": suggestion.reason, "alternatives": suggestion.alternatives}
+def _suggestion(capture: Capture, suggestion: Suggestion) -> dict[str, object]:
+    return {
+        "spec": suggestion.spec,
+        "reason": suggestion.reason,
+        "alternatives": suggestion.alternatives,
+        "problem": first_problem(capture, suggestion),
+    }

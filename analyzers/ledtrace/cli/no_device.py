@@ -29,9 +29,11 @@ def choose(
     else:
         generic = [each.generic or each for each in suggestions]
         taken = list({each.spec: each for each in generic}.values())
-    if not taken or any(each.rivals for each in taken):
+    if all(each.rivals for each in taken):
         raise refusal(capture, taken)
+    doubtful, taken = [each for each in taken if each.rivals], [each for each in taken if not each.rivals]
     notes = [f"No device is named, so this is for {_chip_flags(taken)}"]
+    notes += [f"Left out {_chip_flags([each])}. {each.reason}" for each in doubtful]
     if needs_outputs:
         notes += [each.reason for each in taken]
     elif chips := [each for each in suggestions if each.generic]:

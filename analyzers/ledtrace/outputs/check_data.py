@@ -8,7 +8,13 @@ from ledtrace.results.outcome import TABLES, Outcome
 from ledtrace.results.table import Table
 
 # A CSV column keeps its place for good, so later ones follow `file`, `waived` and `error`.
-_LAST_BEFORE_FILE = {"timing": "advice", "findings": "worst_at_s", "expectations": "line", "waivers": "line"}
+_LAST_BEFORE_FILE = {
+    "timing": "advice",
+    "findings": "worst_at_s",
+    "expectations": "line",
+    "waivers": "line",
+    "traffic": "time_s",
+}
 
 
 def check_document(outcomes: Sequence[Outcome]) -> dict[str, object]:

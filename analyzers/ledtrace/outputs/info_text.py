@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from ledtrace.buses.detect import Suggestion
 from ledtrace.capture import Capture, facts
 from ledtrace.checks.board import Board
+from ledtrace.outputs.info_problems import first_problem
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
 from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
@@ -38,6 +39,8 @@ def info_lines(
     for suggestion in suggestions:
         yield "  " + heading(f"-c {quoted(suggestion.spec)}")
         yield from map(faint, wrapped(suggestion.reason, 5))
+        if problem := first_problem(capture, suggestion):
+            yield from wrapped(f"Something is wrong with it. {problem}", 5)
         yield from (
             printable(f"     or -c {quoted(spec)}") for spec in suggestion.alternatives[:MOST_CHOICES]
         )

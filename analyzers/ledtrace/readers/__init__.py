@@ -37,17 +37,19 @@ def read_capture(
     limits: ReadLimits = _DEFAULT_LIMITS,
     progress: Progress | None = None,
     snap: bool = True,
+    glimpse: Select | None = None,
 ) -> Capture:
     """Read a file, the files or the folder of one capture, `-` for standard input, or a `vcdvcd.VCDVCD`.
 
     `select` is shown the declared channels and returns the names to keep, `name[3]` for one bit of a vector;
     without it, every one-bit and analog channel is kept. `progress` gets bytes done and bytes in all.
-    `snap` puts times that are a rounded sample grid back on whole samples.
+    `snap` puts times that are a rounded sample grid back on whole samples. `glimpse` is like `select`,
+    for further channels of which the beginning is enough.
     """
     paths = _paths_of(source)
     name = "VCDVCD object" if paths is None else ", ".join(paths)
     rate = None if samplerate_hz is None else Fraction(samplerate_hz)
-    request = Request(name, select, rate, limits, progress, snap)
+    request = Request(name, select, rate, limits, progress, snap, glimpse)
     try:
         if rate is not None and rate <= 0:
             raise Unreadable("the sample rate must be above 0. Give one such as --samplerate 24MHz")

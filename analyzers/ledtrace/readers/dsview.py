@@ -31,7 +31,7 @@ def read_dsview(archive: Archive, request: Request) -> Capture:
     blocks = {pick.name: stored[pick.name] for pick in request.choose(channels)}
     total = archive.total_size([block for own in blocks.values() for block in own])
 
-    edges = EdgeCollector(blocks, request.limits)
+    edges = EdgeCollector(blocks, request)
     done = 0
     for name, own in blocks.items():
         held = 8 * archive.total_size(own)

@@ -83,7 +83,7 @@ def _chunks(archive: Archive, base: str, unit: int, request: Request) -> list[st
 def _read_logic(
     archive: Archive, members: list[str], unit: int, bits: dict[str, int], request: Request
 ) -> dict[str, Signal]:
-    edges = EdgeCollector(bits, request.limits)
+    edges = EdgeCollector(bits, request)
     total = archive.total_size(members)
     samples = 0
     scan = partial(_scan_pieces, unit=unit, bits=bits)
@@ -92,6 +92,8 @@ def _read_logic(
         for scanned in _then_the_rest(result(), pieces, unit, bits):
             for name, signal in scanned.signals.items():
                 edges.add(name, np.add(signal.ticks, samples, out=signal.ticks), signal.levels)
+                if edges.is_full(name):
+                    bits.pop(name, None)
             samples += scanned.samples
         request.report(samples * unit, total)
     return edges.finished(0)
@@ -110,7 +112,7 @@ def _scan_pieces(pieces: Iterator[bytes], unit: int, bits: dict[str, int]) -> li
     scanned = []
     edges = 0
     while edges < 1_000_000 and (piece := next(pieces, None)):
-        scanned.append(_scan_samples(piece, unit, bits))
+        scanned.append(_scan_samples(piece, unit, dict(bits)))  # a copy, since other threads drop names
         edges += sum(signal.edge_count for signal in scanned[-1].signals.values())
     return scanned
 

@@ -120,9 +120,9 @@ class _Wording:
 def _samples_of_findings(analysis: Analysis) -> dict[tuple[str | None, str, str], int]:
     """With no time base a finding has no time, but its occurrences still know their samples."""
     samples = {}
-    for device in analysis.devices if analysis.axis.timebase is None else ():
-        for group in device.occurrences():
-            if finding := group.summary(device.name, analysis.axis):
+    for diagnosis in analysis.diagnoses if analysis.axis.timebase is None else ():
+        for group in diagnosis.groups:
+            if finding := group.summary(diagnosis.device.name, analysis.axis):
                 worst = group.ticks.argmin() if group.badness is None else group.badness.argmax()
                 samples[finding.device, finding.rule, finding.message] = int(group.ticks[worst])
     return samples

@@ -1,6 +1,6 @@
 """What a device's outputs do over the whole of time."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import Indices, distinct, first_of_run, last_of_run, last_up_to
+from ledtrace.capture.arrays import NEVER, Indices, distinct, first_of_run, last_of_run, last_up_to
 from ledtrace.results.patterns import Patterns
+from ledtrace.results.spans import Spans
 from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
 # Places in a Palette, in as few bytes as it allows.
@@ -155,6 +156,24 @@ class Activity:
         if len(columns) == self.width:
             return self
         return Activity.from_changes(self.ticks, self.choices[:, columns], self.palette)
+
+    def replaced(self, spans: Spans, change: Callable[[Drive], Drive]) -> "Activity":
+        """With each drive changed within these spans."""
+        if not len(spans):
+            return self
+        bounds = np.append(spans.starts, spans.ends[spans.ends < NEVER] + 1)
+        ticks = distinct(self.ticks, bounds[bounds > self.ticks[0]])
+        palette = Palette([*self.palette.drives, *map(change, self.palette.drives)])
+        choices = self.choices[np.searchsorted(self.ticks, ticks, "right") - 1].astype(palette.choice_type)
+        choices[spans.contain(ticks)] += palette.choice_type.type(len(self.palette))
+        return Activity.from_changes(ticks, choices, palette)
+
+    def used_drives(self) -> list[Drive]:
+        """Those of the palette that an output follows at some time."""
+        is_used = np.zeros(len(self.palette), np.bool_)
+        for rows in self.blocks():
+            is_used[self.choices[rows]] = True
+        return [self.palette[choice] for choice in np.flatnonzero(is_used).tolist()]
 
     def blocks(self) -> Iterator[slice]:
         """The rows, so few at a time that a float for each cell takes little memory."""

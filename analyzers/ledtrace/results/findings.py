@@ -48,6 +48,19 @@ class Occurrences:
     def alike(cls, ticks: Ticks, remark: Remark, ends: Ticks | None = None) -> "Occurrences":
         return cls(ticks, ticks, lambda _: remark, ends=ends)
 
+    @property
+    def rule(self) -> str:
+        """Of a group that is not empty."""
+        return self.describe(self.details.item(0)).rule
+
+    @property
+    def severity(self) -> str:
+        return self._worst_remark()[1].severity
+
+    def _worst_remark(self) -> tuple[int, Remark]:
+        worst = int(np.argmin(self.ticks) if self.badness is None else np.argmax(self.badness))
+        return worst, self.describe(self.details.item(worst))
+
     def where(self, keep: Mask | Indices) -> "Occurrences":
         badness, ends = (None if column is None else column[keep] for column in (self.badness, self.ends))
         return Occurrences(self.ticks[keep], self.details[keep], self.describe, badness, ends)
@@ -76,10 +89,8 @@ class Occurrences:
         """`among` tells where the traffic is, so that a cluster of repeats can be named."""
         if not len(self.ticks):
             return None
-        first = int(np.argmin(self.ticks))
-        worst = first if self.badness is None else int(np.argmax(self.badness))
-        remark = self.describe(self.details.item(worst))
-        first_s, worst_s = axis.time_s(self.ticks[first]), axis.time_s(self.ticks[worst])
+        worst, remark = self._worst_remark()
+        first_s, worst_s = axis.time_s(self.ticks.min()), axis.time_s(self.ticks[worst])
         clustered = self.ends is None and remark.severity != NOTICE
         message = f"{remark.message} {one_stretch(self.ticks, among, axis) if clustered else ''}".rstrip()
         return Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)

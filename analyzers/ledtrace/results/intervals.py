@@ -67,6 +67,11 @@ class Intervals:
         blur = self.blur[chosen] if self.blur else None
         return Intervals(self.starts[chosen], self.lengths[chosen], self.subticks, blur)
 
+    @property
+    def ends(self) -> Ticks:
+        """One between crossings may end up to a tick from where its line does."""
+        return np.asarray(self.starts - (-self.lengths // self.subticks) + bool(self.blur))
+
     def where(self, keep: Mask | None) -> "Intervals":
         """Those that are kept; None keeps all."""
         return self if keep is None or keep.all() else self[keep]

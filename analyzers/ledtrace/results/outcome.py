@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ledtrace.results.findings import Finding
+from ledtrace.results.ledger import TrafficCount
 from ledtrace.results.table import Table
 from ledtrace.results.timing import Timing
 from ledtrace_core.drive import SEEN
@@ -19,6 +20,7 @@ class DeviceLine:
     traffic: str
     wiring: str
     unmeasured: str = ""  # why none of its timing was measured, if none was
+    has_applied: bool = True  # the capture holds a complete, well-formed frame or transfer for it
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,13 @@ class WaiverResult:
     line: int | None = None
 
 
-TABLES = {"timing": Timing, "findings": Finding, "expectations": ExpectationResult, "waivers": WaiverResult}
+TABLES = {
+    "timing": Timing,
+    "findings": Finding,
+    "expectations": ExpectationResult,
+    "waivers": WaiverResult,
+    "traffic": TrafficCount,
+}
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,7 @@ class Outcome:
     # By device and rule: what is left of each row that a waiver touched.
     unwaived: dict[tuple[str, str], Timing] = field(default_factory=dict)
     error: str | None = None  # why the capture could not be checked
+    traffic: list[TrafficCount] = field(default_factory=list)
 
     @property
     def verdict(self) -> str:
@@ -95,7 +104,8 @@ class Outcome:
     def proves_something(self) -> bool:
         """A minimum of 0 cannot be broken, so keeping it proves nothing."""
         kept = any(self.counted(row).verdict == PASS and row.limit_s for row in self.timing)
-        return self.is_board or kept or any(result.level == PASS for result in self.expectations)
+        met = any(result.level == PASS for result in self.expectations)
+        return self.is_board or ((kept or met) and all(device.has_applied for device in self.devices))
 
     @property
     def unmeasured(self) -> list[DeviceLine]:
@@ -121,6 +131,8 @@ class Outcome:
         table = Table.of_records(TABLES[name], getattr(self, name))
         if name == "timing":
             return table.with_column("waived", list(map(self.waived, self.timing)), after="advice")
+        if name == "traffic":  # `class` cannot name a field
+            return Table({key.replace("kind", "class"): cells for key, cells in table.columns.items()})
         return table
 
     def fails_on(self, level: str) -> bool:

@@ -8,7 +8,7 @@ from ledtrace.results.findings import Finding
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import FAIL, NOT_MEASURED, Judge, Limit
 from ledtrace_core.timebase import Timebase
-from ledtrace_core.units import format_duration, format_time
+from ledtrace_core.units import format_beside, format_duration, format_time
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,17 @@ class Timing:
     mean_s: float | None = None  # of the intervals near the limit, or of the worst such run
     mean_doubt_s: float | None = None
     evidence: str = ""  # that mean in words
-    follows_from: str = (
-        ""  # the rule whose finding covers all these violations too, since they have one cause
-    )
+    follows_from: str = ""  # the rule of the finding that explains all these violations
+
+    @property
+    def is_systematic(self) -> bool:
+        """Whether most of the intervals violate the limit, or lie too close to it to tell."""
+        return (
+            self.verdict == FAIL
+            and self.count > 2
+            and 2 * (self.violations + self.undecided) > self.count
+            and (self.runs > 0 or 10 * self.violations > self.count)
+        )
 
     def statement(self) -> str:
         """Such as "worst 40 ns against a minimum of 50 ns", with what the mean adds."""
@@ -72,7 +80,9 @@ class Timing:
         )
 
     def _worst(self) -> str:
-        worst = "not measured" if self.worst_s is None else f"worst {format_duration(self.worst_s)}"
+        worst = (
+            "not measured" if self.worst_s is None else f"worst {format_beside(self.worst_s, self.limit_s)}"
+        )
         return f"{worst} against a {self.bound}imum of {format_duration(self.limit_s)}"
 
     def _with_evidence(self, worst: str) -> tuple[str, str]:

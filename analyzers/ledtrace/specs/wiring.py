@@ -1,22 +1,37 @@
 """What a spec, the signals' names and a file's saved analyzers say about where a device's pins are."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 
 from ledtrace.capture import Channel
 from ledtrace.specs.hints import Hints, listing
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import suggestion
+from ledtrace_core.findings import Remark
 from ledtrace_core.pins import Pin
 
 NOT_CONNECTED = "none"
+MOST_ANALYZER_LINES = 32  # a file with more signals is a simulation
 _VECTOR_BIT = re.compile(r"(.+?)\s*\[(-?\d{1,9})\]$")
 _ACTIVE_LOW_MARK = re.compile(r"^(?:[~!#\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|(?<=oe)[nb])$")
 # SPICE's V(scl), Owon's CH1_Voltage, and the buffers that FPGA tools put on a port.
 _TOOL_MARK = re.compile(r"^v\((?=.*\)$)|\)$|_voltage$|_(?:i|o|io)buf$")
 
+_ACTIVE_LOW_WORDS = ("n", "l", "b", "bar")
+# A name that begins so is the LED driver's, whatever its other pins are called.
+_OWN_PREFIXES = ("", "led", "leds", "drv", "driver")
+
 Pins = dict[str, str]  # the signal on each pin
+
+
+@dataclass
+class Wired:
+    """One device's signals, and what the user should know of them."""
+
+    pins: Pins
+    remarks: list[Remark] = field(default_factory=list)
+    may_be_gated: bool = False  # a line that it does not use may be its enable pin
 
 
 @dataclass(frozen=True)
@@ -52,6 +67,8 @@ def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
     settled = {pin: channel.name for pin, channel in found.items()}
     named = {pin: names[0] for pin, names in by_name.items() if len(names) == 1}
     saved = _saved_choices(chip, list(by_name), free)
+    if not saved and _may_name_internals(chip, by_name, free):
+        return Clues(settled, {pin: [] for pin in by_name}, named, [])
     if not saved or any(named.items() <= choice.items() for choice in saved):
         open_pins = {pin: names for pin, names in by_name.items() if pin not in named}
         agreeing = [choice for choice in saved if named.items() <= choice.items()]
@@ -63,10 +80,71 @@ def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
     return Clues(settled, open_pins, named, saved)
 
 
+def _may_name_internals(chip: Chip, pins: Collection[str], channels: Sequence[Channel]) -> bool:
+    """In an HDL design, `clk` and `data` are more often the system clock and a register than a chain's pins."""
+    clock = next((pin for pin in chip.pins if pin.key == "clk" and pin.key in pins), None)
+    if clock is None:
+        return False
+    clocks = {
+        each.net
+        for each in (*usual_channels(clock, channels), *word_channels(clock, channels))
+        if not each.analog
+    }
+    return len(clocks) > 1 or any(depths(channels).values())
+
+
+def depths(channels: Sequence[Channel]) -> dict[str, int]:
+    """By net, how many scopes below the file's top level its highest name lies."""
+    found: dict[str, int] = {}
+    for channel in channels:
+        found[channel.net] = min(channel.name.count("."), found.get(channel.net, len(channel.name)))
+    top = min(found.values(), default=0)
+    return {net: depth - top if top else 0 for net, depth in found.items()}
+
+
+def absent_gates(chip: Chip, wired: Pins) -> list[Pin]:
+    """The enable pins that have no signal, and that the user has not set to none."""
+    keys = {gate.pin for gate in chip.gates} - wired.keys() - chip.signal_names.keys()
+    return [pin for pin in chip.pins if pin.key in keys]
+
+
+def gates_by_word(chip: Chip, wired: Pins, channels: Sequence[Channel]) -> Pins:
+    """LED_OE is a chip's OE, and so is U3_OE beside U3_CLK. FLASH_OE is not."""
+    prefixes = {
+        *_OWN_PREFIXES,
+        chip.id,
+        chip.name.lower(),
+        *("_".join(_words(name)[:-1]) for name in wired.values()),
+    }
+    found = {}
+    for pin in absent_gates(chip, wired):
+        own = [each for each in word_channels(pin, channels) if "_".join(_words(each.name)[:-1]) in prefixes]
+        if len(names := _one_name_a_wire(own)) == 1:
+            found[pin.key] = names[0]
+    return found
+
+
+def word_channels(pin: Pin, channels: Iterable[Channel]) -> list[Channel]:
+    """The one-bit channels whose name ends with a name of the pin, as LED_LATCH and OE_L do."""
+    names = {name.lower() for name in pin.names}
+    return [channel for channel in channels if channel.bits is None and last_word(channel.name) in names]
+
+
+def last_word(name: str) -> str:
+    return "".join(_words(name)[-1:])
+
+
+def _words(name: str) -> list[str]:
+    words = [_ACTIVE_LOW_MARK.sub("", word) for word in re.split(r"[\s_-]+", bare_name(name))]
+    return words[:-1] if words[1:] and words[-1] in _ACTIVE_LOW_WORDS else words
+
+
 def usual_channels(pin: Pin, channels: Iterable[Channel]) -> list[Channel]:
     """The one-bit channels that bear the pin's datasheet name or an alias, in any case and scope."""
     bare = [(bare_name(channel.name), channel) for channel in channels if channel.bits is None]
-    for names in ({name.lower() for name in pin.names}, pin.last_resorts):
+    # Beside a LED_LATCH, CS is another device's.
+    last_resorts = () if word_channels(pin, (channel for _, channel in bare)) else pin.last_resorts
+    for names in ({name.lower() for name in pin.names}, last_resorts):
         if found := [channel for name, channel in bare if name in names]:
             return [channel for channel in found if not channel.analog] or found
     return []

@@ -25,6 +25,9 @@ class Observer:
     def remark(self, start: int, end: int, remark: Remark) -> None:
         """A finding, and the stretch that shows it."""
 
+    def traffic(self, start: int, end: int, kind: str) -> None:
+        """The class of a frame, of a transfer, or of what lies between two. It follows their findings."""
+
     def timing(self, limit: Limit, start: int, end: int, verdict: str) -> None:
         """One interval against one limit."""
 

@@ -17,7 +17,7 @@ if MYPY:
 
 BRIGHTNESS = Output("brightness", bits=(24, 28))
 COLOUR_BITS = 8
-NO_BRIGHTNESS = Drive(0.0, SEEN, "brightness 0")
+NO_BRIGHTNESS = Drive(0.0, SEEN, "brightness 0", held_off=True)
 ORDERS = ("bgr", "brg", "gbr", "grb", "rbg", "rgb")
 
 
@@ -48,6 +48,7 @@ class APA102(ShiftChip):
     )
     bits = 32
     start_zeros = 32
+    word_prefix = "111"
     first_chip_first = True
     outputs = colours("bgr")
     limits = (
@@ -63,7 +64,7 @@ class APA102(ShiftChip):
     accuracy = 0.082
     supply_V = Rating(0, 5.5, absolute=6)
     assumptions = (
-        "After 32 or more zeros, the next one begins the first pixel's word. Its next two bits are ignored.",
+        "After 32 or more zeros, the next one begins the first pixel's word. A word that does not begin with 111 is read all the same, with a warning.",
         "Pixel n, counted from 1, changes (n - 1) / 2 clocks after its word, rounded up.",
         "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
         "differ widely in iref.",

@@ -31,9 +31,9 @@ class HC595(ShiftChip):
     title = "74HC595 8-bit shift register with output latch"
     source = "Texas Instruments, SNx4HC595, SCLS041J"
     pins = (
-        Pin("clk", "SRCLK", "Shift clock"),
-        Pin("data", "SER", "Serial data in"),
-        Pin("latch", "RCLK", "Storage register clock"),
+        Pin("clk", "SRCLK", "Shift clock", aliases="clk sck srck shcp sh_cp"),
+        Pin("data", "SER", "Serial data in", aliases="ds"),
+        Pin("latch", "RCLK", "Storage register clock", aliases="rck stcp st_cp"),
         Pin("oe", "OE", "Output enable, active low", optional=True),
         Pin("clear", "SRCLR", "Clears the shift register, active low", optional=True, aliases="sclr mr"),
         Pin("dout", "QH'", "Serial data out of the last chip", optional=True, aliases="q7s"),

@@ -80,6 +80,7 @@ class MAX7219(RegisterChip):
     register_field = Output("register", bits=(8, 11))
     value_field = Output("value", bits=(0, 7))
     no_op = NO_OP
+    unused_bits = 0xF000
     registers = (
         (Register("NoOp", "No operation", 0),)
         + tuple(
@@ -166,7 +167,7 @@ class MAX7219(RegisterChip):
     def bank_fault(self, bank: int, read: "Read") -> "Remark | None":
         lit = bin(lit_segments(bank, read)).count("1")
         if lit * self.peak_mA > ABSOLUTE_DIGIT_MA:
-            message = "Digit {} sinks {}, above the absolute maximum of {} mA. Lower the reference current."
+            message = "Digit {} sinks {}, above the absolute maximum of {} mA. Raise rext, or lower iref."
             current = format_current(lit * self.peak_mA)
             return Remark("over-current", ERROR, message.format(bank, current, ABSOLUTE_DIGIT_MA), "digit")
         if lit and self.peak_mA > MOST_MA_BY_DIGITS.get(scanned(read), self.peak_mA):
@@ -194,8 +195,10 @@ class MAX7219(RegisterChip):
                 "The chip is left in test mode, with every LED on whatever the digits hold. Write 0F 00."
             )
             return [(test.changed, Remark("test-mode", WARNING, message))]
-        if shutdown.value is None or shutdown.value & 1:
+        if shutdown.value is None:
             return []
+        if shutdown.value & 1:
+            return self._unscanned(history)
         unseen = [
             own.written
             for digit, own in enumerate(history[DIGIT0:DECODE])
@@ -211,6 +214,18 @@ class MAX7219(RegisterChip):
                 "predicted dark. Write 0C 01; if that happened before the capture, give start=running."
             )
         return [(min(unseen), Remark("shutdown", WARNING, message))] if unseen else []
+
+    def _unscanned(self, history: "Sequence[History]") -> "list[tuple[int, Remark]]":
+        limit, decode = history[SCAN_LIMIT].value, history[DECODE].value or 0
+        lit = [
+            (digit, own.written)
+            for digit, own in enumerate(history[DIGIT0:DECODE])
+            if own.value is not None and own.written is not None and segments(digit, own.value, decode)
+        ]
+        if limit is None or not lit or lit[0][0] <= limit & 0b111:
+            return []
+        message = "Only digits above the scan limit have segments set, so nothing lights. Raise ScanLimit."
+        return [(lit[0][1], Remark("never-lit", WARNING, message))]
 
     def meaning(self, register: int, value: int) -> str:
         if register - DIGIT0 in DIGITS:

@@ -118,12 +118,14 @@ def pin_drive(mA: float, level: str, steps: int, period_s: "float | None", seen:
     """A pin that is at the `level` which lights its LED for `steps` of a period."""
     basis, duty = SEEN if seen else ASSUMED, steps / STEPS
     if steps in (0, STEPS):
-        return Drive(mA * duty, basis, why)
+        return Drive(mA * duty, basis, why, held_off=why == "open drain")
     note, pwm_s = "{} for {:.3g} %".format(level, 100 * duty), None
     if period_s is not None:
         pwm_s = period_s, period_s * duty
         note = "{}, {}, {}".format(format_quantity(1 / period_s, "Hz"), note, format_duration(pwm_s[1]))
-    return Drive(round(mA * duty, 9), basis, note + (why and ", " + why), pulse_mA=mA, pwm_s=pwm_s)
+    return Drive(
+        round(mA * duty, 9), basis, note + (why and ", " + why), pulse_mA=mA, pwm_s=pwm_s, held_off=not mA
+    )
 
 
 class Model(I2cModel):
@@ -138,12 +140,14 @@ class Model(I2cModel):
         self.values[MODE1], self.values[PRE_SCALE] = chip.settings["mode1"], chip.settings["prescale"]
         self.drives = [self.output_drive(output) for output in range(CHANNELS)]
         self.loaded = [0] * CHANNELS  # a bit for each register written since the channel took them over
+        self.full_on_is_last = [False] * CHANNELS  # its ON_H was written after its OFF_H
         self.pointer = None  # type: int | None
         self.woke_at = None  # type: int | None
         self.is_left_asleep = False
         self.group = None  # type: tuple[int, bool] | None  # the next transfer's, and if that is proved
+        self.former_groups = {}  # type: dict[int, str]  # by address, the MODE1 bit of each that it has answered
         # Of the transfer under way:
-        self.called = address
+        self.called, self.group_bit = address, ""
         self.is_open = self.is_timed_out = False
         self.is_sure = False  # that it reaches this chip, and the registers that the model thinks
         self.mode_is_seen = False  # MODE1 was proved when it began, or has been since
@@ -200,15 +204,28 @@ class Model(I2cModel):
         for enable, register in GROUPS:
             if self._likely(MODE1) & enable and self._likely(register) >> 1 == address:
                 self.group = address, self.seen[MODE1] and self.seen[register]
+                self.group_bit = MODE1_BITS[enable.bit_length() - 1]
         return self.group is not None
+
+    def unheard(self, start: int, address: int) -> None:
+        if address in self.former_groups:
+            message = (
+                "Address 0x{:02X} was not acknowledged (NACK), though the chip answered it earlier. "
+                "A write has since cleared {} in MODE1, or changed that address. Keep the bit set."
+            )
+            self.log.remark(
+                start, Remark("nack", ERROR, message.format(address, self.former_groups[address]), "group")
+            )
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
         (self.called, self.is_sure), self.group = self.group or (self.address, True), None
         self.mode_is_seen, self.is_timed_out, self.reset_at = self.seen[MODE1], False, None
         if acked is False and self.called != self.address:
-            if self.is_sure and self.called != GENERAL_CALL:
+            if (self.is_sure or self.called in self.former_groups) and self.called != GENERAL_CALL:
                 self.log.remark(start, i2c_remarks.address_nack(self.called, ERROR))
             return False
+        if acked and self.called not in (self.address, GENERAL_CALL):
+            self.former_groups[self.called] = self.group_bit
         self.is_open = super().begin(start, read, acked)
         return self.is_open
 
@@ -223,6 +240,8 @@ class Model(I2cModel):
             self.forget(tick)
         elif self.called == GENERAL_CALL:
             self.reset_at = tick if self.index == 1 and value == SWRST_BYTE and acked else None
+            if self.index == 1 and value == SWRST_BYTE and not acked:
+                self.log.remark(tick, i2c_remarks.data_nack("The software reset", ERROR))
         elif self.index == 1:
             self._point(tick, value or 0, acked)
         elif self.pointer is not None:
@@ -317,9 +336,12 @@ class Model(I2cModel):
             self.log.remark(tick, TEST_REGISTER)
             self.doubt(tick)
         elif LED0 <= register < RESERVED:
-            self._load(tick, (register - LED0) // 4, (register - LED0) % 4, value)
+            channel, part = divmod(register - LED0, 4)
+            self.full_on_is_last[channel] = part == ON_H or (self.full_on_is_last[channel] and part != OFF_H)
+            self._load(tick, channel, part, value)
         elif ALL_LED <= register < PRE_SCALE:
             for channel in range(CHANNELS):
+                self.full_on_is_last[channel] = False  # Linux sets both bits here, to turn every channel off
                 self._load(tick, channel, register - ALL_LED, value)
         else:
             if register == PRE_SCALE and value is not None and value < LEAST_PRE_SCALE:
@@ -363,6 +385,12 @@ class Model(I2cModel):
             message = "{}: ON equals OFF, which the datasheet forbids. To turn it off, set bit 4 of {}_OFF_H."
             fault = Remark("on-equals-off", WARNING, message.format(name, name))
         self.log.state(tick, name + " counts", fault, SETUP_S)
+        on_h, off_h = (self.values[LED0 + 4 * channel + part] or 0 for part in (ON_H, OFF_H))
+        # Setting full off over a channel that is full on is the usual way to turn it off.
+        is_overruled = on_h & off_h & FULL and self.full_on_is_last[channel]
+        message = "{0}: full on is set while full off still is, and full off wins. Clear bit 4 of {0}_OFF_H."
+        fault = Remark("full-off-wins", WARNING, message.format(name)) if is_overruled else None
+        self.log.state(tick, name + " full", fault, SETUP_S)
 
     def _change_mode(self, tick: int, written: int) -> int:
         """Returns what MODE1 then holds: a write cannot set RESTART, nor clear EXTCLK."""
@@ -578,9 +606,8 @@ class PCA9685(I2cChip):
             return "reserved"
         edge = "on" if (register - LED0) % 4 < OFF_L else "off"
         if register & 1:
-            return (
-                "full " + edge if value & FULL else "{} count, high part {}".format(edge, (value & 0xF) << 8)
-            )
+            full = "full on, unless full off is set" if edge == "on" else "full off"
+            return full if value & FULL else "{} count, high part {}".format(edge, (value & 0xF) << 8)
         return "{} count, low part {}".format(edge, value)
 
 

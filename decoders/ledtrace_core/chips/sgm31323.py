@@ -110,8 +110,8 @@ def blink(mode: int, code: int, reg0: int, reg1: int, reg2: int, reg3: int, reg5
 
 
 @lru_cache(maxsize=1024)
-def steady_drive(mA: float, seen: bool, note: str = "") -> Drive:
-    return Drive(mA, SEEN if seen else ASSUMED, note)
+def steady_drive(mA: float, seen: bool, note: str = "", held_off: bool = False) -> Drive:
+    return Drive(mA, SEEN if seen else ASSUMED, note, held_off=held_off)
 
 
 @lru_cache(maxsize=512)
@@ -130,6 +130,8 @@ def blinking_drive(settings: "tuple[int, ...]", seen: bool, origin: int) -> Driv
 class Model(I2cModel):
     def __init__(self, chip: "SGM31323", address: int, log: Log) -> None:
         self.line_states = set()  # type: set[str]
+        self.never_enabled = set()  # type: set[int]  # the outputs that got a current, and no Reg4 since a reset
+        self.awaits_enable = False
         self.asleep = ""  # why, if it is
         self.cycle_start = None  # type: int | None
         self.cycle_is_doubtful = False
@@ -149,9 +151,10 @@ class Model(I2cModel):
         channels, code = self.values[CHANNELS], self.values[CURRENT1 + output]
         mode = None if channels is None else channels >> 2 * output & 3
         if mode == OFF:
-            return steady_drive(0.0, self.seen[CHANNELS], "disabled")
+            is_forgotten = output in self.never_enabled
+            return steady_drive(0.0, self.seen[CHANNELS], "disabled", is_forgotten)
         if self.asleep:
-            return steady_drive(0.0, self.seen[CONTROL], self.asleep)
+            return steady_drive(0.0, self.seen[CONTROL], self.asleep, True)
         if mode is None or code is None:
             return UNKNOWN_DRIVE
         # Reg0 counts too, since its enable mode may have put the chip to sleep.
@@ -194,6 +197,8 @@ class Model(I2cModel):
             self._end_reset_delay(tick)
         if index == 2:
             self.log.remark(tick, self.long_write)
+        if not self._is_defined():
+            self.doubt(tick)  # the datasheet does not say where these bytes go
         register = self.pointer
         if index == 0 or not (self.increments or index & 1):
             self.pointer = value
@@ -205,7 +210,10 @@ class Model(I2cModel):
 
     def pair(self, tick: int, first: int, second: int) -> bool:
         """A new current is nearly all the traffic of an animation."""
-        if not (CURRENT1 <= first <= CURRENT3 and 0 < second <= HIGHEST_CODE and self.reset_end is None):
+        if (
+            not (CURRENT1 <= first <= CURRENT3 and 0 < second <= HIGHEST_CODE and self.reset_end is None)
+            or self.awaits_enable
+        ):
             return False
         self.pointer_waits = self.is_first_transfer = False
         self.log.write(tick, first, second)
@@ -254,6 +262,10 @@ class Model(I2cModel):
             self.refresh(tick)
         super().cut_off(tick, concerns_it)
 
+    def _is_defined(self) -> bool:
+        """Whether it is known where the current byte goes: by the datasheet, or by the user's word."""
+        return self.index <= 2 or "burst" in self.chip.given
+
     def _end_reset_delay(self, tick: int) -> None:
         if self.reset_end is not None:
             self.log.interval("reset-delay", self.reset_end, tick)
@@ -294,7 +306,10 @@ class Model(I2cModel):
         if register == CHANNELS:
             self._start_or_stop_cycle(tick, value)
         self.values[register] = value
-        self.seen[register] = True
+        self.seen[register] = self._is_defined()
+        self.awaits_enable &= register != CHANNELS
+        if self.awaits_enable and register >= CURRENT1:
+            self.never_enabled.add(register - CURRENT1)
         self.refresh(tick, register - CURRENT1 if register >= CURRENT1 else None)
         if register >= CURRENT1 and value is not None and value > HIGHEST_CODE:
             self.log.remark(tick, CLAMPED)
@@ -331,7 +346,7 @@ class Model(I2cModel):
         if command < DO_NOTHING:
             slot, self.slot_basis = command, SEEN
         self.values[CONTROL] = value & 0xF8 | slot
-        self.seen[CONTROL] = True
+        self.seen[CONTROL] = self._is_defined()
         self._follow_lines()
         self.refresh(tick)
 
@@ -339,7 +354,8 @@ class Model(I2cModel):
         self.log.write(tick, CONTROL, value)
         if value & 0x80:
             self.log.remark(tick, TEST_BIT)
-        self.restore(is_seen=True)
+        self.restore(is_seen=self._is_defined())
+        self.awaits_enable = True
         self.slot_basis = SEEN
         self._restart_cycle(None)
         if value & 7 == RESET_CHIP:
@@ -427,7 +443,7 @@ class SGM31323(I2cChip):
     supply_V = Rating(2.5, 5.5, absolute=6)
     assumptions = (
         "A write of several values holds further (register, value) pairs; the twin KTD2026 "
-        "auto-increments instead (option burst).",
+        "auto-increments instead (option burst). Unless you set burst, every register is assumed after such a write.",
         "A read that no register number precedes carries one as its first byte.",
         "Registers start at the register map's reset values. A steady current counts as seen once Reg0, Reg4 "
         "and its own code are; a blink needs the timer registers too.",

@@ -34,6 +34,7 @@ class SK6812(PixelChip):
     outputs = outputs_for("grbw")
     editions = EDITIONS
     limits = EDITIONS[0].limits
+    measured_ns = 458, 521
     supply_V = Rating(3.5, 5.5, absolute=5.5)
     assumptions = (
         "The currents are rough: no datasheet gives a formula or a tolerance. They are iref x code / 255, "

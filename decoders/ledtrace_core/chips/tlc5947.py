@@ -37,7 +37,7 @@ class TLC5947(ShiftChip):
         options.vdd("5V"),
     )
     bits = 288
-    latch_blanks_s = Fraction(PWM_STEPS, OSCILLATOR_HZ)
+    latch_blanks_s = pwm_restart_s = Fraction(PWM_STEPS, OSCILLATOR_HZ)
     gates = (Gate("oe", LOW, "blanked"),)
     outputs = tuple(Output("OUT{}".format(n), bits=(12 * n, 12 * n + 11)) for n in range(24))
     limits = (
@@ -59,6 +59,8 @@ class TLC5947(ShiftChip):
     assumptions = (
         "New codes show from the latch on. A real chip is dark until its next PWM period begins, up to about "
         "1 ms later, and the capture cannot show when that is.",
+        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for under ten periods, the average "
+        "is that of the window, with the oscillator at its typical 4 MHz.",
         "The outputs' own delays, a few tens of nanoseconds, are left out.",
         "With no BLANK in the capture, BLANK is low.",
         "The latch is unknown until it is first loaded.",

@@ -38,6 +38,7 @@ class WS2812B(PixelChip):
     editions = EDITIONS
     limits = EDITIONS[0].limits
     supply_V = Rating(3.5, 5.3, absolute=5.3)
+    measured_ns = 458, 625
     with_white = "use the chip sk6812 with order=grbw"
     assumptions = (
         "The currents are rough: no edition gives a formula or a tolerance. They are iref x code / 255. "

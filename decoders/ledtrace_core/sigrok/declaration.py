@@ -3,8 +3,9 @@
 import importlib
 
 from ..chip import Chip
-from ..options import Option
+from ..options import INVERT, Option
 from ..pins import Pin
+from ..traffic import CLASSES
 from .rows import bar_rows, plain_row
 
 MYPY = False
@@ -31,7 +32,9 @@ def rows_of(chip: "type[Chip]") -> "list[Row]":
     for limit in chip.limits:
         rows.append((limit.rule + "-violations", limit.rule, [(limit.rule, limit.rule + " violation")]))
     rows.append(("undecided-intervals", "Undecided", [("undecided", "Undecided interval")]))
-    return rows + [plain_row(severity, severity.title()) for severity in ("error", "warning", "notice")]
+    rows += [plain_row(severity, severity.title()) for severity in ("error", "warning", "notice")]
+    # Saved PulseView setups refer to rows by number, so new rows go last.
+    return rows + [("traffic", "Traffic", [(kind, kind.title() + " traffic") for kind in CLASSES])]
 
 
 def attributes_of(chip: "type[Chip]") -> "dict[str, object]":
@@ -57,7 +60,7 @@ def attributes_of(chip: "type[Chip]") -> "dict[str, object]":
 
 
 def options_of(chip: "type[Chip]") -> "list[Option]":
-    return chip.all_options() + chip.limit_options()
+    return chip.all_options() + chip.limit_options() + [INVERT]
 
 
 def _channel(pin: Pin) -> "dict[str, str]":

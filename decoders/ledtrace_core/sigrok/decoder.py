@@ -79,12 +79,24 @@ class _Run:
             raise
         sample_s = Fraction(1, host.samplerate) if host.samplerate else None
         timebase = Timebase(sample_s, sample_s) if sample_s else None
-        self._follower, self._view = bus_of(chip_class).follow(chip, timebase, canvas, 0, levels)
+        keys = [pin.key for pin in chip.pins]
+        self._inverted = [keys.index(key) for key in chip.inverted if levels[keys.index(key)] != ABSENT]
+        self._follower, self._view = bus_of(chip_class).follow(
+            chip, timebase, canvas, 0, self._invert(levels)
+        )
+
+    def _invert(self, levels: "list[int]") -> "list[int]":
+        for index in self._inverted:
+            levels[index] ^= 1
+        return levels
+
+    def _step_inverted(self, tick: int, levels: "list[int]") -> "Any":
+        return self._follower.step(tick, self._invert(levels))
 
     def follow(self) -> None:
         """Wake on every edge, and whenever a result falls due: on 0.5.3 the input ends unannounced."""
         host, view, edges, first_sample = self._host, self._view, self._edges, self._first_sample
-        wait, step = host.wait, self._follower.step
+        wait, step = host.wait, self._step_inverted if self._inverted else self._follower.step
         alarm = {"skip": 0}
         edges_or_alarm = edges + [alarm]
         levels = list(wait(edges))

@@ -5,7 +5,7 @@ from functools import lru_cache
 from ..limits import Limit, deciding_rate_hz
 from ..runs import Mean
 from ..timebase import Timebase
-from ..units import format_duration, format_quantity
+from ..units import format_beside, format_duration, format_quantity
 from .canvas import Canvas
 
 MYPY = False
@@ -27,7 +27,7 @@ class TimingLabels:
         self._doubt = lru_cache(maxsize=1024)(self._doubt_texts)
 
     def _violation(self, limit: Limit, ticks: int) -> "Label":
-        measured = format_duration(self.timebase.duration_s(ticks))
+        measured = format_beside(self.timebase.duration_s(ticks), limit.seconds)
         brief = "{} {} {}".format(measured, "<" if limit.sign > 0 else ">", format_duration(limit.seconds))
         return self._broken(limit, _against(measured, limit), brief, measured)
 

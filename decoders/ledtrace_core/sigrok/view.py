@@ -7,6 +7,7 @@ from ..chip import Chip
 from ..findings import NOTICE, SEVERITIES, Remark
 from ..limits import Limit
 from ..timebase import Timebase
+from ..traffic import APPLIED, CLASSES, MALFORMED, OTHER, UNEXPLAINED
 from .bars import Bars
 from .canvas import Canvas
 from .timing_labels import TimingLabels
@@ -31,6 +32,8 @@ class View(Observer):
         self._bars_due = NEVER
         self._remarks = []  # type: list[tuple[int, int, Remark]]
         self._flush_due = NEVER
+        self._classes = {kind: canvas.label(kind, (kind.title(), kind[0].upper())) for kind in CLASSES}
+        self._is_malformed = False  # by a finding since the last traffic was classed
         self._labels = TimingLabels(timebase or Timebase(Fraction(1)), canvas)
         self._pause, self._longest = (
             timebase.ticks(s) + 1 if timebase else 0 for s in (_PAUSE_S, _LONGEST_S)
@@ -44,7 +47,13 @@ class View(Observer):
 
     def remark(self, start: int, end: int, remark: Remark) -> None:
         self._remarks.append((start, end, remark))
+        self._is_malformed |= remark.rule in MALFORMED and remark.severity != NOTICE
         self.due = 0
+
+    def traffic(self, start: int, end: int, kind: str) -> None:
+        if self._is_malformed:
+            self._is_malformed, kind = False, UNEXPLAINED if kind in (APPLIED, OTHER) else kind
+        self.canvas.draw(start, end, self._classes[kind])
 
     def timing(self, limit: Limit, start: int, end: int, verdict: str) -> None:
         self.canvas.draw(start, end, self._labels.violation(limit, end - start))

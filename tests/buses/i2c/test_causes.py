@@ -29,7 +29,7 @@ def test_swapped_lines(chip):
 )
 def test_an_address_that_was_shifted_once_too_often_or_not_at_all(chip, address_byte, explanation):
     analysis = analyze(i2c(f"S {address_byte} N P"), chip)
-    assert severities(analysis) == {"no-traffic": "error", "address-shift": "warning"}
+    assert severities(analysis) == {"address-shift": "error"}
     assert explanation in finding(analysis, "address-shift").message
 
 

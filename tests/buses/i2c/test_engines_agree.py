@@ -4,7 +4,6 @@ import random
 from dataclasses import replace
 from unittest.mock import patch
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,29 +11,14 @@ from hypothesis import strategies as st
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
 from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import I2cTiming, Waveform, i2c
-from ledtrace.buses.i2c import causes, engine, glitches, lines, scans, speeds, strays
+from ledtrace.buses.i2c import engine, lines
 from ledtrace.capture import Signal
-from ledtrace.capture.arrays import NO_TICKS
 from needs import corpus, corpus_names
 
 SEEDS = st.integers(0, 2**32)
 # Longer captures only repeat themselves, and one edge at a time they would take a minute.
 MOST_EDGES = 10_000
-ALSO_COUNTED = ("glitch", "recovery", "power-up", "scan")
-
-
-@pytest.fixture(autouse=True, scope="module")
-def without_hindsight():
-    """Only the array engine can look ahead, to judge a transfer by how it ends."""
-    with (
-        patch.multiple(glitches, _brief_clocks=lambda _: NO_TICKS, _brief_conditions=lambda _: NO_TICKS),
-        patch.multiple(causes, hidden_starts=lambda bus: np.zeros(len(bus.starts), bool)),
-        patch.object(scans, "_is_cut_scan", lambda *_: False),
-        patch.object(speeds, "_settle_open_modes", lambda *_: None),
-        patch.object(strays, "recovery_clocks", lambda _, rows: np.zeros_like(rows)),
-        patch.object(causes, "seem_swapped", lambda _: False),
-    ):
-        yield
+ALSO_COUNTED = ("recovery", "power-up", "scan")
 
 
 @pytest.mark.parametrize("spec", I2C_SPECS)

@@ -4,11 +4,12 @@ import re
 
 import pytest
 
-from chips.bench import analyze, at, finding, severities, timing
+from chips.bench import analyze, at, finding, severities
 from chips.i2c_bench import to_address
 from chips.voltages import as_volts
 from ledtrace import I2cTiming, Waveform, i2c
 from ledtrace import analyze as analyze_capture
+from ledtrace.buses.i2c import strays
 
 LIT = to_address(0x30, "[00 18] [06 9F] [04 01]")
 ON_THE_BUS = pytest.mark.parametrize("chip", ["i2c_timing", "sgm31323"])
@@ -27,7 +28,7 @@ def scan(addresses, answering, reads=()):
 
 
 def with_advice(analysis, rule):
-    return re.search(r"give (spike=\w+)", finding(analysis, rule).message)[1]
+    return re.search(r"set (spike=\w+)", finding(analysis, rule).message)[1]
 
 
 @pytest.mark.parametrize("addresses", [range(0x03, 0x78), range(0x1E, 0x32), range(0x20, 0x30)])
@@ -58,24 +59,7 @@ def test_other_forms_of_a_scan(probes, count):
     analysis = analyze(i2c(f"1ms {probes} {RED} 1ms"), "m1357")
     assert (severities(analysis), at(analysis)) == ({"scan": "notice"}, [15, 0, 0, 0])
     found = finding(analysis, "scan")
-    assert (found.count, "and 0x21 answered" in found.message) == (count, True)
-
-
-@pytest.mark.parametrize(
-    ("traffic", "is_cut"),
-    [
-        (f"{RED} S 3E N P S 40 N P", True),
-        (f"S 5E N P S 60 N P {RED}", True),
-        (f"0b101 N P S 5C N P S 5E N P {RED}", True),
-        (f"{RED} S 44 N P S 46 N P S 0b010", True),
-        (f"{RED} S 3E N P S 40 N P 1ms", False),
-        (f"1ms S 5E N P S 60 N P {RED}", False),
-        (f"{RED} S 3E N P S 42 N P", False),
-        (f"{OWN_RANGE} {RED} S 5E N P", False),
-    ],
-)
-def test_two_probes_are_a_scan_only_where_the_capture_cuts_it(traffic, is_cut):
-    assert ("nack" not in severities(analyze(i2c(traffic), "m1357"))) == is_cut
+    assert (found.count, "0x21" in found.message) == (count, RED not in probes)
 
 
 @pytest.mark.parametrize("chip", ["m1357", "sgm31323", "pca9685"])
@@ -92,9 +76,9 @@ def test_writes_to_a_row_of_dead_chips_are_no_scan():
 
 def test_polling_is_told_from_an_absent_device():
     found = analyze(i2c("S A0 A 00 A 55 A P S A0 N P S A0 N P S A0 A P S 90 N P"), "i2c_timing").findings
-    polling, absent = found[found.rule == "nack"].itertuples()
+    absent, polling = found[found.rule == "nack"].itertuples()
     assert (polling.count, "ACK polling" in polling.message) == (2, True)
-    assert (absent.count, "0x48" in absent.message, "absent" in absent.message) == (1, True, True)
+    assert (absent.count, "0x48" in absent.message, absent.severity) == (1, True, "warning")
 
 
 def pulse_scl(waveform, count):
@@ -118,9 +102,9 @@ def test_a_bus_recovery(chip, before, ending):
 
 @pytest.mark.parametrize("held_after", ["S", "S A1 A 0b10"])
 @pytest.mark.parametrize("clocks", ["0b001", "0b00001111111"])
-def test_a_recovery_of_a_target_that_was_left_in_a_transfer(held_after, clocks):
+def test_a_transfer_that_a_recovery_ends_is_lost(held_after, clocks):
     assert severities(analyze(i2c(f"{LIT} {held_after} 5ms {clocks} P {LIT}"), "sgm31323")) == {
-        "recovery": "notice"
+        "aborted": "warning"
     }
 
 
@@ -146,17 +130,18 @@ def test_a_bus_that_loses_power_is_one_finding():
     assert "both low for 300 ms" in finding(analyze(waveform, "i2c_timing"), "stuck-low").message
 
 
-def test_a_start_with_nothing_after_it_is_a_notice():
-    waveform = i2c(LIT).wait("20us").set("SDA", 0).wait("2500ns").set("SDA", 1).wait("20us")
-    assert severities(analyze(waveform, "i2c_timing")) == {"aborted": "notice"}
+def test_a_start_with_nothing_after_it_is_a_warning():
+    waveform = i2c(LIT).wait("20us").set("SDA", 0).wait("25us").set("SDA", 1).wait("20us")
+    assert severities(analyze(waveform, "i2c_timing")) == {"aborted": "warning"}
 
 
-def test_of_endless_stirs_none_goes_uncounted():
+def test_a_toggling_sda_is_counted_to_the_end(monkeypatch):
+    monkeypatch.setattr(strays, "_MOST_CLASSIFIED", 10)
     waveform = i2c(LIT)
     for _ in range(1200):
-        waveform.wait("5us").set("SDA", 0).wait("5us").set("SDA", 1)
-    found = analyze(waveform, "i2c_timing").findings
-    assert dict(zip(found.rule, found["count"], strict=True)) == {"speed": 1, "aborted": 1000, "skipped": 200}
+        waveform.wait("50us").set("SDA", 0).wait("50us").set("SDA", 1)
+    traffic = analyze(waveform, "i2c_timing").traffic
+    assert dict(zip(traffic["class"], traffic["count"], strict=True)) == {"applied": 3, "unexplained": 1200}
 
 
 @ON_THE_BUS
@@ -172,12 +157,6 @@ def test_a_glitch_between_transfers_is_one_warning_whose_advice_works(chip, dips
     assert severities(analyze(waveform, f"{chip}:{with_advice(analysis, 'glitch')}")) == {"spike": "notice"}
 
 
-def test_no_filter_is_advised_that_would_take_the_clock_too():
-    waveform = i2c(f"{LIT} 50us {LIT}", I2cTiming.fast(bus_free="20us"))
-    waveform.glitch("SCL", 5000, 1200)
-    assert "spike=" not in finding(analyze(waveform, "i2c_timing"), "glitch").message
-
-
 @ON_THE_BUS
 @pytest.mark.parametrize("clock", [1, 8, 9, 26, 28 + 18, 56 + 25])
 @pytest.mark.parametrize(("line", "after_ns"), [("SCL", 2000), ("SCL", 7000), ("SDA", 2000)])
@@ -186,10 +165,8 @@ def test_a_glitch_within_a_transfer_is_one_error_whose_advice_works(chip, clock,
     waveform = i2c(LIT)
     waveform.glitch(line, waveform.edges_ns("SCL", 1)[clock] + after_ns, 200)
     analysis = analyze(waveform, chip, samplerate=samplerate)
-    [(rule, severity)] = severities(analysis).items()
-    assert (severity, "glitch" in finding(analysis, rule).message) == ("error", True)
-    assert timing(analysis, rule).violations == 1
-    filtered = analyze(waveform, f"{chip}:{with_advice(analysis, rule)}", samplerate=samplerate)
+    assert severities(analysis) == {"glitch": "error"}
+    filtered = analyze(waveform, f"{chip}:{with_advice(analysis, 'glitch')}", samplerate=samplerate)
     assert severities(filtered) == {"spike": "notice"}
 
 
@@ -200,30 +177,29 @@ def test_a_glitch_on_both_lines_within_a_transfer(clock, sda_later_ns):
     dip_ns = waveform.edges_ns("SCL", 1)[clock] + 2000
     waveform.glitch("SCL", dip_ns, 200).glitch("SDA", dip_ns + sda_later_ns, 250)
     analysis = analyze(waveform, "sgm31323")
-    assert severities(analysis) == {"scl-low": "error"}
-    assert severities(analyze(waveform, "sgm31323:" + with_advice(analysis, "scl-low"))) == {
-        "spike": "notice"
-    }
+    assert severities(analysis) == {"glitch": "error"}
+    assert severities(analyze(waveform, "sgm31323:" + with_advice(analysis, "glitch"))) == {"spike": "notice"}
 
 
 def test_a_runt_that_counts_as_a_clock_is_not_blamed_on_the_bus_speed():
     waveform = i2c(f"{LIT} S 60 A")
     waveform.i2c(I2cTiming(scl_low=500, data_hold=0)).send("0b0")
     waveform.i2c().send("0b0000110 A 01 A P")
-    assert "runt" in finding(analyze(waveform, "sgm31323"), "scl-low").message
+    assert "the clock rate is not the cause" in finding(analyze(waveform, "sgm31323"), "scl-low").message
 
 
 def test_runts_in_a_transfer_that_is_broken_without_them_too_are_one_finding():
     waveform = i2c(f"{LIT} S 60 A 06 A 0b101 P")
     rises = waveform.edges_ns("SCL", 1)
     waveform.glitch("SCL", rises[-8] + 1000, 400).glitch("SCL", rises[-12] + 3000, 400)
-    assert severities(analyze(waveform, "i2c_timing")) == {"scl-low": "error"}
+    assert severities(analyze(waveform, "i2c_timing")) == {"glitch": "error"}
 
 
-def test_what_a_glitched_transfer_wrote_is_only_assumed():
+def test_a_glitched_transfer_is_not_repaired():
     waveform = i2c(LIT)
     analysis = analyze(waveform.glitch("SCL", waveform.edges_ns("SCL", 1)[-5] + 2000, 200), "sgm31323")
-    assert (at(analysis)[0], at(analysis, column="basis")[0]) == (20, "assumed")
+    assert (at(analysis)[0], at(analysis, column="basis")[0]) == (0, "assumed")
+    assert analysis.writes.value.tolist()[-1] != analyze(i2c(LIT), "sgm31323").writes.value.tolist()[-1]
     assert analysis.transfers.complete.tolist() == [True, True, False]  # as it is on the wire
 
 

@@ -58,7 +58,7 @@ def test_short_frames_at_a_steady_rate_are_no_stall(pieces):
 def test_a_pixel_that_a_short_frame_does_not_reach_is_assumed_to_keep_its_colour():
     analysis = analyze(pixels("ws2812b", (0x010101, 0x020202), 0x030303), "ws2812b:iref=255mA")
     assert (at(analysis), troubles(analysis)) == ([3] * 3 + [2] * 3, {"frame-length": "warning"})
-    assert at(analysis, column="basis") == ["seen"] * 3 + ["assumed"] * 3
+    assert at(analysis, column="basis") == ["assumed"] * 6
 
 
 def test_a_long_frame_loses_its_last_words():
@@ -104,7 +104,7 @@ def test_a_reset_that_is_too_short_for_any_part(chain):
 
 def test_frames_that_always_run_together_are_pointed_out_and_then_checked():
     waveform = drawn(BITS, "40us", BITS, "40us", BITS, "1ms")
-    assert "give chain=6" in finding(analyze(waveform, "ws2812b"), "short-reset").message
+    assert "Set chain=6" in finding(analyze(waveform, "ws2812b"), "short-reset").message
     assert troubles(analyze(waveform, "ws2812b:chain=6")) == {"reset": "error"}
 
 
@@ -149,7 +149,10 @@ def test_a_high_that_is_neither_makes_only_its_own_colour_a_guess():
 )
 def test_a_bit_that_may_be_either_and_is_wrong_as_both(timing, rate, severity):
     analysis = analyze(pixels("ws2812b", 0x555555, timing=PixelTiming(**timing)), "ws2812b", samplerate=rate)
-    assert troubles(analysis)["bad-bit"] == severity
+    assert [group.severity for group in analysis.devices[0].bus_findings if group.rule == "bad-bit"] == [
+        severity
+    ]
+    assert severity in troubles(analysis).values()
 
 
 @pytest.mark.parametrize("after_rise_ns", [1000, 400], ids=["high", "low"])
@@ -157,7 +160,7 @@ def test_what_follows_a_glitch_is_a_guess(after_rise_ns):
     waveform = pixels("ws2812b", (0, 0xFFFFFF, 0))
     waveform.glitch("DIN", waveform.edges_ns("DIN", 1)[26] + after_rise_ns, 30)
     analysis = analyze(waveform, "ws2812b")
-    assert at(analysis, column="basis") == ["seen"] * 3 + ["assumed"] * 6
+    assert at(analysis, column="basis") == ["assumed"] * 9
     assert analysis.verdict == "fail"
 
 
@@ -191,7 +194,8 @@ def test_an_inverted_line(driven_from):
     for level in (0, 1):
         for edge in upright.edges_ns("DIN", level):
             waveform.set("DIN", 1 - level, at=edge)
-    assert "inverts" in finding(analyze(waveform, "ws2812b"), "no-traffic").message
+    assert "invert=data" in finding(analyze(waveform, "ws2812b"), "inverted").message
+    assert analyze(waveform, "ws2812b:invert=data").frames.words.tolist()[-1] == list(STRIP)
 
 
 def test_a_line_that_never_pulses():

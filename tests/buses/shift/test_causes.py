@@ -92,13 +92,11 @@ def test_a_glitch_on_the_clock_is_one_finding(spec, after_ns):
 def test_the_other_rules_that_a_glitch_breaks_are_named_and_keep_their_verdicts():
     waveform, _ = three_frames("74hc595")
     analysis = analyze(waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10), "74hc595")
-    assert "adds a bit and also breaks clk-low, clk-period" in finding(analysis, "clk-high").message
+    assert "explains: clk-period, clk-high, clk-low, frame-length" in finding(analysis, "glitch").message
     broken = analysis.timing.query("verdict == 'fail'")
-    assert dict(zip(broken.rule, broken.follows_from, strict=True)) == {
-        "clk-period": "clk-high",
-        "clk-high": "",
-        "clk-low": "clk-high",
-    }
+    assert dict(zip(broken.rule, broken.follows_from, strict=True)) == dict.fromkeys(
+        ("clk-period", "clk-high", "clk-low"), "glitch"
+    )
 
 
 def test_a_glitch_hides_no_fault_that_has_another_cause():
@@ -108,7 +106,7 @@ def test_a_glitch_hides_no_fault_that_has_another_cause():
     port.frame(4)
     waveform.glitch("CLK", waveform.edges_ns("CLK", 1)[11] + 10, 10)
     analysis = analyze(waveform, "74hc595")
-    assert set(faults(analysis)) == {"clk-high", "clk-low", "frame-length"}
+    assert set(faults(analysis)) == {"glitch", "clk-high", "frame-length"}
     assert "after 4 clocks" in finding(analysis, "frame-length").message
 
 
@@ -116,22 +114,22 @@ def test_a_glitch_that_breaks_no_rule_is_placed_by_its_frame():
     waveform, _ = three_frames("74hc595")
     at_ns = waveform.edges_ns("CLK", 1)[11] + 400
     analysis = analyze(waveform.glitch("CLK", at_ns, 100), "74hc595")
-    assert f"The clock has a glitch at {at_ns / 1e6} ms" in finding(analysis, "frame-length").message
+    assert (faults(analysis), finding(analysis, "glitch").time_s) == ({"glitch": "warning"}, at_ns / 1e9)
 
 
 def test_a_glitch_on_the_latch_is_not_blamed_on_a_lost_clock():
     wide, narrow = (frames(*["10100101"] * 4) for _ in range(2))
     at_ns = wide.edges_ns("CLK", 0)[10]
-    found = finding(analyze(wide.glitch("LATCH", at_ns, 50), "74hc595:chain=1"), "frame-length")
-    assert (found.count, "The latch has a glitch at 31 µs" in found.message) == (2, True)
-    assert faults(analyze(narrow.glitch("LATCH", at_ns, 5), "74hc595:chain=1")) == {"latch-width": "error"}
+    found = finding(analyze(wide.glitch("LATCH", at_ns, 50), "74hc595:chain=1"), "glitch")
+    assert (found.severity, found.time_s, "50 ns on RCLK" in found.message) == ("error", 31e-6, True)
+    assert faults(analyze(narrow.glitch("LATCH", at_ns, 5), "74hc595:chain=1")) == {"glitch": "error"}
 
 
 def test_more_glitches_on_the_latch_than_true_latches():
     waveform = frames(*["10100101"] * 3)
     for fall_ns in waveform.edges_ns("CLK", 0)[9:14]:
         waveform.glitch("LATCH", fall_ns + 100, 5)
-    assert faults(analyze(waveform, "74hc595:chain=1")) == {"latch-width": "error"}
+    assert faults(analyze(waveform, "74hc595:chain=1")) == {"glitch": "error"}
 
 
 def test_an_unknown_enable_pin_is_told():
@@ -150,7 +148,7 @@ def test_swapped_lines_are_one_finding_whose_advice_works(spec):
 
 
 @pytest.mark.parametrize(
-    ("clocks", "cause"), [(32, "a frame for 2 chips"), (24, "1 byte too many"), (17, "glitches")]
+    ("clocks", "cause"), [(32, "a frame for 2 chips"), (24, "1 byte too many"), (17, "1 clock too many")]
 )
 def test_whole_words_and_bytes_too_many_are_not_blamed_on_noise(clocks, cause):
     assert cause in finding(analyze(frames("0" * clocks), "max7219:chain=1"), "frame-length").message

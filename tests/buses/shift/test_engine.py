@@ -45,7 +45,7 @@ def test_a_short_first_frame_is_only_a_notice():
 def test_a_latch_with_no_clocks_repeats_the_words():
     analysis = analysed("00000001 00000010", "")
     assert list(analysis.frames.words) == [[0x02, 0x01]] * 2
-    assert analysis.findings.empty
+    assert analysis.findings.rule.tolist() == ["empty-latch"]
 
 
 @pytest.mark.parametrize("level", "xz")

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from buses.shift.random_traffic import SHIFT_SPECS, shift_capture
 from decoders.engines import Results, assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import Waveform, shift
-from ledtrace.buses.shift.blame import Blame
 from ledtrace.specs.grammar import parse_spec
 from ledtrace_core.buses.observer import ABSENT
 from ledtrace_core.buses.shift.engine import ShiftFollower
@@ -29,7 +28,6 @@ class WithWrites(Results):
 
 
 def agree(device, **options):
-    device.blame = Blame(device, device.bus, {})  # to know a glitch takes looking ahead
     counted = ("end-clocks", "latch-flicker", "power-up", "shutdown", "test-mode")
     return assert_engines_agree(device, counted, ("tied-clocks",), observer=WithWrites, **options)
 

@@ -72,7 +72,9 @@ def hasty_waveform(rng, spec, chain):
     return waveform.wait("1ms")
 
 
-@pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.parametrize(
+    "spec", [spec for spec in SPECS if spec != "mbi1009"]
+)  # its random codes are undefined
 def test_a_seen_current_is_that_of_the_exact_waveform(spec):
     compared = doubted = 0
     for seed in range(4 if spec == "tlc5947" else 14):

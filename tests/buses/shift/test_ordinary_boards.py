@@ -9,12 +9,13 @@ from ledtrace import ShiftTiming, Waveform
 A5 = [6, 0, 6, 0, 0, 6, 0, 6]
 
 
-@pytest.mark.parametrize(("idle", "severity"), [(0, "notice"), ("200us", "notice"), ("5ms", "error")])
+@pytest.mark.parametrize(("idle", "severity"), [(0, "notice"), ("20us", "error"), ("5ms", "error")])
 def test_a_short_first_frame_is_excused_only_if_it_could_have_been_running(idle, severity):
     waveform, port = wire(edge="falling")
     waveform.wait(idle)
     port.clock("0" * 23).latch()
-    assert severities(analyze(waveform, "m1355:chain=1")) == {"frame-length": severity}
+    cut = ledtrace.analyze(waveform.capture(start="3us"), "m1355:chain=1")
+    assert severities(cut) == {"frame-length": severity}
 
 
 def test_the_pauses_of_later_frames_excuse_a_first_that_is_cut_in_one():

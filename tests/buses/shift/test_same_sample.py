@@ -35,7 +35,8 @@ def test_a_latch_in_the_clocks_sample_leaves_the_whole_word_assumed_until_the_ne
     analysis = sampled(waveform, "74hc595")
     assert set(at(analysis, column="basis")) == {"assumed"}
     assert timing(analysis, "clk-to-latch").verdict == "undecided"
-    port.latch()
+    port.timing = ShiftTiming()
+    port.clock("10100101").latch()
     assert set(at(sampled(waveform, "74hc595"), column="basis")) == {"seen"}
 
 

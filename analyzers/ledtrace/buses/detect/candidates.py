@@ -64,5 +64,4 @@ def doubts(choices: Sequence[Pins]) -> list[str]:
 
 def describe_spare(spare: Mapping[str, Sequence[str]]) -> str:
     pins = list(dict.fromkeys(pin for own in spare.values() for pin in own))
-    verb = "change" if len(spare) > 1 else "changes"
-    return f"{listing(list(spare), MOST_LISTED)} also {verb}, and may be pin {either(pins)}."
+    return f"{listing(list(spare), MOST_LISTED)} may be pin {either(pins)}."

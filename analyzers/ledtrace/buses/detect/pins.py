@@ -1,37 +1,35 @@
 """Settles from the traffic the pins that the clues leave open, and says what it did."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ledtrace.buses.detect.candidates import describe_spare, doubts
+from ledtrace.buses.detect.candidates import doubts
 from ledtrace.buses.detect.sample import Sample, logic_lines, take_sample
-from ledtrace.buses.detect.survey import foreign_lines, place
+from ledtrace.buses.detect.survey import place
 from ledtrace.capture import Capture
 from ledtrace.specs.hints import PINS_RULE, Hints, assignments, listing
-from ledtrace.specs.wiring import Clues, Pins
+from ledtrace.specs.wiring import Clues, Pins, Wired
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import NOTICE, Remark
 
 
-def search(
-    capture: Capture, devices: Sequence[Hints], clues: Sequence[Clues]
-) -> list[tuple[Pins, list[Remark]]]:
-    """For each device, all its signals and its notices."""
+def search(capture: Capture, devices: Sequence[Hints], clues: Sequence[Clues]) -> list[Wired]:
     capture = replace(capture, signals=logic_lines(capture), analog={})
-    samples = [take_sample(capture, list(own.settled.values())) if own.open else None for own in clues]
-    found = [
-        _settle(capture, sample, hints, own) if sample else ({}, "")
-        for sample, hints, own in zip(samples, devices, clues, strict=True)
-    ]
-    wirings = [own.settled | pins for own, (pins, _) in zip(clues, found, strict=True)]
-    used = {name for wiring in wirings for name in wiring.values()}
-    results = []
-    for sample, hints, wiring, (pins, how) in zip(samples, devices, wirings, found, strict=True):
-        messages = [how] if how else []
-        if sample:
-            messages += _left_out(sample, hints, wiring, pins, used)
-        results.append((wiring, [Remark(PINS_RULE, NOTICE, message) for message in messages]))
-    return results
+    found = []
+    for hints, own in zip(devices, clues, strict=True):
+        pins, how = _settle(capture, _sample_for(capture, hints, own), hints, own) if own.open else ({}, "")
+        found.append(Wired(own.settled | pins, [Remark(PINS_RULE, NOTICE, how)] if how else []))
+    return found
+
+
+def _sample_for(capture: Capture, hints: Hints, clues: Clues) -> Sample:
+    """Where every pin is behind an inverter, the lines are searched as the chip sees them."""
+    sample = take_sample(capture, list(clues.settled.values()))
+    return (
+        sample.inverted()
+        if all(pin.optional or pin.key in hints.chip.inverted for pin in hints.chip.pins)
+        else sample
+    )
 
 
 def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tuple[Pins, str]:
@@ -40,6 +38,8 @@ def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tup
     allowed = {pin: clues.open[pin] if pin in clues.open else [clues.settled[pin]] for pin in required}
     placements = place(sample, hints.chip, _by_sampled_name(sample, allowed))
     choices = [{pin: each.pins[pin] for pin in clues.open} for each in placements]
+    if clues.named in choices and not clues.saved:
+        return clues.named, ""
     if len(choices) == 1 and placements[0].is_sure:
         return choices[0], _chosen(sample, hints, clues, choices[0])
     if not any(each.is_sure for each in placements):
@@ -70,7 +70,7 @@ def _chosen(sample: Sample, hints: Hints, clues: Clues, pins: Pins) -> str:
         message = f"Found {assignments(pins)} from the traffic."
         if clues.saved:
             message += f" The analyzer saved in the file has {assignments(clues.saved[0])}, which fits worse."
-    return " ".join([message, *sample.describe_twins(pins), f"To skip the search, give {hints.naming(pins)}"])
+    return " ".join([message, *sample.describe_twins(pins), f"To skip the search, use {hints.naming(pins)}"])
 
 
 def _refusal(
@@ -122,15 +122,3 @@ def _elsewhere(sample: Sample, hints: Hints, clues: Clues) -> list[Pins]:
     }
     found = place(replace(sample, fixed=list(given.values())), hints.chip, allowed)
     return [each.pins for each in found if each.is_sure]
-
-
-def _left_out(sample: Sample, hints: Hints, wiring: Pins, found: Pins, used: set[str]) -> Iterator[str]:
-    """An optional pin is never guessed. But it may change every current, so name the lines that may be it."""
-    chip = hints.chip
-    absent = [pin.key for pin in chip.pins if pin.key not in wiring and pin.key not in chip.signal_names]
-    if not sample.could_be(absent, wiring, used):
-        return
-    if spare := sample.could_be(absent, wiring, used | foreign_lines(sample, used)):
-        name, (pin, *_) = next(iter(spare.items()))
-        example = hints.naming(found | {pin: name})
-        yield f"{describe_spare(spare)} That is never guessed. If {name} is {pin}, give {example}"

@@ -1,7 +1,7 @@
 """The part of a capture that is searched, and what its lines are called."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -9,18 +9,21 @@ import numpy as np
 
 from ledtrace.buses.detect.candidates import MOST_LISTED, Placement
 from ledtrace.buses.device import Bench, Device
+from ledtrace.buses.i2c.lines import drop_spikes
 from ledtrace.capture import Capture, Channel, Signal
 from ledtrace.capture.analog import default_thresholds, digitize
+from ledtrace.capture.arrays import inverted
 from ledtrace.capture.axis import Axis
 from ledtrace.specs.hints import listing
 from ledtrace.specs.registry import built_in_chips
-from ledtrace.specs.wiring import Pins, bare_name, bit_of
+from ledtrace.specs.wiring import MOST_ANALYZER_LINES, Pins, bare_name, bit_of, depths, last_word
 from ledtrace_core.chip import Chip
 
 # Every pair or triple of lines is tried, so only so many lines, and only their beginning.
-_MOST_LINES = 32
+_MOST_LINES = MOST_ANALYZER_LINES
 _MOST_EDGES = 200_000
 _MOST_VECTOR_BITS = 64
+_MOST_DEATHS, _LEAST_PART_EDGES = 3, 40
 # What the other devices on an SPI bus answer on. It is never wired by name, but it is no `data`.
 ANSWER = "answer"
 # They count within a longer name such as SPI1_MOSI too, but not in a simulation, where mosi_en is no data.
@@ -35,6 +38,8 @@ class Sample:
     twins: Mapping[str, Sequence[str]]  # for a line, the other wires that carry just the same
     fixed: Collection[str] = ()  # the lines whose pin is not in question
     is_crowded: bool = False  # the file has more signals than a logic analyzer
+    internal: Collection[str] = ()  # the signals of a simulation that are no top-level port
+    is_part: bool = False
 
     @property
     def lines(self) -> dict[str, Signal]:
@@ -57,6 +62,42 @@ class Sample:
         kept = {name: line for name, line in self.lines.items() if name not in names}
         return replace(self, capture=replace(self.capture, signals=kept))
 
+    def inverted(self) -> "Sample":
+        signals = {name: inverted(line) for name, line in self.lines.items()}
+        return replace(self, capture=replace(self.capture, signals=signals))
+
+    def variants(self) -> "Iterator[Sample]":
+        """Itself, and then the parts of it in which a bus with a fault may still be healthy.
+
+        Those are all but its glitches, what comes before a line dies, and each half.
+        """
+        yield self
+        if (
+            self.is_crowded or not self.lines or any(name.count(".") > 1 for name in self.lines)
+        ):  # a design has no faulty wire
+            return
+        widths = np.diff(max(self.lines.values(), key=_edge_count).ticks[1:])
+        widest = int(min(np.median(widths[::2]), np.median(widths[1::2]))) // 4 if len(widths) > 1 else 0
+        cleaned = {name: drop_spikes(line, widest)[0] for name, line in self.lines.items()}
+        if any(line is not self.lines[name] for name, line in cleaned.items()):
+            yield replace(self, capture=replace(self.capture, signals=cleaned))
+        every = np.sort(np.concatenate([line.ticks[1:] for line in self.lines.values()]))
+        deaths = sorted(
+            {int(line.ticks[-1]) for line in self.lines.values() if line.edge_count > 1}, reverse=True
+        )
+        parts = [(0, int(np.searchsorted(every, tick, "right"))) for tick in deaths[1 : _MOST_DEATHS + 1]]
+        parts += [(0, len(every) // 2), (len(every) // 2, len(every))]
+        for first, stop in parts:
+            if _LEAST_PART_EDGES <= stop - first < len(every):
+                start = int(every[first - 1]) if first else self.capture.start_tick
+                end = int(every[stop]) - 1 if stop < len(every) else self.capture.end_tick
+                signals = {name: _between(line, start, end) for name, line in self.lines.items()}
+                yield replace(
+                    self,
+                    capture=replace(self.capture, signals=signals, start_tick=start, end_tick=end),
+                    is_part=True,
+                )
+
     def end_of(self, *names: str) -> int:
         """The tick up to which all of these lines are in the sample."""
         cuts = [
@@ -71,20 +112,25 @@ class Sample:
 
     def connect(self, chip: Chip, pins: Pins) -> Device:
         """The chip on these lines, to see what it makes of them."""
-        names = list(pins.values())
+        return Bench(Axis(self.part(list(pins.values()))), _MOST_EDGES).connect(chip, pins)
+
+    def part(self, names: Sequence[str]) -> Capture:
+        """These lines alone, as far as all of them are in the sample."""
         signals = dict(zip(names, self.together(*names), strict=True))
-        capture = replace(self.capture, signals=signals, end_tick=self.end_of(*names))
-        return Bench(Axis(capture), _MOST_EDGES).connect(chip, pins)
+        channels = tuple(self.channels[name] for name in signals)
+        return replace(self.capture, channels=channels, signals=signals, end_tick=self.end_of(*names))
 
     def is_saved_as(self, pin: str, name: str) -> bool:
         return any(key == pin for _, key in self.channels[name].roles)
 
     def naming(self, pin: str, name: str) -> int:
-        """1 if the line's name speaks for this pin, -1 if it speaks for another, else 0."""
+        """2 if the line's name speaks for this pin, 1 if only as a last resort, -1 if for another, else 0."""
         bare = bare_name(name)
         words = [] if self.is_crowded else re.findall("[a-z]+", bare)
         pins = _pins_by_name().get(bare) or {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
-        return 1 if pin in pins else -bool(pins)
+        if not pins and not self.is_crowded and pin in _pins_by_name().get(last_word(name), ()):
+            pins, bare = {pin}, last_word(name)
+        return 1 + (bare not in _last_resorts()) if pin in pins else -bool(pins)
 
     def is_labelled(self, pin: str, name: str) -> bool:
         return self.is_saved_as(pin, name) or self.naming(pin, name) > 0
@@ -119,10 +165,16 @@ class Sample:
         return [each for rank, each in ranked if rank == first]
 
     def rank(self, pins: Pins, fit: tuple[int, ...]) -> tuple[int, ...]:
-        """By the saved analyzers, the names, then the traffic; last, logic before analog."""
+        """By the saved analyzers, the top-level ports, the names, then the traffic; last, logic before analog."""
         saved = sum(self.is_saved_as(pin, name) for pin, name in pins.items())
         named = sum(self.naming(pin, name) for pin, name in pins.items())
-        return saved, named, *fit, -sum(self.channels[name].analog for name in pins.values())
+        return (
+            saved,
+            -sum(name in self.internal for name in pins.values()),
+            named,
+            *fit,
+            -sum(self.channels[name].analog for name in pins.values()),
+        )
 
 
 def searched_channels(channels: Sequence[Channel]) -> list[Channel]:
@@ -160,13 +212,16 @@ def take_sample(capture: Capture, fixed: Collection[str] = ()) -> Sample:
         for name, line in lines.items()
         if line.edge_count or name in fixed
     ]
+    depth = depths(capture.channels)
     moving.sort(
         key=lambda channel: (
             channel.name not in fixed,
             not channel.roles,
+            depth.get(channel.net, 0) > 0,
             bare_name(channel.name) not in _pins_by_name(),
             channel.analog,
             -lines[channel.name].edge_count,
+            channel.name.count("."),
         )
     )
     chosen: list[Channel] = []
@@ -184,6 +239,7 @@ def take_sample(capture: Capture, fixed: Collection[str] = ()) -> Sample:
         twins,
         fixed,
         len(declared) > _MOST_LINES,
+        {channel.name for channel in chosen if depth.get(channel.net, 0)},
     )
 
 
@@ -204,8 +260,18 @@ def _are_equal(one: Signal, other: Signal) -> bool:
     return np.array_equal(one.ticks, other.ticks) and np.array_equal(one.levels, other.levels)
 
 
+def _between(line: Signal, start: int, end: int) -> Signal:
+    first, stop = np.searchsorted(line.ticks, (start, end), "right")
+    return Signal(line.ticks[first - 1 : stop].clip(start), line.levels[first - 1 : stop])
+
+
 def _beginning(line: Signal, edge_count: int) -> Signal:
     return Signal(line.ticks[: edge_count + 1], line.levels[: edge_count + 1])
+
+
+@cache
+def _last_resorts() -> set[str]:
+    return {name for chip in built_in_chips().values() for pin in chip.pins for name in pin.last_resorts}
 
 
 @cache

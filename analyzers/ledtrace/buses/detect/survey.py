@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Protocol, cast
 
 from ledtrace.buses.detect.candidates import Allowed, Placement, Suggestion, describe_spare, doubts
@@ -10,6 +11,7 @@ from ledtrace.buses.detect.sample import Sample, take_sample
 from ledtrace.capture import Capture
 from ledtrace.specs.wiring import usual_channels
 from ledtrace_core.chip import Chip
+from ledtrace_core.timebase import format_tick
 
 # The hardest to mistake comes first. A line that one bus explains is not for the next.
 _BUSES = ("i2c", "pixel", "shift")
@@ -27,9 +29,15 @@ class _Detector(Protocol):
 
 def suggest(capture: Capture) -> list[Suggestion]:
     """Empty if it cannot tell. The capture should hold all its `searched_names`."""
-    sample = take_sample(capture)
-    suggestions = _survey(sample, _BUSES)
-    return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
+    whole = take_sample(capture)
+    for sample in whole.variants():
+        if suggestions := _survey(sample, _BUSES):
+            return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
+    # Only I2C proves itself so well that it can be recognized behind inverters.
+    note = (
+        " Both lines are inverted: if the probes are ahead of an inverting level shifter, add invert=scl,sda."
+    )
+    return [replace(each, reason=each.reason + note) for each in _survey(whole.inverted(), _BUSES[:1])]
 
 
 def _survey(sample: Sample, buses: Sequence[str]) -> list[Suggestion]:
@@ -43,6 +51,9 @@ def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Sugg
     """Adds to its reason what is left in doubt."""
     notes = [f"Cannot tell whether {doubt}." for doubt in doubts([suggestion.pins, *suggestion.rivals])]
     notes += sample.describe_twins(suggestion.pins)
+    if (end := sample.end_of(*suggestion.pins.values())) < sample.capture.end_tick or sample.is_part:
+        start, stop = (format_tick(tick, sample.axis.timebase) for tick in (sample.capture.start_tick, end))
+        notes.append(f"This comes from only a part of the capture, from {start} to {stop}.")
     rivals = {name for given in suggestion.rivals for name in given.values()}
     pins = suggestion.kind.pins
     absent = [pin.key for pin in pins if pin.optional and not usual_channels(pin, sample.capture.channels)]
@@ -53,14 +64,29 @@ def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Sugg
 
 def place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
     """The placements that fit best. A pin for which `allowed` names no line may be on any spare one."""
+    found = (_place(part, chip, allowed) for part in sample.variants())
+    in_whole = next(found)
+    return next((own for own in chain([in_whole], found) if any(each.is_sure for each in own)), in_whole)
+
+
+def _place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
     named = {name for names in allowed.values() for name in names}
-    taken = _lines_of(_survey(sample, _BUSES[: _BUSES.index(chip.bus)])) | named | set(sample.fixed)
+    earlier = _lines_of(_survey(sample, _BUSES[: _BUSES.index(chip.bus)]))
+    taken = earlier | named | set(sample.fixed)
     spare = [name for name in sample.lines if name not in taken]
     lines = {pin: [name for name in names or spare if name in sample.lines] for pin, names in allowed.items()}
     placements = _detector(chip.bus).place(sample, chip, lines)
     # A chip may need a pin that is none of its bus's, of which the traffic says nothing.
     unknown = {pin for pin, names in allowed.items() if not names or names[0] not in sample.fixed}
-    return sample.best(each for each in placements if unknown <= each.pins.keys())
+    best = sample.best(each for each in placements if unknown <= each.pins.keys())
+    if any(each.is_sure for each in best):
+        return best
+    # Naming the chip must not find less than naming none does.
+    suggested = [
+        each.pins for each in _detector(chip.bus).suggest(sample.without(earlier)) if not each.rivals
+    ]
+    fitting = [pins for pins in suggested if all(pins.get(pin) in names for pin, names in lines.items())]
+    return [Placement({pin: pins[pin] for pin in lines}) for pins in fitting] or best
 
 
 def foreign_lines(sample: Sample, used: set[str]) -> set[str]:

@@ -1,22 +1,24 @@
 """Likely causes, when an I2C chip got no traffic or traffic went astray."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
+from ledtrace.buses.device import simulator_hint
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.capture import Mask
+from ledtrace.buses.i2c.strays import clock_counts, stray_rows
+from ledtrace.capture import Capture, Mask, Ticks
 from ledtrace.results.findings import Occurrences
 from ledtrace.specs.grammar import chip_flag
-from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, GENERAL_CALL
+from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, GENERAL_CALL, START, STOP
 from ledtrace_core.findings import ERROR, WARNING, Remark
 from ledtrace_core.i2c_chip import I2cChip
-from ledtrace_core.levels import LOW
+from ledtrace_core.levels import HIGH, LOW
 
 _MOST_LISTED = 8
 
 
-def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask) -> Remark:
+def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Remark:
     own = chip.own_addresses()
     target = "on the bus" if not own else f"to 0x{own[0]:02X}" + (f"..0x{own[-1]:02X}" if own[1:] else "")
     # Of a scan, only the answers tell what is on the bus.
@@ -36,25 +38,10 @@ def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask) -> Remark:
     elif len(bus.scl_spikes) > bus.scl.edge_count:
         cause = "Most SCL pulses were dropped as spikes: check the time base, or give spike=0."
     elif not bus.scl.edge_count:
-        cause = "SCL never changes: check the probes and the trigger."
+        cause = "SCL never changes: check the probes and the trigger." + simulator_hint(capture)
     else:
         cause = "SCL changes, but no START leads to an address: check which signals scl and sda are on."
     return Remark("no-traffic", ERROR, f"No transfer {target}. {cause}")
-
-
-def seem_swapped(bus: I2cBus) -> bool:
-    """A clock has more edges than its data, and swapped lines decode as a hail of STARTs and STOPs."""
-    whole = int(np.count_nonzero(bus.complete))
-    if bus.sda.edge_count <= bus.scl.edge_count or whole * 2 > len(bus.starts):
-        return False
-    swapped = I2cBus(bus.sda, bus.scl, 0, bus.end_tick)
-    return bool(np.count_nonzero(swapped.complete) > max(whole, len(swapped.starts) // 3))
-
-
-def swapped_lines(chip: I2cChip, wiring: Mapping[str, str]) -> Remark:
-    flag = chip_flag(chip, scl=wiring["sda"], sda=wiring["scl"])
-    message = f"SCL and SDA seem swapped, so nothing else is judged. The traffic decodes with {flag}"
-    return Remark("swapped-lines", ERROR, message)
 
 
 def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occurrences]:
@@ -69,22 +56,24 @@ def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occu
     yield Occurrences(bus.starts[found], bus.addresses[found], describe)
 
 
-def hidden_starts(bus: I2cBus) -> Mask:
-    """Broken segments in which a byte's first clock may be a repeated START's.
+def lost_starts(bus: I2cBus) -> Ticks:
+    """Where SDA falls on the tick of SCL's fall while the bus is idle, and a byte follows."""
+    rows = stray_rows(bus)
+    rows = rows[(bus.conditions.kinds[rows] != START) & (clock_counts(bus, rows) >= CLOCKS_A_BYTE)]
+    entries = bus.conditions.next_scl[rows]
+    falls = bus.scl.ticks[entries[bus.scl.levels[entries] == LOW]]
+    return np.asarray(falls[(bus.sda.levels_at(falls - 1) == HIGH) & (bus.sda.levels_at(falls) == LOW)])
 
-    That START is taken for data if SDA falls in the sample of the clock's rise, or of the fall after it.
-    """
-    hiding = np.zeros(len(bus.starts), np.bool_)
-    rows = np.flatnonzero(~bus.complete & (bus.clock_counts > CLOCKS_A_BYTE + 1) & (bus.doubt_ticks > 0))
-    clocks = bus.clocks(rows)
-    falling = np.flatnonzero(clocks.sda.levels[1:] == LOW)
-    ticks, reading = clocks.sda.ticks[1:][falling], clocks.clock_of_change[falling]
-    segments = clocks.segment_of(reading)
-    byte, place = np.divmod(reading - clocks.firsts[segments], CLOCKS_A_BYTE)
-    with_rise = (place == 0) & (clocks.rises[reading] - ticks < bus.doubt_ticks)
-    with_fall = (place == 1) & (np.abs(ticks - clocks.falls[reading]) < bus.doubt_ticks)
-    hiding[rows[segments[(byte > 0) & (with_rise | with_fall)]]] = True
-    return hiding
+
+def lost_stops(bus: I2cBus) -> Ticks:
+    """Where SDA rises on the tick of SCL's rise after whole bytes, and then the bus is idle."""
+    rows = np.flatnonzero((bus.clock_counts % CLOCKS_A_BYTE == 1) & ~bus.empty & (bus.ended_by != STOP))
+    rises = bus.last_rises(rows)
+    with_sda = (bus.sda.levels_at(rises - 1) == LOW) & (bus.sda.levels_at(rises) == HIGH)
+    byte_ticks = rises - bus.scl.ticks[bus.first_fall[rows] + 2 * (bus.clock_counts[rows] - CLOCKS_A_BYTE)]
+    # A repeated START would follow within a clock or two.
+    is_idle = 4 * (bus.ends[rows] - rises) > byte_ticks
+    return np.asarray(rises[with_sda & is_idle & (bus.scl.levels_at(bus.ends[rows]) == HIGH)])
 
 
 def _mistaken_addresses(chip: I2cChip) -> dict[int, str]:

@@ -1,5 +1,6 @@
 """An I2C device in a capture."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
@@ -9,42 +10,51 @@ from ledtrace.buses.device import Bench, Device
 from ledtrace.buses.i2c import causes as i2c_causes
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.events import ends_busy
-from ledtrace.buses.i2c.findings import bus_findings, unanswered
-from ledtrace.buses.i2c.glitches import Mending
+from ledtrace.buses.i2c.findings import line_findings
 from ledtrace.buses.i2c.intervals import BlockIntervals
 from ledtrace.buses.i2c.ownership import addressed_to, chips_present, settle_addresses, transfers_taken
 from ledtrace.buses.i2c.recording import Recording, lasting
 from ledtrace.buses.i2c.replay import Replay, Traffic
-from ledtrace.buses.i2c.scans import Scans
 from ledtrace.buses.i2c.speeds import Speeds
-from ledtrace.capture import Mask, Signal
+from ledtrace.buses.i2c.traffic import I2cTraffic
+from ledtrace.capture import Mask, Ticks
+from ledtrace.capture.arrays import NO_TICKS
 from ledtrace.results.activity import Activity
+from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import Intervals
+from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
-from ledtrace.results.timing import Timing
+from ledtrace.results.spans import Spans
 from ledtrace_core.buses.i2c.limits import SPEED
 from ledtrace_core.buses.i2c.measures import SLOPES
-from ledtrace_core.buses.i2c.segment import doubt_ticks
+from ledtrace_core.buses.i2c.segment import STOP, doubt_ticks
+from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.i2c_chip import I2cChip
 from ledtrace_core.limits import Limit
 from ledtrace_core.units import plural
 
-_RARE = 50  # one interval in so many
+_LOST = {
+    "start-hold": "SDA and SCL fall together, so the chips see no START. Let SDA fall first, and then wait.",
+    "stop-setup": "SDA and SCL rise together, so the chips see no STOP. Let SCL rise first, and then wait.",
+}
 
 
 class I2cDevice(Device):
-    """`wire` is the bus as recorded, and `bus` what is judged: the same without glitches."""
-
     chip: I2cChip
+    frame_faults = (
+        "bus-timeout",
+        "aborted",
+        "skipped",
+        "address-shift",
+        "nack",
+    )
 
     def __init__(self, chip: I2cChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
-        self.wire, self._mending = self._decode(bench)
-        self.bus = self._mending.bus
-        self._is_swapped = self._mending.wire is not self.wire
+        self.bus = self._decode(bench)
         self.remarks += settle_addresses(chip, self.bus)
-        self._scans = Scans(self.bus, chip.own_addresses())
+        self._classes = I2cTraffic(self.bus, chip, self.axis.timebase)
         self._blocks = [BlockIntervals(self.bus, rows, chip.register_in_read) for rows in self.bus.blocks]
         self.owned = addressed_to(chip, self.bus)
         self.addresses = chips_present(self._traffic, self.owned)
@@ -54,24 +64,26 @@ class I2cDevice(Device):
         if SPEED in chip.options and self._speeds and self._speeds.segments:
             chip.speed = self._speeds.commonest()
             self.remarks.append(self._speeds.remark())
-        if self._is_swapped:
-            self.remarks.append(i2c_causes.swapped_lines(chip, wiring))
-        elif not transfers_taken(self._traffic, self.owned).any():
-            self.remarks.append(i2c_causes.no_traffic(self.bus, chip, self._scans.probes))
+        if not transfers_taken(self._traffic, self.owned).any():
+            self.remarks.append(
+                i2c_causes.no_traffic(self.bus, chip, self._classes.probes, self.axis.capture)
+            )
 
-    def _decode(self, bench: Bench) -> tuple[I2cBus, Mending]:
+    def _decode(self, bench: Bench) -> I2cBus:
         capture, timebase, wiring = self.axis.capture, self.axis.timebase, self.wiring
         spike_ticks = timebase.ticks(self.chip.settings["spike"]) if timebase else 0
         is_analog = any(name in capture.analog for name in wiring.values())
-        key = (wiring["scl"], wiring["sda"], spike_ticks, self.chip.name if is_analog else None)
+        key = (
+            wiring["scl"],
+            wiring["sda"],
+            spike_ticks,
+            self.chip.inverted,
+            self.chip.name if is_analog else None,
+        )
         if key not in bench.engines:
             scl, sda = self.lines["scl"], self.lines["sda"]
-            wire = judged = I2cBus(scl, sda, spike_ticks, capture.end_tick, doubt_ticks(timebase))
-            if i2c_causes.seem_swapped(wire):
-                idle = Signal(scl.ticks[:1], np.ones(1, np.uint8))
-                judged = I2cBus(idle, idle, 0, capture.end_tick)
-            bench.engines[key] = wire, Mending(judged, timebase)
-        decoded: tuple[I2cBus, Mending] = bench.engines[key]
+            bench.engines[key] = I2cBus(scl, sda, spike_ticks, capture.end_tick, doubt_ticks(timebase))
+        decoded: I2cBus = bench.engines[key]
         return decoded
 
     @property
@@ -82,9 +94,7 @@ class I2cDevice(Device):
     def _traffic(self) -> Traffic:
         timebase, idle_s = self.axis.timebase, self.chip.idle_s
         idle_ticks = timebase.ticks(idle_s) if timebase and idle_s else None
-        suspect = i2c_causes.hidden_starts(self.bus)
-        suspect[self._mending.segments()] = True
-        return Traffic(self.bus, self.chip, self.lines, idle_ticks, self._scans.probes, suspect)
+        return Traffic(self.bus, self.chip, self.lines, idle_ticks, self._classes.probes)
 
     @cached_property
     def _replays(self) -> dict[int, Replay]:
@@ -102,6 +112,9 @@ class I2cDevice(Device):
             for log in zip(recording.drive_ticks, recording.drives, strict=True)
         ]
         return Activity.from_logs(int(self.bus.scl.ticks[0]), logs)
+
+    def may_stay_dark(self) -> bool:
+        return not any(drive.mA for each in self.recordings.values() for log in each.drives for drive in log)
 
     def held(self, position: int, tick: int) -> list[Held]:
         is_final = tick >= self.bus.end_tick + ends_busy(self.bus)
@@ -124,18 +137,31 @@ class I2cDevice(Device):
         table = np.concatenate([np.empty((0, 4), np.int64), *parts])
         ticks, positions, registers, values = table[np.argsort(table[:, 0], kind="stable")].T
         doubted = [tick for recording in self.recordings.values() for tick in recording.doubted]
-        return Writes(ticks, positions, registers, values, np.isin(ticks, doubted) if doubted else None)
+        doubtful = np.isin(ticks, doubted) | self._in_doubt().contain(ticks)
+        return Writes(ticks, positions, registers, values, doubtful if doubtful.any() else None)
 
     @cached_property
     def transfers(self) -> Transfers:
-        bus, lines = self.wire, (self.wiring["scl"], self.wiring["sda"])
-        owned = self.owned if bus is self.bus else addressed_to(self.chip, bus)
+        bus, lines = self.bus, (self.wiring["scl"], self.wiring["sda"])
         return Transfers(
-            lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, owned, bus.columns
+            lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, self.owned, bus.columns
         )
 
     def traffic(self) -> str:
         return plural(int(transfers_taken(self._traffic, self.owned).sum()), "transfer")
+
+    def edges(self) -> dict[str, Ticks]:
+        return self._classes.edges()
+
+    def claims(self) -> Iterator[Claim]:
+        return self._classes.claims(self.owned)
+
+    def boundaries(self) -> Ticks:
+        return np.asarray(self.bus.conditions.ticks[self.bus.conditions.kinds == STOP])
+
+    def _in_doubt(self) -> Spans:
+        """After that, the models know which registers have been written again."""
+        return self._classes.in_doubt()
 
     @cached_property
     def _speeds(self) -> Speeds | None:
@@ -168,18 +194,43 @@ class I2cDevice(Device):
             bindings = self._bindings(limit)
             for block in self._blocks:
                 yield from ((binding, block.measure(name, segments)) for binding, segments in bindings)
-            yield from self._mending.violations(limit, self.owned)
 
-    def remedy(self, limit: Limit, row: Timing) -> str:
-        """Runt pulses whose removal mends no transfer are still no matter of the bus speed."""
-        is_runt = limit.measure in ("scl-low", "scl-high") and (row.worst_s or 0) <= row.limit_s / 2
-        if is_runt and row.violations * _RARE <= row.count and not self._mending.pulses:
-            return f"So few and so short, these are runts: look for crosstalk on SCL. {limit.advice}".strip()
-        return super().remedy(limit, row)
+    @cached_property
+    def _lost_conditions(self) -> dict[str, Ticks]:
+        return {"start-hold": i2c_causes.lost_starts(self.bus), "stop-setup": i2c_causes.lost_stops(self.bus)}
+
+    def _inferred_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        """A START or a STOP with no time at all is lost, so even a guessed limit gives an error."""
+        if len(ticks := self._lost_conditions.get(limit.measure, NO_TICKS)):
+            binding = copy.copy(limit)
+            binding.severity, binding.advice, binding.backstop = ERROR, _LOST[limit.measure], None
+            yield binding, Intervals.between(ticks, ticks)
+
+    def sporadic_causes(self) -> Iterator[Cause]:
+        for rule, ticks in self._lost_conditions.items():
+            yield Cause(rule, None, self.ledger.frames_around(ticks, ticks), Spans(ticks, ticks))
+
+    def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
+        """SDA may change freely while SCL is low, and the chips do not see what their spike filter drops."""
+        bus = self.bus
+        is_seen = (pin == "scl") | pulses.with_any(bus.conditions.ticks)
+        filtered = bus.scl if pin == "scl" else bus.sda
+        is_seen &= filtered.levels_at(pulses.starts) == self.lines[pin].levels_at(pulses.starts)
+        # Until its address is through, a transfer may be for any device.
+        addressed_at = bus.ends.copy()
+        addressed_at[bus.transfers] = bus.byte_ticks[bus.first_byte[bus.transfers]]
+        own = Spans.merged(bus.starts[~bus.empty], np.where(self.owned, bus.ends, addressed_at)[~bus.empty])
+        is_own = own.overlap(pulses.starts, pulses.ends)
+        yield ERROR, is_seen & is_own
+        yield WARNING, is_seen & ~is_own
 
     def _slopes(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """Of both lines, in the chip's own transfers: one counts if it ends after the START begins."""
-        pins = [self.analog_pins[pin] for pin in ("scl", "sda") if pin in self.analog_pins]
+        pins = [
+            line
+            for pin, line in self.analog_pins.items()
+            if pin in {"scl", "sda"}.difference(self.chip.inverted)
+        ]
         if not pins or not self.owned.any():
             return
         found = Intervals.joined([pin.slopes(limit.measure == "rise-time") for pin in pins])
@@ -190,16 +241,13 @@ class I2cDevice(Device):
             yield binding, found.where(within & segments[segment])
 
     def _find(self) -> Iterator[Occurrences]:
-        bus, chip, probes, recordings = self.bus, self.chip, self._scans.probes, self.recordings.values()
-        yield from bus_findings(self._mending, chip.ignores_spikes())
-        yield from self._mending.findings(chip.limits_in_force(), self.owned)
-        yield from group_remarks(self._scans.remarks)
-        yield from i2c_causes.shifted_addresses(bus, chip, probes)
-        if not chip.outputs:
-            yield from unanswered(bus, self.owned & ~probes)
-        probed_at = set(bus.starts[probes].tolist())
+        bus, chip, recordings = self.bus, self.chip, self.recordings.values()
+        probed_at = set(self._classes.answered_probes.tolist())
+        yield from line_findings(bus, self.axis.timebase, chip.ignores_spikes())
+        yield from self._classes.findings(self.owned)
+        yield from i2c_causes.shifted_addresses(bus, chip, self._classes.probes)
         yield from group_remarks(
-            placed for recording in recordings for placed in recording.remarks if placed[0] not in probed_at
+            placed for each in recordings for placed in each.remarks if placed[0] not in probed_at
         )
         tick_s = float(self.axis.timebase.tick_s) if self.axis.timebase else 0.0
         yield from lasting((state for recording in recordings for state in recording.states()), tick_s)

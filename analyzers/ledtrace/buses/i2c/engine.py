@@ -151,6 +151,11 @@ class I2cBus:
         return self.closed & (self.byte_counts > 0) & (self.clock_counts % CLOCKS_A_BYTE <= 1)
 
     @cached_property
+    def well_formed(self) -> Mask:
+        """As `Segment.is_well_formed`."""
+        return np.asarray(self.complete & (self.clock_counts % CLOCKS_A_BYTE == 1))
+
+    @cached_property
     def empty(self) -> Mask:
         """The segments of one clock or none, which are no attempt at a transfer."""
         return np.asarray(self.clock_counts <= 1)

@@ -8,7 +8,7 @@ import numpy as np
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.lines import gaps
 from ledtrace.buses.i2c.strays import clock_counts, stray_rows
-from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture import Signal, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, edges_to
 from ledtrace.results.sent import UNREADABLE
 from ledtrace_core.buses.i2c.segment import EDGE, GAP, LOST_WRITE_CLOCKS, START, STOP
@@ -23,24 +23,22 @@ def addressed_at(bus: I2cBus, transfers: Indices) -> Ticks:
     return bus.byte_ticks[bus.first_byte[transfers] + bus.address_bytes[transfers] - 1]
 
 
-def losses(bus: I2cBus, chip: I2cChip, model: I2cModel, suspect: Mask) -> Iterator[Event]:
-    """Where the capture stops proving what the registers hold. `suspect` segments may be misread."""
+def losses(bus: I2cBus, chip: I2cChip, model: I2cModel) -> Iterator[Event]:
+    """Where the capture stops proving what the registers hold."""
     transfers = bus.transfers
-    yield from _events(model.doubt, bus.starts[suspect], bus.starts[suspect])
     misread = transfers[bus.doubtful_bytes[bus.first_byte[transfers]]]
     yield from _events(model.doubt, bus.byte_ticks[bus.first_byte[misread]], bus.starts[misread])
     unreadable = transfers[bus.addresses[transfers] == UNREADABLE]
     yield from _events(model.forget, addressed_at(bus, unreadable), bus.starts[unreadable])
-    if bus.doubt_ticks:
-        # A START or a STOP that shares a sample with a clock's edge is taken for data.
-        hides_start = bus.closed & ~bus.complete & (bus.byte_counts > 0)
-        hides_stop = bus.doubtful_ends & (bus.ended_by != STOP) & ~bus.empty & chip.acts_at_stop
-        hiding = np.flatnonzero(hides_start | hides_stop)
-        yield from _events(model.doubt, bus.ends[hiding], bus.last_rises(hiding))
-    # Stray clocks may be a write whose START came before the capture, or between two samples.
+    is_broken = bus.closed & ~bus.well_formed & (bus.byte_counts > 0)
+    # A STOP that shares a sample with a clock's edge is taken for data.
+    hides_stop = bus.doubtful_ends & (bus.ended_by != STOP) & ~bus.empty & chip.acts_at_stop
+    unsure = np.flatnonzero(is_broken | hides_stop)
+    yield from _events(model.doubt, bus.ends[unsure], bus.last_rises(unsure))
+    # Stray clocks may be a write whose START came before the capture, or was lost.
     strays, ticks = stray_rows(bus), bus.conditions.ticks
     counts = clock_counts(bus, strays)
-    lost = strays[((strays == 0) & (counts > 1)) | ((counts >= LOST_WRITE_CLOCKS) & (bus.doubt_ticks > 0))]
+    lost = strays[((strays == 0) & (counts > 1)) | (counts >= LOST_WRITE_CLOCKS)]
     yield from _events(model.doubt, ticks[lost + 1], ticks[lost])
     unknown_clock = bus.conditions.ticks[bus.conditions.kinds == GAP]
     yield from _events(model.forget, unknown_clock, unknown_clock)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture import Mask, Signal, Ticks
+from ledtrace.capture import Signal, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, is_edge
 from ledtrace.results.intervals import NO_INTERVALS, Intervals
 from ledtrace_core.buses.i2c.segment import EDGE, GAP
@@ -25,12 +25,6 @@ def gaps(ticks: Ticks, least: int = 0, most: int = NEVER) -> Indices:
     return np.concatenate(found)
 
 
-def overlaps(spans: Ticks, others: Ticks) -> Mask:
-    """Which spans touch one of the others. Both are rows of start and end, in time order."""
-    begun = np.searchsorted(others[:, 0], spans[:, 1], side="right")
-    return np.asarray(begun > np.searchsorted(others[:, 1], spans[:, 0]))
-
-
 def _overlapping_blocks(count: int) -> Iterator[slice]:
     """Each pair of neighbours is in just one of them."""
     return (slice(first, first + _EDGES_AT_A_TIME + 1) for first in range(0, count - 1, _EDGES_AT_A_TIME))
@@ -40,16 +34,14 @@ def drop_spikes(line: Signal, widest: int) -> tuple[Signal, Intervals]:
     """Keep only the levels that last longer than `widest` ticks. Also gives the spikes dropped."""
     if widest == 0 or not len(brief := gaps(line.ticks[1:], most=widest) + 1):
         return line, NO_INTERVALS
-    kept = without(line, brief)
+    kept = _without(line, brief)
     # In a burst of ringing, only the excursions from the settled level are spikes.
     spikes = brief[line.levels[brief] != kept.levels_at(line.ticks[brief])]
     return kept, Intervals.between(line.ticks[spikes], line.ticks[spikes + 1])
 
 
-def without(line: Signal, entries: Indices) -> Signal:
+def _without(line: Signal, entries: Indices) -> Signal:
     """The line as it would be had it not changed at these entries."""
-    if not len(entries):
-        return line
     kept = np.ones(len(line.ticks), np.bool_)
     kept[entries] = False
     levels = line.levels[kept]

@@ -47,8 +47,7 @@ def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
 
 
 def _groups_of(addresses: set[int], chip: I2cChip, bus: I2cBus) -> set[int]:
-    none = np.zeros(len(bus.starts), np.bool_)
-    traffic = Traffic(bus, chip, {}, None, none, none)
+    traffic = Traffic(bus, chip, {}, None, np.zeros(len(bus.starts), np.bool_))
     heard = [row for address in addresses for row in Replay(traffic, address).recording.heard]
     return set(bus.addresses[heard].tolist())
 
@@ -67,7 +66,7 @@ def transfers_taken(traffic: Traffic, owned: Mask) -> Mask:
     """Where a scan gets no answer there is no chip, though there is a bus to judge."""
     taken = owned & (traffic.bus.byte_counts > 0)
     if traffic.chip.own_addresses():
-        taken &= ~(traffic.probes & (traffic.bus.address_acks == 0))
+        taken &= ~traffic.probes
     return taken
 
 

@@ -29,14 +29,13 @@ class Traffic:
     chip: I2cChip
     lines: Mapping[str, Signal]
     idle_ticks: int | None
-    probes: Mask  # the segments of an address scan
-    suspect: Mask  # those that may be misread throughout
+    probes: Mask  # the NACKed segments that an address scan excuses
 
 
 class _Block:
     """Some transfers up to a tick, and their bytes as lists, which a loop reads faster than arrays."""
 
-    def __init__(self, bus: I2cBus, rows: Indices, suspect: Mask, until: int) -> None:
+    def __init__(self, bus: I2cBus, rows: Indices, until: int) -> None:
         firsts, stops = bus.first_byte[rows], bus.first_byte[rows] + bus.byte_counts[rows]
         used = slice(firsts[0], stops[-1])
         self.ticks, self.doubts = bus.byte_ticks[used].tolist(), bus.doubtful_bytes[used].tolist()
@@ -49,7 +48,7 @@ class _Block:
             bus.reads[rows],
             firsts - used.start,
             np.minimum(stops, np.searchsorted(bus.byte_ticks, until, side="right")) - used.start,
-            suspect[rows] | bus.doubtful_bytes[firsts],
+            bus.doubtful_bytes[firsts],
         )
         self.transfers = np.column_stack(columns)
 
@@ -79,7 +78,7 @@ class Replay:
 
     def _events(self) -> Iterator[events.Event]:
         traffic, bus, model = self.traffic, self.bus, self.model
-        yield from events.losses(bus, traffic.chip, model, traffic.suspect)
+        yield from events.losses(bus, traffic.chip, model)
         if traffic.chip.idle_s is not None:
             yield from events.foreign_transfers(bus, model)
         if traffic.idle_ticks is not None:
@@ -93,7 +92,7 @@ class Replay:
         offered = (
             bus.addresses >= 0 if self.traffic.chip.hears_groups else bus.addresses == self.model.address
         )
-        return np.asarray(offered & ~bus.ten_bit & ~(self.traffic.probes & (bus.address_acks == 0)))
+        return np.asarray(offered & ~bus.ten_bit & ~self.traffic.probes)
 
     def _schedule(self, tick: int, tell: Callable[[], None]) -> None:
         if tick <= self.until:
@@ -110,7 +109,7 @@ class Replay:
     def _play(self, rows: Indices) -> None:
         """Takes segments of one block."""
         bus, pair, firsts = self.bus, self.model.pair, self.bus.first_byte[rows]
-        block = _Block(bus, rows, self.traffic.suspect, self.until)
+        block = _Block(bus, rows, self.until)
         # What is no plain pair never ends before the next event, and so takes the long way.
         pair_ends = np.where(self._are_pairs(rows), bus.ends[rows], NEVER)
         pairs = zip(pair_ends.tolist(), (firsts - firsts[0]).tolist(), strict=True)
@@ -123,8 +122,8 @@ class Replay:
         """The whole writes of two bytes to the chip's own address, with nothing refused or in doubt."""
         bus = self.bus
         is_pair = (bus.byte_counts[rows] == 3) & (bus.addresses[rows] == self.model.address)
-        is_pair &= bus.closed[rows] & (bus.ends[rows] <= self.until)
-        is_pair &= ~bus.reads[rows] & ~self.traffic.suspect[rows]
+        is_pair &= bus.well_formed[rows] & (bus.ends[rows] <= self.until)
+        is_pair &= ~bus.reads[rows]
         own = bus.first_byte[rows[is_pair]] + np.arange(3)[:, None]
         is_pair[is_pair] = ((bus.acks[own] == 1) & (bus.values[own] >= 0) & ~bus.doubtful_bytes[own]).all(0)
         return np.asarray(is_pair)
@@ -136,6 +135,8 @@ class Replay:
             self._catch_up(ticks[first])
         if address != model.address:
             if not model.hears(address, bool(read)):
+                if acks[first] is False:
+                    model.unheard(start, address)
                 return
             self.recording.heard.append(row)
         if not model.begin(start, bool(read), acks[first]):

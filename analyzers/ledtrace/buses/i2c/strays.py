@@ -1,26 +1,30 @@
-"""What happens on a bus between its transfers."""
+"""What happens on a bus between its transfers, each stretch with its class."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.capture import Signal
 from ledtrace.capture.arrays import Indices
-from ledtrace.results.findings import Occurrences
 from ledtrace_core.buses.i2c.segment import MOST_STRAY_CLOCKS, START, Stretch
 from ledtrace_core.buses.i2c.strays import Strays
 from ledtrace_core.buses.observer import NEVER
-from ledtrace_core.findings import NOTICE, Remark
+from ledtrace_core.findings import Remark
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.timebase import Timebase
 
 if TYPE_CHECKING:
     from ledtrace_core.buses.i2c.segment import Clock
 
+# Each is classified by itself, so on lines that carry no I2C the rest stay unexplained.
+_MOST_CLASSIFIED = 20_000
 
-# Each is looked at by itself, so on lines that carry no I2C the rest are only counted.
-_MOST_EXPLAINED = 1000
+
+class Stray(NamedTuple):
+    start: int
+    end: int
+    kind: str
+    remark: Remark | None
 
 
 def stray_rows(bus: I2cBus) -> Indices:
@@ -39,37 +43,19 @@ def clock_counts(bus: I2cBus, rows: Indices) -> Indices:
     return np.searchsorted(rises, stops) - np.searchsorted(rises, firsts)
 
 
-def stray_remarks(bus: I2cBus, timebase: Timebase | None) -> list[tuple[int, int, Remark]]:
-    """Each with its start and its end."""
-    told: list[tuple[int, int, Remark]] = []
-    levels = int(bus.scl.levels[0]), int(bus.sda.levels[0])
-    strays = Strays(timebase, levels, lambda *remark: told.append(remark))
-    for row in stray_rows(bus)[:_MOST_EXPLAINED].tolist():
+def classify_strays(bus: I2cBus, timebase: Timebase | None) -> list[Stray]:
+    strays = Strays(timebase, (int(bus.scl.levels[0]), int(bus.sda.levels[0])))
+    strays.first_transfer_at = int(bus.starts[~bus.empty].min(initial=NEVER))
+    found = []
+    for row in stray_rows(bus)[:_MOST_CLASSIFIED].tolist():
         stretch, clocks = _stretch(bus, row)
         if clocks or stretch.opened_by == START:
-            strays.take(stretch, clocks)
-    return told
-
-
-def recovery_clocks(bus: I2cBus, rows: Indices) -> Indices:
-    """For broken segments, how many clocks free a target that held SDA while SCL rested high; else 0."""
-    counts = np.zeros(len(rows), np.intp)
-    for place, row in enumerate(rows[:_MOST_EXPLAINED].tolist()):
-        edges = bus.scl.ticks[bus.first_fall[row] :][: 2 * bus.clock_counts[row]]
-        falls, rises = edges[::2], np.append(bus.starts[row], edges[1:-1:2])
-        rest = int(np.argmax(falls - rises))
-        count = len(falls) - rest
-        rested = falls[rest] - rises[rest] > edges[-1] - falls[rest]  # for longer than all that follows
-        if rested and 1 < count <= MOST_STRAY_CLOCKS and bus.sda.levels_at(falls[rest:][:1] - 1)[0] == LOW:
-            counts[place] = count
-    return counts
-
-
-def unexplained(bus: I2cBus) -> Occurrences:
-    """What `stray_remarks` leaves."""
-    ticks = bus.conditions.ticks[stray_rows(bus)[_MOST_EXPLAINED:]]
-    message = f"The lines stir between transfers over {_MOST_EXPLAINED:,} times; the rest are only counted."
-    return Occurrences.alike(ticks, Remark("skipped", NOTICE, message))
+            start = (
+                stretch.start if stretch.opened_by == START else bus.scl.ticks[bus.conditions.next_scl[row]]
+            )
+            end = stretch.end - (stretch.ended_by == START)
+            found.append(Stray(int(start), end, *strays.classify(stretch, clocks)))
+    return found
 
 
 def _stretch(bus: I2cBus, row: int) -> "tuple[Stretch, list[Clock]]":
@@ -78,17 +64,7 @@ def _stretch(bus: I2cBus, row: int) -> "tuple[Stretch, list[Clock]]":
     rises = np.flatnonzero((levels[first:stop] == HIGH) & (levels[first - 1 : stop - 1] == LOW)) + first
     stretch = Stretch(int(conditions.ticks[row]), int(conditions.kinds[row]))
     stretch.end, stretch.ended_by = int(conditions.ticks[row + 1]), int(conditions.kinds[row + 1])
-    if len(rises):
-        stretch.clock_count, stretch.last_rise = len(rises), int(bus.scl.ticks[rises[-1]])
-    return stretch, [_clock(bus.scl, bus.sda, entry) for entry in rises[:MOST_STRAY_CLOCKS].tolist()]
-
-
-def _clock(scl: Signal, sda: Signal, rise_entry: int) -> "Clock":
-    fall, rise = scl.ticks[rise_entry - 1 : rise_entry + 1].tolist()
-    first, stop = sda.ticks.searchsorted((fall, rise + 1)).tolist()
-    changes = [
-        int(sda.ticks[entry])
-        for entry in range(max(1, first), stop)
-        if sda.levels[entry - 1] + sda.levels[entry] == HIGH
-    ] or [NEVER]
-    return fall if rise_entry > 1 else NEVER, changes[0], changes[-1], rise, int(sda.levels[stop - 1])
+    stretch.clock_count, rises = len(rises), rises[:MOST_STRAY_CLOCKS]
+    falls, ticks = np.where(rises > 1, bus.scl.ticks[rises - 1], NEVER), bus.scl.ticks[rises]
+    columns = falls.tolist(), ticks.tolist(), bus.sda.levels_at(ticks).tolist()
+    return stretch, [(fall, NEVER, NEVER, rise, bit) for fall, rise, bit in zip(*columns, strict=True)]

@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from ledtrace.buses.device import Bench, Device
+from ledtrace.buses.pixel.causes import fixed_gaps, idle_level, systematic_advice, wrong_clock
 from ledtrace.buses.pixel.editions import editions_suited
 from ledtrace.buses.pixel.engine import PixelBus
 from ledtrace.buses.pixel.findings import (
     SILENT_DOUT,
     bad_bits,
     chain_out,
+    check_frames,
     coarse_sampling,
-    frame_findings,
     last_high,
     likely_pixel_format,
     no_traffic,
@@ -25,24 +26,29 @@ from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import last_up_to
 from ledtrace.results.activity import Activity
-from ledtrace.results.findings import Occurrences
+from ledtrace.results.causes import Cause
+from ledtrace.results.findings import Occurrences, group_remarks
 from ledtrace.results.intervals import NO_INTERVALS, Intervals, pulses
+from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Frames, Held
+from ledtrace.results.spans import NOWHERE, Spans
 from ledtrace.results.timing import Timing
 from ledtrace.results.timing_tally import LimitTally
 from ledtrace.results.timing_undecided import undecided_row
 from ledtrace_core.buses.pixel import findings as pixel_remarks
 from ledtrace_core.buses.pixel.measures import BY_VALUE
 from ledtrace_core.drive import ASSUMED, SEEN
-from ledtrace_core.findings import Remark
-from ledtrace_core.levels import LOW
+from ledtrace_core.findings import WARNING, Remark
+from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.limits import UNDECIDED, Limit
 from ledtrace_core.pixel_chip import PixelChip
+from ledtrace_core.traffic import APPLIED, BENIGN, CUT
 from ledtrace_core.units import plural
 
 
 class PixelDevice(Device):
     chip: PixelChip
+    frame_faults = ("t1h-max", "bad-bit", "early-latch", "reset", "pixel-format", "frame-length")
 
     def __init__(self, chip: PixelChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
@@ -52,7 +58,8 @@ class PixelDevice(Device):
             line = Signal(line.ticks[:1], line.levels[:1])
         self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick, self._noise())
         bench.refuse_long_chain(self.bus.chain)
-        self._frame_findings = frame_findings(self.bus, timebase)
+        self._checked = check_frames(self.bus, timebase)
+        self._suited: list[str] = []
         self._intervals = PixelIntervals(self.bus)
         self.remarks += filter(None, self._about_the_whole())
         chip.chain = self.bus.chain
@@ -78,10 +85,14 @@ class PixelDevice(Device):
         if self.chip.chain is None and bus.is_latch.any():
             yield pixel_remarks.chain_inferred(bus.chain, self.chip.bits)
             yield likely_pixel_format(bus)
-        if bus.guess.part_pixels:
-            yield pixel_remarks.perhaps_run_together(self.chip, bus.guess.part_pixels)
+        if pixels := bus.guess.part_pixels:
+            low_s = self.axis.need_timebase().duration_s(
+                int(bus.pulses.lows(slice(0, bus.chain * self.chip.bits - 1)).max())
+            )
+            yield pixel_remarks.perhaps_run_together(self.chip, pixels, bus.chain // pixels, low_s)
         if len(bus.pulses):
-            yield editions_suited(self._intervals, self.axis.need_timebase())
+            self._suited, notice = editions_suited(self._intervals, self.axis.need_timebase())
+            yield notice
             yield coarse_sampling(bus)
             if "dout" in self.lines and not self.lines["dout"].edge_count:
                 yield SILENT_DOUT
@@ -109,6 +120,9 @@ class PixelDevice(Device):
             np.append(self.axis.capture.start_tick, bus.ticks), choices, latched.palette
         )
 
+    def may_stay_dark(self) -> bool:
+        return False
+
     def held(self, position: int, tick: int) -> list[Held]:
         load = last_up_to(self.bus.ticks, tick)
         if load < 0:
@@ -121,6 +135,58 @@ class PixelDevice(Device):
     def traffic(self) -> str:
         return f"{plural(len(self.frames.ticks), 'frame')} to {plural(self.bus.chain, 'pixel')}"
 
+    def edges(self) -> dict[str, Ticks]:
+        return {"data": self.bus.pulses.line.ticks[1:]}
+
+    def claims(self) -> Iterator[Claim]:
+        for kind in (APPLIED, CUT):
+            yield kind, Spans(*np.array(self._checked.classes[kind], np.int64).reshape(-1, 2).T)
+        ticks, levels = self.bus.pulses.line.ticks, self.bus.pulses.line.levels
+        first_low = int(np.argmax(levels[:3] == LOW))
+        if first_low:  # the pin is first driven, or the capture begins within a bit
+            is_cut = levels[0] == HIGH and ticks[1] - ticks[0] < self.bus.lows.pause
+            yield CUT if is_cut else BENIGN, Spans(ticks[:1], ticks[first_low : first_low + 1])
+        if (
+            levels[-1] == HIGH
+            and len(ticks) > 1
+            and self.bus.pulses.end_tick - ticks[-1] < self.bus.lows.pause
+        ):
+            yield CUT, Spans(np.array([self._last_cut_start()]), ticks[-1:])
+
+    def _last_cut_start(self) -> int:
+        """The bit that the capture's end cuts belongs to the frame before it, if that is cut too."""
+        cuts, last = self._checked.classes[CUT], self.bus.pulses.line.ticks[-1]
+        is_running = cuts and cuts[-1][0] == self.bus.pulses.rises[self.bus.frames.firsts[-1]]
+        return int(cuts[-1][0] if is_running and self.bus.frames.tails[-1] < self.bus.lows.reset else last)
+
+    def boundaries(self) -> Ticks:
+        return np.asarray(self.bus.pulses.falls[self.bus.frames.stops - 1] + 1)
+
+    def capture_causes(self) -> Iterator[Cause]:
+        yield Cause("resolution", only=("frame-length", "early-latch", "pixel-format", "no-traffic"))
+
+    def wiring_causes(self) -> Iterator[Cause]:
+        return idle_level(self.bus)
+
+    def systematic_causes(self, rows: Mapping[str, Timing]) -> Iterator[Cause]:
+        timebase = self.axis.need_timebase()
+        yield from wrong_clock(self.bus, timebase)
+        if not any(row.is_systematic for rule, row in rows.items() if rule != "reset"):
+            yield from fixed_gaps(self._intervals, timebase)
+
+    def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
+        """The high of a 0 is narrow too, beside many 1s."""
+        lines = self.lines["data"]
+        widths = lines.ticks[np.searchsorted(lines.ticks, pulses.starts, "right")] - pulses.starts
+        is_high = lines.levels_at(pulses.starts) == HIGH
+        is_bit = np.where(is_high, widths >= self.bus.highs.zero[0], widths > self.bus.lows.short)
+        yield WARNING, ~is_bit | (pulses.ends - pulses.starts > widths)
+
+    def remedy(self, limit: Limit, row: Timing) -> str:
+        if row.is_systematic and limit.rule != "reset":
+            return systematic_advice(self.chip, row, self._suited)
+        return super().remedy(limit, row)
+
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         tentative = pixel_remarks.tentative(limit)
         for sure, possible in self._intervals.measure(limit.measure):
@@ -132,8 +198,9 @@ class PixelDevice(Device):
         limit: Limit,
         keep: Callable[[Ticks], Mask] | None = None,
         tighten: Callable[[Limit], Limit] | None = None,
+        skip: Spans = NOWHERE,
     ) -> Timing:
-        row = super().judge(limit, keep, tighten)
+        row = super().judge(limit, keep, tighten, skip)
         if row.verdict == UNDECIDED and limit.measure in BY_VALUE and self._intervals.has_unread_bits:
             return self._with_fair_mean(row, tighten(limit) if tighten else limit, keep)
         return row
@@ -154,7 +221,7 @@ class PixelDevice(Device):
 
     def _find(self) -> Iterator[Occurrences]:
         timebase = self.axis.need_timebase()
-        yield from self._frame_findings
+        yield from group_remarks(self._checked.placed)
         yield from bad_bits(self._intervals, timebase)
         yield from last_high(self.bus, timebase)
         if "dout" in self.lines:

@@ -1,4 +1,4 @@
-"""Which editions of a pixel's datasheet a waveform would suit."""
+"""Which revisions of a pixel's datasheet a waveform meets."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,8 @@ from ledtrace_core.timebase import Timebase
 Extremes = tuple[int, int]
 
 
-def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> Remark:
+def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> tuple[list[str], Remark]:
+    """The revisions that it meets or may meet, and the notice."""
     chip = intervals.bus.chip
     rulers = [HighRuler(edition.limits, timebase) for edition in chip.editions]
     cuts = {
@@ -43,7 +44,7 @@ def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> Remark:
     message = f"Judged by edition {chip.edition.name} of the datasheet. The waveform {'; '.join(verdicts)}."
     if suits and chip.edition.name not in suits + may_suit:
         message += f" If your parts are of one that it suits, say so, as in edition={suits[0]}."
-    return Remark("edition", NOTICE, message)
+    return suits + may_suit, Remark("edition", NOTICE, message)
 
 
 def _groups(intervals: PixelIntervals, cuts: list[int]) -> list[dict[str, Extremes]]:

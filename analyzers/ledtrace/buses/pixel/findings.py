@@ -1,4 +1,4 @@
-"""What is amiss on a strip's wires."""
+"""Findings for the one-wire pixel bus."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,7 @@ from ledtrace_core.buses.pixel.ruler import DOUBT
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 from ledtrace_core.timebase import Timebase
+from ledtrace_core.traffic import CLASSES
 from ledtrace_core.units import plural
 
 # Fewer bits may well be a test pattern, and more frames tell no more.
@@ -36,12 +37,16 @@ SILENT_DOUT = Remark(
 )
 
 
-class _Collector(Observer):
+class Collector(Observer):
     def __init__(self) -> None:
+        self.classes: dict[str, list[tuple[int, int]]] = {kind: [] for kind in CLASSES}
         self.placed: list[tuple[int, Remark]] = []
 
     def remark(self, start: int, end: int, remark: Remark) -> None:
         self.placed.append((start, remark))
+
+    def traffic(self, start: int, end: int, kind: str) -> None:
+        self.classes[kind].append((start, end))
 
 
 def no_traffic(bus: PixelBus) -> Remark | None:
@@ -49,21 +54,12 @@ def no_traffic(bus: PixelBus) -> Remark | None:
         return None
     if not len(bus.pulses):
         message = "The data line has no pulse, so nothing was sent. Check which signal the pin is on."
-    elif _rests_high(bus):
-        message = "The data line rests high, so no frame ends. Look for a level shifter that inverts."
     else:
         message = (
             f"No whole frame lies between two resets in the {plural(len(bus.pulses), 'bit')}, so no pixel is "
             "seen to change. Capture for longer, and check that the line rests low between frames."
         )
     return Remark("no-traffic", ERROR, message)
-
-
-def _rests_high(bus: PixelBus) -> bool:
-    """One long low may be the time before the pin is driven."""
-    line = bus.pulses.line
-    rests = line.levels[np.diff(line.ticks, append=bus.pulses.end_tick) >= bus.lows.reset]
-    return HIGH in rests and LOW not in rests[1:]
 
 
 def coarse_sampling(bus: PixelBus) -> Remark | None:
@@ -96,16 +92,18 @@ def likely_pixel_format(bus: PixelBus) -> Remark | None:
     return pixel_remarks.likely_pixel_format(chip, bus.chain) if 4 * other < own else None
 
 
-def frame_findings(bus: PixelBus, timebase: Timebase) -> list[Occurrences]:
+def check_frames(bus: PixelBus, timebase: Timebase) -> Collector:
     """Also marks the pauses that were meant as resets."""
-    found = _Collector()
+    found = Collector()
     lengths = LengthCheck(bus.chip, bus.lows, timebase, found, bus.chain)
+    fits = bus.frames.stops - bus.frames.firsts == bus.chain * bus.chip.bits
+    lengths.most_fit = 2 * np.count_nonzero(fits) > len(fits)
     for frame in bus.frames:
         for pause in frame.pauses:
             lengths.weigh(frame, pause)
         lengths.add(frame)
     lengths.flush()
-    return group_remarks(found.placed)
+    return found
 
 
 def bad_bits(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Occurrences]:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledtrace.capture import Levels, Mask, Signal, Ticks
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, edges_to
+from ledtrace.results.intervals import pulses
 from ledtrace_core.buses.pixel.ruler import HighRuler
 from ledtrace_core.levels import HIGH, LOW
 
 _BITS_AT_A_TIME = 1 << 16
+_IDLE_LEVELS = 16  # an idle period lasts this many times as long as the usual high or low
 
 
 def within(lengths: Ticks, ends: tuple[int, int]) -> Mask:
@@ -76,3 +78,27 @@ class Pulses:
             values[block] = highs >= ruler.one_from
             doubts[block] = ~(within(highs, ruler.zero) | within(highs, ruler.one))
         return values, doubts
+
+
+def idles_high(line: Signal) -> bool:
+    """Whether most levels that last far longer than a bit are high. A first low may be an undriven pin."""
+    lengths = np.diff(line.ticks[:_BITS_AT_A_TIME])
+    if len(lengths) < 3:
+        return False
+    is_long = lengths > _IDLE_LEVELS * np.median(lengths)
+    is_long[0] &= line.levels[0] == HIGH
+    levels = line.levels[: len(lengths)][is_long]
+    return 2 * np.count_nonzero(levels == HIGH) > len(levels)
+
+
+def is_upright(line: Signal) -> bool:
+    """Bits begin at an even pace with their rise. Where all are alike, they are more likely 0s than 1s."""
+    rises, falls = (np.diff(edges_to(line, level)[:_BITS_AT_A_TIME]) for level in (HIGH, LOW))
+    period = np.median(rises)
+    uneven_rises, uneven_falls = (
+        np.count_nonzero((np.abs(each - period) > period / 5) & (each < 2 * period))
+        for each in (rises, falls)
+    )
+    if abs(uneven_rises - uneven_falls) > max(uneven_rises, uneven_falls) / 2 > 1:
+        return bool(uneven_rises < uneven_falls)
+    return bool(np.median(pulses(line, HIGH).lengths[:_BITS_AT_A_TIME]) < period / 2)

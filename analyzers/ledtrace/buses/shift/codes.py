@@ -1,8 +1,6 @@
-"""What is amiss in the codes that a shift chain was given."""
+"""Findings for codes that the datasheet does not define."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,31 +8,49 @@ from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.stretches import stretches
 from ledtrace.buses.words import codes_of
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import Indices, first_of_run
+from ledtrace.capture.arrays import Indices
 from ledtrace.results.activity import row_blocks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift.findings import at_position
 from ledtrace_core.findings import WARNING, Remark
 
-
-def code_findings(bus: Framing) -> Iterator[Occurrences]:
-    undefined = list(_undefined_codes(bus))
-    mended = _mended_by_reversal(bus) if undefined else 0
-    other = "lsb" if bus.chip.bit_order == "msb" else "msb"
-    cause = f"the controller sends the {other} first, and the chip takes the {bus.chip.bit_order} first."
-    if mended > 1:
-        bad = undefined[0].where(first_of_run(undefined[0].ticks))
-        message = "The codes are valid only with each word's bits reversed, so the bit order is wrong: "
-        yield Occurrences.alike(bad.ticks, Remark("bit-order", WARNING, message + cause), bad.ends)
-    else:  # one word may be valid in reverse by chance
-        hint = f" The word is valid in reverse, so perhaps {cause}" if mended else ""
-        yield from (replace(each, describe=partial(_hinted, each.describe, hint)) for each in undefined)
+_TELLING_FRAMES = 200
+FROM_BIT_ORDER = (
+    "gain-code",
+    "register",
+    "fixed-bits",
+    "shutdown",
+    "test-mode",
+    "never-lit",
+    "over-current",
+)
 
 
-def _hinted(describe: Callable[[int], Remark], hint: str, cell: int) -> Remark:
-    remark = describe(cell)
-    return Remark(remark.rule, remark.severity, remark.message + hint, remark.kind)
+def wrong_bit_order(bus: Framing, stays_dark: Callable[[], str]) -> Iterator[Occurrences]:
+    """One word may be valid in reverse by chance, so it takes several, and no word that is invalid so.
+
+    `stays_dark` gives the reason if no LED ever lights.
+    """
+    chip, frames = bus.chip, np.flatnonzero(bus.frame_clocks == bus.chain * bus.chip.bits)
+    words: set[int] = set()
+    for _, block, known in _word_blocks(bus, frames[:_TELLING_FRAMES]):
+        words.update(block[known].tolist())
+    if sum(not chip.is_well_formed(word) for word in words) < 2:
+        return
+    for size in (chip.bits, 8):  # SPI hardware reverses each byte
+        texts = (f"{word:0{chip.bits}b}" for word in words)
+        reversed_words = (
+            "".join(text[at : at + size][::-1] for at in range(0, chip.bits, size)) for text in texts
+        )
+        if all(chip.is_well_formed(int(text, 2)) for text in reversed_words):
+            other = "lsb" if chip.bit_order == "msb" else "msb"
+            message = (
+                "The words are valid only with their bits reversed, so the bit order is wrong: the controller "
+                f"sends the {other} first, and the chip takes the {chip.bit_order} first. {stays_dark()}"
+            )
+            yield Occurrences.alike(bus.frames.ticks[frames], Remark("bit-order", WARNING, message.rstrip()))
+            return
 
 
 def _word_blocks(bus: Framing, frames: Indices) -> Iterator[tuple[slice, Words, Mask]]:
@@ -42,7 +58,7 @@ def _word_blocks(bus: Framing, frames: Indices) -> Iterator[tuple[slice, Words, 
         yield rows, *bus.words(bus.frames[frames[rows]], np.arange(bus.chain))
 
 
-def _undefined_codes(bus: Framing) -> Iterator[Occurrences]:
+def undefined_codes(bus: Framing) -> Iterator[Occurrences]:
     """Ask about every possible code once, then look up the codes that were sent."""
     chip, frames = bus.chip, np.flatnonzero(bus.frame_clocks)
     codes = [(output, code) for output in chip.outputs for code in range(output.mask + 1)]
@@ -66,21 +82,3 @@ def _undefined_codes(bus: Framing) -> Iterator[Occurrences]:
         starts, ends, cells = stretches(ticks, sent, is_bad, each_row=True)
         if len(cells):
             yield Occurrences(starts, cells, describe, ranks[sent.ravel()[cells]], ends)
-
-
-def _mended_by_reversal(bus: Framing) -> int:
-    """How many different words are valid only in reverse; 0 unless every word is valid so."""
-    chip, whole = bus.chip, bus.chain * bus.chip.bits
-    if (bus.frame_clocks[1:] % whole).any():
-        return 0
-
-    def is_valid(word: int) -> bool:
-        return not any(chip.code_fault(output, output.code(word)) for output in chip.outputs)
-
-    sent: set[int] = set()
-    for _, words, known in _word_blocks(bus, np.flatnonzero(bus.frame_clocks == whole)):
-        new = set(np.unique(words[known]).tolist()) - sent
-        if not all(is_valid(int(f"{word:0{chip.bits}b}"[::-1], 2)) for word in new):
-            return 0
-        sent |= new
-    return sum(not is_valid(word) for word in sent)

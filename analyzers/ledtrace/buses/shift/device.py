@@ -1,60 +1,56 @@
 """A chain of shift chips in a capture."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
 from ledtrace.buses.device import Bench, Device
-from ledtrace.buses.shift.blame import Blame
-from ledtrace.buses.shift.codes import code_findings
+from ledtrace.buses.shift.blanking import with_restarts
+from ledtrace.buses.shift.codes import FROM_BIT_ORDER, undefined_codes, wrong_bit_order
 from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.engine import bus_for, without_power_up
-from ledtrace.buses.shift.findings import are_swapped, chain_out, no_traffic, race_findings, unknown_levels
-from ledtrace.buses.shift.glitches import NO_GLITCHES, find_glitches
+from ledtrace.buses.shift.findings import chain_out, no_traffic, race_findings, unknown_levels, unread_data
 from ledtrace.buses.shift.intervals import ShiftIntervals
+from ledtrace.buses.shift.latch_pin import LatchPin
 from ledtrace.buses.shift.register_file import RegisterFile
+from ledtrace.buses.shift.rest import Rest
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import distinct
+from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
 from ledtrace.results.activity import Activity, Choices, Palette, row_blocks
+from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
+from ledtrace.results.ledger import UNREAD, Claim
 from ledtrace.results.sent import Frames, Held, Writes
+from ledtrace.results.spans import Spans
 from ledtrace.results.timing import Timing
-from ledtrace.specs.grammar import chip_flag
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.drive import ASSUMED, SEEN, Drive
-from ledtrace_core.findings import ERROR, Remark
-from ledtrace_core.limits import FAIL, Limit
+from ledtrace_core.findings import NOTICE, WARNING, Remark
+from ledtrace_core.levels import HIGH
+from ledtrace_core.limits import Limit
 from ledtrace_core.shift_chip import RegisterChip, ShiftChip
-from ledtrace_core.units import plural
+from ledtrace_core.traffic import BENIGN, OTHER
+from ledtrace_core.units import format_quantity, plural
 
 
 class ShiftDevice(Device):
     chip: ShiftChip
+    frame_faults = ("frame-length", "unlatched", "empty-latch", "fixed-bits")
 
     def __init__(self, chip: ShiftChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
         lines, self._power_up = without_power_up(chip, self.lines, self.axis)
         self.bus = bus_for(chip, lines, self.axis)
         bench.refuse_long_chain(self.bus.chain)
-        # All else that is amiss then follows from this, so nothing else is judged.
-        self._swapped = are_swapped(self.bus)
-        if self._swapped:
-            self.remarks.append(self._swapped_lines())
-        elif silence := no_traffic(self.bus):
+        if silence := no_traffic(self.bus):
             self.remarks.append(silence)
         elif chip.chain is None:
             self.remarks.append(shift_remarks.chain_inferred(self.bus.chain, chip))
         chip.chain = self.bus.chain
         self._intervals = ShiftIntervals(self.bus)
-
-    def _swapped_lines(self) -> Remark:
-        flag = chip_flag(self.chip, **{**self.wiring, "clk": self.wiring["data"], "data": self.wiring["clk"]})
-        message = "The traffic decodes with the clock and the data exchanged. Check the wiring, or give "
-        return Remark("swapped-lines", ERROR, message + flag)
 
     @property
     def positions(self) -> range:
@@ -100,6 +96,24 @@ class ShiftDevice(Device):
         choices[overruled] = np.tile(overrides[covered[overruled]], bus.chain)
         return Activity.from_changes(ticks, choices, palette)
 
+    def may_stay_dark(self) -> bool:
+        bus, chip = self.bus, self.chip
+        if self._registers or bus.cover.overrides:
+            return True
+        for rows in row_blocks(len(bus.frames), bus.chain * chip.bits * 8):
+            words, known = bus.words(bus.frames[rows], np.arange(bus.chain))
+            if any(
+                drive.mA for word in dict.fromkeys(words[known].tolist()) for drive in chip.word_drives(word)
+            ):
+                return False
+        return True
+
+    def _corrected(self) -> Activity:
+        period_s, timebase = self.chip.pwm_restart_s, self.axis.timebase
+        if period_s is None or timebase is None:
+            return self.modelled
+        return with_restarts(self.modelled, self.bus.cover, float(period_s), timebase)
+
     def _loaded(self, further: list[Drive]) -> tuple[Choices, Choices, Palette]:
         """The outputs' choices at power-on and after each update, and those of some further drives."""
         bus = self.bus
@@ -129,43 +143,97 @@ class ShiftDevice(Device):
     def traffic(self) -> str:
         return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, 'chip')}"
 
-    def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        if not self._swapped:
-            yield from self._intervals.parts(limit)
+    def edges(self) -> dict[str, Ticks]:
+        latches = self.bus.latches if isinstance(self.bus, LatchPin) else NO_TICKS
+        return {"clk": self.bus.register.clocks, "latch": latches, UNREAD: unread_data(self.bus)}
+
+    def claims(self) -> Iterator[Claim]:
+        yield from self.bus.claims()
+        yield BENIGN, self._power_up
+        if self._early_latch.severity == NOTICE:
+            yield BENIGN, Spans(self._early_latches[:1], self._early_latches[:1])
+        if self.chip.selects:
+            latch = self.bus.lines["latch"]
+            deselected = Spans(
+                latch.ticks + 1, np.append(latch.ticks[1:], self.axis.capture.end_tick + 1) - 1
+            )
+            yield (
+                OTHER,
+                deselected[
+                    (latch.levels == HIGH) & deselected.with_any(edges_to(self.bus.lines["clk"], HIGH))
+                ],
+            )
+
+    def boundaries(self) -> Ticks:
+        return self.bus.boundaries()
+
+    @property
+    def _early_latches(self) -> Ticks:
+        return self.bus.frames.ticks[self.bus.lengths.early] if isinstance(self.bus, LatchPin) else NO_TICKS
 
     @cached_property
-    def blame(self) -> Blame:
-        return Blame(self, self.bus, find_glitches(self.bus))
+    def _early_latch(self) -> Remark:
+        """A latch before any data takes unknown bits. In a register they last until it is written."""
+        if len(self._early_latches) > 1:
+            return shift_remarks.EMPTY_LATCH
+        drives: list[Drive] = []
+        if self._registers and len(self._early_latches) and isinstance(self.bus, LatchPin):
+            misfits = self.bus.frames.ticks[self.bus.lengths.short | self.bus.lengths.long]
+            drives = self.modelled[
+                : np.searchsorted(self.modelled.ticks, misfits.min(initial=NEVER))
+            ].used_drives()
+        return shift_remarks.early_latch(all(drive.mA == 0 or drive.basis == SEEN for drive in drives))
 
-    def judge(
-        self,
-        limit: Limit,
-        keep: Callable[[Ticks], Mask] | None = None,
-        tighten: Callable[[Limit], Limit] | None = None,
-    ) -> Timing:
-        row = super().judge(limit, keep, tighten)
-        if row.verdict == FAIL and tighten is None:
-            return replace(row, follows_from=self.blame.follows_from.get(limit.rule, ""))
-        return row
+    def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
+        return self._intervals.parts(limit)
 
-    def remedy(self, limit: Limit, row: Timing) -> str:
-        return self.blame.advice(limit.rule) or super().remedy(limit, row)
+    def capture_causes(self) -> Iterator[Cause]:
+        """Where latch pulses last one sample, another one may have fallen between two."""
+        bus, sample = self.bus, self.bus.pauses.sample
+        if not isinstance(bus, LatchPin) or not sample or not self.axis.timebase:
+            return
+        widths = np.diff(bus.lines["latch"].ticks[1:])
+        sizes = bus.frame_clocks[(bus.frame_clocks > 0) & ~bus.lengths.cut]
+        usual = bus.lengths.whole if bus.given_chain else sizes.min(initial=bus.lengths.whole)
+        are_multiples = usual % self.chip.bits == 0 and not (sizes % usual).any()
+        if are_multiples and np.count_nonzero(widths <= sample) >= 0.9 * (len(widths) // 2) > 0:
+            rate = format_quantity(4 / self.axis.timebase.resolution_s, "Hz")
+            message = (
+                "The latch pulses last only one sample, so the analyzer probably missed some, and frames seem to "
+                f"run together. Sample at {rate} or more, or lengthen the pulse."
+            )
+            yield Cause.of_capture(Remark("resolution", WARNING, message), ("frame-length", "unlatched"))
 
-    def occurrences(self) -> list[Occurrences]:
-        return [] if self._swapped else super().occurrences()
+    def wiring_causes(self) -> Iterator[Cause]:
+        if isinstance(self.bus, Rest) and not len(self.bus.frames) and self.bus.idles_high():
+            yield Cause("no-traffic")
+
+    def systematic_causes(self, rows: Mapping[str, Timing]) -> Iterator[Cause]:
+        yield Cause("clock-edge", only=("data-setup", "data-hold", "same-sample"))
+        yield Cause("bit-order", only=FROM_BIT_ORDER)
+
+    def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
+        """One on the data line that a clock reads leaves a legal frame."""
+        yield WARNING, (pin != "data") | pulses.with_any(self.ledger.remainder[UNREAD])
 
     def _find(self) -> Iterator[Occurrences]:
-        if self._power_up is not None:
-            yield Occurrences.alike(np.array([self._power_up]), shift_remarks.power_up())
-        yield from self.blame.without_told(self.bus.findings())
-        yield from self.blame.without_consequences(race_findings(self.bus, self._intervals))
+        yield Occurrences.alike(self._power_up.starts, shift_remarks.power_up())
+        yield Occurrences.alike(self._early_latches, self._early_latch)
+        yield from self.bus.findings()
+        yield from race_findings(self.bus, self._intervals)
         yield from unknown_levels(self.bus)
-        yield from chain_out(self.bus, self.blame.glitches.get("clk", NO_GLITCHES))
+        yield from chain_out(self.bus)
         if self._registers:
-            yield from self.blame.without_consequences(self._registers.write_faults())
+            yield from self._registers.write_faults()
             yield from self._registers.state_faults()
         if self.chip.has_code_faults():
-            yield from self.blame.without_consequences(code_findings(self.bus))
+            yield from undefined_codes(self.bus)
+        if self._registers or self.chip.has_code_faults():
+            yield from wrong_bit_order(self.bus, self._stays_dark)
+
+    def _stays_dark(self) -> str:
+        drives = self.modelled.used_drives()
+        return "" if any(drive.mA for drive in drives) else f"No LED lights: {drives[0].note or 'unknown'}."
 
 
 DEVICE = ShiftDevice

@@ -11,6 +11,7 @@ from ledtrace.buses.shift.rest import Rest
 from ledtrace.buses.shift.start_frame import StartFrame
 from ledtrace.capture import Signal
 from ledtrace.capture.axis import Axis
+from ledtrace.results.spans import NOWHERE, Spans
 from ledtrace_core.buses.shift.pauses import DRIVEN_PINS, POWER_UP_CHANGES, Pauses
 from ledtrace_core.levels import LOW
 from ledtrace_core.shift_chip import ShiftChip
@@ -24,11 +25,11 @@ def bus_for(chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis) -> Framing
 
 def without_power_up(
     chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis
-) -> tuple[Mapping[str, Signal], int | None]:
-    """The lines as if they had begun at the levels that a power-up leaves, and the tick of that, if any."""
+) -> tuple[Mapping[str, Signal], Spans]:
+    """The lines as if they had begun at the levels that a power-up leaves, and when that happened."""
     driven = {pin: line for pin, line in lines.items() if pin in DRIVEN_PINS}
     if any(line.levels[0] != LOW for line in driven.values()):
-        return lines, None
+        return lines, NOWHERE
     heads = {pin: line.ticks[1 : POWER_UP_CHANGES + 1].tolist() for pin, line in lines.items()}
     thirds = [head[-1] for head in heads.values() if len(head) == POWER_UP_CHANGES]
     until = min(thirds, default=axis.capture.end_tick)
@@ -39,9 +40,11 @@ def without_power_up(
     ]
     skipped = Pauses(chip, axis.timebase).power_up_changes(changes, first, until)
     if not skipped:
-        return lines, None
+        return lines, NOWHERE
     settled = {
         pin: Signal(np.append(line.ticks[0], line.ticks[skipped + 1 :]), line.levels[skipped:])
         for pin, line in driven.items()
     }
-    return {**lines, **settled}, first
+    return {**lines, **settled}, Spans(
+        np.array([first]), np.array([max(each[skipped - 1][0] for each in changes)])
+    )

@@ -1,16 +1,16 @@
-"""What is amiss on a shift chain's wires."""
+"""Findings about the lines of a shift chain."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ledtrace.buses.shift.engine import bus_for
+from ledtrace.buses.device import simulator_hint
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.glitches import Glitches
 from ledtrace.buses.shift.intervals import ShiftIntervals
+from ledtrace.buses.shift.latch_pin import LatchPin
 from ledtrace.buses.shift.register import among, blocks, levels_seen
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, first_of_run
+from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, first_of_run
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.shift import findings as shift_remarks
@@ -22,6 +22,8 @@ from ledtrace_core.levels import HIGH, UNKNOWN
 _LEAST_CHANGES, _HABIT = 4, 0.7
 # With fewer samples to a clock, just after one edge cannot be told from just before the next.
 _LEAST_SAMPLES_A_CLOCK = 4
+_MOST_IDLE_CHANGES = 4
+_NARROW = 6  # a pulse of this part of a clock period, or less, is no bit
 # How far past the first mismatch dout is compared when looking for the true chain length.
 _EXPLAINING_CLOCKS = 200_000
 _CLOCKS_AFTER_MISMATCH = 1000
@@ -32,18 +34,25 @@ def no_traffic(bus: Framing) -> Remark | None:
         return None
     if len(bus.register.clocks):
         return Remark("no-traffic", ERROR, bus.why_silent())
-    cause = "The clock never ticks" + (" while the chip is selected" if bus.chip.selects else "")
-    return Remark("no-traffic", ERROR, f"{cause}, so nothing was sent. Check which signal each pin is on.")
+    cause = "The clock never toggles" + (" while the chip is selected" if bus.chip.selects else "")
+    message = f"{cause}, so nothing was sent. Check which signal each pin is on."
+    return Remark("no-traffic", ERROR, message + simulator_hint(bus.axis.capture))
 
 
-def are_swapped(bus: Framing) -> bool:
-    """Whether the data is busier than any clock allows, and whole frames come the other way round."""
-    clk, data = bus.lines["clk"], bus.lines["data"]
-    if data.edge_count < max(1.5 * clk.edge_count, bus.chip.bits):
-        return False
-    other = bus_for(bus.chip, {**bus.lines, "clk": data, "data": clk}, bus.axis)
-    clocks = other.frame_clocks[other.frame_clocks > 0]
-    return len(clocks) > 0 and bool(np.mean(clocks == other.chain * bus.chip.bits) >= _HABIT)
+def unread_data(bus: Framing) -> Ticks:
+    """The changes of the data line that no clock reads, beyond a return to idle and the next bit's setup."""
+    changes, read_by = bus.lines["data"].ticks[1:], bus.register.clock_of_change
+    found = [NO_TICKS]
+    for block in blocks(len(changes) - _MOST_IDLE_CHANGES):
+        found.append(
+            changes[_MOST_IDLE_CHANGES:][block][read_by[_MOST_IDLE_CHANGES:][block] == read_by[block]]
+        )
+    pulses = np.flatnonzero(read_by[1:] == read_by[:-1])
+    # A driver that clears the line before each bit makes narrow pulses all the time. Noise makes a few.
+    narrow = pulses[_NARROW * (changes[pulses + 1] - changes[pulses]) <= bus.register.usual_period]
+    if len(narrow) <= max(1, len(bus.register.clocks) // 1000) and 2 * len(narrow) >= len(pulses):
+        found += [changes[narrow], changes[narrow + 1]]
+    return distinct(*found)
 
 
 def unknown_levels(bus: Framing) -> Iterator[Occurrences]:
@@ -56,7 +65,7 @@ def unknown_levels(bus: Framing) -> Iterator[Occurrences]:
             yield Occurrences.alike(line.ticks[entries], shift_remarks.unknown_level(pin), ends)
 
 
-def chain_out(bus: Framing, glitches: Glitches) -> Iterator[Occurrences]:
+def chain_out(bus: Framing) -> Iterator[Occurrences]:
     """Just before each clock, dout shows the bit that went in one chain's length of clocks earlier."""
     dout, register = bus.lines.get("dout"), bus.register
     if dout is None:
@@ -68,8 +77,6 @@ def chain_out(bus: Framing, glitches: Glitches) -> Iterator[Occurrences]:
     # A bit that changed in the clock's own sample may have gone in as either level.
     wrong = wrong[~among(wrong, register.doubted)]
     wrong = wrong[register.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
-    # The chips may have missed a glitch, and then pass on the bits that it overtook one clock later.
-    wrong = wrong[glitches[glitches.explains].touching(clocks[wrong - delay], clocks[wrong]) < 0]
 
     def describe(clock: int) -> Remark:
         # Only the latest clocks are compared, so they must hold a mismatch, or any length would do.
@@ -141,7 +148,7 @@ def _in_reading_phase(bus: Framing, ticks: Ticks) -> Mask:
 
 def _same_sample(bus: Framing) -> Occurrences:
     register = bus.register
-    raced = bus.frames.ticks[bus.frames.sure_from == NEVER] if "latch" in bus.lines else NO_TICKS
+    raced = bus.raced if isinstance(bus, LatchPin) else NO_TICKS
     message = (
         "A line changed in the clock's own sample, so the capture cannot tell which came first. "
         "What rests on that is marked as assumed."

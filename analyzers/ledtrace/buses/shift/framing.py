@@ -11,6 +11,7 @@ from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices
 from ledtrace.capture.axis import Axis
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.pauses import Pauses
@@ -41,7 +42,13 @@ class Framing(ABC):
 
     @abstractmethod
     def findings(self) -> Iterator[Occurrences]:
-        """What is amiss in the framing."""
+        """Of the frames that are not well formed."""
+
+    @abstractmethod
+    def claims(self) -> Iterator[Claim]: ...
+
+    def boundaries(self) -> Ticks:
+        return self.frames.ticks
 
     def word_ends(self, loads: Loads, positions: Indices) -> Indices:
         """A row for each load and a column for each position: the clocks before which its word lies."""
@@ -70,8 +77,3 @@ class Framing(ABC):
             return self.given_chain
         lengths, counts = np.unique(clocks[votes] if clocks[votes].any() else clocks, return_counts=True)
         return shift_remarks.usual_chain(dict(zip(lengths.tolist(), counts.tolist(), strict=True)), self.chip)
-
-    def _unlatched(self) -> Occurrences:
-        """The clocks that follow the last latch."""
-        waiting = self.register.clocks[self.updates.clocks[-1] :] if self.frame_clocks.any() else NO_TICKS
-        return Occurrences.alike(waiting[:1], shift_remarks.unlatched(len(waiting)))

@@ -7,14 +7,16 @@ import numpy as np
 
 from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.lengths import Lengths, longest_pause
+from ledtrace.buses.shift.lengths import Lengths
 from ledtrace.buses.shift.register import Loads, among, levels_seen
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.ledger import Claim
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
+from ledtrace_core.shift_chip import RegisterChip
 
 
 class LatchPin(Framing):
@@ -31,6 +33,19 @@ class LatchPin(Framing):
         self.frames.sure_from[self.lags] = NEVER if self.pauses.sample else NO_DOUBT
         self.chain = self._chain_of(self.frame_clocks, np.arange(len(self.frames)) > 0)
         self.updates = self._find_updates()
+        frames, clocks = self.frames, self.frame_clocks
+        self.raced = frames.ticks[frames.sure_from == NEVER]  # in the sample of a clock or a clear
+        # After a clear the rest of the chain holds zeros, so a short frame is whole.
+        after_clear = (
+            frames.cleared
+            & (frames.floors >= frames.clocks - clocks)
+            & (clocks < self.chain * self.chip.bits)
+        )
+        self.lengths = Lengths(self, self.tied | after_clear | ((clocks == 0) & np.roll(self.tied, 1)))
+        if isinstance(self.chip, RegisterChip):  # it keeps what a bad frame wrote, beyond the next good frame
+            misfits = frames.ticks[self.lengths.short | self.lengths.long]
+            frames.sure_from[among(frames.ticks, misfits)] = NEVER
+            self.updates.sure_from[among(self.updates.ticks, misfits)] = NEVER
 
     def _reveals(self) -> Ticks:
         """With the latch tied open, the firmware ends a frame by turning the outputs on."""
@@ -88,9 +103,11 @@ class LatchPin(Framing):
         loads.cleared[unsure] = False
         return loads
 
+    def claims(self) -> Iterator[Claim]:
+        return self.lengths.claims()
+
     def findings(self) -> Iterator[Occurrences]:
-        yield from self._frame_lengths()
-        yield self._unlatched()
+        yield from self.lengths.findings()
         yield Occurrences.alike(self.frames.ticks[self.lags], shift_remarks.tied_clocks())
         yield Occurrences.alike(self._lit(self.open_clocks), shift_remarks.latch_open())
         if self.pauses.flicker:
@@ -99,14 +116,3 @@ class LatchPin(Framing):
 
     def _lit(self, ticks: Ticks) -> Ticks:
         return np.asarray(ticks[self.cover.choices_at(ticks) == LATCH_SHOWS])
-
-    def _frame_lengths(self) -> list[Occurrences]:
-        frames, clocks, whole = self.frames, self.frame_clocks, self.chain * self.chip.bits
-        # After a clear the rest of the chain holds zeros, so a short frame is whole.
-        after_clear = frames.cleared & (frames.floors >= frames.clocks - clocks) & (clocks < whole)
-        lengths = Lengths(self, self.tied | after_clear)
-        first_is_cut = False
-        if lengths.short[:1].any():
-            silence = int(self.register.clocks[0] - self.lines["clk"].ticks[0])
-            first_is_cut = self.pauses.within_frame(silence, longest_pause(self))
-        return lengths.findings(first_is_cut)

@@ -1,42 +1,138 @@
-"""Frames whose clocks do not fit the chain, each with the likeliest cause that the lines show."""
+"""The class of each frame that a latch pin or an idle clock ends, by its number of clocks."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.glitches import Glitches, find_glitches
 from ledtrace.buses.shift.register import blocks
 from ledtrace.capture import Mask
+from ledtrace.capture.arrays import NO_TICKS
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.ledger import Claim
+from ledtrace.results.spans import Spans
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.findings import Remark
-from ledtrace_core.timebase import format_tick
+from ledtrace_core.traffic import APPLIED, BENIGN, CUT, OTHER
 
-# With more frames than this of another length than the chain's, they are the rule and not a mishap.
-_MOST_MISHAPS = 0.2
+# With more frames than this share of another length than the chain's, the firmware sends them on purpose.
+_HABITUAL_SHARE = 0.2
 
 
 class Lengths:
     """`exempt` are the frames that are whole however few their clocks."""
 
     def __init__(self, bus: Framing, exempt: Mask) -> None:
-        self.bus = bus
-        self.clocks = bus.frame_clocks
-        self.whole = bus.chain * bus.chip.bits
-        self.short = (self.clocks > 0) & (self.clocks < self.whole) & ~exempt
-        self.long = (self.clocks > self.whole) & ~exempt & (not bus.chip.shared)
-        self.habitual = (self.short | self.long).sum() > _MOST_MISHAPS * np.count_nonzero(self.clocks)
+        self.bus, chip = bus, bus.chip
+        self.clocks = bus.frame_clocks.copy()
+        self.whole = bus.chain * chip.bits
+        self.early = (bus.frames.clocks == 0) & ~exempt  # latches before any clock
+        self.setup = self._setup_clocks()
+        first = np.flatnonzero(self.clocks)[:1]
+        self.clocks[first] -= self.setup
+        self.cut = np.zeros(len(self.clocks), np.bool_)
+        if len(self.clocks) and self.clocks[0] < self.whole and not exempt[0] and not self.setup:
+            begins = bus.register.clocks[0] if self.clocks[0] else bus.frames.ticks[0]
+            self.cut[0] = bus.pauses.within_frame(int(begins - bus.lines["clk"].ticks[0]), self.longest_pause)
+        self.early &= ~self.cut
+        self.short = (self.clocks > 0) & (self.clocks < self.whole) & ~exempt & ~self.cut
+        self.long = (self.clocks > self.whole) & ~exempt & (not chip.shared)
+        self.empty = self._stray_latches() & ~exempt
+        misfits = np.count_nonzero(self.short | self.long)
+        self.habitual = misfits > max(_HABITUAL_SHARE * np.count_nonzero(self.clocks), 2) or (
+            misfits > 0 and not (self.clocks == self.whole).any()
+        )
+        self.waiting = bus.register.clocks[bus.frames.clocks[-1] :] if self.clocks.any() else NO_TICKS
 
-    def findings(self, first_is_cut: bool) -> list[Occurrences]:
-        rows = np.arange(len(self.clocks))
-        every = Occurrences(self.bus.frames.ticks, rows, self._describe, np.abs(self.clocks - self.whole))
-        cut = self.short & (rows == 0) & first_is_cut
-        short, found = self.short & ~cut, [replace(every, describe=self._describe_cut).where(cut)]
-        if short.any() and self._looks_shared(short | self.long):
-            return [*found, replace(every, badness=-self.clocks).where(short | self.long)]
-        return [*found, every.where(short), every.where(self.long)]
+    def _setup_clocks(self) -> int:
+        bus, sizes = self.bus, self.clocks[self.clocks > 0]
+        if not len(sizes):
+            return 0
+        extra = int(sizes[0]) - self.whole * bus.chip.has_latch()
+        ticks = bus.register.clocks[: sizes[0] if 0 < extra < bus.chip.bits else 0].tolist()
+        is_running = len(ticks) > 1 and bus.pauses.within_frame(
+            ticks[0] - bus.lines["clk"].ticks[0], ticks[1] - ticks[0]
+        )
+        may_be_cut = is_running and not bus.chip.has_latch()
+        return extra * (
+            bus.pauses.setup_clocks(ticks, bus.register.bits[:extra].tolist(), extra) and not may_be_cut
+        )
+
+    def _stray_latches(self) -> Mask:
+        """Some drivers pulse the latch twice for every frame, so only more than the usual repeats count."""
+        framed = np.flatnonzero(self.bus.frame_clocks)
+        is_empty = (self.bus.frame_clocks == 0) & (self.bus.frames.clocks > 0) & self.bus.chip.has_latch()
+        if not is_empty.any():
+            return np.asarray(is_empty)
+        usual = (
+            np.sort(np.diff(framed, append=len(is_empty)))[(len(framed) - 1) // 2] if len(framed) > 1 else 1
+        )
+        rows, usual = np.arange(len(is_empty)), min(usual, 2)
+        return np.asarray(is_empty & (rows - framed[np.searchsorted(framed, rows, "right") - 1] >= usual))
+
+    @cached_property
+    def longest_pause(self) -> int:
+        """Between two clocks of any frame, or from the last of them to the latch pulse."""
+        bus = self.bus
+        frames, clocks = bus.frames[bus.frame_clocks > 0], bus.register.clocks
+        longest = int((frames.ticks - clocks[frames.clocks - 1]).max(initial=0)) * bus.chip.has_latch()
+        for block in blocks(len(clocks) - 1):
+            pauses = np.diff(clocks[block.start : block.stop + 1])
+            first, stop = np.searchsorted(frames.clocks, [block.start, block.stop], side="right")
+            pauses[frames.clocks[first:stop] - 1 - block.start] = 0  # those between frames
+            # The first frame and what was never latched are in question, so they do not set the standard.
+            pauses[: max(0, (frames.clocks[0] if len(frames) > 1 else self.setup) - block.start)] = 0
+            if len(frames):
+                pauses[max(0, frames.clocks[-1] - block.start) :] = 0
+            longest = max(longest, int(pauses.max()))
+        return longest
+
+    @cached_property
+    def _ends_in_frame(self) -> bool:
+        if not 0 < len(self.waiting) <= self.whole:
+            return False
+        return self.bus.pauses.within_frame(
+            self.bus.axis.capture.end_tick - int(self.waiting[-1]), self.longest_pause, at_end=True
+        )
+
+    def claims(self) -> Iterator[Claim]:
+        bus, clocks, ends = self.bus, self.bus.register.clocks, self.bus.frames.ticks
+        own = np.minimum(self.clocks, self.whole) if bus.chip.shared else self.clocks
+        starts = ends.copy()
+        starts[own > 0] = clocks[(bus.frames.clocks - own)[own > 0]]
+        frames = Spans(starts, np.maximum(ends - (not bus.chip.has_latch()), starts))
+        is_whole = (self.clocks > 0) | (
+            (bus.frames.clocks > 0) & bus.chip.has_latch() & (bus.frame_clocks == 0)
+        )
+        is_whole |= (bus.frames.clocks == 0) & ~self.early
+        yield APPLIED, frames[is_whole & ~(self.cut | self.short | self.long | self.empty)]
+        yield CUT, frames[self.cut]
+        yield BENIGN, Spans(clocks[: bool(self.setup)], clocks[self.setup - 1 : self.setup])
+        if bus.chip.shared:
+            foreign = np.flatnonzero(self.clocks > own)
+            yield (
+                OTHER,
+                Spans(np.append(-1, ends)[foreign] + 1, clocks[(bus.frames.clocks - own)[foreign] - 1]),
+            )
+            yield OTHER, Spans(self.waiting[:1], self.waiting[-1:])
+        elif self._ends_in_frame:
+            yield CUT, Spans(self.waiting[:1], self.waiting[-1:])
+
+    def findings(self) -> Iterator[Occurrences]:
+        bus, ticks = self.bus, self.bus.frames.ticks
+        every = Occurrences(ticks, np.arange(len(ticks)), self._describe, np.abs(self.clocks - self.whole))
+        yield every.where(self.cut & (self.clocks > 0))
+        if self.short.any() and self._looks_shared(self.short | self.long):
+            yield replace(every, badness=-self.clocks).where(self.short | self.long)
+        else:
+            yield from (every.where(self.short), every.where(self.long))
+        yield Occurrences.alike(ticks[self.empty], shift_remarks.EMPTY_LATCH)
+        yield Occurrences.alike(bus.register.clocks[: bool(self.setup)], shift_remarks.SETUP_CLOCKS)
+        if not bus.chip.shared:
+            remark = shift_remarks.unlatched(bus.chip, len(self.waiting), bus.chain, self._ends_in_frame)
+            yield Occurrences.alike(self.waiting[:1], remark)
 
     def _looks_shared(self, misfits: Mask) -> bool:
         """The shortest frame could be the chain's own, and every other that and some bytes."""
@@ -45,36 +141,8 @@ class Lengths:
             return False
         return bool(self.habitual and not ((clocks - clocks.min()) % 8).any())
 
-    def _describe_cut(self, row: int) -> Remark:
-        return shift_remarks.frame_length(self.bus.chip, int(self.clocks[row]), self.bus.chain, cut=True)
-
     def _describe(self, row: int) -> Remark:
-        bus, clocks = self.bus, int(self.clocks[row])
-        usual = shift_remarks.length_advice(bus.chip, clocks, bus.chain, bool(self.habitual))
-        advice = self._glitch(row) or usual
-        return shift_remarks.frame_length(bus.chip, clocks, bus.chain, advice=advice)
-
-    @cached_property
-    def _glitches(self) -> dict[str, Glitches]:
-        return find_glitches(self.bus)
-
-    def _glitch(self, row: int) -> str:
-        for pin, glitches in self._glitches.items():
-            own = glitches[(glitches.first_frames <= row) & (row <= glitches.last_frames)]
-            if own.explains.any() or (pin == "latch" and len(own)):
-                line = "clock" if pin == "clk" else pin
-                time = format_tick(int(own.starts[0]), self.bus.axis.timebase)
-                return f"The {line} has a glitch at {time}: look for ringing or crosstalk."
-        return ""
-
-
-def longest_pause(bus: Framing) -> int:
-    """Between two clocks of any frame, or before the first latch."""
-    frames, clocks = bus.frames[bus.frame_clocks > 0], bus.register.clocks
-    longest = int(frames.ticks[0] - clocks[frames.clocks[0] - 1])
-    for block in blocks(frames.clocks[-1] - 1):
-        pauses = np.diff(clocks[block.start : block.stop + 1])
-        first, stop = np.searchsorted(frames.clocks, [block.start, block.stop], side="right")
-        pauses[frames.clocks[first:stop] - 1 - block.start] = 0  # those between frames
-        longest = max(longest, int(pauses.max()))
-    return longest
+        bus = self.bus
+        return shift_remarks.frame_length(
+            bus.chip, int(self.clocks[row]), bus.chain, self.cut[row], self.habitual
+        )

@@ -12,6 +12,7 @@ from ledtrace.buses.words import last_to_reach
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, Indices
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift.register import NO_DOUBT
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
@@ -31,7 +32,7 @@ class Rest(Framing):
         )
         # The clock keeps its level after the end, so a frame that looks complete is assumed to latch.
         if len(frames) == 1 and not self.given_chain:
-            kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0) & (not self._rests_high()))
+            kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0) & (not self.idles_high()))
         else:
             kept = ~is_cut | (clocks == self.chain * self.chip.bits)
         self._rested = self._rested_before_first_clock()
@@ -40,6 +41,7 @@ class Rest(Framing):
         frames = replace(frames, sure_from=np.maximum.accumulate(np.where(doubted, frames.clocks, NO_DOUBT)))
         self.frames = self.updates = frames[kept]
         self.frame_clocks = clocks[kept]
+        self.lengths = Lengths(self, np.zeros(len(self.frames), np.bool_))
 
     def _rests(self, level: int) -> tuple[Ticks, Ticks]:
         """The start and end of each time that the clock stays at a level for about as long as latches."""
@@ -55,7 +57,7 @@ class Rest(Framing):
         following = np.minimum(changes + 1, len(ticks) - 1)
         return ticks[changes], np.where(following > changes, ticks[following], NEVER)
 
-    def _rests_high(self) -> bool:
+    def idles_high(self) -> bool:
         rises, ends = self._rests(HIGH)
         return bool((np.minimum(ends, self.axis.capture.end_tick) - rises >= self.pauses.may_latch).any())
 
@@ -91,17 +93,20 @@ class Rest(Framing):
         """A chip that has kept its word does not lose it with the clock."""
         return replace(loads, floors=np.zeros(len(loads), np.intp)) if self.chip.first_chip_first else loads
 
+    def claims(self) -> Iterator[Claim]:
+        return self.lengths.claims()
+
     def findings(self) -> Iterator[Occurrences]:
-        yield from Lengths(self, np.zeros(len(self.frames), np.bool_)).findings(not self._rested)
-        yield self._unlatched()
+        return self.lengths.findings()
 
     def why_silent(self) -> str:
         assert self.chip.latch_idle_s is not None
         rest, clocks = format_duration(self.chip.latch_idle_s), plural(len(self.register.clocks), "clock")
-        if self._rests_high():
+        if self.idles_high():
             return (
-                f"The clock rests high, and the chip latches only after it has been low for {rest}, "
-                "so nothing ever shows. Let the clock idle low: SPI mode 0."
+                f"The clock idles high, and the chip latches only after it has been low for {rest}, "
+                "so nothing ever shows. Let the clock idle low: SPI mode 0. "
+                "If the probe is ahead of an inverting level shifter, set invert=clk,data."
             )
         return (
             f"The clock is never low for {rest} after any of its {clocks}, so nothing was latched. "

@@ -1,22 +1,30 @@
 """Frames that a run of zeros begins, in which each chip changes as soon as its word has reached it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.register import Loads, among, blocks
-from ledtrace.capture import Mask
+from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, distinct, last_of_run, ranges
 from ledtrace.results.findings import Occurrences, group_remarks
+from ledtrace.results.ledger import Claim
+from ledtrace.results.spans import Spans
+from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
 from ledtrace_core.buses.shift.update import MOST_CHIPS_IN_TURN, Update, lag
+from ledtrace_core.findings import NOTICE, WARNING, Remark
 from ledtrace_core.levels import LOW
+from ledtrace_core.traffic import APPLIED, BENIGN, CUT, UNEXPLAINED
 from ledtrace_core.units import plural
 
+_TELLING_FRAMES = 50
 _NOT_ZERO = re.compile(b"[^\0]")
 
 
@@ -69,8 +77,9 @@ class StartFrame(Framing):
 
     def _may_go_on(self, first_clock: int) -> bool:
         ticks = self.register.clocks[first_clock:]
-        pause = max(np.diff(ticks[block.start : block.stop + 1]).max() for block in blocks(len(ticks) - 1))
-        return self.pauses.within_frame(self.axis.capture.end_tick - int(ticks[-1]), int(pause))
+        pauses = (np.diff(ticks[block.start : block.stop + 1]).max() for block in blocks(len(ticks) - 1))
+        pause = max(pauses, default=0)
+        return self.pauses.within_frame(self.axis.capture.end_tick - int(ticks[-1]), int(pause), at_end=True)
 
     def _spoilt(self) -> tuple[Indices, Indices]:
         """The unknown bits, with those that follow an unknown clock; and the doubted ones."""
@@ -116,12 +125,89 @@ class StartFrame(Framing):
         found = np.searchsorted(self._keys, latest.T, side="right").T - 1
         return np.asarray(np.maximum(self._keys[found] - bases, 0))
 
+    @cached_property
+    def _faults(self) -> list[list[Remark]]:
+        """Of each update. A chip takes a slipped frame too, so only the other frames show the slip."""
+        if self._words_begin_with_zeros():
+            return [[shift_remarks.fixed_bits(0, self.chip.word_prefix)] for _ in self._updates]
+        sizes = [update.stop - update.starts[0] for update in self._updates]
+        votes = Counter(
+            size for size, each in zip(sizes, self._updates, strict=True) if each.whole >= self.chain
+        )
+        usual = max(votes, key=lambda size: (votes[size], size % 8 == 0, -size), default=0)
+        faults = [
+            update.faults(self.chain, size == usual or not votes)
+            for update, size in zip(self._updates, sizes, strict=True)
+        ]
+        for update, size, own in zip(self._updates, sizes, faults, strict=True):
+            is_last = update is self._updates[-1]
+            is_cut = is_last and size < usual + self.chip.start_zeros and self._may_go_on(update.starts[0])
+            if size != usual and not is_cut and all(fault.rule == "end-clocks" for fault in own):
+                own[:] = [shift_remarks.odd_frame(size, usual)]
+        return faults
+
+    def _words_begin_with_zeros(self) -> bool:
+        """The chip takes those for part of the start frame. They show where a pause marks the bytes."""
+        clocks, zeros, offsets = self.register.clocks, self.chip.start_zeros, []
+        for update in self._updates[:_TELLING_FRAMES]:
+            first = update.starts[0]
+            gaps = np.diff(clocks[: first + 1][-zeros - 10 :], prepend=self.lines["clk"].ticks[0])[
+                first > zeros + 8 :
+            ]
+            is_marked = gaps.max() > 4 * np.diff(clocks[first - zeros : first + zeros]).max()
+            offsets.append(is_marked and (len(gaps) - 1 - gaps.argmax()) % 8)
+        return bool(self.chip.word_prefix) and len(offsets) > 0 and all(offsets)
+
+    @cached_property
+    def _lead_in(self) -> tuple[int, str, Remark | None]:
+        """The number of clocks before the first start frame, their class, and any finding for them."""
+        register, zeros = self.register, self.chip.start_zeros
+        count = int(self._firsts[0]) - zeros if self._updates else 0
+        if not count or (not register.bits[:count].any() and count % 8 == 0):
+            return count, BENIGN, None
+        pause = int(np.diff(register.clocks[count : self._updates[0].starts[-1] + 1]).max())
+        silence = int(register.clocks[0] - self.lines["clk"].ticks[0])
+        update = self._updates[0]
+        longest = max(each.stop - each.starts[0] + zeros for each in self._updates)
+        if (count <= longest or update.cut) and self.pauses.within_frame(silence, pause):
+            return count, CUT, Remark("cut-off", NOTICE, "The capture begins in the middle of a frame.")
+        if self.pauses.setup_clocks(
+            register.clocks[: count + zeros].tolist(), register.bits[:count].tolist(), count
+        ):
+            return count, BENIGN, shift_remarks.SETUP_CLOCKS
+        if self._words_begin_with_zeros():
+            return count, UNEXPLAINED, None
+        message = f"The first {plural(count, 'clock')} have no start frame of {zeros} zeros before them."
+        return (
+            count,
+            UNEXPLAINED,
+            Remark("frame-length", WARNING, f"{message} Look for a lost or extra clock.", "lead"),
+        )
+
+    def claims(self) -> Iterator[Claim]:
+        clocks, (count, kind, _) = self.register.clocks, self._lead_in
+        if count and kind != UNEXPLAINED:
+            yield kind, Spans(clocks[:1], clocks[count - 1 : count])
+        stops = np.array([update.stop for update in self._updates], np.intp)
+        spans = Spans(clocks[np.append(count, stops)[:-1]], clocks[stops - 1])
+        is_sound = np.array(
+            [all(fault.severity == NOTICE for fault in own) for own in self._faults], np.bool_
+        )
+        is_cut = np.array([update.cut and update.whole < self.chain for update in self._updates], np.bool_)
+        yield APPLIED, spans[is_sound & ~is_cut]
+        yield CUT, spans[is_sound & is_cut]
+
+    def boundaries(self) -> Ticks:
+        stops = [self._lead_in[0], *(update.stop for update in self._updates)]
+        return np.asarray(self.register.clocks[[stop - 1 for stop in stops if stop]])
+
     def findings(self) -> Iterator[Occurrences]:
-        clocks = self.register.clocks
+        clocks, lead_in = self.register.clocks, self._lead_in[2]
+        yield from group_remarks([(int(clocks[0]), lead_in)] if lead_in else [])
         yield from group_remarks(
             (int(clocks[max(update.starts[0], update.stop - 1)]), fault)
-            for update in self._updates
-            for fault in update.faults(self.chain)
+            for update, faults in zip(self._updates, self._faults, strict=True)
+            for fault in faults
         )
 
     def why_silent(self) -> str:

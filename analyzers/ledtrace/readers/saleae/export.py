@@ -30,7 +30,7 @@ def read_saleae_export(paths: list[Path], request: Request) -> Capture:
     by_name = dict(zip(names, files, strict=True))
     wanted = {pick.name: by_name[pick.name] for pick in request.choose(channels)}
 
-    edges = EdgeCollector((name for name, file in wanted.items() if not file.analog), request.limits)
+    edges = EdgeCollector((name for name, file in wanted.items() if not file.analog), request)
     volts = VoltCollector((name for name, file in wanted.items() if file.analog), request.limits)
     analog: dict[str, AnalogSignal] = {}
     done, total = 0, sum(file.size for file in wanted.values())

@@ -38,7 +38,7 @@ def read_saleae_session(archive: Archive, request: Request) -> Capture:
     picks = request.choose(channels)
     total = archive.total_size([pick.channel.net for pick in picks])
 
-    edges = EdgeCollector((pick.name for pick in picks), request.limits)
+    edges = EdgeCollector((pick.name for pick in picks), request)
     members = []
     done = 0
     for channel in [pick.channel for pick in picks] or channels[:1]:

@@ -10,7 +10,7 @@ from ledtrace.capture import AnalogSignal, Levels, Signal, Ticks
 from ledtrace_core.levels import UNKNOWN
 
 from .problems import Unreadable, quoted
-from .request import ReadLimits
+from .request import GLIMPSED_EDGES, ReadLimits, Request
 
 _OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
 
@@ -45,25 +45,29 @@ class GrowingArray:
 
 
 class EdgeCollector:
-    def __init__(self, names: Iterable[str], limits: ReadLimits) -> None:
+    def __init__(self, names: Iterable[str], request: Request) -> None:
         self._stores = {name: (GrowingArray(np.int64), GrowingArray(np.uint8)) for name in names}
         for ticks, levels in self._stores.values():  # unknown since ever, until a value comes
             ticks.extend(np.array([np.iinfo(np.int64).min]))
             levels.extend(np.array([UNKNOWN]))
-        self._limits = limits
-        self._edges = -len(self._stores)  # a signal's first value is no edge
+        self._limits, self._glimpsed = request.limits, request.glimpsed
+        self._edges = -len(self._stores.keys() - self._glimpsed)  # a signal's first value is no edge
+
+    def is_full(self, name: str) -> bool:
+        return name in self._glimpsed and self._stores[name][0].count > GLIMPSED_EDGES + 2
 
     def add(self, name: str, ticks: Ticks, levels: Levels) -> None:
         """Append a block that keeps a Signal's rules within itself. The seam is mended here."""
-        if not len(ticks):
+        if not len(ticks) or self.is_full(name):
             return
         kept_ticks, kept_levels = self._stores[name]
+        counts = name not in self._glimpsed
         if kept_ticks.last() == ticks[0]:
             kept_ticks.count -= 1
             kept_levels.count -= 1
-            self._edges -= 1
+            self._edges -= counts
         first = 1 if kept_levels.last() == levels[0] else 0
-        self._edges += len(ticks) - first
+        self._edges += (len(ticks) - first) * counts
         self._limits.check("edges", self._edges)
         kept_ticks.extend(ticks[first:])
         kept_levels.extend(levels[first:])

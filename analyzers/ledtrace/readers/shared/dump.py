@@ -35,7 +35,7 @@ class Dump:
         self._window = Pick(window.name, window) if window and not (window.bits or window.analog) else None
         self._unasked = [self._window] if self._window and self._window not in chosen else []
         self.picks = chosen + self._unasked
-        self.edges = EdgeCollector((p.name for p in self.picks if not p.channel.analog), request.limits)
+        self.edges = EdgeCollector((p.name for p in self.picks if not p.channel.analog), request)
         self._real_ticks = {pick.name: GrowingArray(np.int64) for pick in self.picks if pick.channel.analog}
         self._volts = VoltCollector(self._real_ticks, request.limits)
 

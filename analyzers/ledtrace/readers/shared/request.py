@@ -16,6 +16,7 @@ from .problems import Unreadable, quoted
 Select = Callable[[Sequence[Channel]], Iterable[str]]
 Progress = Callable[[int, int], None]
 
+GLIMPSED_EDGES = 200_000
 _MOST_LISTED = 20
 _LONGEST_LISTED = 120
 _BIT_OF_VECTOR = re.compile(r"(.*)\[(-?[0-9]{1,18})\]")
@@ -71,6 +72,9 @@ class Request:
     limits: ReadLimits = field(default_factory=ReadLimits)
     progress: Progress | None = None
     snap: bool = True
+    # Picks channels to read as well, but only their first GLIMPSED_EDGES. They count towards no limit.
+    glimpse: Select | None = None
+    glimpsed: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # those of the notes that say what is no channel
@@ -81,7 +85,10 @@ class Request:
             return [Pick(channel.name, channel) for channel in channels if channel.bits is None]
         by_name = {channel.name: channel for channel in channels}
         try:
-            return [_pick(name, by_name) for name in dict.fromkeys(self.select(channels))]
+            names = dict.fromkeys(self.select(channels))
+            further = [name for name in (self.glimpse(channels) if self.glimpse else ()) if name not in names]
+            self.glimpsed.update(further)
+            return [_pick(name, by_name) for name in (*names, *further)]
         except SpecError as error:  # the pin that is missed may be among them
             error.args = ("".join([str(error), *(f" Note: {note}." for note in self.left_out)]),)
             raise

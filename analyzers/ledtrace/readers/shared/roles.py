@@ -17,6 +17,7 @@ _PINS = {
         "miso": "dout",
     },
     r"addressable led|neopixel|ws281": dict.fromkeys(("led channel", "din", "data", "serial"), "data"),
+    r"uart|async serial": dict.fromkeys(("input channel", "serial", "rx", "tx", "rx/tx", "rxtx"), "uart"),
 }
 
 

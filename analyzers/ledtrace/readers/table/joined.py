@@ -28,7 +28,7 @@ class Table:
     def __init__(self, plan: Plan, columns: list[Column], request: Request) -> None:
         self.scan = partial(scan, plan=plan, columns=columns)
         self.analog_names = [column.channel.name for column in columns if column.channel.analog]
-        self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request.limits)
+        self.edges = EdgeCollector((c.channel.name for c in columns if not c.channel.analog), request)
         self.volts = VoltCollector(self.analog_names, request.limits)
         self.keeps_rows = bool(self.analog_names) or (plan.has_pods and plan.time.kind != "samples")
         self.windows = 0

@@ -1,10 +1,12 @@
 """The I2C engine that takes one edge at a time: an I2C device, followed through a capture."""
 
+from ...findings import WARNING
 from ...levels import LOW, UNKNOWN
 from ...timebase import Timebase
+from ...traffic import APPLIED, BENIGN, CUT, OTHER, UNEXPLAINED
 from ...units import format_duration
 from ..gauges import Gauges
-from ..observer import ABSENT
+from ..observer import ABSENT, NEVER
 from . import findings as i2c_remarks
 from .chip import I2cChip
 from .framer import I2cFramer
@@ -14,8 +16,8 @@ from .lines import SpikeFilter
 from .model import SCL_LOW, SDA_STILL
 from .observer import I2cObserver
 from .replay import I2cModels
-from .scans import ScanWatch
-from .segment import BIT, EDGE, FALL, GAP, RISE, STOP, Listener, Segment, Stretch, doubt_ticks
+from .scans import Scan
+from .segment import BIT, EDGE, FALL, GAP, RISE, START, STOP, Listener, Segment, Stretch, doubt_ticks
 from .speeds import SpeedMeter
 from .strays import Strays
 
@@ -49,10 +51,14 @@ class I2cFollower(Listener):
         self._meter = None  # type: SpeedMeter | None
         if timebase and chip.follows_clock():
             self._meter = SpeedMeter(chip, timebase, self._gauges, observer)
-        self._strays = Strays(timebase, levels, observer.remark)
-        self._scans = ScanWatch(chip.own_addresses(), observer.remark)
+        self._strays = Strays(timebase, levels)
+        self._scan = None  # type: Scan | None
+        self._expected = {
+            chip.settings["address"] if "address" in chip.given else None
+        }  # the addresses that no scan excuses
+        self._is_probe = self._in_transfer = False
         doubt = doubt_ticks(timebase)
-        self._models = I2cModels(chip, tick, self._gauges, observer, is_sampled=doubt > 0)
+        self._models = I2cModels(chip, tick, self._gauges, observer)
         self._framer = I2cFramer(self, tick, levels[0], levels[1], doubt)
         widest_spike = timebase.ticks(chip.settings["spike"]) if timebase else 0
         self._filter = SpikeFilter(self._framer, widest_spike, self._spike)
@@ -77,7 +83,7 @@ class I2cFollower(Listener):
         self._filter.finish()
         self._framer.idle(tick)
         self._framer.condition(tick, EDGE)
-        self._scans.finish()
+        self._end_scan()
         self._gauges.flush()
 
     def _step_with_gates(self, tick: int, levels: "Sequence[int]") -> int:
@@ -94,7 +100,7 @@ class I2cFollower(Listener):
     # What the framer tells.
 
     def opened(self, segment: Segment) -> None:
-        self._owned = None
+        self._owned, self._is_probe, self._in_transfer = None, False, True
         self.observer.opened(segment)
 
     def byte(self, segment: Segment, clocks: "list[Clock]") -> None:
@@ -113,10 +119,11 @@ class I2cFollower(Listener):
             self._timer.clocks(segment, clocks)
 
     def closed(self, segment: Segment, clocks: "list[Clock]") -> None:
+        self._in_transfer = False
         self._unknown_bits(clocks)
         if segment.clock_count <= 1:
             self.observer.closed(segment)
-            self._strays.take(segment, clocks)
+            self._stray(segment, clocks)
             return
         if self._owned is None:
             self._untimed += clocks
@@ -127,17 +134,55 @@ class I2cFollower(Listener):
             self._timer.close(segment)
         self.observer.closed(segment)
         self._models.end(segment)
-        if segment.values:
-            self._scans.closed(segment)
+        if self._strays.first_transfer_at == NEVER:
+            self._strays.first_transfer_at = segment.start
+        self.observer.traffic(segment.start, segment.end, self._classify(segment))
+
+    def _classify(self, segment: Segment) -> str:
+        if segment.is_well_formed():
+            is_alone = START not in (segment.preceded_by, segment.ended_by)
+            if segment.address_ack and is_alone and len(segment.values) <= 1 + segment.read:
+                self._probe(segment)
+            if segment.values[:2] != [0, 0]:
+                return BENIGN if self._is_probe else APPLIED if self._owned else OTHER
         if segment.ended_by == EDGE:
             self.observer.remark(segment.start, segment.end, i2c_remarks.CUT_OFF)
-        elif segment.ended_by != GAP and not segment.complete():
-            aborted = i2c_remarks.aborted(segment.clock_count, segment.address_ack is False)
-            self.observer.remark(segment.start, segment.end, aborted)
+            return CUT
+        if segment.ended_by != GAP:
+            fault = (
+                i2c_remarks.ZEROS if segment.is_well_formed() else i2c_remarks.aborted(segment.clock_count)
+            )
+            self.observer.remark(segment.start, segment.end, fault)
+        return UNEXPLAINED
 
     def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
-        self._strays.take(stretch, clocks)
+        self._stray(stretch, clocks)
         self._models.strayed(stretch)
+
+    def _stray(self, stretch: Stretch, clocks: "list[Clock]") -> None:
+        kind, remark = self._strays.classify(stretch, clocks)
+        span = (
+            (stretch.start, stretch.end)
+            if stretch.opened_by == START
+            else (clocks[0][RISE], stretch.last_rise)
+        )
+        if remark:
+            self.observer.remark(span[0], span[1], remark)
+        self.observer.traffic(span[0], span[1], kind)
+
+    def _probe(self, segment: Segment) -> bool:
+        """Returns whether the probe belongs to a scan, which is known only from its third address on."""
+        if segment.address is None or segment.ten_bit:
+            return False
+        if self._scan is None or not self._scan.leads_to(segment.address):
+            self._end_scan()
+            self._scan = Scan(self.chip, segment.start)
+        self._scan.add(segment.address, bool(segment.address_ack), segment.last_rise)
+        return self._scan.is_scan()
+
+    def _end_scan(self) -> None:
+        if self._scan and self._scan.is_scan():
+            self.observer.remark(self._scan.start, self._scan.end, self._scan.remark())
 
     def condition(self, tick: int, kind: int) -> None:
         if kind == STOP:
@@ -151,11 +196,15 @@ class I2cFollower(Listener):
         clocks, self._untimed = self._untimed, []
         self._owned = self.chip.answers_to(segment.address, segment.ten_bit)
         if segment.values:
-            is_probe = self._scans.continues(segment)
-            self._owned |= self._models.begin(segment, is_probe)
-            refused = self._owned and segment.address_ack is False and not is_probe
-            if refused and segment.address is not None and not self.chip.outputs:
-                self.observer.remark(segment.start, segment.start, i2c_remarks.unanswered(segment.address))
+            if segment.address_ack:
+                self._expected.add(segment.address)
+            elif segment.address_ack is False:
+                self._is_probe = self._probe(segment) and segment.address not in self._expected
+            self._owned |= self._models.begin(segment, self._is_probe)
+            is_nacked = self._owned and segment.address_ack is False and not self._is_probe
+            if is_nacked and segment.address is not None and not self.chip.outputs:
+                nack = i2c_remarks.address_nack(segment.address, WARNING)
+                self.observer.remark(segment.start, segment.start, nack)
         if self._owned:
             if self._meter is not None and self._meter.matters:
                 self._meter.follow(segment, clocks)
@@ -178,4 +227,4 @@ class I2cFollower(Listener):
             how_long = "for over " + format_duration(i2c_remarks.STUCK_S)
             line = "SCL" if state == SCL_LOW else "SDA"
             line = i2c_remarks.BOTH_LINES if self._framer.scl == self._framer.sda == LOW else line
-            self.observer.remark(since, tick, i2c_remarks.stuck_low(line, how_long))
+            self.observer.remark(since, tick, i2c_remarks.stuck_low(line, how_long, self._in_transfer))

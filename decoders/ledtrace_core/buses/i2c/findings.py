@@ -16,28 +16,33 @@ BOTH_LINES = "SCL and SDA"
 
 CUT_OFF = Remark("cut-off", NOTICE, "The capture ends in the middle of a transfer.")
 POWER_UP = Remark("power-up", NOTICE, "Both lines begin low and then rise: the bus powers up.")
+PIN_SETUP = Remark(
+    "power-up", NOTICE, "A line toggles once before the first transfer, as the pins are set up."
+)
+EXTRA_CLOCK = Remark("skipped", NOTICE, "A single clock leads into a START or a STOP. Targets ignore it.")
 EMPTY = Remark(
     "aborted",
-    NOTICE,
-    "A START had no address after it. Targets ignore that; it comes of a pin that is being set up, "
-    "or of a driver that clears the bus.",
+    WARNING,
+    "SDA went low while SCL was high, which is a START, but no address followed. "
+    "Look for noise on SDA, or for an SCL that is stuck high.",
     kind="empty",
+)
+ZEROS = Remark(
+    "stuck-low",
+    WARNING,
+    "A whole transfer reads as zeros, which I2C does not allow. Look for a device that holds SDA low.",
+    kind="zeros",
+)
+POLLING = Remark(
+    "nack",
+    NOTICE,
+    "An address was NACKed until a later try: ACK polling, as for a memory that is busy writing.",
 )
 
 
 def address_nack(address: int, severity: str) -> Remark:
     message = "Address 0x{:02X} was not acknowledged (NACK). Check the chip's supply, wiring and address."
     return Remark("nack", severity, message.format(address), kind="address {}".format(address))
-
-
-def unanswered(address: int, answers_later: bool = False) -> Remark:
-    """Where no model says what the device should do."""
-    message = "Address 0x{:02X} was not acknowledged (NACK)".format(address)
-    if answers_later:
-        message += " until a later try: ACK polling, as of a memory that is busy writing."
-    else:
-        message += ": the device is busy or absent."
-    return Remark("nack", NOTICE, message, kind=str(answers_later))
 
 
 def data_nack(what: str, severity: str) -> Remark:
@@ -59,15 +64,16 @@ def scan(first: int, last: int, answered: "Sequence[int]") -> Remark:
     return Remark("scan", NOTICE, message.format(first, last, answers))
 
 
-def aborted(clocks: int, refused: bool) -> Remark:
-    """`refused`: its address was not acknowledged, so that nothing is lost."""
-    bits = plural(max(0, clocks % CLOCKS_A_BYTE - 1), "bit")
-    if refused:
-        message = "The controller clocked on for {} of a byte, though its address was not acknowledged."
-        return Remark("aborted", NOTICE, message.format(bits), kind="refused")
-    message = "A transfer was broken off by a START or STOP after {} of {}. "
-    message = message.format(bits, "its address" if clocks < CLOCKS_A_BYTE else "a byte")
-    return Remark("aborted", WARNING, message + "Look for a glitch, or a controller that was reset.")
+def aborted(clocks: int) -> Remark:
+    extra = clocks % CLOCKS_A_BYTE - 1
+    if extra < 0:
+        message = "A transfer ended one clock early, on its last acknowledge. Look for a lost SCL pulse."
+    else:
+        message = "A START or STOP interrupted a transfer after {} of {}. ".format(
+            plural(extra, "bit"), "its address" if clocks < CLOCKS_A_BYTE else "a byte"
+        )
+        message += "Look for a lost or extra SCL pulse, a missing STOP, or a controller that was reset."
+    return Remark("aborted", WARNING, message)
 
 
 def begins_in_transfer(clocks: int) -> Remark:
@@ -75,22 +81,18 @@ def begins_in_transfer(clocks: int) -> Remark:
     return Remark("skipped", NOTICE, message.format(plural(clocks, "clock")), kind="at the start")
 
 
-def skipped(clocks: int) -> Remark:
+def skipped(clocks: int, sda_changes: bool) -> Remark:
+    cause = "Look for noise on SCL."
     if clocks >= CLOCKS_A_BYTE:
-        message = "Skipped {} outside any transfer: a START was lost, or other traffic shares the line."
-        return Remark("skipped", NOTICE, message.format(plural(clocks, "clock")), kind="many")
-    message = "Skipped {} outside any transfer, where targets ignore the clock."
-    return Remark("skipped", NOTICE, message.format(plural(clocks, "clock")))
+        cause = "A START was lost, so the chips ignored them. Check that SDA falls before SCL does."
+        cause = cause if sda_changes else "SDA never changes meanwhile: look for a break or a short on SDA."
+    message = "SCL toggles outside any transfer, for {}. {}".format(plural(clocks, "clock"), cause)
+    return Remark("skipped", WARNING, message, kind=cause)
 
 
 def recovery(clocks: int) -> Remark:
     message = "A bus recovery: {} with no START, which free a target that holds SDA."
     return Remark("recovery", NOTICE, message.format(plural(clocks, "clock")))
-
-
-def idle_glitch(lines: str, width_s: float) -> Remark:
-    message = "A glitch of {} on {} between transfers. Look for crosstalk, or a dip in the supply."
-    return Remark("glitch", WARNING, message.format(format_duration(width_s), lines), kind="idle")
 
 
 def spike(line: str, width_s: float, is_filtered: bool) -> Remark:
@@ -111,8 +113,12 @@ def speeds_inferred(periods_s: "Sequence[tuple[str, float]]") -> Remark:
     return Remark("speed", NOTICE, "Inferred {}{}. Give speed to choose the limits.".format(found, each))
 
 
-def stuck_low(line: str, how_long: str) -> Remark:
-    if line == BOTH_LINES:
+def stuck_low(line: str, how_long: str, in_transfer: bool) -> Remark:
+    if in_transfer and line != "SDA":
+        message = (
+            "A transfer stopped halfway, with {} low {}. The controller hung, or a target holds the line."
+        )
+    elif line == BOTH_LINES:
         message = "{} are both low {}: the bus has no power, or no pull-ups."
     else:
         message = "{} is stuck low {}. Check the pull-up, and look for a device that holds the line."

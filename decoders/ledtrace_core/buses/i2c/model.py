@@ -65,6 +65,9 @@ class I2cModel:
         """With `hears_groups`: whether it takes a transfer to another address. If so, `begin` follows."""
         return False
 
+    def unheard(self, start: int, address: int) -> None:
+        """With `hears_groups`: a transfer that it does not take, and that no device acknowledged."""
+
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
         """A transfer to this chip. Returns whether its bytes are to follow."""
         self.reading = read

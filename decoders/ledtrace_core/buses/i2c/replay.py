@@ -25,7 +25,6 @@ class _Relay(Log):
         self.address = address
         self.gauges = gauges
         self.observer = observer
-        self.is_muted = False
 
     def write(self, tick: int, register: int, value: "int | None") -> None:
         self.observer.access(tick, self.address, register, value, False)
@@ -41,8 +40,7 @@ class _Relay(Log):
                 self.remark(tick, excess)
 
     def remark(self, tick: int, remark: Remark) -> None:
-        if not self.is_muted:
-            self.observer.remark(tick, tick, remark)
+        self.observer.remark(tick, tick, remark)
 
     def state(self, tick: int, name: str, fault: "Remark | None", grace_s: float = 0.0) -> None:
         self.observer.state(tick, self.address, name, fault, grace_s)
@@ -83,12 +81,9 @@ class _Seat:
 class I2cModels:
     """A chip that has a range of addresses has a model for each, which is shown once that one appears."""
 
-    def __init__(
-        self, chip: I2cChip, first_tick: int, gauges: Gauges, observer: I2cObserver, is_sampled: bool
-    ) -> None:
+    def __init__(self, chip: I2cChip, first_tick: int, gauges: Gauges, observer: I2cObserver) -> None:
         self.chip = chip
         self.first_tick = first_tick
-        self.is_sampled = is_sampled
         self._seats = [
             _Seat(_Relay(chip, address, gauges, observer))
             for address in (chip.own_addresses() if chip.outputs else ())
@@ -112,20 +107,21 @@ class I2cModels:
             model = seat.model
             if model.address != address and self.chip.idle_s is not None:
                 model.foreign(start)
-            if address is None or (is_probe and segment.address_ack is False):
+            if address is None or is_probe:
                 continue
             if model.address != address and not (
                 self.chip.hears_groups and model.hears(address, segment.read)
             ):
+                if self.chip.hears_groups and segment.address_ack is False:
+                    model.unheard(start, address)
                 continue
             if not seat.is_present and (model.address == address or self._is_first_group_call(segment)):
                 self._show(seat)
             is_taken |= seat.is_present
-            seat.distrusts, seat.relay.is_muted = self._address_is_doubtful, is_probe
+            seat.distrusts = self._address_is_doubtful
             if model.begin(start, segment.read, segment.address_ack):
                 self._listening.append(seat)
                 seat.ended_at = None
-            seat.relay.is_muted = False
         self._address_is_doubtful = False
         return is_taken
 
@@ -139,8 +135,8 @@ class I2cModels:
     def end(self, segment: Segment) -> None:
         seats, self._listening = self._listening, []
         is_closed = segment.ended_by in (START, STOP)
-        hides_start = self.is_sampled and is_closed and bool(segment.values) and not segment.complete()
-        if hides_start or (segment.doubtful and segment.ended_by != STOP and self.chip.acts_at_stop):
+        is_broken = is_closed and bool(segment.values) and not segment.is_well_formed()
+        if is_broken or (segment.doubtful and segment.ended_by != STOP and self.chip.acts_at_stop):
             self._tell_all(lambda model: model.doubt(segment.last_rise))
         if is_closed:
             for seat in seats:
@@ -154,9 +150,9 @@ class I2cModels:
                 seat.ended_at = None
 
     def strayed(self, stretch: Stretch) -> None:
-        """The clocks may be a write whose START came before the capture, or between two samples."""
+        """The clocks may be a write whose START came before the capture, or was lost."""
         is_cut = stretch.opened_by == EDGE and stretch.clock_count > 1
-        if is_cut or (self.is_sampled and stretch.clock_count >= LOST_WRITE_CLOCKS):
+        if is_cut or stretch.clock_count >= LOST_WRITE_CLOCKS:
             self._tell_all(lambda model: model.doubt(stretch.start))
 
     def forget(self, tick: int) -> None:

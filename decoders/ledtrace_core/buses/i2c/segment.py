@@ -16,7 +16,7 @@ ACK_BIT = 8
 TEN_BIT_PREFIX = 0b11110
 # It resets or programs whichever chips there are, and so shows no one chip to be there.
 GENERAL_CALL = 0x00
-# This many clocks outside any transfer can be a write whose START fell between two samples.
+# This many clocks outside any transfer can be a write whose START was lost.
 LOST_WRITE_CLOCKS = 2 * CLOCKS_A_BYTE
 # Of a run of clocks outside any transfer, no more than these are looked at.
 MOST_STRAY_CLOCKS = 32
@@ -59,6 +59,10 @@ class Segment(Stretch):
     def complete(self) -> bool:
         """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
         return self.ended_by in (START, STOP) and bool(self.values) and self.clock_count % CLOCKS_A_BYTE <= 1
+
+    def is_well_formed(self) -> bool:
+        """A STOP or a repeated START needs a clock of its own. Without it, a clock was lost."""
+        return self.complete() and self.clock_count % CLOCKS_A_BYTE == 1
 
 
 class Listener:

@@ -1,118 +1,92 @@
-"""What happens on a bus between its transfers: power-up, a recovery, a glitch. Both engines ask here."""
+"""Classifies what happens on a bus between its transfers. Both engines use it."""
 
 from fractions import Fraction
 
 from ...findings import Remark
 from ...levels import LOW
 from ...timebase import Timebase
+from ...traffic import BENIGN, CUT, UNEXPLAINED
 from ..observer import NEVER
 from . import findings
-from .segment import (
-    CLOCKS_A_BYTE,
-    EDGE,
-    FALL,
-    FIRST_CHANGE,
-    GAP,
-    LAST_CHANGE,
-    MOST_STRAY_CLOCKS,
-    RISE,
-    START,
-    STOP,
-    Stretch,
-)
+from .segment import BIT, CLOCKS_A_BYTE, EDGE, FALL, GAP, RISE, START, STOP, Stretch
 
 MYPY = False
 if MYPY:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
     from .segment import Clock
 
-# A low that is shorter than fast mode's tLOW is no clock that a driver makes by hand.
+# A low that is shorter than fast mode's tLOW is not a pulse that a driver makes by hand.
 _WIDEST_GLITCH_S = Fraction(13, 10**7)
 # Both lines low for this long from the start is a bus without power, which may chatter as the supply rises.
 _UNPOWERED_S = Fraction(1, 10**4)
 _SETTLING_S = Fraction(1, 100)
-# In a recovery a stuck target lets SDA go, and the controller pulls it low for a STOP.
-_MOST_RECOVERY_CHANGES = 3
+_RECOVERY_CLOCKS = range(CLOCKS_A_BYTE - 1, 2 * CLOCKS_A_BYTE + 1)
 
 
 class Strays:
     """Takes each run of clocks that no START opens, and each segment of one clock or none, in time order."""
 
-    def __init__(
-        self, timebase: "Timebase | None", levels: "Sequence[int]", tell: "Callable[[int, int, Remark], None]"
-    ) -> None:
+    def __init__(self, timebase: "Timebase | None", levels: "Sequence[int]") -> None:
         """`levels` are those of SCL and SDA at the capture's start."""
         self.timebase = timebase
-        self.tell = tell
+        self.first_transfer_at = NEVER
         self._sda_began_low = levels[1] == LOW
         self._both_began_low = levels[0] == levels[1] == LOW
         self._settled_at = self._recovered_at = -NEVER
+        self._setup_pulses = 2  # one a line
 
-    def take(self, stretch: Stretch, clocks: "Sequence[Clock]") -> None:
-        if self._is_power_up(stretch, clocks):
-            return
-        may_be_cut = stretch.opened_by == EDGE and self._settled_at < 0 and _was_running(stretch, clocks)
-        if not may_be_cut and self._is_glitch(stretch, clocks):
-            return
-        if stretch.opened_by == START:
-            self._empty(stretch)
-            return
-        if not may_be_cut and self._is_recovery(stretch, clocks):
+    def classify(self, stretch: Stretch, clocks: "Sequence[Clock]") -> "tuple[str, Remark | None]":
+        count, is_first = stretch.clock_count, stretch.opened_by == EDGE
+        if is_first and self._both_began_low and self._lasts(clocks[0][RISE] - stretch.start, _UNPOWERED_S):
+            assert self.timebase is not None
+            self._settled_at = clocks[0][RISE] + self.timebase.ticks(_SETTLING_S)
+        if count < CLOCKS_A_BYTE and stretch.start < self._settled_at:
+            return BENIGN, findings.POWER_UP if is_first else None
+        if is_first and self._settled_at < 0 and _was_running(stretch, clocks):
+            return CUT, findings.begins_in_transfer(count)
+        if stretch.opened_by == START and stretch.ended_by == EDGE:
+            return CUT, findings.CUT_OFF
+        if self._is_recovery(stretch, clocks):
             self._recovered_at = stretch.end
-            remark = findings.recovery(stretch.clock_count)
-        elif may_be_cut or (stretch.opened_by == EDGE and stretch.clock_count >= CLOCKS_A_BYTE):
-            remark = findings.begins_in_transfer(stretch.clock_count)
-        else:
-            remark = findings.skipped(stretch.clock_count)
-        self.tell(clocks[0][RISE], stretch.last_rise, remark)
+            return BENIGN, findings.recovery(count)
+        if count <= 1 and stretch.start == self._recovered_at:  # many a recovery ends with START and STOP
+            return BENIGN, None
+        if count <= 1 and self._is_deliberate(stretch, clocks):
+            if stretch.start < self.first_transfer_at and self._setup_pulses:
+                self._setup_pulses -= 1
+                return BENIGN, findings.PIN_SETUP
+            if stretch.opened_by != START and _leads_to_condition(stretch, clocks[0]):
+                return BENIGN, findings.EXTRA_CLOCK
+        if stretch.opened_by == START:
+            return UNEXPLAINED, None if stretch.ended_by == GAP else findings.EMPTY
+        return UNEXPLAINED, findings.skipped(count, len({clock[BIT] for clock in clocks}) > 1)
 
-    def _is_power_up(self, stretch: Stretch, clocks: "Sequence[Clock]") -> bool:
-        is_short = stretch.clock_count < CLOCKS_A_BYTE
-        if stretch.opened_by == EDGE and self._both_began_low and self.timebase:
-            first_rise = clocks[0][RISE]
-            if first_rise - stretch.start > self.timebase.ticks(_UNPOWERED_S):
-                self._settled_at = first_rise + self.timebase.ticks(_SETTLING_S)
-                if is_short:
-                    self.tell(stretch.start, first_rise, findings.POWER_UP)
-        return is_short and stretch.start < self._settled_at
+    def _lasts(self, ticks: int, seconds: Fraction) -> bool:
+        timebase = self.timebase
+        return timebase is not None and ticks * timebase.tick_s + timebase.resolution_s > seconds
 
-    def _is_glitch(self, stretch: Stretch, clocks: "Sequence[Clock]") -> bool:
-        """Every low of either line is brief. The span told is as long as the widest."""
-        if self.timebase is None or stretch.clock_count >= CLOCKS_A_BYTE - 1:
-            return False
-        sda = [stretch.start] * (stretch.opened_by == START) + _sda_changes(clocks)
-        sda += [stretch.end] * (stretch.ended_by == STOP)
-        lows = [(clock[RISE] - clock[FALL], clock[FALL]) for clock in clocks]
-        lows += [(sda[rise] - sda[rise - 1], sda[rise - 1]) for rise in range(1, len(sda), 2)]
-        if len(sda) % 2 or not lows:
-            return False
-        width, start = max(lows)
-        if width * self.timebase.tick_s + self.timebase.resolution_s > _WIDEST_GLITCH_S:
-            return False
-        lines = " and ".join(["SCL"] * bool(clocks) + ["SDA"] * bool(sda))
-        self.tell(start, start + width, findings.idle_glitch(lines, self.timebase.duration_s(width)))
-        return True
+    def _is_deliberate(self, stretch: Stretch, clocks: "Sequence[Clock]") -> bool:
+        """Whether its one low is too long for a glitch."""
+        start, end = (clocks[0][FALL], clocks[0][RISE]) if clocks else (stretch.start, stretch.end)
+        return self.timebase is None or start == NEVER or self._lasts(end - start, _WIDEST_GLITCH_S)
 
     def _is_recovery(self, stretch: Stretch, clocks: "Sequence[Clock]") -> bool:
-        if stretch.clock_count > MOST_STRAY_CLOCKS or len(_sda_changes(clocks)) > _MOST_RECOVERY_CHANGES:
+        """Clocks in which a target may release SDA, but nobody pulls it low; then a STOP or a START."""
+        bits = [clock[BIT] for clock in clocks[: -1 if stretch.ended_by == STOP else None]]
+        if stretch.ended_by not in (START, STOP) or bits != sorted(bits):
             return False
-        frees_sda = stretch.opened_by == EDGE and self._sda_began_low and stretch.clock_count > 1
-        return frees_sda or stretch.clock_count >= CLOCKS_A_BYTE - 1
-
-    def _empty(self, stretch: Stretch) -> None:
-        if stretch.ended_by == EDGE:
-            self.tell(stretch.start, stretch.end, findings.CUT_OFF)
-        elif stretch.ended_by != GAP and stretch.start != self._recovered_at:  # many a recovery ends so
-            self.tell(stretch.start, stretch.end, findings.EMPTY)
+        frees_sda = stretch.opened_by == EDGE and self._sda_began_low and 1 < len(clocks) < CLOCKS_A_BYTE
+        return frees_sda or stretch.clock_count in _RECOVERY_CLOCKS
 
 
 def _was_running(stretch: Stretch, clocks: "Sequence[Clock]") -> bool:
-    """Whether SCL rested no longer before its first edge than it would within a transfer."""
+    """Whether SCL was idle no longer before its first edge than it is between these clocks."""
     fall, rise = clocks[0][FALL], clocks[0][RISE]
-    period = clocks[1][RISE] - rise if len(clocks) > 1 else 2 * (rise - fall)
-    return fall == NEVER or fall - stretch.start <= period
+    periods = [clock[RISE] - clocks[index][RISE] for index, clock in enumerate(clocks[1:])]
+    return fall == NEVER or fall - stretch.start <= max(periods, default=2 * (rise - fall))
 
 
-def _sda_changes(clocks: "Sequence[Clock]") -> "list[int]":
-    return sorted({clock[which] for clock in clocks for which in (FIRST_CHANGE, LAST_CHANGE)} - {NEVER})
+def _leads_to_condition(stretch: Stretch, clock: "Clock") -> bool:
+    """Some drivers begin every START and STOP by cycling SCL."""
+    return stretch.ended_by in (START, STOP) and stretch.end - clock[RISE] <= 4 * (clock[RISE] - clock[FALL])

@@ -1,6 +1,6 @@
 """The length of a strip, which the wire shows only by its frames."""
 
-from collections import deque
+from collections import Counter, deque
 
 from ..observer import NEVER
 from .frame import Frame
@@ -14,43 +14,46 @@ _MOST_PIECES = 64
 
 
 class ChainGuess:
-    """The longest frame that was meant: pixels keep their colour, so shorter ones are possible."""
+    """The length that most frames have, in whole pixels. Of equally common lengths, the longest."""
 
     def __init__(self, width: int, ruler: LowRuler) -> None:
         self.width = width
         self.ruler = ruler
-        self._longest = self._longest_cut = 0  # in bits
-        self._lengths = set()  # type: set[int]
+        self._votes = Counter()  # type: Counter[int]  # by length in bits
+        self._longest_cut = 0
         self._repeats = {}  # type: dict[int, int]  # the longest frame that is bursts of each length
         self._sums = set()  # type: set[int]
         self._recent = deque(maxlen=_MOST_PIECES)  # type: deque[Frame]
 
     @property
     def chain(self) -> int:
-        merged = [bits for burst, bits in self._repeats.items() if burst not in self._lengths]
-        bits = max([self._longest] + merged)
-        if self._longest_cut > bits and (not bits or self._longest_cut % self.width == 0):
-            return -(-self._longest_cut // self.width)
-        return max(1, (2 * bits + self.width) // (2 * self.width))
+        votes, width = +self._votes, self.width
+        bits = max(votes, key=lambda bits: (bits % width == 0, votes[bits], bits), default=0)
+        # Bursts are frames that ran together, if a frame of their length ever comes alone.
+        bits = max(
+            [bits] + [whole for burst, whole in self._repeats.items() if burst not in votes and not bits]
+        )
+        if self._longest_cut > bits and (not bits or (self._longest_cut % width == 0 and votes[bits] < 2)):
+            return -(-self._longest_cut // width)
+        return max(1, (2 * bits + width) // (2 * width))
 
     @property
     def part_pixels(self) -> int:
-        """If pauses cut the longest frame into equal parts of several pixels, how many each has; else 0."""
+        """If pauses cut the usual frame into equal parts of several pixels, how many each has; else 0."""
         parts = [burst for burst, bits in self._repeats.items() if bits == self.chain * self.width]
         pixels = max(parts, default=0) // self.width
-        return pixels if 1 < pixels < self.chain else 0
+        return pixels if 1 < pixels < self.chain and not +self._votes else 0
 
     def add(self, frame: Frame) -> None:
         burst = self._repeated_burst(frame)
         if burst and min(pause.length for pause in frame.pauses) >= self.ruler.old_reset:
-            self._longest = max(self._longest, burst)
-        elif burst:  # frames that ran together, if a frame of that length ever comes alone
+            self._votes[burst] += len(frame.pauses) + 1
+        elif burst:
             self._repeats[burst] = max(self._repeats.get(burst, 0), frame.bits)
         elif frame.is_cut:
             self._longest_cut = max(self._longest_cut, frame.bits)
         else:
-            self._lengths.add(frame.bits)
-            self._longest = max(self._longest, frame.bits)
+            self._votes[frame.bits] += 1
         if frame.is_cut or not frame.follows:
             self._recent.clear()
         else:
@@ -74,16 +77,15 @@ class ChainGuess:
 
     def _join_pieces(self, low_after: int) -> None:
         """Frames that lie much closer to each other than to the rest may be the pieces of one."""
-        total = longest = longest_low = 0
-        whole = True
+        sizes, longest_low = [], 0
         for piece in reversed(self._recent):
-            total, longest = total + piece.bits, max(longest, piece.bits)
-            whole = whole and piece.bits % self.width == 0
-            low_before = piece.lead if piece.follows else NEVER
-            if 2 * longest_low < low_before and total % self.width == 0 and total % longest:
+            sizes.append(piece.bits)
+            total, low_before = sum(sizes), piece.lead if piece.follows else NEVER
+            if 2 * longest_low < low_before and total % self.width == 0 and total % max(sizes):
                 # Whole pixels could be short frames by design, so their sum must come again.
-                if not whole or total in self._sums:
-                    self._longest = max(self._longest, total)
+                if any(bits % self.width for bits in sizes) or total in self._sums:
+                    self._votes.subtract(sizes)
+                    self._votes[total] += len(sizes)
                 self._sums.add(total)
                 return
             longest_low = max(longest_low, low_before)

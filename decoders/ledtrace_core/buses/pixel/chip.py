@@ -61,6 +61,9 @@ class PixelChip(WordChip):
     bits = _RGB_BITS
     outputs = outputs_for("grb")  # type: Sequence[Output]
     editions = ()  # type: Sequence[Edition]
+    bit_period_s = Fraction(125, 10**8)  # the nominal one
+    # Of measured parts: the longest high that all read as a 0, and the shortest that all read as a 1.
+    measured_ns = None  # type: tuple[int, int] | None
     with_white = "name a chip that has a white LED"  # what to do instead, for a chip whose orders have none
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:

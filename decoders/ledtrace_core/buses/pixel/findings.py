@@ -11,11 +11,10 @@ from .chip import PixelChip
 from .measures import BIT_TIMING, LONG_LOW, NEITHER, PERHAPS
 
 _FORMATS = {24: "RGB", 32: "RGBW"}
-_OR_STALL = ", and look for an interrupt that stalls the frame."
-_MISFITS = {
-    "partial": "that is no whole number of pixels. Check for a glitch or a lost bit" + _OR_STALL,
-    "long": "the last words fell off its end. Check the number of pixels.",
-    "short": "the far pixels got nothing new. Check the number of pixels" + _OR_STALL,
+_EFFECTS = {
+    "partial": "that is not a whole number of pixels",
+    "long": "the last words fell off its end",
+    "short": "the far pixels got nothing new",
 }
 
 UNKNOWN_LEVEL = Remark(
@@ -109,19 +108,31 @@ def likely_pixel_format(chip: PixelChip, chain: int) -> Remark:
 
 
 @lru_cache(maxsize=1024)
-def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool) -> Remark:
-    message = "A frame has {} where the strip holds {:,}: {}".format(
-        plural(bits, "bit"), chain_bits, _MISFITS[kind]
-    )
+def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool, is_odd: bool) -> Remark:
+    """`is_odd` if other frames do fit."""
+    advice = "Check the number of pixels in the firmware, and chain."
+    if is_odd:
+        advice = "Other frames fit, and this one has {} too {}. ".format(
+            plural(abs(bits - chain_bits), "bit"), "many" if bits > chain_bits else "few"
+        )
+        advice += (
+            "Look for noise on the line." if (bits - chain_bits) % 8 else "Check what the firmware sends."
+        )
+        advice += " An interrupt can make a driver give a frame up." * (bits < chain_bits)
+    message = "A frame has {} where the strip holds {:,}: {}. {}"
+    message = message.format(plural(bits, "bit"), chain_bits, _EFFECTS[kind], advice)
     return Remark("frame-length", ERROR if is_error else WARNING, message, kind)
 
 
-def perhaps_run_together(chip: PixelChip, pixels: int) -> Remark:
+def perhaps_run_together(chip: PixelChip, pixels: int, parts: int, low_s: float) -> Remark:
     message = (
-        "The line pauses after every {0} pixels, for less than the reset of {1}. If each part is meant as a "
-        "frame, the reset is too short and only the first is shown: give chain={0} to have that checked."
+        "This looks like {} of {} pixels, only {} apart, where a reset takes {}. The strip then takes them as "
+        "one frame and shows only the first. Wait longer between frames. "
+        "Set chain={} to have that checked, or chain={} if it is one frame."
     )
-    return Remark("short-reset", WARNING, message.format(pixels, format_duration(chip.limit_s("reset"))))
+    durations = format_duration(low_s), format_duration(chip.limit_s("reset"))
+    text = message.format(plural(parts, "frame"), pixels, durations[0], durations[1], pixels, parts * pixels)
+    return Remark("short-reset", WARNING, text)
 
 
 def unproved(at_start: bool) -> Remark:

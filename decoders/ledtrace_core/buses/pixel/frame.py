@@ -45,6 +45,13 @@ class Frame:
     def is_cut(self) -> bool:
         return not (self.opened and self.closed)
 
+    def touches_an_end(self, ruler: LowRuler) -> bool:
+        """Whether it may have been running when the line came into view, or when it left."""
+        longest = max(
+            [ruler.pause] + [3 * pause.length // 2 for pause in self.pauses if pause.place == INSIDE]
+        )
+        return not self.closed or (not self.opened and self.lead <= longest)
+
     def burst_bits(self) -> "list[int]":
         """The number of bits before, between and after its pauses."""
         marks = [0] + [pause.bits for pause in self.pauses] + [self.bits]

@@ -2,6 +2,7 @@
 
 from ...findings import Remark
 from ...timebase import Timebase
+from ...traffic import APPLIED, CUT, UNEXPLAINED
 from ..observer import Observer
 from . import findings as pixel_remarks
 from .chip import PixelChip
@@ -20,6 +21,7 @@ class LengthCheck:
         self.timebase = timebase
         self.observer = observer
         self.chain = chain
+        self.most_fit = False  # set by an engine that has seen all the frames
         self._waiting = []  # type: list[Frame]
         self._waiting_bits = 0
         self._after_full = False  # the frame before those that wait filled the strip
@@ -42,6 +44,7 @@ class LengthCheck:
         )
         # A length that was guessed from this very frame proves nothing of a pause that resets no part.
         is_credible = "chain" in self.chip.given or self._any_full or pause.length >= self.ruler.old_reset
+        is_credible = is_credible or frame.bits > self.chain * self.chip.bits
         if (
             fills_strip
             and is_credible
@@ -119,6 +122,7 @@ class LengthCheck:
         low_s = self.timebase.duration_s(rest.lead)
         remark = pixel_remarks.early_latch(self.chip, self.chain, sent, low_s, bool(proved))
         self.observer.remark(rest.start - rest.lead, rest.start, remark)
+        self.observer.traffic(pieces[0].start, pieces[-1].end, UNEXPLAINED)
 
     def _judge(self, frame: Frame) -> None:
         self._check_reset(frame)
@@ -131,24 +135,33 @@ class LengthCheck:
         self._any_full = self._any_full or (self._after_full and not frame.is_cut)
         if remark:
             self.observer.remark(frame.start, frame.end, remark)
+        kind = CUT if remark and remark.rule == "cut-off" else APPLIED if self._after_full else UNEXPLAINED
+        self.observer.traffic(
+            frame.start, frame.end if kind == UNEXPLAINED else frame.latch_tick(self.ruler) - 1, kind
+        )
 
     def _misfit(self, frame: Frame) -> "Remark | None":
         chip, bits = self.chip, frame.bits
         if any(pause.place != INSIDE for pause in frame.pauses):
             return None  # the rule `reset` names the cause
         chain_bits, is_stated = self.chain * chip.bits, "chain" in chip.given
-        if frame.is_cut and not frame.counts(chain_bits) and (bits < chain_bits or not is_stated):
+        if frame.touches_an_end(self.ruler) and (
+            bits < chain_bits or not (is_stated or self._any_full or frame.opened)
+        ):
             return pixel_remarks.cut_off(bits, at_start=not frame.opened)
-        fills_strip = is_stated and bits == self.chain * chip.other_bits
-        fits_only_other = bits % chip.bits and not bits % chip.other_bits and not self._any_full
+        fills_strip = is_stated and bits == self.chain * chip.other_bits and not self.most_fit
+        fits_only_other = (
+            bits % chip.bits and not bits % chip.other_bits and not (self._any_full or self.most_fit)
+        )
         if fills_strip or (fits_only_other and not frame.is_cut):
             return pixel_remarks.pixel_format(chip, bits)
         is_sure = min(frame.lead, frame.tail) >= self.ruler.sure_reset
-        if bits % chip.bits and not frame.is_cut:
-            return pixel_remarks.frame_length("partial", bits, chain_bits, is_sure)
+        is_odd = self._any_full or self.most_fit
+        if bits % chip.bits and not frame.touches_an_end(self.ruler):
+            return pixel_remarks.frame_length("partial", bits, chain_bits, is_sure, is_odd)
         if bits > chain_bits:
-            return pixel_remarks.frame_length("long", bits, chain_bits, is_error=False)
-        return pixel_remarks.frame_length("short", bits, chain_bits, is_sure and is_stated)
+            return pixel_remarks.frame_length("long", bits, chain_bits, False, is_odd)
+        return pixel_remarks.frame_length("short", bits, chain_bits, is_sure and is_stated, is_odd)
 
     def _check_reset(self, frame: Frame) -> None:
         """The low after a short frame may be the stall that cut it short, and so is not blamed again."""

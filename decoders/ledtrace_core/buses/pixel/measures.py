@@ -33,7 +33,7 @@ ADVICE = {
     "t0h-min": "A pixel may miss such a high, or take a glitch for a bit. Check the timing, and for ringing.",
     "t0h-max": NEITHER,
     "t1h-min": NEITHER,
-    "t1h-max": "Such a high is neither a 0 nor a 1. Look for an interrupt, or a line that rests high.",
+    "t1h-max": "Look for an interrupt while the line is high, or for a lost edge.",
     "t0l-max": LONG_LOW,
     "t1l-max": LONG_LOW,
     "period-max": LONG_LOW,

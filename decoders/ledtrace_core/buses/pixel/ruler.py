@@ -18,7 +18,7 @@ _GLITCH_S = Fraction(100, 10**9)
 # Drivers keep every pulse at least this long, though some editions allow less.
 _SHORTEST_USUAL_S = Fraction(250, 10**9)
 # A low this long is no longer part of a bit: the framer weighs each.
-_PAUSE_S = Fraction(10, 10**6)
+_PAUSE_S = Fraction(5, 10**6)
 # After a low this long, no frame goes on.
 _IDLE_S = Fraction(1, 10)
 # The longest low that is taken for an interrupt on its length alone.
@@ -77,7 +77,7 @@ class LowRuler:
         # A simulation with a shorter last low stopped within its last bit.
         self.past_last_bit = 0 if timebase.resolution_s else min(self.long, self.pause)
         # Long enough to have been meant as a reset: perhaps, and surely.
-        meant = _at_least(max(_PAUSE_S, longest_ns / 10**9), timebase)
+        meant = _at_least(_PAUSE_S, timebase)
         self.meant_reset, self.surely_meant_reset = meant.fails_up_to + 1, meant.passes_from
         # What the next edition asks for, if one asks for more and the user has set no limit.
         longer_s = [each for each in chip.resets_s() if each > reset_s == chip.edition.reset_s]

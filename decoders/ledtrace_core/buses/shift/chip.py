@@ -40,10 +40,12 @@ class ShiftChip(WordChip):
     latch_idle_s = None  # type: Fraction | None  # no latch pin: a clock low for this long latches
     first_chip_first = False  # each chip keeps the first word that reaches it, and relays the rest
     start_zeros = 0  # no latch pin: after this many zeros, the next one begins the first chip's word
+    word_prefix = ""  # with `start_zeros`: the fixed bits that begin every word, such as "111"
     selects = False  # the chip takes clocks only while its latch pin is low
     tied_clocks = False  # the clock and the latch may be one wire; the latch then lags by a clock
     latch_width_both = False  # `latch-width` bounds the pause between pulses too
     latch_blanks_s = None  # type: Fraction | None  # a latch darkens the outputs for up to this long
+    pwm_restart_s = None  # type: Fraction | None  # the period of a PWM that restarts when blanking ends
     mode_pins = ()  # type: Sequence[str]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
@@ -76,6 +78,10 @@ class ShiftChip(WordChip):
     def code_fault(self, output: Output, code: int) -> "Remark | None":
         """What is wrong with a code that the datasheet does not define."""
         return None
+
+    def is_well_formed(self, word: int) -> bool:
+        """Whether the datasheet defines this word."""
+        return not any(self.code_fault(output, output.code(word)) for output in self.outputs)
 
     def is_typical(self, words: "Sequence[int]") -> bool:
         """Whether the first whole frames hold words so telling that detection may suggest this chip."""

@@ -40,10 +40,12 @@ def chain_inferred(chain: int, chip: "ShiftChip") -> Remark:
     return Remark("chain", NOTICE, message.format(plural(chain, "chip"), chain * chip.bits, unit, chain))
 
 
-def frame_length(chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, advice: str = "") -> Remark:
+def frame_length(
+    chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, habitual: bool = True
+) -> Remark:
     """For a frame that has clocks, but not one for each bit of the chain; `cut` by the capture's start."""
     expected = chain * chip.bits
-    advice = advice or length_advice(chip, clocks, chain)
+    advice = length_advice(chip, clocks, chain, habitual)
     if clocks > expected:
         severity = WARNING
         effect = "the last bits fell" if chip.first_chip_first else "the first bits fell"
@@ -62,29 +64,83 @@ def frame_length(chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, 
 
 
 def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = True) -> str:
-    """Noise adds or takes single clocks; whole words and bytes come from the firmware."""
+    """`habitual` if most frames have the fault. Noise adds or takes single clocks, and firmware whole bytes."""
     expected = chain * chip.bits
-    if clocks % chip.bits == 0:
+    if habitual and clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
-    elif clocks > expected and (clocks - expected) % 8 == 0:
-        advice = "That is {} too many: check what is sent.".format(plural((clocks - expected) // 8, "byte"))
-    elif clocks > expected:
-        advice = "Check the chain length, and look for glitches on the clock."
-    elif chip.latch_idle_s:
-        advice = "Check the chain length, and look for an interrupt that stalls the clock for {}."
+    elif clocks % expected == 0 and not chip.start_zeros:
+        lost = "a latch pulse was lost" if chip.has_latch() else "the pause between them is too short"
+        advice = "That is {} in one: {}.".format(plural(clocks // expected, "frame"), lost)
+    elif clocks < expected and chip.latch_idle_s and not habitual:
+        advice = "Look for lost clocks, or for an interrupt that stalls the clock for {}."
         advice = advice.format(format_duration(chip.latch_idle_s))
     else:
-        advice = "Check the chain length, and look for a lost clock or a latch that came early."
+        size, unit = (8, "byte") if (clocks - expected) % 8 == 0 else (1, "clock")
+        amount = plural(abs(clocks - expected) // size, unit)
+        advice = "That is {} too {}: ".format(amount, "many" if clocks > expected else "few")
+        if habitual or size > 1:
+            advice += "check what the firmware sends" + (", and the chain length." if habitual else ".")
+        elif clocks > expected:
+            advice += "look for ringing or noise on the clock."
+        else:
+            advice += "look for a lost clock" + (", or a latch that came early." if chip.has_latch() else ".")
     # A chain that was only inferred may be as short as this frame, and the longer ones hold foreign bytes.
     may_be_own = clocks > expected or (chip.settings["chain"] is None and clocks % chip.bits == 0)
-    if habitual and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
-        advice += " If other devices share the clock and the data, give shared=yes."
+    if (habitual or clocks < expected) and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
+        advice += " If other devices share the clock and the data, set shared=yes."
     return advice
 
 
-def unlatched(clocks: int) -> Remark:
-    message = "The capture ends with {} after the last latch; those bits do not show in it."
-    return Remark("unlatched", NOTICE, message.format(plural(clocks, "clock")))
+def fixed_bits(position: int, prefix: str) -> Remark:
+    message = (
+        "The word for position {} does not begin with {}, as every word must. Check the driver's header bits, "
+        "and look for a lost or extra clock or byte before it."
+    )
+    return Remark("fixed-bits", WARNING, message.format(position, prefix))
+
+
+def odd_frame(clocks: int, usual: int) -> Remark:
+    """For frames that a run of zeros begins."""
+    cause = "a lost or extra byte" if (clocks - usual) % 8 == 0 else "a lost or extra clock"
+    message = "A frame has {} where most have {:,}, so its words may have slipped. Look for {}."
+    cause = "a data line that is stuck" if clocks >= 2 * usual else cause
+    return Remark("frame-length", WARNING, message.format(plural(clocks, "clock"), usual, cause), kind="odd")
+
+
+def unlatched(chip: "ShiftChip", clocks: int, chain: int, is_cut: bool) -> Remark:
+    if is_cut:
+        message = "The capture ends in the middle of a frame, after {}."
+        return Remark("unlatched", NOTICE, message.format(plural(clocks, "clock")))
+    frames, rest = divmod(clocks, chain * chip.bits)
+    sent = plural(clocks, "clock") if rest else plural(frames, "whole frame")
+    cause = "The clock must idle low between frames."
+    if chip.has_latch():
+        cause = "The latch line stops: look for a loose wire, or a missing pulse."
+        cause += " If other devices share the clock, set shared=yes." * chip.may_share()
+    message = "The capture ends with {} that {} never latched. {}"
+    return Remark(
+        "unlatched", WARNING, message.format(sent, "was" if sent.startswith("1 ") else "were", cause)
+    )
+
+
+SETUP_CLOCKS = Remark(
+    "power-up",
+    NOTICE,
+    "The clock toggles long before the first frame, as the pins are set up. That is harmless.",
+)
+EMPTY_LATCH = Remark(
+    "empty-latch",
+    WARNING,
+    "The latch pulses with no clock since the last pulse. Look for a dead clock line, or a stray latch pulse.",
+)
+
+
+def early_latch(is_harmless: bool) -> Remark:
+    message = "The latch pin becomes active before any data is sent, so the chips latch unknown bits. "
+    if is_harmless:
+        return Remark("power-up", NOTICE, message + "They are overwritten before they can affect a frame.")
+    advice = "They may have gone to a register that is shown before it is written. Write every register "
+    return Remark("empty-latch", WARNING, message + advice + "before waking the chip.", kind="first")
 
 
 def power_up() -> Remark:

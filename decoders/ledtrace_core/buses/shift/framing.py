@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from ...findings import Remark
+from ...findings import NOTICE, Remark
 from ...timebase import Timebase
+from ...traffic import APPLIED, BENIGN, CUT, UNEXPLAINED
 from ..observer import NEVER
 from . import findings as shift_remarks
 from .chip import ShiftChip
@@ -37,6 +38,7 @@ class Framing:
         self.register = ShiftRegister(chip)
         self.outputs = ShiftOutputs(chip, levels, timebase, observer)
         self.clocks = []  # type: list[int]  # the ticks of those since the last frame
+        self.last_frame = []  # type: list[int]  # its clocks, and its latch pulse
         self.chain = chip.chain or 1
         self.chain_known = chip.chain is not None
         self.infers = chip.chain is None
@@ -86,6 +88,33 @@ class Framing:
             self.observer.remark(frame.start, frame.tick, length_fault)
         if frame.clocks and self.chip.has_code_faults():
             self._check_codes(frame)
+        if frame.words_end is None:  # a start frame's class is known only once the next one begins
+            self.classify(frame.start, frame.tick, [length_fault] if length_fault else [])
+
+    def classify(self, start: int, end: int, faults: "Sequence[Remark]") -> None:
+        kind = UNEXPLAINED if any(fault.severity != NOTICE for fault in faults) else APPLIED
+        if faults and kind == APPLIED:
+            kind = BENIGN if faults[0].rule == "power-up" else CUT
+        self.observer.traffic(start, end, kind)
+
+    def report_unlatched(self, tick: int) -> None:
+        """At the capture's end."""
+        clocks = self.clocks
+        if clocks and not self.is_first and not self.chip.shared:
+            is_cut = len(clocks) <= self.chain * self.chip.bits
+            is_cut = is_cut and self.pauses.within_frame(tick - clocks[-1], self.longest_pause(clocks), True)
+            fault = shift_remarks.unlatched(self.chip, len(clocks), self.chain, is_cut)
+            self.observer.remark(clocks[0], clocks[-1], fault)
+            self.classify(clocks[0], clocks[-1], [fault])
+
+    def longest_pause(self, ticks: "Sequence[int]") -> int:
+        """Within these ticks of a frame, or within the last frame."""
+        gaps = (
+            each[index + 1] - each[index]
+            for each in (ticks, self.last_frame)
+            for index in range(len(each) - 1)
+        )
+        return max(gaps, default=0)
 
     def load(self, since: int, words: "Sequence[int | None]", doubts: "Sequence[int]") -> None:
         self.outputs.load(since, list(map(self.chip.doubted_drives, words, doubts)))

@@ -1,6 +1,6 @@
 """Frames that a latch pin ends."""
 
-from ...findings import Remark
+from ...findings import NOTICE, Remark
 from ...levels import HIGH, LOW, UNKNOWN
 from ..observer import NEVER
 from . import findings as shift_remarks
@@ -23,6 +23,7 @@ class LatchPin(Framing):
         self._open_clocks = []  # type: list[int]
         self._last_latch = -NEVER
         self._told_tied = False
+        self._repeats = self._usual_repeats = 0  # latches with no clock: since the last frame, and before it
         self._tied_open = chip.transparent and levels["latch"] == HIGH  # and has been so all along
         self._covered = self.outputs.overruled is not None
         if self._tied_open:
@@ -51,6 +52,7 @@ class LatchPin(Framing):
     def finish(self, tick: int) -> None:
         self._report_open_clocks()
         self._echo.compare(self.chain)
+        self.report_unlatched(tick)
         if self._registers:
             self._registers.finish(tick)
 
@@ -90,13 +92,17 @@ class LatchPin(Framing):
         clocks, self.clocks, chain = self.clocks, [], self.chain
         self.infer_chain(len(clocks), clocks[0] if clocks else tick, tick, votes=not self.is_first)
         self.timer.own_bits(clocks[-self.chain * self.chip.bits :][0] if clocks else NEVER)
+        fault = None if tied else self._length_fault(clocks, tick)
+        self.last_frame = clocks + [tick] if clocks else self.last_frame
+        # A register keeps what a bad frame put there, beyond the next good frame.
+        unsure = unsure or bool(self._registers and clocks and fault and fault.severity != NOTICE)
         frame = Frame(tick, clocks, *self._read(lags, unsure))
         # A transparent latch has shown its words since it opened, but perhaps for too few chips.
         if not self.chip.transparent or self.chain != chain:
             self._take(frame)
         if self.chain_known:
             self._echo.compare(self.chain)
-        self.announce(frame, None if tied or not clocks else self._length_fault(frame))
+        self.announce(frame, fault)
 
     def _read(self, lag: int = 0, unsure: bool = False) -> "tuple[list[int | None], list[int]]":
         register, ends = self.register, self.register.ends(self.chain, lag)
@@ -111,17 +117,31 @@ class LatchPin(Framing):
         else:
             self.load(frame.start, frame.words, frame.doubts)
 
-    def _length_fault(self, frame: Frame) -> "Remark | None":
-        register, clocks = self.register, len(frame.clocks)
+    def _length_fault(self, ticks: "list[int]", tick: int) -> "Remark | None":
+        register, clocks = self.register, len(ticks)
         excess = clocks - self.chain * self.chip.bits
+        self._repeats, self._usual_repeats = (
+            (0, self._repeats) if clocks else (self._repeats + 1, self._usual_repeats)
+        )
         # After a clear the rest of the chain holds zeros, so a short frame is whole.
         after_clear = register.cleared and register.floor >= len(register.bits) - clocks
         if excess == 0 or (self.chip.shared if excess > 0 else after_clear):
             return None
-        ticks = frame.clocks + [frame.tick]
-        pause = max(ticks[index + 1] - ticks[index] for index in range(clocks))
-        cut = self.is_first and self.pauses.within_frame(frame.start - self.start_tick, pause)
-        return shift_remarks.frame_length(self.chip, clocks, self.chain, cut)
+        if not register.bits:
+            return shift_remarks.early_latch(is_harmless=True)
+        if not clocks:
+            return (
+                None
+                if self._repeats <= min(self._usual_repeats, 1) or self._told_tied
+                else shift_remarks.EMPTY_LATCH
+            )
+        if clocks == len(register.bits) and self.pauses.setup_clocks(ticks, register.bits, excess):
+            self.observer.remark(ticks[0], ticks[excess - 1], shift_remarks.SETUP_CLOCKS)
+            return None
+        cut = self.is_first and self.pauses.within_frame(
+            ticks[0] - self.start_tick, self.longest_pause(ticks + [tick])
+        )
+        return shift_remarks.frame_length(self.chip, clocks, self.chain, cut, "chain" in self.chip.given)
 
     def _report_open_clocks(self) -> None:
         if self._open_clocks:

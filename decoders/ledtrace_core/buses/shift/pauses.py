@@ -13,9 +13,8 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-# A running frame may pause for an interrupt this long, or for this many times its longest other pause.
-_STALL_S = Fraction(250, 10**6)
-_STALL_PAUSES = 8
+_STALL_S = Fraction(250, 10**6)  # a pause in the clock after which the chips' state is shown
+_MOST_SETUP_CLOCKS = 8  # an SPI driver may send one dummy byte as it starts
 # At power-up the lines stay high for at least this long, and this many times as long as they took to rise.
 _POWER_UP_S = Fraction(100, 10**6)
 _POWER_UP_SPREADS = 10
@@ -43,9 +42,25 @@ class Pauses:
     def _ticks(self, seconds: Fraction) -> int:
         return math.ceil(seconds / self.timebase.tick_s) if self.timebase else NEVER
 
-    def within_frame(self, silence: int, longest_pause: int) -> bool:
-        """Whether a frame could have been running through a silence at either end of the capture."""
-        return silence <= max(self.stall if self.timebase else 0, _STALL_PAUSES * longest_pause)
+    def within_frame(self, silence: int, longest_pause: int, at_end: bool = False) -> bool:
+        """Whether a frame could have been running through a silence at either end of the capture.
+
+        A simulation often runs on for a clock period after its last change.
+        """
+        return 2 * (silence - self.sample) <= (4 if at_end else 3) * longest_pause
+
+    def setup_clocks(self, ticks: "Sequence[int]", bits: "Sequence[int]", extra: int) -> bool:
+        """Whether the capture's first `extra` clocks come from setting up the pins, long before any frame.
+
+        `ticks` and `bits` are those of the first clocks. Such clocks carry no data.
+        """
+        if not 0 < extra <= min(_MOST_SETUP_CLOCKS, self.chip.bits - 1) or len(set(bits[:extra])) > 1:
+            return False
+        gaps = [ticks[index + 1] - ticks[index] for index in range(len(ticks) - 1)]
+        if len(gaps) < extra:
+            return True
+        least = self._ticks(_POWER_UP_S) if self.timebase else 0
+        return gaps.pop(extra - 1) >= max([least] + [_POWER_UP_SPREADS * gap for gap in gaps])
 
     def power_up_changes(self, lines: "Sequence[Sequence[tuple[int, int]]]", first: int, until: int) -> int:
         """How many of each line's changes are power-up: none, the rise, or also a fall to an idle bus.

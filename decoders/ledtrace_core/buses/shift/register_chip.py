@@ -64,6 +64,7 @@ class RegisterChip(ShiftChip):
     register_field = Output("register")
     value_field = Output("value")
     no_op = None  # type: int | None  # the register number that pads a frame
+    unused_bits = 0  # of a word: the chip ignores them, and drivers send zeros there
     banks = ()  # type: Sequence[Bank]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
@@ -83,6 +84,9 @@ class RegisterChip(ShiftChip):
 
     def write_fault(self, register: int) -> "Remark | None":
         return None
+
+    def is_well_formed(self, word: int) -> bool:
+        return not self.write_fault(self.register_field.code(word)) and not word & self.unused_bits
 
     def left_faults(self, history: "Sequence[History]") -> "list[tuple[int, Remark]]":
         """What is wrong with the state that the capture leaves the chip in, and since which tick."""

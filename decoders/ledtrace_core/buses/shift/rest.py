@@ -1,5 +1,6 @@
 """Frames that a rest of the clock ends."""
 
+from ...findings import Remark
 from ...levels import HIGH, LOW, UNKNOWN
 from ..observer import NEVER
 from . import findings as shift_remarks
@@ -45,6 +46,7 @@ class Rest(Framing):
     def finish(self, tick: int) -> None:
         """The clock keeps its level after the end, so a frame that looks complete is assumed to latch."""
         if self.due == NEVER:
+            self.report_unlatched(tick)
             return
         sure, clocks = tick - self._since >= self.pauses.must_latch, len(self.clocks)
         if self.infers and self.is_first:
@@ -53,6 +55,7 @@ class Rest(Framing):
             looks_whole = clocks == self.chain * self.chip.bits
         if sure or looks_whole:
             self._latch(self._since + self.pauses.latch, sure)
+        self.report_unlatched(tick)
 
     def _latch(self, tick: int, sure: bool) -> None:
         clocks, self.clocks, self.due = self.clocks, [], NEVER
@@ -64,13 +67,20 @@ class Rest(Framing):
         self._sure_start = sure
         words = (self._words + [None] * self.chain)[: self.chain]
         frame = Frame(tick, clocks, words, (self._doubts + [0] * self.chain)[: self.chain])
-        fits = len(clocks) in (0, self.chain * self.chip.bits)
-        self.announce(
-            frame,
-            None if fits else shift_remarks.frame_length(self.chip, len(clocks), self.chain, not start_seen),
-        )
+        self.announce(frame, self._length_fault(clocks))
+        self.last_frame = clocks
         self.load(frame.start, frame.words, frame.doubts)
         self.outputs.show(tick)
+
+    def _length_fault(self, clocks: "list[int]") -> "Remark | None":
+        if len(clocks) in (0, self.chain * self.chip.bits):
+            return None
+        cut = self.is_first and self.pauses.within_frame(
+            clocks[0] - self.start_tick, self.longest_pause(clocks)
+        )
+        if self.is_first and not cut and self.pauses.setup_clocks(clocks, self.register.bits, len(clocks)):
+            return shift_remarks.SETUP_CLOCKS
+        return shift_remarks.frame_length(self.chip, len(clocks), self.chain, cut, habitual=False)
 
     def _relay(self, clocks: int, start_seen: bool) -> None:
         """A chip that a frame does not reach keeps the word of the last frame that did."""

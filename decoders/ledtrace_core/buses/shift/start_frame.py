@@ -3,6 +3,7 @@
 from bisect import bisect_right
 
 from ...levels import LOW, UNKNOWN
+from ...traffic import CUT
 from ..observer import NEVER
 from .framing import Framing
 from .observer import Frame
@@ -61,7 +62,9 @@ class StartFrame(Framing):
         if self._playing:
             ticks = self.clocks[self._playing[0] - self.chip.start_zeros :]
             pause = max(ticks[index + 1] - ticks[index] for index in range(len(ticks) - 1))
-            cut = self._zeros < self.chip.start_zeros and self.pauses.within_frame(tick - ticks[-1], pause)
+            cut = self._zeros < self.chip.start_zeros and self.pauses.within_frame(
+                tick - ticks[-1], pause, True
+            )
             self._close(len(self.clocks), len(self.clocks), cut)
 
     def _parse(self, clock: int, level: int) -> None:
@@ -131,8 +134,14 @@ class StartFrame(Framing):
             while last < arrival and self.clocks[last + 1] - self.clocks[last] <= self.pauses.stall:
                 last += 1
             self._frame(last, taken)
-        for fault in Update(self.chip, self.register.bits, starts, stop, cut).faults(self.chain):
-            self.observer.remark(self.clocks[starts[0]], self.clocks[max(starts[0], stop - 1)], fault)
+        faults = Update(self.chip, self.register.bits, starts, stop, cut).faults(self.chain)
+        span = self.clocks[starts[0]], self.clocks[max(starts[0], stop - 1)]
+        for fault in faults:
+            self.observer.remark(span[0], span[1], fault)
+        if cut and taken < self.chain:
+            self.observer.traffic(span[0], span[1], CUT)
+        else:
+            self.classify(span[0], span[1], faults)
 
     def _frame(self, clock: int, taken: int) -> None:
         self._framed, starts, width = True, self._playing[:taken], self.chip.bits

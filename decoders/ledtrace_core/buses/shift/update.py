@@ -7,7 +7,7 @@ from ...findings import NOTICE, WARNING, Remark
 from ...levels import LOW
 from ...units import plural
 from .chip import ShiftChip
-from .findings import frame_length
+from .findings import fixed_bits, frame_length
 
 MYPY = False
 if MYPY:
@@ -41,6 +41,9 @@ class Update:
     def apparent_chain(self) -> int:
         """An end frame looks like words, so as many of those are left out as it takes."""
         count = self.whole
+        # Pololu's driver ends with a byte of ones and then 5 bytes of zeros, and one more for every 16 chips.
+        if count > 1 and self._is_dark(count - 1) and self._spare(count) == 16 + (count - 1) // 16 * 8 != 32:
+            return count - 1
         if self._spare(count) == 0:
             # Drivers that end with dark words send one, and another for each word's length of chips.
             while count > 1 and self.whole - count <= count // self.chip.bits and self._is_dark(count - 1):
@@ -49,18 +52,42 @@ class Update:
             count -= 1
         return count
 
-    def faults(self, chain: int) -> "list[Remark]":
+    def faults(self, chain: int, habitual: bool = True) -> "list[Remark]":
         count = self.whole
         # An end frame may be ones, or ones and then zeros.
         while count > chain and LOW not in self._word(count - 1).rstrip(b"\0"):
             count -= 1
-        found = []
+        found = self._fixed_bit_faults(min(count, chain))
+        if self.whole == chain and not self.cut and self._took_end_frame():
+            return found + [self._end_frame_as_word()]
         if count > chain or (count < chain and not self.cut):
-            found.append(frame_length(self.chip, count * self.chip.bits, chain))
+            found.append(frame_length(self.chip, count * self.chip.bits, chain, habitual=habitual))
         count = min(count, chain)
         if count and self._spare(count) < lag(count - 1) and (count == chain or not self.cut):
             found.append(self._too_few_clocks(count))
         return found
+
+    def _fixed_bit_faults(self, count: int) -> "list[Remark]":
+        """Words follow each other with no gap, and each begins with the chip's fixed bits."""
+        first, width, prefix = self.starts[0], self.chip.bits, self.chip.word_prefix
+        places = [
+            self.bits[first + index : first + count * width : width].find(1 - int(digit))
+            for index, digit in enumerate(prefix)
+        ]
+        wrong = [place for place in places if place >= 0]
+        return [fixed_bits(min(wrong), prefix)] if wrong else []
+
+    def _took_end_frame(self) -> bool:
+        count = self.whole
+        return count > 1 and self._spare(count) == 0 and LOW not in self._word(count - 1).rstrip(b"\0")
+
+    def _end_frame_as_word(self) -> Remark:
+        effect = "turns it off" if LOW in self._word(self.whole - 1) else "lights it full white"
+        message = (
+            "A frame has one word too few, so the last of the {} chips takes the end frame as its word, which "
+            "{}. Check the number of pixels. If that word is intended, add an end frame after it."
+        )
+        return Remark("frame-length", WARNING, message.format(self.whole, effect), kind="end frame")
 
     def _word(self, position: int) -> "bytes | bytearray":
         return self.bits[self.starts[position] : self.starts[position] + self.chip.bits]

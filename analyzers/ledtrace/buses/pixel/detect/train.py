@@ -1,22 +1,24 @@
 """How much a line behaves as the data of one-wire pixels."""
 
+from collections import Counter
 from functools import cache, cached_property
 
 import numpy as np
 
 from ledtrace.buses.detect.sample import Sample
-from ledtrace.buses.pixel.pulses import Pulses
-from ledtrace.capture import Mask
+from ledtrace.buses.pixel.pulses import Pulses, idles_high, is_upright
+from ledtrace.capture import Mask, Signal
+from ledtrace.capture.arrays import inverted
 from ledtrace.specs.registry import built_in_chips
-from ledtrace_core.levels import HIGH
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.timebase import Timebase
 
 _BYTE = 8
 RGB, RGBW = PixelChip.bits, PixelChip.bits + _BYTE
 _MOST, _NEARLY_ALL = 0.6, 0.9
-# A strip that is being debugged may be out of its limits by this factor.
-_LEEWAY = 1.5
+_NOMINAL_S = float(PixelChip.bit_period_s)
+# A driver that was built for another clock may be off by this factor.
+_WRONG_CLOCK = 4.2
 
 
 @cache
@@ -34,7 +36,9 @@ class Train:
 
     def __init__(self, sample: Sample, name: str, timebase: Timebase) -> None:
         self.name = name
-        self.pulses = Pulses(sample.lines[name], sample.end_of(name))
+        line, end_tick = sample.lines[name], sample.end_of(name)
+        self.is_inverted = line.edge_count > RGB and idles_high(line) and not is_upright(line)
+        self.pulses = Pulses(inverted(line) if self.is_inverted else line, end_tick)
         self._tick_s = float(timebase.tick_s)
         self._resolution = float(timebase.resolution_s)
         self.highs = (self.pulses.falls - self.pulses.rises) * self._tick_s
@@ -46,7 +50,7 @@ class Train:
 
     @cached_property
     def _is_brief(self) -> Mask:
-        return np.asarray(self.highs <= _LEEWAY * max(_in_any_edition("t1h-max")) + self._resolution)
+        return np.asarray(self.highs < self.period)
 
     def steady_share(self, tolerance: float) -> float:
         return float(
@@ -54,28 +58,26 @@ class Train:
         )
 
     @property
-    def _idles_high(self) -> bool:
-        line = self.pulses.line
-        is_long = np.diff(line.ticks, append=self.pulses.end_tick) * self._tick_s > 4 * self.period
-        return bool(np.count_nonzero(line.levels[is_long] == HIGH) > np.count_nonzero(is_long) / 2)
+    def keeps_time(self) -> bool:
+        if (
+            len(self.highs) < RGB - 1
+            or not _NOMINAL_S / _WRONG_CLOCK <= self.period <= _NOMINAL_S * _WRONG_CLOCK
+        ):
+            return False
+        return self.steady_share(1 / 3) >= 0.8 and bool(self._is_brief.mean() >= _NEARLY_ALL)
 
     @property
-    def keeps_time(self) -> bool:
-        if len(self.highs) < RGB:
-            return False
-        least, most = min(_in_any_edition("period-min")), max(_in_any_edition("period-max"))
-        in_range = least <= self.period <= _LEEWAY * most
-        return (
-            in_range
-            and not self._idles_high
-            and self.steady_share(1 / 3) >= 0.8
-            and bool(self._is_brief.mean() >= _NEARLY_ALL)
+    def is_ordinary(self) -> bool:
+        """Whether it has a pixel's bit rate and idle level. If not, its frames must prove it a strip."""
+        in_range = (
+            min(_in_any_edition("period-min")) <= self.period <= 1.5 * max(_in_any_edition("period-max"))
         )
+        return in_range and not self.is_inverted and not idles_high(self.pulses.line)
 
     @cached_property
     def has_two_widths(self) -> bool:
         """A clock has one. A few highs of either kind are needed, since a glitch is narrow too."""
-        is_bit = self._is_brief & (self.highs >= min(_in_any_edition("t0h-min")) - self._resolution)
+        is_bit = self._is_brief & (self.highs >= self.period / 10 - self._resolution)
         widths = np.sort(self.highs[is_bit])
         few = max(1, len(widths) // 2000)
         return len(widths) >= few and bool(
@@ -104,19 +106,37 @@ class Train:
 
     @property
     def has_whole_frames(self) -> bool:
-        return max(self.share_of(RGB), self.share_of(RGBW)) >= _MOST / 2
+        """Give or take a bit. The pieces of a stalled frame count if they add up."""
+        lengths = np.array(
+            [len(frame) for frame in self.every_frame] + [len(self.highs)] * (len(self.frames) < 4)
+        )
+        fits = (lengths >= RGB - 1) & (((lengths + 1) % RGB <= 2) | ((lengths + 1) % RGBW <= 2))
+        return (
+            max(self.share_of(RGB), self.share_of(RGBW), lengths[fits].sum() / len(self.highs)) >= _MOST / 2
+        )
 
     @property
-    def is_all_zeros(self) -> bool:
-        return not self.has_two_widths and bool(self.highs.mean() < 0.4 * self.period)
+    def is_one_value(self) -> bool:
+        """All 0s or all 1s, as for a strip that is all black or all white. A clock is high half the time."""
+        return not self.has_two_widths and bool(abs(np.median(self.highs) / self.period - 0.5) > 0.06)
+
+    def clocks_data(self, line: Signal) -> bool:
+        """Whether another line changes during these bits, as data does beside its clock."""
+        changes, rises = line.ticks[1:], self.pulses.rises
+        following = np.searchsorted(rises, changes[changes <= rises[-1]])
+        is_near = (rises[following] - changes[: len(following)]) * self._tick_s <= self.period
+        return len(following) > 0 and bool(is_near.mean() >= _MOST)
 
     @cached_property
     def frames(self) -> list[range]:
         """The bits of each frame, less the first and the last where there are others: they may be cut."""
+        return self.every_frame[1:-1] or self.every_frame
+
+    @cached_property
+    def every_frame(self) -> list[range]:
         resets = np.flatnonzero(self.periods >= min(_in_any_edition("reset"))) + 1
         bounds = [0, *resets.tolist(), len(self.highs)]
-        frames = list(map(range, bounds, bounds[1:]))
-        return frames[1:-1] or frames
+        return list(map(range, bounds, bounds[1:]))
 
     def share_of(self, bits: int) -> float:
         lengths = np.array(list(map(len, self.frames)))
@@ -136,6 +156,12 @@ class Train:
             )
             return RGBW if self.has_two_widths and rgb < 0.95 and 1 - rgbw < (1 - rgb) / 4 else RGB
         return RGBW if rgbw >= _MOST else RGB
+
+    @property
+    def pixels(self) -> int:
+        """In most frames."""
+        counts = Counter(round(len(frame) / self.word_bits) for frame in self.every_frame)
+        return max(1, max(counts, key=lambda count: (count * counts[count], count)))
 
     def is_relayed_from(self, other: "Train") -> bool:
         """A pixel's output repeats its input, less the first word of every frame."""

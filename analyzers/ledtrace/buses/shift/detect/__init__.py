@@ -19,7 +19,8 @@ _CLOCKS_IN_A_CROWD = 1000
 
 def suggest(sample: Sample) -> list[Suggestion]:
     whole, suggestions = sample, list(by_datasheet_names(sample))
-    sample = whole.without([name for named in suggestions for name in named.pins.values()])
+    named = [name for each in suggestions for name in each.pins.values()]
+    sample = whole.without([*named, *(name for name in whole.lines if whole.is_saved_as("uart", name))])
     taken: set[str] = set()
     explained = [Clock(whole, named.pins["clk"]) for named in suggestions]
     candidates = clocks(sample, list(sample.lines))
@@ -55,14 +56,17 @@ def _placement(chip: ShiftChip, chain: Chain) -> Placement:
         is_sure &= latch.high_share <= 0.5
     if latch and not _is_known(latch):
         is_sure &= latch.is_strict or latch.keeps_to_frames
+    if latch and sample.is_part:  # a part can be cut so that any one pulse fits
+        is_sure &= len(latch.ends) > 1
     return Placement(chain.pins, (bool(own_frames(type(chip), chain)), *chain.fit(chip.bits)), is_sure)
 
 
 def _fit_among_buses(chip: ShiftChip, chain: Chain) -> tuple[int, ...]:
-    """Busier data shows which line is a clock's data, but not which clock is the chip's."""
-    if chain.latch and chain.latch.is_regular and chain.data.step == Step.SELDOM_IN_STEP:
-        chain = replace(chain, data=replace(chain.data, step=Step.IN_STEP))
-    return _placement(chip, chain).fit
+    """Another chain is a rival whether its frames are healthy or not, and however busy its data is."""
+    latch = chain.latch
+    near_word = latch is None or latch.has_whole(chip.bits) or (latch.usual_length + 1) % chip.bits <= 2
+    is_in_step = chain.data.step >= (Step.SELDOM_IN_STEP if latch and latch.is_regular else Step.IN_STEP)
+    return bool(own_frames(type(chip), chain)), is_in_step, latch is None or latch.keeps_to_frames, near_word
 
 
 def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
@@ -121,6 +125,8 @@ def _best(chains: Sequence[Chain]) -> list[Chain]:
 
     def is_sure(chain: Chain) -> bool:
         labelled = [sample.is_labelled(*each) for each in chain.pins.items()]
+        if sum(labelled) < len(labelled) and any(name in sample.internal for name in chain.pins.values()):
+            return False
         if sample.is_crowded and sum(labelled) < 2 and len(chain.clock.ticks) < _CLOCKS_IN_A_CROWD:
             return False
         if not chain.clock.is_pause[:-1].any() and not labelled[0]:  # it may be any clock that was stopped

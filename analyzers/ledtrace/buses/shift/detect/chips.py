@@ -30,10 +30,15 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
     by_label = {name.rpartition(".")[2].upper(): name for name in reversed(sample.lines)}
     fitting: list[tuple[type[ShiftChip], Pins, Suggestion | None]] = []
     for kind in shift_chips():
-        labels = {pin.key: pin.label for pin in kind.pins if not pin.optional}
-        if not by_label.keys() >= set(labels.values()):
+        required = [pin for pin in kind.pins if not pin.optional]
+        pins = {
+            pin.key: by_label[name.upper()]
+            for pin in required
+            for name in pin.printed_names[::-1]
+            if name.upper() in by_label
+        }
+        if len(pins) < len(required):
             continue
-        pins = {key: by_label[label] for key, label in labels.items()}
         for clock in clocks(sample, [pins["clk"]], kind().clock_level):
             if not kind.has_latch():
                 fitting.append((kind, pins, None))
@@ -137,8 +142,8 @@ def _start_frames(kind: type[ShiftChip], chain: Chain) -> str:
         for first in range(0, min(len(frame), _POSITIONS_READ * kind.bits), kind.bits)
     ]
     words = [int(text, 2) for text in texts if max(text) <= ord("1")]
-    # A slow line gives only ones and then zeros.
-    if not any(b"01" in text for text in texts) or not words or not kind().is_typical(words):
+    # A slow line gives only ones and then zeros, once a frame.
+    if not any(b"01" in frame for frame in frames) or not words or not kind().is_typical(words):
         return ""
     if sum(len(frame) + 3 * kind.start_zeros for frame in frames) < _MOST * len(bits):
         return ""
