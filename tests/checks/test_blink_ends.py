@@ -5,6 +5,8 @@ import pytest
 import ledtrace
 from checks.boards import entry, status, write_board
 from ledtrace import ShiftTiming, Waveform
+from ledtrace.checks.expectations.cycles import _why_no_blink
+from ledtrace_core.drive import Drive, Pattern
 
 BLINK = 'period = "100ms"; duty = "25%"'
 CYCLES = [25, 75] * 3
@@ -189,3 +191,139 @@ def test_a_change_of_brightness_does_not_begin_a_cycle(tmp_path):
         waveform.wait(25_000_000 - waveform.now_ns % 25_000_000)
     keys = 'output = "OUT1"; period = "100ms"; duty = "50%"; to = "end"'
     assert level_of(tmp_path, "m1355", keys, waveform) == "pass"
+
+
+def test_a_lone_dark_time_is_judged_in_the_longest_cycle_if_the_duty_is_full(tmp_path):
+    """3 ms are within 2 % of 200 ms, and 5 ms are not."""
+    keys = 'duty = "100%"; tolerance = "2%"; to = "end"'
+    assert judged(tmp_path, keys, [99, 1, 199, 1, 197, 3]).level == "pass"
+    assert judged(tmp_path, keys, [99, 1, 199, 1, 195, 5]).level == "fail"
+
+
+@pytest.mark.parametrize(
+    ("lengths_ms", "dark_first", "level"),
+    [([25, 75, 25], False, "pass"), ([20, 75, 25, 75, 5], False, "pass"), ([20, 75, *CYCLES], True, "fail")],
+)
+def test_a_first_flash_that_may_be_cut_does_not_begin_a_period(tmp_path, lengths_ms, dark_first, level):
+    assert judged(tmp_path, 'period = "100ms"; to = "end"', lengths_ms, 15, dark_first).level == level
+
+
+@pytest.mark.parametrize(
+    ("frames", "when", "level"),
+    [("010101x0", 'at = "350.5ms"', "fail"), ("0101010x", 'to = "340ms"', "pass")],
+)
+def test_an_unknown_frame_counts_up_to_the_time_that_is_judged(tmp_path, frames, when, level):
+    waveform = Waveform()
+    chain = waveform.shift("74hc595")
+    for bit in frames:
+        chain.clock(bit * 8).latch()
+        waveform.wait(50_000_000 - waveform.now_ns % 50_000_000)
+    assert level_of(tmp_path, "74hc595", f'period = "100ms"; {when}', waveform) == level
+
+
+def switched(*lengths_ms):
+    """OE is on and off by turns from 1 ms on, at exact times."""
+    waveform = ledtrace.shift("74hc595", 0xFF, timing=ShiftTiming(4000, 4000, 2000))
+    waveform.set("OE", 1, at=0).wait(1_000_000 - waveform.now_ns)
+    for index, ms in enumerate(lengths_ms):
+        waveform.set("OE", index % 2).wait(ms * 10**6)
+    return waveform
+
+
+def test_a_cycle_may_end_exactly_where_the_window_does(tmp_path):
+    assert level_of(tmp_path, "74hc595", 'period = "100ms"; to = "101ms"', switched(*CYCLES)) == "pass"
+
+
+@pytest.mark.parametrize(("to", "level"), [("203ms", "pass"), ("203.001ms", "fail")])
+def test_the_next_flash_may_be_late_by_exactly_the_tolerance(tmp_path, to, level):
+    keys = f'period = "100ms"; tolerance = "2%"; to = "{to}"'
+    assert level_of(tmp_path, "74hc595", keys, switched(25, 75, 25, 90)) == level
+
+
+def written(*steps):
+    """Each step is a time in milliseconds, and the writes that an SGM31323 gets then."""
+    waveform = Waveform()
+    bus = waveform.i2c()
+    for at_ms, *writes in steps:
+        waveform.wait(at_ms * 10**6 - waveform.now_ns)
+        for write in writes:
+            bus.write(0x30, *write)
+    return waveform.wait("10ms")
+
+
+def flashes(mode, *starts_ms):
+    return [step for ms in starts_ms for step in ((ms, (4, mode)), (ms + 25, (4, 0)))]
+
+
+SETUP = (4, 0), (0, 0x18), (1, 6), (2, 0x80), (3, 0), (5, 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "steps", "level"),
+    [
+        ('period = "1.024s"; to = "end"', [(1, (6, 9), *SETUP, (4, 2))], "pass"),
+        ('period = "1.024s"; to = "2s"', [(1, (6, 9), *SETUP, (4, 2)), (3000, (4, 1))], "pass"),
+        ('period = "1.024s"; from = "1s"', [(1, *SETUP, (4, 2)), (3000, (6, 9))], "undecided"),
+        # Firmware switches a timer that is too slow to blink in that time.
+        ('period = "100ms"; to = "end"', [(1, (6, 9), *SETUP), *flashes(2, 10, 110, 210)], "fail"),
+        # The current of the first flash is only assumed.
+        (
+            f'{BLINK}; from = "5ms"',
+            [(1, *SETUP), *flashes(1, 10), (50, (6, 9)), *flashes(1, 110, 210)],
+            "undecided",
+        ),
+        # Only the dark time that the window cuts is assumed.
+        (f'{BLINK}; from = "0s"', [(1, (6, 9), *SETUP), *flashes(1, 10, 110, 210)], "pass"),
+    ],
+)
+def test_which_writes_a_blink_rests_on(tmp_path, keys, steps, level):
+    assert level_of(tmp_path, "sgm31323", f'output = "D1"; {keys}', written(*steps)) == level
+
+
+@pytest.mark.parametrize(
+    ("keys", "lengths_ms", "level"),
+    [
+        ('period = "100ms"', CYCLES, "pass"),
+        ('duty = "25%"; to = "end"', [1, 3] * 3, "pass"),
+        ('duty = "25%"; to = "end"', [1, 3, 2, 6, 1, 3], "fail"),  # One cycle is slower than the chip's.
+    ],
+)
+def test_an_enable_pin_switches_a_pwm_of_the_chip(tmp_path, keys, lengths_ms, level):
+    """The chip's own PWM has a period of 5.08 ms and a duty of 50 %."""
+    waveform = Waveform().set("OE", 1)
+    waveform.i2c().write(0x40, 0, 0x10).write(0x40, 0xFE, 0x1E).write(0x40, 0, 0x20, 4)
+    waveform.i2c().write(0x40, 6, 0, 0, 0, 0x08)
+    for index, ms in enumerate(lengths_ms):
+        waveform.wait(0 if index else "1ms").set("OE", index % 2).wait(ms * 10**6)
+    waveform.set("OE", 0).wait("1us")
+    assert level_of(tmp_path, "pca9685", f'output = "LED0"; {keys}', waveform) == level
+
+
+class Flat(Pattern):
+    on_s, peak_mA = 0.5, 1.0
+
+    def mA_at(self, offset_s):
+        return 1.0
+
+    def corners(self):
+        return [0.0]
+
+
+@pytest.mark.parametrize(
+    ("drive", "never"),
+    [
+        (Drive(1, pattern=Flat()), "dims"),
+        (Drive(1, pwm_s=(1, 1)), "dims"),
+        (Drive(0, pwm_s=(1, 0.5)), "lights"),
+    ],
+)
+def test_a_timer_that_does_not_show_is_no_blink(drive, never):
+    assert _why_no_blink(drive, must_show=True) == f"a timer that never {never} the LED"
+
+
+@pytest.mark.parametrize(("to", "level"), [("203.001ms", "pass"), ("203.002ms", "fail")])
+def test_the_next_flash_may_be_one_sample_later_still(tmp_path, to, level):
+    keys = f'period = "100ms"; tolerance = "2%"; to = "{to}"'
+    board = write_board('[devices.row]\nchip = "74hc595"\n' + entry("expect", keys), tmp_path)
+    capture = switched(25, 75, 25, 90).capture("1MHz")
+    assert ledtrace.analyze(capture, board=board).expectation_rows[0].level == level

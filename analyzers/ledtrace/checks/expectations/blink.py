@@ -86,7 +86,8 @@ class Blink(Demand):
         """
         assert self.duty is not None
         share = float(self.duty if phase.is_lit else 1 - self.duty)
-        period_s = float(np.clip(phase.length_s / share if share else 0, periods_s.min(), periods_s.max()))
+        ideal_s = phase.length_s / share if share else np.inf
+        period_s = float(np.clip(ideal_s, periods_s.min(), periods_s.max()))
         length_s = max(phase.length_s, share * period_s) if phase.is_cut else phase.length_s
         return phase.start_s, period_s, length_s if phase.is_lit else period_s - length_s
 

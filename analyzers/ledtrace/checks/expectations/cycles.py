@@ -88,7 +88,8 @@ class CycleFinder:
             raise self._no_blink("no whole cycle", last_s)
         if len(lightings) > 2 and self._may_be_lit_before(lightings):
             lightings = lightings[1:]
-        self._need_known(slice(lightings[0], last_up_to(changes_s, last_s) + 1))
+        stop = last_up_to(changes_s, last_s) + 1
+        self._need_known(slice(lightings[0], stop))
         lit_so_far_s = np.append(0, np.cumsum(np.diff(changes_s) * lit[:-1]))
         times_s, doubt_s = changes_s[lightings], float(self.prediction.axis.need_timebase().resolution_s)
         periods_s, on_s = np.diff(times_s), np.diff(lit_so_far_s[lightings])
@@ -100,7 +101,7 @@ class CycleFinder:
         phases = self._phases(min(first_s, times_s[0]), times_s[0])
         phases += self._phases(times_s[-1], last_s)
         judged_from_s = min([times_s[0], *(phase.start_s for phase in phases if not phase.is_cut)])
-        judged = slice(last_up_to(changes_s, judged_from_s), last_up_to(changes_s, last_s) + 1)
+        judged = slice(last_up_to(changes_s, judged_from_s), stop)
         assumed = bool(self.timeline.palette.assumed[self.timeline.choices[judged]].any())
         return Cycles(times_s[:-1], periods_s, on_s, assumed, doubt_s, tuple(phases))
 
