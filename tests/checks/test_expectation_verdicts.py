@@ -102,7 +102,8 @@ def test_a_ceiling_holds_from_where_its_last_output_is_seen(judged):
         ('max_total_current = "0.25mA"', "pass"),
     ],
 )
-def test_blinks_of_unequal_periods_coincide_in_the_end(judged, keys, level):
+@pytest.mark.parametrize("start", ["0s", "0.6s"])
+def test_blinks_of_unequal_periods_coincide_in_the_end(judged, keys, start, level):
     """Two chips flash D1 at 0.125 mA for a tenth of 1.024 s and of 1.152 s, half a second apart."""
     waveform, board = Waveform(), ""
     for name, period in (("A", 6), ("B", 7)):
@@ -111,7 +112,7 @@ def test_blinks_of_unequal_periods_coincide_in_the_end(judged, keys, level):
         for write in ((0, 0x18), (6, 0), (1, period), (2, 0x1A), (4, 0x02)):
             bus.write(0x30, *write)
         waveform.wait("500ms")
-    assert judged(board, f'{keys}; from = "0.6s"', waveform).verdict == level
+    assert judged(board, f'{keys}; from = "{start}"', waveform).verdict == level
 
 
 @pytest.mark.parametrize(("tolerance", "level"), [("12mA", "pass"), ("11.99mA", "fail")])
@@ -302,3 +303,41 @@ def test_a_clock_that_is_unknown_at_first_and_later_again(judged):
     waveform.wait("4ms").i2c().send("S 60 A P")
     assert judged(STATUS, 'writes = []; to = "1.5ms"', waveform).level == "pass"
     assert judged(STATUS, 'writes = []; from = "3.5ms"', waveform).level == "pass"
+
+
+def test_an_output_that_is_never_known_is_unmet(judged):
+    waveform = Waveform()
+    waveform.shift("74hc595").clock("x" * 8).latch()
+    assert judged(ROW, 'max_current = "1A"', waveform).level == "fail"
+    assert judged(ROW, "words = [1]", waveform).actual.endswith("does not show all of its bits)")
+
+
+@pytest.mark.parametrize(("to", "level"), [("1999999ns", "pass"), ("2ms", "fail")])
+def test_an_unknown_clock_counts_from_its_first_tick(judged, to, level):
+    waveform = ledtrace.shift("74hc595", 1)
+    waveform.wait(2_000_000 - waveform.now_ns).set("SRCLK", "x").wait("1ms")
+    assert judged(ROW, f'words = []; from = "1ms"; to = "{to}"', waveform).level == level
+
+
+def test_a_frame_may_be_latched_on_the_last_tick(tmp_path):
+    waveform = Waveform()
+    waveform.shift("74hc595").clock("00000001")
+    capture = waveform.set("RCLK", 1).capture()
+    capture = replace(capture, end_tick=int(capture.signals["RCLK"].ticks[-1]))
+    board = write_board(ROW + entry("expect", "words = [1]"), tmp_path)
+    assert ledtrace.analyze(capture, board=board).expectation_rows[0].level == "pass"
+
+
+def test_a_margin_that_only_a_run_of_periods_misses(judged):
+    """The periods are 1.6 µs, the limit with its margin 1.667 µs, and a sample 250 ns."""
+    result = judged(STRIP, 'margin = "10%"; rule = "clk-period"', strip(ShiftTiming(800, 800, 400)), "4MHz")
+    assert (result.level, "periods" in result.actual) == ("fail", True)
+
+
+def test_a_total_includes_what_one_device_draws_after_the_other_has_settled(judged):
+    waveform = status((0, 0x18), (4, 0)).wait("1ms")
+    chain = waveform.shift("m1355")
+    for word in (0, 0xFF0000, 0):
+        chain.frame(word, 0)
+        waveform.wait("1ms")
+    assert judged(STATUS + STRIP, 'max_total_current = "15mA"', waveform).level == "fail"

@@ -135,3 +135,28 @@ def test_an_error_outranks_a_worse_warning():
     guess = Minimum("clk-low", "", ns=47_000).guessed("", backstop=Minimum("clk-low", "", ns=13_000))
     row = row_of(guess, sampled(14, 12, 50))
     assert (row.severity, row.violations, row.count, row.worst_s) == ("error", 1, 3, 12e-6)
+
+
+def test_every_period_may_be_beyond_the_backstop():
+    guess = Minimum("clk-period", "", ns=47_000).guessed("", backstop=Minimum("clk-period", "", ns=13_000))
+    assert row_of(guess, sampled(5, 5)).severity == "error"
+
+
+@pytest.mark.parametrize(("far_ns", "verdict"), [(299, "undecided"), (300, "fail"), (380, "fail")])
+def test_an_interval_far_from_the_limit_does_not_count_in_the_mean(far_ns, verdict):
+    """Far means three times its own uncertainty of 100 ns."""
+    pulses = analog(Minimum, [-60, -60, far_ns] * 8, (50, 50), steady_ns=10, pause_ns=3000)
+    assert row_of(Minimum("clk-high", "", ns=10_000), pulses).verdict == verdict
+
+
+@pytest.mark.parametrize("pause_ns", [0, 3000])
+def test_intervals_between_two_lines_do_not_share_the_uncertainty_of_their_ends(pause_ns):
+    pulses = analog(Minimum, [-90] * 4, (40, 60), pause_ns=pause_ns)
+    parts = [pulses[each] for each in np.split(np.arange(4), 2)]
+    assert row_of(Minimum("data-setup", "", ns=10_000), *parts).verdict == "undecided"
+
+
+def test_a_run_may_begin_with_a_sharp_edge_in_an_earlier_part():
+    sharp = analog(Minimum, [0], (1, 100), (300, 400))
+    short = analog(Minimum, [-50], (100, 1), (400, 300), start_ns=10_000)
+    assert row_of(Minimum("clk-period", "", ns=10_000), sharp, short).verdict == "fail"
