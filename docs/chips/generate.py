@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ledtrace.atomic import write_text
-from ledtrace.outputs.chips_text import Cells, limit_cells, option_cells, pin_cells
+from ledtrace.outputs.chips import Cells, limit_cells, option_cells, pin_cells
 from ledtrace.specs import chip_facts
 from ledtrace.specs.registry import built_in_chips
 from ledtrace_core.chip import Chip

@@ -201,7 +201,7 @@ def test_a_gif_too_large_for_a_ticket_loses_frames_but_no_time(show, monkeypatch
 
     strip = pixels("ws2812b", *([RED >> shift & RED, BLUE] for shift in range(8)))
     _, whole = saved()
-    monkeypatch.setattr("ledtrace.outputs.show_image._MOST_GIF_BYTES", 6000)
+    monkeypatch.setattr("ledtrace.outputs.show.image._MOST_GIF_BYTES", 6000)
     lines, thinned = saved()
     assert f"{len(thinned)} of {len(whole)} frames" in lines[0]
     assert Path("a.gif").stat().st_size <= 6000

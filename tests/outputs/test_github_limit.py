@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ledtrace.outputs.check_github import check_github
+from ledtrace.outputs.check.github import check_github
 from ledtrace.results.findings import Finding
 from ledtrace.results.outcome import Outcome
 

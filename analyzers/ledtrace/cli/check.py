@@ -14,9 +14,9 @@ from ledtrace.checks.board import BOARD_NAME, load_board, nearest_board
 from ledtrace.cli.loading import Setup
 from ledtrace.cli.options import analysis_options, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_lines
-from ledtrace.outputs.check_data import check_json, check_tables
-from ledtrace.outputs.check_entries import overall_verdict
-from ledtrace.outputs.check_text import check_lines, closing_line
+from ledtrace.outputs.check.data import check_json, check_tables
+from ledtrace.outputs.check.entries import overall_verdict
+from ledtrace.outputs.check.text import check_lines, closing_line
 from ledtrace.readers import Source
 from ledtrace.results.outcome import FAIL_ON, TABLES, Outcome
 from ledtrace.safe_text import printable
@@ -161,6 +161,6 @@ def _document(format_name: str, outcomes: Sequence[Outcome]) -> str:
     if format_name == "json":
         return check_json(outcomes)
     # Imported only now, for the sake of start-up time.
-    module = importlib.import_module(f"ledtrace.outputs.check_{format_name.replace('xunit', 'junit')}")
+    module = importlib.import_module(f"ledtrace.outputs.check.{format_name.replace('xunit', 'junit')}")
     document: str = getattr(module, f"check_{format_name}")(outcomes)
     return document

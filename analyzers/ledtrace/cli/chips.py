@@ -2,7 +2,7 @@ import click
 
 from ledtrace.cli.options import format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_json, print_lines, warn
-from ledtrace.outputs.chips_text import chip_lines, overview_lines
+from ledtrace.outputs.chips import chip_lines, overview_lines
 from ledtrace.results.table import Table
 from ledtrace.specs import chip_facts
 from ledtrace.specs.registry import chip_ids, find_chip

@@ -16,7 +16,7 @@ from ledtrace.cli.options import (
     time_or_end,
 )
 from ledtrace.cli.terminal import print_csv, print_json, print_lines
-from ledtrace.outputs.currents_text import Request, currents_lines
+from ledtrace.outputs.currents.text import Request, currents_lines
 from ledtrace.results.table import Table
 from ledtrace_core.errors import SpecError
 
@@ -82,7 +82,7 @@ def need_currents(analysis: Analysis) -> None:
 
 
 def _print_vcd(prediction: Currents, at: Time | None, until: Time | None, step: Time | None) -> None:
-    from ledtrace.outputs.currents_vcd import RAMP_STEPS, currents_vcd
+    from ledtrace.outputs.currents.vcd import RAMP_STEPS, currents_vcd
 
     if at is not None:
         raise SpecError("a VCD shows a stretch of time, and --at only an instant. Give --until.")

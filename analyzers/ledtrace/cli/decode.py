@@ -6,7 +6,7 @@ from ledtrace.analysis import traffic
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import analysis_options, capture_argument, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_json, print_lines
-from ledtrace.outputs.decode_text import decode_lines
+from ledtrace.outputs.decode import decode_lines
 
 
 @click.command("decode")

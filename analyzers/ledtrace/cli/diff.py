@@ -10,7 +10,7 @@ from ledtrace.checks.syntax.values import Allowance
 from ledtrace.cli.loading import Setup, warn_of_setup
 from ledtrace.cli.options import analysis_options, parsed_by
 from ledtrace.cli.terminal import print_json, print_lines
-from ledtrace.outputs.diff_text import diff_lines
+from ledtrace.outputs.diff import diff_lines
 
 
 @click.command("diff")

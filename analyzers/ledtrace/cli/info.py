@@ -9,8 +9,7 @@ from ledtrace.checks.board import find_board
 from ledtrace.cli.loading import Setup, one_source
 from ledtrace.cli.options import board_option, capture_argument, format_option, reading_options
 from ledtrace.cli.terminal import print_csv, print_json, print_lines, warn
-from ledtrace.outputs.info_problems import first_problem
-from ledtrace.outputs.info_text import info_lines
+from ledtrace.outputs.info import first_problem, info_lines
 from ledtrace.results.table import Table
 
 

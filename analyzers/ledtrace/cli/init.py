@@ -10,7 +10,7 @@ from ledtrace.checks.board import BOARD_NAME
 from ledtrace.checks.syntax.places import place_of, shortest
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import capture_argument, chip_option, reading_options
-from ledtrace.outputs.board_draft import draft_board
+from ledtrace.outputs.init import draft_board
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import SpecError
 

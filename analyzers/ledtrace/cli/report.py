@@ -4,7 +4,7 @@ import click
 
 from ledtrace.cli.loading import Setup, one_source
 from ledtrace.cli.options import analysis_options, capture_argument
-from ledtrace.outputs.check_entries import tally
+from ledtrace.outputs.check.entries import tally
 from ledtrace.outputs.layout import coloured
 from ledtrace.report import write_report
 from ledtrace.results.outcome import FAIL_ON

@@ -16,8 +16,8 @@ from ledtrace.cli.currents import need_currents
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import analysis_options, capture_argument, parsed_by, time_or_end
 from ledtrace.cli.terminal import print_lines
-from ledtrace.outputs.show_caption import film_times, still_notes
-from ledtrace.outputs.show_text import Screen
+from ledtrace.outputs.show.caption import film_times, still_notes
+from ledtrace.outputs.show.text import Screen
 from ledtrace.picture.lamps import Look
 from ledtrace.picture.scene import Film, Scene, film_of
 from ledtrace.safe_text import printable
@@ -98,7 +98,7 @@ def _show_still(
     if output is None:
         print_lines(_screen(scenes, notes).lines(looks, when))
         return
-    from ledtrace.outputs.show_image import Sheet
+    from ledtrace.outputs.show.image import Sheet
 
     with atomic_file(output) as file:
         if output.lower().endswith(".png"):
@@ -119,7 +119,7 @@ def _last_moment(prediction: Currents) -> Time:
 def _show_film(scenes: Sequence[Scene], film: Film, notes: list[str], output: str | None) -> None:
     times = film_times(scenes[0], film)
     if output is not None:
-        from ledtrace.outputs.show_image import write_film
+        from ledtrace.outputs.show.image import write_film
 
         with atomic_file(output) as file:
             kept = write_film(file, scenes, lambda at: (film.looks(scenes, at), times[at]), film.seconds)

@@ -17,7 +17,7 @@ from ledtrace.checks.board.parse import with_entries
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.places import place_of
 from ledtrace.checks.syntax.section import Section
-from ledtrace.outputs.check_text import check_lines
+from ledtrace.outputs.check.text import check_lines
 from ledtrace.readers import Source
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable

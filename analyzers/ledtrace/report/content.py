@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from ledtrace.api import Analysis
-from ledtrace.outputs.check_entries import tally
+from ledtrace.outputs.check.entries import tally
 from ledtrace.report import provenance
 from ledtrace.report.entries import entries_of
 from ledtrace.report.leds import device_leds

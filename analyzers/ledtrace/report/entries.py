@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ledtrace.api import Analysis
-from ledtrace.outputs.check_entries import MET_ASSUMED, NOTHING_MEASURED, place_of
+from ledtrace.outputs.check.entries import MET_ASSUMED, NOTHING_MEASURED, place_of
 from ledtrace.report import ruler
 from ledtrace.report.templating import sentence
 from ledtrace.results.findings import Finding

@@ -14,7 +14,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END
 from ledtrace.checks.expectations.current import TotalCeiling
 from ledtrace.checks.expectations.demand import Unprovable
-from ledtrace.outputs.currents_words import budget_words, pwm_words
+from ledtrace.outputs.currents.words import budget_words, pwm_words
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.report import ruler
 from ledtrace_core.drive import Drive

@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from ledtrace.api import Analysis
-from ledtrace.outputs.check_markdown import _plain as escape
+from ledtrace.outputs.check.markdown import _plain as escape
 from ledtrace.report.content import Content, Room
 from ledtrace.report.rules import Rule
 from ledtrace.report.sketch import sketch

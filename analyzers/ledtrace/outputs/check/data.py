@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ledtrace.outputs.check_entries import overall_verdict
+from ledtrace.outputs.check.entries import overall_verdict
 from ledtrace.outputs.data import json_chunks
 from ledtrace.results.outcome import TABLES, Outcome
 from ledtrace.results.table import Table

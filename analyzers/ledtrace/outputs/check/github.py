@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ledtrace.outputs.check_entries import QUIET, WAIVED, Entry, entries, overall_verdict, run_tally
+from ledtrace.outputs.check.entries import QUIET, WAIVED, Entry, entries, overall_verdict, run_tally
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.findings import ERROR, NOTICE, WARNING

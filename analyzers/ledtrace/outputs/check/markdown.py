@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from ledtrace.outputs.check_entries import QUIET, entries, overall_verdict, run_tally, status, tally
+from ledtrace.outputs.check.entries import QUIET, entries, overall_verdict, run_tally, status, tally
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.limits import FAIL, PASS, UNDECIDED

@@ -9,8 +9,8 @@ from itertools import groupby
 import numpy as np
 
 from ledtrace.outputs.layout import faint, heading
-from ledtrace.outputs.show_caption import state_words
-from ledtrace.outputs.show_grid import DOT, HALF, Grid, grid_for
+from ledtrace.outputs.show.caption import state_words
+from ledtrace.outputs.show.grid import DOT, HALF, Grid, grid_for
 from ledtrace.picture.lamps import (
     ASSUMED_CODE,
     BOARD,

@@ -9,8 +9,8 @@ from ledtrace.analysis.currents import Currents
 from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END, Time
-from ledtrace.outputs.currents_long import change_lines, outputs_label, state_lines
-from ledtrace.outputs.currents_words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
+from ledtrace.outputs.currents.long import change_lines, outputs_label, state_lines
+from ledtrace.outputs.currents.words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrapped
 from ledtrace.results.table import Table

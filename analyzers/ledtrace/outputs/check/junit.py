@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ledtrace.outputs.check_entries import MET_ASSUMED, WAIVED, Entry, entries
+from ledtrace.outputs.check.entries import MET_ASSUMED, WAIVED, Entry, entries
 from ledtrace.results.outcome import Outcome
 from ledtrace.safe_text import printable
 from ledtrace_core.findings import NOTICE

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from ledtrace.outputs.show_caption import state_words
+from ledtrace.outputs.show.caption import state_words
 from ledtrace.picture.lamps import (
     ASSUMED_CODE,
     BOARD,

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from ledtrace.api import analyze
 from ledtrace.buses.detect import Suggestion
+from ledtrace.buses.detect.sample import take_sample
 from ledtrace.capture import Capture, facts
 from ledtrace.checks.board import Board
-from ledtrace.outputs.info_problems import first_problem
 from ledtrace.outputs.layout import columns, faint, heading, wrapped
 from ledtrace.results.table import Table
 from ledtrace.safe_text import printable
 from ledtrace.specs.hints import MOST_CHOICES
 from ledtrace.specs.shell import quoted
+from ledtrace_core.errors import LedtraceError
+from ledtrace_core.findings import NOTICE
 
 
 def info_lines(
@@ -44,3 +47,17 @@ def info_lines(
         yield from (
             printable(f"     or -c {quoted(spec)}") for spec in suggestion.alternatives[:MOST_CHOICES]
         )
+
+
+def first_problem(capture: Capture, suggestion: Suggestion) -> str | None:
+    """The first error or warning in the part of the capture that was searched.
+
+    The chip is only a guess, so the generic device of its bus judges the traffic, if there is one.
+    """
+    judged = suggestion.generic or suggestion
+    names = list(judged.pins.values())
+    try:
+        findings = analyze(take_sample(capture, names).part(names), judged.spec).finding_rows
+    except LedtraceError:  # `check` will say why, once the user has chosen this device
+        return None
+    return next((f"{each.rule}: {each.message}" for each in findings if each.severity != NOTICE), None)

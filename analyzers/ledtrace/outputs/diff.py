@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ledtrace.checks.diff import Comparison, DeviceComparison
 from ledtrace.checks.diff.margins import ShrunkMargin
 from ledtrace.checks.diff.states import CurrentChange
-from ledtrace.outputs.check_entries import place_of
-from ledtrace.outputs.check_text import labelled
+from ledtrace.outputs.check.entries import place_of
+from ledtrace.outputs.check.text import labelled
 from ledtrace.outputs.layout import coloured, columns, heading
 from ledtrace.safe_text import printable
 from ledtrace_core.limits import FAIL, PASS

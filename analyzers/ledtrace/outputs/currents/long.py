@@ -12,7 +12,7 @@ from ledtrace.analysis.currents import Currents
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import Time
-from ledtrace.outputs.currents_words import band_cell, mA_cell, pulse_cell
+from ledtrace.outputs.currents.words import band_cell, mA_cell, pulse_cell
 from ledtrace.outputs.fold import Alike, alike_outputs, chip_runs, folded, states_of
 from ledtrace.outputs.layout import columns, faint, filled, room_after, time_cells, wrapped
 from ledtrace.picture.lamps import BASES, Lamps

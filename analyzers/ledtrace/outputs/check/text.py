@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ledtrace.outputs.check_entries import (
+from ledtrace.outputs.check.entries import (
     KEPT,
     MET,
     MET_ASSUMED,
