@@ -1,4 +1,7 @@
-"""Runs the whole campaign and prints its table. The exit code is 1 if a fault passes or a healthy capture fails."""
+"""Runs the whole campaign and prints its table.
+
+The exit code is 1 if a fault passes or a healthy capture fails.
+"""
 
 import sys
 from collections import defaultdict

@@ -140,17 +140,17 @@ def _word(chip: Chip, rng: random.Random) -> int:
 
 def _transfers(chip: I2cChip, rng: random.Random) -> list[str]:
     """In the builder's notation."""
+    sent: list[tuple[list[int], list[bool]]]
     if example := _example(chip.id):
-        sent = [
-            ([row.address << 1 | row.read, *row.data], row.acks) for row in example.transfers.itertuples()
-        ]  # type: ignore[operator, misc]
+        rows = example.transfers.to_dict("records")
+        sent = [([row["address"] << 1 | row["read"], *row["data"]], row["acks"]) for row in rows]
     else:
         address, size = (chip.own_addresses() or [0x50])[0], len(chip.outputs) or 3
         sent = [([address << 1, *rng.randbytes(size)], [True] * (size + 1)) for _ in range(6)]
     return [
         "S " + " ".join(f"{byte:02X} {'NA'[ack]}" for byte, ack in zip(*each, strict=True)) + " P"
         for each in sent
-    ]  # type: ignore[arg-type]
+    ]
 
 
 @cache

@@ -84,7 +84,7 @@ class Wave:
         return rises
 
     def bit(self, rng: random.Random) -> tuple[int, int, int]:
-        """A clock pulse that is neither the first nor the last of its frame: its rise, its fall, and the next rise."""
+        """A clock pulse in the middle of a frame: its rise, its fall, and the next rise."""
         rises = self.rises(rng)
         index = rng.randrange(1, len(rises) - 2)
         return rises[index], self.next_edge(self.clock, rises[index]), rises[index + 1]
@@ -105,7 +105,7 @@ class Wave:
         self.hold(pin, 1 - self.level(pin, start), start, start + width)
 
     def invert(self, pin: str) -> None:
-        self.lines[pin] = Signal(self.lines[pin].ticks, self.lines[pin].levels ^ 1)
+        self.lines[pin] = Signal(self.lines[pin].ticks, (self.lines[pin].levels ^ 1).astype(np.uint8))
 
     def swap(self, one: str, other: str) -> None:
         self.lines[one], self.lines[other] = self.lines[other], self.lines[one]

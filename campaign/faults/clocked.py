@@ -119,14 +119,12 @@ def lost_frame(wave: Wave, rng: Random) -> None:
 def fast_clock(wave: Wave, rng: Random) -> None:
     limits = wave.chip.limits_in_force()
     least = [limit.seconds for limit in limits if limit.rule in ("clk-period", "scl-period")]
-    if not least or wave.chip.bus == "i2c" and not wave.chip.outputs:
+    if not least or (wave.chip.bus == "i2c" and not wave.chip.outputs):
         raise Inapplicable  # a generic device follows the clock into a faster mode
     period = wave.ticks(least[0]) * rng.uniform(0.4, 0.75)
-    if (
-        wave.samplerate_hz
-        and period * wave.tick_s * wave.samplerate_hz < 6
-        or wave.chip.settings.get("speed") == "auto"
-    ):
+    if (wave.samplerate_hz and period * wave.tick_s * wave.samplerate_hz < 6) or wave.chip.settings.get(
+        "speed"
+    ) == "auto":
         raise Inapplicable
     if not wave.is_exact or getattr(wave.chip, "latch_idle_s", None):
         raise Inapplicable  # scaling would also shorten the pause that latches

@@ -1,6 +1,7 @@
 """Faults of shift chains."""
 
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -145,9 +146,7 @@ def late_bit(wave: Wave, rng: Random) -> None:
     least = [limit.seconds for limit in wave.chip.limits_in_force() if limit.rule == "data-setup"]
     edges = _reading_edges(wave, rng)
     changing = [
-        pair
-        for pair in zip(edges, edges[1:], strict=False)
-        if wave.level("data", pair[0]) != wave.level("data", pair[1])
+        pair for pair in pairwise(edges) if wave.level("data", pair[0]) != wave.level("data", pair[1])
     ]
     if not least or not changing or wave.samplerate_hz:
         raise Inapplicable

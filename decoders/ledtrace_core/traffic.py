@@ -1,4 +1,7 @@
-"""The five classes of traffic. Every clock, latch pulse and data bit on a device's lines is in one of them."""
+"""The five classes of traffic.
+
+Every clock, latch pulse and data bit on a device's lines is in one of them.
+"""
 
 APPLIED = "applied"  # a complete, well-formed frame or transfer whose effect the model knows
 OTHER = "other"  # complete, well formed, and provably for another device

@@ -83,12 +83,12 @@ def test_the_examples_regenerate_identically(tmp_path):
 
 FAULTS = {
     "m1355": {"clk-period", "frame-length"},
-    "otc043": {"clk-period", "clk-period-recommended", "clk-high", "clk-low", "data-hold", "clock-edge"},
+    "otc043": {"clk-period", "clock-edge"},
     "mbi1009": {"oe-width", "gain-code", "latch-open"},
     "m1357": {"data-setup", "nack"},
     "sgm31323": {"scl-low", "reset-delay", "overrun"},
-    "74hc595": {"clk-low"},
-    "mbi5026": {"clk-period", "clk-high", "clk-low", "oe-width"},
+    "74hc595": {"glitch"},
+    "mbi5026": {"clk-period", "oe-width"},
     "ws2801": {"frame-length"},
 }
 

@@ -59,7 +59,7 @@ def test_a_real_pair(name):
     expected = latched_words(name)
     assert list(analysis.frames.words) == [[None] * 2 if w is None else [w & 0xFF, w >> 8] for w in expected]
     assert at(analysis) == [expected[-1] >> bit & 1 for bit in range(16)]
-    assert "frame-length" in severities(analysis)  # the wiring was noisy
+    assert "glitch" in severities(analysis)  # the wiring was noisy
 
 
 def tied(bits, skews_ns=(0,)):

@@ -51,7 +51,8 @@ def test_another_order():
 
 def test_a_word_begins_at_any_bit_and_is_read_without_its_fixed_bits():
     analysis = analyze(bursts("0" * 37 + "100" + bits(RED)[3:] + "000" + bits(GREEN) + "0"), CODES)
-    assert (at(analysis), severities(analysis)) == ([255, 0, 0, 0, 255, 0], {"fixed-bits": "warning"})
+    assert (at(analysis), severities(analysis)) == ([255, 0, 0, 0, 255, 0], {"frame-length": "warning"})
+    assert "This also explains: fixed-bits" in finding(analysis, "frame-length").message
 
 
 def test_31_zeros_start_nothing():

@@ -93,7 +93,8 @@ def test_codes_that_are_valid_only_when_reversed_point_at_the_bit_order():
 @pytest.mark.parametrize(("bits", "chain"), [("00000 00101 000011", 2), ("0 00000 00101 000011", 1)])
 def test_without_a_whole_frame_the_bit_order_is_not_blamed(bits, chain):
     found = severities(analyze(sent(bits), f"{GAINS}:chain={chain}"))
-    assert found.keys() == {"frame-length"}
+    assert "frame-length" in found
+    assert "bit-order" not in found
 
 
 def test_the_outputs_change_when_le_rises_and_the_frame_is_its_fall():

@@ -46,7 +46,7 @@ def test_luma_apa102():
     strip.display(image)
     analysis = analyze(spi.waveform, "apa102:iref=256mA")
     assert at(analysis) == near(*(code * 8 / 31 for colour in colours(5) for code in colour))
-    assert severities(analysis) == {}
+    assert severities(analysis) == {"unused-lines": "notice"}  # the SPI's chip select
 
 
 @pytest.mark.parametrize("chips", [1, 2])

@@ -20,8 +20,9 @@ def test_rgbw_in_the_order_of_either_datasheet():
 def test_a_1_of_810_and_440_ns_keeps_rev06_and_breaks_rev01():
     waveform = pixels("sk6812", 0x555555, timing=PixelTiming(t0h=310, t0l=940, t1h=810, t1l=440))
     assert severities(analyze(waveform, "sk6812:edition=rev06")) == {"edition": "notice"}
-    broken = {"t1h-max": "error", "t1l-min": "error", "edition": "notice"}
-    assert severities(analyze(waveform, "sk6812:edition=rev01")) == broken
+    analysis = analyze(waveform, "sk6812:edition=rev01")
+    assert severities(analysis) == {"t1h-max": "error", "edition": "notice"}
+    assert set(analysis.timing.query("verdict == 'fail'").rule) == {"t1h-max", "t1l-min"}
 
 
 def test_a_frame_of_96_bits_fits_both_kinds():

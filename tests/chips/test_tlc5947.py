@@ -59,5 +59,7 @@ def test_frequent_latches_with_the_outputs_on(pause, blank, found):
         port.clock(EXAMPLE).latch()
         waveform.wait(pause)
     analysis = analyze(waveform, "tlc5947")
-    assert severities(analysis) == ({"latch-flicker": "notice"} if found else {})
+    assert severities(analysis) == (
+        {"latch-flicker": "notice"} if found else {"never-lit": "warning"} if blank else {}
+    )
     assert not found or "up to 1.024 ms" in finding(analysis, "latch-flicker").message

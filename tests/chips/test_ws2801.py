@@ -86,7 +86,7 @@ def test_a_clock_that_idles_high_is_named():
     for _ in range(2):
         port.clock(FIRST)
         waveform.set("CLK", 1).wait("1ms").set("CLK", 0).wait("1us")
-    assert "The clock rests high" in finding(analyze(waveform, "ws2801:chain=4"), "no-traffic").message
+    assert "The clock idles high" in finding(analyze(waveform, "ws2801:chain=4"), "no-traffic").message
 
 
 def test_a_frame_that_the_captures_end_cuts_is_no_fault():

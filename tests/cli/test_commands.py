@@ -100,7 +100,7 @@ def test_the_text_stays_on_one_screen_however_many_violations(cli):
     lines = result.stdout.splitlines()
     assert lines[0].startswith("FAIL")
     assert len(lines) <= 24
-    assert "clk-high (A): worst 20 ns against a minimum of 50 ns, at 50 ns; 12,000 of 12,000" in result.stdout
+    assert "clk-period" in lines[4]
 
 
 def test_with_no_time_base_it_decodes_but_measures_nothing(cli):

@@ -60,7 +60,7 @@ def display(*digits, decoded=False):
 def test_a_strip_in_plain_characters(show):
     caption, picture, key = show(pixels("ws2812b", (RED, GREEN, 0x000008, 0, 0xFFFFFF)), "ws2812b:chain=6")
     assert "6 LEDs, 4 lit, 5 assumed, 1 unknown, at least" in caption
-    assert picture == "R G b . W ?"
+    assert picture == "R~G~b~.~W~?"
     assert "? unknown" in key
 
 

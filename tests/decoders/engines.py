@@ -157,7 +157,7 @@ def edge_by_edge(device, hears_passes=True, with_alarms=True, observer=Results):
 def only_check_can_tell(device):
     """The rules that a decoder may report differently in this capture, because they take looking ahead.
 
-    Everything in `ledtrace.diagnosis` is left to `check` as well: glitches and other root causes, `never-lit`,
+    Everything in `ledtrace.diagnosis` is left to `check` too: glitches, other root causes, `never-lit`,
     and the warning for unexplained traffic that no rule describes.
     """
     found = {(group.rule, group.describe(group.details.item(0)).kind) for group in device.bus_findings}

@@ -103,4 +103,4 @@ def test_a_glitch_is_one_entry_and_the_other_rules_that_it_breaks_point_to_it(cl
     waveform.glitch("SRCLK", waveform.edges_ns("SRCLK", 1)[11] + 10, 10)
     text = markdown_of(cli, waveform, "-c", "74hc595")
     assert text.count("**error") == 1
-    assert text.count("follows from clk-high") == 2
+    assert text.count("follows from glitch") == 3

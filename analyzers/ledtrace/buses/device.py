@@ -156,13 +156,16 @@ class Device(ABC):
 
     @cached_property
     def activity(self) -> Activity:
-        """The same, but assumed wherever unexplained traffic or an unknown enable pin may have changed them."""
+        """The same, but assumed where unexplained traffic or an unknown enable pin may change them."""
         activity = self._corrected().replaced(self._in_doubt(), Drive.assumed)
         gated = EVERYWHERE if self.may_be_gated else NOWHERE
         return activity.replaced(gated, lambda drive: drive.assumed() if drive.mA else drive)
 
     def may_stay_dark(self) -> bool:
-        """False if something lights, or if only the data could keep it dark. It spares following the outputs."""
+        """False if something lights, or if only the data could keep it dark.
+
+        It spares following the outputs.
+        """
         return True
 
     def _corrected(self) -> Activity:
@@ -258,7 +261,8 @@ class Device(ABC):
             and measure.pins == (self.chip.pins[0].key,)
             and (row.worst_s or 0) <= row.limit_s / 2
         ):
-            return f"Only a few are so short, so the clock rate is not the cause. Look for crosstalk. {limit.advice}".strip()
+            advice = "Only a few are so short, so the clock rate is not the cause. Look for crosstalk."
+            return f"{advice} {limit.advice}".strip()
         return limit.advice or measure.remedy
 
     @cached_property

@@ -17,7 +17,7 @@ from ledtrace_core.findings import Remark
 
 
 class Wiring:
-    """The wiring of a capture's devices: `select` and `glimpse` are for the reader, and `finish` follows it."""
+    """Wires a capture's devices. The reader calls `select` and `glimpse`, and `finish` follows."""
 
     def __init__(self, devices: Sequence[Hints]) -> None:
         self._devices = devices

@@ -68,7 +68,8 @@ class Diagnosis:
         return replace(finding, message=message, severity=self._raised.get(row.rule, finding.severity))
 
     def _problems(self) -> Iterator[Occurrences | Remark]:
-        return (each for each in (*self.remarks, *self.groups) if each.severity != NOTICE)
+        found: list[Occurrences | Remark] = [*self.remarks, *self.groups]
+        return (each for each in found if each.severity != NOTICE)
 
     def _find_unreported(self) -> Mask:
         """The runs of unexplained traffic in the window that no error or warning lies in."""
@@ -106,7 +107,8 @@ class Diagnosis:
 
     def _covered(self, cause: Cause) -> Mask:
         runs = self.device.ledger.runs
-        return np.asarray(cause.frames.overlap(runs.starts, runs.ends) & (cause.only is None))
+        spoils_frames = cause.only is None or cause.rule in self.device.frame_faults
+        return np.asarray(cause.frames.overlap(runs.starts, runs.ends) & spoils_frames)
 
     def _covers_remainder(self, cause: Cause) -> bool:
         return bool((self._covered(cause) & self._unreported).any())

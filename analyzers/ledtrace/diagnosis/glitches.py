@@ -27,11 +27,12 @@ def glitches(device: Device) -> Iterator[Cause]:
     """One finding for all the lines, which describes the widest of the most harmful."""
     ledger, rows = device.ledger, []
     for number, pin in enumerate(device.chip.pins):
-        pulses, widths = _narrow_pulses(device, number) if not pin.optional else (NOWHERE, NO_TICKS)
+        pulses, narrowest = _narrow_pulses(device, number) if not pin.optional else (NOWHERE, NOWHERE)
         for severity, chosen in device.glitch_severity(pin.key, pulses) if len(pulses) else ():
             facts = np.full((2, len(pulses)), [[number], [severity == ERROR]])
-            rows.append(np.vstack((pulses.starts, pulses.ends, widths, facts))[:, chosen])
-    starts, ends, widths, numbers, is_error = np.hstack([np.empty((5, 0), np.int64), *rows])
+            places = (pulses.starts, pulses.ends, narrowest.starts, narrowest.ends - narrowest.starts)
+            rows.append(np.vstack((*places, facts))[:, chosen])
+    starts, ends, ticks, widths, numbers, is_error = np.hstack([np.empty((6, 0), np.int64), *rows])
     if not len(starts):
         return
 
@@ -44,34 +45,41 @@ def glitches(device: Device) -> Iterator[Cause]:
         )
         message = f"A glitch of {length} on {label}. Look for ringing or crosstalk."
         if timebase and "spike" in device.chip.settings:
-            message += f" If the chips do not see it, set spike={math.ceil(int(widths.max()) * timebase.tick_s * 10**9)}ns."
+            message += (
+                " If the chips do not see it, set "
+                f"spike={math.ceil(int(widths.max()) * timebase.tick_s * 10**9)}ns."
+            )
         return Remark("glitch", ERROR if is_error[row] else WARNING, message)
 
     pulses = Spans.merged(starts, ends)
     # One that no clock reads does not change its frame.
     read = pulses[~pulses.with_any(ledger.remainder.get(UNREAD, NO_TICKS))]
-    found = Occurrences(starts, np.arange(len(starts)), describe, widths + is_error * (widths.max() + 1))
+    found = Occurrences(ticks, np.arange(len(starts)), describe, widths + is_error * (widths.max() + 1))
     yield Cause("glitch", found, pulses | ledger.frames_around(read.starts, read.ends), pulses)
 
 
-def _narrow_pulses(device: Device, number: int) -> tuple[Spans, Ticks]:
-    """Of one pin. Several in a row are one span, with the width of the narrowest."""
+def _narrow_pulses(device: Device, number: int) -> tuple[Spans, Spans]:
+    """One span for each burst of narrow pulses on a pin, and the narrowest pulse of each burst."""
     clock, line = (device.lines[device.chip.pins[each].key] for each in (0, number))
     entries = _entries_in(line, device.ledger.runs)
     if not len(entries) or clock.edge_count < 2:
-        return NOWHERE, NO_TICKS
+        return NOWHERE, NOWHERE
     starts, ends = line.ticks[entries], line.ticks[entries + 1]
-    low_and_high = _usual_widths(clock, np.searchsorted(clock.ticks, starts, "right") - 1)
-    usual = low_and_high.sum(axis=0) if number else low_and_high.min(axis=0)
+    at_clock = np.searchsorted(clock.ticks, starts, "right") - 1
+    if number:  # the bit time before or after it, since the speed may change between two transfers
+        usual = np.minimum(*(_usual_widths(clock, at_clock + side).sum(axis=0) for side in (-8, 8)))
+    else:
+        usual = _usual_widths(clock, at_clock).min(axis=0)
     if number > 1:  # a latch pulse may be far narrower than a bit
         usual = np.minimum(usual, _narrower_level(line, device.ledger.claimed[APPLIED]))
     is_narrow = (_NARROWER * (ends - starts) < usual) & (line.levels[entries] <= HIGH)
     if not is_narrow.any():
-        return NOWHERE, NO_TICKS
-    pulses = Spans.merged(starts[is_narrow], ends[is_narrow])
-    return pulses, np.minimum.reduceat(
-        (ends - starts)[is_narrow], np.searchsorted(starts[is_narrow], pulses.starts)
-    )
+        return NOWHERE, NOWHERE
+    starts, ends = starts[is_narrow], ends[is_narrow]
+    bursts = Spans.merged(starts, ends)
+    by_width = np.lexsort((ends - starts, np.searchsorted(bursts.starts, starts, "right")))
+    narrowest = by_width[np.searchsorted(starts, bursts.starts)]
+    return bursts, Spans(starts[narrowest], ends[narrowest])
 
 
 def _entries_in(line: Signal, runs: Spans) -> Indices:
@@ -84,7 +92,10 @@ def _entries_in(line: Signal, runs: Spans) -> Indices:
 
 
 def _narrower_level(line: Signal, healthy: Spans) -> int:
-    """The usual width of a line's highs or lows, whichever is less. There may be more glitches than pulses."""
+    """The usual width of a line's highs or lows, whichever is less.
+
+    There may be more glitches than pulses.
+    """
     entries = _entries_in(line, healthy)[:_MOST_COMPARED] if len(healthy) else np.arange(1, line.edge_count)
     widths = line.ticks[entries + 1] - line.ticks[entries]
     levels = [np.sort(own) for parity in (0, 1) if len(own := widths[entries % 2 == parity])]

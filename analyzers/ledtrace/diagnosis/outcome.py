@@ -50,7 +50,8 @@ def _shut_gate(device: Device) -> str:
             )
             when = "whenever there is data to show" if line.edge_count else "throughout"
             return (
-                f"{label} ({device.wiring[gate.pin]}) is {'low' if gate.on_level else 'high'} {when}, so the outputs "
+                f"{label} ({device.wiring[gate.pin]}) is "
+                f"{'low' if gate.on_level else 'high'} {when}, so the outputs "
                 f"are {gate.dark.note}. If that line is not this chip's {label}, set {gate.pin}=none."
             )
     return ""

@@ -20,7 +20,10 @@ def unexplained(device: Device, unreported: Mask) -> list[Occurrences]:
         }
         if counts.pop(UNREAD, 0):
             clock, data = (device.wiring[pin.key] for pin in pins[:2])
-            message = f"{data} toggles while the clock, {clock}, is still. Look for a dead clock line, or for noise."
+            message = (
+                f"{data} toggles while the clock, {clock}, is still. Look for a "
+                "dead clock line, or for noise."
+            )
             message += " If another device uses that data line, waive this rule."
             return Remark("unexplained", WARNING, message)
         edges = " and ".join(

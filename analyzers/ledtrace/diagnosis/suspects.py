@@ -78,7 +78,9 @@ def _systematic(device: Device, violated: Mapping[str, Timing]) -> Iterator[Caus
     too_fast = [row for row in systematic if measures[row.rule] in ("clk-period", "scl-period")]
     lead = too_fast[0] if too_fast else systematic[0]
     # What is still violated at half the allowed clock rate has a cause of its own.
+    gates = {gate.pin for gate in chip.gates}  # an enable pin is not timed by the bus clock
     followers = [row for row in violated.values() if too_fast and row.bound == "min"]
+    followers = [row for row in followers if gates.isdisjoint(chip.measures[measures[row.rule]].pins)]
     followers = [row for row in followers if _excess(row) <= 2 * _excess(lead)] + systematic
     followers += [row for row in of_bits if row.severity != ERROR and _excess(row) <= 2 * _excess(lead)]
     yield Cause(lead.rule, only=[*(row.rule for row in followers), "bad-bit"])

@@ -21,7 +21,8 @@ from ledtrace_core.traffic import APPLIED, OTHER
 
 _TRIED_EDGES = 100_000
 _LEAST_UNCLOCKED_CHANGES = 5  # more than a return to idle and the setup of a frame take
-# Shares of the edges that well-formed traffic accounts for: in a capture worth trying, and in a trial that works.
+# Shares of the edges that well-formed traffic accounts for: in a capture worth trying, and in a trial that
+# works.
 _FEW, _NEARLY_ALL = 0.5, 0.8
 
 
@@ -44,7 +45,8 @@ def miswiring(device: Device) -> Iterator[Cause]:
         if _works(device, bench, wiring, option):
             lines = " and ".join(turned) + (" are" if turned[1:] else " is")
             message = (
-                f"{lines} inverted, or idles at the wrong level. If the chip gets this signal, fix the driver's "
+                f"{lines} inverted, or idles at the wrong level. If the chip gets "
+                "this signal, fix the driver's "
                 "polarity or SPI mode. If the probe is ahead of an inverting level shifter, use "
             )
             advice = chip_flag(chip, **option) if option["invert"] else "no invert option."

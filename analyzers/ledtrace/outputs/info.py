@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ledtrace.api import analyze
-from ledtrace.buses.detect import Suggestion
-from ledtrace.buses.detect.sample import take_sample
+from ledtrace.buses.detect import Suggestion, take_sample
 from ledtrace.capture import Capture, facts
 from ledtrace.checks.board import Board
 from ledtrace.outputs.layout import columns, faint, heading, wrapped

@@ -31,7 +31,10 @@ Claim = tuple[str, Spans]
 
 
 class Ledger:
-    """`edges` has the rising ticks to account for, by pin. `boundaries` are the ends of frames or transfers."""
+    """`edges` has the rising ticks to account for, by pin.
+
+    `boundaries` are the ends of frames or transfers.
+    """
 
     def __init__(self, edges: Mapping[str, Ticks], claims: Iterable[Claim], boundaries: Ticks) -> None:
         self.boundaries = boundaries

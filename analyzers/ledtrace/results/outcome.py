@@ -105,7 +105,9 @@ class Outcome:
         """A minimum of 0 cannot be broken, so keeping it proves nothing."""
         kept = any(self.counted(row).verdict == PASS and row.limit_s for row in self.timing)
         met = any(result.level == PASS for result in self.expectations)
-        return self.is_board or ((kept or met) and all(device.has_applied for device in self.devices))
+        may_be_silent = {each.device for each in self.findings if each.rule == "no-traffic" and each.waived}
+        is_heard = all(device.has_applied or device.name in may_be_silent for device in self.devices)
+        return self.is_board or ((kept or met) and is_heard)
 
     @property
     def unmeasured(self) -> list[DeviceLine]:

@@ -81,7 +81,7 @@ def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
 
 
 def _may_name_internals(chip: Chip, pins: Collection[str], channels: Sequence[Channel]) -> bool:
-    """In an HDL design, `clk` and `data` are more often the system clock and a register than a chain's pins."""
+    """In an HDL design, `clk` and `data` are usually the system clock and a register, not pins."""
     clock = next((pin for pin in chip.pins if pin.key == "clk" and pin.key in pins), None)
     if clock is None:
         return False

@@ -64,7 +64,8 @@ class APA102(ShiftChip):
     accuracy = 0.082
     supply_V = Rating(0, 5.5, absolute=6)
     assumptions = (
-        "After 32 or more zeros, the next one begins the first pixel's word. A word that does not begin with 111 is read all the same, with a warning.",
+        "After 32 or more zeros, the next one begins the first pixel's word. A word that does not "
+        "begin with 111 is read all the same, with a warning.",
         "Pixel n, counted from 1, changes (n - 1) / 2 clocks after its word, rounded up.",
         "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
         "differ widely in iref.",

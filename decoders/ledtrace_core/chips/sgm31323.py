@@ -443,7 +443,8 @@ class SGM31323(I2cChip):
     supply_V = Rating(2.5, 5.5, absolute=6)
     assumptions = (
         "A write of several values holds further (register, value) pairs; the twin KTD2026 "
-        "auto-increments instead (option burst). Unless you set burst, every register is assumed after such a write.",
+        "auto-increments instead (option burst). Unless you set burst, every "
+        "register is assumed after such a write.",
         "A read that no register number precedes carries one as its first byte.",
         "Registers start at the register map's reset values. A steady current counts as seen once Reg0, Reg4 "
         "and its own code are; a blink needs the timer registers too.",

@@ -59,7 +59,8 @@ class TLC5947(ShiftChip):
     assumptions = (
         "New codes show from the latch on. A real chip is dark until its next PWM period begins, up to about "
         "1 ms later, and the capture cannot show when that is.",
-        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for under ten periods, the average "
+        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for "
+        "under ten periods, the average "
         "is that of the window, with the oscillator at its typical 4 MHz.",
         "The outputs' own delays, a few tens of nanoseconds, are left out.",
         "With no BLANK in the capture, BLANK is low.",

@@ -73,7 +73,7 @@ def test_a_wider_glitch_is_a_violation_with_a_hint(width_ns, dropped):
     findings = analysed(waveform).findings.set_index("rule")
     assert ("spike" in findings.index) == dropped
     if not dropped:
-        assert "spike=51ns" in findings.message["scl-low"]
+        assert "spike=51ns" in findings.message["glitch"]
     assert rows(analysed(waveform, "i2c_timing:spike=51ns")) == [W_ROW]
 
 

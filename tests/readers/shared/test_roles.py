@@ -58,7 +58,7 @@ def test_logic_2s_analyzers(tmp_path):
 def test_dsviews_decoders(tmp_path):
     decoders = [
         {"id": "1:i2c", "channel": [{"sda": 0}, {"scl": 2}]},
-        {"id": "1:uart", "channel": [{"rxtx": 2}]},
+        {"id": "1:pwm", "channel": [{"data": 2}]},
         {"id": "0:spi", "channel": [{"mosi": 4}, {"clk": 2}, {"cs": 6}, {"miso": 0}]},
         {"id": "rgb_led_ws281x", "channel": [{"din": 4}]},
     ]

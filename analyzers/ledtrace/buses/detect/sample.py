@@ -9,7 +9,7 @@ import numpy as np
 
 from ledtrace.buses.detect.candidates import MOST_LISTED, Placement
 from ledtrace.buses.device import Bench, Device
-from ledtrace.buses.i2c.lines import drop_spikes
+from ledtrace.buses.spikes import drop_spikes
 from ledtrace.capture import Capture, Channel, Signal
 from ledtrace.capture.analog import default_thresholds, digitize
 from ledtrace.capture.arrays import inverted
@@ -165,7 +165,7 @@ class Sample:
         return [each for rank, each in ranked if rank == first]
 
     def rank(self, pins: Pins, fit: tuple[int, ...]) -> tuple[int, ...]:
-        """By the saved analyzers, the top-level ports, the names, then the traffic; last, logic before analog."""
+        """Ranked by saved analyzers, top-level ports, names and traffic; then logic before analog."""
         saved = sum(self.is_saved_as(pin, name) for pin, name in pins.items())
         named = sum(self.naming(pin, name) for pin, name in pins.items())
         return (

@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from ledtrace.buses.i2c.clocks import Clocks
-from ledtrace.buses.i2c.lines import drop_spikes, find_conditions
+from ledtrace.buses.i2c.lines import find_conditions
+from ledtrace.buses.spikes import drop_spikes
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices, ranges, starts_of
 from ledtrace.results.sent import UNREADABLE

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.buses.i2c.lines import gaps
 from ledtrace.buses.i2c.strays import clock_counts, stray_rows
+from ledtrace.buses.spikes import gaps
 from ledtrace.capture import Signal, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, edges_to
 from ledtrace.results.sent import UNREADABLE

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
-from ledtrace.buses.i2c.lines import gaps
+from ledtrace.buses.spikes import gaps
 from ledtrace.capture import Signal, Ticks
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import Intervals

@@ -41,7 +41,8 @@ def idle_level(bus: PixelBus) -> Iterator[Cause]:
         )
     else:
         message = (
-            "The data line is inverted: it idles high, and its lows carry the bits. If the strip gets this signal, "
+            "The data line is inverted: it idles high, and its lows carry the bits. "
+            "If the strip gets this signal, "
             "fix the driver's polarity. If the probe is ahead of an inverting level shifter, use "
         )
         yield Cause.of_capture(Remark("inverted", ERROR, message + chip_flag(chip, invert="data")))
@@ -64,7 +65,8 @@ def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
         return
     message = (
         f"Every bit is {max(ratio, 1 / ratio):.2g} times too {'slow' if ratio > 1 else 'fast'}: it lasts "
-        f"{format_quantity(period_s, 's', 3)} instead of {format_duration(chip.bit_period_s)}. Check the CPU or "
+        f"{format_quantity(period_s, 's', 3)} instead of "
+        f"{format_duration(chip.bit_period_s)}. Check the CPU or "
         "peripheral clock against the one that the driver was built for."
     )
     if round(ratio, 1) == 2:
@@ -127,9 +129,15 @@ def systematic_advice(chip: PixelChip, row: Timing, suited: list[str]) -> str:
         if row.rule[1] in "01"
         else "bit period"
     )
-    advice = f"The {what} is too {'long' if row.bound == 'max' else 'short'} throughout: change that constant in the driver."
+    advice = (
+        f"The {what} is too {'long' if row.bound == 'max' else 'short'} throughout: "
+        "change that constant in the driver."
+    )
     if suited:
-        advice += f" Revision {suited[0]} of the datasheet allows it; if that is your part, set edition={suited[0]}."
+        advice += (
+            f" Revision {suited[0]} of the datasheet allows it; if that is your "
+            f"part, set edition={suited[0]}."
+        )
     worst_ns = (row.worst_s or 0) * 1e9
     if row.rule in LONG_LOWS and 2 * worst_ns <= chip.edition.may_reset_s * 10**9:
         return f"{advice} Measured parts accept such a low."

@@ -97,7 +97,7 @@ def check_frames(bus: PixelBus, timebase: Timebase) -> Collector:
     found = Collector()
     lengths = LengthCheck(bus.chip, bus.lows, timebase, found, bus.chain)
     fits = bus.frames.stops - bus.frames.firsts == bus.chain * bus.chip.bits
-    lengths.most_fit = 2 * np.count_nonzero(fits) > len(fits)
+    lengths.most_fit = bool(2 * np.count_nonzero(fits) > len(fits))
     for frame in bus.frames:
         for pause in frame.pauses:
             lengths.weigh(frame, pause)

@@ -88,7 +88,7 @@ def idles_high(line: Signal) -> bool:
     is_long = lengths > _IDLE_LEVELS * np.median(lengths)
     is_long[0] &= line.levels[0] == HIGH
     levels = line.levels[: len(lengths)][is_long]
-    return 2 * np.count_nonzero(levels == HIGH) > len(levels)
+    return bool(2 * np.count_nonzero(levels == HIGH) > len(levels))
 
 
 def is_upright(line: Signal) -> bool:

@@ -46,7 +46,8 @@ def wrong_bit_order(bus: Framing, stays_dark: Callable[[], str]) -> Iterator[Occ
         if all(chip.is_well_formed(int(text, 2)) for text in reversed_words):
             other = "lsb" if chip.bit_order == "msb" else "msb"
             message = (
-                "The words are valid only with their bits reversed, so the bit order is wrong: the controller "
+                "The words are valid only with their bits reversed, so the bit "
+                "order is wrong: the controller "
                 f"sends the {other} first, and the chip takes the {chip.bit_order} first. {stays_dark()}"
             )
             yield Occurrences.alike(bus.frames.ticks[frames], Remark("bit-order", WARNING, message.rstrip()))

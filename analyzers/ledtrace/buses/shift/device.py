@@ -199,7 +199,8 @@ class ShiftDevice(Device):
         if are_multiples and np.count_nonzero(widths <= sample) >= 0.9 * (len(widths) // 2) > 0:
             rate = format_quantity(4 / self.axis.timebase.resolution_s, "Hz")
             message = (
-                "The latch pulses last only one sample, so the analyzer probably missed some, and frames seem to "
+                "The latch pulses last only one sample, so the analyzer probably "
+                "missed some, and frames seem to "
                 f"run together. Sample at {rate} or more, or lengthen the pulse."
             )
             yield Cause.of_capture(Remark("resolution", WARNING, message), ("frame-length", "unlatched"))

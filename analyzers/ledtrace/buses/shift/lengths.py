@@ -41,7 +41,7 @@ class Lengths:
         self.long = (self.clocks > self.whole) & ~exempt & (not chip.shared)
         self.empty = self._stray_latches() & ~exempt
         misfits = np.count_nonzero(self.short | self.long)
-        self.habitual = misfits > max(_HABITUAL_SHARE * np.count_nonzero(self.clocks), 2) or (
+        self.habitual = bool(misfits > max(_HABITUAL_SHARE * np.count_nonzero(self.clocks), 2)) or bool(
             misfits > 0 and not (self.clocks == self.whole).any()
         )
         self.waiting = bus.register.clocks[bus.frames.clocks[-1] :] if self.clocks.any() else NO_TICKS

@@ -126,7 +126,8 @@ def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool, is_odd: 
 
 def perhaps_run_together(chip: PixelChip, pixels: int, parts: int, low_s: float) -> Remark:
     message = (
-        "This looks like {} of {} pixels, only {} apart, where a reset takes {}. The strip then takes them as "
+        "This looks like {} of {} pixels, only {} apart, where a reset takes "
+        "{}. The strip then takes them as "
         "one frame and shows only the first. Wait longer between frames. "
         "Set chain={} to have that checked, or chain={} if it is one frame."
     )

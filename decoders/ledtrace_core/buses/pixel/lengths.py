@@ -136,9 +136,8 @@ class LengthCheck:
         if remark:
             self.observer.remark(frame.start, frame.end, remark)
         kind = CUT if remark and remark.rule == "cut-off" else APPLIED if self._after_full else UNEXPLAINED
-        self.observer.traffic(
-            frame.start, frame.end if kind == UNEXPLAINED else frame.latch_tick(self.ruler) - 1, kind
-        )
+        end = frame.end if kind == UNEXPLAINED else max(frame.end, frame.latch_tick(self.ruler) - 1)
+        self.observer.traffic(frame.start, end, kind)
 
     def _misfit(self, frame: Frame) -> "Remark | None":
         chip, bits = self.chip, frame.bits
@@ -146,7 +145,7 @@ class LengthCheck:
             return None  # the rule `reset` names the cause
         chain_bits, is_stated = self.chain * chip.bits, "chain" in chip.given
         if frame.touches_an_end(self.ruler) and (
-            bits < chain_bits or not (is_stated or self._any_full or frame.opened)
+            bits < chain_bits or not (is_stated or self._any_full or (frame.opened and self.most_fit))
         ):
             return pixel_remarks.cut_off(bits, at_start=not frame.opened)
         fills_strip = is_stated and bits == self.chain * chip.other_bits and not self.most_fit

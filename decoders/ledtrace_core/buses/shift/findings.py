@@ -64,7 +64,10 @@ def frame_length(
 
 
 def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = True) -> str:
-    """`habitual` if most frames have the fault. Noise adds or takes single clocks, and firmware whole bytes."""
+    """`habitual` if most frames have the fault.
+
+    Noise adds or takes single clocks, and firmware whole bytes.
+    """
     expected = chain * chip.bits
     if habitual and clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
@@ -86,14 +89,15 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
             advice += "look for a lost clock" + (", or a latch that came early." if chip.has_latch() else ".")
     # A chain that was only inferred may be as short as this frame, and the longer ones hold foreign bytes.
     may_be_own = clocks > expected or (chip.settings["chain"] is None and clocks % chip.bits == 0)
-    if (habitual or clocks < expected) and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
+    if habitual and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
         advice += " If other devices share the clock and the data, set shared=yes."
     return advice
 
 
 def fixed_bits(position: int, prefix: str) -> Remark:
     message = (
-        "The word for position {} does not begin with {}, as every word must. Check the driver's header bits, "
+        "The word for position {} does not begin with {}, as every word must. "
+        "Check the driver's header bits, "
         "and look for a lost or extra clock or byte before it."
     )
     return Remark("fixed-bits", WARNING, message.format(position, prefix))
@@ -131,7 +135,8 @@ SETUP_CLOCKS = Remark(
 EMPTY_LATCH = Remark(
     "empty-latch",
     WARNING,
-    "The latch pulses with no clock since the last pulse. Look for a dead clock line, or a stray latch pulse.",
+    "The latch pulses with no clock since the last pulse. Look for a dead "
+    "clock line, or a stray latch pulse.",
 )
 
 

@@ -84,7 +84,8 @@ class Update:
     def _end_frame_as_word(self) -> Remark:
         effect = "turns it off" if LOW in self._word(self.whole - 1) else "lights it full white"
         message = (
-            "A frame has one word too few, so the last of the {} chips takes the end frame as its word, which "
+            "A frame has one word too few, so the last of the {} chips takes the "
+            "end frame as its word, which "
             "{}. Check the number of pixels. If that word is intended, add an end frame after it."
         )
         return Remark("frame-length", WARNING, message.format(self.whole, effect), kind="end frame")
