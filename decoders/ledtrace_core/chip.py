@@ -64,6 +64,17 @@ class Chip(Configurable):
     supply_V = None  # type: Rating | None
     output_mA = None  # type: Rating | None
     total_mA = None  # type: Rating | None  # of all of one chip's outputs together
+    # The chip's own supply current, without its LEDs. None means that there is no figure, and the results
+    # say so. Set it in `configure` if it depends on the settings, and name its source in `assumptions`.
+    idd_mA = None  # type: float | None
+    # The supply current in each low-power state, such as {"shut down": 0.15}. The key is a drive's `note`:
+    # a chip is in that state while any of its outputs has that note.
+    standby_mA = {}  # type: Mapping[str, float]
+    # True if one current flows through all of a chip's LEDs, so that the supply delivers only the highest.
+    outputs_in_series = False
+    # For a multiplexed chip: the time slot (digit, row or grid) of each output, in the order of `outputs`.
+    # Outputs in different slots are never on together. Each drive's `pulse_mA` is its current in its slot.
+    scan_slots = ()  # type: Sequence[int]
     measures = {}  # type: Mapping[str, Measure]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
@@ -82,6 +93,20 @@ class Chip(Configurable):
     def input_range_V(self, vdd: float) -> "tuple[float, float]":
         """The voltages that an input may be held at without harm."""
         return -0.5, vdd + 0.5
+
+    def running_mA(self, lit: int) -> "float | None":
+        """The chip's own supply current outside standby, while `lit` of its outputs are on or blinking."""
+        return self.idd_mA
+
+    def band_mA(self, mA: float, colour: str) -> "tuple[float, float] | None":
+        """The lowest and highest current of a real output for which `mA` is predicted; None if not known.
+
+        Override this where the error depends on the code or on the output's colour. For a pixel, the code
+        is `round(255 * mA / self.full_mA)`. Keep `accuracy` as the figure for the highest code.
+        """
+        if not self.accuracy:
+            return None
+        return mA * (1 - self.accuracy), mA * (1 + (self.accuracy_above or self.accuracy))
 
     def meaning(self, register: int, value: int) -> str:
         """A register's value in words."""

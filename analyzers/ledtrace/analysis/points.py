@@ -15,6 +15,7 @@ from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import Axis
 from ledtrace.results.activity import Activity, Choices, Palette
 from ledtrace.results.table import Column, nullable
+from ledtrace_core.chip import Chip
 
 
 class Points(NamedTuple):
@@ -28,7 +29,7 @@ class Points(NamedTuple):
 
     def cells(self, device: Device, palette: Palette, led_names: Sequence[str | None]) -> dict[str, Column]:
         outputs = device.chip.outputs
-        accuracy = device.chip.accuracy or np.nan
+        min_mA, max_mA = self._band_mA(device.chip, palette).T
         describe = cache(lambda pattern: pattern.describe())
         notes = [describe(drive.pattern) if drive.pattern else drive.note for drive in palette.drives]
         # A pattern has no pulses within it.
@@ -39,13 +40,22 @@ class Points(NamedTuple):
             "position": _picked(device.positions, self.columns // len(outputs)),
             "output": _picked([output.name for output in outputs], self.columns % len(outputs)),
             "mA": nullable(self.mA),
-            "min_mA": nullable((self.mA * (1 - accuracy)).round(9)),
-            "max_mA": nullable((self.mA * (1 + (device.chip.accuracy_above or accuracy))).round(9)),
+            "min_mA": nullable(min_mA),
+            "max_mA": nullable(max_mA),
             "basis": _picked([drive.basis for drive in palette.drives], self.choices),
             "note": _picked(notes, self.choices),
             "led": _picked(led_names, self.columns),
             "pulse_mA": nullable(pulse_mA),
         }
+
+    def _band_mA(self, chip: Chip, palette: Palette) -> NDArray[np.float64]:
+        """The lowest and highest current at each point. A pattern scales the band of its peak."""
+        colours, colour_of_output = np.unique([output.colour for output in chip.outputs], return_inverse=True)
+        bands_mA = np.array([palette.bands_mA(chip, colour) for colour in colours.tolist()])
+        band_mA = bands_mA[colour_of_output[self.columns % len(chip.outputs)], self.choices]
+        peak_mA = palette.mA[self.choices]
+        share_of_peak = np.divide(self.mA, peak_mA, out=np.ones(len(self.mA)), where=peak_mA > 0)
+        return np.asarray(band_mA * share_of_peak[:, None]).round(9)
 
 
 def _picked(cells: Sequence[object], places: Choices) -> Column:

@@ -12,6 +12,7 @@ from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, Indices, distinct, first_of_run, last_of_run, last_up_to
 from ledtrace.results.patterns import Patterns
 from ledtrace.results.spans import Spans
+from ledtrace_core.chip import Chip
 from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
 # Places in a Palette, in as few bytes as it allows.
@@ -47,6 +48,11 @@ class Palette:
     @cached_property
     def pulse_mA(self) -> Milliamps:
         return np.array([drive.pulse_mA for drive in self.drives], np.float64)
+
+    def bands_mA(self, chip: Chip, colour: str) -> Milliamps:
+        """A row for each drive: its lowest and highest current on real parts, or NaN if not known."""
+        bands = [None if drive.mA is None else chip.band_mA(drive.mA, colour) for drive in self.drives]
+        return np.array([band or (np.nan, np.nan) for band in bands], np.float64).reshape(-1, 2)
 
     @cached_property
     def notes(self) -> NDArray[np.object_]:
