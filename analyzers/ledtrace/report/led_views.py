@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.checks.expectations.current import TotalCeiling
+from ledtrace.checks.expectations.current import MaxTotalCurrent
 from ledtrace.picture.lamps import FAINTEST, GAMMA
 from ledtrace.picture.scene import Scene, natural_speed
 from ledtrace.report import ruler
@@ -87,7 +87,7 @@ class Drawn:
             "marks": [entry.number for entry in marked if entry.number in self.moments],
         }
 
-    def _ceiling(self, ceiling: TotalCeiling) -> dict[str, Any]:
+    def _ceiling(self, ceiling: MaxTotalCurrent) -> dict[str, Any]:
         prediction, window = self.leds.analysis.prediction, ceiling.window
         shared = ceiling.target.device is None and len(prediction.devices) > 1
         return {

@@ -12,8 +12,8 @@ from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END
-from ledtrace.checks.expectations.current import TotalCeiling
-from ledtrace.checks.expectations.demand import Unprovable
+from ledtrace.checks.expectations.condition import Unprovable
+from ledtrace.checks.expectations.current import MaxTotalCurrent
 from ledtrace.outputs.currents.words import budget_words, pwm_words
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.report import ruler
@@ -55,17 +55,17 @@ class DeviceLeds:
         self.final_states, self.states_left_out = states[:most_states], len(states) > most_states
 
     @cached_property
-    def ceilings(self) -> list[TotalCeiling]:
+    def ceilings(self) -> list[MaxTotalCurrent]:
         """The limits on a total that holds all of this device's outputs. One on a part says nothing of it."""
         return [
-            demand
-            for demand in (expectation.demand for expectation in self.analysis.board.expectations)
-            if isinstance(demand, TotalCeiling) and self._is_bounded_by(demand)
+            condition
+            for condition in (expectation.condition for expectation in self.analysis.board.expectations)
+            if isinstance(condition, MaxTotalCurrent) and self._is_bounded_by(condition)
         ]
 
-    def _is_bounded_by(self, demand: TotalCeiling) -> bool:
+    def _is_bounded_by(self, condition: MaxTotalCurrent) -> bool:
         try:
-            return len(demand.selection(self.analysis).get(self.device, ())) == len(self.names)
+            return len(condition.selection(self.analysis).get(self.device, ())) == len(self.names)
         except Unprovable:
             return False
 

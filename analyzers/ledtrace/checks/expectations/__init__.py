@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.blink import Blink
-from ledtrace.checks.expectations.current import Ceiling, Current, TotalCeiling
-from ledtrace.checks.expectations.demand import NOT_PROVED, Demand, Seen, Unprovable
+from ledtrace.checks.expectations.condition import NOT_PROVED, Condition, Observation, Unprovable
+from ledtrace.checks.expectations.current import Current, MaxCurrent, MaxTotalCurrent
 from ledtrace.checks.expectations.margin import Margin
 from ledtrace.checks.expectations.register import RegisterValue
 from ledtrace.checks.expectations.sequence import Words, Writes
@@ -19,10 +19,10 @@ from ledtrace_core.drive import ASSUMED, UNKNOWN
 from ledtrace_core.errors import SpecError
 from ledtrace_core.limits import FAIL, PASS
 
-KINDS: tuple[type[Demand], ...] = (
+KINDS: tuple[type[Condition], ...] = (
     Current,
-    Ceiling,
-    TotalCeiling,
+    MaxCurrent,
+    MaxTotalCurrent,
     Blink,
     RegisterValue,
     Writes,
@@ -36,31 +36,31 @@ _COMMON_KEYS = ("name", "captures", "device")
 class Expectation:
     name: str
     device: str | None
-    demand: Demand
+    condition: Condition
     captures: Sequence[Glob] = ()
     line: int | None = None
 
     def judge(self, analysis: Checked) -> ExpectationResult:
         try:
-            seen = self.demand.judge(analysis)
+            observed = self.condition.judge(analysis)
         except Unprovable as problem:
-            seen = problem.seen
+            observed = problem.observed
         except SpecError as error:  # such as a window on a capture with no time base
-            seen = Seen(False, f"no answer: {str(error).rstrip('.')}", basis=UNKNOWN)
-        verdict, expected = PASS if seen.met else FAIL, self.demand.expected()
-        message = f"Expected {expected}; got {seen.actual}."
-        device = seen.device or self.device
-        caveat = (seen.caveat or NOT_PROVED * (seen.basis == ASSUMED)) if seen.met else ""
+            observed = Observation(False, f"no answer: {str(error).rstrip('.')}", basis=UNKNOWN)
+        verdict, expected = PASS if observed.met else FAIL, self.condition.expected()
+        message = f"Expected {expected}; got {observed.actual}."
+        device = observed.device or self.device
+        caveat = (observed.caveat or NOT_PROVED * (observed.basis == ASSUMED)) if observed.met else ""
         return ExpectationResult(
             self.name,
             device,
             verdict,
             expected,
-            seen.actual,
-            seen.time_s,
+            observed.actual,
+            observed.time_s,
             message,
             self.line,
-            seen.basis,
+            observed.basis,
             caveat,
         )
 
@@ -83,6 +83,6 @@ def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
     for key in section.values:
         if key not in allowed:
             raise section.error(key, f"{key} does not go with {mark}, which takes {', '.join(kind.keys)}")
-    demand = kind(section, parts)
-    name = section.get("name", values.text) or demand.expected()
-    return Expectation(name, demand.target.device, demand, values.globs(section), section.line())
+    condition = kind(section, parts)
+    name = section.get("name", values.text) or condition.expected()
+    return Expectation(name, condition.target.device, condition, values.globs(section), section.line())

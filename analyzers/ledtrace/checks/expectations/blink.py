@@ -8,18 +8,18 @@ import numpy as np
 from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.current import DEFAULT_TOLERANCE
-from ledtrace.checks.expectations.cycles import CycleFinder, Phase
-from ledtrace.checks.expectations.demand import (
+from ledtrace.checks.expectations.condition import (
     LED_KEYS,
     ROUNDING,
     WINDOW_KEYS,
-    Demand,
-    Seen,
+    Condition,
+    Observation,
     at_time,
     first_unmet,
     sentence,
 )
+from ledtrace.checks.expectations.current import DEFAULT_TOLERANCE
+from ledtrace.checks.expectations.cycles import CycleFinder, Phase
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
@@ -27,7 +27,7 @@ from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.units import format_duration
 
 
-class Blink(Demand):
+class Blink(Condition):
     marks = ("period", "duty")
     keys = ("tolerance", *LED_KEYS, "at", *WINDOW_KEYS)
 
@@ -47,7 +47,7 @@ class Blink(Demand):
         target = str(self.target) or "every output"
         return f"{' and '.join(filter(None, figures))} ±{self.tolerance} on {target} {self.when()}"
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         leds = [
             Led(device, each)
             for device, columns in self.selection(analysis).items()
@@ -55,7 +55,7 @@ class Blink(Demand):
         ]
         return first_unmet([self._judge(analysis.prediction, led) for led in leds])
 
-    def _judge(self, prediction: Currents, led: Led) -> Seen:
+    def _judge(self, prediction: Currents, led: Led) -> Observation:
         period_s = None if self.period_s is None else float(self.period_s)
         cycles = CycleFinder(prediction, led, self.window, self.at).find(period_s, self.tolerance)
         phases = cycles.outer_phases if self.duty is not None else ()
@@ -70,14 +70,14 @@ class Blink(Demand):
         else:
             figures = f"{_describe(phases[shown - whole_cycles])} in {period}"
         actual = sentence(figures, "on", prediction.label(led), at_time(start_s))
-        seen = Seen(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
+        observed = Observation(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
         if not -cycles.doubt_s < excess_s.max() < cycles.doubt_s:
-            return seen
+            return observed
         doubt = f"a resolution of ±{format_duration(cycles.doubt_s)} leaves undecided"
         advice = "Sample faster, or widen the tolerance"
         if met:
-            return replace(seen, basis=ASSUMED, caveat=f"It holds as measured, which {doubt}. {advice}.")
-        return replace(seen, actual=f"{actual}, which {doubt}. {advice}")
+            return replace(observed, basis=ASSUMED, caveat=f"It holds as measured, which {doubt}. {advice}.")
+        return replace(observed, actual=f"{actual}, which {doubt}. {advice}")
 
     def _completed(self, phase: Phase, periods_s: Seconds) -> tuple[float, float, float]:
         """The start, period and on time of the best cycle that a lone flash or dark time can be part of.

@@ -9,16 +9,16 @@ from ledtrace.analysis.currents import Currents, Led
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.demand import (
+from ledtrace.checks.expectations.condition import (
     LED_KEYS,
     ROUNDING,
     WINDOW_KEYS,
-    Demand,
-    Seen,
+    Condition,
+    Observation,
     at_time,
     sentence,
 )
-from ledtrace.checks.expectations.stretch import Reading, Stretch, unknown_current
+from ledtrace.checks.expectations.output_window import OutputWindow, Reading, unknown_current
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
@@ -29,19 +29,19 @@ from ledtrace_core.units import format_current
 DEFAULT_TOLERANCE = values.Allowance(Fraction(1, 100))
 
 
-def _seen(
+def _observation(
     prediction: Currents, met: bool, reading: Reading, basis: str, caveat: str = "", where: str = "in total"
-) -> Seen:
+) -> Observation:
     led = reading.led
     where = f"on {prediction.label(led)}" if led else where
     actual = sentence(
         format_current(reading.mA), where, at_time(reading.time_s), "(assumed)" * bool(reading.assumed)
     )
     basis = basis if met else ASSUMED if reading.assumed else SEEN
-    return Seen(met, actual, reading.time_s, led.device.name if led else None, basis, caveat)
+    return Observation(met, actual, reading.time_s, led.device.name if led else None, basis, caveat)
 
 
-class Current(Demand):
+class Current(Condition):
     marks = ("current",)
     keys = ("tolerance", *LED_KEYS, "at", *WINDOW_KEYS)
 
@@ -56,16 +56,16 @@ class Current(Demand):
         target = str(self.target) or "every output"
         return sentence(format_current(self.mA), tolerance, "on", target, self.when())
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         prediction, selection = analysis.prediction, self.selection(analysis)
         if self.window:
-            stretch = Stretch(prediction, selection, self.window)
-            reading, basis, caveat = stretch.worst(self._distance), stretch.basis, stretch.caveat
+            outputs = OutputWindow(prediction, selection, self.window)
+            reading, basis, caveat = outputs.worst(self._distance), outputs.basis, outputs.caveat
         else:
             readings = [self._worst_at(prediction, *pair) for pair in selection.items()]
             reading, _ = max(readings, key=lambda each: abs(each[0].mA - self.mA))
             basis, caveat = ASSUMED if any(assumed for _, assumed in readings) else SEEN, ""
-        return _seen(
+        return _observation(
             prediction, abs(reading.mA - self.mA) <= self.slack_mA + ROUNDING, reading, basis, caveat
         )
 
@@ -85,7 +85,7 @@ class Current(Demand):
         return reading, bool(assumed[columns].any())
 
 
-class Ceiling(Demand):
+class MaxCurrent(Condition):
     marks = ("max_current",)
     keys = (*LED_KEYS, *WINDOW_KEYS)
 
@@ -98,26 +98,26 @@ class Ceiling(Demand):
         target = sentence("" if outputs == "on" else "of", str(self.target)) if str(self.target) else ""
         return sentence("at most", format_current(self.mA), outputs, target, str(self.window))
 
-    def judge(self, analysis: Checked) -> Seen:
-        stretch = Stretch(analysis.prediction, self.selection(analysis), self.window)
-        return self._verdict(stretch, stretch.worst(np.positive))
+    def judge(self, analysis: Checked) -> Observation:
+        outputs = OutputWindow(analysis.prediction, self.selection(analysis), self.window)
+        return self._verdict(outputs, outputs.worst(np.positive))
 
-    def _verdict(self, stretch: Stretch, peak: Reading, where: str = "in total") -> Seen:
+    def _verdict(self, outputs: OutputWindow, peak: Reading, where: str = "in total") -> Observation:
         met = peak.mA <= self.mA + ROUNDING
-        return _seen(stretch.prediction, met, peak, stretch.basis, stretch.caveat, where)
+        return _observation(outputs.prediction, met, peak, outputs.basis, outputs.caveat, where)
 
 
-class TotalCeiling(Ceiling):
+class MaxTotalCurrent(MaxCurrent):
     marks = ("max_total_current",)
 
     def expected(self) -> str:
         target = f"on {self.target}" if str(self.target) else ""
         return sentence("at most", format_current(self.mA), "in total", target, str(self.window))
 
-    def judge(self, analysis: Checked) -> Seen:
-        stretch = Stretch(analysis.prediction, self.selection(analysis), self.window)
-        peak = stretch.peak_total()
-        if self.window.stop is None and (later_mA := stretch.coinciding_mA()) > peak.mA + 1e-4:
+    def judge(self, analysis: Checked) -> Observation:
+        outputs = OutputWindow(analysis.prediction, self.selection(analysis), self.window)
+        peak = outputs.peak_total()
+        if self.window.stop is None and (later_mA := outputs.coinciding_mA()) > peak.mA + 1e-4:
             later = Reading(later_mA, None, peak.assumed)
-            return self._verdict(stretch, later, "in total, once blinks of unequal periods coincide")
-        return self._verdict(stretch, peak)
+            return self._verdict(outputs, later, "in total, once blinks of unequal periods coincide")
+        return self._verdict(outputs, peak)

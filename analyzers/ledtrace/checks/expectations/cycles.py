@@ -11,8 +11,8 @@ from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
 from ledtrace.capture.arrays import Indices, last_up_to
 from ledtrace.capture.axis import END, Time
-from ledtrace.checks.expectations.demand import ROUNDING, Unprovable, at_time, sentence
-from ledtrace.checks.expectations.stretch import unknown_current, window_s
+from ledtrace.checks.expectations.condition import ROUNDING, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.output_window import unknown_current, window_s
 from ledtrace.checks.syntax.values import Allowance, Window
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_time

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.condition import Condition, Observation, Unprovable, at_time, sentence
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, refuse_unknown, rule_name
 from ledtrace.checks.syntax.section import Section
@@ -13,7 +13,7 @@ from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED, Limit
 from ledtrace_core.units import format_duration
 
 
-class Margin(Demand):
+class Margin(Condition):
     marks = ("margin",)
     keys = ("rule",)
 
@@ -34,7 +34,7 @@ class Margin(Demand):
             f"a margin of {self.margin} on {rules}", f"of {self.target}" if self.target.device else ""
         )
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         analysis.axis.need_timebase()
         rows = [
             analysis.sieve.judge_rest(device, limit, self._tightened)
@@ -62,7 +62,7 @@ class Margin(Demand):
         if row.verdict == UNDECIDED:
             resolution = format_duration(analysis.axis.need_timebase().resolution_s)
             actual += f", which a resolution of ±{resolution} leaves undecided. {row.advice.rstrip('.')}"
-        return Seen(row.verdict == PASS, actual, row.worst_at_s, row.device)
+        return Observation(row.verdict == PASS, actual, row.worst_at_s, row.device)
 
     def _tightened(self, limit: Limit) -> Limit:
         return limit.moved_to(limit.seconds + limit.sign * self.margin.of(limit.seconds))

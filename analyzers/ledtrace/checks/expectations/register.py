@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable, at_time, first_unmet, sentence
+from ledtrace.checks.expectations.condition import (
+    Condition,
+    Observation,
+    Unprovable,
+    at_time,
+    first_unmet,
+    sentence,
+)
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, refuse_unknown
 from ledtrace.checks.syntax.section import Section
@@ -38,7 +45,7 @@ def describe_register(wanted: Register) -> str:
     return wanted if isinstance(wanted, str) else f"register {wanted}"
 
 
-class OnRegisters(Demand):
+class OnRegisters(Condition):
     needs = "registers"
 
     def suits(self, chip: Chip) -> bool:
@@ -74,7 +81,7 @@ class RegisterValue(OnRegisters):
         name = describe_register(self.register)
         return sentence(str(self.target), name, mask, f"= 0x{self.value:02X}", self.when())
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device, prediction = self.one_device(analysis), analysis.prediction
         number = self.number(device, self.register)
         tick, time_s = prediction.tick_at(self.at), prediction.time_s(self.at)
@@ -90,5 +97,7 @@ class RegisterValue(OnRegisters):
             basis = "(assuming its power-on value)" if by_default else "(assumed)"
             basis *= held.basis == ASSUMED
             actual = sentence(f"0x{value:02X} ({held.meaning})", where, basis)
-            results.append(Seen(value & self.mask == self.value, actual, time_s, device.name, held.basis))
+            results.append(
+                Observation(value & self.mask == self.value, actual, time_s, device.name, held.basis)
+            )
         return first_unmet(results)

@@ -11,7 +11,14 @@ from ledtrace.capture.arrays import NEVER
 from ledtrace.capture.axis import Axis
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations import register
-from ledtrace.checks.expectations.demand import WINDOW_KEYS, Demand, Seen, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.condition import (
+    WINDOW_KEYS,
+    Condition,
+    Observation,
+    Unprovable,
+    at_time,
+    sentence,
+)
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
@@ -30,7 +37,7 @@ _MOST_SHOWN = 8
 Item = tuple[int | None, ...]
 
 
-class InSequence(Demand):
+class InSequence(Condition):
     keys = ("match", "position", *WINDOW_KEYS)
     noun: str
 
@@ -52,7 +59,7 @@ class InSequence(Demand):
 
     def compare(
         self, analysis: Checked, device: Device, wanted: list[Item], sent: Sent, show: Callable[[Any], str]
-    ) -> Seen:
+    ) -> Observation:
         axis = self._window(analysis)
         sent = sent.where(axis.in_window(sent.ticks))
         items = sent.items
@@ -62,7 +69,7 @@ class InSequence(Demand):
         time_s = axis.time_s(sent.ticks[shown]) if items else None
         if met:
             actual = sentence("them, the last", at_time(time_s)) if items else "nothing"
-            return self._qualified(Seen(True, actual, time_s, device.name), device, axis, sent, stop)
+            return self._qualified(Observation(True, actual, time_s, device.name), device, axis, sent, stop)
         if stop == len(items):
             after = f" after {self.noun} {matched}" if matched else ""
             actual = f"no {show(wanted[matched])}{after}, in {plural(len(items), self.noun)}"
@@ -73,7 +80,7 @@ class InSequence(Demand):
             )
             if None in items[stop]:
                 actual += " (? is unknown: the capture does not show all of its bits)"
-        return Seen(False, actual, time_s, device.name)
+        return Observation(False, actual, time_s, device.name)
 
     def _window(self, analysis: Checked) -> Axis:
         ends = (self.window.start, self.window.stop)
@@ -81,7 +88,9 @@ class InSequence(Demand):
             analysis.capture, *(end if end is None else analysis.prediction.exact_time(end) for end in ends)
         )
 
-    def _qualified(self, met: Seen, device: Device, window: Axis, sent: Sent, stop: int) -> Seen:
+    def _qualified(
+        self, met: Observation, device: Device, window: Axis, sent: Sent, stop: int
+    ) -> Observation:
         """An exact list also says that nothing else was sent, which holds only where the capture runs."""
         gap = _unrecorded(device, window) if self.match == EXACT else ""
         if gap and not sent.items:
@@ -153,7 +162,7 @@ class Writes(InSequence, register.OnRegisters):
             [f"{register.describe_register(name)}=0x{value:02X}" for name, value in self.writes]
         )
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device = self.one_device(analysis)
         assert device.writes is not None
 
@@ -184,7 +193,7 @@ class Words(InSequence):
     def expected(self) -> str:
         return self.listing([_frame([f"0x{word:X}" for word in frame]) for frame in self.frames])
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device = self.one_device(analysis)
         frames = device.frames
         assert frames is not None

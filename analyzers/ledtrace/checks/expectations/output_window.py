@@ -10,7 +10,7 @@ from ledtrace.analysis.currents import Currents, Led
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import END
-from ledtrace.checks.expectations.demand import ROUNDING, Selection, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.condition import ROUNDING, Selection, Unprovable, at_time, sentence
 from ledtrace.checks.syntax.values import Window
 from ledtrace.results.activity import Activity, Milliamps
 from ledtrace_core.drive import ASSUMED, SEEN
@@ -65,9 +65,9 @@ class _Part:
         return Led(self.device, int(self.columns[column]))
 
 
-class Stretch:
+class OutputWindow:
     """An unknown current is unprovable. But a capture cannot show what came before it, so a window with
-    no start opens where the last of its outputs is first seen.
+    no start opens where the last of its outputs is first observed.
     """
 
     def __init__(self, prediction: Currents, selection: Selection, window: Window) -> None:
@@ -98,7 +98,7 @@ class Stretch:
         unknown, assumed = np.isnan(palette.mA)[activity.choices], palette.assumed[activity.choices]
         if may_open_late:
             rows = np.arange(len(activity.ticks))[:, None]
-            # For an output that is never known, or never seen, argmin is 0: nothing is excused.
+            # For an output that is never known, or never observed, argmin is 0: nothing is excused.
             first_known, first_seen = unknown.argmin(axis=0), (unknown | assumed).argmin(axis=0)
             unknown &= rows >= first_known
             assumed &= rows >= first_seen

@@ -29,7 +29,7 @@ Selection = dict[Device, Indices]
 
 
 @dataclass(frozen=True)
-class Seen:
+class Observation:
     """What the capture shows. `actual` follows the word "got"."""
 
     met: bool
@@ -44,7 +44,7 @@ class Unprovable(Exception):
     """The capture does not show the value, so the expectation fails."""
 
     def __init__(self, actual: str, time_s: float | None = None, device: str | None = None) -> None:
-        self.seen = Seen(False, actual, None if time_s is None else float(time_s), device, UNKNOWN)
+        self.observed = Observation(False, actual, None if time_s is None else float(time_s), device, UNKNOWN)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Target:
         return " ".join(filter(None, [chip, self.output, self.led]))
 
 
-class Demand(ABC):
+class Condition(ABC):
     marks: ClassVar[tuple[str, ...]]  # the keys that tell this kind
     keys: ClassVar[tuple[str, ...]]  # the others that it takes
     needs: ClassVar[str] = "outputs"  # what `suits` asks of a chip, in words
@@ -100,7 +100,7 @@ class Demand(ABC):
     def expected(self) -> str: ...
 
     @abstractmethod
-    def judge(self, analysis: Checked) -> Seen: ...
+    def judge(self, analysis: Checked) -> Observation: ...
 
     def when(self) -> str:
         return str(self.window) or f"at {values.describe_time(self.at)}"
@@ -150,8 +150,8 @@ def at_time(time_s: float | None) -> str:
     return "" if time_s is None else f"at {format_time(time_s)}"
 
 
-def first_unmet(results: Sequence[Seen]) -> Seen:
+def first_unmet(results: Sequence[Observation]) -> Observation:
     """The earliest failure, or else the least sure of the passes."""
-    if unmet := [seen for seen in results if not seen.met]:
-        return min(unmet, key=lambda seen: seen.time_s or 0)
-    return max(results, key=lambda seen: seen.basis == ASSUMED)
+    if unmet := [observed for observed in results if not observed.met]:
+        return min(unmet, key=lambda observed: observed.time_s or 0)
+    return max(results, key=lambda observed: observed.basis == ASSUMED)
