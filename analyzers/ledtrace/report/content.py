@@ -1,4 +1,4 @@
-"""All that a report says, worked out once for either format."""
+"""The content of a report, shared by the HTML and the Markdown format."""
 
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -9,7 +9,7 @@ from ledtrace.report import provenance
 from ledtrace.report.entries import entries_of
 from ledtrace.report.leds import device_leds
 from ledtrace.report.rules import rules_of
-from ledtrace.report.sent import listings_of, registers_of
+from ledtrace.report.sent import listings_of, registers_of, traffic_rows
 from ledtrace.results.outcome import Outcome
 
 _MOST_LEADING = 5
@@ -17,7 +17,7 @@ _MOST_LEADING = 5
 
 @dataclass(frozen=True)
 class Room:
-    """How much a format holds."""
+    """The size limits of a format."""
 
     entries: int
     message_characters: int
@@ -45,6 +45,7 @@ class Content:
             device.name: [rule for rule in self.rules.values() if rule.device is device]
             for device in analysis.devices
         }
+        self.traffic = traffic_rows(outcome)
         self.listings = listings_of(analysis, self.entries, room.message_characters)
         self.row_of = {
             entry.number: row for listing in self.listings for row in listing.rows for entry in row.entries

@@ -1,9 +1,9 @@
-"""What the report opens with: findings, unmet expectations and undecided rules, in one numbered list."""
+"""The numbered list at the top of the report: findings, unmet expectations and undecided checks."""
 
 from dataclasses import dataclass, replace
 
 from ledtrace.api import Analysis
-from ledtrace.outputs.check.entries import MET_ASSUMED, NOTHING_MEASURED, place_of
+from ledtrace.outputs.check.entries import MET_ASSUMED, NOTHING_APPLIED, NOTHING_MEASURED, place_of
 from ledtrace.report import ruler
 from ledtrace.report.templating import sentence
 from ledtrace.results.findings import Finding
@@ -15,7 +15,7 @@ from ledtrace_core.units import format_duration, format_quantity, format_time
 
 UNMET = "unmet"
 WAIVED = "waived"
-_GRAVEST_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, MET_ASSUMED, NOTICE, WAIVED)
+_MOST_SEVERE_FIRST = (ERROR, UNMET, WARNING, UNDECIDED, MET_ASSUMED, NOTICE, WAIVED)
 _MOST_UNDECIDED_APART = 2
 
 
@@ -49,9 +49,10 @@ def entries_of(analysis: Analysis, outcome: Outcome) -> list[Entry]:
             Entry(UNDECIDED, each.name, "timing", f"{NOTHING_MEASURED.capitalize()}: {each.unmeasured}")
             for each in outcome.unmeasured
         ),
+        *(Entry(UNDECIDED, each.name, "traffic", NOTHING_APPLIED) for each in outcome.unheard),
     ]
-    # Among equals, a fault in the traffic comes first: it is often why the timing is broken.
-    entries.sort(key=lambda entry: (_GRAVEST_FIRST.index(entry.kind), entry.is_timing))
+    # Among equals, a fault in the traffic comes first: it is often why the timing is violated.
+    entries.sort(key=lambda entry: (_MOST_SEVERE_FIRST.index(entry.kind), entry.is_timing))
     return [replace(entry, number=number) for number, entry in enumerate(entries, 1)]
 
 
@@ -81,29 +82,29 @@ class _Wording:
     def timing(self, row: Timing, kind: str) -> Entry:
         assert row.worst_s is not None
         assert row.worst_at_s is not None
-        extreme, bound = ("little", "at least") if row.bound == "min" else ("long", "at most")
+        extreme, bound = ("short", "at least") if row.bound == "min" else ("long", "at most")
         span = self.spans[row.device, row.rule]
         symbol = f" ({row.symbol})" if row.symbol else ""
         worst = f"{span}{symbol}: as {extreme} as {format_duration(row.worst_s)}"
         sentences = [f"{worst}, where it must be {bound} {format_duration(row.limit_s)}", row.evidence]
         if kind == UNDECIDED and not row.evidence:
-            sentences.append("this capture cannot decide that")
+            sentences.append("this capture cannot decide the check")
         text = " ".join(map(sentence, filter(None, sentences)))
         when = f"{row.how_often()}, worst at {format_time(row.worst_at_s)}"
         return Entry(kind, row.device, row.rule, text, row.advice, when, self._tick(row.worst_at_s), True)
 
     def undecided(self) -> list[Entry]:
-        """More than a few make one entry, since their usual cause is one: the sample rate."""
+        """Three or more become one entry, since they usually have one cause: the sample rate."""
         rows = [row for row in self.rows.values() if row.verdict == UNDECIDED]
         if len(rows) <= _MOST_UNDECIDED_APART:
             return [self.timing(row, UNDECIDED) for row in rows]
         devices = ", ".join(dict.fromkeys(row.device for row in rows))
         rules = ", ".join(dict.fromkeys(row.rule for row in rows))
-        text = f"This capture cannot decide {len(rows):,} rules: {rules}."
+        text = f"This capture cannot decide {len(rows):,} checks: {rules}."
         advice = "The timing section has the figures and the advice for each."
-        rate_hz = max(row.deciding_rate_hz or 0 for row in rows)
+        rate_hz = max(row.advised_rate_hz or 0 for row in rows)
         if rate_hz * self.axis.need_timebase().resolution_s > 1:
-            advice = f"That takes a sample rate of at least {format_quantity(rate_hz, 'Hz')}. {advice}"
+            advice = f"Capture at {format_quantity(rate_hz, 'Hz')} or more. {advice}"
         return [Entry(UNDECIDED, devices, "timing", text, advice, is_timing=True)]
 
     def expectation(self, result: ExpectationResult) -> Entry:
@@ -112,7 +113,7 @@ class _Wording:
         return Entry(kind, result.device, result.name, result.message, result.caveat, when, tick)
 
     def _tick(self, *times_s: float | None) -> int | None:
-        """Of the first time that is known."""
+        """The tick of the first time that is known."""
         known = [time_s for time_s in times_s if time_s is not None]
         return ruler.nearest_tick(self.axis, known[0]) if known else None
 

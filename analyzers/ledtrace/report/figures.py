@@ -1,4 +1,4 @@
-"""The wires around one place, as in a datasheet's timing figure. Places are percentages of its width."""
+"""The waveform around one time, as in a datasheet's timing diagram. Places are percentages of its width."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import Limit
 from ledtrace_core.units import format_duration
 
-# To either side of the interval, in lengths of it.
+# The room on each side of the interval, as a multiple of its length.
 _CONTEXT = 1.25
 _MOST_SAMPLE_MARKS = 150
 _EDGES_AROUND = 56
@@ -41,7 +41,7 @@ class Figure:
 
 
 def timing_figure(device: Device, limit: Limit, intervals: Intervals) -> Figure:
-    """The worst of these intervals, with the limit laid off from its start."""
+    """The worst of these intervals, with the limit drawn from its start."""
     timebase = device.axis.need_timebase()
     worst = int(np.argmin(limit.sign * intervals.lengths))
     tick, length = int(intervals.starts[worst]), float(intervals.lengths[worst] / intervals.subticks)
@@ -71,7 +71,7 @@ def timing_figure(device: Device, limit: Limit, intervals: Intervals) -> Figure:
 
 
 def place_figure(device: Device, tick: int) -> Figure:
-    """A few bytes' worth of every wire around a finding, without the idle time beyond them."""
+    """A few bytes of every line around a finding, without the idle time beyond them."""
     first, last = _busy_stretch(device, tick)
     margin = 0.08 * (last - first) or 1.0
     window = Window(first - margin, last + margin)

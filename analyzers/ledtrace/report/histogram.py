@@ -34,10 +34,10 @@ class Bar:
 class Histogram:
     bars: list[Bar]
     limit_x: float
-    doubt: tuple[float, float]  # where one sample period either way decides nothing
-    broken: tuple[float, float]
+    doubt: tuple[float, float]  # within one sample period of the limit, where a check is undecided
+    violated: tuple[float, float]
     ends: tuple[str, str]
-    overflow: int  # intervals past the right end, all of which keep the limit
+    overflow: int  # intervals past the right end, all of which pass
 
     @property
     def count(self) -> int:
@@ -46,7 +46,7 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Lengths:
-    """Intervals without their places, and each length once, so that millions take little room."""
+    """Each distinct interval length with its count, so that millions take little memory."""
 
     distinct: Intervals
     counts: Indices
@@ -54,7 +54,7 @@ class Lengths:
     @classmethod
     def of(cls, intervals: Intervals) -> Self:
         lengths = intervals.lengths
-        if intervals.blur:  # then each has its own doubt
+        if intervals.blur:  # then each has its own uncertainty
             counts = np.ones(len(lengths), np.intp)
         elif lengths.min() >= 0 and lengths.max() < len(lengths):
             counts = np.bincount(lengths)
@@ -68,7 +68,7 @@ def histogram_of(limit: Limit, parts: Sequence[Lengths], timebase: Timebase) -> 
     intervals = Intervals.joined([part.distinct for part in parts])
     counts = np.concatenate([part.counts for part in parts])
     lengths_s: Floats = np.multiply(intervals.lengths, float(timebase.tick_s / intervals.subticks))
-    broken, undecided = classify(limit, intervals, timebase)
+    violated, undecided = classify(limit, intervals, timebase)
     limit_s, doubt_s = float(limit.seconds), float(timebase.resolution_s)
     if limit.sign > 0 and not limit_s:
         doubt_s = 0.0  # nothing is shorter than 0
@@ -82,11 +82,11 @@ def histogram_of(limit: Limit, parts: Sequence[Lengths], timebase: Timebase) -> 
     def x(length_s: float) -> float:
         return round(1.5 + 97 * min(1.0, max(0.0, (length_s - low_s) / (high_s - low_s))), 2)
 
-    kept = ~broken & ~undecided & ~beyond
+    passed = ~violated & ~undecided & ~beyond
     # Verdicts are binned apart, and a bar stands at its mean, so none lands on the limit's wrong side.
     found = [
         (x(mean_s), count, verdict, f"about {format_duration(mean_s)}")
-        for verdict, mask in ((PASS, kept), (UNDECIDED, undecided), (FAIL, broken))
+        for verdict, mask in ((PASS, passed), (UNDECIDED, undecided), (FAIL, violated))
         for mean_s, count in _bins(lengths_s[mask], counts[mask], low_s, high_s)
     ]
     overflow = int(counts[beyond].sum())

@@ -1,4 +1,4 @@
-"""A stretch of one pin as an SVG path, in a box that is `WIDTH` wide and `HEIGHT` high."""
+"""Part of one line as an SVG path, in a box that is `WIDTH` wide and `HEIGHT` high."""
 
 from dataclasses import dataclass, field
 
@@ -37,7 +37,7 @@ class Lane:
     pin: Pin
     signal: str
     path: str
-    unknown: str = ""  # a path around each stretch of unknown level
+    unknown: str = ""  # a path around each period of unknown level
     levels: list[tuple[float, str]] = field(default_factory=list)  # of a voltage: heights and their labels
 
 

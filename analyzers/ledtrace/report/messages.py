@@ -1,4 +1,4 @@
-"""What went over each bus, as rows that are worded only when the report has room for them."""
+"""The frames and transfers of each bus. The text of a row is made only if the report lists it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -45,7 +45,7 @@ class Stream(ABC):
 
     @abstractmethod
     def index_at(self, tick: int) -> int:
-        """The message that something on this tick belongs to. It may lie just outside the stream."""
+        """The message that contains this tick. It may lie just outside the stream."""
 
     @abstractmethod
     def message(self, index: int) -> Message: ...
@@ -68,7 +68,7 @@ class Frames(Stream):
         meanings = _writes(device, tick - 1, tick)
         if len(chain) <= _MOST_CHIPS_EXPLAINED and device.writes is None:
             meanings = [
-                (f"chip {position}: " if len(chain) > 1 else "") + meaning
+                (f"{device.chip.unit} {position}: " if len(chain) > 1 else "") + meaning
                 for position, word in zip(chain, self.frames.words(row, chain)[0], strict=True)
                 if (meaning := device.chip.word_meaning(word))
             ]
@@ -78,13 +78,13 @@ class Frames(Stream):
 
     @cached_property
     def _scene(self) -> Scene | None:
-        """If a frame holds the chain's colours, and is no write to its registers."""
+        """Only for a chain whose frames hold colours, and not register writes."""
         device = self.device
         return Scene(device) if device.chip.outputs and device.positions and device.writes is None else None
 
 
 class Transfers(Stream):
-    """Every START has a row, so that a transfer broken off in its address has a place too."""
+    """Every START has a row, so that a transfer that ends within its address is listed too."""
 
     noun = "transfer"
 

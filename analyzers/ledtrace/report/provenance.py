@@ -1,4 +1,4 @@
-"""Where a result comes from: the file, the settings, and what the models take for granted."""
+"""Where a result comes from: the file, the settings, and what the models assume."""
 
 import hashlib
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ def _capture_facts(analysis: Analysis, outcome: Outcome) -> Iterator[tuple[str, 
     yield "Format", capture.format
     first, last = (ruler.place_label(axis, tick) for tick in (capture.start_tick, capture.end_tick))
     edges = plural(sum(signal.edge_count for signal in capture.signals.values()), "edge")
-    yield "Extent", f"{first} to {last}" + (f", {edges} on the lines read" if capture.signals else "")
+    yield "Time span", f"{first} to {last}" + (f", {edges} on the lines read" if capture.signals else "")
     yield "Resolution", capture_facts.resolution(capture)
     yield "Reported", window_words(axis.from_s, axis.to_s)
     yield "Fails on", outcome.fail_on
@@ -64,8 +64,8 @@ def device_provenance(device: Device) -> DeviceFacts:
         ("Source", chip.source),
         ("Traffic", device.traffic()),
         ("Wiring", device.describe_wiring()),
-        ("Settings given", " ".join(f"{key}={value}" for key, value in given.items())),
-        ("Left at default", " ".join(f"{key}={value}" for key, value in defaults.items())),
+        ("Settings", " ".join(f"{key}={value}" for key, value in given.items())),
+        ("Defaults", " ".join(f"{key}={value}" for key, value in defaults.items())),
         ("Ratings", " ".join(chip_facts.ratings(type(chip)))),
     ]
     return DeviceFacts(device.name, chip.title, [fact for fact in facts if fact[1]], list(chip.assumptions))

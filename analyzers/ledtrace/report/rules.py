@@ -1,4 +1,4 @@
-"""The timing tables: each rule's figures in words, its histogram, and its worst case if that is bad."""
+"""The timing tables: each check's figures, its histogram, and its worst case unless it passed."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -57,9 +57,9 @@ class Rule:
         row = self.row
         if row.verdict == NOT_MEASURED:
             return self._why_not_measured()
-        counts = ((row.violations - row.runs, "broken"), (row.undecided, UNDECIDED))
+        counts = ((row.violations - row.runs, "violated"), (row.undecided, UNDECIDED))
         faults = ", ".join(f"{count:,} {label}" for count, label in counts if count)
-        faults = ", ".join(filter(None, (plural(row.runs, "broken run") if row.runs else "", faults)))
+        faults = ", ".join(filter(None, (plural(row.runs, "violated run") if row.runs else "", faults)))
         if not faults:
             return f"{row.count:,} measured"
         is_mild = row.violations and row.severity != ERROR
@@ -67,7 +67,7 @@ class Rule:
 
     @property
     def remark(self) -> str:
-        """What the worst interval alone does not tell."""
+        """What the worst interval does not show."""
         histogram = self.drawings[0]
         others = self.row.count - histogram.count if histogram else 0
         remarks = (
@@ -79,12 +79,12 @@ class Rule:
 
     @property
     def trouble(self) -> Timing | None:
-        """The row whose worst case is shown: what counts, or else what was waived."""
+        """The row whose worst case is shown: the one in the verdict, or else the waived one."""
         return next((row for row in (self.counted, self.row) if row.verdict in (FAIL, UNDECIDED)), None)
 
     @cached_property
     def drawings(self) -> tuple[Histogram | None, Figure | None]:
-        """Made together, so that the intervals of a long capture need not be kept."""
+        """Made together, so that the intervals of a long capture need not stay in memory."""
         if self.row.verdict == NOT_MEASURED:
             return None, None
         axis, trouble, limit = self.device.axis, self.trouble, self.limit
@@ -98,7 +98,7 @@ class Rule:
         parts, figure, has_one_limit = [], None, True
         for binding, found in self.device.reported_parts(self.limit):
             has_one_limit &= binding is self.limit
-            # Of several limits, only the one that fared worst is drawn.
+            # Of several limits, only the one with the worst result is drawn.
             bounds = {float(each.seconds): each for each in (binding.backstop, binding) if each}
             if len(found) and (limit_s := (trouble or self.row).limit_s) in bounds:
                 limit = bounds[limit_s]

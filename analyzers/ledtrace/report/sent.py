@@ -1,4 +1,4 @@
-"""Which messages a report lists: the first, the last, and those around each finding. And what they leave."""
+"""The messages that a report lists (the first, the last, those near findings), and the final registers."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +10,20 @@ from ledtrace.outputs.layout import time_cells
 from ledtrace.report import ruler
 from ledtrace.report.entries import Entry
 from ledtrace.report.messages import Message, Stream, streams_of
+from ledtrace.results.outcome import Outcome
 from ledtrace.results.sent import Held
-from ledtrace_core.units import plural
+from ledtrace_core import traffic
+from ledtrace_core.units import format_time, plural
 
 _NEIGHBOURS = 2
 _IMAGE_COST = 1500  # a browser takes as long over an image as over this many characters
+_CLASSES = {
+    traffic.APPLIED: "Complete and well formed; the model knows its effect.",
+    traffic.OTHER: "Complete and well formed, but for another device.",
+    traffic.CUT: "Cut off by the start or the end of the capture.",
+    traffic.BENIGN: "An address scan, ACK polling, bus recovery or power-up.",
+    traffic.UNEXPLAINED: "None of the other classes. The findings say what is wrong.",
+}
 
 
 @dataclass(frozen=True)
@@ -41,8 +50,8 @@ class Listing:
         if len(self.rows) == self.total:
             return f"{total}."
         return (
-            f"Left out: {self.total - len(self.rows):,} of {total}. The first, the last and those around "
-            "the findings are here; ledtrace decode lists them all."
+            f"Left out: {self.total - len(self.rows):,} of {total}. This table shows the first, the last and "
+            "those around the findings; ledtrace decode lists them all."
         )
 
 
@@ -93,6 +102,20 @@ def _size(message: Message) -> int:
     return 150 + swatch + len(message.to) + len(message.sent) + sum(map(len, message.meanings))
 
 
+def traffic_rows(outcome: Outcome) -> list[tuple[str, str, str, str, str]]:
+    """The cells of the traffic table: device, class, count, first time, and what the class means."""
+    return [
+        (
+            row.device,
+            row.kind,
+            f"{row.count:,}",
+            "" if row.time_s is None else format_time(row.time_s),
+            _CLASSES[row.kind],
+        )
+        for row in outcome.traffic
+    ]
+
+
 @dataclass(frozen=True)
 class Registers:
     """What each chip holds when the capture, or the reported window, ends."""
@@ -106,7 +129,11 @@ def registers_of(device: Device, most_chips: int) -> Registers:
     tick = ruler.last_tick(device.axis)
     tick = NEVER if tick is None else tick
     left_out = len(device.positions) - most_chips
-    note = f"Left out: the {left_out:,} chips farthest from the controller." if left_out > 0 else ""
+    note = (
+        f"Left out: the {left_out:,} {device.chip.unit}s farthest from the controller."
+        if left_out > 0
+        else ""
+    )
     rows = [
         held
         for position in device.positions[:most_chips]

@@ -1,4 +1,4 @@
-"""A timing figure in plain characters, for where there can be no picture. It holds no name from a file."""
+"""A timing figure in plain characters, for the Markdown report. It holds no name from a file."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A device's currents over a stretch of time, as pieces that can be drawn: few, and with no extreme lost."""
+"""A device's currents over time, reduced to few pieces for drawing. No peak or dip is lost."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -41,7 +41,7 @@ class Trace:
         return self.first_mA, self.last_mA, self.mean_mA, self.bases, self.merged
 
     def thinned(self, edges: Floats) -> "Trace":
-        """On some of its own edges."""
+        """The same currents on a subset of its edges."""
         if len(edges) == len(self.edges):
             return self
         firsts = np.searchsorted(self.edges, edges[:-1])
@@ -62,7 +62,7 @@ class Trace:
         )
 
     def refined(self, edges: Floats) -> "Trace":
-        """On edges that include its own."""
+        """The same currents on a superset of its edges."""
         pieces = np.searchsorted(self.edges, edges[:-1], side="right") - 1
         first_mA, last_mA, mean_mA = self.first_mA[pieces], self.last_mA[pieces], self.mean_mA[pieces]
         bases, merged = self.bases[pieces], self.merged[pieces]
