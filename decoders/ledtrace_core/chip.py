@@ -52,6 +52,7 @@ class Gate:
 class Chip(Configurable):
     title = ""
     bus = ""  # the folder that holds its engines
+    unit = "chip"  # what one position of a chain is called: "pixel" on a strip
     source = ""  # the document that the facts come from
     outputs = ()  # type: Sequence[Output]
     assumptions = ()  # type: Sequence[str]

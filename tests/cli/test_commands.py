@@ -100,7 +100,7 @@ def test_the_text_stays_on_one_screen_however_many_violations(cli):
     lines = result.stdout.splitlines()
     assert lines[0].startswith("FAIL")
     assert len(lines) <= 24
-    assert "clk-period" in lines[4]
+    assert "clk-period" in lines[6]
 
 
 def test_with_no_time_base_it_decodes_but_measures_nothing(cli):
@@ -119,7 +119,7 @@ def test_with_no_time_base_it_decodes_but_measures_nothing(cli):
     assert "15.000" in cli("currents", *arguments).stdout
     assert "15.000" in cli("currents", *arguments, "--at", "end").stdout
     assert "--samplerate" in cli("currents", *arguments, "--at", "1ms").stderr
-    assert "timing rules kept" in cli("check", *arguments, "--samplerate", "4MHz").stdout
+    assert "timing checks passed" in cli("check", *arguments, "--samplerate", "4MHz").stdout
 
 
 def test_a_cut_capture_is_read_to_the_cut_and_check_says_so(cli, tmp_path):

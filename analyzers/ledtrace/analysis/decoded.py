@@ -56,6 +56,8 @@ class Decoded:
                 device.describe_wiring(),
                 self._why_unmeasured(device),
                 len(device.ledger.claimed[APPLIED]) > 0,
+                ", ".join(device.inferred()),
+                device.may_be_gated,
             )
             for device in self.devices
         ]

@@ -196,7 +196,14 @@ class Device(ABC):
     def describe_wiring(self) -> str:
         absent = [gate.pin for gate in self.chip.gates if gate.pin not in self.wiring]
         wired = " ".join(f"{pin}={name}" for pin, name in self.wiring.items())
-        return wired + "".join(f"; no {pin}, so taken as on" for pin in absent)
+        return wired + "".join(f"; {pin.upper()} not captured, assumed enabled" for pin in absent)
+
+    def inferred(self) -> list[str]:
+        """The settings that come from the capture or from a default, and not from the user."""
+        found = [pin for pin in self.wiring if pin not in self.chip.signal_names]
+        settings = ["the pins" if len(found) == len(self.wiring) > 1 else f"the pin for {', '.join(found)}"]
+        settings += [f"chain={self.chip.chain}"] * any(remark.rule == "chain" for remark in self.remarks)
+        return settings[not found :]
 
     # How it kept the rules.
 

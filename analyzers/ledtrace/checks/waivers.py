@@ -1,4 +1,4 @@
-"""Waivers: what a team has looked at and accepts, with the reason."""
+"""Waivers: findings that a team has reviewed and accepts, with the reason."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -62,7 +62,7 @@ def parse_waiver(section: Section, parts: Sequence[Part]) -> Waiver:
 
 
 class Sieve:
-    """Parts one capture's findings into those that stand and those that are waived, and keeps count.
+    """Splits one capture's findings into those that count and those that are waived.
 
     Each occurrence goes to the first waiver that covers it.
     """

@@ -2,11 +2,13 @@ import importlib
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ledtrace.api import Analysis
 from ledtrace.atomic import write_text
 from ledtrace.batch import run
 from ledtrace.batch.sources import Missing, board_captures, expand
@@ -50,8 +52,9 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
     type=click.Choice(FAIL_ON),
     default=FAIL_ON[0],
     show_default=True,
-    help="The mildest result that fails.",
+    help="The least severe result that fails the check.",
 )
+@click.option("-v", "--verbose", is_flag=True, help="List every check and every notice.")
 @format_option(*_FOR_CI)
 @table_option(*TABLES)
 @_file_options
@@ -59,25 +62,27 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
     "--report", "reports", metavar="DIR", type=Path, help="Write an HTML report for each capture here."
 )
 @click.option(
-    "-j", "--jobs", metavar="N", type=click.IntRange(1), help="Processes to use (default: one a core)."
+    "-j", "--jobs", metavar="N", type=click.IntRange(1), help="Processes to use (default: one for each core)."
 )
 def command(
     files: tuple[str, ...],
     fail_on: str,
+    verbose: bool,
     format_name: str,
     table_name: str | None,
     reports: Path | None,
     jobs: int | None,
     **options: Any,
 ) -> None:
-    """Judge the timing and the traffic against the datasheet and the board file.
+    """Check the timing and the traffic against the datasheet and the board file.
 
-    A CAPTURE is a file, a folder or a glob. With none, the board file's captures are checked.
+    A CAPTURE is a file, a folder or a glob. If you name none, the captures that the board file lists are
+    checked.
     """
     paths = {name: path for name in _DOCUMENTS if (path := options.pop(name)) is not None}
     setup = Setup(**options)
     at_fault: str | None = None  # the board file, while it is read
-    try:  # a fault that every capture would meet is told once
+    try:  # an error that would affect every capture is reported once
         if setup.specs:
             fresh_devices(setup.specs)
         at_fault = _board_path(options["board"], files or setup.specs)
@@ -97,10 +102,11 @@ def command(
         if outcome.error and all(outcome.error != earlier.error for earlier in outcomes):
             click.echo(f"Error: {printable(outcome.error)}", err=True)
         if format_name == "text" and (tasks[1:] or not outcome.error):
-            print_lines([*([""] if outcomes else []), *check_lines(outcome)])
+            print_lines([*([""] if outcomes else []), *check_lines(outcome, verbose)])
         outcomes.append(outcome)
 
-    for outcome in run.run(replace(setup, show_progress=workers == 1).check, tasks, workers):
+    check: run.Check = replace(setup, show_progress=workers == 1).check
+    for outcome in run.run(partial(_with_leds, check) if format_name == "text" else check, tasks, workers):
         show(outcome)
     for outcome in list(_audits(files, sources, outcomes, fail_on)):
         show(outcome)
@@ -109,6 +115,14 @@ def command(
     _write(paths, outcomes)
     unreadable = any(outcome.error for outcome in outcomes)
     click.get_current_context().exit(2 if unreadable else 1 if overall_verdict(outcomes) == FAIL else 0)
+
+
+def _with_leds(check: run.Check, source: Source, fail_on: str) -> tuple[Analysis, Outcome]:
+    from ledtrace.outputs.check.leds import with_leds  # the other formats start sooner without it
+
+    analysis, outcome = check(source, fail_on)
+    analysis.axis.need_overlap()
+    return analysis, with_leds(outcome, analysis)
 
 
 def _board_path(named: str | None, arguments: Sequence[str]) -> str | None:
@@ -121,12 +135,14 @@ def _prepare(
 ) -> tuple[Setup, Sequence[Source | Missing]]:
     if board_path is None:
         if not files:
-            raise SpecError(f"no capture is named. Give one, or a {BOARD_NAME} that lists them with --board.")
+            raise SpecError(
+                f"no capture is named. Name one, or use --board with a {BOARD_NAME} that lists them."
+            )
         return setup, expand(files)
     board = load_board(board_path)
     sources = expand(files) if files else board_captures(board)
     if not sources:
-        raise SpecError(f"{board.path}: no capture of this board is there. Name one, or mend `captures`.")
+        raise SpecError(f"{board.path}: none of its captures exists. Name one, or fix `captures`.")
     return replace(setup, board=board), sources
 
 

@@ -21,13 +21,16 @@ class DeviceLine:
     wiring: str
     unmeasured: str = ""  # why none of its timing was measured, if none was
     has_applied: bool = True  # the capture holds a complete, well-formed frame or transfer for it
+    inferred: str = ""  # the settings that the user did not set, on one line
+    may_be_gated: bool = False  # a line that it does not use may be its enable pin
+    leds: str = ""  # what its LEDs did; filled in only for the text of `check`
 
 
 @dataclass(frozen=True)
 class ExpectationResult:
     """`message` is a sentence with expected, actual and when. `line` is in the board file.
 
-    `caveat` says what limits a pass: an assumption, or the stretch to which it was confined.
+    `caveat` says what limits a pass: an assumption, or the time span that was checked.
     """
 
     name: str
@@ -43,7 +46,7 @@ class ExpectationResult:
 
     @property
     def level(self) -> str:
-        """How it counts: a pass that rests on an assumption is undecided."""
+        """How it counts: a pass that depends on an assumption is undecided."""
         return UNDECIDED if self.verdict == PASS and self.basis != SEEN else self.verdict
 
 
@@ -71,7 +74,7 @@ TABLES = {
 
 @dataclass(frozen=True)
 class Outcome:
-    """`timing` is as measured, whatever is waived. `findings` has a row for each broken timing rule too."""
+    """`timing` is as measured, whatever is waived. `findings` has a row for each violated timing rule too."""
 
     file: str
     description: str
@@ -102,12 +105,12 @@ class Outcome:
 
     @property
     def proves_something(self) -> bool:
-        """A minimum of 0 cannot be broken, so keeping it proves nothing."""
-        kept = any(self.counted(row).verdict == PASS and row.limit_s for row in self.timing)
+        """A minimum of 0 cannot be violated, so passing it proves nothing."""
+        passed = any(self.counted(row).verdict == PASS and row.limit_s for row in self.timing)
         met = any(result.level == PASS for result in self.expectations)
         may_be_silent = {each.device for each in self.findings if each.rule == "no-traffic" and each.waived}
         is_heard = all(device.has_applied or device.name in may_be_silent for device in self.devices)
-        return self.is_board or ((kept or met) and is_heard)
+        return self.is_board or ((passed or met) and is_heard)
 
     @property
     def unmeasured(self) -> list[DeviceLine]:
@@ -121,6 +124,16 @@ class Outcome:
             if device.unmeasured
             and device.name not in failed
             and (device.name in ruled or not self.proves_something)
+        ]
+
+    @property
+    def unheard(self) -> list[DeviceLine]:
+        """The devices with no applied traffic, where no error or warning already says why."""
+        reported = {each.device for each in self.findings if each.severity in (ERROR, WARNING)}
+        return [
+            device
+            for device in self.devices
+            if not device.has_applied and not device.unmeasured and device.name not in reported
         ]
 
     @property
@@ -146,7 +159,7 @@ class Outcome:
         return self.unwaived.get((row.device, row.rule), row)
 
     def waived(self, row: Timing) -> str | None:
-        """The reason, if waivers cover all that is broken or undecided in a timing row."""
+        """The reason, if waivers cover all that is violated or undecided in a timing row."""
         if self.counted(row).verdict in (FAIL, UNDECIDED):
             return None
         own = [each for each in self.findings if (each.device, each.rule) == (row.device, row.rule)]

@@ -29,7 +29,7 @@ class Frames:
     read: Callable[[Indices, Indices], tuple[Words, Mask]]
     # Whether the control pins ever let each frame show; None if they always do.
     shown: Callable[[], Mask] | None = None
-    # Whether a word of each frame rests on a bit that the sampling leaves in doubt; None if none does.
+    # Whether a word of each frame depends on a bit that the sampling leaves uncertain; None if none does.
     doubtful: Callable[[], Mask] | None = None
 
     def words(self, rows: Indices, positions: Sequence[int]) -> list[list[int | None]]:
@@ -81,7 +81,7 @@ class Held:
 
 @dataclass(frozen=True, eq=False)
 class Sent:
-    """Frames, writes or transfers as items to compare whatever their times, with None where unknown."""
+    """Frames, writes or transfers as items to compare without their times, with None where unknown."""
 
     ticks: Ticks
     items: Sequence[tuple[int | None, ...]]

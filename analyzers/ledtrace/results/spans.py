@@ -1,4 +1,4 @@
-"""Stretches of a capture's time."""
+"""Spans of a capture's time."""
 
 from dataclasses import dataclass
 

@@ -36,6 +36,7 @@ class Timing:
     mean_doubt_s: float | None = None
     evidence: str = ""  # that mean in words
     follows_from: str = ""  # the rule of the finding that explains all these violations
+    advised_rate_hz: float | None = None  # a sample rate that should decide it, if one can
 
     @property
     def is_systematic(self) -> bool:

@@ -28,28 +28,36 @@ def undecided_row(row: Timing, tally: LimitTally) -> Timing:
         doubt = format_duration(tally.worst_doubt_s)
         return replace(row, advice=f"Noise on the line leaves ±{doubt}. Use a shorter ground lead.")
     rate_hz = deciding_rate_hz(limit, tally.worst_s)
-    return replace(row, deciding_rate_hz=rate_hz, advice=_faster_sampling(limit, rate_hz, mean, sample_s))
+    advised_hz, advice = _faster_sampling(limit, rate_hz, mean, sample_s)
+    return replace(row, deciding_rate_hz=rate_hz, advice=advice, advised_rate_hz=advised_hz)
 
 
-def _faster_sampling(limit: Limit, least_hz: float | None, mean: Mean, sample_s: Fraction) -> str:
-    """A length is surely decided two samples from the limit. The mean guesses it better than the worst."""
+def _faster_sampling(
+    limit: Limit, least_hz: float | None, mean: Mean, sample_s: Fraction
+) -> tuple[float | None, str]:
+    """A rate that should decide the check, and the advice.
+
+    An interval is decided once it is two samples from the limit. The mean estimates it better than the worst.
+    """
     distance_s = abs(mean.seconds - float(limit.seconds))
     is_guide = mean.count >= _FEWEST_FOR_ADVICE
-    enough = ""
+    enough_hz = 0.0
     if is_guide and _ON_THE_LIMIT * limit.seconds < distance_s < 2 * sample_s:
-        enough = format_quantity(_rounded(2 / Fraction(distance_s), 2, math.ceil), "Hz")
+        enough_hz = float(_rounded(2 / Fraction(distance_s), 2, math.ceil))
+    enough = format_quantity(enough_hz, "Hz")
     if least_hz and least_hz * sample_s > 1:
         advice = f"Deciding it takes a sample rate of at least {format_quantity(least_hz, 'Hz')}"
-        if enough and 2 / distance_s > least_hz:
-            return f"{advice}; going by the mean, {enough} would do."
-        sits = is_guide and distance_s <= _ON_THE_LIMIT * limit.seconds
-        return advice + ("; going by the mean, it sits on the limit and needs more room." if sits else ".")
-    if enough:
-        return f"Going by the mean, a sample rate of {enough} would decide it."
-    advice, percent_s = "It sits on the limit, where no sample rate can decide", limit.seconds / 100
+        if enough_hz and 2 / distance_s > least_hz:
+            return enough_hz, f"{advice}; going by the mean, {enough} would do."
+        if is_guide and distance_s <= _ON_THE_LIMIT * limit.seconds:
+            return None, f"{advice}; going by the mean, it has no timing margin."
+        return least_hz, f"{advice}."
+    if enough_hz:
+        return enough_hz, f"Going by the mean, a sample rate of {enough} would decide it."
+    advice, percent_s = "It has no timing margin, so no sample rate can decide it", limit.seconds / 100
     if 0 < percent_s < sample_s:
         advice += f"; {format_quantity(1 / percent_s, 'Hz')} would narrow it to 1 %"
-    return advice + "."
+    return None, advice + "."
 
 
 def _slower_clock(tally: LimitTally) -> str:

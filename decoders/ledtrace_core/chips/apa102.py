@@ -38,6 +38,7 @@ def colours(order: str) -> "tuple[Output, ...]":
 
 class APA102(ShiftChip):
     id = "apa102"
+    unit = "pixel"
     title = "APA102 RGB pixel with clock and data"
     source = "Shiji Lighting, APA102C RGB Full Color LED control IC (2014); framing as measured by cpldcpu"
     pins = (Pin("clk", "CI", "Clock in"), Pin("data", "DI", "Data in"))

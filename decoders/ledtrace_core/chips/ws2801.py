@@ -11,6 +11,7 @@ from ..shift_chip import ShiftChip
 
 class WS2801(ShiftChip):
     id = "ws2801"
+    unit = "pixel"
     title = "WS2801 3-channel constant-current LED driver"
     source = "Worldsemi, WS2801 datasheet"
     pins = (Pin("clk", "CKI", "Clock in"), Pin("data", "SDI", "Serial data in"))

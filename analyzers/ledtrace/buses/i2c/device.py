@@ -150,6 +150,10 @@ class I2cDevice(Device):
     def traffic(self) -> str:
         return plural(int(transfers_taken(self._traffic, self.owned).sum()), "transfer")
 
+    def inferred(self) -> list[str]:
+        speeds = self._speeds.segments if self._speeds and SPEED in self.chip.options else ()
+        return super().inferred() + [f"speed={speed}" for speed in speeds]
+
     def edges(self) -> dict[str, Ticks]:
         return self._classes.edges()
 

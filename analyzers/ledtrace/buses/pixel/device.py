@@ -135,6 +135,10 @@ class PixelDevice(Device):
     def traffic(self) -> str:
         return f"{plural(len(self.frames.ticks), 'frame')} to {plural(self.bus.chain, 'pixel')}"
 
+    def inferred(self) -> list[str]:
+        is_default = "edition" not in self.chip.given and len(self.chip.editions) > 1
+        return super().inferred() + [f"edition={self.chip.edition.name} (the default)"] * is_default
+
     def edges(self) -> dict[str, Ticks]:
         return {"data": self.bus.pulses.line.ticks[1:]}
 

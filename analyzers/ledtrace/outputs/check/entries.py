@@ -1,4 +1,4 @@
-"""An outcome as a list of worded entries, which each format of `check` lays out in its own way."""
+"""An outcome as a list of text entries. Each format of `check` lays them out in its own way."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,11 +11,12 @@ from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 from ledtrace_core.units import format_time, plural
 
-KEPT, WAIVED, MET, UNMET = "kept", "waived", "met", "unmet"
+PASSED, WAIVED, MET, UNMET = "passed", "waived", "met", "unmet"
 MET_ASSUMED = "met, assumed"
 NOTHING_MEASURED = "nothing was measured"
-# The labels that call for no attention.
-QUIET = (KEPT, NOT_MEASURED, MET)
+NOTHING_APPLIED = "The capture holds no complete frame or transfer for this device. Record for longer."
+# The labels that need no attention.
+QUIET = (PASSED, NOT_MEASURED, MET)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Entry:
     advice: str = ""
     fails: bool = False
     line: int | None = None
+    advised_rate_hz: float | None = None
 
     @property
     def title(self) -> str:
@@ -44,11 +46,11 @@ class Entry:
 
 
 def entries(outcome: Outcome) -> Iterator[Entry]:
-    """What is broken, what is not known, what is kept, and then the expectations."""
+    """The violations, the undecided checks, the passed checks, and then the expectations."""
     counted = list(map(outcome.counted, outcome.timing))
-    broken = {(row.device, row.rule): row for row in counted if row.verdict == FAIL}
+    violated = {(row.device, row.rule): row for row in counted if row.verdict == FAIL}
     for finding in outcome.findings:
-        row = broken.get((finding.device or "", finding.rule))
+        row = violated.get((finding.device or "", finding.rule))
         if finding.waived is not None:
             yield Entry(WAIVED, finding.device, finding.rule, _finding(finding), f"Reason: {finding.waived}")
         elif row is not None:
@@ -60,7 +62,9 @@ def entries(outcome: Outcome) -> Iterator[Entry]:
     for device in outcome.unmeasured:
         text = f"{NOTHING_MEASURED}: {device.unmeasured}"
         yield Entry(UNDECIDED, device.name, "timing", text, fails=outcome.fails_on(UNDECIDED))
-    for label, verdict in ((KEPT, PASS), (NOT_MEASURED, NOT_MEASURED)):
+    for device in outcome.unheard:
+        yield Entry(UNDECIDED, device.name, "traffic", NOTHING_APPLIED, fails=outcome.fails_on(UNDECIDED))
+    for label, verdict in ((PASSED, PASS), (NOT_MEASURED, NOT_MEASURED)):
         for row in outcome.timing:
             if row.verdict == verdict:
                 yield Entry(label, row.device, row.rule, f"{row.rule}: {row.statement()}")
@@ -68,7 +72,11 @@ def entries(outcome: Outcome) -> Iterator[Entry]:
 
 
 def _rule(row: Timing, label: str, outcome: Outcome) -> Entry:
-    return Entry(label, row.device, row.rule, row.line(), row.advice, outcome.fails_on(label))
+    own = [each for each in outcome.timing if each.device == row.device]
+    explained = ", ".join(each.rule for each in own if each.follows_from == row.rule)
+    advice = f"{row.advice} This also explains: {explained}.".strip() if explained else row.advice
+    fails = outcome.fails_on(label)
+    return Entry(label, row.device, row.rule, row.line(), advice, fails, advised_rate_hz=row.advised_rate_hz)
 
 
 def _finding(finding: Finding) -> str:
@@ -103,8 +111,8 @@ def tally(outcome: Outcome) -> str:
         return "not checked"
     labels = Counter(entry.label for entry in entries(outcome))
     parts = [plural(labels[severity], severity) for severity in (ERROR, WARNING) if labels[severity]]
-    if undecided := labels[UNDECIDED] - len(outcome.unmeasured):
-        parts.append(f"{plural(undecided, 'rule')} undecided")
+    if undecided := labels[UNDECIDED] - len(outcome.unmeasured) - len(outcome.unheard):
+        parts.append(f"{plural(undecided, 'check')} undecided")
     if labels[WAIVED]:
         parts.append(f"{labels[WAIVED]:,} waived")
     if outcome.expectations:
@@ -114,7 +122,8 @@ def tally(outcome: Outcome) -> str:
         parts.append(met + (f" ({labels[MET_ASSUMED]:,} assumed)" if labels[MET_ASSUMED] else ""))
     if any(row.count for row in outcome.timing):
         parts += [f"{NOTHING_MEASURED} on {device.name}" for device in outcome.unmeasured]
-        parts.append(f"{plural(labels[KEPT], 'timing rule')} kept")
+        parts += [f"no complete frame or transfer for {device.name}" for device in outcome.unheard]
+        parts.append(f"{plural(labels[PASSED], 'timing check')} passed")
     elif not outcome.is_board:
         parts.append("no timing was measured" if parts else NOTHING_MEASURED)
     return ", ".join(parts)

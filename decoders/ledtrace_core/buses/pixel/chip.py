@@ -48,6 +48,7 @@ class PixelChip(WordChip):
     """It has the options `iref`, `order` and `edition`. The class's `limits` are its first edition's."""
 
     bus = "pixel"
+    unit = "pixel"
     measures = MEASURES
     pins = (
         Pin(
