@@ -9,7 +9,7 @@ from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
 from ledtrace.outputs.fold import frame_texts, write_texts
 from ledtrace.outputs.layout import columns, faint, heading, room_after, time_cells, wrapped
-from ledtrace.results.sent import Frames, describe_transfer
+from ledtrace.results.sent import Frames, describe_transfer, has_no_address
 from ledtrace.results.table import nullable
 
 _LONGEST_SHORT_CHAIN = 8
@@ -58,7 +58,11 @@ def _transfers(devices: Sequence[Device]) -> Iterator[tuple[int, str, str]]:
     transfers = transfers_table(devices)
     buses = len(set(transfers.columns["bus"]))
     for row in transfers.rows():
-        yield row["tick"], "I2C" if buses == 1 else row["bus"], describe_transfer(row)
+        yield (
+            row["tick"],
+            "I2C" if buses == 1 and not has_no_address(row) else row["bus"],
+            describe_transfer(row),
+        )
 
 
 def _writes(devices: Sequence[Device]) -> Iterator[tuple[int, str, str]]:

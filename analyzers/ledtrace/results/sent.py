@@ -108,12 +108,19 @@ def hex_byte(value: int | None) -> str:
     return _HEX[value]
 
 
+def has_no_address(row: dict[str, Any]) -> bool:
+    """Whether a transfer is on a bus without addresses. If an address is only unreadable, so is `read`."""
+    return row["address"] is None and row["read"] is not None
+
+
 def describe_transfer(row: dict[str, Any]) -> str:
     address, acks = row["address"], row["acks"]
     target = (
         "0x??" if address is None else f"0x{address:03X} (10-bit)" if row["ten_bit"] else f"0x{address:02X}"
     )
     text = ("read  " if row["read"] else "write ") + target + _ACK_MARKS[acks[0]]
+    if has_no_address(row):
+        text = "bytes"
     if row["data"]:
         text += ": " + " ".join(
             [_HEX[value] + _ACK_MARKS[ack] for value, ack in zip(row["data"], acks[1:], strict=True)]
