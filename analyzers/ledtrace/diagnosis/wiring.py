@@ -17,7 +17,8 @@ from ledtrace.results.spans import Spans
 from ledtrace.specs.grammar import chip_flag
 from ledtrace_core.errors import SpecError
 from ledtrace_core.findings import ERROR, WARNING, Remark
-from ledtrace_core.traffic import APPLIED, OTHER
+from ledtrace_core.levels import HIGH
+from ledtrace_core.traffic import APPLIED, BENIGN, OTHER
 
 _TRIED_EDGES = 100_000
 _LEAST_UNCLOCKED_CHANGES = 5  # more than a return to idle and the setup of a frame take
@@ -40,14 +41,15 @@ def miswiring(device: Device) -> Iterator[Cause]:
             )
             yield Cause.of_capture(Remark("swapped-lines", ERROR, message + chip_flag(chip, **swapped)))
             return
-    for turned in [*([pin] for pin in pins), pins[:2], pins]:
+    # Inverted data alone is legal traffic. If every line idles high, they probably share one inverter.
+    all_idle_high = all(device.lines[pin].levels[0] == HIGH for pin in pins)
+    for turned in [*[pins] * all_idle_high, *([pin] for pin in pins), pins[:2], pins]:
         option = {"invert": ",".join(pin for pin in pins if (pin in turned) != (pin in chip.inverted))}
         if _works(device, bench, wiring, option):
             lines = " and ".join(turned) + (" are" if turned[1:] else " is")
             message = (
-                f"{lines} inverted, or idles at the wrong level. If the chip gets "
-                "this signal, fix the driver's "
-                "polarity or SPI mode. If the probe is ahead of an inverting level shifter, use "
+                f"{lines} inverted, or idles at the wrong level. If the chip gets this signal, fix the "
+                "driver's polarity or SPI mode. If the probe is ahead of an inverting level shifter, use "
             )
             advice = chip_flag(chip, **option) if option["invert"] else "no invert option."
             yield Cause.of_capture(
@@ -60,9 +62,10 @@ def dead_clock(device: Device) -> Iterator[Cause]:
     """The data line goes on at the pace of its bits, while the clock is still."""
     ledger, (clock_pin, *others) = device.ledger, (pin for pin in device.chip.pins if not pin.optional)
     clock = device.lines[clock_pin.key]
-    if not clock.edge_count:
+    if clock.edge_count < 3:  # it is at most set up
         yield Cause("no-traffic", only=device.frame_faults)
-    if not others or clock.edge_count < 3:
+        return
+    if not others:
         return
     changes = device.lines[others[0].key].ticks[1:]
     stills = Spans(clock.ticks[1:], np.append(clock.ticks[2:] - 1, NEVER))
@@ -86,13 +89,16 @@ def dead_clock(device: Device) -> Iterator[Cause]:
 
 def understood(device: Device) -> float:
     """The share of the edges that lie in complete frames or transfers, whatever these contain."""
-    edges = device.edges()
-    ledger = (
-        Ledger(edges, device.claims(), device.boundaries()) if len(device.ledger.ticks) else device.ledger
-    )
+    edges, ledger = device.edges(), device.ledger
+    if len(ledger.ticks):  # traffic that is misread can look like bus recovery
+        ledger = Ledger(edges, (each for each in device.claims() if each[0] != BENIGN), device.boundaries())
     clock, data = (device.lines[pin.key] for pin in device.chip.pins[:2])
     if data.edge_count > 1.5 * clock.edge_count:  # no clock reads that much data
         return 0.0
+    if any(
+        len(each.ticks) > clock.edge_count / 4 and each.rule == "latch-open" for each in device.bus_findings
+    ):
+        return 0.0  # the latch is open for most clocks, so it frames nothing
     return 1 - len(ledger.ticks) / max(1, sum(map(len, edges.values())))
 
 

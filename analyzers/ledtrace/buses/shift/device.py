@@ -141,7 +141,7 @@ class ShiftDevice(Device):
         return [held_word(self.chip, position, int(words[0, 0]) if known[0, 0] else None, basis)]
 
     def traffic(self) -> str:
-        return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, 'chip')}"
+        return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, self.chip.unit)}"
 
     def edges(self) -> dict[str, Ticks]:
         latches = self.bus.latches if isinstance(self.bus, LatchPin) else NO_TICKS

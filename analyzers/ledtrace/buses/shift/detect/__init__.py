@@ -31,7 +31,11 @@ def suggest(sample: Sample) -> list[Suggestion]:
             suggestions.append(found)
             explained.append(clock)
             taken.update(given[pin] for given in (found.given, *found.rivals) for pin in found.pins)
-    return suggestions
+    # In a simulation, the signals behind a chain's ports carry the same traffic.
+    at_ports = [
+        each for each in suggestions if not any(name in whole.internal for name in each.pins.values())
+    ]
+    return at_ports or suggestions
 
 
 def place(sample: Sample, chip: ShiftChip, allowed: Allowed) -> Iterator[Placement]:

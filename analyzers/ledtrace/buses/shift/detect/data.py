@@ -44,6 +44,10 @@ def as_data(clock: Clock, name: str, latch: Latch | None) -> Data:
         is_bit = is_bit | ((clock.bounds[gaps + 1] - changes <= clock.period) & (gaps < len(clock.ticks)))
         inside = is_bit & (gaps > 0) & ~np.isin(gaps, latch.ends)
     leads = is_bit & (clock.bounds[gaps + 1] - changes <= clock.period)
+    if latch is None and not inside.any() and len(changes) >= 2 * _TELLING_CHANGES:
+        # Bytes of only 00 and FF change in the pauses, each just before its clock. A select also ends there.
+        is_data = np.mean(clock.bounds[gaps + 1] - changes <= clock.period) >= _NEARLY_ALL
+        return Data(name, Step.IN_STEP if is_data else Step.BETWEEN_FRAMES)
     if not inside.any():
         return Data(name, Step.SELDOM_IN_STEP if leads.all() else Step.BETWEEN_FRAMES)
     enough = np.clip(len(changes) / 4, _TELLING_CHANGES, 2 * _TELLING_CHANGES)
