@@ -150,13 +150,15 @@ CHECK = [sys.executable, "-m", "ledtrace", "check", str(EXAMPLES / "m1355_faulty
 
 
 @pytest.mark.parametrize(
-    ("terminal", "no_color", "coloured"), [(True, "", True), (True, "1", False), (False, "", False)]
+    ("terminal", "variables", "coloured"),
+    [(True, {}, True), (True, {"NO_COLOR": "1"}, False), (True, {"TERM": "dumb"}, False), (False, {}, False)],
 )
-def test_colour_only_on_a_terminal(terminal, no_color, coloured):
+def test_colour_only_on_a_terminal(terminal, variables, coloured):
     if terminal:
         posix("pseudo-terminals")
     reader, writer = os.openpty() if terminal else os.pipe()
-    subprocess.run(CHECK, stdout=writer, env=os.environ | {"NO_COLOR": no_color}, check=False)
+    environment = os.environ | {"NO_COLOR": "", "TERM": "xterm"} | variables
+    subprocess.run(CHECK, stdout=writer, env=environment, check=False)
     output = os.read(reader, 4096)
     os.close(reader)
     os.close(writer)

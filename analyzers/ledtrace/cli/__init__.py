@@ -1,6 +1,7 @@
 """The command line. Each command is a module here, loaded only when it is used."""
 
 import atexit
+import errno
 import gc
 import importlib
 import io
@@ -11,6 +12,7 @@ from typing import Any
 
 import click
 
+from ledtrace.cli.console import enable_escapes, is_closed_pipe
 from ledtrace.safe_text import printable
 from ledtrace_core import __version__
 from ledtrace_core.errors import LedtraceError, suggestion
@@ -64,15 +66,15 @@ class Commands(click.Group):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Results are long lists with no cycles, which the collector would search again and again.
         gc.set_threshold(200_000)
-        if os.environ.get("NO_COLOR"):
+        if (sys.stdout.isatty() and not enable_escapes()) or os.environ.get("NO_COLOR"):
             ctx.color = False
         try:
             return super().invoke(ctx)
         except LedtraceError as error:
             raise BadInput(printable(str(error))) from None
-        except BrokenPipeError:
-            raise  # the reader has seen enough; click ends quietly
         except OSError as error:
+            if is_closed_pipe(error):  # the reader has seen enough; for EPIPE, click ends quietly
+                raise BrokenPipeError(errno.EPIPE, error.strerror) from None
             raise BadInput(printable(f"{error.filename or 'output'}: {error.strerror or error}.")) from None
         except MemoryError:
             raise BadInput("out of memory. Export a shorter stretch of the capture.") from None

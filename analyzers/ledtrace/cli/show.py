@@ -12,6 +12,7 @@ import click
 from ledtrace.analysis.currents import Currents
 from ledtrace.atomic import atomic_file
 from ledtrace.capture.axis import END, Time
+from ledtrace.cli.console import enable_escapes
 from ledtrace.cli.currents import need_currents
 from ledtrace.cli.loading import Setup, one_source, warn_of_setup
 from ledtrace.cli.options import analysis_options, capture_argument, parsed_by, time_or_end
@@ -162,7 +163,7 @@ def _play(screen: Screen, film: Film, times: Sequence[str]) -> None:
 
 
 def _is_terminal() -> bool:
-    return sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    return enable_escapes()
 
 
 def _screen(scenes: Sequence[Scene], notes: Sequence[str]) -> Screen:

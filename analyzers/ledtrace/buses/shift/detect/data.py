@@ -66,7 +66,7 @@ def _reading_edge(clock: Clock, changes: Ticks, gaps: Indices) -> str | None:
     if 1 - while_low >= _NEARLY_ALL and clock.low_share >= 0.2:
         return "falling"
     turns = (clock.bounds[gaps + 1] - changes) / clock.period
-    if abs(np.exp(2j * np.pi * turns).mean()) < 0.8:
+    if np.hypot(np.cos(2 * np.pi * turns).mean(), np.sin(2 * np.pi * turns).mean()) < 0.8:
         return None
     if max(while_low, 1 - while_low) < _NEARLY_ALL:
         # They straddle the edge that drives them, so the other one reads.
