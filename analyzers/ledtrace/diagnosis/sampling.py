@@ -39,8 +39,7 @@ def undersampling(device: Device) -> Iterator[Cause]:
         rate_hz = 1 / timebase.resolution_s
         sign = "the data changes faster than it seems to run" if beats else "its pulses last only one sample"
         message = (
-            f"The clock is undersampled at {format_quantity(rate_hz, 'Hz')}: {sign}, "
-            "so the analyzer misses clocks. "
-            f"Sample at {format_quantity(4 * rate_hz, 'Hz')} or more, or slow the clock down for the capture."
+            f"The clock is undersampled at {format_quantity(rate_hz, 'Hz')}: {sign}, so the analyzer misses "
+            f"clocks. Sample at {format_quantity(4 * rate_hz, 'Hz')} or more, or slow the clock down."
         )
         yield Cause("resolution", Remark("resolution", WARNING, message), intervals=NOWHERE)

@@ -40,10 +40,10 @@ class Lengths:
         self.short = (self.clocks > 0) & (self.clocks < self.whole) & ~exempt & ~self.cut
         self.long = (self.clocks > self.whole) & ~exempt & (not chip.shared)
         self.empty = self._stray_latches() & ~exempt
-        misfits = np.count_nonzero(self.short | self.long)
-        self.habitual = bool(misfits > max(_HABITUAL_SHARE * np.count_nonzero(self.clocks), 2)) or bool(
-            misfits > 0 and not (self.clocks == self.whole).any()
-        )
+        misfits = np.flatnonzero(self.short | self.long)
+        is_split = len(misfits) == 2 and misfits[1] - misfits[0] == 1  # by one stray latch pulse
+        self.habitual = bool(not is_split and len(misfits) > _HABITUAL_SHARE * np.count_nonzero(self.clocks))
+        self.habitual |= len(misfits) > 0 and not (self.clocks == self.whole).any()
         self.waiting = bus.register.clocks[bus.frames.clocks[-1] :] if self.clocks.any() else NO_TICKS
 
     def _setup_clocks(self) -> int:
