@@ -1,4 +1,4 @@
-"""What ledtrace has to say about a capture, beside the timing verdicts."""
+"""Findings: everything that ledtrace reports about a capture, apart from the timing verdicts."""
 
 ERROR = "error"
 WARNING = "warning"
@@ -7,7 +7,7 @@ SEVERITIES = (ERROR, WARNING, NOTICE)
 
 
 class Remark:
-    """A finding before it is given a place. Repeats of one rule, severity and kind are grouped."""
+    """A finding that has no time yet. Repeats of one rule, severity and kind are grouped."""
 
     __slots__ = ("kind", "message", "rule", "severity")
 

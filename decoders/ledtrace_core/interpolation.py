@@ -1,4 +1,4 @@
-"""Reading between the rows of a datasheet's tables."""
+"""Interpolation in a datasheet's tables."""
 
 from .findings import NOTICE, Remark
 from .units import format_quantity
@@ -9,7 +9,7 @@ if MYPY:
 
 
 def interpolate(points: "Iterable[tuple[float, float]]", x: float) -> float:
-    """Linear between the points, level beyond them."""
+    """Linear between the points, and constant beyond them."""
     ordered = sorted(points)
     if x <= ordered[0][0]:
         return ordered[0][1]
@@ -26,5 +26,5 @@ def current_for_rext(mA_by_ohms: "Mapping[int, float]", ohms: float, remarks: "l
     if nearest != ohms:
         message = "rext={} is beyond the datasheet's table, so the current is scaled from its {} row. "
         message = message.format(format_quantity(ohms, "Ω"), format_quantity(nearest, "Ω"))
-        remarks.append(Remark("rext-range", NOTICE, message + "Give iref to use a measured value."))
+        remarks.append(Remark("rext-range", NOTICE, message + "Set iref to use a measured value."))
     return interpolate([(1 / row, mA) for row, mA in mA_by_ohms.items()], 1 / nearest) * (nearest / ohms)

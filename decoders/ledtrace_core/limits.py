@@ -12,7 +12,7 @@ FAIL = "fail"
 UNDECIDED = "undecided"
 NOT_MEASURED = "not measured"
 
-# How far an analyzer's own clock may be off. It tells only over a long run.
+# How far an analyzer's own clock may be off. It matters only over a long run.
 CRYSTAL_ERROR = Fraction(100, 10**6)
 
 _FINEST_STEPS = 2**30  # to a sample period, so that a run's sums fit 64 bits
@@ -54,7 +54,7 @@ class Limit:
         return moved
 
     def guessed(self, advice: str, backstop: "Limit | None" = None) -> "Limit":
-        """This limit as a guess, which only warns. What also breaks `backstop` counts against that alone."""
+        """This limit as a guess, which only warns. `backstop` is the fallback limit, whose violations win."""
         guess = copy.copy(self)
         guess.severity, guess.advice, guess.backstop = WARNING, advice, backstop
         return guess
@@ -102,7 +102,7 @@ class Judge:
         goal -= abs(goal) * CRYSTAL_ERROR
         self.scale = min(goal.denominator, max(1, _FINEST_STEPS // math.ceil(doubt + 1)))
         self.goal = math.floor(goal * self.scale)
-        # Samples that fall between ticks were rounded, and a long run comes close enough for that to tell.
+        # Samples that fall between ticks were rounded, and a long run is precise enough for that to matter.
         self.proof = math.ceil((doubt if doubt.denominator == 1 else doubt + 1) * self.scale)
 
     def verdict(self, ticks: int) -> str:

@@ -1,4 +1,4 @@
-"""What many intervals tell together, and the words for it."""
+"""The mean of many intervals, and its description."""
 
 import math
 
@@ -6,7 +6,7 @@ from .chip import Chip
 from .limits import CRYSTAL_ERROR, Limit
 from .units import format_duration, format_quantity
 
-# Periods that share a sample's doubt among this many are measured well enough to quote.
+# Periods that share one sample's uncertainty among this many are measured well enough to quote.
 _LEAST_RUN = 4
 
 
@@ -38,7 +38,7 @@ class Mean:
         return _with_doubt(self.seconds, self.doubt_s, "s")
 
     def as_estimate(self) -> str:
-        """Beside an undecided verdict. One interval is no mean."""
+        """The text for an undecided check. It is empty for a single interval."""
         if self.is_measured:
             lead = "on the limit:" if self.on_limit else "mean"
             return "{} {} over {:,} periods".format(lead, self, self.count)
@@ -47,7 +47,7 @@ class Mean:
         return "estimated mean {} over {:,} intervals".format(format_duration(self.seconds), self.count)
 
     def as_proof(self) -> str:
-        """Of intervals that break the limit together."""
+        """The text for intervals that violate the limit together."""
         if not self._is_rate:
             return "{:,} intervals average {}".format(self.count, self)
         bound = format_quantity(1 / self.limit.seconds, "Hz")
@@ -57,7 +57,7 @@ class Mean:
 
 
 def _with_doubt(value: float, doubt: float, unit: str) -> str:
-    """Such as `400.0 kHz ±0.6 kHz`: four to six digits, as the doubt needs, and the doubt rounded up."""
+    """Such as `400.0 kHz ±0.6 kHz`: four to six digits, as needed. The uncertainty is rounded up."""
     if value <= 0:
         return "0 {} ±{}".format(unit, format_quantity(doubt, unit))
     number, scaled_unit = format_quantity(value, unit, 6).split()

@@ -81,7 +81,7 @@ def format_duration(seconds: "float | Fraction") -> str:
 
 
 def format_beside(seconds: "float | Fraction", limit_s: "float | Fraction") -> str:
-    """A duration with as many digits as it takes to tell it from a limit."""
+    """A duration with as many digits as it takes to distinguish it from a limit."""
     for digits in range(4, 10):
         if format_quantity(seconds, "s", digits) != format_quantity(limit_s, "s", digits):
             return format_quantity(seconds, "s", digits)

@@ -1,4 +1,4 @@
-"""Judging intervals one at a time."""
+"""Timing checkers that take one interval at a time."""
 
 from ..chip import Chip
 from ..limits import FAIL, PASS, UNDECIDED, Judge, Limit
@@ -11,7 +11,10 @@ _MOST_GATHERED = 200000
 
 
 class Watch:
-    """One limit. It tells of a violation at once, and gathers the intervals near the limit until `take`."""
+    """Checks one limit.
+
+    It reports a violation at once, and collects intervals near the limit until `take`.
+    """
 
     def __init__(self, judge: Judge, observer: Observer, waiting: "list[Watch]", has_runs: bool) -> None:
         self.judge = judge
@@ -21,10 +24,10 @@ class Watch:
         self.near = []  # type: list[tuple[int, int]]
         self._sign, self._hears_passes = judge.limit.sign, observer.hears_passes
         self._end = -1  # of the last undecided interval
-        self._run = 0, 0, 0  # the run that ends there: its start, its count, and how far it falls short
+        self._run = 0, 0, 0  # the run that ends there: its start, its count, and its cumulative violation
 
     def clear_range(self) -> "tuple[int, int]":
-        """The least and the greatest length that it need not see."""
+        """The range of lengths that surely pass."""
         if self._hears_passes:
             return NEVER, NEVER
         return (self.judge.near_below, NEVER) if self._sign > 0 else (0, -self.judge.near_below)
@@ -49,7 +52,7 @@ class Watch:
         self.observer.gathering(tick)
 
     def take(self) -> "Doubts | None":
-        """Tell of the runs that fail, and give the rest, if any of it is undecided."""
+        """Report the runs that fail. Return the remaining intervals if any is undecided."""
         near, self.near = self.near, []
         judge, sign = self.judge, self.judge.limit.sign
         scores = [sign * (end - start) for start, end in near]
@@ -73,7 +76,7 @@ class Watch:
         return len(dict(near).keys() - {end for _, end in near}) if self.has_runs else len(near)
 
     def _judge_runs(self, near: "list[tuple[int, int]]", scores: "list[int]") -> bool:
-        """Of each stretch of undecided intervals, the run that falls shortest is the one that is told."""
+        """In each series of undecided intervals, report the run with the worst cumulative violation."""
         judge, last_end, (first, count, short) = self.judge, self._end, self._run
         proofs, deepest = [], 0  # type: list[tuple[int, int, int]], int
         for (start, end), score in zip(near, scores):
@@ -100,7 +103,7 @@ class Watch:
 
 
 class BackstopWatch(Watch):
-    """The looser limit behind a guess. The guess's watch tells of single intervals, and this one of runs."""
+    """Checks runs against the fallback limit. The guessed limit's watch reports single intervals."""
 
     def see(self, start: int, end: int) -> None:
         if self.judge.fails_up_to < self.judge.limit.sign * (end - start) < self.judge.near_below:
@@ -131,7 +134,7 @@ class Gauge:
 
 
 class Gauges:
-    """A device's gauges by measure. Without a time base they pass everything in silence."""
+    """A device's timing checkers, by measure. Without a time base they check nothing."""
 
     def __init__(self, chip: Chip, timebase: "Timebase | None", observer: Observer) -> None:
         self.chip = chip
@@ -144,7 +147,7 @@ class Gauges:
         self.refit()
 
     def refit(self, limits: "list[Limit] | None" = None) -> None:
-        """Take the chip's limits anew, or these: they follow the bus speed and the chain length."""
+        """Load these limits, or the chip's current ones, which depend on the bus speed and the chain length."""
         key = tuple(limits or self.chip.limits_in_force())
         if key not in self._fits:
             if len(self._fits) > _MOST_FITS:
@@ -160,7 +163,7 @@ class Gauges:
                 gauge.judge(start, end)
 
     def flush(self) -> None:
-        """Judge what has been gathered. Call it at the end of each transfer or frame, and of the capture."""
+        """Check the collected intervals. Call it at the end of each transfer or frame, and of the capture."""
         if self._waiting:
             doubts = [each for each in [watch.take() for watch in self._waiting] if each]
             del self._waiting[:]
@@ -168,7 +171,7 @@ class Gauges:
                 self.observer.undecided(doubts)
 
     def gathered_span(self) -> "tuple[int, int] | None":
-        """None if there is nothing to wait for: all has been told, or is told now to bound the memory."""
+        """None if nothing is pending: everything was reported, or is reported now to limit the memory."""
         if any(len(watch.near) > _MOST_GATHERED for watch in self._waiting):
             self.flush()
         if not self._waiting:

@@ -16,7 +16,7 @@ if MYPY:
 
 
 class TimingLabels:
-    """The same few lengths recur, so their labels are kept."""
+    """The same few lengths recur, so their labels are cached."""
 
     def __init__(self, timebase: Timebase, canvas: Canvas) -> None:
         self.timebase = timebase

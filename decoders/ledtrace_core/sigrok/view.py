@@ -41,7 +41,7 @@ class View(Observer):
         self.opening = chip.remarks + chip.override_remarks() + ([] if timebase else [NO_SAMPLE_RATE])
 
     def begin(self, first_edge: int) -> None:
-        """What is said of the settings goes before the first edge."""
+        """Findings about the settings go before the first edge."""
         self._remarks += [(0, first_edge, remark) for remark in self.opening]
         self._bars_due = self.due = first_edge
 
@@ -95,7 +95,7 @@ class View(Observer):
             self._flush_due = NEVER
 
     def _put_remarks(self) -> None:
-        """Those that overlap in a row become one annotation, lest one hide the others."""
+        """Findings that overlap in a row become one annotation, so that none hides another."""
         remarks, self._remarks = sorted(self._remarks, key=lambda placed: placed[0]), []
         for severity in SEVERITIES:
             group = []  # type: list[Remark]
