@@ -147,7 +147,7 @@ class Gauges:
         self.refit()
 
     def refit(self, limits: "list[Limit] | None" = None) -> None:
-        """Load these limits, or the chip's current ones, which depend on the bus speed and the chain length."""
+        """Load these limits, or the chip's own. Those depend on the bus speed and the chain length."""
         key = tuple(limits or self.chip.limits_in_force())
         if key not in self._fits:
             if len(self._fits) > _MOST_FITS:
