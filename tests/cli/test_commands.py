@@ -100,7 +100,7 @@ def test_the_text_stays_on_one_screen_however_many_violations(cli):
     lines = result.stdout.splitlines()
     assert lines[0].startswith("FAIL")
     assert len(lines) <= 24
-    assert "clk-period" in lines[4]
+    assert "clk-period" in lines[6]
 
 
 def test_with_no_time_base_it_decodes_but_measures_nothing(cli):
@@ -119,7 +119,7 @@ def test_with_no_time_base_it_decodes_but_measures_nothing(cli):
     assert "15.000" in cli("currents", *arguments).stdout
     assert "15.000" in cli("currents", *arguments, "--at", "end").stdout
     assert "--samplerate" in cli("currents", *arguments, "--at", "1ms").stderr
-    assert "timing rules kept" in cli("check", *arguments, "--samplerate", "4MHz").stdout
+    assert "timing checks passed" in cli("check", *arguments, "--samplerate", "4MHz").stdout
 
 
 def test_a_cut_capture_is_read_to_the_cut_and_check_says_so(cli, tmp_path):
@@ -150,13 +150,15 @@ CHECK = [sys.executable, "-m", "ledtrace", "check", str(EXAMPLES / "m1355_faulty
 
 
 @pytest.mark.parametrize(
-    ("terminal", "no_color", "coloured"), [(True, "", True), (True, "1", False), (False, "", False)]
+    ("terminal", "variables", "coloured"),
+    [(True, {}, True), (True, {"NO_COLOR": "1"}, False), (True, {"TERM": "dumb"}, False), (False, {}, False)],
 )
-def test_colour_only_on_a_terminal(terminal, no_color, coloured):
+def test_colour_only_on_a_terminal(terminal, variables, coloured):
     if terminal:
         posix("pseudo-terminals")
     reader, writer = os.openpty() if terminal else os.pipe()
-    subprocess.run(CHECK, stdout=writer, env=os.environ | {"NO_COLOR": no_color}, check=False)
+    environment = os.environ | {"NO_COLOR": "", "TERM": "xterm"} | variables
+    subprocess.run(CHECK, stdout=writer, env=environment, check=False)
     output = os.read(reader, 4096)
     os.close(reader)
     os.close(writer)
