@@ -3,6 +3,7 @@
 from .configurable import Configurable
 from .drive import SEEN, Drive
 from .findings import Remark
+from .options import Option, Quantity
 from .ratings import Rating, excess, supply_remarks
 from .rules import Measure
 from .units import format_current
@@ -17,6 +18,8 @@ RED = "red"
 GREEN = "green"
 BLUE = "blue"
 WHITE = "white"
+
+IDD = Quantity("idd", "", "Supply current of one chip without its LEDs", "A", "0A", "1A")
 
 
 class Output:
@@ -56,6 +59,7 @@ class Chip(Configurable):
     outputs = ()  # type: Sequence[Output]
     assumptions = ()  # type: Sequence[str]
     registers = ()  # type: Sequence[Register]
+    led_data = "LED registers"  # what messages call the registers that light the outputs
     gates = ()  # type: Sequence[Gate]
     bits = 0  # in the word that a frame has for each chip; 0 if it is sent no frames
     chain = None  # type: int | None  # how many chips the frames are for, once that is known
@@ -82,6 +86,10 @@ class Chip(Configurable):
         self.remarks = []  # type: list[Remark]
         self._check_supply()
         self.configure()
+
+    @classmethod
+    def _every_option(cls) -> "list[Option]":
+        return super()._every_option() + ([IDD] if cls.outputs else [])
 
     def configure(self) -> None:
         """Work out what follows from `settings`; anything worth saying goes to `remarks`."""

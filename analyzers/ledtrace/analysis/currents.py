@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.analysis import curves, total
+from ledtrace.analysis import curves, supply, total
+from ledtrace.analysis.budget import Budget, budget_of
 from ledtrace.analysis.curves import Seconds
 from ledtrace.analysis.points import Points, at_changes, at_corners, at_times
 from ledtrace.analysis.summary import Summary, summarize
-from ledtrace.analysis.total import Budget, Sum
+from ledtrace.analysis.total import Load, Sum
 from ledtrace.buses.device import Device
+from ledtrace.capture.arrays import Indices
 from ledtrace.capture.axis import END, Axis, Time, exact_seconds
 from ledtrace.results.activity import Activity, LedNames, Palette, Timeline
 from ledtrace.results.table import Column, Table, nullable
@@ -21,7 +23,7 @@ from ledtrace_core.drive import Drive
 from ledtrace_core.errors import SpecError
 
 COLUMNS = "time_s device position output mA min_mA max_mA basis note led pulse_mA"
-TOTAL_COLUMNS = "time_s device mA basis"
+TOTAL_COLUMNS = "time_s device mA basis supply_mA pulse_mA"
 
 
 class Led(NamedTuple):
@@ -119,41 +121,40 @@ class Currents:
     def total(self, until: Time | None = None, step: Time | None = None, at: Time | None = None) -> Table:
         """The sum of each device's outputs: at each change and corner, every `step`, or `at` one time."""
         found = [self._sums(device, until, step, at) for device in self.devices]
-        parts = [
-            {
-                "time_s": nullable(times_s),
-                "device": [device.name] * len(times_s),
-                "mA": nullable(sums.mA, sums.unknown > 0),
-                "basis": sums.bases,
-            }
-            for device, (times_s, sums) in zip(self.devices, found, strict=True)
-        ]
-        return Table.merged(TOTAL_COLUMNS, parts, [np.nan_to_num(times_s) for times_s, _ in found])
+        parts = [_total_cells(device, *own) for device, own in zip(self.devices, found, strict=True)]
+        return Table.merged(TOTAL_COLUMNS, parts, [np.nan_to_num(times_s) for times_s, _, _ in found])
 
     def budget_table(self, until: Time | None = None) -> Table:
         return Table.of_records(Budget, self.budgets(until))
 
     def budgets(self, until: Time | None = None) -> list[Budget]:
-        """The peak and the mean of each device's total."""
+        """The peak and the mean of each device's LED total and supply current."""
         span_s = None if self._is_untimed(until) else self.span_s(until)
-        return [total.budget(device.name, device.activity, self.axis, span_s) for device in self.devices]
+        return [budget_of(device, self.axis, span_s) for device in self.devices]
 
     def _sums(
         self, device: Device, until: Time | None, step: Time | None, at: Time | None
-    ) -> tuple[Seconds, Sum]:
+    ) -> tuple[Seconds, Indices, Sum]:
+        """The times, the activity's row at each, and the LEDs' total."""
         activity = device.activity
         if at is not None:
             drives, mA = self.readings(device, at)
             figures = round(np.nansum(mA), 9), np.isnan(mA).sum(), Palette(drives).assumed.any()
             sums = Sum(*(np.array([figure]) for figure in figures))
-            return np.array([self.time_s(at)], np.float64), sums
+            return (
+                np.array([self.time_s(at)], np.float64),
+                np.array([activity.row_at(self.tick_at(at))]),
+                sums,
+            )
+        load = Load.of_leds(activity)
         if step is None and self._is_untimed(until):
-            return self.axis.seconds(activity.ticks), total.untimed_sums(activity)
+            return self.axis.seconds(activity.ticks), np.arange(len(activity.ticks)), total.untimed_sums(load)
         if step is None:
             times_s = total.corner_times([activity], self.axis, *self.span_s(until))
         else:
             times_s = self._sample_times(step, until)
-        return times_s, total.sum_at([activity], self.axis, times_s)
+        rows = curves.entries_at(self.axis, activity.ticks, times_s)
+        return times_s, rows, total.sum_at([load], self.axis, times_s)
 
     def _is_untimed(self, until: Time | None) -> bool:
         return self.axis.timebase is None and until is None and not self.axis.restricted
@@ -189,3 +190,17 @@ class Currents:
 
     def _part(self, device: Device, points: Points, palette: Palette | None = None) -> dict[str, Column]:
         return points.cells(device, palette or device.activity.palette, self.names_of(device))
+
+
+def _total_cells(device: Device, times_s: Seconds, rows: Indices, sums: Sum) -> dict[str, Column]:
+    chip, activity, unknown = device.chip, device.activity, sums.unknown > 0
+    supply_mA = (sums.mA + supply.offsets_mA(chip, activity)[rows]).round(9)
+    pulses_mA = supply.pulses_mA(chip, activity)
+    return {
+        "time_s": nullable(times_s),
+        "device": [device.name] * len(times_s),
+        "mA": nullable(sums.mA, unknown),
+        "basis": sums.bases,
+        "supply_mA": nullable(supply_mA, unknown | bool(supply.missing_figure(chip))),
+        "pulse_mA": nullable(sums.mA if pulses_mA is None else pulses_mA[rows], unknown),
+    }

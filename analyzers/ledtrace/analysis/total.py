@@ -1,7 +1,7 @@
-"""The summed current of many outputs: the power budget."""
+"""The summed current of many outputs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from ledtrace.analysis.curves import Seconds
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import Indices, distinct
 from ledtrace.capture.axis import Axis
-from ledtrace.results.activity import Activity
+from ledtrace.results.activity import Activity, Milliamps
 from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN
 
 # One ramp has its extremes at its corners, but a sum of S-curves can peak between them.
@@ -36,17 +36,19 @@ class Sum:
 
 
 @dataclass(frozen=True)
-class Budget:
-    """`basis` is that of the peak: if `unknown`, the peak leaves out outputs and is a lower bound.
+class Load:
+    """Outputs whose currents are summed. `rows` has each row's sum without the patterns' currents."""
 
-    `mean_mA` is over the time in which every output is known.
-    """
+    activity: Activity
+    rows: Sum
 
-    device: str
-    peak_mA: float | None
-    peak_at_s: float | None
-    mean_mA: float | None
-    basis: str
+    @classmethod
+    def of_leds(cls, activity: Activity) -> "Load":
+        return cls(activity, row_sums(activity))
+
+    def plus(self, mA: Milliamps) -> "Load":
+        """Add a current to each row."""
+        return replace(self, rows=replace(self.rows, mA=(self.rows.mA + mA).round(9)))
 
 
 def row_sums(activity: Activity) -> Sum:
@@ -62,21 +64,22 @@ def row_sums(activity: Activity) -> Sum:
     return total
 
 
-def untimed_sums(activity: Activity) -> Sum:
+def untimed_sums(load: Load) -> Sum:
     """For each row, in a capture with no time base: there a pattern has no value."""
-    total = row_sums(activity)
+    activity, total = load.activity, load.rows
     choices = activity.choices[:, activity.patterned]
     running = activity.palette.has_pattern[choices]
     steady_mA = np.nansum(np.where(running, 0, activity.palette.mA[choices]), axis=1)
     return Sum((total.mA + steady_mA).round(9), total.unknown + running.sum(axis=1), total.assumed)
 
 
-def sum_at(activities: Sequence[Activity], axis: Axis, times_s: Seconds) -> Sum:
+def sum_at(loads: Sequence[Load], axis: Axis, times_s: Seconds) -> Sum:
     """The times lie at or after the capture's start."""
     total = _zeros(len(times_s))
-    for activity in activities:
+    for load in loads:
+        activity = load.activity
         rows = curves.entries_at(axis, activity.ticks, times_s)
-        own = row_sums(activity).at(rows)
+        own = load.rows.at(rows)
         for column in np.flatnonzero(activity.patterned).tolist():
             choices = activity.choices[rows, column]
             own.mA[:] += np.nan_to_num(curves.currents_of(activity.palette, choices, axis, times_s))
@@ -99,38 +102,22 @@ def corner_times(
     return times_s[(times_s >= first_s) & (times_s <= max(first_s, last_s) + 1e-12)]
 
 
-def extremes(
-    activities: Sequence[Activity], axis: Axis, first_s: float, last_s: float
-) -> tuple[Seconds, Sum]:
+def extremes(loads: Sequence[Load], axis: Axis, first_s: float, last_s: float) -> tuple[Seconds, Sum]:
     """The sum at every instant where it can have an extreme. A pattern may jump, so both sides count."""
+    activities = [load.activity for load in loads]
     patterns = sum(int(activity.patterned.sum()) for activity in activities)
     corners_s = corner_times(activities, axis, first_s, last_s, RAMP_STEPS if patterns > 1 else 1)
     times_s = np.union1d(corners_s.clip(first_s, last_s), [last_s])
     if not patterns:
-        return times_s, sum_at(activities, axis, times_s)
+        return times_s, sum_at(loads, axis, times_s)
     probes_s = (times_s[:, None] - [_ASIDE_S, 0]).ravel().clip(first_s, last_s)
-    return times_s.repeat(2), sum_at(activities, axis, probes_s)
+    return times_s.repeat(2), sum_at(loads, axis, probes_s)
 
 
-def budget(name: str, activity: Activity, axis: Axis, span_s: tuple[float, float] | None) -> Budget:
-    """With no span there is no time base, so only the peak of the steady currents can be given."""
-    if span_s is None:
-        times_s, sums, mean_mA = None, untimed_sums(activity), None
-    else:
-        times_s, sums = extremes([activity], axis, span_s[0], max(span_s))
-        mean_mA = _mean_mA(activity, axis, span_s[0], max(span_s))
-    if (sums.unknown >= activity.width).all():
-        return Budget(name, None, None, None, UNKNOWN)
-    # Of equal peaks, the first that is known in full. Beside a corner, a ramp is a hair below its top.
-    peaks = np.flatnonzero(sums.mA >= sums.mA.max() - 1e-4)
-    peak = peaks[np.argmin(sums.unknown[peaks])]
-    peak_at_s = None if times_s is None else float(times_s[peak])
-    return Budget(name, float(sums.mA.max()), peak_at_s, mean_mA, sums.at(np.array([peak])).bases[0])
-
-
-def _mean_mA(activity: Activity, axis: Axis, first_s: float, last_s: float) -> float | None:
-    edges_s = np.union1d(corner_times([activity], axis, first_s, last_s, RAMP_STEPS), [last_s])
-    middles = sum_at([activity], axis, (edges_s[1:] + edges_s[:-1]) / 2)
+def mean_mA(load: Load, axis: Axis, first_s: float, last_s: float) -> float | None:
+    """The average over the time in which every output is known."""
+    edges_s = np.union1d(corner_times([load.activity], axis, first_s, last_s, RAMP_STEPS), [last_s])
+    middles = sum_at([load], axis, (edges_s[1:] + edges_s[:-1]) / 2)
     lengths_s = np.diff(edges_s) * (middles.unknown == 0)
     return round(float(np.average(middles.mA, weights=lengths_s)), 6) if lengths_s.any() else None
 

@@ -7,14 +7,14 @@ from itertools import islice
 import numpy as np
 
 from ledtrace.analysis import curves
+from ledtrace.analysis.budget import Budget
 from ledtrace.analysis.summary import Summary, summarize
-from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END
 from ledtrace.checks.expectations.condition import Unprovable
 from ledtrace.checks.expectations.current import MaxTotalCurrent
-from ledtrace.outputs.currents.words import budget_words, pwm_words
+from ledtrace.outputs.currents.words import budget_words, pwm_words, supply_lines
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.report import ruler
 from ledtrace_core.drive import Drive
@@ -49,6 +49,7 @@ class DeviceLeds:
         self.device = device
         self.budget = budget
         self.budget_words = budget_words(budget)
+        self.supply_lines = supply_lines(budget)
         self.names = analysis.prediction.names_of(device)
         self.end_tick = analysis.prediction.tick_at(END if device.axis.to_s is None else device.axis.to_s)
         states = self._final_states(most_states + 1)
@@ -60,7 +61,9 @@ class DeviceLeds:
         return [
             condition
             for condition in (expectation.condition for expectation in self.analysis.board.expectations)
-            if isinstance(condition, MaxTotalCurrent) and self._is_bounded_by(condition)
+            if isinstance(condition, MaxTotalCurrent)
+            and not condition.at_supply
+            and self._is_bounded_by(condition)
         ]
 
     def _is_bounded_by(self, condition: MaxTotalCurrent) -> bool:

@@ -52,12 +52,14 @@ class HC595(ShiftChip):
     supply_V = Rating(2, 6, absolute=7)
     output_mA = Rating(0, 35, absolute=35)
     total_mA = Rating(0, 70, absolute=70)
+    idd_mA = 0.08
     assumptions = (
         "The outputs are logic levels, so a lit LED's current is whatever iref says.",
         "The limits are those of the highest tabled supply (2, 4.5 or 6 V) that vdd reaches.",
         "With no OE or SRCLR in the capture, OE is low and SRCLR high.",
         "A latch that comes with every clock is tied to it, and takes the register as it was before.",
         "The outputs are unknown until the storage register is first loaded.",
+        "The chip itself draws 0.08 mA, the datasheet's maximum with no clock running.",
     )
 
     def datasheet_limits(self) -> "tuple[Limit, ...]":

@@ -6,7 +6,7 @@ The datasheet gives no edges or bit order in words; the assumptions below fill t
 from .. import options
 from ..chip import BLUE, GREEN, RED, Output, Rating
 from ..findings import NOTICE, Remark
-from ..interpolation import current_for_rext
+from ..interpolation import current_for_rext, interpolate
 from ..levels import LOW
 from ..limits import Minimum
 from ..pins import Pin
@@ -29,6 +29,8 @@ MA_BY_OHMS = {
     30000: 4.8,
     33000: 4.4,
 }
+# The typical supply current in mA, by VDD.
+IDD_MA = ((3.3, 1.0), (5.0, 2.0))
 
 
 class M1355(ShiftChip):
@@ -78,11 +80,13 @@ class M1355(ShiftChip):
         "The band of 10 % is the typical skew between outputs; the datasheet guarantees none.",
         "A pulse above 20 mA, the printed absolute maximum, is a warning; above 40 mA, the printed operating "
         "maximum, it is an error.",
+        "The chip itself draws the typical 1 mA at 3.3 V and 2 mA at 5 V, which are specified for 6.2k.",
     )
 
     def configure(self) -> None:
         iref, rext = self.settings["iref"], float(self.settings["rext"])
         self.full_scale_mA = float(iref * 1000) if iref else current_for_rext(MA_BY_OHMS, rext, self.remarks)
+        self.idd_mA = interpolate(IDD_MA, float(self.settings["vdd"]))
         if not iref and not 4.5 <= self.settings["vdd"] <= 5.5:
             message = "The datasheet's Rext table holds at 5 V only. Give iref to use a measured current."
             self.remarks.append(Remark("rext-range", NOTICE, message, kind="vdd"))

@@ -37,6 +37,7 @@ RSET_OHMS = {
 }
 MOST_MA_BY_DIGITS = {1: 10, 2: 20, 3: 30}
 ABSOLUTE_DIGIT_MA = 500
+SHUT_DOWN = "shut down"
 
 
 def scanned(read: "Read") -> int:
@@ -49,7 +50,7 @@ def segments(digit: int, value: int, decode: int) -> int:
 
 def why_dark(digit: int, read: "Read") -> str:
     """Outside the display test; empty for a digit that shows."""
-    return "shut down" if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
+    return SHUT_DOWN if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
 
 
 def lit_segments(digit: int, read: "Read") -> int:
@@ -113,6 +114,10 @@ class MAX7219(RegisterChip):
     accuracy, accuracy_above = 0.25, 0.125
     supply_V = Rating(4.0, 5.5, absolute=6)
     output_mA = Rating(0, 40, absolute=100)
+    idd_mA = 8.0
+    standby_mA = {SHUT_DOWN: 0.15}
+    scan_slots = tuple(digit for digit in DIGITS for _ in SEGMENTS)
+    led_data = "digits"
     assumptions = (
         "The capture begins at power-on: shut down, with the digits unknown. With start=running it begins "
         "with eight undecoded digits at full intensity.",
@@ -121,6 +126,8 @@ class MAX7219(RegisterChip):
         "LOAD leaves the shift register as it is, so a short frame executes older bits.",
         "Registers D and E have no effect.",
         "The band, 30 to 45 mA for a typical 40, is taken to scale with the current.",
+        "The chip itself draws 8 mA, the figure in the datasheet's formula for the highest power "
+        "dissipation, and 0.15 mA in shutdown.",
         "tLDCK binds the MAX7219 only, and tCSS the MAX7221 (part).",
     )
 

@@ -15,6 +15,8 @@ REFERENCE_MA = {
     3.3: {4571: (3.05, 4.01, 4.19, 4.26), 3600: (3.64, 5.07, 5.40, 5.52), 2952: (4.14, 6.08, 6.62, 6.80)},
     5.0: {4571: (2.86, 3.65, 3.79, 3.84), 3600: (3.40, 4.57, 4.81, 4.88), 2952: (3.89, 5.45, 5.84, 5.94)},
 }
+# The typical supply current in mA, by VDD.
+IDD_MA = ((3.3, 3.0), (5.0, 8.0))
 
 
 def gain(code: int) -> int:
@@ -83,9 +85,11 @@ class MBI1009(ShiftChip):
         "With no OE in the capture, OE is low.",
         "The reference tables give the current, read linearly between 3.3 V and 5 V; the characteristics "
         "and the example differ from them by less than the accuracy (iref).",
+        "The chip itself draws the typical 3 mA at 3.3 V and 8 mA at 5 V, which are specified for 3.6k.",
     )
 
     def configure(self) -> None:
+        self.idd_mA = interpolate(IDD_MA, float(self.settings["vdd"]))
         if self.settings["iref"]:
             self.step_mA = float(self.settings["iref"] * 1000)
             return

@@ -54,6 +54,7 @@ class MBI5026(ShiftChip):
         "for 10 to 60 mA.",
         "The datasheet draws tw(CLK) for the high pulse only; clk-low takes the same limit.",
         "The clock's rise and fall times, at most 500 ns, are not checked.",
+        "ledtrace has no figure for the chip's own supply current. Set idd= to get the supply current.",
     )
 
     def configure(self) -> None:

@@ -147,6 +147,8 @@ class OTC043(ShiftChip):
     )
     supply_V = Rating(4.5, 5.5, absolute=5.5)
     output_mA = Rating(0, 20, absolute=25)
+    idd_mA = 4.0
+    standby_mA = {gates[0].dark.note: 0.001}
     assumptions = (
         "An output's current is the total over its A and B pins.",
         "The latch is unknown until it is first loaded.",
@@ -155,6 +157,7 @@ class OTC043(ShiftChip):
         "The scan counter is 0 and stopped when the capture begins. It takes its first step half a second "
         "after a trigger and runs at the typical 2 Hz; a real one runs at 1.6 to 2.4 Hz.",
         "PWDN changes neither the latch nor the scan counter.",
+        "The chip itself draws 4 mA, the datasheet's maximum, and 1 µA while it is powered down.",
         "The buffered outputs are the last chip's, so out-delay allows 15 ns for each chip of the chain.",
     )
 

@@ -59,14 +59,15 @@ class TLC5947(ShiftChip):
     assumptions = (
         "New codes show from the latch on. A real chip is dark until its next PWM period begins, up to about "
         "1 ms later, and the capture cannot show when that is.",
-        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for under ten periods, the average "
-        "is that of the window, with the oscillator at its typical 4 MHz.",
+        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for under ten periods, the "
+        "average is that of the window, with the oscillator at its typical 4 MHz.",
         "The outputs' own delays, a few tens of nanoseconds, are left out.",
         "With no BLANK in the capture, BLANK is low.",
         "The latch is unknown until it is first loaded.",
         "In a chain of two or more the clock may be at most 15 MHz.",
         "TH1 runs from the last clock to XLAT's rise, and TSU1 from there to the next clock, as the "
         "datasheet's figure draws them.",
+        "ledtrace has no figure for the chip's own supply current. Set idd= to get the supply current.",
     )
 
     def configure(self) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.blink import Blink
 from ledtrace.checks.expectations.condition import NOT_PROVED, Condition, Observation, Unprovable
-from ledtrace.checks.expectations.current import Current, MaxCurrent, MaxTotalCurrent
+from ledtrace.checks.expectations.current import Current, MaxCurrent, MaxSupplyCurrent, MaxTotalCurrent
+from ledtrace.checks.expectations.flash import ShortestFlash
 from ledtrace.checks.expectations.margin import Margin
 from ledtrace.checks.expectations.register import RegisterValue
 from ledtrace.checks.expectations.sequence import Words, Writes
@@ -23,6 +24,8 @@ KINDS: tuple[type[Condition], ...] = (
     Current,
     MaxCurrent,
     MaxTotalCurrent,
+    MaxSupplyCurrent,
+    ShortestFlash,
     Blink,
     RegisterValue,
     Writes,

@@ -1,10 +1,13 @@
 """An output's current, and ceilings for each output and for their sum."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import ClassVar
 
 import numpy as np
 
+from ledtrace.analysis import supply
 from ledtrace.analysis.currents import Currents, Led
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
@@ -15,6 +18,7 @@ from ledtrace.checks.expectations.condition import (
     WINDOW_KEYS,
     Condition,
     Observation,
+    Unprovable,
     at_time,
     sentence,
 )
@@ -87,7 +91,7 @@ class Current(Condition):
 
 class MaxCurrent(Condition):
     marks = ("max_current",)
-    keys = (*LED_KEYS, *WINDOW_KEYS)
+    keys: ClassVar[tuple[str, ...]] = (*LED_KEYS, *WINDOW_KEYS)
 
     def __init__(self, section: Section, parts: Sequence[Part]) -> None:
         super().__init__(section, parts)
@@ -109,15 +113,36 @@ class MaxCurrent(Condition):
 
 class MaxTotalCurrent(MaxCurrent):
     marks = ("max_total_current",)
+    at_supply = False
+    what = "in total"
 
     def expected(self) -> str:
         target = f"on {self.target}" if str(self.target) else ""
-        return sentence("at most", format_current(self.mA), "in total", target, str(self.window))
+        return sentence("at most", format_current(self.mA), self.what, target, str(self.window))
 
     def judge(self, analysis: Checked) -> Observation:
         outputs = OutputWindow(analysis.prediction, self.selection(analysis), self.window)
-        peak = outputs.peak_total()
-        if self.window.stop is None and (later_mA := outputs.coinciding_mA()) > peak.mA + 1e-4:
+        peak = outputs.peak_total(self.at_supply)
+        if self.window.stop is None and (later_mA := outputs.coinciding_mA(self.at_supply)) > peak.mA + 1e-4:
             later = Reading(later_mA, None, peak.assumed)
-            return self._verdict(outputs, later, "in total, once blinks of unequal periods coincide")
-        return self._verdict(outputs, peak)
+            return self._verdict(outputs, later, f"{self.what}, once blinks of unequal periods coincide")
+        return self._verdict(outputs, peak, self.what)
+
+
+class MaxSupplyCurrent(MaxTotalCurrent):
+    """The LEDs and the chips together. It takes whole chips, since a chip's own current cannot be split."""
+
+    marks = ("max_supply_current",)
+    keys = ("position", *WINDOW_KEYS)
+    at_supply = True
+    what = "from the supply"
+
+    def judge(self, analysis: Checked) -> Observation:
+        observed = super().judge(analysis)
+        for device in self.selection(analysis):
+            if why := supply.missing_figure(device.chip):
+                if observed.met:
+                    actual = f"at least {observed.actual}, but {why}"
+                    raise Unprovable(actual, observed.time_s, device.name)
+                return replace(observed, actual=f"at least {observed.actual}")
+        return observed

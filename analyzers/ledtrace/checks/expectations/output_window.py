@@ -1,19 +1,23 @@
 """Some outputs over an expectation's window, and how much of that the capture proves."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ledtrace.analysis import curves, total
+from ledtrace.analysis import curves, supply, total
 from ledtrace.analysis.currents import Currents, Led
+from ledtrace.analysis.total import Load
 from ledtrace.buses.device import Device
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture import Signal
+from ledtrace.capture.arrays import Indices, last_up_to
 from ledtrace.capture.axis import END
 from ledtrace.checks.expectations.condition import ROUNDING, Selection, Unprovable, at_time, sentence
 from ledtrace.checks.syntax.values import Window
 from ledtrace.results.activity import Activity, Milliamps
 from ledtrace_core.drive import ASSUMED, SEEN
+from ledtrace_core.levels import HIGH
 from ledtrace_core.units import format_duration, format_time
 
 
@@ -35,26 +39,52 @@ def window_s(prediction: Currents, window: Window) -> tuple[float, float]:
 
 
 def unknown_current(prediction: Currents, led: Led, tick: int, time_s: float | None) -> Unprovable:
-    """Says why an output is unknown on a tick."""
-    timeline = led.timeline()
-    known = timeline.ticks[~np.isnan(timeline.mA)]
-    if tick < timeline.ticks[0]:
-        why = "that is before the capture begins"
-    elif len(known) and known[0] < tick:
-        why = "an unknown level or a gap in the capture hides what the chip was sent"
-    else:
-        registers = led.device.chip.registers
-        why = (
-            "the capture had not shown its setting" if registers else "no whole word had been latched into it"
-        )
-        first_s = prediction.axis.time_s(known[0]) if len(known) else None
-        why += "" if first_s is None else f" (it is known from {format_time(first_s)})"
+    """Build the failure that explains why an output is unknown on a tick."""
     actual = sentence("an unknown current on", prediction.label(led), at_time(time_s))
-    return Unprovable(f"{actual}: {why}", time_s, led.device.name)
+    return Unprovable(f"{actual}: {_why_unknown(prediction, led, tick)}", time_s, led.device.name)
+
+
+def _why_unknown(prediction: Currents, led: Led, tick: int) -> str:
+    timeline, chip = led.timeline(), led.device.chip
+    if tick < timeline.ticks[0]:
+        return "that is before the capture begins"
+    is_known = ~np.isnan(timeline.mA)
+    later = timeline.ticks[is_known & (timeline.ticks > tick)]
+    later_s = prediction.axis.time_s(later[0]) if len(later) else None
+    known_from = "" if later_s is None else f" (it is known from {format_time(later_s)})"
+    earlier = np.flatnonzero(is_known & (timeline.ticks < tick))
+    if not len(earlier):
+        if chip.registers:
+            return "the capture had not shown its setting" + known_from
+        return "no whole word had been latched into it" + known_from
+    if any(_turns_unknown(line, tick) for line in led.device.lines.values()):
+        return "an unknown level or a gap in the capture hides what the chip was sent"
+    last_note = timeline.drive(int(earlier[-1])).note
+    if timeline.mA[earlier].any() or last_note.startswith("code "):
+        return "the capture does not show all that the chip was sent" + known_from
+    # So far the output was only known because something held it off, such as shutdown or blanking.
+    event = "the chip was woken" if last_note in chip.standby_mA else "the output was enabled"
+    if chip.registers:
+        why = f"{event} before its {chip.led_data} were written, so they are unknown until then"
+    else:
+        why = f"{event} before a whole word was latched, so it is unknown until then"
+    activity = led.device.activity
+    all_known = activity.ticks[(total.row_sums(activity).unknown == 0) & (activity.ticks > tick)]
+    start_s = prediction.axis.time_s(all_known[0]) if len(all_known) else None
+    if start_s is None:
+        return f"{why}. Send the data for every output first"
+    # Round up, since an output is still unknown just before the change.
+    return f'{why}. Send the data first, or set from = "{math.ceil(round(start_s * 1e6, 6))}us"'
+
+
+def _turns_unknown(line: Signal, tick: int) -> bool:
+    """Whether a line loses its level by this tick. The x at the start of a simulation does not count."""
+    is_unknown = line.levels[: last_up_to(line.ticks, tick) + 1] > HIGH
+    return bool((is_unknown[1:] & ~is_unknown[:-1]).any())
 
 
 @dataclass(frozen=True)
-class _Part:
+class DevicePart:
     """One device's share: `activity` has the window's rows, and these of the device's columns."""
 
     device: Device
@@ -63,6 +93,12 @@ class _Part:
 
     def led(self, column: int) -> Led:
         return Led(self.device, int(self.columns[column]))
+
+    def offsets_mA(self, at_supply: bool) -> Milliamps:
+        """What to add to the LEDs' total in each row."""
+        if at_supply:
+            return supply.offsets_mA(self.device.chip, self.activity)
+        return np.zeros(len(self.activity.ticks))
 
 
 class OutputWindow:
@@ -77,11 +113,11 @@ class OutputWindow:
         self.judged_from_s = self.first_s
         self.basis = SEEN
         self._known_from_s = self.first_s  # if only as assumed
-        self._parts = [self._part(device, columns) for device, columns in selection.items()]
-        for part in self._parts:
+        self.parts = [self._part(device, columns) for device, columns in selection.items()]
+        for part in self.parts:
             self._weigh(part, may_open_late=window.start is None)
 
-    def _part(self, device: Device, columns: Indices) -> _Part:
+    def _part(self, device: Device, columns: Indices) -> DevicePart:
         whole = device.activity
         first, last = (
             len(whole.ticks)
@@ -91,9 +127,9 @@ class OutputWindow:
         )
         if first < 0:
             raise unknown_current(self.prediction, Led(device, columns[0]), whole.ticks[0] - 1, self.first_s)
-        return _Part(device, columns, whole[first : last + 1].only(columns))
+        return DevicePart(device, columns, whole[first : last + 1].only(columns))
 
-    def _weigh(self, part: _Part, may_open_late: bool) -> None:
+    def _weigh(self, part: DevicePart, may_open_late: bool) -> None:
         activity, palette = part.activity, part.activity.palette
         unknown, assumed = np.isnan(palette.mA)[activity.choices], palette.assumed[activity.choices]
         if may_open_late:
@@ -133,12 +169,12 @@ class OutputWindow:
 
     def worst(self, badness: Callable[[Milliamps], Milliamps]) -> Reading:
         """The first of the worst currents that any one output carries."""
-        readings = [reading for part in self._parts for reading in self._candidates(part, badness)]
+        readings = [reading for part in self.parts for reading in self._candidates(part, badness)]
         scores = badness(np.array([reading.mA for reading in readings]))
         worst = [readings[index] for index in np.flatnonzero(scores >= scores.max() - ROUNDING)]
         return min(worst, key=lambda reading: reading.time_s or 0)
 
-    def _candidates(self, part: _Part, badness: Callable[[Milliamps], Milliamps]) -> Iterator[Reading]:
+    def _candidates(self, part: DevicePart, badness: Callable[[Milliamps], Milliamps]) -> Iterator[Reading]:
         activity, palette = part.activity, part.activity.palette
         scores = np.where(np.isnan(palette.mA) | palette.has_pattern, -np.inf, badness(palette.mA))
         for rows in activity.blocks():
@@ -149,31 +185,36 @@ class OutputWindow:
                 yield Reading(float(palette.mA[choice]), time_s, palette.assumed[choice], part.led(column))
         for column in np.flatnonzero(activity.patterned).tolist():
             yield self._worst_sum(
-                [activity.only(np.array([column]))], self.first_s, badness, part.led(column)
+                [Load.of_leds(activity.only(np.array([column])))], self.first_s, badness, part.led(column)
             )
 
-    def peak_total(self) -> Reading:
-        return self._worst_sum([part.activity for part in self._parts], self.first_s)
+    def peak_total(self, at_supply: bool) -> Reading:
+        """The highest total of the LEDs, or with `at_supply` the highest supply current."""
+        loads = [Load.of_leds(part.activity).plus(part.offsets_mA(at_supply)) for part in self.parts]
+        return self._worst_sum(loads, self.first_s)
 
-    def coinciding_mA(self) -> float:
+    def coinciding_mA(self, at_supply: bool) -> float:
         """The most that the outputs ever draw once nothing more is sent: unequal periods drift into step."""
-        by_period: dict[float, list[Activity]] = {}
-        for part in self._parts:
+        by_period: dict[float, list[Load]] = {}
+        for part in self.parts:
             last = part.activity[-1:]
             periods_s = last.palette.period_s[last.choices[0]]
             for period_s in np.unique(periods_s).tolist():
-                by_period.setdefault(period_s, []).append(last.only(np.flatnonzero(periods_s == period_s)))
-        settled_s = max(self._time_s(part.activity, len(part.activity.ticks) - 1) for part in self._parts)
-        return sum(self._worst_sum(group, settled_s).mA for group in by_period.values())
+                outputs = last.only(np.flatnonzero(periods_s == period_s))
+                by_period.setdefault(period_s, []).append(Load.of_leds(outputs))
+        settled_s = max(self._time_s(part.activity, len(part.activity.ticks) - 1) for part in self.parts)
+        offset_mA = sum(float(part.offsets_mA(at_supply)[-1]) for part in self.parts)
+        return offset_mA + sum(self._worst_sum(group, settled_s).mA for group in by_period.values())
 
     def _worst_sum(
         self,
-        activities: list[Activity],
+        loads: list[Load],
         first_s: float,
         badness: Callable[[Milliamps], Milliamps] = np.positive,
         led: Led | None = None,
     ) -> Reading:
-        times_s, sums = total.extremes(activities, self.axis, first_s, self._enough_s(activities, first_s))
+        activities = [load.activity for load in loads]
+        times_s, sums = total.extremes(loads, self.axis, first_s, self._enough_s(activities, first_s))
         any_known = sums.unknown < sum(activity.width for activity in activities)
         scores = np.where(any_known, badness(sums.mA), -np.inf)
         index = int(np.argmax(scores >= scores.max() - ROUNDING))

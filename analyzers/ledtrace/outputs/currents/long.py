@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ledtrace.analysis import curves
+from ledtrace.analysis import curves, supply
 from ledtrace.analysis.currents import Currents
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
@@ -40,8 +40,11 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
     table = {
         "time": time_cells(totals["time_s"], activity.ticks[rows].tolist()),
         "total mA": list(map(mA_cell, totals["mA"])),
+        "supply mA": list(map(mA_cell, totals["supply_mA"])),
         "basis": totals["basis"],
     }
+    if supply.missing_figure(device.chip):
+        del table["supply mA"]
     room, cells = room_after(table), []
     # Unknown is -1 here, since a NaN is not equal to its neighbour.
     shown = cache(
@@ -56,7 +59,7 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
     names = [output.name for output in device.chip.outputs]
     first = device.label(device.positions[0])
     title = f"{'/'.join(names)} mA, from {first} on" if lamps.is_colour else f"mA, from {first} {names[0]} on"
-    yield from columns(table | {title: cells}, right=["time", "total mA"])
+    yield from columns(table | {title: cells}, right=["time", "total mA", "supply mA"])
     if any(cell.endswith(" more") for cell in cells):
         yield from map(faint, wrapped(_COMPLETE, 0))
 

@@ -10,7 +10,14 @@ from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END, Time
 from ledtrace.outputs.currents.long import change_lines, outputs_label, state_lines
-from ledtrace.outputs.currents.words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
+from ledtrace.outputs.currents.words import (
+    band_cell,
+    budget_words,
+    mA_cell,
+    pulse_cell,
+    pwm_words,
+    supply_lines,
+)
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrapped
 from ledtrace.results.table import Table
@@ -67,10 +74,14 @@ def _budget_lines(prediction: Currents, request: Request) -> Iterator[str]:
     now = [] if request.at is None else list(prediction.total(at=request.at).rows())
     for index, (device, budget) in enumerate(zip(devices, prediction.budgets(request.until), strict=True)):
         text = f"{device.name}, total of {plural(device.activity.width, 'output')}: "
+        supply_now = ""
         if now:
             when = "the end" if now[index]["time_s"] is None else format_time(now[index]["time_s"])
             text += f"{format_current(now[index]['mA'])} at {when}; "
+            supply_now = f"{format_current(now[index]['supply_mA'])} at {when}; "
         yield from map(heading, wrapped(text + budget_words(budget), 2, first=""))
+        for line in supply_lines(budget, supply_now):
+            yield from wrapped(line, 4, first="  ")
 
 
 def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
