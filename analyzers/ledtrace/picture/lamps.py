@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices, last_of_run
+from ledtrace.picture.boards import boards_for
 from ledtrace.results.activity import Milliamps, Palette
 from ledtrace_core.chip import BLUE, GREEN, RED, WHITE
 from ledtrace_core.drive import ASSUMED, SEEN, UNKNOWN
+from ledtrace_core.layout import LayoutSpec
 
 Bytes = NDArray[np.uint8]
 
@@ -44,6 +46,10 @@ class Look:
     def brightness(self) -> Bytes:
         return np.asarray(self.colours.max(axis=1))
 
+    def at_places(self, lamps: Indices) -> "Look":
+        """The look of each place, given its lamps. The two colours of one LED mix."""
+        return Look(self.mA, self.colours[lamps].max(axis=1), self.bases[lamps].max(axis=1))
+
     def telling(self, groups: Indices) -> Indices:
         """Of the lamps that share a place, one that is unknown or else the brightest; by rising group."""
         weights = np.where(
@@ -56,10 +62,13 @@ class Look:
 class Lamps:
     def __init__(self, device: Device) -> None:
         self.device = device
-        stated = [output.colour for output in device.chip.outputs]
+        layout = device.chip.settings["layout"]
+        board = boards_for(device.chip).get(LayoutSpec(layout).base) if layout else None
+        stated = list(board.colours if board else ()) or [output.colour for output in device.chip.outputs]
         self.colours_are_assumed = stated == [""] * len(_PRIMARIES)
         self.colours = _PRIMARIES if self.colours_are_assumed else stated
         self.is_colour = sorted(self.colours) in (sorted(_PRIMARIES), sorted([*_PRIMARIES, WHITE]))
+        self.has_hues = self.is_colour or bool(board and board.colours)
         self.outputs_each = len(stated) if self.is_colour else 1
         self.in_a_chip = len(stated) // self.outputs_each
         self.count = self.in_a_chip * len(device.positions)

@@ -18,6 +18,8 @@ from ledtrace.report.leds import DeviceLeds, Span
 from ledtrace.report.ruler import Floats
 from ledtrace.report.trace import History, Trace, coarser_edges
 from ledtrace.safe_text import printable
+from ledtrace.specs.chip_facts import accuracy
+from ledtrace_core.chip import Chip
 from ledtrace_core.units import format_current
 
 # Pieces times outputs, for a whole report. One that is pure noise takes 1.5 bytes of the file.
@@ -26,6 +28,7 @@ _MERGED_COST = 3  # a merged piece has a least, a greatest and a mean
 _MOST_PIECES = 6000
 _MERGED_FLAG = 4  # beside the basis code
 _MEAN_STEPS = 254
+_BAND_STEPS = 256
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,11 @@ class Drawn:
             "outputs": [output.name for output in chip.outputs],
             "names": {column: printable(name) for column, name in enumerate(leds.names) if name},
             "colours": lamps.colours,
-            "band": [1 - chip.accuracy, 1 + (chip.accuracy_above or chip.accuracy)]
-            if chip.accuracy
-            else None,
+            "bands": {
+                colour: self._band(colour) for colour in sorted({each.colour for each in chip.outputs})
+            },
+            "outputColours": [output.colour for output in chip.outputs],
+            "totalBand": self._total_band(),
             "peakMilliamps": lamps.peak_mA,
             "lamps": {
                 "outputsEach": lamps.outputs_each,
@@ -79,6 +84,7 @@ class Drawn:
             },
             "places": {
                 "boxes": _packed(np.array([places.x, places.y, places.widths, places.heights]), "<f4"),
+                "lamps": _packed(places.lamps, "<u4"),
                 "size": places.size,
                 "labels": places.labels,
             },
@@ -86,6 +92,28 @@ class Drawn:
             "moments": self.moments,
             "marks": [entry.number for entry in marked if entry.number in self.moments],
         }
+
+    @property
+    def band_label(self) -> str:
+        chip = self.leds.device.chip
+        if not any(self._band(output.colour) for output in chip.outputs[:4]):
+            return ""
+        return f"accuracy, {accuracy(chip)}" if self._total_band() else "range of real parts"
+
+    def _band(self, colour: str) -> list[tuple[float, ...]] | None:
+        """Rows of a predicted current and its lowest and highest real value, to interpolate between."""
+        chip, top_mA = self.leds.device.chip, self.scene.lamps.full_mA or 1.0
+        steps_mA = np.linspace(0, top_mA, 2 if self._has_proportional_band else _BAND_STEPS).tolist()
+        rows = [(mA, *band) for mA in steps_mA if (band := chip.band_mA(mA, colour))]
+        return [tuple(round(mA, 7) for mA in row) for row in rows] if len(rows) > 1 else None
+
+    @property
+    def _has_proportional_band(self) -> bool:
+        return type(self.leds.device.chip).band_mA is Chip.band_mA
+
+    def _total_band(self) -> list[tuple[float, ...]] | None:
+        """A total's band follows from the total only if every output has the same relative error."""
+        return self._band("") if self._has_proportional_band else None
 
     def _ceiling(self, ceiling: MaxTotalCurrent) -> dict[str, Any]:
         prediction, window = self.leds.analysis.prediction, ceiling.window

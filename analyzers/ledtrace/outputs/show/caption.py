@@ -12,17 +12,17 @@ from ledtrace_core.units import format_current, format_quantity, plural
 
 def state_words(scene: Scene, look: Look, when: str) -> str:
     """Such as `strip at 20 ms: 24 LEDs, 7 lit, 96 mA in total`."""
+    is_drawn = scene.arrangement.is_drawn
+    count, bases = int(is_drawn.sum()), look.bases[is_drawn]
     counts = {
-        "lit": np.count_nonzero(look.brightness),
-        "assumed": np.count_nonzero(look.bases == ASSUMED_CODE),
-        "unknown": np.count_nonzero(look.bases == UNKNOWN_CODE),
+        "lit": np.count_nonzero(look.brightness[is_drawn]),
+        "assumed": np.count_nonzero(bases == ASSUMED_CODE),
+        "unknown": np.count_nonzero(bases == UNKNOWN_CODE),
     }
-    parts = [plural(scene.lamps.count, "LED")]
-    parts += [
-        f"{'all' if n == scene.lamps.count > 1 else f'{n:,}'} {word}" for word, n in counts.items() if n
-    ]
-    if counts["unknown"] < scene.lamps.count:
-        total = format_current(float(np.nansum(look.mA)))
+    parts = [plural(count, "LED")]
+    parts += [f"{'all' if n == count > 1 else f'{n:,}'} {word}" for word, n in counts.items() if n]
+    if counts["unknown"] < count:
+        total = format_current(float(np.nansum(look.mA.reshape(len(is_drawn), -1)[is_drawn])))
         parts.append(f"at least {total}" if counts["unknown"] else f"{total} in total")
     return f"{scene.device.name} at {when}: {', '.join(parts)}"
 

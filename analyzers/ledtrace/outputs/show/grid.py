@@ -4,11 +4,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from string import ascii_lowercase
 
 import numpy as np
 
 from ledtrace.capture.arrays import Indices
-from ledtrace.picture.places import DIGIT_HEIGHT, DIGIT_WIDTH, Arrangement, Places
+from ledtrace.picture.places import Arrangement, Places
+from ledtrace.picture.segments import (
+    DIGIT_HEIGHT,
+    DIGIT_WIDTH,
+    FOURTEEN,
+    INDICATOR,
+    LOWER_DOT,
+    SEVEN,
+    UPPER_DOT,
+)
 from ledtrace_core.layout import DIGITS, RING, STRIP
 
 # A lamp's characters, by their column and row.
@@ -19,13 +29,13 @@ def _stamp(*rows: str) -> Stamp:
     return tuple((x, y, char) for y, row in enumerate(rows) for x, char in enumerate(row) if char != " ")
 
 
-def _segments(*rows: str, signs: str) -> list[Stamp]:
-    """From a drawing in which the letters A to G and P stand for the segments."""
+def _segments(*rows: str, signs: str, segments: tuple[str, ...] = (*SEVEN, INDICATOR)) -> dict[str, Stamp]:
+    """Read a drawing in which a is the first of the segments, b the second, and so on."""
     drawn = _stamp(*rows)
-    return [
-        tuple((x, y, sign) for x, y, char in drawn if char == letter)
-        for letter, sign in zip("ABCDEFGP", signs, strict=True)
-    ]
+    return {
+        segment: tuple((x, y, sign) for x, y, char in drawn if char == letter)
+        for segment, letter, sign in zip(segments, ascii_lowercase, signs, strict=False)
+    }
 
 
 HALF = "▀"  # a stamp of these counts its rows in half characters, which makes each a square
@@ -36,9 +46,14 @@ _RING_DOTS = ((3, 3, _stamp(HALF * 2, HALF * 2)), (2.4, 2.4, _stamp(HALF * 2, HA
 _COLOUR_DOTS = ((2, 1, _stamp(DOT)), (1, 1, _stamp(HALF)))
 _STRIP_DOTS = (_COLOUR_DOTS[0], (1, 1, _stamp("▆")), _COLOUR_DOTS[1])
 _PLAIN_DOTS = ((2, 1, _stamp("#")), (1, 1, _stamp("#")))
-# The columns and rows of one digit, and a stamp for each segment.
-_LARGE_DIGIT = 8, 12, _segments(" AAA", *["F   B"] * 3, " GGG", *["E   C"] * 3, " DDD  P", signs=HALF * 8)
-_SMALL_DIGIT = 4, 3, _segments(" A", "FGB", "EDCP", signs="_||_||_.")
+_COLON = (UPPER_DOT, LOWER_DOT)
+_LARGE_DIGIT = _segments(" aaa  i", *["f   b"] * 3, " ggg", *["e   c"] * 3, " ddd  h", signs=HALF * 9)
+_LARGE_DIGIT |= _segments("", "", "a", "", "", "", "b", signs=HALF * 2, segments=_COLON)
+_SMALL_DIGIT = _segments(" a i", "fgb", "edch", signs="_||_||_.o")
+_SMALL_DIGIT |= _segments("", "a", "b", signs="..", segments=_COLON)
+_LETTER = _segments(" aaa", "fijkb", " g h", "elmnc", " ddd o", signs="-||-||--\\|//|\\.", segments=FOURTEEN)
+# The columns and rows of one digit, and a stamp for each segment. The first font needs a colour terminal.
+_FONTS = ((8, 12, _LARGE_DIGIT), (4, 3, _SMALL_DIGIT), (7, 6, _LETTER))
 _MOST_ROWS_OF_LARGE_DOTS = 20
 
 
@@ -46,6 +61,7 @@ _MOST_ROWS_OF_LARGE_DOTS = 20
 class Grid:
     """Each lamp has a corner and a stamp. With `halves`, rows count half characters, but for the labels."""
 
+    lamps: Indices
     columns: Indices
     rows: Indices
     stamps: list[Stamp]
@@ -86,25 +102,26 @@ def grid_for(arrangement: Arrangement, colour: bool, width: int, height: int) ->
 
 def _ever_smaller(arrangement: Arrangement, colour: bool, width: int) -> Iterator[Grid]:
     room = max(1, width - len(str(arrangement.lamps.device.positions[-1])) - 1)
-    if arrangement.layout == DIGITS:
-        for across, down, stamps in (_LARGE_DIGIT, _SMALL_DIGIT)[not colour :]:
+    if arrangement.shape == DIGITS:
+        for across, down, stamps in _FONTS[not colour :]:
             places = arrangement.places(max(1, room * DIGIT_WIDTH // across))
-            yield _digits(places, across, down, [stamps[each] for each in arrangement.segments.tolist()])
-    large = _RING_DOTS if arrangement.layout == RING else _LARGE_DOTS
+            if stamps.keys() >= set(places.segments):
+                yield _digits(places, across, down, [stamps[segment] for segment in places.segments])
+    large = _RING_DOTS if arrangement.shape == RING else _LARGE_DOTS
     for wide, high, stamp in large if colour else ():
         places = arrangement.dots(max(1, int(room / wide)))
         grid = _dots(places, wide, high, stamp)
         # Large dots are for a few lamps: a strip reads best in long rows.
-        if places.size[1] == 1 if arrangement.layout == STRIP else grid.size[1] <= _MOST_ROWS_OF_LARGE_DOTS:
+        if places.size[1] == 1 if arrangement.shape == STRIP else grid.size[1] <= _MOST_ROWS_OF_LARGE_DOTS:
             yield grid
-    small = _STRIP_DOTS if arrangement.layout == STRIP else _COLOUR_DOTS
+    small = _STRIP_DOTS if arrangement.shape == STRIP else _COLOUR_DOTS
     for columns, rows, stamp in small if colour else _PLAIN_DOTS:
         yield _dots(arrangement.dots(math.ceil(room / columns)), columns, rows, stamp)
     for power in range(1, 64):
         shared = max(power + 1, math.ceil(1.25**power))
-        if arrangement.layout == STRIP:
+        if arrangement.shape == STRIP:
             yield _dots(arrangement.dots(room * shared), columns / shared, rows, stamp)
-        if arrangement.layout != STRIP or power > 30:
+        if arrangement.shape != STRIP or power > 30:
             yield _dots(arrangement.dots(room * shared), columns / shared, rows / shared, stamp)
 
 
@@ -119,17 +136,21 @@ def _dots(places: Places, across: float, down: float, stamp: Stamp) -> Grid:
         for x, y, text in places.labels
         if across >= 1 or not x
     ]
-    return _with_margin(Grid(columns, rows, [stamp] * len(rows), labels, across))
+    return _with_margin(Grid(places.lamps, columns, rows, [stamp] * len(rows), labels, across))
 
 
 def _digits(places: Places, across: int, down: int, stamps: list[Stamp]) -> Grid:
-    columns = (places.x // DIGIT_WIDTH).astype(np.intp) * across
-    rows = (places.y // DIGIT_HEIGHT).astype(np.intp) * down
+    assert places.corners is not None
+    left, top = places.corners
+    columns, rows = (
+        (left * across // DIGIT_WIDTH).astype(np.intp),
+        (top // DIGIT_HEIGHT).astype(np.intp) * down,
+    )
     labels = [
-        (int(x // DIGIT_WIDTH) * across, int(y // DIGIT_HEIGHT) * down + 1, text)
+        (int(x * across // DIGIT_WIDTH), int(y // DIGIT_HEIGHT) * down + 1, text)
         for x, y, text in places.labels
     ]
-    return _with_margin(Grid(columns, rows, stamps, labels, across, is_digits=True))
+    return _with_margin(Grid(places.lamps, columns, rows, stamps, labels, across, is_digits=True))
 
 
 def _with_margin(grid: Grid) -> Grid:

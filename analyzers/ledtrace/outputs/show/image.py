@@ -6,6 +6,7 @@ The lamps are drawn once, as a map from each pixel to a slot. A frame then only 
 import io
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from typing import BinaryIO
 
 import numpy as np
@@ -38,6 +39,7 @@ _MOST_PIXELS, _LONGEST_SIDE = 2_000_000, 12_000
 _ROUND_FROM = 7
 # Issue trackers take 10 MB, and the size is only estimated.
 _MOST_GIF_BYTES = 7_000_000
+_LONGEST_FRAME_S = 600  # the format allows 655 s
 _GIF_PITCHES = (_WIDEST_PITCH, 12, 8, 6, 5, _NARROWEST_PITCH)
 _MARGIN, _LABEL_ROOM, _CAPTION = 16, 32, 30
 # The first slots are the shades of text, from the board's colour up. Then each lamp has four.
@@ -51,10 +53,10 @@ class Sheet:
     def __init__(self, scenes: Sequence[Scene], widest_pitch: int = _WIDEST_PITCH) -> None:
         self.scenes = scenes
         self._font = ImageFont.load_default(14)
-        firsts = np.cumsum([0, *(scene.lamps.count for scene in scenes)]).tolist()
+        self._places = [scene.arrangement.places() for scene in scenes]
+        firsts = np.cumsum([0, *(len(places.lamps) for places in self._places)]).tolist()
         boards = [
-            _board(scene.arrangement.places(), first, widest_pitch)
-            for scene, first in zip(scenes, firsts, strict=False)
+            _board(places, first, widest_pitch) for places, first in zip(self._places, firsts, strict=False)
         ]
         width = max(_NARROWEST, *(board.shape[1] + 2 * _MARGIN for board in boards))
         self._tops = np.cumsum(
@@ -67,16 +69,11 @@ class Sheet:
             )
 
     def write_png(self, file: BinaryIO, looks: Sequence[Look], when: str) -> None:
-        Image.fromarray(_slot_colours(looks)[self._captioned(looks, when)]).save(file, "PNG")
+        Image.fromarray(self._slot_colours(looks)[self._captioned(looks, when)]).save(file, "PNG")
 
     def write_gif(self, file: BinaryIO, frames: Iterator[Frame], seconds: Sequence[float]) -> None:
-        images = (self._indexed(*frame) for frame in frames)
-        # A GIF counts in hundredths of a second, up to 65,535. Rounding the sums keeps errors from adding up.
-        ends = np.rint(100 * np.cumsum(np.minimum(seconds, 600))).astype(int)
-        milliseconds = (10 * np.diff(ends, prepend=0)).tolist()
-        next(images).save(
-            file, "GIF", save_all=True, append_images=images, duration=milliseconds, loop=0, optimize=False
-        )
+        timed = _timed((self._indexed(*frame) for frame in frames), seconds)
+        next(timed).save(file, "GIF", save_all=True, append_images=timed, loop=0, optimize=False)
 
     def gif_bytes(self, frame: Frame) -> int:
         file = io.BytesIO()
@@ -85,7 +82,7 @@ class Sheet:
 
     def _indexed(self, looks: Sequence[Look], when: str) -> Image.Image:
         """Only the slots' colours are reduced to a GIF's 256, which is quick and exact for up to so many."""
-        lamps, room = Image.fromarray(_slot_colours(looks)[None, len(_SHADES) :]), 256 - len(_SHADES)
+        lamps, room = Image.fromarray(self._slot_colours(looks)[None, len(_SHADES) :]), 256 - len(_SHADES)
         lamps = lamps.quantize(
             room, Image.Quantize.MEDIANCUT if lamps.getcolors(room) else Image.Quantize.FASTOCTREE
         )
@@ -94,6 +91,10 @@ class Sheet:
         palette = _SHADES.tobytes() + bytes(lamps.getpalette() or ())
         image.putpalette(palette.ljust(3 * 256, b"\0")[: 3 * 256])
         return image
+
+    def _slot_colours(self, looks: Sequence[Look]) -> Bytes:
+        pairs = zip(looks, self._places, strict=True)
+        return _colours_of_slots([look.at_places(places.lamps) for look, places in pairs])
 
     def _captioned(self, looks: Sequence[Look], when: str) -> Slots:
         """The captions are written over those of the frame before."""
@@ -123,7 +124,20 @@ def write_film(
     return len(kept)
 
 
-def _slot_colours(looks: Sequence[Look]) -> Bytes:
+def _timed(images: Iterator[Image.Image], seconds: Sequence[float]) -> Iterator[Image.Image]:
+    """Give each image its duration. Equal images become one here, where their total can be capped."""
+    end_s, end_ms = 0.0, 0
+    pairs = zip(images, seconds, strict=True)
+    for _, run in groupby(pairs, key=lambda pair: pair[0].convert("RGB").tobytes()):
+        image, first_s = next(run)
+        end_s += min(first_s + sum(each_s for _, each_s in run), _LONGEST_FRAME_S)
+        # A GIF counts in hundredths of a second. Rounding the running total keeps errors from adding up.
+        start_ms, end_ms = end_ms, 10 * round(100 * end_s)
+        image.info["duration"] = end_ms - start_ms
+        yield image
+
+
+def _colours_of_slots(looks: Sequence[Look]) -> Bytes:
     colours, bases = np.vstack([look.colours for look in looks]), np.hstack([look.bases for look in looks])
     body = np.where(colours.any(axis=1, keepdims=True), colours, DARK_LAMP)
     body[bases == UNKNOWN_CODE] = UNKNOWN_LAMP

@@ -58,7 +58,7 @@ class Screen:
         if (shared := max(grid.most_shared for grid in self.grids)) > 1:
             return f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all."
         pairs = zip(self.scenes, self.grids, strict=True)
-        if any(scene.arrangement.layout == DIGITS and not grid.is_digits for scene, grid in pairs):
+        if any(scene.arrangement.shape == DIGITS and not grid.is_digits for scene, grid in pairs):
             return "With no room for digits, each is a row of dots. -o leds.png has the digits."
         return ""
 
@@ -76,15 +76,18 @@ class Screen:
     def lines(self, looks: Sequence[Look], when: str) -> list[str]:
         lines: list[str] = []
         signs: set[str] = set()
+        unknown = False
         for scene, grid, look in zip(self.scenes, self.grids, looks, strict=True):
             caption = printable(state_words(scene, look, when))
             lines.append(heading(caption if len(caption) <= self.width else caption[: self.width - 1] + "…"))
-            rows = _coloured(grid, look) if self.colour else _plain(grid, look, scene.lamps.is_colour)
+            placed = look.at_places(grid.lamps)
+            unknown |= bool((placed.bases == UNKNOWN_CODE).any())
+            rows = _coloured(grid, placed) if self.colour else _plain(grid, placed, scene.lamps.has_hues)
             signs |= set("".join(rows)) & set("○▒" if self.colour else "~*" if grid.is_digits else _SIGNS)
             if len(look.mA) <= _MOST_OUTPUTS_LISTED and len(scene.device.positions) == 1 and self.width > 70:
                 rows[len(rows) // 2] += "  " + _currents(scene, look)
             lines += rows
-        return lines + [faint(line) for line in self._wrapped([_key(signs, looks), *self.notes])]
+        return lines + [faint(line) for line in self._wrapped([_key(signs, unknown), *self.notes])]
 
     def _wrapped(self, paragraphs: Sequence[str]) -> list[str]:
         return [
@@ -117,13 +120,15 @@ def _plain(grid: Grid, look: Look, is_colour: bool) -> list[str]:
     # With no room for a mark, a colour gives way to it; unless the caption says that none is seen.
     is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
-        [(x, y, segment)] = grid.stamps[lamp]
-        sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
-        if basis == UNKNOWN_CODE:
-            sign = "?"
-        elif basis == ASSUMED_CODE:
-            sign = sign + "~" if grid.pitch == 2 else "~" if not any(colour) else "*" if is_mixed else sign
-        canvas[row + y][column + x : column + x + len(sign)] = sign
+        for x, y, segment in grid.stamps[lamp]:
+            sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
+            if basis == UNKNOWN_CODE:
+                sign = "?"
+            elif basis == ASSUMED_CODE:
+                sign = (
+                    sign + "~" if grid.pitch == 2 else "~" if not any(colour) else "*" if is_mixed else sign
+                )
+            canvas[row + y][column + x : column + x + len(sign)] = sign
     return ["".join(row).rstrip() for row in canvas]
 
 
@@ -137,13 +142,13 @@ def _sign(colour: Sequence[int], is_colour: bool) -> str:
     return hue if top >= _DIM_BELOW else hue.lower()
 
 
-def _key(signs: Set[str], looks: Sequence[Look]) -> str:
+def _key(signs: Set[str], has_unknown: bool) -> str:
     """What the signs in the pictures mean."""
     words = _HUES | {"#": "lit", "+": "dim", ".": "dark", "*": "assumed lit"}
     key = [(sign, word) for sign, word in words.items() if {sign, sign.lower()} & signs]
     key += [("lower case", "dim")] * any(map(str.islower, signs))
     key += [(sign, "assumed") for sign in "~○▒" if sign in signs]
-    key += [("?", "unknown")] * any((look.bases == UNKNOWN_CODE).any() for look in looks)
+    key += [("?", "unknown")] * has_unknown
     return ", ".join(" ".join(pair).replace(" ", "\N{NO-BREAK SPACE}") for pair in key)
 
 

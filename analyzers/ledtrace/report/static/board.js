@@ -4,11 +4,18 @@
 const [TALLEST_BOARD, WIDEST_PITCH, LABEL_ROOM] = [300, 44, 32];
 const [DARK_LAMP, UNKNOWN_LAMP, UNKNOWN_STRIPE] = [[44, 48, 55], [70, 77, 89], [150, 158, 171]];
 
+function mixed([colour, basis], [other, otherBasis]) {
+  return [colour.map((part, index) => Math.max(part, other[index])), Math.max(basis, otherBasis)];
+}
+
 class Board {
-  constructor(canvas, places, boxes) {
+  // `lamps` has the lamp of each box, or two lamps for each box of a two-colour board.
+  constructor(canvas, places, boxes, lamps) {
     this.canvas = canvas;
     this.places = places;
     const count = boxes.length / 4;
+    const each = lamps.length / count;
+    this.lamps = Array.from({ length: count }, (_, place) => lamps.subarray(place * each, (place + 1) * each));
     [this.x, this.y, this.widths, this.heights] = [0, 1, 2, 3].map((part) => boxes.subarray(part * count, (part + 1) * count));
   }
 
@@ -26,9 +33,9 @@ class Board {
   lampAt({ offsetX, offsetY }) {
     const [x, y] = [(offsetX - this.left) / this.pitch, offsetY / this.pitch];
     let [nearest, least] = [null, 0.8];
-    this.x.forEach((own, lamp) => {
-      const distance = Math.hypot(own - x, this.y[lamp] - y);
-      if (distance < least) [nearest, least] = [lamp, distance];
+    this.x.forEach((own, place) => {
+      const distance = Math.hypot(own - x, this.y[place] - y);
+      if (distance < least) [nearest, least] = [this.lamps[place][0], distance];
     });
     return nearest;
   }
@@ -37,18 +44,19 @@ class Board {
     const { pitch, left } = this;
     const [pen] = blank(this.canvas, pitch * this.places.size[1]);
     const unknown = hatch(pen, UNKNOWN_LAMP, UNKNOWN_STRIPE);
-    const box = (lamp, inset, fill) => {
-      const [width, height] = [this.widths[lamp] * pitch - 2 * inset, this.heights[lamp] * pitch - 2 * inset];
-      const [x, y] = [left + this.x[lamp] * pitch - width / 2, this.y[lamp] * pitch - height / 2];
+    const box = (place, inset, fill) => {
+      const [width, height] = [this.widths[place] * pitch - 2 * inset, this.heights[place] * pitch - 2 * inset];
+      const [x, y] = [left + this.x[place] * pitch - width / 2, this.y[place] * pitch - height / 2];
       pen.fillStyle = fill;
       if (pitch < 7) return pen.fillRect(x, y, Math.max(1, width), Math.max(1, height));
       pen.beginPath();
       pen.roundRect(x, y, width, height, Math.min(width, height) / 2);
       pen.fill();
     };
-    looks.forEach(([colour, basis], lamp) => {
-      box(lamp, 0, basis === UNKNOWN ? unknown : `rgb(${colour.some(Boolean) ? colour : DARK_LAMP})`);
-      if (basis === ASSUMED) box(lamp, 0.34 * pitch * Math.min(this.widths[lamp], this.heights[lamp]), `rgb(${dotOn(colour)})`);
+    this.lamps.forEach((lamps, place) => {
+      const [colour, basis] = Array.from(lamps, (each) => looks[each]).reduce(mixed);
+      box(place, 0, basis === UNKNOWN ? unknown : `rgb(${colour.some(Boolean) ? colour : DARK_LAMP})`);
+      if (basis === ASSUMED) box(place, 0.34 * pitch * Math.min(this.widths[place], this.heights[place]), `rgb(${dotOn(colour)})`);
     });
     const font = `${pitch < 9 ? 9 : 11}px sans-serif`;
     Object.assign(pen, { fillStyle: "#8b94a1", font, textAlign: "right", textBaseline: "middle" });

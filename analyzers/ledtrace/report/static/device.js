@@ -46,9 +46,10 @@ class Device {
     const device = Object.assign(new Device(), { card, data: JSON.parse(card.querySelector("script").textContent) });
     const { positions, places } = device.data;
     const views = [...card.querySelectorAll(".view")].map((figure) => View.of(figure, device));
-    let boxes;
-    [device.positions, boxes, ...device.views] = await Promise.all([unpack(positions, Uint32Array), unpack(places.boxes, Float32Array), ...views]);
-    device.board = new Board(card.querySelector(".board canvas"), places, boxes);
+    const arrays = [unpack(positions, Uint32Array), unpack(places.boxes, Float32Array), unpack(places.lamps, Uint32Array)];
+    let boxes, lamps;
+    [device.positions, boxes, lamps, ...device.views] = await Promise.all([...arrays, ...views]);
+    device.board = new Board(card.querySelector(".board canvas"), places, boxes, lamps);
     device.start();
     return device;
   }

@@ -2,6 +2,7 @@
 "use strict";
 
 const INKS = { red: [198, 40, 40], green: [30, 132, 73], blue: [31, 95, 191], white: [93, 103, 118], total: [29, 36, 48] };
+const [LOWEST, HIGHEST] = [1, 2];
 const PLAIN_INK = [176, 106, 0];
 const [GRID, CEILING] = ["rgba(30,40,60,0.09)", "#b3261e"];
 
@@ -18,8 +19,16 @@ class Lane {
     Object.assign(this, { ceilings: [] }, fields);
   }
 
+  // `band` has evenly spaced rows of a current and its lowest and highest real value. The last step is extrapolated.
+  bandAt(mA, side) {
+    const { band } = this;
+    const steps = (mA - band[0][0]) / (band[1][0] - band[0][0]);
+    const row = Math.max(0, Math.min(band.length - 2, Math.floor(steps) || 0));
+    return band[row][side] + (band[row + 1][side] - band[row][side]) * (steps - row);
+  }
+
   y(mA) {
-    const most = Math.max(this.peak * (this.band?.[1] ?? 1), ...this.ceilings.map((ceiling) => ceiling.mA)) || 1;
+    const most = Math.max(this.band ? this.bandAt(this.peak, HIGHEST) : this.peak, ...this.ceilings.map((ceiling) => ceiling.mA)) || 1;
     const headroom = this.ceilings.length ? 24 : 9;
     return this.top + headroom + (this.height - headroom - 3) * (1 - mA / most);
   }
@@ -56,7 +65,7 @@ class Lane {
       }
       before = isMerged ? null : [last, style];
       if (!this.band) continue;
-      const [low, high] = this.band.map((factor) => ends.map((mA) => this.y(mA * factor)));
+      const [low, high] = [LOWEST, HIGHEST].map((side) => ends.map((mA) => this.y(this.bandAt(mA, side))));
       band.moveTo(left, low[0]);
       band.lineTo(right, low[isMerged ? 0 : 1]);
       band.lineTo(right, high[1]);

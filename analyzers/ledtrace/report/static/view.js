@@ -126,7 +126,7 @@ class View {
     const { data, chosen, positions } = this.device;
     const peak = this.total.last.reduce((most, last, cell) => Math.max(most, last || 0, this.total.first[cell] || 0), 0);
     const height = data.ceilings.length ? 104 : 80;
-    const total = { title: "total", name: "", trace: this.total, column: 0, colour: "total", peak, ceilings: data.ceilings, top: 0, height };
+    const total = { title: "total", name: "", trace: this.total, column: 0, colour: "total", peak, band: data.totalBand, ceilings: data.ceilings, top: 0, height };
     const each = chosen.length > 4 ? 22 : 52;
     const outputs = chosen.map((column, lane) => ({
       title: data.outputs[column % data.outputs.length],
@@ -134,11 +134,12 @@ class View {
       trace: this.outputs,
       column,
       colour: data.colours[column % data.outputs.length],
+      band: data.bands[data.outputColours[column % data.outputs.length]],
       peak: data.peakMilliamps,
       top: height + 4 + lane * each,
       height: each,
     }));
-    return [total, ...outputs].map((fields) => new Lane({ band: data.band, ...fields }));
+    return [total, ...outputs].map((fields) => new Lane(fields));
   }
 
   labelLanes() {
