@@ -1,8 +1,45 @@
-"""One pulse a period, with ramps: the pattern of a chip that blinks or breathes by itself."""
+"""The current patterns of chips that blink, breathe or play an animation by themselves."""
+
+from bisect import bisect_right
+from itertools import accumulate, groupby
 
 from .drive import Pattern
 from .findings import WARNING, Remark
 from .units import format_current, format_duration
+
+MYPY = False
+if MYPY:
+    from collections.abc import Sequence
+
+
+class Steps(Pattern):
+    """A repeating sequence of steady currents. Each step is a current in mA and a time in seconds."""
+
+    stepped = True
+
+    def __init__(self, steps: "Sequence[tuple[float, float]]") -> None:
+        lasting = [step for step in steps if step[1] > 0]
+        self.steps = [
+            (mA, sum(seconds for _, seconds in run)) for mA, run in groupby(lasting, lambda step: step[0])
+        ]
+        ends_s = [round(end_s, 9) for end_s in accumulate(seconds for _, seconds in self.steps)]
+        self._starts_s = [0.0] + ends_s[:-1]
+        self.period_s = ends_s[-1]
+        self.peak_mA = max(mA for mA, _ in self.steps)
+        self.on_s = round(sum(seconds for mA, seconds in self.steps if mA), 9)
+
+    def mA_at(self, offset_s: float) -> float:
+        return self.steps[max(0, bisect_right(self._starts_s, offset_s) - 1)][0]
+
+    def corners(self) -> "list[float]":
+        return list(self._starts_s)
+
+    def average_mA(self) -> float:
+        return sum(mA * seconds for mA, seconds in self.steps) / self.period_s
+
+    def describe(self) -> str:
+        lit = ["{} for {}".format(format_current(mA), format_duration(s)) for mA, s in self.steps if mA]
+        return "{} every {}".format(", then ".join(lit), format_duration(self.period_s))
 
 
 class Blink(Pattern):

@@ -17,6 +17,7 @@ if MYPY:
 
 class Configurable:
     id = ""
+    bus_name = ""  # shown in place of `bus`, for a chip that only shares that bus's engines
     pins = ()  # type: Sequence[Pin]
     options = ()  # type: Sequence[Option]
     bus_options = ()  # type: Sequence[Option]

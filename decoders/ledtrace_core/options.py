@@ -61,6 +61,25 @@ class Address(Integer):
         return message
 
 
+class AddressChoice(Address):
+    """Selects one of the addresses that a chip can have."""
+
+    def __init__(self, addresses: "Sequence[int]") -> None:
+        self.addresses = sorted(addresses)
+        least, most = self.addresses[0], self.addresses[-1]
+        self.listed = ", ".join("0x{:02X}".format(address) for address in self.addresses)
+        if 2 < len(self.addresses) == most - least + 1:
+            self.listed = "0x{:02X} to 0x{:02X}".format(least, most)
+        default = self.listed if least == most else "all of " + self.listed
+        super().__init__("address", "", "7-bit address (default: {})".format(default), least, most)
+
+    def parse(self, text: str) -> int:
+        address = super().parse(text)
+        if address not in self.addresses:
+            raise SpecError("0x{:02X} is not one of {}.".format(address, self.listed))
+        return address
+
+
 class Quantity(Option):
     """A value with a unit, within the range where it makes sense."""
 
@@ -124,6 +143,7 @@ class PinList(Option):
 INVERT = PinList("invert", "", "Pins probed ahead of an inverting level shifter, such as clk,data")
 CHAIN = Integer("chain", "", "Chips in the chain (default: inferred)", 1, 10**9)
 SAMPLERATE = Quantity("samplerate", "", "Sample rate", "Hz", "1Hz", "1000000GHz")
+START_STATE = Choice("start", ("power-on", "running"), "State when the capture begins")
 SPIKE = duration("spike", "50ns", "Widest pulse to drop as a spike")
 ANALOG_OPTIONS = (
     voltage("threshold", "", "Logic threshold for analog channels"),

@@ -56,6 +56,10 @@ class I2cPort:
         """A whole write to a 7-bit address, with every byte acknowledged."""
         return self.send("S " + " ".join(f"{byte:02X} A" for byte in (address << 1, *data)) + " P")
 
+    def command(self, *data: int) -> Self:
+        """A whole transfer as a TM1637 takes it: no address, and each byte LSB first and acknowledged."""
+        return self.send("S " + " ".join(f"0b{f'{byte:08b}'[::-1]} A" for byte in data) + " P")
+
     def _token(self, token: str) -> None:
         if token in ("S", "Sr"):
             self._start()

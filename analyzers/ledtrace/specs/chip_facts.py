@@ -1,5 +1,6 @@
 """A chip's declarations as tables, for `ledtrace chips` and for the docs."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from ledtrace.results.table import Table
@@ -14,7 +15,7 @@ def _table(names: str, rows: Iterable[Sequence[object]]) -> Table:
 def overview(chips: Iterable[type[Chip]]) -> Table:
     return _table(
         "name bus outputs title",
-        ((chip.id, chip.bus, len(chip.outputs), chip.title) for chip in chips),
+        ((chip.id, chip.bus_name or chip.bus, len(chip.outputs), chip.title) for chip in chips),
     )
 
 
@@ -63,9 +64,8 @@ def accuracy(chip: Chip | type[Chip]) -> str:
 def ratings(chip: type[Chip]) -> list[str]:
     facts = [] if chip.accuracy is None else [f"Currents are good to {accuracy(chip)}."]
     if supply := chip.supply_V:
-        facts.append(
-            f"The supply is {supply.least:g} to {supply.most:g} V, and never above {supply.absolute:g} V."
-        )
+        absolute = f", and its absolute maximum is {supply.absolute:g} V" * math.isfinite(supply.absolute)
+        facts.append(f"The supply range is {supply.least:g} to {supply.most:g} V{absolute}.")
     for subject, rating in (("An output", chip.output_mA), ("A chip's total", chip.total_mA)):
         if rating and rating.most < rating.absolute:
             facts.append(

@@ -72,19 +72,20 @@ class M1357(I2cChip):
     source = "M1357 datasheet, 4-Channel LED Dimmer Driver (undated)"
     addresses = range(0x20, 0x30)
     options = (
-        options.Address("address", "", "7-bit address (default: all of 0x20 to 0x2F)", 0x20, 0x2F),
         CAPACITANCE,
         options.vdd("5V"),
     )
     outputs = tuple(Output(name) for name in LEDS)
     registers = tuple(Register(name, "Brightness", 0x00) for name in LEDS)
     limits = limits_for(0)
+    idd_mA = 0.7
     supply_V = Rating(4.5, 5.5, absolute=6)
     assumptions = (
         "The address 010 A3 A2 A1 A0 is followed by the usual write bit.",
         "Each byte takes effect at its acknowledge, and a fifth wraps to LED1.",
         "A byte that is not acknowledged has no effect, but the next one still goes to the next LED.",
         "Every code is 0 at power-on.",
+        "The chip itself draws the datasheet's typical 0.7 mA, specified at 5.5 V with a 100 kHz clock.",
     )
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":

@@ -34,10 +34,11 @@ def suggest(capture: Capture) -> list[Suggestion]:
         if suggestions := _survey(sample, _BUSES):
             return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
     # Only I2C proves itself so well that it can be recognized behind inverters.
-    note = (
-        " Both lines are inverted: if the probes are ahead of an inverting level shifter, add invert=scl,sda."
-    )
-    return [replace(each, reason=each.reason + note) for each in _survey(whole.inverted(), _BUSES[:1])]
+    note = " Both lines are inverted: if the probes are ahead of an inverting level shifter, add invert={}."
+    return [
+        replace(each, reason=each.reason + note.format(",".join(each.pins)))
+        for each in _survey(whole.inverted(), _BUSES[:1])
+    ]
 
 
 def _survey(sample: Sample, buses: Sequence[str]) -> list[Suggestion]:

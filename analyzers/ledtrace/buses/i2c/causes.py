@@ -19,7 +19,7 @@ _MOST_LISTED = 8
 
 
 def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Remark:
-    own = chip.own_addresses()
+    own = chip.own_addresses() if chip.has_address else ()
     target = "on the bus" if not own else f"to 0x{own[0]:02X}" + (f"..0x{own[-1]:02X}" if own[1:] else "")
     # Of a scan, only the answers tell what is on the bus.
     rows = bus.transfers[~probes[bus.transfers] | (bus.address_acks[bus.transfers] == 1)]
@@ -40,7 +40,8 @@ def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Re
     elif not bus.scl.edge_count:
         cause = "SCL never changes: check the probes and the trigger." + simulator_hint(capture)
     else:
-        cause = "SCL changes, but no START leads to an address: check which signals scl and sda are on."
+        pins = " and ".join(pin.key for pin in chip.pins[:2])
+        cause = f"SCL changes, but no START is followed by a byte: check which signals {pins} are on."
     return Remark("no-traffic", ERROR, f"No transfer {target}. {cause}")
 
 

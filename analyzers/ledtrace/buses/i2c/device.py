@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +28,7 @@ from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Held, Transfers, Writes, hex_byte
 from ledtrace.results.spans import Spans
 from ledtrace_core.buses.i2c.limits import SPEED
-from ledtrace_core.buses.i2c.measures import SLOPES
+from ledtrace_core.buses.i2c.measures import SLOPES, relabelled
 from ledtrace_core.buses.i2c.segment import STOP, doubt_ticks
 from ledtrace_core.findings import ERROR, WARNING
 from ledtrace_core.i2c_chip import I2cChip
@@ -52,6 +53,7 @@ class I2cDevice(Device):
 
     def __init__(self, chip: I2cChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
+        self._clock_pin, self._data_pin = (pin.key for pin in chip.pins[:2])
         self.bus = self._decode(bench)
         self.remarks += settle_addresses(chip, self.bus)
         self._classes = I2cTraffic(self.bus, chip, self.axis.timebase)
@@ -65,24 +67,27 @@ class I2cDevice(Device):
             chip.speed = self._speeds.commonest()
             self.remarks.append(self._speeds.remark())
         if not transfers_taken(self._traffic, self.owned).any():
-            self.remarks.append(
-                i2c_causes.no_traffic(self.bus, chip, self._classes.probes, self.axis.capture)
-            )
+            remark = i2c_causes.no_traffic(self.bus, chip, self._classes.probes, self.axis.capture)
+            self.remarks.append(chip.with_pin_labels(remark))
 
     def _decode(self, bench: Bench) -> I2cBus:
         capture, timebase, wiring = self.axis.capture, self.axis.timebase, self.wiring
         spike_ticks = timebase.ticks(self.chip.settings["spike"]) if timebase else 0
         is_analog = any(name in capture.analog for name in wiring.values())
+        framing = self.chip.has_address, self.chip.bit_order == "lsb"
         key = (
-            wiring["scl"],
-            wiring["sda"],
+            wiring[self._clock_pin],
+            wiring[self._data_pin],
+            *framing,
             spike_ticks,
             self.chip.inverted,
             self.chip.name if is_analog else None,
         )
         if key not in bench.engines:
-            scl, sda = self.lines["scl"], self.lines["sda"]
-            bench.engines[key] = I2cBus(scl, sda, spike_ticks, capture.end_tick, doubt_ticks(timebase))
+            scl, sda = self.lines[self._clock_pin], self.lines[self._data_pin]
+            bench.engines[key] = I2cBus(
+                scl, sda, spike_ticks, capture.end_tick, doubt_ticks(timebase), *framing
+            )
         decoded: I2cBus = bench.engines[key]
         return decoded
 
@@ -142,7 +147,7 @@ class I2cDevice(Device):
 
     @cached_property
     def transfers(self) -> Transfers:
-        bus, lines = self.bus, (self.wiring["scl"], self.wiring["sda"])
+        bus, lines = self.bus, (self.wiring[self._clock_pin], self.wiring[self._data_pin])
         return Transfers(
             lines, bus.starts, bus.ends, bus.clock_counts, bus.byte_counts > 0, self.owned, bus.columns
         )
@@ -203,7 +208,8 @@ class I2cDevice(Device):
         """A START or a STOP with no time at all is lost, so even a guessed limit gives an error."""
         if len(ticks := self._lost_conditions.get(limit.measure, NO_TICKS)):
             binding = copy.copy(limit)
-            binding.severity, binding.advice, binding.backstop = ERROR, _LOST[limit.measure], None
+            binding.severity, binding.backstop = ERROR, None
+            binding.advice = relabelled(_LOST[limit.measure], *self.chip.pins[:2])
             yield binding, Intervals.between(ticks, ticks)
 
     def sporadic_causes(self) -> Iterator[Cause]:
@@ -213,8 +219,8 @@ class I2cDevice(Device):
     def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
         """SDA may change freely while SCL is low, and the chips do not see what their spike filter drops."""
         bus = self.bus
-        is_seen = (pin == "scl") | pulses.with_any(bus.conditions.ticks)
-        filtered = bus.scl if pin == "scl" else bus.sda
+        is_seen = (pin == self._clock_pin) | pulses.with_any(bus.conditions.ticks)
+        filtered = bus.scl if pin == self._clock_pin else bus.sda
         is_seen &= filtered.levels_at(pulses.starts) == self.lines[pin].levels_at(pulses.starts)
         # Until its address is through, a transfer may be for any device.
         addressed_at = bus.ends.copy()
@@ -229,7 +235,7 @@ class I2cDevice(Device):
         pins = [
             line
             for pin, line in self.analog_pins.items()
-            if pin in {"scl", "sda"}.difference(self.chip.inverted)
+            if pin in {self._clock_pin, self._data_pin}.difference(self.chip.inverted)
         ]
         if not pins or not self.owned.any():
             return
@@ -240,11 +246,14 @@ class I2cDevice(Device):
         for binding, segments in self._bindings(limit):
             yield binding, found.where(within & segments[segment])
 
+    def _with_pin_labels(self, found: Occurrences) -> Occurrences:
+        return replace(found, describe=lambda detail: self.chip.with_pin_labels(found.describe(detail)))
+
     def _find(self) -> Iterator[Occurrences]:
         bus, chip, recordings = self.bus, self.chip, self.recordings.values()
         probed_at = set(self._classes.answered_probes.tolist())
-        yield from line_findings(bus, self.axis.timebase, chip.ignores_spikes())
-        yield from self._classes.findings(self.owned)
+        yield from map(self._with_pin_labels, line_findings(bus, self.axis.timebase, chip.ignores_spikes()))
+        yield from map(self._with_pin_labels, self._classes.findings(self.owned))
         yield from i2c_causes.shifted_addresses(bus, chip, self._classes.probes)
         yield from group_remarks(
             placed for each in recordings for placed in each.remarks if placed[0] not in probed_at

@@ -15,7 +15,7 @@ from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices, ranges, starts_of
 from ledtrace.results.sent import UNREADABLE
 from ledtrace.results.table import Column, nullable
-from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, START, STOP, TEN_BIT_PREFIX
+from ledtrace_core.buses.i2c.segment import CLOCKS_A_BYTE, NO_ADDRESS, START, STOP, TEN_BIT_PREFIX
 from ledtrace_core.levels import HIGH, LOW
 
 __all__ = ["CLOCKS_A_BYTE", "I2cBus"]
@@ -27,8 +27,16 @@ class I2cBus:
     """Takes lines whose z is already high. Edges fewer than `doubt_ticks` apart share a sample."""
 
     def __init__(
-        self, scl: Signal, sda: Signal, spike_ticks: int, end_tick: int, doubt_ticks: int = 0
+        self,
+        scl: Signal,
+        sda: Signal,
+        spike_ticks: int,
+        end_tick: int,
+        doubt_ticks: int = 0,
+        has_address: bool = True,
+        lsb_first: bool = False,
     ) -> None:
+        self.has_address, self.lsb_first = has_address, lsb_first
         self.end_tick, self.doubt_ticks = end_tick, doubt_ticks
         self.scl, self.scl_spikes = drop_spikes(scl, spike_ticks)
         self.sda, self.sda_spikes = drop_spikes(sda, spike_ticks)
@@ -91,7 +99,7 @@ class I2cBus:
         first_bit, bits = ranges(clocks.firsts, self.byte_counts[rows], CLOCKS_A_BYTE), clocks.bits
         values = np.zeros(len(first_bit), np.int16)
         unknown = np.zeros(len(first_bit), np.bool_)
-        for place in range(8):
+        for place in reversed(range(8)) if self.lsb_first else range(8):
             bit = bits[place:][first_bit]
             values = values << 1 | bit
             unknown |= bit > HIGH
@@ -115,13 +123,17 @@ class I2cBus:
     def _read_addresses(self) -> None:
         self.transfers: Indices = np.flatnonzero(self.byte_counts > 0)
         header = np.full(len(self.starts), UNREADABLE, np.int16)
-        header[self.transfers] = self.values[self.first_byte[self.transfers]]
+        header[self.transfers] = (
+            self.values[self.first_byte[self.transfers]] if self.has_address else NO_ADDRESS << 1
+        )
         self.addresses = header >> 1  # UNREADABLE stays so
         self.reads: Mask = (header >= 0) & (header & 1 == 1)
         self.address_acks = np.zeros(len(header), np.int8)
-        self.address_acks[self.transfers] = self.acks[self.first_byte[self.transfers]]
+        self.address_acks[self.transfers] = (
+            self.acks[self.first_byte[self.transfers]] if self.has_address else 1
+        )
         self.ten_bit = np.zeros(len(header), np.bool_)
-        self.address_bytes = np.ones(len(header), np.int8)
+        self.address_bytes = np.full(len(header), self.has_address, np.int8)
         for segment in np.flatnonzero(header >> 3 == TEN_BIT_PREFIX).tolist():
             self._read_ten_bit_address(segment)
 
@@ -171,10 +183,13 @@ class I2cBus:
         spans = list(map(slice, (firsts - used.start).tolist(), (stops - used.start).tolist()))
         values = nullable(self.values[used], self.values[used] == UNREADABLE)
         acks = nullable(self.acks[used] == 1, self.acks[used] == UNREADABLE)
-        address_acks = nullable(self.address_acks[rows] == 1, self.address_acks[rows] == UNREADABLE)
+        is_absent = self.addresses[rows] == NO_ADDRESS
+        address_acks = nullable(
+            self.address_acks[rows] == 1, is_absent | (self.address_acks[rows] == UNREADABLE)
+        )
         no_address = self.addresses[rows] == UNREADABLE
         return {
-            "address": nullable(self.addresses[rows], no_address),
+            "address": nullable(self.addresses[rows], no_address | is_absent),
             "ten_bit": self.ten_bit[rows].tolist(),
             "read": nullable(self.reads[rows], no_address),
             "data": [values[span] for span in spans],

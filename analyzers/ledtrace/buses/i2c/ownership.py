@@ -25,6 +25,23 @@ def votes(chip: I2cChip, bus: I2cBus, address: int) -> tuple[int, int]:
     return cast.count(True), cast.count(False)
 
 
+def command_votes(chip: I2cChip, bus: I2cBus) -> tuple[int, int]:
+    """The same for a chip with no address, on a bus decoded as I2C. A broken transfer counts against it."""
+    cast: list[bool | None] = []
+    for row in np.flatnonzero(bus.closed & ~bus.empty)[:_MOST_WRITES_READ]:
+        data = bus.values[bus.first_byte[row] :][: bus.byte_counts[row]]
+        if not bus.well_formed[row] or data.min() < 0:
+            cast.append(False)
+            continue
+        bits = np.unpackbits(data.astype(np.uint8))
+        cast.append(
+            chip.is_typical(
+                np.packbits(bits, bitorder="little" if chip.bit_order == "lsb" else "big").tolist()
+            )
+        )
+    return cast.count(True), cast.count(False)
+
+
 def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
     """Add to the chip's `usual_addresses`, and take from them, where all the writes agree."""
     if not chip.further_addresses or "address" in chip.given:

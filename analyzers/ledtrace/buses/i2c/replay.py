@@ -123,7 +123,7 @@ class Replay:
         bus = self.bus
         is_pair = (bus.byte_counts[rows] == 3) & (bus.addresses[rows] == self.model.address)
         is_pair &= bus.well_formed[rows] & (bus.ends[rows] <= self.until)
-        is_pair &= ~bus.reads[rows]
+        is_pair &= ~bus.reads[rows] & bus.has_address
         own = bus.first_byte[rows[is_pair]] + np.arange(3)[:, None]
         is_pair[is_pair] = ((bus.acks[own] == 1) & (bus.values[own] >= 0) & ~bus.doubtful_bytes[own]).all(0)
         return np.asarray(is_pair)
@@ -139,10 +139,11 @@ class Replay:
                     model.unheard(start, address)
                 return
             self.recording.heard.append(row)
-        if not model.begin(start, bool(read), acks[first]):
+        has_address = self.bus.has_address
+        if not model.begin(start, bool(read), acks[first] if has_address else True):
             return
         self._stop_due = None
-        for byte in range(first + 1, stop):
+        for byte in range(first + has_address, stop):
             tick = ticks[byte]
             if self._due <= tick:
                 self._catch_up(tick)

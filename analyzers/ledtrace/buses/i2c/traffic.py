@@ -118,7 +118,8 @@ class I2cTraffic:
             crowded = np.flatnonzero(own[most:] - own[:-most] <= (rises - falls).max())
             within = np.searchsorted(falls, own[crowded], "right") - 1
             unread.append(own[crowded + most][own[crowded + most] < rises[within]])
-        return {"scl": bus.scl.ticks[1:], "sda": bus.conditions.ticks[1:-1], UNREAD: np.concatenate(unread)}
+        clock, data = (pin.key for pin in self.chip.pins[:2])
+        return {clock: bus.scl.ticks[1:], data: bus.conditions.ticks[1:-1], UNREAD: np.concatenate(unread)}
 
     def claims(self, owned: Mask) -> Iterator[Claim]:
         bus = self.bus

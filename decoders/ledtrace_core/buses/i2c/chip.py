@@ -4,11 +4,13 @@ from fractions import Fraction
 
 from ... import options as option_kinds
 from ...chip import Chip
+from ...findings import Remark
 from ...limits import Limit
 from ...pins import SCL, SDA
 from .limits import MODES, SPEEDS, as_chosen, unless_faster
-from .measures import MEASURES
+from .measures import MEASURES, relabelled
 from .model import I2cModel, Log
+from .segment import NO_ADDRESS
 
 MYPY = False
 if MYPY:
@@ -23,6 +25,8 @@ class I2cChip(Chip):
     pins = (SCL, SDA)  # type: Sequence[Pin]  # those of its `gates` follow these two
     bus_options = (option_kinds.SPIKE,)
 
+    has_address = True  # if not, the first byte of a transfer is data, and every transfer is for this chip
+    bit_order = "msb"
     addresses = ()  # type: Sequence[int]  # all that the chip can have; option `address` picks one
     # Where other chips crowd its range: those taken for it unasked, and those that typical writes may add.
     usual_addresses = further_addresses = ()  # type: Sequence[int]
@@ -33,7 +37,23 @@ class I2cChip(Chip):
     filters_spikes = True  # if not, a dropped spike is a warning
     speed = SPEEDS[0]  # the mode that the timing rules are listed for
 
+    @classmethod
+    def all_options(cls) -> "list[option_kinds.Option]":
+        """A chip that declares `addresses` gets the option `address`, unless it declares its own."""
+        if not cls.addresses or any(option.key == "address" for option in cls.options):
+            return super().all_options()
+        return [option_kinds.AddressChoice(cls.addresses)] + super().all_options()
+
+    def with_pin_labels(self, remark: Remark) -> Remark:
+        """A finding about the bus, with the lines named as in this chip's datasheet."""
+        message = relabelled(remark.message, self.pins[0], self.pins[1])
+        if message == remark.message:
+            return remark
+        return Remark(remark.rule, remark.severity, message, remark.kind)
+
     def own_addresses(self) -> "Sequence[int]":
+        if not self.has_address:
+            return (NO_ADDRESS,)
         chosen = self.settings.get("address")
         return (self.usual_addresses or self.addresses) if chosen is None else (chosen,)
 
@@ -42,7 +62,7 @@ class I2cChip(Chip):
         return not ten_bit and address in self.own_addresses()
 
     def position(self, address: int) -> int:
-        return self.addresses.index(address)
+        return self.addresses.index(address) if address in self.addresses else 0
 
     def is_typical(self, data: "Sequence[int]") -> "bool | None":
         """Whether the bytes of a write to its address speak for this chip or against it; None if neither.

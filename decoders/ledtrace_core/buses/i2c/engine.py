@@ -1,6 +1,6 @@
 """The I2C engine that takes one edge at a time: an I2C device, followed through a capture."""
 
-from ...findings import WARNING
+from ...findings import WARNING, Remark
 from ...levels import LOW, UNKNOWN
 from ...timebase import Timebase
 from ...traffic import APPLIED, BENIGN, CUT, OTHER, UNEXPLAINED
@@ -17,7 +17,20 @@ from .model import SCL_LOW, SDA_STILL
 from .observer import I2cObserver
 from .replay import I2cModels
 from .scans import Scan
-from .segment import BIT, EDGE, FALL, GAP, RISE, START, STOP, Listener, Segment, Stretch, doubt_ticks
+from .segment import (
+    BIT,
+    EDGE,
+    FALL,
+    GAP,
+    GENERAL_CALL,
+    RISE,
+    START,
+    STOP,
+    Listener,
+    Segment,
+    Stretch,
+    doubt_ticks,
+)
 from .speeds import SpeedMeter
 from .strays import Strays
 
@@ -59,7 +72,9 @@ class I2cFollower(Listener):
         self._is_probe = self._in_transfer = False
         doubt = doubt_ticks(timebase)
         self._models = I2cModels(chip, tick, self._gauges, observer)
-        self._framer = I2cFramer(self, tick, levels[0], levels[1], doubt)
+        self._framer = I2cFramer(
+            self, tick, levels[0], levels[1], doubt, chip.has_address, chip.bit_order == "lsb"
+        )
         widest_spike = timebase.ticks(chip.settings["spike"]) if timebase else 0
         self._filter = SpikeFilter(self._framer, widest_spike, self._spike)
         # Where one tick is wider than a spike, no edge need be held back.
@@ -85,6 +100,9 @@ class I2cFollower(Listener):
         self._framer.condition(tick, EDGE)
         self._end_scan()
         self._gauges.flush()
+
+    def _report(self, start: int, end: int, remark: Remark) -> None:
+        self.observer.remark(start, end, self.chip.with_pin_labels(remark))
 
     def _step_with_gates(self, tick: int, levels: "Sequence[int]") -> int:
         due = self._step_lines(tick, levels[:2])
@@ -113,6 +131,8 @@ class I2cFollower(Listener):
                 self._models.doubt_address(segment)
             if segment.addressed:
                 self._settle(segment)
+            if not segment.address_bytes:
+                self._models.byte(clocks[-1][RISE], segment)
             return
         self._models.byte(clocks[-1][RISE], segment)
         if self._owned:
@@ -143,16 +163,16 @@ class I2cFollower(Listener):
             is_alone = START not in (segment.preceded_by, segment.ended_by)
             if segment.address_ack and is_alone and len(segment.values) <= 1 + segment.read:
                 self._probe(segment)
-            if segment.values[:2] != [0, 0]:
+            if segment.address != GENERAL_CALL or segment.values[:2] != [0, 0]:
                 return BENIGN if self._is_probe else APPLIED if self._owned else OTHER
         if segment.ended_by == EDGE:
-            self.observer.remark(segment.start, segment.end, i2c_remarks.CUT_OFF)
+            self._report(segment.start, segment.end, i2c_remarks.CUT_OFF)
             return CUT
         if segment.ended_by != GAP:
             fault = (
                 i2c_remarks.ZEROS if segment.is_well_formed() else i2c_remarks.aborted(segment.clock_count)
             )
-            self.observer.remark(segment.start, segment.end, fault)
+            self._report(segment.start, segment.end, fault)
         return UNEXPLAINED
 
     def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
@@ -167,7 +187,7 @@ class I2cFollower(Listener):
             else (clocks[0][RISE], stretch.last_rise)
         )
         if remark:
-            self.observer.remark(span[0], span[1], remark)
+            self._report(span[0], span[1], remark)
         self.observer.traffic(span[0], span[1], kind)
 
     def _probe(self, segment: Segment) -> bool:
@@ -182,13 +202,13 @@ class I2cFollower(Listener):
 
     def _end_scan(self) -> None:
         if self._scan and self._scan.is_scan():
-            self.observer.remark(self._scan.start, self._scan.end, self._scan.remark())
+            self._report(self._scan.start, self._scan.end, self._scan.remark())
 
     def condition(self, tick: int, kind: int) -> None:
         if kind == STOP:
             self._models.stop(tick)
         elif kind == GAP:
-            self.observer.remark(tick, tick, i2c_remarks.unknown_level("SCL"))
+            self._report(tick, tick, i2c_remarks.unknown_level("SCL"))
             self._models.forget(tick)
 
     def _settle(self, segment: Segment) -> None:
@@ -204,7 +224,7 @@ class I2cFollower(Listener):
             is_nacked = self._owned and segment.address_ack is False and not self._is_probe
             if is_nacked and segment.address is not None and not self.chip.outputs:
                 nack = i2c_remarks.address_nack(segment.address, WARNING)
-                self.observer.remark(segment.start, segment.start, nack)
+                self._report(segment.start, segment.start, nack)
         if self._owned:
             if self._meter is not None and self._meter.matters:
                 self._meter.follow(segment, clocks)
@@ -214,12 +234,12 @@ class I2cFollower(Listener):
     def _unknown_bits(self, clocks: "list[Clock]") -> None:
         for clock in clocks:
             if clock[BIT] == UNKNOWN:
-                self.observer.remark(clock[RISE], clock[RISE], i2c_remarks.unknown_level("SDA"))
+                self._report(clock[RISE], clock[RISE], i2c_remarks.unknown_level("SDA"))
 
     def _spike(self, line: str, start: int, end: int) -> None:
         assert self.timebase is not None
         width_s = self.timebase.duration_s(end - start)
-        self.observer.remark(start, end, i2c_remarks.spike(line, width_s, self.chip.ignores_spikes()))
+        self._report(start, end, i2c_remarks.spike(line, width_s, self.chip.ignores_spikes()))
 
     def _stuck(self, state: str, since: int, tick: int, holds: bool) -> None:
         """A low at the very start is left alone: that is a board powering up."""
@@ -227,4 +247,4 @@ class I2cFollower(Listener):
             how_long = "for over " + format_duration(i2c_remarks.STUCK_S)
             line = "SCL" if state == SCL_LOW else "SDA"
             line = i2c_remarks.BOTH_LINES if self._framer.scl == self._framer.sda == LOW else line
-            self.observer.remark(since, tick, i2c_remarks.stuck_low(line, how_long, self._in_transfer))
+            self._report(since, tick, i2c_remarks.stuck_low(line, how_long, self._in_transfer))

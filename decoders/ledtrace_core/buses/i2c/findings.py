@@ -23,7 +23,7 @@ EXTRA_CLOCK = Remark("skipped", NOTICE, "A single clock leads into a START or a 
 EMPTY = Remark(
     "aborted",
     WARNING,
-    "SDA went low while SCL was high, which is a START, but no address followed. "
+    "SDA went low while SCL was high, which is a START, but no byte followed. "
     "Look for noise on SDA, or for an SCL that is stuck high.",
     kind="empty",
 )
@@ -70,7 +70,7 @@ def aborted(clocks: int) -> Remark:
         message = "A transfer ended one clock early, on its last acknowledge. Look for a lost SCL pulse."
     else:
         message = "A START or STOP interrupted a transfer after {} of {}. ".format(
-            plural(extra, "bit"), "its address" if clocks < CLOCKS_A_BYTE else "a byte"
+            plural(extra, "bit"), "its first byte" if clocks < CLOCKS_A_BYTE else "a byte"
         )
         message += "Look for a lost or extra SCL pulse, a missing STOP, or a controller that was reset."
     return Remark("aborted", WARNING, message)

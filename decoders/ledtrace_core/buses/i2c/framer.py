@@ -8,6 +8,7 @@ from .segment import (
     EDGE,
     GAP,
     MOST_STRAY_CLOCKS,
+    NO_ADDRESS,
     START,
     TEN_BIT_PREFIX,
     Listener,
@@ -35,8 +36,18 @@ class Watch:
 
 
 class I2cFramer:
-    def __init__(self, listener: Listener, tick: int, scl: int, sda: int, doubt_ticks: int) -> None:
+    def __init__(
+        self,
+        listener: Listener,
+        tick: int,
+        scl: int,
+        sda: int,
+        doubt_ticks: int,
+        has_address: bool = True,
+        lsb_first: bool = False,
+    ) -> None:
         self.listener = listener
+        self.has_address, self.lsb_first = has_address, lsb_first
         self.doubt_ticks = doubt_ticks
         self.scl, self.sda = scl, sda
         self.scl_since = self.sda_since = tick
@@ -154,7 +165,7 @@ class I2cFramer:
         bits = [clock[BIT] for clock in clocks]
         ninth = bits.pop()
         value = 0
-        for bit in bits:
+        for bit in reversed(bits) if self.lsb_first else bits:
             value += value + bit
         segment.values.append(None if UNKNOWN in bits else value)
         segment.acks.append(None if ninth == UNKNOWN else ninth == LOW)
@@ -165,6 +176,10 @@ class I2cFramer:
         self.listener.byte(segment, clocks)
 
     def _read_header(self, segment: Segment) -> None:
+        if not self.has_address:
+            segment.address, segment.address_bytes = NO_ADDRESS, 0
+            segment.address_ack = segment.addressed = True
+            return
         header, segment.address_ack, segment.addressed = segment.values[0], segment.acks[0], True
         if header is None:
             return

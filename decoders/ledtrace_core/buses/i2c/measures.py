@@ -1,5 +1,6 @@
 """The intervals that an I2C bus has."""
 
+from ...pins import Pin
 from ...rules import Measure
 
 _SLOWER_I2C = "Lower the bus speed, or check the controller's timing registers."
@@ -43,3 +44,21 @@ MEASURES = {
     "rise-time": Measure("scl sda", "30 % to 70 % of a rise", "Choose pull-ups to suit the bus capacitance."),
     "fall-time": Measure("scl sda", "70 % to 30 % of a fall", "Check series resistors and drive strength."),
 }
+
+
+def relabelled(text: str, clock: Pin, data: Pin) -> str:
+    """The text, with these pins' labels in place of SCL and SDA."""
+    return text.replace("SCL", clock.label).replace("SDA", data.label)
+
+
+def measures_on(clock: Pin, data: Pin) -> "dict[str, Measure]":
+    """The same intervals, for a chip whose two lines are not called SCL and SDA."""
+    keys = {"scl": clock.key, "sda": data.key}
+    return {
+        name: Measure(
+            " ".join(keys[pin] for pin in measure.pins),
+            relabelled(measure.span, clock, data),
+            relabelled(measure.remedy, clock, data),
+        )
+        for name, measure in MEASURES.items()
+    }

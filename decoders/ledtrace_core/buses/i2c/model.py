@@ -43,7 +43,7 @@ class I2cModel:
         self.chip = chip
         self.address = address
         self.log = log
-        self.values = [register.reset for register in chip.registers]  # type: list[int | None]
+        self.values = self.first_values()
         self.seen = [False] * len(chip.registers)
         self.drives = [self.output_drive(output) for output in range(len(chip.outputs))]
         self.changed_at = None  # type: int | None
@@ -52,6 +52,10 @@ class I2cModel:
         self._shut_gates = []  # type: list[tuple[Gate, int]]  # each with its pin's level
 
     # What a chip's own model gives.
+
+    def first_values(self) -> "list[int | None]":
+        """What the registers are assumed to hold when the capture begins. None means unknown."""
+        return [register.reset for register in self.chip.registers]
 
     def output_drive(self, output: int) -> Drive:
         """What an output does now. Return the same object for the same state: only changes are logged."""
@@ -165,6 +169,18 @@ class I2cModel:
         if self.values[register] is None:
             return UNKNOWN
         return SEEN if self.seen[register] else ASSUMED
+
+    def read_back(self, tick: int, register: int, value: "int | None") -> None:
+        """Take a value that was read from the chip. If it contradicts a seen value, report that."""
+        self.log.read(tick, register, value)
+        expected = self.values[register]
+        if value is None:
+            return
+        if self.seen[register] and expected not in (None, value):
+            name = self.chip.registers[register].name
+            self.log.remark(tick, i2c_remarks.readback(name, value, expected, True))
+            self.doubt(tick)
+        self.values[register], self.seen[register] = value, True
 
     def _drive_behind_gate(self, output: int) -> Drive:
         gate, level = min(self._shut_gates, key=lambda shut: shut[1] > HIGH)

@@ -16,6 +16,8 @@ ACK_BIT = 8
 TEN_BIT_PREFIX = 0b11110
 # It resets or programs whichever chips there are, and so shows no one chip to be there.
 GENERAL_CALL = 0x00
+# The address of every transfer on a bus that has no addresses. It is outside the range of real ones.
+NO_ADDRESS = 0x400
 # This many clocks outside any transfer can be a write whose START was lost.
 LOST_WRITE_CLOCKS = 2 * CLOCKS_A_BYTE
 # Of a run of clocks outside any transfer, no more than these are looked at.

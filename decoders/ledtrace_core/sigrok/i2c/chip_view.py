@@ -47,6 +47,7 @@ class I2cChipView(I2cView):
         self._drives = {}  # type: dict[int, list[Drive]]
         self._news = {}  # type: dict[int, list[Drive | None]]  # by address, the drives not yet announced
         self._news_span = 0, 0
+        self._bar_changed_at = None  # type: int | None
         self._cause_is_spent = False
         self._faults = {}  # type: dict[tuple[int, str], _Fault]
         self._rests_since, self._last_length = NEVER, 0  # the end of the last transfer, and its length
@@ -77,19 +78,31 @@ class I2cChipView(I2cView):
             self._cause_is_spent = True
         name, meaning, label = self._describe(register, value, read)
         self.canvas.draw(start, end, label)
-        facts = {"address": address, "register": register, "name": name, "value": value, "meaning": meaning}
+        facts = {
+            "address": self._public(address),
+            "register": register,
+            "name": name,
+            "value": value,
+            "meaning": meaning,
+        }
         self.canvas.packet(start, end, "READ" if read else "WRITE", facts)
 
     def drive(self, tick: int, address: int, output: int, drive: Drive) -> None:
+        if self._bar_changed_at != (tick or self.cause_start):
+            self._show_pending_bar()
         if address not in self._drives:
             self._drives[address] = [UNKNOWN_DRIVE] * len(self.chip.outputs)
         self._drives[address][output] = drive
-        self.canvas.packet(tick, tick, "CURRENTS", {address: [each.mA for each in self._drives[address]]})
+        self.canvas.packet(
+            tick, tick, "CURRENTS", {self._public(address): [each.mA for each in self._drives[address]]}
+        )
         is_caused = self.cause_start < tick <= self.cause_end
         # A chip that appears late joins the bars where it appears.
         shown_from = tick or self.cause_start
-        chips = [(self._name(each), self._drives[each]) for each in sorted(self._drives)]
-        self.bars.show(shown_from, chips, output)
+        if has_row_per_output(self.chip):
+            self._show_bars(shown_from, output)
+        else:  # one bar holds every output, so it is worded once for all the changes on a tick
+            self._bar_changed_at, self.due = shown_from, 0
         if tick:
             self._news.setdefault(address, [None] * len(self.chip.outputs))[output] = drive
             self._news_span = (self.cause_start, self.cause_end) if is_caused else (tick, tick)
@@ -103,6 +116,7 @@ class I2cChipView(I2cView):
             self.due = 0
 
     def wake(self, tick: int) -> None:
+        self._show_pending_bar()
         for address, drives in sorted(self._news.items()):
             start, end = self._news_span
             self.canvas.draw(start, end, self._news_label(address, tuple(drives)))
@@ -114,9 +128,23 @@ class I2cChipView(I2cView):
             self.due = min([self.due] + [self._due(fault) for fault in self._faults.values()])
 
     def finish(self, tick: int) -> None:
+        self._show_pending_bar()
         for fault in self._faults.values():
             fault.grace_end = tick
         super().finish(tick)
+
+    def _show_bars(self, tick: int, output: "int | None") -> None:
+        chips = [(self._name(each), self._drives[each]) for each in sorted(self._drives)]
+        self.bars.show(tick, chips, output)
+
+    def _show_pending_bar(self) -> None:
+        if self._bar_changed_at is not None:
+            self._show_bars(self._bar_changed_at, None)
+            self._bar_changed_at = None
+
+    def _public(self, address: int) -> "int | None":
+        """The address as Python packets give it."""
+        return address if self.chip.has_address else None
 
     def _name(self, address: int) -> str:
         return "0x{:02X}".format(address) if self._names_chips else ""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
-from operator import gt
+from operator import sub
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ledtrace.buses.detect.candidates import MOST_LISTED, Allowed, Placement, Su
 from ledtrace.buses.detect.sample import Sample
 from ledtrace.buses.i2c.detect.evidence import Evidence, evidence
 from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
-from ledtrace.buses.i2c.ownership import votes
+from ledtrace.buses.i2c.ownership import command_votes, votes
 from ledtrace.capture import Signal
 from ledtrace.capture.arrays import with_pull
 from ledtrace.specs.hints import listing
@@ -23,6 +24,7 @@ from ledtrace_core.options import SPIKE
 from ledtrace_core.units import plural
 
 _GLANCE_EDGES = 2000
+_LEAST_COMMANDS = 2
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class _Pair:
     pins: Pins
     bus: I2cBus
     evidence: Evidence
+
+    @cached_property
+    def chip_without_address(self) -> I2cChip | None:
+        """The chip whose commands these lines carry, if they only look like I2C."""
+        chips = (kind() for kind in _built_in_kinds() if not kind.has_address)
+        return next((chip for chip in chips if _holds_commands_of(chip, self.bus)), None)
 
 
 def suggest(sample: Sample) -> list[Suggestion]:
@@ -43,19 +51,20 @@ def suggest(sample: Sample) -> list[Suggestion]:
 
 
 def place(sample: Sample, chip: I2cChip, allowed: Allowed) -> list[Placement]:
-    """If a bus has the chip's address on it, no other will do, whatever its name."""
-    pairs = list(_pairs(sample, allowed))
+    """If one bus has the chip's address or its commands on it, choose that one, whatever the names say."""
+    pairs = list(_pairs(sample, {"scl": allowed[chip.pins[0].key], "sda": allowed[chip.pins[1].key]}))
     buses = [pair for pair in pairs if _is_convincing(sample, pair)]
     buses = [pair for pair in buses if pair.evidence == Evidence.STRONG] or buses
-    # A bus too faulty to convince still shows by the chip's own address.
+    buses = [pair for pair in buses if bool(pair.chip_without_address) != chip.has_address] or buses
+    # A bus that is too faulty to be recognized as one can still be found by the chip's own address.
     own = [pair for pair in buses if _is_addressed(chip, pair.bus)] or [
         pair for pair in pairs if not buses and chip.own_addresses() and _is_addressed(chip, pair.bus)
     ]
     if own or buses:
-        return [Placement(pair.pins) for pair in own or buses]
+        return [Placement(_pins_for(chip, pair)) for pair in own or buses]
     # The capture may hold no more than the beginning of one transfer.
     begun = (pair for pair in pairs if len(pair.bus.starts) == 1 and pair.bus.address_acks[0] == 1)
-    return [Placement(pair.pins, is_sure=False) for pair in begun if not pair.bus.closed[0]]
+    return [Placement(_pins_for(chip, pair), is_sure=False) for pair in begun if not pair.bus.closed[0]]
 
 
 def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
@@ -102,7 +111,8 @@ def _filters(clock: Signal, data: Signal, spike_ticks: int) -> list[int]:
 
 
 def _is_convincing(sample: Sample, pair: _Pair) -> bool:
-    return pair.evidence == Evidence.STRONG or all(sample.naming(*each) > 0 for each in pair.pins.items())
+    is_named = all(sample.naming(*each) > 0 for each in pair.pins.items())
+    return pair.evidence == Evidence.STRONG or is_named or pair.chip_without_address is not None
 
 
 def _rank(sample: Sample, pair: _Pair) -> tuple[int, ...]:
@@ -133,11 +143,18 @@ def _heard(bus: I2cBus) -> list[int]:
 
 
 def _is_addressed(chip: I2cChip, bus: I2cBus) -> bool:
+    if not chip.has_address:
+        return command_votes(chip, bus)[0] > 0
     tried = np.unique(bus.addresses[(bus.addresses >= 0) & ~bus.ten_bit]).tolist()
     return any(chip.answers_to(address, False) for address in tried)
 
 
 def _devices_on(pair: _Pair) -> list[Suggestion]:
+    if chip := pair.chip_without_address:
+        reason = (
+            f"{plural(len(pair.bus.transfers), 'transfer')} with no address, holding this chip's commands."
+        )
+        return [Suggestion(chip.id, _pins_for(chip, pair), reason)]
     heard = _heard(pair.bus)
     transfers = plural(len(pair.bus.transfers), "I2C transfer")
     generic = Suggestion(
@@ -145,20 +162,46 @@ def _devices_on(pair: _Pair) -> list[Suggestion]:
     )
     suggestions = []
     others = set(heard)
-    for chip in (kind() for kind in built_in_chips().values() if issubclass(kind, I2cChip)):
-        groups = [each for each in heard if _is_group_address(chip, each)]
-        in_range = [each for each in heard if each in chip.addresses and each not in groups]
-        own = [each for each in in_range if gt(*votes(chip, pair.bus, each))]
+    chips = [kind() for kind in _built_in_kinds() if not set(heard).isdisjoint(kind.addresses)]
+    likeliest = {address: _likeliest(chips, pair.bus, address) for address in heard}
+    for chip in chips:
+        own = [each for each in heard if likeliest[each] is chip]
         if not own:
             continue
+        groups = [each for each in heard if _is_group_address(chip, each)]
         # Without `address`, it would be taken to be each device at its usual addresses, and no other.
-        is_plain = set(own) == set(in_range).intersection(chip.own_addresses())
+        is_plain = set(own) == set(heard).difference(groups).intersection(chip.own_addresses())
         for addresses in [own] if is_plain else [[each] for each in own]:
             given = pair.pins | ({} if is_plain else {"address": f"0x{addresses[0]:02X}"})
             reason = f"I2C transfers{_to(addresses)}: this chip's address, though other chips use it too."
             suggestions.append(Suggestion(chip.id, given, reason, generic=generic))
         others -= {*own, *groups}
     return suggestions + [generic] * bool(others or not suggestions)
+
+
+def _built_in_kinds() -> list[type[I2cChip]]:
+    return [kind for kind in built_in_chips().values() if issubclass(kind, I2cChip)]
+
+
+def _likeliest(chips: list[I2cChip], bus: I2cBus, address: int) -> I2cChip | None:
+    """The chip that the writes to an address are most typical of. In a tie, the one with fewest addresses."""
+    leads = {
+        chip: sub(*votes(chip, bus, address))
+        for chip in chips
+        if address in chip.addresses and not _is_group_address(chip, address)
+    }
+    typical = [chip for chip, lead in leads.items() if lead > 0]
+    return max(typical, key=lambda chip: (leads[chip], -len(chip.addresses)), default=None)
+
+
+def _pins_for(chip: I2cChip, pair: _Pair) -> Pins:
+    return {chip.pins[0].key: pair.pins["scl"], chip.pins[1].key: pair.pins["sda"]}
+
+
+def _holds_commands_of(chip: I2cChip, bus: I2cBus) -> bool:
+    """Whether most of the transfers are typical of a chip that has no address."""
+    in_favour, against = command_votes(chip, bus)
+    return in_favour >= _LEAST_COMMANDS and in_favour > 2 * against
 
 
 def _is_group_address(chip: I2cChip, address: int) -> bool:
