@@ -7,12 +7,13 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, finding, frames, severities, timing
-from chips.i2c_limits import I2C
+from chips.datasheet_limits import collected
 from chips.i2c_scenes import SLOPE_RULES, i2c_scene, slope_scene
-from chips.shift_limits import SHIFT, USERS_SPEC
+from chips.shift_limits import USERS_SPEC
 from chips.shift_scenes import shift_scene
 from ledtrace.specs.registry import built_in_chips
 
+I2C, SHIFT = collected("I2C"), collected("SHIFT")
 LIMITS = {spec: entry[-1] for spec, entry in (SHIFT | I2C).items()}
 
 
