@@ -61,13 +61,16 @@ class LayoutSpec:
             self.tiles = int(tiles.group(1)), int(tiles.group(2))
 
     def _allowed(self) -> "tuple[str, ...]":
-        if self.base == STRIP or self.base in DIGIT_BOARDS:
+        if self.base == STRIP:
             return ()
+        if self.base in DIGIT_BOARDS:
+            return ("reverse",)
         if self.base == DIGITS:
-            return ("flipx",)
+            return ("flipx", "reverse")
         if self.base == RING:
             return _ORIENTATIONS
-        return (("serpentine",) if self.grid else ()) + ("columns",) + _ORIENTATIONS + ("tiles2x2",)
+        of_dots = ("columns",) + _ORIENTATIONS + ("tiles2x2", "reverse")
+        return ("serpentine",) + of_dots if self.grid else of_dots
 
 
 class Layout(Option):

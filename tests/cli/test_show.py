@@ -206,3 +206,11 @@ def test_a_gif_too_large_for_a_ticket_loses_frames_but_no_time(show, monkeypatch
     assert f"{len(thinned)} of {len(whole)} frames" in lines[0]
     assert Path("a.gif").stat().st_size <= 6000
     assert sum(thinned) == sum(whole)
+
+
+def test_a_very_slow_gif_keeps_each_frame_within_the_format(show):
+    show(EXAMPLES / "sgm31323_android.sr", "sgm31323", "--speed", "0.000001", "-o", "a.gif")
+    with Image.open("a.gif") as image:
+        durations = [frame.info["duration"] for frame in ImageSequence.Iterator(image)]
+    assert len(durations) > 1
+    assert max(durations) == 600_000

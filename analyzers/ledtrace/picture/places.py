@@ -157,7 +157,7 @@ class Arrangement:
         return (module.transposed() if "columns" in layout.modifiers else module).oriented(layout)
 
     def _plain(self, shape: str) -> Module:
-        """A display with no particular board. Those of the MAX7219 and of shift registers start on the right."""
+        """A display on no particular board. With a MAX7219 or shift registers it starts on the right."""
         assert self._rows is not None
         rows, is_named = self._rows, bool(_segment_order(self.lamps))
         from_right = is_named or not self._chip.scan_slots
@@ -205,7 +205,8 @@ class Arrangement:
         across = (
             (self.layout.tiles or (1,))[0] if is_fixed else max(1, int((room + gap) // (module.width + gap)))
         )
-        rows, columns = np.divmod(np.arange(count)[:: -1 if module.first_on_right else 1], across)
+        is_backwards = module.first_on_right != ("reverse" in self.layout.modifiers)
+        rows, columns = np.divmod(np.arange(count)[:: -1 if is_backwards else 1], across)
         left = columns * float(module.width + gap)
         top = rows * float(module.height + (not is_fixed and not module.segments))
         has_label = np.full(count, count > 1) if gap else (columns == 0) & (rows.any() and not is_fixed)

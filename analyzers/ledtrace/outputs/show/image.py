@@ -129,8 +129,8 @@ def _timed(images: Iterator[Image.Image], seconds: Sequence[float]) -> Iterator[
     end_s, end_ms = 0.0, 0
     pairs = zip(images, seconds, strict=True)
     for _, run in groupby(pairs, key=lambda pair: pair[0].convert("RGB").tobytes()):
-        image, first_s = next(run)
-        end_s += min(first_s + sum(each_s for _, each_s in run), _LONGEST_FRAME_S)
+        (image, *_), lengths_s = zip(*run, strict=True)
+        end_s += min(sum(lengths_s), _LONGEST_FRAME_S)
         # A GIF counts in hundredths of a second. Rounding the running total keeps errors from adding up.
         start_ms, end_ms = end_ms, 10 * round(100 * end_s)
         image.info["duration"] = end_ms - start_ms
