@@ -1,9 +1,6 @@
 """Any I2C bus, held to the limits of NXP UM10204: transfers and timing, but no currents."""
 
-from .. import options
-from ..buses.i2c import limits as i2c_limits
-from ..i2c_chip import I2cChip
-from ..limits import Limit
+from ..api import I2cChip, Limit, i2c_limits, options
 
 
 class I2cTiming(I2cChip):

@@ -3,15 +3,29 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from .. import options
-from ..buses.i2c import findings as i2c_remarks
-from ..buses.i2c.limits import CAPACITANCE, fast_mode_with, least_edges
-from ..chip import Output, Rating
-from ..drive import UNKNOWN_DRIVE, Drive, coded
-from ..findings import ERROR, NOTICE, WARNING, Remark
-from ..i2c_chip import I2cChip, I2cModel, Log, Register
-from ..limits import Limit, Minimum
-from ..units import format_current, plural
+from ..api import (
+    ERROR,
+    NOTICE,
+    UNKNOWN_DRIVE,
+    WARNING,
+    Drive,
+    I2cChip,
+    I2cModel,
+    Limit,
+    Log,
+    Minimum,
+    Output,
+    Rating,
+    Register,
+    Remark,
+    coded,
+    fast_mode_with,
+    format_current,
+    i2c_findings,
+    i2c_limits,
+    options,
+    plural,
+)
 
 MYPY = False
 if MYPY:
@@ -28,7 +42,7 @@ LONG_WRITE = Remark(
 
 def limits_for(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
     setup = Minimum("data-setup", "tSU;DAT", ns=600)
-    return fast_mode_with(setup, without="data-hold-max") + least_edges(bus_pF)
+    return fast_mode_with(setup, without="data-hold-max") + i2c_limits.least_edges(bus_pF)
 
 
 @lru_cache(maxsize=512)
@@ -52,7 +66,7 @@ class Model(I2cModel):
             self.log.remark(tick, LONG_WRITE)
         self.index += 1
         if acked is False:
-            self.log.remark(tick, i2c_remarks.data_nack("The byte for " + LEDS[led], ERROR))
+            self.log.remark(tick, i2c_findings.data_nack("The byte for " + LEDS[led], ERROR))
             return
         self.values[led] = value if acked else None
         self.seen[led] = True
@@ -72,7 +86,7 @@ class M1357(I2cChip):
     source = "M1357 datasheet, 4-Channel LED Dimmer Driver (undated)"
     addresses = range(0x20, 0x30)
     options = (
-        CAPACITANCE,
+        i2c_limits.CAPACITANCE,
         options.vdd("5V"),
     )
     outputs = tuple(Output(name) for name in LEDS)

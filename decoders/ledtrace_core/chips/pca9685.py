@@ -7,18 +7,35 @@ within its period, and the 60 ns that the outputs take to follow OE.
 from fractions import Fraction
 from functools import lru_cache
 
-from .. import options
-from ..buses.i2c import findings as i2c_remarks
-from ..buses.i2c import limits as i2c_limits
-from ..buses.i2c.segment import GENERAL_CALL
-from ..chip import Output, Rating
-from ..drive import ASSUMED, SEEN, UNKNOWN_DRIVE, Drive
-from ..findings import ERROR, NOTICE, WARNING, Remark
-from ..i2c_chip import SDA_STILL, Gate, I2cChip, I2cModel, Log, Register
-from ..levels import LOW
-from ..limits import Limit, Maximum, Minimum
-from ..pins import SCL, SDA, Pin
-from ..units import format_duration, format_quantity
+from ..api import (
+    ASSUMED,
+    ERROR,
+    GENERAL_CALL,
+    LOW,
+    NOTICE,
+    SCL,
+    SDA,
+    SDA_STILL,
+    SEEN,
+    UNKNOWN_DRIVE,
+    WARNING,
+    Drive,
+    Gate,
+    I2cChip,
+    I2cModel,
+    Limit,
+    Log,
+    Output,
+    Pin,
+    Rating,
+    Register,
+    Remark,
+    format_duration,
+    format_quantity,
+    i2c_findings,
+    i2c_limits,
+    options,
+)
 
 MYPY = False
 if MYPY:
@@ -89,16 +106,6 @@ TEST_REGISTER = Remark("test-bit", WARNING, "Register 0xFF was written. It is fo
 TIMEOUT = Remark(
     "bus-timeout", WARNING, "A line was low for over 25 ms, so the chip dropped the rest of the transfer."
 )
-
-
-def limits_for(speed: str, is_inferred: bool = False) -> "tuple[Limit, ...]":
-    """Where the mode is only inferred, the chip may answer as early as in any mode."""
-    column = i2c_limits.SPEEDS.index(speed)
-    return (i2c_limits.inferred(speed, i2c_limits.SPEEDS) if is_inferred else i2c_limits.LIMITS[speed]) + (
-        Minimum("data-out", "tVD;DAT", ns=(300, 100, 50)[-1 if is_inferred else column], severity=WARNING),
-        Maximum("data-out-max", "tVD;ACK", ns=(3450, 900, 450)[column], severity=WARNING, measure="data-out"),
-        Minimum("wake-delay", "SLEEP=0", ns=500000, severity=WARNING),
-    )
 
 
 def high_steps(registers: "Sequence[int | None]") -> "tuple[int | None, Sequence[int]]":
@@ -222,7 +229,7 @@ class Model(I2cModel):
         self.mode_is_seen, self.is_timed_out, self.reset_at = self.seen[MODE1], False, None
         if acked is False and self.called != self.address:
             if (self.is_sure or self.called in self.former_groups) and self.called != GENERAL_CALL:
-                self.log.remark(start, i2c_remarks.address_nack(self.called, ERROR))
+                self.log.remark(start, i2c_findings.address_nack(self.called, ERROR))
             return False
         if acked and self.called not in (self.address, GENERAL_CALL):
             self.former_groups[self.called] = self.group_bit
@@ -241,7 +248,7 @@ class Model(I2cModel):
         elif self.called == GENERAL_CALL:
             self.reset_at = tick if self.index == 1 and value == SWRST_BYTE and acked else None
             if self.index == 1 and value == SWRST_BYTE and not acked:
-                self.log.remark(tick, i2c_remarks.data_nack("The software reset", ERROR))
+                self.log.remark(tick, i2c_findings.data_nack("The software reset", ERROR))
         elif self.index == 1:
             self._point(tick, value or 0, acked)
         elif self.pointer is not None:
@@ -292,7 +299,7 @@ class Model(I2cModel):
             message = "Register 0x{:02X} is reserved; the channels end at 0x45.".format(register)
             self.log.remark(tick, Remark("register", WARNING, message))
         elif not acked:
-            self.log.remark(tick, i2c_remarks.data_nack("A register number", ERROR))
+            self.log.remark(tick, i2c_findings.data_nack("A register number", ERROR))
 
     def _advance(self, register: int) -> None:
         if self._likely(MODE1) & AI:
@@ -308,7 +315,7 @@ class Model(I2cModel):
             self.log.remark(tick, AWAKE)
         elif not acked:
             name = self.chip.describe(register, None)[0]
-            self.log.remark(tick, i2c_remarks.data_nack("The value for " + name, ERROR))
+            self.log.remark(tick, i2c_findings.data_nack("The value for " + name, ERROR))
             return
         else:
             self.log.write(tick, register, value)
@@ -470,7 +477,7 @@ class Model(I2cModel):
         expected, is_sure = self.values[register], self.is_sure
         unproved = (0 if self.restart_is_seen else RESTART) | EXTCLK if register == MODE1 else 0
         if self.seen[register] and expected is not None and (expected ^ value) & ~unproved:
-            self.log.remark(tick, i2c_remarks.readback(REGISTERS[register].name, value, expected, True))
+            self.log.remark(tick, i2c_findings.readback(REGISTERS[register].name, value, expected, True))
             self.doubt(tick)
         self.values[register], self.seen[register], self.is_sure = value, is_sure, is_sure
         if register == MODE1:
@@ -525,7 +532,7 @@ class PCA9685(I2cChip):
     outputs = tuple(Output("LED{}".format(channel)) for channel in range(CHANNELS))
     registers = REGISTERS
     gates = (Gate("oe", LOW, "blanked"),)
-    limits = limits_for("fast-plus") + i2c_limits.least_edges(0)
+    limits = i2c_limits.nxp_limits("fast-plus") + i2c_limits.least_edges(0)
     idle_s = Fraction(25, 1000)
     hears_groups = acts_at_stop = True
     supply_V = Rating(2.3, 5.5, absolute=6)
@@ -571,13 +578,13 @@ class PCA9685(I2cChip):
         return bool(self.settings["speed"] == "auto")
 
     def limits_at(self, speed: str) -> "Sequence[Limit]":
-        return limits_for(speed, is_inferred=True)
+        return i2c_limits.nxp_limits(speed, is_inferred=True)
 
     def datasheet_limits(self) -> "Sequence[Limit]":
         edges = (
             i2c_limits.least_edges(self.settings["cb"] * 10**12) if self.settings["speed"] == "fast" else ()
         )
-        return limits_for(self.speed) + edges
+        return i2c_limits.nxp_limits(self.speed) + edges
 
     def model(self, address: int, log: Log) -> Model:
         return Model(self, address, log)

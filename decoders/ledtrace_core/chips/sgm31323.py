@@ -6,16 +6,36 @@ Dropout and thermal shutdown are left out: a logic capture cannot show them.
 from fractions import Fraction
 from functools import lru_cache
 
-from .. import options
-from ..blink import Blink
-from ..buses.i2c import findings as i2c_remarks
-from ..buses.i2c.limits import borrowing
-from ..chip import Output, Rating
-from ..drive import ASSUMED, SEEN, UNKNOWN, UNKNOWN_DRIVE, Drive
-from ..findings import ERROR, NOTICE, WARNING, Remark
-from ..i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel, Log, Register
-from ..limits import Limit, Maximum, Minimum
-from ..units import format_current, format_duration
+from ..api import (
+    ASSUMED,
+    ERROR,
+    NOTICE,
+    SCL_LOW,
+    SDA_LOW,
+    SDA_STILL,
+    SEEN,
+    UNKNOWN,
+    UNKNOWN_DRIVE,
+    WARNING,
+    Blink,
+    Drive,
+    I2cChip,
+    I2cModel,
+    Limit,
+    Log,
+    Maximum,
+    Minimum,
+    Output,
+    Rating,
+    Register,
+    Remark,
+    borrowing,
+    format_current,
+    format_duration,
+    i2c_findings,
+    interpolate,
+    options,
+)
 
 MYPY = False
 if MYPY:
@@ -57,6 +77,8 @@ OFF, ON, PWM1, PWM2 = range(4)
 CHANNEL_MODES = ("off", "on", "on PWM1", "on PWM2")
 ON_A_TIMER = 0b101010
 HIGHEST_CODE = 0xBF
+# The chip's typical supply current, by the number of outputs that are on at 20 mA.
+SUPPLY_MA_BY_LIT = {0: 0.041, 1: 0.12, 3: 0.28}
 
 OWN_LIMITS = (
     Minimum("scl-period", "t1", ns=2500),
@@ -128,7 +150,10 @@ def blinking_drive(settings: "tuple[int, ...]", seen: bool, origin: int) -> Driv
 
 
 class Model(I2cModel):
-    def __init__(self, chip: "SGM31323", address: int, log: Log) -> None:
+    def __init__(self, chip: I2cChip, address: int, log: Log, increments: bool, burst_is_known: bool) -> None:
+        """`increments` says how to read a write of several values, and `burst_is_known` if that is sure."""
+        self.increments, self.burst_is_known = increments, burst_is_known
+        self.register_in_read = chip.register_in_read
         self.line_states = set()  # type: set[str]
         self.never_enabled = set()  # type: set[int]  # the outputs that got a current, and no Reg4 since a reset
         self.awaits_enable = False
@@ -137,9 +162,6 @@ class Model(I2cModel):
         self.cycle_is_doubtful = False
         self.slot_basis = ASSUMED  # not Reg0's own, since some of its commands keep the slot
         super().__init__(chip, address, log)
-        self.increments = chip.settings["burst"] == "increment"
-        other = "pairs" if self.increments else "increment"
-        self.long_write = Remark("long-write", NOTICE, LONG_WRITE.format(chip.settings["burst"], other))
         self.pointer = None  # type: int | None
         self.pointer_waits = False  # the last transfer gave a register number and nothing else
         self.is_first_transfer = True
@@ -161,9 +183,9 @@ class Model(I2cModel):
         seen = self.seen[CHANNELS] and self.seen[CURRENT1 + output] and self.seen[CONTROL]
         if mode == ON:
             return lit_drive(code, seen)
-        return self._timer_drive(mode, code, seen)
+        return self.timer_drive(mode, code, seen)
 
-    def _timer_drive(self, mode: int, code: int, seen: bool) -> Drive:
+    def timer_drive(self, mode: int, code: int, seen: bool) -> Drive:
         reg0, reg1, reg2, reg3, _, reg5 = self.values[:CURRENT1]
         if reg0 is None or reg1 is None or reg2 is None or reg5 is None or self.cycle_start is None:
             return UNKNOWN_DRIVE
@@ -195,8 +217,9 @@ class Model(I2cModel):
             return
         if self.resetting:
             self._end_reset_delay(tick)
-        if index == 2:
-            self.log.remark(tick, self.long_write)
+        long_write = self.long_write_remark() if index == 2 else None
+        if long_write:
+            self.log.remark(tick, long_write)
         if not self._is_defined():
             self.doubt(tick)  # the datasheet does not say where these bytes go
         register = self.pointer
@@ -262,9 +285,13 @@ class Model(I2cModel):
             self.refresh(tick)
         super().cut_off(tick, concerns_it)
 
+    def long_write_remark(self) -> "Remark | None":
+        readings = ("increment", "pairs") if self.increments else ("pairs", "increment")
+        return Remark("long-write", NOTICE, LONG_WRITE.format(*readings))
+
     def _is_defined(self) -> bool:
         """Whether it is known where the current byte goes: by the datasheet, or by the user's word."""
-        return self.index <= 2 or "burst" in self.chip.given
+        return self.index <= 2 or self.burst_is_known
 
     def _end_reset_delay(self, tick: int) -> None:
         if self.reset_end is not None:
@@ -282,7 +309,7 @@ class Model(I2cModel):
     def _lose_pointer(self, tick: int, acked: "bool | None") -> None:
         self.pointer = None
         if acked is False:
-            self.log.remark(tick, i2c_remarks.data_nack("A register number", ERROR))
+            self.log.remark(tick, i2c_findings.data_nack("A register number", ERROR))
         else:
             self.forget(tick)
 
@@ -290,16 +317,16 @@ class Model(I2cModel):
         if register == CONTROL and value is not None and value & 5 == 5:
             self._reset(tick, value)  # the chip does not acknowledge these, and that is correct
         elif acked is False and (register != CONTROL or value is not None):
-            self.log.remark(tick, i2c_remarks.data_nack("The value for Reg{}".format(register), ERROR))
-        elif register >= len(REGISTERS):
+            self.log.remark(tick, i2c_findings.data_nack("The value for Reg{}".format(register), ERROR))
+        elif register >= len(self.values):
             self.log.write(tick, register, value)
             self.log.remark(tick, self._no_such_register(register))
         else:
             value = value if acked else None
             self.log.write(tick, register, value)
-            self._store(tick, register, value)
+            self.store(tick, register, value)
 
-    def _store(self, tick: int, register: int, value: "int | None") -> None:
+    def store(self, tick: int, register: int, value: "int | None") -> None:
         if register == CONTROL:
             self._control(tick, value)
             return
@@ -369,11 +396,11 @@ class Model(I2cModel):
             # With no pointer set, an acknowledged first byte is the register number, sent by the controller.
             # In a burst it may be data instead, whose register number came before the capture began.
             is_number = index == 0 and acked and not (self.increments and self.is_first_transfer)
-            self.pointer = value if is_number else None
+            self.pointer = value if is_number and self.register_in_read else None
             return
         self.pointer = register + 1 if self.increments else None
         self.log.read(tick, register, value)
-        if register >= len(REGISTERS):
+        if register >= len(self.values):
             self.log.remark(tick, self._no_such_register(register))
         elif value is not None:
             self._compare(tick, register, value)
@@ -386,7 +413,9 @@ class Model(I2cModel):
             self.slot_basis = SEEN
         if expected not in (None, value):
             was_seen = self.seen[register]
-            self.log.remark(tick, i2c_remarks.readback(REGISTERS[register].name, value, expected, was_seen))
+            self.log.remark(
+                tick, i2c_findings.readback(self.chip.registers[register].name, value, expected, was_seen)
+            )
             if was_seen:
                 self.doubt(tick)
             if register == CHANNELS:
@@ -397,7 +426,9 @@ class Model(I2cModel):
         self.refresh(tick)
 
     def _no_such_register(self, register: int) -> Remark:
-        message = "Register 0x{:02X} does not exist; the last is 8.".format(register)
+        message = "Register 0x{:02X} does not exist; the last one is {}.".format(
+            register, len(self.values) - 1
+        )
         if self.index > 2 and not self.increments:
             message += " If the driver counts on auto-increment, give burst=increment."
         return Remark("register", WARNING, message)
@@ -423,6 +454,26 @@ def channels_meaning(value: int) -> str:
     )
 
 
+def meaning(register: int, value: int) -> str:
+    if register == CONTROL:
+        return control_meaning(value)
+    if register == PERIOD:
+        shape = "linear" if value & 0x80 else "S-curve"
+        return "period {}, {} ramps".format(format_duration(period_s(value)), shape)
+    if register in (TIMER1, TIMER2):
+        return "timer {} on for {:.1f} % of the period".format(register - PERIOD, value / 2.56)
+    if register == CHANNELS:
+        return channels_meaning(value)
+    if register == RAMPS:
+        rise, fall = format_duration(ramp_s(value & 0xF)), format_duration(ramp_s(value >> 4))
+        return "rise {}, fall {}, before scaling".format(rise, fall)
+    return "{} at {}".format(LEDS[register - CURRENT1], format_current(current_mA(value)))
+
+
+def is_command(register: int, value: "int | None") -> bool:
+    return register == CONTROL and (value is None or value & 7 > DO_NOTHING)
+
+
 class SGM31323(I2cChip):
     id = "sgm31323"
     title = "SGM31323 constant-current RGB LED driver"
@@ -440,6 +491,8 @@ class SGM31323(I2cChip):
     register_in_read = True
     filters_spikes = False
     accuracy = 0.05
+    idd_mA = SUPPLY_MA_BY_LIT[0]
+    standby_mA = {"asleep: " + state: 0.0003 for state in (SCL_LOW, SDA_LOW, SDA_STILL)}
     supply_V = Rating(2.5, 5.5, absolute=6)
     assumptions = (
         "A write of several values holds further (register, value) pairs; the twin KTD2026 "
@@ -458,12 +511,14 @@ class SGM31323(I2cChip):
         "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
         "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
         "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",
+        "The chip itself draws the datasheet's typical 41 µA with no output on, 120 µA with one and "
+        "280 µA with three, whatever their codes. Asleep with an output enabled, it draws 0.3 µA.",
         "The limits that the datasheet omits are borrowed from fast mode, and only warn. A transfer at "
         "standard speed has that mode's rise time.",
     )
 
-    def position(self, address: int) -> int:
-        return 0
+    def running_mA(self, lit: int) -> float:
+        return interpolate(SUPPLY_MA_BY_LIT.items(), lit)
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
         return 0.4, 1.2
@@ -478,28 +533,19 @@ class SGM31323(I2cChip):
         return borrowing(*OWN_LIMITS, speed=speed)
 
     def is_typical(self, data: "Sequence[int]") -> "bool | None":
-        return data[0] < len(REGISTERS) if len(data) > 1 else None
+        """A longer write must read as pairs of a register and a value."""
+        if len(data) < 2:
+            return None
+        return len(data) % 2 == 0 and max(data[::2]) < len(REGISTERS)
 
     def is_command(self, register: int, value: "int | None") -> bool:
-        return register == CONTROL and (value is None or value & 7 > DO_NOTHING)
+        return is_command(register, value)
 
     def model(self, address: int, log: Log) -> Model:
-        return Model(self, address, log)
+        return Model(self, address, log, self.settings["burst"] == "increment", "burst" in self.given)
 
     def meaning(self, register: int, value: int) -> str:
-        if register == CONTROL:
-            return control_meaning(value)
-        if register == PERIOD:
-            shape = "linear" if value & 0x80 else "S-curve"
-            return "period {}, {} ramps".format(format_duration(period_s(value)), shape)
-        if register in (TIMER1, TIMER2):
-            return "timer {} on for {:.1f} % of the period".format(register - PERIOD, value / 2.56)
-        if register == CHANNELS:
-            return channels_meaning(value)
-        if register == RAMPS:
-            rise, fall = format_duration(ramp_s(value & 0xF)), format_duration(ramp_s(value >> 4))
-            return "rise {}, fall {}, before scaling".format(rise, fall)
-        return "{} at {}".format(LEDS[register - CURRENT1], format_current(current_mA(value)))
+        return meaning(register, value)
 
 
 CHIP = SGM31323

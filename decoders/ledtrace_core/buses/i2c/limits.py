@@ -94,6 +94,19 @@ def inferred(speed: str, allowed: "Sequence[str]") -> "tuple[Limit, ...]":
     return tuple(limits)
 
 
+def nxp_limits(speed: str, is_inferred: bool = False) -> "tuple[Limit, ...]":
+    """The timing table that NXP's PCA96xx LED drivers share.
+
+    If the mode is only inferred, the chip may answer as early as it may in any mode.
+    """
+    column = SPEEDS.index(speed)
+    return (inferred(speed, SPEEDS) if is_inferred else LIMITS[speed]) + (
+        Minimum("data-out", "tVD;DAT", ns=(300, 100, 50)[-1 if is_inferred else column], severity=WARNING),
+        Maximum("data-out-max", "tVD;ACK", ns=(3450, 900, 450)[column], severity=WARNING, measure="data-out"),
+        Minimum("wake-delay", "SLEEP=0", ns=500000, severity=WARNING),
+    )
+
+
 def as_chosen(limit: Limit) -> Limit:
     """A borrowed limit is no guess once the user has given its value."""
     return _by_rule("fast")[limit.rule] if limit.advice.startswith(_BORROWED.split("{")[0]) else limit
