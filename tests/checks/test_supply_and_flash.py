@@ -118,6 +118,15 @@ def test_a_flash_within_one_sample_of_the_limit_is_not_proved(cli):
     assert (result["verdict"], result["basis"]) == ("pass", "assumed")
 
 
+@pytest.mark.parametrize(("oe", "got"), [("OE", "to check the data alone, set oe=none"), ("none", None)])
+def test_blanking_is_a_flash_unless_the_pin_is_left_out(cli, oe, got):
+    waveform = Waveform()
+    waveform.set("OE", 0).shift("74hc595").frame(1).frame(1)
+    waveform.wait("100ms").set("OE", 1).wait("5ms").set("OE", 0).wait("1ms")
+    board = f'[devices.s]\nchip = "74hc595"\noe = "{oe}"\n'
+    assert_judged(judged(cli, board, waveform, 'shortest_flash = "50ms"'), got)
+
+
 def test_an_unknown_bit_may_hide_a_flash(cli):
     waveform = Waveform()
     waveform.shift("m1355").frame(0, 0).clock("0" * 47 + "x").latch().frame(0, 0)

@@ -46,7 +46,7 @@ class Flash(NamedTuple):
     led: Led
     before_mA: float
     farthest_mA: float
-    note: str
+    notes: tuple[str, str]  # of the two currents
     assumed: bool
 
 
@@ -78,7 +78,7 @@ class ShortestFlash(Condition):
             flash = self._first_flash(outputs, limit_s + resolution_s)
         if flash is None:
             return Observation(True, "none", basis=outputs.basis, caveat=outputs.caveat)
-        during = format_current(flash.farthest_mA) + f" ({flash.note})" * bool(flash.note)
+        during = format_current(flash.farthest_mA) + f" ({flash.notes[1]})" * bool(flash.notes[1])
         actual = sentence(
             f"a flash of {format_duration(flash.length_s)} on {outputs.prediction.label(flash.led)}",
             f"{at_time(flash.start_s)}, from {format_current(flash.before_mA)} to {during} and back",
@@ -87,6 +87,10 @@ class ShortestFlash(Condition):
         basis = ASSUMED if flash.assumed else SEEN
         observed = Observation(met, actual, flash.start_s, flash.led.device.name, basis)
         if flash.length_s + resolution_s <= limit_s:
+            for gate in flash.led.device.chip.gates:
+                if gate.dark.note in flash.notes:
+                    advice = f"The {gate.pin} pin causes it; to check the data alone, set {gate.pin}=none"
+                    return replace(observed, actual=f"{actual}. {advice}")
             return observed
         undecided = f"a resolution of ±{format_duration(resolution_s)} leaves undecided. Sample faster"
         if met:
@@ -153,6 +157,6 @@ def _first_flash_in(changes: Changes, part: DevicePart, limit_s: float, toleranc
         part.led(int(columns[left])),
         float(mA[left]),
         float(mA[farthest]),
-        palette[choices[farthest]].note,
+        (palette[choices[left]].note, palette[choices[farthest]].note),
         bool(palette.assumed[choices[left : returned + 1]].any()),
     )
