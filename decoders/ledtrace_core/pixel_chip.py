@@ -1,6 +1,21 @@
-"""What the file of a one-wire pixel builds on."""
+"""The names that describe a one-wire pixel. `ledtrace_core.api` has them too."""
 
-from .buses.pixel.chip import PixelChip, edition_option, order_option, outputs_for
+from .buses.pixel.chip import (
+    WORLDSEMI_LOWEST_SHARES,
+    PixelChip,
+    edition_option,
+    order_option,
+    outputs_for,
+    speed_option,
+)
 from .buses.pixel.edition import Edition
 
-__all__ = ["Edition", "PixelChip", "edition_option", "order_option", "outputs_for"]
+__all__ = [
+    "WORLDSEMI_LOWEST_SHARES",
+    "Edition",
+    "PixelChip",
+    "edition_option",
+    "order_option",
+    "outputs_for",
+    "speed_option",
+]

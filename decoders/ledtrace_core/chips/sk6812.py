@@ -1,12 +1,11 @@
 """SK6812 and SK6812RGBW: an RGB or RGBW pixel on one wire.
 
 The datasheets are those of two packagers: Shenzhen Normand's Rev. 06 (RGB) and Rev. 07 (RGBW), and Shenzhen
-LED Color's Rev. 01. None says what a low of 20 to 80 us does.
+LED Color's Rev. 01. None of them says what a low of 20 to 80 µs does. In the table, resets are in µs and all
+other times in ns.
 """
 
-from .. import options
-from ..chip import Rating
-from ..pixel_chip import Edition, PixelChip, edition_option, order_option, outputs_for
+from ..api import WHITE, Edition, PixelChip, Rating, edition_option, options, order_option, outputs_for
 
 SYMBOLS = "T", "Trst"
 # fmt: off
@@ -19,6 +18,8 @@ EDITIONS = (
 )
 # fmt: on
 RGBW_SUPPLY_V = Rating(3.7, 5.5, absolute=5.5)
+# The white LED of measured RGBW parts drew 1.9 and 2.02 times the current of one colour.
+HIGHEST_WHITE_RATIO = 2.1
 
 
 class SK6812(PixelChip):
@@ -36,14 +37,22 @@ class SK6812(PixelChip):
     limits = EDITIONS[0].limits
     measured_ns = 458, 521
     supply_V = Rating(3.5, 5.5, absolute=5.5)
+    idd_mA = 1.0
+    accuracy, accuracy_above = 0.4, 0.25
+    is_common = True
     assumptions = (
-        "The currents are rough: no datasheet gives a formula or a tolerance. They are iref x code / 255, "
-        "for white too. A measured part was linear, with 10 to 11 mA at code 255.",
-        "A pixel's own idle current, 1 mA, is left out.",
-        "The colours change when the line has been low for exactly the reset time.",
-        "A pixel that gets no whole word in a frame keeps its colour. Before the first frame it is unknown.",
-        "The input levels of rev01 are given for 5 V, and taken to follow the supply.",
-    )
+        "Each LED averages iref x code / 255. No datasheet gives a formula or a tolerance, so the band "
+        "comes from published measurements. They give 7.7 to 12.3 mA for a colour at code 255, and are "
+        "close to linear.",
+        "White is predicted like a colour, but measured parts drew about twice as much. Its band reaches "
+        "2.1 times the prediction.",
+        "The pixel's own supply current is 1 mA, from the datasheets. Measurements give 0.23 to 1.1 mA.",
+        "The input levels of rev01 are given for 5 V, and are assumed to scale with the supply.",
+    ) + PixelChip.assumptions
+
+    def band_mA(self, mA: float, colour: str) -> "tuple[float, float] | None":
+        band = super().band_mA(mA, colour)
+        return (band[0], mA * HIGHEST_WHITE_RATIO) if band and colour == WHITE else band
 
     def supply_range_V(self) -> "Rating | None":
         is_normand_rgbw = "w" in self.settings["order"] and self.settings["edition"] != "rev01"

@@ -1,13 +1,13 @@
 """Worldsemi WS2812B: an RGB pixel on one wire.
 
-The limits differ between the editions of its datasheet, and the wire does not show which applies. Those with
-no revision are named by their file's date; 2017-03 and v6 are as kokeb-labs' driver-ws2812-rmt quotes them.
-"May reset" is the shortest low that reset a part of that age in cpldcpu's WS2812Tester logs.
+The limits differ between the revisions of its datasheet, and the wire does not show which one applies.
+Datasheets with no revision number are named by their file's date. The figures for 2017-03 and v6 are those
+that kokeb-labs' driver-ws2812-rmt quotes. "May reset" is the shortest low that reset a part of that age in
+cpldcpu's WS2812Tester logs. In the table, resets are in µs and all other times in ns.
 """
 
-from .. import options
-from ..chip import Rating
-from ..pixel_chip import Edition, PixelChip, edition_option, order_option
+from ..api import Edition, PixelChip, Rating, edition_option, options, order_option
+from ..pixel_chip import WORLDSEMI_LOWEST_SHARES
 
 # fmt: off
 EDITIONS = (
@@ -39,14 +39,18 @@ class WS2812B(PixelChip):
     limits = EDITIONS[0].limits
     supply_V = Rating(3.5, 5.3, absolute=5.3)
     measured_ns = 458, 625
+    idd_mA = 0.8
+    accuracy, accuracy_above = 0.5, 0.1
+    lowest_shares = WORLDSEMI_LOWEST_SHARES
+    is_common = True
     with_white = "use the chip sk6812 with order=grbw"
     assumptions = (
-        "The currents are rough: no edition gives a formula or a tolerance. They are iref x code / 255. "
-        "Measured parts draw 14 to 19 mA at code 255, and a third of their linear share at code 16.",
-        "A pixel's own idle current, 0.6 mA in edition v5, is left out.",
-        "The colours change when the line has been low for exactly the reset time.",
-        "A pixel that gets no whole word in a frame keeps its colour. Before the first frame it is unknown.",
-    )
+        "A colour averages iref x code / 255. No datasheet gives a formula or a tolerance, so the band "
+        "comes from published measurements. They give 10 to 19 mA at code 255, and less than a straight "
+        "line at low codes.",
+        "The pixel's own supply current is 0.8 mA, the middle of the measured 0.3 to 1.3 mA. Only revision "
+        "v5 gives a figure, which is 0.6 mA.",
+    ) + PixelChip.assumptions
 
 
 CHIP = WS2812B

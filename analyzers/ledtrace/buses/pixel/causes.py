@@ -70,7 +70,9 @@ def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
         "peripheral clock against the one that the driver was built for."
     )
     if round(ratio, 1) == 2:
-        message += " A driver that is set to 400 kHz, for a WS2811, also gives this."
+        message += (
+            " A driver that is set to 400 kHz also gives this. Only the first WS2811 accepts that rate."
+        )
     yield Cause.of_capture(Remark("bit-rate", WARNING, message))
 
 

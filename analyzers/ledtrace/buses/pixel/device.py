@@ -24,7 +24,7 @@ from ledtrace.buses.pixel.findings import (
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import last_up_to
+from ledtrace.capture.arrays import edges_to, last_up_to
 from ledtrace.results.activity import Activity
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences, group_remarks
@@ -36,6 +36,7 @@ from ledtrace.results.timing import Timing
 from ledtrace.results.timing_tally import LimitTally
 from ledtrace.results.timing_undecided import undecided_row
 from ledtrace_core.buses.pixel import findings as pixel_remarks
+from ledtrace_core.buses.pixel.chip import SPEED_PERIODS
 from ledtrace_core.buses.pixel.measures import BY_VALUE
 from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.findings import WARNING, Remark
@@ -53,6 +54,10 @@ class PixelDevice(Device):
     def __init__(self, chip: PixelChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
         timebase = self.axis.need_timebase()
+        if chip.detects_speed:
+            rises = edges_to(self.lines["data"], HIGH)[: SPEED_PERIODS + 1]
+            notice = chip.detect_speed(list(map(timebase.duration_s, np.diff(rises).tolist())))
+            self.remarks += filter(None, [notice])
         line, self._unreadable = self.lines["data"], pixel_remarks.unreadable(chip, timebase)
         if self._unreadable:
             line = Signal(line.ticks[:1], line.levels[:1])

@@ -5,7 +5,7 @@ from ...timebase import Timebase
 from ..observer import ABSENT, NEVER
 from . import findings as pixel_remarks
 from .chain import ChainGuess
-from .chip import PixelChip
+from .chip import SPEED_PERIODS, PixelChip
 from .echo import EchoWatch
 from .frame import INSIDE, OUTSIDE, Frame, Pause
 from .intervals import PixelTimer
@@ -29,7 +29,22 @@ class PixelFollower:
         self, chip: PixelChip, timebase: Timebase, observer: PixelObserver, tick: int, levels: "Sequence[int]"
     ) -> None:
         self.chip = chip
+        self.timebase = timebase
         self.observer = observer
+        # A chip with several bit rates holds its first steps back until they show the rate.
+        self._opening = [(tick, list(levels))]
+        self._first_rises = []  # type: list[int]
+        if not chip.detects_speed:
+            self._open_capture()
+
+    def _open_capture(self) -> None:
+        chip, timebase, observer = self.chip, self.timebase, self.observer
+        steps, self._opening, rises = self._opening, [], self._first_rises
+        periods_s = [timebase.duration_s(rise - rises[index]) for index, rise in enumerate(rises[1:])]
+        notice = chip.detect_speed(periods_s) if chip.detects_speed else None
+        if notice:
+            observer.remark(rises[0], rises[-1], notice)
+        tick, levels = steps[0]
         self._highs = HighRuler(chip.limits_in_force(), timebase)
         self._lows = LowRuler(chip, timebase)
         self._timer = PixelTimer(chip, self._highs, self._lows, timebase, observer)
@@ -51,9 +66,22 @@ class PixelFollower:
         if self._echo:
             self._echo.step(tick, levels[1])
         self._strip.show(tick, self._lengths.chain)
+        for tick, levels in steps[1:]:
+            self.step(tick, levels)
+
+    def _hold_back(self, tick: int, levels: "Sequence[int]") -> int:
+        if (self._opening[-1][1][0], levels[0]) == (LOW, HIGH):
+            self._first_rises.append(tick)
+        self._opening.append((tick, list(levels)))
+        if len(self._first_rises) <= SPEED_PERIODS:
+            return NEVER
+        self._open_capture()
+        return self._due
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
         """Take the pins' levels, changed or not. Returns the tick by which to be called again."""
+        if self._opening:
+            return self._hold_back(tick, levels)
         if self._echo:
             self._echo.step(tick, levels[1])
         if tick >= self._due:
@@ -74,6 +102,8 @@ class PixelFollower:
 
     def finish(self, tick: int) -> None:
         """The capture's last tick. The line keeps its level after it, and so may still latch."""
+        if self._opening:
+            self._open_capture()
         if tick >= self._due:
             self._rest(tick)
         self._leave_view(tick, stays_low=self._level == LOW)

@@ -66,22 +66,23 @@ def early_latch(chip: PixelChip, chain: int, sent: int, low_s: float, proved: bo
 
 @lru_cache(maxsize=1024)
 def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> Remark:
-    """Only a warning, and less if the user has said that the parts are old."""
-    newer = [each.name for each in chip.editions if each.reset_s >= needed_s]
+    """A warning, or only a notice if the user has chosen the datasheet revision."""
+    stricter = [each.name for each in chip.editions if each.reset_s >= needed_s]
     message = (
-        "A reset of {} is long enough for old parts, but too short for new ones (editions {}), which need {} "
-        "or more and would not show the frame that follows. Wait {} between frames."
+        "A reset of {} is long enough for datasheet revision {}, but too short for parts of revision {}. "
+        "Those "
+        "need {} or more, and would not show the frame that follows. Wait {} between frames."
     ).format(
         format_duration(low_s),
-        ", ".join(newer),
+        chip.edition.name,
+        " or ".join(stricter),
         format_duration(needed_s),
         format_duration(chip.resets_s()[-1]),
     )
     if "edition" in chip.given:
         return Remark("short-reset", NOTICE, message)
-    return Remark(
-        "short-reset", WARNING, message + " If yours are old, give edition=" + chip.edition.name + "."
-    )
+    advice = " If your parts are of revision {0}, set edition={0}.".format(chip.edition.name)
+    return Remark("short-reset", WARNING, message + advice)
 
 
 @lru_cache(maxsize=64)

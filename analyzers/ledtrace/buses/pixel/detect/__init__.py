@@ -1,11 +1,17 @@
 """Finds the lines that carry one-wire pixel data, and the chip whose word and timing fit each."""
 
+import re
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 
 from ledtrace.buses.detect.candidates import Allowed, Placement, Suggestion
 from ledtrace.buses.detect.sample import Sample
 from ledtrace.buses.pixel.detect.train import RGB, Train, pixel_chips
+from ledtrace.specs.hints import either
+from ledtrace_core.buses.pixel.chip import has_speed
+from ledtrace_core.buses.pixel.edition import USUAL_SPEED_KHZ
 from ledtrace_core.limits import UNDECIDED
+from ledtrace_core.options import Option
 from ledtrace_core.pixel_chip import PixelChip
 from ledtrace_core.units import format_quantity, plural
 
@@ -49,29 +55,57 @@ def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placeme
 
 
 def _suggestion(sample: Sample, train: Train) -> Suggestion:
-    """The chip whose limits most bits meet; of equals, the one that is made only for this word.
-
-    A few bad bits count against no chip, or the one with the loosest limits would hide the fault.
-    """
+    """The wire does not show the part, so a chip is never chosen only because its limits are looser."""
     pins, bits = {"data": train.name}, train.word_bits
-    fitting = []
-    for kind in pixel_chips():
-        order = next(option for option in kind.options if option.key == "order")
-        given = {} if bits == RGB else {"order": order.default + "w"}
-        if given.get("order", order.default) in order.choices:
-            device = sample.connect(kind(given), pins)
-            rows = [device.judge(limit) for limit in device.chip.limits_in_force()] * train.is_ordinary
-            # Where samples are coarse, what is undecided tells of the limits' width and not of the strip.
-            near_misses = sum(row.verdict == UNDECIDED for row in rows) if train.is_finely_sampled else 0
-            fitting.append(
-                ((sum(row.is_systematic for row in rows), near_misses, len(order.choices)), device)
-            )
-    (_, best), *others = sorted(fitting, key=lambda each: each[0])
+    chips = [chip for kind in pixel_chips() if (chip := _with_word(kind, bits))]
+    named = [chip for chip in chips if chip.id in re.findall("[a-z0-9]+", train.name.lower())]
+    slow = [chip for chip in chips if _has_other_speed(chip, train) and not _rank(sample, train, chip)[0]]
+    candidates = named or slow or [chip for chip in chips if chip.is_common]
+    (violations, *_), best = min(
+        ((_rank(sample, train, chip), chip) for chip in candidates), key=itemgetter(0)
+    )
     rate = format_quantity(1 / train.period, "bit/s", 2)
     pixels = plural(
-        len(best.positions) if train.is_ordinary else train.pixels,
-        "RGB pixel" if bits == RGB else "RGBW pixel",
+        (train.is_ordinary and best.chain) or train.pixels, "RGB pixel" if bits == RGB else "RGBW pixel"
     )
-    reason = f"One-wire data at {rate} for {pixels}. The wire shows neither the make nor the colours' order"
-    reason += "".join(f"; it may be {device.chip.id}" for _, device in others)
-    return Suggestion(best.chip.id, pins | best.chip.given, reason + ".")
+    reason = f"One-wire data at {rate} for {pixels}."
+    others = [chip for chip in chips if chip is not best]
+    if named:
+        reason += " The chip is taken from the signal's name."
+    elif slow:
+        reason += " A driver for 800 kbit/s whose clock runs at half speed can look the same."
+    else:
+        reason += " The wire does not show the part or its colour order, so it may also be "
+        reason += f"{either([chip.id for chip in others])}."
+    if violations and (met := [chip.id for chip in others if not _rank(sample, train, chip)[0]]):
+        reason += f" The timing violates the limits of {best.id}, but not those of {either(met)}."
+    return Suggestion(best.id, pins | best.given, reason)
+
+
+def _with_word(kind: type[PixelChip], bits: int) -> PixelChip | None:
+    """The chip, set up for words of this length if it can take them."""
+    order = _order_option(kind)
+    if 8 * len(order.default) == bits:
+        return kind()
+    return kind({"order": order.default + "w"}) if order.default + "w" in order.choices else None
+
+
+def _order_option(kind: type[PixelChip]) -> Option:
+    return next(option for option in kind.options if option.key == "order")
+
+
+def _has_other_speed(chip: PixelChip, train: Train) -> bool:
+    others = (each for each in type(chip).editions if each.speed_kHz != USUAL_SPEED_KHZ)
+    return train.is_ordinary and any(has_speed(edition, train.period) for edition in others)
+
+
+def _rank(sample: Sample, train: Train, chip: PixelChip) -> tuple[int, int, int]:
+    """Lower is better: the limits that most bits violate, the undecided limits, and the colour orders.
+
+    A few bad bits count against no chip. Otherwise the chip with the loosest limits would hide the fault.
+    """
+    device = sample.connect(chip, {"data": train.name})
+    rows = [device.judge(limit) for limit in chip.limits_in_force()] if train.is_ordinary else []
+    # With coarse sampling, an undecided limit says more about the window's width than about the strip.
+    near_misses = sum(row.verdict == UNDECIDED for row in rows) if train.is_finely_sampled else 0
+    return sum(row.is_systematic for row in rows), near_misses, len(_order_option(type(chip)).choices)
