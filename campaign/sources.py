@@ -13,6 +13,8 @@ import numpy as np
 import ledtrace
 from campaign.wave import Wave
 from ledtrace import Capture, I2cTiming, ShiftTiming, Waveform
+from ledtrace.buses.shift.commands import Commands
+from ledtrace.buses.shift.device import ShiftDevice
 from ledtrace.capture import Signal
 from ledtrace.specs.registry import chip_ids, find_chip
 from ledtrace_core.chip import Chip
@@ -123,6 +125,9 @@ def _draw(chip_id: str, rng: random.Random) -> Capture:
 def _frames(chip: Chip, rng: random.Random) -> list[list[int]]:
     chain = rng.randint(1, 2) if chip.bits > 64 else rng.randint(2, 8)
     if isinstance(chip, RegisterChip) and (example := _example(chip.id)):
+        device = example.devices[0]
+        if isinstance(device, ShiftDevice) and isinstance(device.bus, Commands):
+            return [[value or 0 for value in values] for values in device.bus.values]
         return [[words[0]] * chain for words in example.frames.words]
     return [[_word(chip, rng) for _ in range(chain)] for _ in range(rng.randint(4, 8))]
 

@@ -4,12 +4,21 @@ from random import Random
 
 from campaign.faults.registry import fault
 from campaign.wave import Inapplicable, Wave
+from ledtrace_core.buses.pixel.chip import has_speed
 from ledtrace_core.pixel_chip import PixelChip
 
 
 def _limit(wave: Wave, rule: str, times: float = 1) -> int:
     assert isinstance(wave.chip, PixelChip)
     return wave.ticks(float(wave.chip.limit_s(rule)) * times)
+
+
+def _refuse_another_valid_speed(wave: Wave, factor: float) -> None:
+    """A chip with two bit rates takes traffic that is scaled from one to the other, so that is no fault."""
+    assert isinstance(wave.chip, PixelChip)
+    period_s = float(wave.period * wave.tick_s) * factor
+    if wave.chip.detects_speed and any(has_speed(each, period_s) for each in type(wave.chip).editions):
+        raise Inapplicable
 
 
 @fault("a pulse is lost", "pixel", "frame-length")
@@ -61,14 +70,18 @@ def extra_pixel(wave: Wave, rng: Random) -> None:
 
 @fault("the driver's clock is too slow", "pixel", "bit-rate")
 def slow_clock(wave: Wave, rng: Random) -> None:
-    wave.stretch(rng.choice((2, 2.5, 3)))
+    factor = rng.choice((2, 2.5, 3))
+    _refuse_another_valid_speed(wave, factor)
+    wave.stretch(factor)
 
 
 @fault("the driver's clock is too fast", "pixel", "bit-rate")
 def fast_clock(wave: Wave, rng: Random) -> None:
     if not wave.is_exact:
         raise Inapplicable
-    wave.stretch(rng.choice((0.4, 0.5, 0.6)))
+    factor = rng.choice((0.4, 0.5, 0.6))
+    _refuse_another_valid_speed(wave, factor)
+    wave.stretch(factor)
 
 
 @fault("every 1 is high for too long", "pixel", "t1h-max")

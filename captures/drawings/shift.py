@@ -213,8 +213,8 @@ def apa102_clean() -> Waveform:
     """Four colours that move along the strip, the last at a quarter of the brightness."""
     waveform = Waveform()
     strip = waveform.shift("apa102", SPI_1MHZ)
-    for turn in range(3):
-        strip.frame(*DOTSTAR_RAINBOW[turn:], *DOTSTAR_RAINBOW[:turn])
+    for turn in range(3):  # each frame ends with five bytes of zeros, which an SK9822 needs too
+        strip.clock(strip.wire_bits(*DOTSTAR_RAINBOW[turn:], *DOTSTAR_RAINBOW[:turn]) + "0" * 40)
         waveform.wait("100us")
     return waveform
 
@@ -227,4 +227,82 @@ def apa102_faulty() -> Waveform:
     for words in (DOTSTAR_RAINBOW, DOTSTAR_RAINBOW[::-1], DOTSTAR_RAINBOW[:3], DOTSTAR_RAINBOW):
         strip.clock(strip.wire_bits(*words))
         waveform.wait("300us")
+    return waveform
+
+
+@example("sk9822_clean.sr", "100MHz")
+def sk9822_clean() -> Waveform:
+    """The APA102's colours, with the five bytes of zeros that make an SK9822 show them."""
+    waveform = Waveform()
+    strip = waveform.shift("sk9822", SPI_1MHZ)
+    for turn in range(3):
+        strip.frame(*DOTSTAR_RAINBOW[turn:], *DOTSTAR_RAINBOW[:turn])
+        waveform.wait("100us")
+    return waveform
+
+
+@example("sk9822_faulty.sr", "100MHz")
+def sk9822_faulty() -> Waveform:
+    """The datasheet's end frame of ones, with which every frame shows one frame late."""
+    waveform = Waveform()
+    strip = waveform.shift("sk9822", SPI_1MHZ)
+    for words in (DOTSTAR_RAINBOW, DOTSTAR_RAINBOW[::-1], DOTSTAR_RAINBOW):
+        strip.clock(strip.wire_bits(*words) + "1" * 32)
+        waveform.wait("300us")
+    return waveform
+
+
+NORMAL_MODE, SPECIAL_MODE = 0, 1
+
+
+@example("tlc5916_clean.sr", "24MHz")
+def tlc5916_clean() -> Waveform:
+    """The gain is set to half in special mode, and then a bar grows."""
+    waveform = Waveform()
+    driver = waveform.shift("tlc5916", ShiftTiming(gap=20000))
+    driver.switch_mode(SPECIAL_MODE).frame(0x03).switch_mode(NORMAL_MODE).frame(0x01)
+    waveform.set("OE", 0).wait("20us")
+    for word in (0x03, 0x0F, 0x3F, 0xFE, 0xA5):
+        driver.frame(word)
+    return waveform
+
+
+@example("tlc5916_faulty.sr", "24MHz")
+def tlc5916_faulty() -> Waveform:
+    """The firmware never leaves special mode, so the next word goes to the configuration."""
+    waveform = Waveform()
+    driver = waveform.shift("tlc5916", ShiftTiming(gap=20000))
+    driver.frame(0x0F).frame(0x81).switch_mode(SPECIAL_MODE).frame(0x00)
+    waveform.set("OE", 0).wait("20us")
+    driver.frame(0x3C)
+    return waveform
+
+
+SEVEN_SEGMENT_DIGITS = (0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F)
+
+
+def led_and_key_ram(digits: str, leds: int) -> list[int]:
+    """On an LED&KEY module, each digit's byte is followed by the byte of the LED above it."""
+    pairs = ((SEVEN_SEGMENT_DIGITS[int(digit)], leds >> place & 1) for place, digit in enumerate(digits))
+    return [value for pair in pairs for value in pair]
+
+
+@example("tm1638_clean.sr", "24MHz")
+def tm1638_clean() -> Waveform:
+    """An LED&KEY module shows 12345678, reads that S1 is pressed, and lights one more LED."""
+    waveform = Waveform()
+    module = waveform.shift("tm1638", ShiftTiming(gap=30000))
+    module.frame(0x40).frame(0xC0, *led_and_key_ram("12345678", 0b10000010)).frame(0x8A)
+    module.clock(module.wire_bits(0x42))
+    waveform.wait("3us")
+    module.frame(0x01, 0x00, 0x00, 0x00).frame(0x44).frame(0xC1, 0x01)
+    return waveform
+
+
+@example("tm1638_faulty.sr", "24MHz")
+def tm1638_faulty() -> Waveform:
+    """A 2 MHz clock, all digits sent to one fixed address, and no command that turns the display on."""
+    waveform = Waveform()
+    module = waveform.shift("tm1638", ShiftTiming(clk_high=250, clk_low=250, data_setup=240, gap=10000))
+    module.frame(0x44).frame(0xC0, *led_and_key_ram("1234", 0b1111)).frame(0x44).frame(0xC2, 0x5B)
     return waveform

@@ -3,13 +3,21 @@
 The datasheet's framing is simpler than that of real parts; the model follows published measurements.
 """
 
-from .. import options
-from ..chip import BLUE, GREEN, RED, Output, Rating
-from ..drive import SEEN, Drive
-from ..findings import WARNING
-from ..limits import Minimum
-from ..pins import Pin
-from ..shift_chip import ShiftChip
+from ..api import (
+    BLUE,
+    GREEN,
+    RED,
+    SEEN,
+    WARNING,
+    Drive,
+    Limit,
+    Minimum,
+    Output,
+    Pin,
+    Rating,
+    ShiftChip,
+    options,
+)
 
 MYPY = False
 if MYPY:
@@ -49,6 +57,7 @@ class APA102(ShiftChip):
     bits = 32
     start_zeros = 32
     word_prefix = "111"
+    late_lookalike = "SK9822"
     first_chip_first = True
     outputs = colours("bgr")
     limits = (
@@ -60,8 +69,8 @@ class APA102(ShiftChip):
             advice="The datasheet sets no limit, so 40 MHz is a guess, well above the 24 MHz that short "
             "strips are reported to manage. Give your strip's own as clk_period, such as clk_period=20ns.",
         ),
-    )
-    accuracy = 0.082
+    )  # type: Sequence[Limit]
+    accuracy = 0.082  # type: float | None
     supply_V = Rating(0, 5.5, absolute=6)
     assumptions = (
         "After 32 or more zeros, the next one begins the first pixel's word. A word that does not "
@@ -73,7 +82,8 @@ class APA102(ShiftChip):
         "The datasheet has no timing limit. Users report 4 to 24 MHz, the less the longer the strip; only a "
         "clock above 40 MHz, which is a guess, is a warning. Give clk_period for a limit of your own.",
         "The datasheet has no least supply, so none is checked.",
-    )
+        "The datasheet gives no figure for the pixel's own supply current, and no measurement was found.",
+    )  # type: Sequence[str]
 
     def configure(self) -> None:
         self.outputs = colours(self.settings["order"])

@@ -10,7 +10,7 @@ MYPY = False
 if MYPY:
     from ..findings import Remark
 
-PARTICULAR_RULES = ("clear-width", "out-delay", "blank-width", "latch-to-oe", "select-to-clk")
+PARTICULAR_RULES = ("clear-width", "out-delay", "blank-width", "latch-to-oe", "select-to-clk", "read-wait")
 
 
 class ShiftChain(ShiftChip):

@@ -2,11 +2,7 @@
 
 from fractions import Fraction
 
-from .. import options
-from ..chip import BLUE, GREEN, RED, Output
-from ..limits import Minimum
-from ..pins import Pin
-from ..shift_chip import ShiftChip
+from ..api import BLUE, GREEN, RED, Minimum, Output, Pin, ShiftChip, options
 
 
 class WS2801(ShiftChip):
@@ -31,6 +27,7 @@ class WS2801(ShiftChip):
         "The outputs are unknown until the first latch. If the capture shows no rest before the first "
         "frame, that frame counts only if it is exactly as long as the chain.",
         "Only the clock frequency is checked: no other limit could be verified.",
+        "No figure for the chip's own supply current, and no tolerance for its outputs, could be verified.",
     )
 
     def current_mA(self, code: int) -> float:

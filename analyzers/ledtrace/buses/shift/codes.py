@@ -19,6 +19,9 @@ _TELLING_FRAMES = 200
 FROM_BIT_ORDER = (
     "gain-code",
     "register",
+    "command",
+    "display-off",
+    "overrun",
     "fixed-bits",
     "shutdown",
     "test-mode",
@@ -32,7 +35,7 @@ def wrong_bit_order(bus: Framing, stays_dark: Callable[[], str]) -> Iterator[Occ
 
     `stays_dark` gives the reason if no LED ever lights.
     """
-    chip, frames = bus.chip, np.flatnonzero(bus.frame_clocks == bus.chain * bus.chip.bits)
+    chip, frames = bus.chip, bus.whole_frames()
     words: set[int] = set()
     for _, block, known in _word_blocks(bus, frames[:_TELLING_FRAMES]):
         words.update(block[known].tolist())

@@ -31,14 +31,22 @@ from ledtrace_core.drive import ASSUMED, SEEN, Drive
 from ledtrace_core.findings import NOTICE, WARNING, Remark
 from ledtrace_core.levels import HIGH
 from ledtrace_core.limits import Limit
-from ledtrace_core.shift_chip import RegisterChip, ShiftChip
+from ledtrace_core.shift_chip import CommandChip, RegisterChip, ShiftChip
 from ledtrace_core.traffic import BENIGN, OTHER
 from ledtrace_core.units import format_quantity, plural
 
 
 class ShiftDevice(Device):
     chip: ShiftChip
-    frame_faults = ("frame-length", "unlatched", "empty-latch", "fixed-bits")
+    frame_faults = (
+        "mode-switch",
+        "frame-length",
+        "unlatched",
+        "empty-latch",
+        "fixed-bits",
+        "command",
+        "overrun",
+    )
 
     def __init__(self, chip: ShiftChip, wiring: Mapping[str, str], bench: Bench) -> None:
         super().__init__(chip, wiring, bench)
@@ -141,11 +149,12 @@ class ShiftDevice(Device):
         return [held_word(self.chip, position, int(words[0, 0]) if known[0, 0] else None, basis)]
 
     def traffic(self) -> str:
+        if isinstance(self.chip, CommandChip):
+            return plural(len(self.bus.frames), "transfer")
         return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, 'chip')}"
 
     def edges(self) -> dict[str, Ticks]:
-        latches = self.bus.latches if isinstance(self.bus, LatchPin) else NO_TICKS
-        return {"clk": self.bus.register.clocks, "latch": latches, UNREAD: unread_data(self.bus)}
+        return {"clk": self.bus.register.clocks, "latch": self.bus.latches, UNREAD: unread_data(self.bus)}
 
     def claims(self) -> Iterator[Claim]:
         yield from self.bus.claims()

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ledtrace.buses.shift.commands import Commands
 from ledtrace.buses.shift.cover import find_cover
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.latch_pin import LatchPin
@@ -14,12 +15,13 @@ from ledtrace.capture.axis import Axis
 from ledtrace.results.spans import NOWHERE, Spans
 from ledtrace_core.buses.shift.pauses import DRIVEN_PINS, POWER_UP_CHANGES, Pauses
 from ledtrace_core.levels import LOW
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import CommandChip, ShiftChip
 
 
 def bus_for(chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis) -> Framing:
     """Takes the chip's lines by pin, with z already resolved."""
-    kind = StartFrame if chip.start_zeros else Rest if chip.latch_idle_s else LatchPin
+    latched = Commands if isinstance(chip, CommandChip) else LatchPin
+    kind = StartFrame if chip.start_zeros else Rest if chip.latch_idle_s else latched
     return kind(chip, lines, find_cover(chip, lines, axis.timebase), axis)
 
 

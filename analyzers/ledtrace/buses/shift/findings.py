@@ -7,7 +7,6 @@ import numpy as np
 from ledtrace.buses.device import simulator_hint
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.intervals import ShiftIntervals
-from ledtrace.buses.shift.latch_pin import LatchPin
 from ledtrace.buses.shift.register import among, blocks, levels_seen
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, first_of_run
@@ -148,11 +147,10 @@ def _in_reading_phase(bus: Framing, ticks: Ticks) -> Mask:
 
 def _same_sample(bus: Framing) -> Occurrences:
     register = bus.register
-    raced = bus.raced if isinstance(bus, LatchPin) else NO_TICKS
     message = (
         "A line changed in the clock's own sample, so the capture cannot tell which came first. "
         "What rests on that is marked as assumed."
         + (" A higher sample rate may settle it." if bus.pauses.sample else "")
     )
-    ticks = np.sort(np.concatenate((register.clocks[register.doubted], raced)))
+    ticks = np.sort(np.concatenate((register.clocks[register.doubted], bus.raced)))
     return Occurrences.alike(ticks[first_of_run(ticks)], Remark("same-sample", NOTICE, message))

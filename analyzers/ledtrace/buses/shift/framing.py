@@ -8,9 +8,10 @@ import numpy as np
 from ledtrace.buses.shift.cover import Cover
 from ledtrace.buses.shift.register import Loads, ShiftRegister
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import NO_TICKS, Indices
+from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices
 from ledtrace.capture.axis import Axis
 from ledtrace.results.findings import Occurrences
+from ledtrace.results.intervals import NO_INTERVALS, Intervals
 from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift import findings as shift_remarks
@@ -26,6 +27,11 @@ class Framing(ABC):
     chain: int
     updates: Loads  # every instant at which the words on show may change
     open_clocks: Ticks = NO_TICKS  # those that found a transparent latch open
+    latches: Ticks = NO_TICKS  # the latching edges of a latch pin
+    raced: Ticks = NO_TICKS  # those of them that share a sample with a clock or a clear
+    lagging: Ticks = NO_TICKS  # those that are tied to the clock, and so do not take its last bit
+    update_registers: Indices | None = None  # the register of each update, if its words do not name one
+    last_command_clocks = 0  # those after the last frame that are a mode switch, and not data
 
     def __init__(self, chip: ShiftChip, lines: Mapping[str, Signal], cover: Cover, axis: Axis) -> None:
         self.chip = chip
@@ -49,6 +55,21 @@ class Framing(ABC):
 
     def boundaries(self) -> Ticks:
         return self.frames.ticks
+
+    def whole_frames(self) -> Indices:
+        """The frames that hold a complete word for each chip, and nothing else."""
+        return np.flatnonzero(self.frame_clocks == self.chain * self.chip.bits)
+
+    def first_own_ticks(self) -> Ticks:
+        """On shared lines: when the chain's own bits begin in each frame. NEVER if it has none."""
+        own = np.minimum(self.frame_clocks, self.chain * self.chip.bits)
+        ticks = np.full(len(own), NEVER)
+        ticks[own > 0] = self.register.clocks[(self.frames.clocks - own)[own > 0]]
+        return ticks
+
+    def read_waits(self) -> Intervals:
+        """From the last clock of each read command to the next clock edge."""
+        return NO_INTERVALS
 
     def word_ends(self, loads: Loads, positions: Indices) -> Indices:
         """A row for each load and a column for each position: the clocks before which its word lies."""

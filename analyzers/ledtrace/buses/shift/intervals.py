@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ledtrace.buses.shift.framing import Framing
-from ledtrace.buses.shift.latch_pin import LatchPin
 from ledtrace.buses.shift.register import among, blocks
 from ledtrace.capture import Mask, Signal, Ticks
 from ledtrace.capture.arrays import (
@@ -31,7 +30,7 @@ class ShiftIntervals:
     def __init__(self, bus: Framing) -> None:
         self.bus = bus
         self.clocks = bus.register.clocks
-        self.latches = bus.latches if isinstance(bus, LatchPin) else bus.frames.ticks
+        self.latches = bus.latches if bus.chip.has_latch() else bus.frames.ticks
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
         """Two edges in one sample may have come in either order, so they count, in doubt, for both."""
@@ -69,6 +68,7 @@ class ShiftIntervals:
             "latch-to-oe": lambda: _delays(self.latches, self._edges_to("oe", LOW)),
             "select-to-clk": self._select_to_clk,
             "out-delay": self._out_delay,
+            "read-wait": lambda: [self.bus.read_waits()],
         }
         for found in measures[name]() if name in measures else ():
             yield found.where(self.is_own(found, name) if name in BIT_MEASURES else None)
@@ -83,11 +83,7 @@ class ShiftIntervals:
 
     @cached_property
     def _first_own_clocks(self) -> Ticks:
-        bus = self.bus
-        own = np.minimum(bus.frame_clocks, bus.chain * bus.chip.bits)
-        ticks = np.full(len(own) + 1, NEVER)
-        ticks[:-1][own > 0] = self.clocks[(bus.frames.clocks - own)[own > 0]]
-        return ticks
+        return np.append(self.bus.first_own_ticks(), NEVER)
 
     def _clocks_by(self, ticks: Ticks) -> Indices:
         return np.searchsorted(self.clocks, ticks, side="right")
@@ -113,7 +109,7 @@ class ShiftIntervals:
         )
 
     def _clk_to_latch(self) -> Iterator[Intervals]:
-        lagging = self.bus.frames.ticks[self.bus.frames.ends < self.bus.frames.clocks]
+        lagging = self.bus.lagging
         for found in self._from_last_clock(self.latches, self._clocks_by(self.latches)):
             yield found.where(~among(found.starts + found.lengths, lagging))
 

@@ -8,31 +8,44 @@ import numpy as np
 from ledtrace.buses.shift.cover import LATCH_SHOWS
 from ledtrace.buses.shift.framing import Framing
 from ledtrace.buses.shift.lengths import Lengths
+from ledtrace.buses.shift.modes import ModeHistory
 from ledtrace.buses.shift.register import Loads, among, levels_seen
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.ledger import Claim
+from ledtrace.results.spans import NOWHERE
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.register import NO_DOUBT
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 from ledtrace_core.shift_chip import RegisterChip
+from ledtrace_core.traffic import APPLIED
 
 
 class LatchPin(Framing):
     def _find_frames(self) -> None:
-        latch, clocks = self.lines["latch"], self.register.clocks
+        switch = self.chip.mode_switch if "oe" in self.lines else None
+        self._modes = ModeHistory(switch, self.register) if switch else None
+        self._latch = self._modes.latch if self._modes else self.lines["latch"]
+        latch, clocks = self._latch, self.register.clocks
         self.latches = edges_to(latch, self.chip.latch_level)
         if self.chip.transparent:
             # A clock comes before a latch edge on its tick.
             self.open_clocks = clocks[levels_seen(latch, clocks, just_before=True) == HIGH]
         self.frames = self._loads_at(np.concatenate((self._reveals(), self.latches)))
         self.frame_clocks = np.diff(self.frames.clocks, prepend=0)
+        self._commands = NOWHERE
+        if self._modes:
+            counts, self._commands = self._modes.command_clocks(self.frames)
+            self.frame_clocks, self.last_command_clocks = self.frame_clocks - counts[:-1], int(counts[-1])
         self.tied, self.lags = self._find_tied()
+        self.lagging = self.frames.ticks[self.lags]
         self.frames.ends[self.lags] -= 1
         self.frames.sure_from[self.lags] = NEVER if self.pauses.sample else NO_DOUBT
         self.chain = self._chain_of(self.frame_clocks, np.arange(len(self.frames)) > 0)
         self.updates = self._find_updates()
+        if self._modes:
+            self.update_registers = self._modes.registers(self.updates.clocks)
         frames, clocks = self.frames, self.frame_clocks
         self.raced = frames.ticks[frames.sure_from == NEVER]  # in the sample of a clock or a clear
         # After a clear the rest of the chain holds zeros, so a short frame is whole.
@@ -49,7 +62,7 @@ class LatchPin(Framing):
 
     def _reveals(self) -> Ticks:
         """With the latch tied open, the firmware ends a frame by turning the outputs on."""
-        latch, cover = self.lines["latch"], self.cover
+        latch, cover = self._latch, self.cover
         if not self.chip.transparent or latch.levels[0] != HIGH:
             return NO_TICKS
         shows = cover.choices == LATCH_SHOWS
@@ -84,7 +97,7 @@ class LatchPin(Framing):
         return tied, tied & with_this
 
     def _find_updates(self) -> Loads:
-        latch = self.lines["latch"]
+        latch = self._latch
         lost = latch.ticks[1:][latch.levels[1:] == UNKNOWN]
         if not self.chip.transparent and not len(lost):
             return self.frames
@@ -94,7 +107,7 @@ class LatchPin(Framing):
             while_open = hold_changes[latch.levels_at(hold_changes) == HIGH]
             taken = np.concatenate((latch.ticks[latch.levels == HIGH], self.open_clocks, while_open))
         loads = self._loads_at(distinct(taken, lost))
-        lagging, unsure = among(loads.ticks, self.frames.ticks[self.lags]), among(loads.ticks, lost)
+        lagging, unsure = among(loads.ticks, self.lagging), among(loads.ticks, lost)
         loads.ends[lagging], loads.sure_from[lagging] = (
             self.frames.ends[self.lags],
             self.frames.sure_from[self.lags],
@@ -104,11 +117,14 @@ class LatchPin(Framing):
         return loads
 
     def claims(self) -> Iterator[Claim]:
-        return self.lengths.claims()
+        yield from self.lengths.claims()
+        yield APPLIED, self._commands
 
     def findings(self) -> Iterator[Occurrences]:
         yield from self.lengths.findings()
-        yield Occurrences.alike(self.frames.ticks[self.lags], shift_remarks.tied_clocks())
+        if self._modes:
+            yield from self._modes.findings(self.frames, self.chain * self.chip.bits)
+        yield Occurrences.alike(self.lagging, shift_remarks.tied_clocks())
         yield Occurrences.alike(self._lit(self.open_clocks), shift_remarks.latch_open())
         if self.pauses.flicker:
             hasty = self.latches[1:][np.diff(self.latches) < self.pauses.flicker]

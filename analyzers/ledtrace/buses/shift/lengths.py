@@ -44,7 +44,9 @@ class Lengths:
         self.habitual = bool(misfits > max(_HABITUAL_SHARE * np.count_nonzero(self.clocks), 2)) or bool(
             misfits > 0 and not (self.clocks == self.whole).any()
         )
-        self.waiting = bus.register.clocks[bus.frames.clocks[-1] :] if self.clocks.any() else NO_TICKS
+        self.waiting = NO_TICKS  # the clocks after the last latch
+        if self.clocks.any():
+            self.waiting = bus.register.clocks[bus.frames.clocks[-1] + bus.last_command_clocks :]
 
     def _setup_clocks(self) -> int:
         bus, sizes = self.bus, self.clocks[self.clocks > 0]

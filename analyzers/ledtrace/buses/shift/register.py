@@ -76,6 +76,8 @@ class ShiftRegister:
         )
         self.doubted = self._read_bits()  # the bits that changed in their clock's own sample
         self.stream = self._stream(self.bits)
+        # Two rows: the first clock of each run in which the chip loads its own data, and the clock after it.
+        self.overwritten = np.empty((2, 0), np.int64)
 
     def _read_bits(self) -> Indices:
         data, first, doubted = self.lines["data"], 0, [np.empty(0, np.intp)]
@@ -130,6 +132,11 @@ class ShiftRegister:
         entry = np.searchsorted(hold.ticks, ticks, side="right") - 1
         free = hold.levels[entry] == FREE
         floors = np.where(free, np.searchsorted(self.clocks, hold.ticks)[entry], clocks)
+        if self.overwritten.size:
+            starts, ends = self.overwritten
+            floors = np.maximum(
+                floors, np.minimum(np.append(0, ends)[np.searchsorted(starts, clocks)], clocks)
+            )
         cleared = hold.levels[np.where(free, entry - 1, entry)] == CLEARING
         return Loads(ticks, clocks, clocks.copy(), floors, cleared, np.full(len(ticks), NO_DOUBT))
 

@@ -31,6 +31,7 @@ class RegisterFile:
         self.chip = chip
         self.chain = bus.chain
         self.ticks = bus.updates.ticks
+        self._frame_ticks = bus.frames.ticks
         shape, positions = (len(self.ticks), bus.chain), np.arange(bus.chain)
         self._span = state_of(chip.value_field.mask, True) + 2  # how many states a register has
         self._registers = np.empty(shape, np.min_scalar_type(-len(chip.registers)))
@@ -40,19 +41,30 @@ class RegisterFile:
         for block in row_blocks(len(self.ticks), bus.chain * chip.bits):
             loads = bus.updates[block]
             (words, known), doubts = bus.words(loads, positions), bus.doubts(loads, positions)
-            self._registers[block] = np.where(known, codes_of(words, chip.register_field), _NO_REGISTER)
+            registers, is_unsure = (
+                codes_of(words, chip.register_field),
+                codes_of(doubts, chip.register_field) > 0,
+            )
+            if bus.update_registers is not None:
+                registers, is_unsure = bus.update_registers[block, None], doubts == (1 << chip.bits) - 1
+            self._registers[block] = np.where(known, registers, _NO_REGISTER)
             states = 2 * codes_of(words, chip.value_field) + (codes_of(doubts, chip.value_field) > 0)
             self._taken[block] = np.where(known, states, UNKNOWN_STATE)
-            self._register_doubted[block] = known & (codes_of(doubts, chip.register_field) > 0)
+            self._register_doubted[block] = known & is_unsure
             # A word from before the capture is part of what is assumed about the start.
             self._lost[block] = ~known & (loads.clocks[:, None] >= (positions + 1) * chip.bits)
 
     @cached_property
     def writes(self) -> Writes:
-        rows, positions = np.nonzero((self._registers != _NO_REGISTER) & (self._registers != self.chip.no_op))
+        ticks, loads = self.ticks, np.arange(len(self.ticks))
+        if self.chip.transparent:  # only the word that is there when the latch closes counts as a write
+            ticks, loads = self._frame_ticks, np.searchsorted(self.ticks, self._frame_ticks, "right") - 1
+        written = self._registers[loads]
+        places, positions = np.nonzero((written != _NO_REGISTER) & (written != self.chip.no_op))
+        rows = loads[places]
         registers, states = (each[rows, positions].astype(np.intp) for each in (self._registers, self._taken))
         doubtful = (states & 1 > 0) | self._register_doubted[rows, positions]
-        return Writes(self.ticks[rows], positions, registers, states >> 1, doubtful)
+        return Writes(ticks[places], positions, registers, states >> 1, doubtful)
 
     def _last_row(self, events: Mask) -> NDArray[Any]:
         """For each row of states, that of the latest event; 0 if there was none."""

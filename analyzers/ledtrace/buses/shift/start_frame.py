@@ -43,10 +43,15 @@ class StartFrame(Framing):
         starts = chain.from_iterable(each.starts[:count] for each, count in zip(updates, taken, strict=True))
         ends, positions = np.fromiter(starts, np.intp) + width, ranges(np.zeros_like(taken), taken, 1)
         # Sorted by position and then by time, so that one search finds any chip's latest word.
-        self._keys = np.append(-1, np.sort(positions * (total + 1) + ends))
-        arrivals = ends + lag(positions)  # type: ignore[arg-type]
+        self._keys = np.append(-1, np.sort(positions * (total + 2) + ends))
+        shown = arrivals = ends + lag(positions)  # type: ignore[arg-type]
+        if self.chip.shows_after_zeros:
+            zeros_ends = np.array([update.zeros_end(self.chain) for update in updates], np.intp)
+            shown = zeros_ends.repeat(taken) + np.maximum(1, lag(positions))  # type: ignore[arg-type]
+        # The same words in the same order, by the number of clocks after which they show.
+        self._shown_keys = np.append(-1, np.sort(positions * (total + 2) + np.minimum(shown, total + 1)))
         pauses = self._pauses()
-        self.updates = self._loads_after(self._changes(arrivals, positions, pauses))
+        self.updates = self._loads_after(self._changes(shown, positions, pauses))
 
         # A frame ends when its last word arrives; at the latest with a pause, or with the next frame.
         framed = (taken == self.chain) | ((taken > 0) & ~is_cut)
@@ -72,7 +77,8 @@ class StartFrame(Framing):
             following = len(bits) if run < 0 else _next_one(bits, run)
             starts = _word_starts(bits, first, len(bits) if run < 0 else run, self.chip.bits)
             stop = following - len(zeros) if following < len(bits) else len(bits)
-            yield Update(self.chip, bits, starts, stop, run < 0 and self._may_go_on(first - len(zeros)))
+            may_go_on = following == len(bits) and self._may_go_on(first - len(zeros))
+            yield Update(self.chip, bits, starts, stop, may_go_on)
             first = following
 
     def _may_go_on(self, first_clock: int) -> bool:
@@ -118,11 +124,13 @@ class StartFrame(Framing):
 
     def word_ends(self, loads: Loads, positions: Indices) -> Indices:
         """0 for a chip that has had no word."""
-        bases = positions * (len(self.register.bits) + 1)
-        lags = np.where(loads.ends[:, None] < 0, 0, lag(positions))  # type: ignore[arg-type]
-        latest = bases + np.maximum(loads.clocks[:, None] - lags, 0)
+        bases = positions * (len(self.register.bits) + 2)
+        keys, latest = (
+            self._keys if (loads.ends < 0).any() else self._shown_keys,
+            bases + loads.clocks[:, None],
+        )
         # Position by position the keys rise, which is the order in which a search is quickest.
-        found = np.searchsorted(self._keys, latest.T, side="right").T - 1
+        found = np.searchsorted(keys, latest.T, side="right").T - 1
         return np.asarray(np.maximum(self._keys[found] - bases, 0))
 
     @cached_property
@@ -208,6 +216,11 @@ class StartFrame(Framing):
             (int(clocks[max(update.starts[0], update.stop - 1)]), fault)
             for update, faults in zip(self._updates, self._faults, strict=True)
             for fault in faults
+        )
+        yield from group_remarks(
+            (int(clocks[update.stop - 1]), notice)
+            for update, faults in zip(self._updates, self._faults, strict=True)
+            if not faults and (notice := update.lookalike_notice(self.chain))
         )
 
     def why_silent(self) -> str:

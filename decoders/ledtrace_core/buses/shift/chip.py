@@ -10,6 +10,7 @@ from ...levels import HIGH, LOW
 from ...timebase import Timebase
 from ...word_chip import WordChip
 from .measures import MEASURES
+from .modes import ModeSwitch
 
 MYPY = False
 if MYPY:
@@ -41,12 +42,15 @@ class ShiftChip(WordChip):
     first_chip_first = False  # each chip keeps the first word that reaches it, and relays the rest
     start_zeros = 0  # no latch pin: after this many zeros, the next one begins the first chip's word
     word_prefix = ""  # with `start_zeros`: the fixed bits that begin every word, such as "111"
+    shows_after_zeros = False  # with `start_zeros`: the words show only after the next run of that many zeros
+    late_lookalike = ""  # with `start_zeros`: a part that is sold as this chip, but has `shows_after_zeros`
     selects = False  # the chip takes clocks only while its latch pin is low
     tied_clocks = False  # the clock and the latch may be one wire; the latch then lags by a clock
     latch_width_both = False  # `latch-width` bounds the pause between pulses too
     latch_blanks_s = None  # type: Fraction | None  # a latch darkens the outputs for up to this long
     pwm_restart_s = None  # type: Fraction | None  # the period of a PWM that restarts when blanking ends
     mode_pins = ()  # type: Sequence[str]
+    mode_switch = None  # type: ModeSwitch | None  # for a RegisterChip whose mode selects the register
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
         super().__init__(given)

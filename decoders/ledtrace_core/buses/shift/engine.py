@@ -5,6 +5,8 @@ from ...timebase import Timebase
 from ..observer import ABSENT, NEVER
 from . import findings as shift_remarks
 from .chip import ShiftChip
+from .command_chip import CommandChip
+from .commands import Commands
 from .latch_pin import LatchPin
 from .observer import ShiftObserver
 from .pauses import DRIVEN_PINS, POWER_UP_CHANGES, Pauses
@@ -107,7 +109,8 @@ class ShiftFollower:
             self.observer.remark(first, max(ends.values())[0], shift_remarks.power_up())
         tick, levels = steps[0]
         self._levels = {pin: levels[index] for pin, index in self._wired}
-        kind = StartFrame if self.chip.start_zeros else Rest if self.chip.latch_idle_s else LatchPin
+        latched = Commands if isinstance(self.chip, CommandChip) else LatchPin
+        kind = StartFrame if self.chip.start_zeros else Rest if self.chip.latch_idle_s else latched
         self._framing = kind(self.chip, self.timebase, self.observer, tick, self._levels)  # type: Framing
         for tick, levels in steps[1:]:
             self.step(tick, levels)

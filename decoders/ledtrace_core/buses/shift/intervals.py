@@ -124,6 +124,8 @@ class ShiftTimer:
 
 def _following_the_chain(chip: ShiftChip) -> "set[str]":
     """The measures whose limits depend on the chain's length."""
+    if chip.chain is not None:
+        return set()
     one, two = (
         {
             (limit.measure, limit.seconds)

@@ -2,8 +2,10 @@
 
 from ...findings import NOTICE, Remark
 from ...levels import HIGH, LOW, UNKNOWN
+from ...traffic import APPLIED
 from ..observer import NEVER
 from . import findings as shift_remarks
+from . import modes
 from .echo import Echo
 from .framing import Framing
 from .observer import Frame
@@ -26,13 +28,20 @@ class LatchPin(Framing):
         self._repeats = self._usual_repeats = 0  # latches with no clock: since the last frame, and before it
         self._tied_open = chip.transparent and levels["latch"] == HIGH  # and has been so all along
         self._covered = self.outputs.overruled is not None
+        self._open_writes = []  # type: list[tuple[int, int, int]]  # the last through a transparent latch
+        switch = chip.mode_switch if "oe" in levels else None
+        self._modes = modes.Modes(switch, chip.bits) if switch else None
+        self._is_blocked = False  # the chip ignores the present latch pulse
+        self._blocked = []  # type: list[tuple[int, int]]  # the tick and clock count of such pulses
         if self._tied_open:
-            self.load(tick, *self._read())
+            self._take_open(tick, False)
 
     def follow(self, tick: int, before: "Levels", now: "Levels", clocked: bool, hold_changed: bool) -> None:
         chip, was, level = self.chip, before["latch"], now["latch"]
         if clocked and "dout" in before:
             self._echo.clock(tick, before["dout"])
+        if self._modes:
+            was, level = self._follow_modes(self._modes, tick, before, level, clocked)
         if level == was != HIGH:
             return
         if clocked and chip.selects and level != was:  # the chip may or may not have taken this clock
@@ -52,9 +61,45 @@ class LatchPin(Framing):
     def finish(self, tick: int) -> None:
         self._report_open_clocks()
         self._echo.compare(self.chain)
+        self._drop_command_clocks()
         self.report_unlatched(tick)
+        if self._modes and self._modes.modes[-1] != modes.NORMAL:
+            self.observer.remark(tick, tick, modes.LEFT_IN_SPECIAL_MODE)
         if self._registers:
             self._registers.finish(tick)
+
+    def _follow_modes(
+        self, tracker: modes.Modes, tick: int, before: "Levels", level: int, clocked: bool
+    ) -> "tuple[int, int]":
+        """Returns the latch pin's levels before and now, without the pulses that the chip ignores."""
+        count, was = len(self.register.bits), before["latch"]
+        if clocked:
+            tracker.clock(count - 1, before["oe"], was)
+            if tracker.is_reading:
+                self.register.floor = count
+            while (
+                self._blocked and count >= self._blocked[0][1] + tracker.switch.clocks - tracker.switch.common
+            ):
+                since, clocks = self._blocked.pop(0)
+                if tracker.is_lost_latch(clocks):
+                    self.observer.remark(since, since, modes.BLOCKED_LATCH)
+        was_blocked = self._is_blocked
+        if level != was:
+            self._is_blocked = (was, level) == (LOW, HIGH) and tracker.blocks_latch(count)
+            self._blocked += [(tick, count)] * self._is_blocked
+        return LOW if was_blocked else was, LOW if self._is_blocked else level
+
+    def _drop_command_clocks(self) -> None:
+        count = len(self.register.bits)
+        dropped = self._modes.command_clocks(count - len(self.clocks), count) if self._modes else 0
+        if dropped:
+            self.observer.traffic(self.clocks[0], self.clocks[dropped - 1], APPLIED)
+            del self.clocks[:dropped]
+
+    def _take_open(self, tick: int, unsure: bool) -> None:
+        frame = Frame(tick, [], *self._read(unsure=unsure))
+        self._take(frame)
+        self._open_writes = frame.writes
 
     def _follow_open(
         self, tick: int, was: int, level: int, clocked: bool, hold_changed: bool, raced: bool
@@ -65,7 +110,7 @@ class LatchPin(Framing):
         if level != HIGH or len(self._open_clocks) == self.chip.bits:
             self._report_open_clocks()
         if found_open or (level == HIGH and (was != HIGH or hold_changed)):
-            self.load(tick, *self._read(unsure=raced))
+            self._take_open(tick, raced)
         self._tied_open = self._tied_open and level == HIGH
         # With the latch tied open, the firmware ends a frame by turning the outputs on.
         if self._tied_open and self._covered and not covered and self.clocks:
@@ -89,6 +134,7 @@ class LatchPin(Framing):
         self._end_frame(tick, sample > 0 if lags else raced, tied, lags)
 
     def _end_frame(self, tick: int, unsure: bool = False, tied: bool = False, lags: bool = False) -> None:
+        self._drop_command_clocks()
         clocks, self.clocks, chain = self.clocks, [], self.chain
         self.infer_chain(len(clocks), clocks[0] if clocks else tick, tick, votes=not self.is_first)
         self.timer.own_bits(clocks[-self.chain * self.chip.bits :][0] if clocks else NEVER)
@@ -100,6 +146,11 @@ class LatchPin(Framing):
         # A transparent latch has shown its words since it opened, but perhaps for too few chips.
         if not self.chip.transparent or self.chain != chain:
             self._take(frame)
+        else:
+            frame.writes = self._open_writes
+        count = len(self.register.bits)
+        if self._modes and self._modes.latches_status(count - self.chain * self.chip.bits, count):
+            self.observer.remark(frame.start, tick, modes.STATUS_LATCHED)
         if self.chain_known:
             self._echo.compare(self.chain)
         self.announce(frame, fault)
@@ -113,6 +164,7 @@ class LatchPin(Framing):
 
     def _take(self, frame: Frame) -> None:
         if self._registers:
+            frame.register = self._modes.modes[-1] if self._modes else None
             self.outputs.load(frame.start, self._registers.execute(frame, len(self.register.bits)))
         else:
             self.load(frame.start, frame.words, frame.doubts)

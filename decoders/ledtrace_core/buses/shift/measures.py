@@ -68,6 +68,14 @@ MEASURES = OrderedDict(
             "select-to-clk",
             Measure("clk latch", "chip select to first clock edge", "Wait between select and frame."),
         ),
+        (
+            "read-wait",
+            Measure(
+                "clk",
+                "last clock of a read command to the next clock edge",
+                "Wait longer after the read command.",
+            ),
+        ),
     ]
 )
 

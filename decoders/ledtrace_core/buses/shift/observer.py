@@ -24,6 +24,10 @@ class Frame:
         self.doubts = doubts
         self.words_end = None  # type: int | None  # where further clocks follow the last word
         self.writes = []  # type: list[tuple[int, int, int]]  # position, register and value
+        self.register = None  # type: int | None  # that the words go to, if they do not name it themselves
+        # For a transfer of command bytes: all of its bytes, and which of them made each write.
+        self.values = None  # type: list[int | None] | None
+        self.write_bytes = []  # type: list[int]
 
 
 class ShiftObserver(Observer):

@@ -60,13 +60,16 @@ class RegisterFile:
     def _write(self, frame: Frame, position: int, word: int) -> None:
         chip, registers, doubts = self.chip, self._chips[position], frame.doubts[position]
         register, value = chip.register_field.code(word), chip.value_field.code(word)
+        is_register_unsure = bool(chip.register_field.code(doubts))
+        if frame.register is not None:
+            register, is_register_unsure = frame.register, doubts == (1 << chip.bits) - 1
         if register != chip.no_op:
             registers.write(frame.tick, register, state_of(value, bool(chip.value_field.code(doubts))))
             frame.writes.append((position, register, value))
             fault = chip.write_fault(register)
             if fault:
                 self.observer.remark(frame.start, frame.tick, at_position(fault, position, self._chain))
-        if chip.register_field.code(doubts):  # the value may have gone to any register
+        if is_register_unsure:  # the value may have gone to any register
             registers.doubt()
 
     def _drives(self, frame: Frame, position: int) -> "tuple[Drive, ...]":

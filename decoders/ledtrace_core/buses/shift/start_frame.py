@@ -7,7 +7,7 @@ from ...traffic import CUT
 from ..observer import NEVER
 from .framing import Framing
 from .observer import Frame
-from .update import MOST_CHIPS_IN_TURN, Update, lag
+from .update import MOST_CHIPS_IN_TURN, Update, lag, show_lag
 
 MYPY = False
 if MYPY:
@@ -28,6 +28,10 @@ class StartFrame(Framing):
         self._begun = {}  # type: dict[int, list[int]]  # by first bit, the updates yet to be played
         self._complete = {}  # type: dict[int, tuple[int, Word]]  # by last bit, the words yet to be played
         self._arriving = {}  # type: dict[int, list[tuple[int, Word]]]
+        self._showing = {}  # type: dict[int, list[tuple[int, Word]]]  # by the clock on which they show
+        self._waiting = []  # type: list[tuple[int, Word]]  # for the zeros that make the chips show them
+        self._zeros_played = 0
+        self._reported_lookalike = False
         self._sent = {}  # type: dict[int, Word]
         self._held = {}  # type: dict[int, Word]
         self._unknown = []  # type: list[int]
@@ -62,10 +66,8 @@ class StartFrame(Framing):
         if self._playing:
             ticks = self.clocks[self._playing[0] - self.chip.start_zeros :]
             pause = max(ticks[index + 1] - ticks[index] for index in range(len(ticks) - 1))
-            cut = self._zeros < self.chip.start_zeros and self.pauses.within_frame(
-                tick - ticks[-1], pause, True
-            )
-            self._close(len(self.clocks), len(self.clocks), cut)
+            may_go_on = self.pauses.within_frame(tick - ticks[-1], pause, True)
+            self._close(len(self.clocks), len(self.clocks), may_go_on)
 
     def _parse(self, clock: int, level: int) -> None:
         zeros = self.chip.start_zeros
@@ -101,19 +103,38 @@ class StartFrame(Framing):
             self._playing, self._framed = self._begun.pop(clock), False
         if self._first_spoilt(self._unknown, clock) or self._first_spoilt(self.register.doubted, clock):
             self._unshown = clock
+        self._zeros_played = self._zeros_played + 1 if self.register.bits[clock] == LOW else 0
         if clock in self._complete:
             position, word = self._complete.pop(clock)
             self._sent[position] = word
             self._arriving.setdefault(clock + lag(position), []).append((position, word))
+            self._waiting += [(position, word)] * self.chip.shows_after_zeros
+            if position < self.chain:
+                self._zeros_played = 0
+        arrived = self._arriving.pop(clock, [])
+        for position, word in arrived:
+            is_current = word[1] + self.chip.start_zeros == self._playing[0]
+            if position == self.chain - 1 and is_current and not self._framed:
+                self._frame(clock, self.chain)
+        self._hold(clock, self._released(clock) if self.chip.shows_after_zeros else arrived)
+
+    def _released(self, clock: int) -> "list[tuple[int, Word]]":
+        """The words that chips with `shows_after_zeros` show on this clock."""
+        begins_frame = bool(self._playing) and clock == self._playing[0]
+        if begins_frame or self._zeros_played == self.chip.start_zeros:
+            for position, word in self._waiting:
+                shown_at = clock - begins_frame + show_lag(position)
+                self._showing.setdefault(shown_at, []).append((position, word))
+            self._waiting = []
+        return self._showing.pop(clock, [])
+
+    def _hold(self, clock: int, words: "list[tuple[int, Word]]") -> None:
         is_last = False
-        for position, word in self._arriving.pop(clock, ()):
+        for position, word in words:
             self._held[position] = word
+            is_last = is_last or position == self.chain - 1
             if position < self.chain:
                 self._unshown = clock
-            if position == self.chain - 1:
-                is_last = True
-                if not self._framed and word[1] + self.chip.start_zeros == self._playing[0]:
-                    self._frame(clock, self.chain)
         if is_last or self.chain <= MOST_CHIPS_IN_TURN:
             self._show()
 
@@ -124,9 +145,11 @@ class StartFrame(Framing):
             return False
         return place == 0 or spoilt[place - 1] < self._playing[0]
 
-    def _close(self, stop: int, clocks: int, cut: bool) -> None:
+    def _close(self, stop: int, clocks: int, may_go_on: bool) -> None:
         """`clocks` counts those before the next update's first word."""
         starts, width = self._playing, self.chip.bits
+        update = Update(self.chip, self.register.bits, starts, stop, may_go_on)
+        cut = update.cut
         taken = min(self.chain, len(starts) - (starts[-1] + width > clocks))
         if not self._framed and taken and (taken == self.chain or not cut):
             last = starts[taken - 1] + width - 1
@@ -134,10 +157,14 @@ class StartFrame(Framing):
             while last < arrival and self.clocks[last + 1] - self.clocks[last] <= self.pauses.stall:
                 last += 1
             self._frame(last, taken)
-        faults = Update(self.chip, self.register.bits, starts, stop, cut).faults(self.chain)
+        faults = update.faults(self.chain)
         span = self.clocks[starts[0]], self.clocks[max(starts[0], stop - 1)]
         for fault in faults:
             self.observer.remark(span[0], span[1], fault)
+        notice = None if faults or self._reported_lookalike else update.lookalike_notice(self.chain)
+        if notice:
+            self._reported_lookalike = True
+            self.observer.remark(span[0], span[1], notice)
         if cut and taken < self.chain:
             self.observer.traffic(span[0], span[1], CUT)
         else:

@@ -22,20 +22,32 @@ def lag(position: int) -> int:
     return (position + 1) // 2
 
 
+def show_lag(position: int) -> int:
+    """The clocks that a chip with `shows_after_zeros` needs after those zeros, before it shows its word."""
+    return max(1, lag(position))
+
+
+def _positions(first: int, last: int) -> str:
+    return "position {}".format(first) if first == last else "positions {} to {}".format(first, last)
+
+
 class Update:
     """`starts` has the first bit of each word. The bits from `stop` on belong to the next start frame.
 
-    An update is `cut` if more of it may follow the capture's end.
+    `may_go_on` says that the capture ends while the clock may still be running. The update is `cut` if more
+    of its words may then follow, which is so unless a run of zeros has ended them.
     """
 
     def __init__(
-        self, chip: ShiftChip, bits: "bytes | bytearray", starts: "Sequence[int]", stop: int, cut: bool
+        self, chip: ShiftChip, bits: "bytes | bytearray", starts: "Sequence[int]", stop: int, may_go_on: bool
     ) -> None:
         self.chip = chip
         self.bits = bits
         self.starts = starts
         self.stop = stop
-        self.cut = cut
+        self.may_go_on = may_go_on
+        self._first_zero = bits.find(bytes(chip.start_zeros), starts[0], stop + chip.start_zeros)
+        self.cut = may_go_on and self._first_zero < 0
         self.whole = len(starts) - (starts[-1] + chip.bits > stop)
 
     def apparent_chain(self) -> int:
@@ -63,9 +75,54 @@ class Update:
         if count > chain or (count < chain and not self.cut):
             found.append(frame_length(self.chip, count * self.chip.bits, chain, habitual=habitual))
         count = min(count, chain)
-        if count and self._spare(count) < lag(count - 1) and (count == chain or not self.cut):
-            found.append(self._too_few_clocks(count))
-        return found
+        if not count or (count < chain and self.cut):
+            return found
+        if self.chip.shows_after_zeros:
+            return found + ([self._too_few_zeros(count)] if self._is_late(count - 1, count) else [])
+        return found + ([self._too_few_clocks(count)] if self._spare(count) < lag(count - 1) else [])
+
+    def zeros_end(self, chain: int) -> int:
+        """The number of clocks at which the run of zeros after the chain's words is complete.
+
+        Zeros at the end of the chain's last word do not count. The result may lie past the capture's end.
+        """
+        words_end = self.starts[min(chain, len(self.starts)) - 1] + self.chip.bits
+        first_zero = self.stop if self._first_zero < 0 else max(self._first_zero, words_end)
+        return min(first_zero, self.stop) + self.chip.start_zeros
+
+    def lookalike_notice(self, chain: int) -> "Remark | None":
+        """For a frame that this chip shows at once, but a part that is often sold in its place does not."""
+        if not self.chip.late_lookalike or self.may_go_on or self.whole < chain:
+            return None
+        if not self._is_late(chain - 1, chain):
+            return None
+        message = (
+            "An {0} would show these frames one frame late, and some strips that are sold as {1} have that "
+            "chip. To support both, end each frame with {2} of zeros."
+        )
+        text = message.format(self.chip.late_lookalike, self.chip.id.upper(), self._needed_zeros(chain))
+        return Remark("late-on-lookalike", NOTICE, text)
+
+    def _needed_zeros(self, count: int) -> str:
+        return plural((self.chip.start_zeros + show_lag(count - 1) + 7) // 8, "byte")
+
+    def _too_few_zeros(self, count: int) -> Remark:
+        if self.may_go_on:
+            message = "The capture ends before the zeros that make the chips show their last frame."
+            return Remark("end-clocks", NOTICE, message)
+        first_late = next(position for position in range(count) if self._is_late(position, count))
+        message = (
+            "A chip shows its word only after {} zeros and at least one more clock. This frame has too few, "
+            "so "
+            "{} will change only when the next frame is sent. End each frame with {} of zeros."
+        )
+        late = _positions(first_late, count - 1) if first_late else "the LEDs"
+        return Remark(
+            "end-clocks", WARNING, message.format(self.chip.start_zeros, late, self._needed_zeros(count))
+        )
+
+    def _is_late(self, position: int, count: int) -> bool:
+        return self.zeros_end(count) + show_lag(position) > self.stop
 
     def _fixed_bit_faults(self, count: int) -> "list[Remark]":
         """Words follow each other with no gap, and each begins with the chip's fixed bits."""
@@ -105,11 +162,7 @@ class Update:
         first_late = count - 1
         while self._spare(first_late) < lag(first_late - 1) and first_late > 1:
             first_late -= 1
-        late = (
-            "position {}".format(first_late)
-            if first_late == count - 1
-            else "positions {} to {}".format(first_late, count - 1)
-        )
+        late = _positions(first_late, count - 1)
         facts = "{} after the last word, where {} need {}".format(
             plural(self._spare(count), "clock"), plural(count, "chip"), lag(count - 1)
         )

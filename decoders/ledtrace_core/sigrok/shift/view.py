@@ -73,6 +73,9 @@ class ShiftView(View, ShiftObserver):
             self.remark(frame.start, frame.tick, remark)
         chip, words = self.chip, frame.words
         self.canvas.packet(frame.start, frame.tick, "FRAME", {"clocks": len(frame.clocks), "words": words})
+        if frame.values is not None:
+            self._put_transfer(frame, frame.values)
+            return
         listed, clocks = " ".join(map(chip.format_word, words)), plural(len(frame.clocks), "clock")
         event = "Latch after" if frame.words_end is None else "Words of"
         texts = ("{} {}: {}".format(event, clocks, listed), clocks + ": " + listed, listed, clocks, event[0])
@@ -81,7 +84,9 @@ class ShiftView(View, ShiftObserver):
         for position in range(len(words)) if chip.first_chip_first else reversed(range(len(words))):
             self._put_word(frame, position, is_whole)
         for position, register, value in frame.writes:
-            self._put_write(frame, position, register, value)
+            # A word that an earlier frame left in the chip goes under the latch.
+            span = self._span(frame, position) or (frame.tick, frame.tick)
+            self._put_write(span, len(words), position, register, value)
         if self._has_currents and frame.clocks and not is_whole:
             # Some of the words were not sent in this frame, so they have no place of their own in it.
             chips = [
@@ -163,11 +168,25 @@ class ShiftView(View, ShiftObserver):
                 texts = "{} {} {}".format(name, output.name, full).strip(), output.name + " " + brief, figure
                 self.canvas.write(span[0], span[1], "current", texts)
 
-    def _put_write(self, frame: Frame, position: int, register: int, value: int) -> None:
-        """A word that an earlier frame left in the chip goes under the latch."""
-        start, end = self._span(frame, position) or (frame.tick, frame.tick)
+    def _put_transfer(self, frame: Frame, values: "list[int | None]") -> None:
+        """A command byte and its data bytes."""
+        listed, size = " ".join(map(self.chip.format_word, values)), plural(len(values), "byte")
+        texts = ("Transfer of {}: {}".format(size, listed), listed or size, size, "T")
+        self.canvas.write(frame.start, frame.tick, "frame", texts)
+        bounds = frame.clocks[:: self.chip.bits] + [self._last_bit_end]
+        for byte, value in enumerate(values):
+            digits, meaning = self.chip.format_word(value), "" if byte else self.chip.word_meaning(value)
+            full = digits + ": " + meaning if meaning else digits
+            self.canvas.write(bounds[byte], bounds[byte + 1], "word", (full, digits))
+        for index, byte in enumerate(frame.write_bytes):
+            self._put_write((bounds[byte], bounds[byte + 1]), 1, *frame.writes[index])
+
+    def _put_write(
+        self, span: "tuple[int, int]", chain: int, position: int, register: int, value: int
+    ) -> None:
+        start, end = span
         name, meaning = self.chip.describe(register, value)
-        chip, brief = _name(position, len(frame.words)), "{} = {:02X}".format(name, value)
+        chip, brief = _name(position, chain), "{} = {:02X}".format(name, value)
         full = "{} {}: {}".format(chip, brief, meaning).strip()
         self.canvas.write(start, end, "write", (full, name + ": " + meaning, brief, "{:02X}".format(value)))
         self.canvas.packet(start, end, "WRITE", {"position": position, "register": register, "value": value})

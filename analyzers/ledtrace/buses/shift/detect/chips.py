@@ -14,7 +14,8 @@ from ledtrace.capture.arrays import Indices
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.options import Integer
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import CommandChip, ShiftChip
+from ledtrace_core.traffic import APPLIED
 from ledtrace_core.units import plural
 
 _FRAMES_READ = _POSITIONS_READ = 100
@@ -60,6 +61,9 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
 
 def _valid_share(sample: Sample, chip: ShiftChip, pins: Pins) -> float:
     """Of the first frames' distinct words, those with defined codes only; a half if every code is defined."""
+    if chip.start_zeros:
+        words = _read_frames(sample, chip, pins)[1]
+        return float(bool(words) and chip.is_typical(words))
     if not chip.has_code_faults():
         return 0.5
     telling = set(_read_frames(sample, chip, pins)[1]) - {0, (1 << chip.bits) - 1}
@@ -87,7 +91,9 @@ def generic_chain(chains: Sequence[Chain]) -> Suggestion:
     else:
         span = f"{latch.lengths.min():,} to {latch.lengths.max():,}"
         reason = f"Frames of several lengths, from {span} clocks, read on the {edge} edge."
-    if fitting := [kind.id for kind in shift_chips() if _suits(kind, chains[0])]:
+    if fitting := [
+        kind.id for kind in shift_chips() if _suits(kind, chains[0]) and not issubclass(kind, CommandChip)
+    ]:
         reason += f" That would suit {', '.join(fitting)}."
     if not latch.has_one_length:
         reason += " A chain's frames have one length, so add shared=yes if other devices use the lines."
@@ -122,6 +128,8 @@ def own_frames(kind: type[ShiftChip], chain: Chain) -> str:
         return _bursts(sample, kind, chain.pins) if sample.axis.timebase else ""
     if kind.start_zeros:
         return _start_frames(kind, chain)
+    if issubclass(kind, CommandChip):
+        return _commands(kind(), chain)
     if kind.is_typical is ShiftChip.is_typical:
         return ""
     _, words = _read_frames(sample, kind(), chain.pins)
@@ -147,7 +155,20 @@ def _start_frames(kind: type[ShiftChip], chain: Chain) -> str:
         return ""
     if sum(len(frame) + 3 * kind.start_zeros for frame in frames) < _MOST * len(bits):
         return ""
-    return f"{plural(len(frames), 'frame')} of its words, each after {kind.start_zeros} zeros."
+    reason = f"{plural(len(frames), 'frame')} of its words, each after {kind.start_zeros} zeros."
+    return reason + f" An {kind.late_lookalike} takes the same words." * bool(kind.late_lookalike)
+
+
+def _commands(chip: CommandChip, chain: Chain) -> str:
+    """Most transfers must be valid as a whole, since a first byte alone often looks like a command."""
+    device = chain.clock.sample.connect(chip, chain.pins)
+    assert device.frames is not None
+    ticks = device.frames.ticks
+    rows = np.flatnonzero(device.ledger.claimed[APPLIED].contain(ticks))
+    words = [word for [word] in device.frames.words(rows[:_FRAMES_READ], [0]) if word is not None]
+    if len(rows) < _MOST * len(ticks) or not chip.is_typical(words):
+        return ""
+    return f"{plural(len(rows), 'transfer')} that begin with its commands, each while a select line is low."
 
 
 def _bursts(sample: Sample, kind: type[ShiftChip], pins: Pins) -> str:
