@@ -7,6 +7,7 @@ from ..api import BLUE, GREEN, RED, Minimum, Output, Pin, ShiftChip, options
 
 class WS2801(ShiftChip):
     id = "ws2801"
+    unit = "pixel"
     title = "WS2801 3-channel constant-current LED driver"
     source = "Worldsemi, WS2801 datasheet"
     pins = (Pin("clk", "CKI", "Clock in"), Pin("data", "SDI", "Serial data in"))

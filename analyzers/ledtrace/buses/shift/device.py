@@ -151,7 +151,7 @@ class ShiftDevice(Device):
     def traffic(self) -> str:
         if isinstance(self.chip, CommandChip):
             return plural(len(self.bus.frames), "transfer")
-        return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, 'chip')}"
+        return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, self.chip.unit)}"
 
     def edges(self) -> dict[str, Ticks]:
         return {"clk": self.bus.register.clocks, "latch": self.bus.latches, UNREAD: unread_data(self.bus)}
