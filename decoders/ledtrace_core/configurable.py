@@ -18,6 +18,7 @@ if MYPY:
 class Configurable:
     id = ""
     bus_name = ""  # shown in place of `bus`, for a chip that only shares that bus's engines
+    default_layout = ""  # how its LEDs are drawn unless the user sets `layout`
     pins = ()  # type: Sequence[Pin]
     options = ()  # type: Sequence[Option]
     bus_options = ()  # type: Sequence[Option]
@@ -31,6 +32,8 @@ class Configurable:
         self.signal_names = {pin.key: self.given[pin.key] for pin in self.pins if pin.key in self.given}
         known = self._every_option()
         self.settings = {option.key: self._parse(option) for option in known}  # type: dict[str, Any]
+        if self.default_layout and "layout" not in self.given:
+            self.settings["layout"] = LAYOUT.parse(self.default_layout)
         self.inverted = self.settings["invert"] or ()  # type: Sequence[str]
         self._refuse_unknown_inverted_pins()
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from ledtrace.specs.registry import find_chip
+from ledtrace.specs.registry import find_chip, validated
 from ledtrace.specs.shell import quoted
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
@@ -39,7 +39,9 @@ def chip_flag(chip: Chip, **changes: str) -> str:
 
 def fresh_device(spec: str | Chip) -> Chip:
     """A new one each time, since an analysis tunes it to the capture."""
-    return parse_spec(spec) if isinstance(spec, str) else type(spec)(_with_composed_name(spec.given))
+    return (
+        parse_spec(spec) if isinstance(spec, str) else validated(type(spec))(_with_composed_name(spec.given))
+    )
 
 
 def fresh_devices(specs: Iterable[str | Chip]) -> list[Chip]:

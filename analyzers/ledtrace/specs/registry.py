@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import ledtrace_core.chips
 from ledtrace_core.chip import Chip
-from ledtrace_core.errors import SpecError, suggestion
+from ledtrace_core.errors import SpecError
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint, EntryPoints
@@ -36,7 +36,10 @@ def find_chip(name: str) -> type[Chip]:
     for chip_id in known:
         if _plain(chip_id) == wanted:
             return _load_registered(chip_id)
-    raise SpecError(f"no chip {name!r}.{suggestion(name, known)} The chips are {', '.join(known)}.")
+    from ledtrace.specs.unknown_chip import advice_for
+
+    advice = advice_for(wanted, list(built_in_chips().values()), known)
+    raise SpecError(f"no chip {name!r}.{advice} The chips are {', '.join(known)}.")
 
 
 def entry_point(chip_id: str) -> "EntryPoint":
@@ -66,11 +69,20 @@ def _registered() -> "EntryPoints":
 
 def _load_registered(chip_id: str) -> type[Chip]:
     entry = entry_point(chip_id)
-    remedy = "Mend or uninstall the package that registers it."
+    remedy = "Fix or uninstall the package that registers it."
     try:
         chip = entry.load()
     except Exception as error:  # somebody else's import can raise anything
         raise SpecError(f"chip {chip_id} ({entry.value}) does not load: {error!r}. {remedy}") from error
     if not (isinstance(chip, type) and issubclass(chip, Chip) and chip.bus and chip.id == chip_id):
         raise SpecError(f"{entry.value} is no chip class with the id {chip_id!r}. {remedy}")
+    return validated(chip)
+
+
+def validated(chip: type[Chip]) -> type[Chip]:
+    """Check a chip from another package. The tests check the built-in ones, which keeps start-up short."""
+    if not chip.__module__.startswith(ledtrace_core.chips.__name__):
+        from ledtrace_core.validation import validate
+
+        validate(chip)
     return chip

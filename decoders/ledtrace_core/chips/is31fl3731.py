@@ -392,6 +392,7 @@ class IS31FL3731(I2cChip):
         options.vdd("3.3V"),
     )
     outputs = tuple(Output(led_name(led)) for led in range(LEDS))
+    default_layout = "16x9"
     scan_slots = tuple(led // COLUMNS for led in range(LEDS))
     registers = (
         tuple(register for frame in range(FRAMES) for register in frame_registers(frame))

@@ -6,6 +6,7 @@ from ..buses.observer import ABSENT
 from ..chip import Chip
 from ..errors import SpecError
 from ..timebase import Timebase
+from ..validation import validate
 from .canvas import Canvas
 from .declaration import attributes_of, bus_of, options_of
 
@@ -22,6 +23,8 @@ def decoder_for(chip_class: "type[Chip]") -> type:
     """What an adapter offers as its `Decoder`."""
     # Not imported above: outside sigrok the module exists only while the shim runs.
     import sigrokdecode as srd
+
+    validate(chip_class)
 
     class Decoder(srd.Decoder):  # type: ignore[misc]
         def __init__(self) -> None:
