@@ -1,4 +1,4 @@
-"""What every device declares. The class describes a kind; an instance is one device, configured."""
+"""The base class of all chips. A class describes a type of chip, and an instance is one configured device."""
 
 from .configurable import Configurable
 from .drive import SEEN, Drive
@@ -44,7 +44,7 @@ class Register:
 
 
 class Gate:
-    """A pin that turns every output off unless it is at `on_level`. Absent, it is taken as on."""
+    """A pin that turns the outputs off unless it is at `on_level`. If not captured, it is assumed on."""
 
     def __init__(self, pin: str, on_level: int, reason: str) -> None:
         self.pin = pin
@@ -63,9 +63,9 @@ class Chip(Configurable):
     led_data = "LED registers"  # what messages call the registers that light the outputs
     gates = ()  # type: Sequence[Gate]
     bits = 0  # in the word that a frame has for each chip; 0 if it is sent no frames
-    chain = None  # type: int | None  # how many chips the frames are for, once that is known
+    chain = None  # type: int | None  # the number of chips in the chain, once it is known
     accuracy = None  # type: float | None
-    accuracy_above = None  # type: float | None  # where the upper bound is not as far off as the lower
+    accuracy_above = None  # type: float | None  # the upper tolerance, if it differs from the lower
     supply_V = None  # type: Rating | None
     output_mA = None  # type: Rating | None
     total_mA = None  # type: Rating | None  # of all of one chip's outputs together
@@ -93,14 +93,14 @@ class Chip(Configurable):
         return super()._every_option() + ([IDD] if cls.outputs else [])
 
     def configure(self) -> None:
-        """Work out what follows from `settings`; anything worth saying goes to `remarks`."""
+        """Derive the chip's values from `settings`. Add any findings to `remarks`."""
 
     def input_levels_V(self, vdd: float) -> "tuple[float, float]":
-        """The highest voltage that is surely low, and the lowest that is surely high."""
+        """VIL and VIH: the highest voltage that is read as low, and the lowest that is read as high."""
         return 0.3 * vdd, 0.7 * vdd
 
     def input_range_V(self, vdd: float) -> "tuple[float, float]":
-        """The voltages that an input may be held at without harm."""
+        """The absolute minimum and maximum voltage of an input."""
         return -0.5, vdd + 0.5
 
     def running_mA(self, lit: int) -> "float | None":
@@ -131,11 +131,11 @@ class Chip(Configurable):
         return "?" if word is None else "{:0{}X}".format(word, (self.bits + 3) // 4)
 
     def word_drives(self, word: "int | None") -> "Sequence[Drive]":
-        """What each output does while the chip shows this word; empty if a word alone does not say."""
+        """What each output does while the chip shows this word; empty if the word alone does not decide."""
         return ()
 
     def word_meaning(self, word: "int | None") -> str:
-        """The currents that a word asks for, whatever the control pins make of them."""
+        """Describe the currents that a word sets, regardless of the control pins."""
         drives = self.word_drives(word)
         if not drives or word is None:
             return "unknown" if drives else ""
@@ -150,7 +150,7 @@ class Chip(Configurable):
         return ", ".join(lit) or "all off"
 
     def is_command(self, register: int, value: "int | None") -> bool:
-        """Whether a write does more than store its value, so that a repeat of it counts."""
+        """Whether a write does more than store its value, so that repeating it has an effect."""
         return False
 
     def most_mA(self) -> "float | None":
@@ -158,7 +158,7 @@ class Chip(Configurable):
         return None
 
     def may_exceed(self) -> bool:
-        """False where the settings alone rule out an over-current, which saves following the outputs."""
+        """False if the settings alone rule out an over-current, so that the outputs need no check."""
         if not self.outputs or (self.output_mA is None and self.total_mA is None):
             return False
         most_mA = self.most_mA()
@@ -167,14 +167,14 @@ class Chip(Configurable):
         )
 
     def over_current(self, output: str, mA: "float | None") -> "Remark | None":
-        """`mA` is a drive's `pulse_mA`: under PWM, a rating bounds the pulse."""
+        """`mA` is a drive's `pulse_mA`: under PWM, the rating applies to the pulse."""
         remedy = "Raise the LEDs' own series resistors, and set iref to the new current."
         if "rext" in self.settings:
             remedy = "Raise the current-setting resistor (rext)."
         return excess(self.output_mA, mA, output + " carries", remedy)
 
     def over_total(self, mA: float) -> "Remark | None":
-        remedy = "Light fewer at once, or add drivers."
+        remedy = "Light fewer LEDs at once, or add drivers."
         return excess(self.total_mA, mA, "The outputs together carry", remedy, kind="total")
 
     def _check_supply(self) -> None:

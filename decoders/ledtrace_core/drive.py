@@ -1,10 +1,10 @@
-"""What one output does for a stretch of time: a steady current, or a pattern held as a formula."""
+"""What one output does between two changes: a steady current, or a pattern described by a formula."""
 
 from .findings import Remark
 from .units import format_current
 
 SEEN = "seen"
-ASSUMED = "assumed"  # rests on a power-on value that the capture never showed
+ASSUMED = "assumed"  # depends on a power-on value that the capture never showed
 UNKNOWN = "unknown"
 
 
@@ -20,7 +20,7 @@ class Pattern:
         raise NotImplementedError
 
     def corners(self) -> "list[float]":
-        """The rising offsets, 0 among them, at which the current starts or stops changing."""
+        """The offsets, in ascending order and including 0, at which the current starts or stops changing."""
         raise NotImplementedError
 
     def average_mA(self) -> float:
@@ -30,14 +30,14 @@ class Pattern:
         raise NotImplementedError
 
     def remark(self) -> "Remark | None":
-        """What is wrong with the pattern, should it run for a whole period."""
+        """A finding about the pattern, which is reported if it runs for a whole period."""
         return None
 
 
 class Drive:
     """`mA` is the steady current or the pattern's peak. A dark output's `note` says why it is dark.
 
-    Under a PWM of the chip's own, `mA` is the average and `pulse_mA` the height of each pulse.
+    Under the chip's own PWM, `mA` is the average and `pulse_mA` the height of each pulse.
     `pwm_s` is that PWM's period and pulse width, for a chip that lets the user set them.
     `held_off` marks a dark output whose own code would light it, so that `never-lit` can report the note.
     """
@@ -65,11 +65,11 @@ class Drive:
         self.pwm_s = pwm_s
 
     def behaviour(self) -> "tuple[object, ...]":
-        """Equal for drives that cannot be told apart."""
+        """A key that is equal for drives that behave the same."""
         return self.mA, self.basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s
 
     def assumed(self) -> "Drive":
-        """The same, where the capture does not prove it."""
+        """A copy that is marked as assumed, for when the capture does not prove it."""
         basis = ASSUMED if self.basis == SEEN else self.basis
         return Drive(
             self.mA, basis, self.note, self.pattern, self.origin, self.pulse_mA, self.pwm_s, self.held_off

@@ -1,4 +1,4 @@
-"""The currents and supplies that a chip is rated for, and the findings for what lies beyond."""
+"""The currents and supplies that a chip is rated for, and the findings for exceeding them."""
 
 from fractions import Fraction
 
@@ -7,7 +7,7 @@ from .units import format_current, format_quantity
 
 
 class Rating:
-    """An operating range, and the absolute maximum above it. `names` has the datasheet's for the two."""
+    """An operating range, and the absolute maximum above it. `names` are the datasheet's terms for both."""
 
     def __init__(
         self, least: float, most: float, absolute: float, names: "tuple[str, str]" = ("operating", "absolute")

@@ -18,7 +18,7 @@ from ledtrace.checks.syntax.toml_file import read_toml
     [
         (STATUS + entry("expect", 'duty = "101%"'), "over 100 %"),
         (STATUS + entry("expect", "register = 9; value = 0"), "register"),  # Its last is Reg8.
-        ('[devices.strip]\nchip = "m1355"\nleds = { 1000000000.OUT1 = "red" }\n', "is no position"),
+        ('[devices.strip]\nchip = "m1355"\nleds = { 1000000000.OUT1 = "red" }\n', "is not a position"),
     ],
 )
 def test_a_value_just_out_of_range_is_refused(tmp_path, text, message):
@@ -30,7 +30,7 @@ def test_a_register_needs_to_exist_in_only_one_of_the_chips(tmp_path):
     keys = "register = 20; value = 0"
     text = STATUS + '[devices.pwm]\nchip = "pca9685"\n' + entry("expect", keys)
     [result] = ledtrace.analyze(status().capture(), board=write_board(text, tmp_path)).expectation_rows
-    assert "Give device" in result.actual
+    assert "Set device" in result.actual
 
 
 def test_a_margin_may_name_a_rule_before_any_device_is_known(tmp_path):

@@ -183,8 +183,8 @@ def test_one_doubtful_frame_among_sure_ones(judged, keys, level):
     [
         (STATUS + entry("expect", "register = 6; value = 0x100"), "over 0xFF"),
         (STATUS + entry("expect", "register = 10; value = 0"), "no register '10'"),
-        (STATUS + entry("expect", "register = 6; value = 3; mask = 1"), "every bit that value has"),
-        (STATUS + entry("expect", "register = 6; value = 0; mask = 0"), "must have a bit set"),
+        (STATUS + entry("expect", "register = 6; value = 3; mask = 1"), "every bit of value"),
+        (STATUS + entry("expect", "register = 6; value = 0; mask = 0"), "must not be 0"),
         (STATUS + entry("expect", "register = 6; value = true"), "true is not a whole number"),
         (STATUS + entry("expect", "register = 6; value = -1"), "-1 is not a whole number"),
         (STATUS + entry("expect", "register = 6; value = 1.5"), "1.5 is not a whole number"),
@@ -194,7 +194,7 @@ def test_one_doubtful_frame_among_sure_ones(judged, keys, level):
         (STATUS + entry("expect", 'duty = "101%"'), "over 100 %"),
         ("expect = [1]\n" + STATUS, "must be a list of tables"),
         ("devices = { status = 1 }", "needs a table"),
-        (STRIP.replace("0.OUT1", "x.OUT1"), "is no position"),
+        (STRIP.replace("0.OUT1", "x.OUT1"), "is not a position"),
     ],
 )
 def test_a_wrong_value_is_refused(tmp_path, board, why):

@@ -54,7 +54,7 @@ class Currents:
         return self.names.get((led.device.name, led.position, led.output.name))
 
     def names_of(self, device: Device) -> list[str | None]:
-        """For each column of its activity."""
+        """The LED name of each column of the device's activity."""
         outputs = device.chip.outputs
         return [self.names.get((device.name, each, own.name)) for each in device.positions for own in outputs]
 
@@ -64,7 +64,7 @@ class Currents:
         return f"{led.device.label(led.position)} {led.output.name}" + (f" ({name})" if name else "")
 
     def span_s(self, until: Time | None = None) -> tuple[float, float]:
-        """The reported time: by default the capture, and on until every blink has shown a whole period."""
+        """The time to report. By default it is the capture, extended to a whole period of each blink."""
         axis, timebase = self.axis, self.axis.need_timebase()
         first_s = float(max(axis.from_s, self.start_s) if axis.from_s is not None else self.start_s)
         last = axis.to_s if until is None else self.exact_time(until)
@@ -98,7 +98,7 @@ class Currents:
             columns = np.arange(len(drives))
             times_s = np.full(len(drives), self.time_s(time), np.float64)
             parts.append(self._part(device, Points(times_s, columns, columns, mA), Palette(drives)))
-        self.tick_at(time)  # a time that makes no sense is refused even with no output to read
+        self.tick_at(time)  # rejects an invalid time even if there is no output
         return Table.merged(COLUMNS, parts, [])
 
     def readings(self, device: Device, time: Time) -> tuple[list[Drive], NDArray[np.float64]]:
@@ -113,7 +113,7 @@ class Currents:
         return None if self.axis.timebase is None else float(self.exact_time(time))
 
     def summary(self, time: Time | None = None) -> Table:
-        """What each output is doing at a time; by default, at the end of what is reported."""
+        """What each output is doing at a time. The default is the end of the reported time."""
         tick = self.tick_at(time if time is not None else END if self.axis.to_s is None else self.axis.to_s)
         table = Table.of_records(Summary, [row for each in self.devices for row in summarize(each, tick)])
         return Table(table.columns | {"led": [name for each in self.devices for name in self.names_of(each)]})
@@ -162,7 +162,7 @@ class Currents:
     def _sample_times(self, step: Time, until: Time | None) -> Seconds:
         step_s = exact_seconds(step)
         if step_s <= 0:
-            raise SpecError("the step must be longer than 0. Give one such as 10ms.")
+            raise SpecError("the step must be longer than 0. Use a step such as 10ms.")
         first_s, last_s = (exact_seconds(time_s) for time_s in self.span_s(until))
         count = max(0, (last_s - first_s) // step_s + 1)
         curves.refuse_too_many(count * max(1, sum(device.activity.width for device in self.devices)))
@@ -170,7 +170,7 @@ class Currents:
         return np.asarray(steps * step_s.numerator / float(step_s.denominator))
 
     def exact_time(self, time: Time) -> Fraction:
-        """A time as given, or `end` for the capture's last sample."""
+        """Convert a time to seconds. `end` is the capture's last sample."""
         if time != END:
             return exact_seconds(time)
         timebase = self.axis.need_timebase()

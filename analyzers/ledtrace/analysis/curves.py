@@ -1,4 +1,4 @@
-"""An output's timeline turned into points: its corners, or samples at given times."""
+"""Turn an output's timeline into points: at its corners, where the slope changes, or at given times."""
 
 import math
 from fractions import Fraction
@@ -28,26 +28,26 @@ class Curve(NamedTuple):
 
 
 def horizon_s(activity: Activity, axis: Axis) -> float:
-    """How far the outputs must be followed to show the last change, and a whole period of each pattern."""
+    """The time by which all outputs have shown their last change, and a whole period of each pattern."""
     blinking = np.flatnonzero(activity.palette.has_pattern[activity.choices[-1]]).tolist()
     last_change_s = axis.need_timebase().time_s(int(activity.ticks[-1]))
     return max([last_change_s, *(own_horizon_s(activity.timeline(column), axis) for column in blinking)])
 
 
 def own_horizon_s(timeline: Timeline, axis: Axis) -> float:
-    """How far the output must be followed to show its last change, or a whole period of its last pattern."""
+    """The time by which one output has shown its last change, or a whole period of its last pattern."""
     timebase, drive = axis.need_timebase(), timeline.drive(len(timeline.ticks) - 1)
     last_change_s = timebase.time_s(int(timeline.ticks[-1]))
     if drive.pattern is None:
         return last_change_s
     origin_s, period_s = timebase.time_s(drive.origin), drive.pattern.period_s
-    # Registers written just after the cycle began leave its first period as good as whole.
+    # If the registers were written just after the cycle began, its first period counts as whole.
     return origin_s + period_s * (math.ceil((last_change_s - origin_s) / period_s - 0.05) + 1)
 
 
 def entries_at(axis: Axis, ticks: Ticks, times_s: Seconds) -> Indices:
-    """The change in force at each time; -1 before the first."""
-    # A sample on the very tick of a change shows it, even if the two floats differ in their last bits.
+    """The index of the last change at or before each time; -1 before the first."""
+    # A sample exactly on a change must show it, even if the two floats differ in their last bits.
     slack_s = 4 * np.spacing(np.abs(times_s).max(initial=0))
     return np.asarray(np.searchsorted(axis.seconds(ticks), times_s + slack_s, side="right") - 1)
 
@@ -79,7 +79,7 @@ def refuse_too_many(points: float) -> None:
 
 
 def currents_of(palette: Palette, choices: Choices, axis: Axis, times_s: Seconds) -> NDArray[np.float64]:
-    """The current of each choice at its time. With no time base, a pattern has none."""
+    """The current of each choice at its time. With no time base, a pattern's current is NaN."""
     mA = palette.mA[choices]
     if axis.timebase is None:
         return np.where(palette.has_pattern[choices], np.nan, mA)
@@ -101,7 +101,7 @@ def current_at(drive: Drive, time_s: Fraction, timebase: Timebase) -> float | No
 
 
 def _offsets_s(since_s: Seconds, period_s: Seconds | float) -> Seconds:
-    """Within the period. Rounding keeps a time that lies on a step from slipping to just before it."""
+    """The offset within the period. Rounding keeps a time that is on a step from falling before it."""
     return np.asarray((since_s % period_s).round(10) % period_s)
 
 
@@ -110,7 +110,7 @@ def _evaluate(timeline: Timeline, axis: Axis, times_s: Seconds, entries: Indices
 
 
 class _Spans(NamedTuple):
-    """Entries that follow a pattern: from when and until when, and the last time of interest."""
+    """The entries that follow a pattern, the start and end of each, and the last time of interest."""
 
     entries: Indices
     after_s: Seconds
@@ -119,7 +119,10 @@ class _Spans(NamedTuple):
 
 
 def _pattern_corners(timeline: Timeline, axis: Axis, spans: _Spans, ramp_steps: int) -> Curve:
-    """The corners within the spans. A mark is a corner or a step of a ramp, counted through all patterns."""
+    """Find the corners within the spans.
+
+    A mark is a corner or one step of a ramp. The marks of all patterns are numbered consecutively.
+    """
     patterns, choices = timeline.palette.patterns, timeline.choices[spans.entries]
     kinds, origins_s = patterns.kinds[choices], axis.seconds(patterns.origins[choices])
     steps = np.where(patterns.is_ramp, ramp_steps, 1)

@@ -32,7 +32,7 @@ class Points(NamedTuple):
         min_mA, max_mA = self._band_mA(device.chip, palette).T
         describe = cache(lambda pattern: pattern.describe())
         notes = [describe(drive.pattern) if drive.pattern else drive.note for drive in palette.drives]
-        # A pattern has no pulses within it.
+        # For a pattern, the pulse height is its current at that moment.
         pulse_mA = np.where(palette.has_pattern[self.choices], self.mA, palette.pulse_mA[self.choices])
         return {
             "time_s": nullable(self.times_s),
@@ -64,7 +64,7 @@ def _picked(cells: Sequence[object], places: Choices) -> Column:
 
 
 def at_changes(activity: Activity, axis: Axis, span: slice, first_s: float) -> tuple[Indices, Points]:
-    """Every output in the span's first row, then each change; and the row of each point."""
+    """Return each point's row, and the points: every output in the first row, then each change."""
     choices = activity.choices[span]
     changed = np.ones(choices.shape, np.bool_)
     changed[1:] = choices[1:] != choices[:-1]

@@ -14,14 +14,15 @@ from ledtrace.results.table import nullable
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current, format_duration
 
-# Pulses on an enable pin are a PWM while their period stays this close, over this many neighbours.
+# Pulses on an enable pin count as PWM if their period varies by at most this share.
+# Up to this many pulses on each side are measured.
 _PWM_TOLERANCE = 0.25
 _PWM_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`mean_mA` is over the known part of the reported time, and null for an output that blinks by itself."""
+    """`mean_mA` covers the time in which the output is known. It is None if the chip's timer blinks it."""
 
     device: str
     position: int
@@ -36,7 +37,7 @@ class Summary:
 
 
 def summarize(device: Device, tick: int) -> list[Summary]:
-    """For each column of the device's activity."""
+    """Summarize each column of the device's activity."""
     drives, means_mA = device.activity.drives_at(tick), nullable(_means_mA(device.activity, device.axis))
     return [
         _summary(device, column, *pair, tick)
@@ -99,7 +100,7 @@ def _under_pwm(steady: Summary, device: Device, column: int, tick: int) -> Summa
 
 
 def _regular_run(starts: Ticks, tick: int) -> tuple[int, int, int] | None:
-    """The first, the current and the last of the evenly spaced pulses around a tick: at least three."""
+    """Find three or more evenly spaced pulses around a tick. Return the first, current and last."""
     current = last_up_to(starts, tick)
     if current < 0 or len(starts) < 3:
         return None
@@ -119,7 +120,7 @@ def _regular_run(starts: Ticks, tick: int) -> tuple[int, int, int] | None:
 
 
 def _means_mA(activity: Activity, axis: Axis) -> NDArray[np.float64]:
-    """NaN for an output that is never known, or that follows a pattern."""
+    """Each output's mean current; NaN if it is never known, or if it follows a pattern."""
     capture = axis.capture
     first = capture.start_tick if axis.from_s is None else axis.tick_at(axis.from_s)
     last = capture.end_tick if axis.to_s is None else axis.tick_at(axis.to_s)

@@ -21,7 +21,7 @@ _ASIDE_S = 1e-9
 
 @dataclass(frozen=True)
 class Sum:
-    """At each of some instants: the current of the outputs that are known, and how many are not."""
+    """For each instant: the total of the known outputs, and the number of unknown ones."""
 
     mA: NDArray[np.float64]
     unknown: Indices
@@ -52,7 +52,7 @@ class Load:
 
 
 def row_sums(activity: Activity) -> Sum:
-    """For each row, without the outputs that ever follow a pattern, but for their basis."""
+    """Sum each row. An output that ever follows a pattern adds only its basis, and not its current."""
     palette, steady = activity.palette, ~activity.patterned
     total = _zeros(len(activity.ticks))
     for rows in activity.blocks():
@@ -65,7 +65,7 @@ def row_sums(activity: Activity) -> Sum:
 
 
 def untimed_sums(load: Load) -> Sum:
-    """For each row, in a capture with no time base: there a pattern has no value."""
+    """Sum each row of a capture with no time base. A running pattern counts as unknown."""
     activity, total = load.activity, load.rows
     choices = activity.choices[:, activity.patterned]
     running = activity.palette.has_pattern[choices]
@@ -74,7 +74,7 @@ def untimed_sums(load: Load) -> Sum:
 
 
 def sum_at(loads: Sequence[Load], axis: Axis, times_s: Seconds) -> Sum:
-    """The times lie at or after the capture's start."""
+    """Sum the loads at each time. No time may be before the start of the capture."""
     total = _zeros(len(times_s))
     for load in loads:
         activity = load.activity
@@ -90,7 +90,7 @@ def sum_at(loads: Sequence[Load], axis: Axis, times_s: Seconds) -> Sum:
 def corner_times(
     activities: Sequence[Activity], axis: Axis, first_s: float, last_s: float, ramp_steps: int = 1
 ) -> Seconds:
-    """`first_s`, and each instant up to `last_s` at which the sum changes its course."""
+    """`first_s`, and each instant up to `last_s` at which the sum jumps or changes its slope."""
     found = [np.array([first_s])]
     for activity in activities:
         found.append(axis.seconds(activity.ticks))

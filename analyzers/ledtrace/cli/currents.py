@@ -28,7 +28,7 @@ from ledtrace_core.errors import SpecError
     "--at",
     metavar="TIME",
     callback=parsed_by(time_or_end),
-    help="One row an output, at this time or at 'end'.",
+    help="Print one row for each output, at this time or at 'end'.",
 )
 @click.option("--until", metavar="TIME", callback=parsed_by(time_or_end), help="Predict up to this time.")
 @click.option("--step", metavar="TIME", callback=parsed_by(exact_seconds), help="Sample at this interval.")
@@ -43,13 +43,13 @@ def command(
     table_name: str | None,
     **setup: Any,
 ) -> None:
-    """Predict each output's current, and their total.
+    """Predict each output's current, their total and the supply current.
 
-    Lists every change, and the corners of a blink for at least one period. Times may lie past the
-    capture's end, where the lines keep their last levels.
+    Lists every change, and at least one period of each blink. A time may be after the end of the
+    capture; the lines are then assumed to keep their last levels.
     """
     if at is not None and (until is not None or step is not None):
-        raise SpecError("--at asks for one time, --until and --step for many. Give one or the other.")
+        raise SpecError("--at cannot be used with --until or --step. Use one or the other.")
     analysis = Setup(**setup).explore(one_source(files), needs_outputs=True)
     need_currents(analysis)
     warn_of_setup(analysis)
@@ -85,7 +85,7 @@ def _print_vcd(prediction: Currents, at: Time | None, until: Time | None, step: 
     from ledtrace.outputs.currents.vcd import RAMP_STEPS, currents_vcd
 
     if at is not None:
-        raise SpecError("a VCD shows a stretch of time, and --at only an instant. Give --until.")
+        raise SpecError("a VCD needs a time range, and --at is a single time. Use --until.")
     timebase = prediction.axis.need_timebase()
     currents = prediction.changes(until, RAMP_STEPS) if step is None else prediction.sampled(step, until)
     click.echo(currents_vcd(currents, timebase, prediction.span_s(until)[1]), nl=False)

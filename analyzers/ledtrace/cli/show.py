@@ -41,10 +41,12 @@ def _speed(text: str) -> float:
 @click.command("show")
 @capture_argument
 @analysis_options
-@click.option("--at", metavar="TIME", callback=parsed_by(time_or_end), help="The moment; by default 'end'.")
+@click.option(
+    "--at", metavar="TIME", callback=parsed_by(time_or_end), help="The time to draw (default: 'end')."
+)
 @click.option("--play", is_flag=True, help="Animate the reported time.")
 @click.option(
-    "--speed", metavar="FACTOR", callback=parsed_by(_speed), help="Of an animation; 1 is real time."
+    "--speed", metavar="FACTOR", callback=parsed_by(_speed), help="Animation speed; 1 is real time."
 )
 @click.option("-o", "--output", metavar="FILE", help="Save a .png of one moment, or a .gif of the animation.")
 def command(
@@ -52,7 +54,8 @@ def command(
 ) -> None:
     """Draw the LEDs in their predicted colours.
 
-    The spec's layout arranges them: strip, ring, 16x16, 16x16-serpentine, digits or matrix.
+    Set layout= in the spec to arrange them: strip, ring, digits, matrix, a grid such as
+    16x16-serpentine, or a module such as fc16, tm1637-clock or adafruit-7seg.
     In a pipe, or with NO_COLOR, the picture is in plain characters.
     """
     kind = None if output is None else Path(output).suffix.lower()
@@ -60,9 +63,7 @@ def command(
         raise SpecError(f"{output}: the name must end in .png or .gif.")
     is_film = play or speed is not None or (kind == ".gif" and at is None)
     if is_film and at is not None:
-        raise SpecError(
-            "--at asks for one moment, an animation for many. Give --from and --to for a stretch."
-        )
+        raise SpecError("--at cannot be used with an animation. Use --from and --to to select a time range.")
     if is_film and kind == ".png":
         raise SpecError(f"{output}: a PNG holds one moment. End the name in .gif for an animation.")
     analysis = Setup(**setup).explore(one_source(files), needs_outputs=True)
@@ -110,7 +111,7 @@ def _show_still(
 
 
 def _last_moment(prediction: Currents) -> Time:
-    """Of the reported time, which may begin after the capture's end."""
+    """The end of the reported time, which may begin after the capture ends."""
     from_s, to_s = prediction.axis.from_s, prediction.axis.to_s
     if to_s is not None:
         return to_s
@@ -126,12 +127,12 @@ def _show_film(scenes: Sequence[Scene], film: Film, notes: list[str], output: st
             kept = write_film(file, scenes, lambda at: (film.looks(scenes, at), times[at]), film.seconds)
         if kept < len(times):
             notes.append(
-                f"To stay small it has {kept} of {len(times)} frames. Narrow it with --from and --to."
+                f"To stay small, the GIF has {kept} of {len(times)} frames. Narrow it with --from and --to."
             )
         print_lines(notes)
     elif _is_terminal():
         _play(_screen(scenes, notes), film, times)
-    else:  # nothing can be drawn over, so each new picture follows the last
+    else:  # a pipe cannot be redrawn, so print each new picture below the last
         screen, before = _screen(scenes, notes), None
         for frame, when in enumerate(times):
             looks = film.looks(scenes, frame)
@@ -142,7 +143,7 @@ def _show_film(scenes: Sequence[Scene], film: Film, notes: list[str], output: st
 
 
 def _play(screen: Screen, film: Film, times: Sequence[str]) -> None:
-    """Each frame is drawn over the last. One that is late is dropped, so that the time stays true."""
+    """Each frame is drawn over the last. Late frames are dropped to keep the speed correct."""
     height, due = 0, time.monotonic()
     click.echo("\x1b[?25l", nl=False, color=True)
     try:

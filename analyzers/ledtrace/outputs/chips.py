@@ -47,7 +47,7 @@ def limit_cells(chip: type[Chip]) -> Cells:
             f"{row['bound']} {'as given' if row['limit_s'] is None else format_duration(row['limit_s'])}"
             for row in rows
         ],
-        "if broken": [row["severity"] for row in rows],
+        "if violated": [row["severity"] for row in rows],
         "interval": [row["span"] for row in rows],
     }
 

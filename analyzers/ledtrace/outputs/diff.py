@@ -49,7 +49,7 @@ def _device(device: DeviceComparison) -> Iterator[str]:
     for change in device.durations:
         times = (format_time(time_s or 0) for time_s in (change.old_time_s, change.new_time_s))
         yield from labelled(change.kind, "{} (old at {}, new at {})".format(change.message, *times))
-    yield from _currents("in the end", device.final_currents)
+    yield from _currents("at the end", device.final_currents)
 
 
 def _currents(label: str, changes: list[CurrentChange]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Long chains in few words: neighbours that are alike are named once."""
+"""Shorten the text for long chains by listing equal neighbours once."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,10 @@ def runs(keys: NDArray[Any]) -> tuple[Indices, Indices]:
 
 
 def folded(rows: NDArray[Any], shown: Callable[..., str], room: int) -> str:
-    """Such as `FF0000 808080 ×51 … 3 more`, in `room` characters if one run fits. `shown` words a row."""
+    """Build a text such as `FF0000 808080 ×51 … 3 more`, in `room` characters if at least one run fits.
+
+    `shown` formats one row.
+    """
     text, left = "", len(rows)
     starts, counts = (each[: max(1, room // 2)] for each in runs(rows))
     for row, count in zip(rows[starts].tolist(), counts.tolist(), strict=True):
@@ -62,7 +65,7 @@ class WriteText(NamedTuple):
 
 
 def write_texts(device: Device, writes: Writes, rows: Indices) -> Iterator[WriteText]:
-    """A write that neighbouring chips take at once is named once."""
+    """List a write once if neighbouring chips receive it at the same time."""
     ticks, positions = writes.ticks[rows], writes.positions[rows]
     neighbours = positions - np.arange(len(rows))
     starts, counts = runs(np.column_stack((ticks, neighbours, writes.registers[rows], writes.values[rows])))
@@ -106,7 +109,7 @@ def chip_runs(
 
 
 def alike_outputs(device: Device, states: NDArray[Any], names: Sequence[str | None]) -> Iterator[Alike]:
-    """In a run of chips, the outputs that are in one state come together, but for those with a name."""
+    """Within each run of chips, group the outputs that have the same state. Named LEDs stay separate."""
     outputs = [output.name for output in device.chip.outputs]
     for chips, columns in chip_runs(device, states, names):
         groups: dict[object, list[int]] = {}

@@ -12,7 +12,7 @@ from ledtrace_core.units import format_quantity
 
 
 def draft_board(analysis: Analysis, reasons: Sequence[str]) -> str:
-    """`reasons` tell, for each device, why it was chosen. What is left to the user is in comments."""
+    """`reasons` say why each device was chosen. Settings for the user to fill in are commented out."""
     capture = analysis.capture
     lines = [f"# Drafted from {printable(capture.name)}.", f"version = {VERSION}"]
     if capture.rate_source == "option" and capture.samplerate_hz:
@@ -46,7 +46,7 @@ def _device(device: Device) -> Iterator[str]:
 
 
 def _example_current(analysis: Analysis) -> list[str]:
-    """One that this capture meets."""
+    """An example expectation that this capture meets."""
     for device in analysis.prediction.devices:
         for column, (drive, mA) in enumerate(zip(*analysis.prediction.readings(device, "end"), strict=True)):
             if math.isnan(mA) or not drive.mA:

@@ -1,1 +1,1 @@
-"""What the LEDs look like and where they stand: one model for the terminal, image files and the report."""
+"""The colour and the position of each LED: one model for the terminal, image files and the report."""

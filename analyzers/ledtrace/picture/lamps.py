@@ -1,4 +1,4 @@
-"""From currents to colours. A lamp is what the eye takes for one LED: a colour pixel, or a single output."""
+"""Convert currents to colours. A lamp is what looks like one LED: a colour pixel, or a single output."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,16 +16,16 @@ from ledtrace_core.layout import LayoutSpec
 
 Bytes = NDArray[np.uint8]
 
-# From the surest to the least sure, so that the greatest code of several speaks for them all.
+# From most to least certain, so that the highest code of a group is the basis of the group.
 BASES = (SEEN, ASSUMED, UNKNOWN)
 SEEN_CODE, ASSUMED_CODE, UNKNOWN_CODE = range(len(BASES))
 
-# Light follows the current, but a screen's values do not follow its light.
+# Light is proportional to current, but a screen's light is not proportional to its pixel values.
 GAMMA = 2.2
-# A lit lamp's screen value starts here: the eye sees an LED's lowest code, and a screen would not show it.
+# The lowest screen value of a lit lamp. An LED's lowest code is visible, but would not be on a screen.
 FAINTEST = 0.35
 
-# How lamps are drawn that give no light, on the colour of the board.
+# The colours of the board, and of lamps that are dark or unknown.
 BOARD, DARK_LAMP = (20, 23, 28), (44, 48, 55)
 UNKNOWN_LAMP, UNKNOWN_STRIPE = (70, 77, 89), (150, 158, 171)
 
@@ -50,8 +50,8 @@ class Look:
         """The look of each place, given its lamps. The two colours of one LED mix."""
         return Look(self.mA, self.colours[lamps].max(axis=1), self.bases[lamps].max(axis=1))
 
-    def telling(self, groups: Indices) -> Indices:
-        """Of the lamps that share a place, one that is unknown or else the brightest; by rising group."""
+    def representatives(self, groups: Indices) -> Indices:
+        """Pick one lamp from each group, in group order: an unknown one, or else the brightest."""
         weights = np.where(
             self.bases == UNKNOWN_CODE, 2 * 256, 2 * self.brightness.astype(np.intp) + self.bases
         )
@@ -76,7 +76,7 @@ class Lamps:
 
     @cached_property
     def peak_mA(self) -> float:
-        """The most that any one output ever carries."""
+        """The highest current of any single output."""
         activity = self.device.activity
         peaks = [
             np.fmax.reduce(activity.palette.mA[activity.choices[rows]], None) for rows in activity.blocks()
@@ -85,15 +85,15 @@ class Lamps:
 
     @cached_property
     def full_mA(self) -> float:
-        """What is drawn at full brightness.
+        """The current that is drawn at full brightness.
 
-        For a pixel it is the chip's top code, so that two captures compare. A single output may be one of
-        many that take turns, and never come near the chip's peak.
+        For a pixel it is the chip's highest code, so that two captures can be compared. A single output may
+        be multiplexed, and so stay far below the chip's peak.
         """
         return max(self.peak_mA, (self.is_colour and self.device.chip.most_mA()) or 0.0)
 
     def look(self, mA: Milliamps, bases: Bytes) -> Look:
-        """Both have an entry for each output."""
+        """`mA` and `bases` have an entry for each output."""
         shares = np.nan_to_num(mA).round(3).reshape(-1, len(self.tints), 1) / (self.full_mA or 1.0)
         light = (shares * self.tints).reshape(self.count, self.outputs_each, 3).sum(axis=1)
         screen = light ** (1 / GAMMA)
@@ -106,7 +106,7 @@ class Lamps:
     @property
     def notes(self) -> list[str]:
         names = ", ".join(output.name for output in self.device.chip.outputs)
-        return [f"{names} are taken for red, green and blue."] if self.colours_are_assumed else []
+        return [f"{names} are assumed to be red, green and blue."] if self.colours_are_assumed else []
 
 
 def basis_codes(palette: Palette) -> Bytes:

@@ -1,4 +1,4 @@
-"""One device as someone in front of the board sees it, at a moment and as a film."""
+"""What one device looks like, at one moment or as an animation."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from ledtrace.picture.places import Arrangement
 
 _FRAME_S = 0.04
 _MOST_FRAMES = 400
-# A film runs in real time if it then lasts between these; otherwise it is slowed or hurried.
+# An animation runs in real time if its length is in this range. Otherwise its speed is changed.
 _SHORTEST_S, _LONGEST_S = 1.0, 20.0
 _SLOWED_TO_S = 4.0
 _LAST_FRAME_S = 1.0
@@ -49,13 +49,13 @@ class Scene:
         )
 
     def lit_near(self, tick: int) -> int | None:
-        """When the last steady light before a tick began, or else the first after it."""
+        """The last change before a tick that leaves an LED lit, or else the first such change after it."""
         activity = self.device.activity
         lit = activity.ticks[row_sums(activity).mA > 0]
         return int(lit[max(0, int(np.searchsorted(lit, tick)) - 1)]) if len(lit) else None
 
     def steadied(self, tick: int) -> Look | None:
-        """Under a regular PWM on an enable pin, one period's average: the eye sees no single pulse."""
+        """The average over one period of a regular PWM on an enable pin; None if there is no such PWM."""
         if not self.is_gated:
             return None
         pairs = zip(summarize(self.device, tick), self.device.activity.drives_at(tick), strict=True)
@@ -66,7 +66,7 @@ class Scene:
         return self.lamps.look(mA, np.array([BASES.index(row.basis) for row, _ in pulsed], np.uint8))
 
     def between(self, first: int, stop: int) -> Look:
-        """The average over some ticks, as a camera would expose it. A pattern is taken at the first."""
+        """The average over some ticks, as a camera would expose it. A pattern is read at the first."""
         activity = self.device.activity
         rows = slice(max(0, activity.row_at(first)), activity.row_at(stop - 1) + 1)
         choices = activity.choices[rows]
@@ -84,7 +84,7 @@ class Film:
     ticks: Ticks
     seconds: list[float]
     speed: float | None  # None with no time base
-    skips: bool  # changes between two frames
+    skips: bool  # whether changes between two frames are left out
 
     def looks(self, scenes: Sequence[Scene], frame: int) -> list[Look]:
         first, stop = int(self.ticks[frame]), int(self.ticks[min(frame + 1, len(self.ticks) - 1)])
@@ -94,7 +94,7 @@ class Film:
 
 
 def film_of(prediction: Currents, speed: float | None = None) -> Film:
-    """The reported time. If the changes are few, each gets a frame, however soon the next one follows."""
+    """Choose frames for the reported time. If there are few changes, each gets its own frame."""
     axis, activities = prediction.axis, [device.activity for device in prediction.devices]
     if axis.timebase is None and speed is None:
         first, last = axis.capture.start_tick, prediction.tick_at(END)
@@ -102,7 +102,7 @@ def film_of(prediction: Currents, speed: float | None = None) -> Film:
     else:
         own_s = float(axis.need_timebase().tick_s)
         first_s, last_s = prediction.span_s()
-        # Floats may fall a hair to either side of a tick.
+        # Rounding may put a time just before or just after its tick.
         first, last = (axis.tick_at(time_s + own_s / 1000) for time_s in (first_s, last_s))
         last = max(first, last)
         speed = speed or natural_speed((last - first) * own_s)

@@ -22,9 +22,9 @@ from ledtrace.specs.chip_facts import accuracy
 from ledtrace_core.chip import Chip
 from ledtrace_core.units import format_current
 
-# Pieces times outputs, for a whole report. One that is pure noise takes 1.5 bytes of the file.
+# The limit on pieces times outputs in a whole report. A cell of random data takes 1.5 bytes.
 _MOST_CELLS = 3_000_000
-_MERGED_COST = 3  # a merged piece has a least, a greatest and a mean
+_MERGED_COST = 3  # a merged piece has a minimum, a maximum and a mean
 _MOST_PIECES = 6000
 _MERGED_FLAG = 4  # beside the basis code
 _MEAN_STEPS = 254
@@ -46,13 +46,13 @@ class Drawn:
         self.leds = leds
         self.scene = Scene(leds.device)
         self.notes = self.scene.lamps.notes + self.scene.arrangement.notes
-        # By the finding's number, in the order of their weight.
+        # The time of each finding by its number, most important first.
         self.moments = {
             entry.number: ruler.position(leds.device.axis, entry.tick)
             for entry in entries
             if entry.tick is not None and entry.device in (None, leds.device.name)
         }
-        # A picture that opens dark would tell the reader little.
+        # If the LEDs end dark, open the picture at a time when some are lit.
         is_dark = not self.scene.at(leds.end_tick).brightness.any()
         lit = self.scene.lit_near(leds.end_tick) if is_dark else None
         self.opens_at = ruler.position(leds.device.axis, leds.end_tick if lit is None else lit)
@@ -146,7 +146,7 @@ class Drawn:
         notes = []
         if outputs.merged.any():
             notes.append(
-                "A solid block spans the least and the greatest current of the changes in it, and the "
+                "A solid block spans the lowest and the highest current of the changes in it, and the "
                 "pictures show their average, as the eye does."
             )
         if len(outputs.bases) < count:
@@ -174,7 +174,7 @@ def _trace_data(trace: Trace) -> dict[str, Any]:
 
 
 def _currents(mA: Floats) -> dict[str, Any]:
-    """As places in a list of levels, since a chip has few."""
+    """Encode currents as indices into a list of levels, since a chip has few of them."""
     rounded = mA.astype(np.float32)
     levels = np.unique(rounded)
     width = np.min_scalar_type(len(levels) - 1).itemsize

@@ -21,18 +21,18 @@ from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
 
 _PERIODS_SHOWN = 2
-# A prediction that is longer than the capture by this factor would squeeze it unreadable.
+# A prediction gets its own figure if it is this many times longer than the capture.
 _OWN_VIEW_FROM = 3
 
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of the report's axis that gets a figure."""
+    """A time range that gets its own figure."""
 
     title: str
     first: float
     last: float
-    is_predicted: bool = True  # in part
+    is_predicted: bool = True  # at least in part
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class DeviceLeds:
 
     @cached_property
     def ceilings(self) -> list[MaxTotalCurrent]:
-        """The limits on a total that holds all of this device's outputs. One on a part says nothing of it."""
+        """The `max_total_current` limits that cover all of this device's outputs."""
         return [
             condition
             for condition in (expectation.condition for expectation in self.analysis.board.expectations)
@@ -74,7 +74,7 @@ class DeviceLeds:
 
     @cached_property
     def spans(self) -> list[Span]:
-        """The capture, and the prediction beyond it; in one figure if both stay readable there."""
+        """The capture and the prediction after it. They share one figure if both stay readable."""
         axis = self.device.axis
         start, end = (ruler.position(axis, tick) for tick in (axis.capture.start_tick, axis.capture.end_tick))
         first = start if axis.from_s is None else max(start, float(axis.from_s))
@@ -124,7 +124,7 @@ def _state(drive: Drive, summary: Summary) -> str:
 
 
 def _horizon(device: Device, end: float) -> float:
-    """Far enough past `end` to see the last change hold, and the last patterns repeat."""
+    """A time after `end` that is late enough to show the last change and repeats of the last patterns."""
     axis, activity = device.axis, device.activity
     if axis.timebase is None:
         return end

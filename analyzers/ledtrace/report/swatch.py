@@ -11,7 +11,7 @@ from ledtrace.picture.lamps import DARK_LAMP, UNKNOWN_CODE, UNKNOWN_LAMP, UNKNOW
 from ledtrace.picture.scene import Scene
 
 _MOST_COLUMNS = 512
-# Up to this many lamps, each is several columns wide and stands apart.
+# Up to this many lamps, each is several columns wide and has a gap after it.
 _MOST_APART, _COLUMNS_EACH = 64, 8
 
 
@@ -24,7 +24,7 @@ class Swatch:
 def swatch_of(scene: Scene, tick: int, following: int) -> Swatch:
     """What the frame of this tick shows. In a long chain, a few neighbours share a column."""
     look = scene.at(_first_unblanked(scene, tick, following))
-    shown = look.telling(np.arange(len(look.bases)) * _MOST_COLUMNS // len(look.bases))
+    shown = look.representatives(np.arange(len(look.bases)) * _MOST_COLUMNS // len(look.bases))
     row = np.where(look.colours.any(axis=1, keepdims=True), look.colours, np.array(DARK_LAMP, np.uint8))[
         shown
     ]
@@ -39,7 +39,7 @@ def swatch_of(scene: Scene, tick: int, following: int) -> Swatch:
 
 
 def _first_unblanked(scene: Scene, tick: int, following: int) -> int:
-    """Firmware often blanks the outputs while it latches."""
+    """The first tick at which the frame is visible. Firmware often blanks the outputs while it latches."""
     activity, reasons = scene.device.activity, [gate.dark.note for gate in scene.device.chip.gates]
     rows = range(activity.row_at(tick), activity.row_at(following - 1) + 1)
     shown = (row for row in rows if activity.palette[activity.choices[row, 0]].note not in reasons)

@@ -1,4 +1,4 @@
-"""What a device's outputs do over the whole of time."""
+"""What a device's outputs do over time."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from ledtrace.results.spans import Spans
 from ledtrace_core.chip import Chip
 from ledtrace_core.drive import ASSUMED, UNKNOWN_DRIVE, Drive
 
-# Places in a Palette, in as few bytes as it allows.
+# Indices into a Palette, in the smallest integer type that fits.
 Choices = NDArray[np.integer[Any]]
 Milliamps = NDArray[np.float64]
 # By device, position and output.
@@ -25,7 +25,7 @@ _CELLS_AT_A_TIME = 1 << 20
 
 
 class Palette:
-    """The drives that a device's outputs choose from, and their facts as arrays to look choices up in."""
+    """The drives that a device's outputs can have, and their properties as lookup arrays."""
 
     def __init__(self, drives: Iterable[Drive]) -> None:
         self.drives = list(drives)
@@ -64,7 +64,7 @@ class Palette:
 
     @cached_property
     def period_s(self) -> NDArray[np.float64]:
-        """Of each pattern; infinite for a steady current."""
+        """The period of each pattern; infinite for a steady current."""
         return np.array([drive.pattern.period_s if drive.pattern else np.inf for drive in self.drives])
 
     @cached_property
@@ -77,7 +77,7 @@ class Palette:
 
     @cached_property
     def first_alike(self) -> Choices:
-        """For each drive, the first that behaves the same."""
+        """For each drive, the index of the first drive that behaves the same."""
         firsts: dict[tuple[object, ...], int] = {}
         alike = [firsts.setdefault(drive.behaviour(), index) for index, drive in enumerate(self.drives)]
         return np.array(alike, self.choice_type)
@@ -92,7 +92,7 @@ class Timeline:
     palette: Palette
 
     def entry_at(self, tick: int) -> int:
-        """-1 before the capture begins."""
+        """The index that applies on a tick; -1 before the capture begins."""
         return last_up_to(self.ticks, tick)
 
     def drive(self, entry: int) -> Drive:
@@ -117,7 +117,7 @@ class Activity:
 
     @classmethod
     def from_changes(cls, ticks: Ticks, choices: Choices, palette: Palette) -> Self:
-        """Of several rows on one tick the last holds, and rows that change nothing go."""
+        """Keep only the last row of each tick, and drop the rows that change nothing."""
         last = last_of_run(ticks)
         ticks, choices = ticks[last], palette.first_alike[choices[last]]
         changed = np.append(True, (choices[1:] != choices[:-1]).any(axis=1))
@@ -125,7 +125,7 @@ class Activity:
 
     @classmethod
     def from_logs(cls, start_tick: int, logs: Sequence[tuple[Sequence[int], Sequence[Drive]]]) -> Self:
-        """From the ticks and drives of each column's own changes, of which the first is at `start_tick`."""
+        """Merge the changes of each column. Each column's first change must be at `start_tick`."""
         palette = Palette(dict.fromkeys(drive for _, drives in logs for drive in drives))
         places = {drive: choice for choice, drive in enumerate(palette.drives)}
         own_ticks = [np.array(ticks, np.int64) for ticks, _ in logs]
@@ -144,7 +144,7 @@ class Activity:
         return int(self.choices.shape[1])
 
     def row_at(self, tick: int) -> int:
-        """-1 before the capture begins."""
+        """The index that applies on a tick; -1 before the capture begins."""
         return last_up_to(self.ticks, tick)
 
     def drives_at(self, tick: int) -> list[Drive]:
@@ -164,7 +164,7 @@ class Activity:
         return Activity.from_changes(self.ticks, self.choices[:, columns], self.palette)
 
     def replaced(self, spans: Spans, change: Callable[[Drive], Drive]) -> "Activity":
-        """With each drive changed within these spans."""
+        """Return a copy in which `change` is applied to every drive within the spans."""
         if not len(spans):
             return self
         bounds = np.append(spans.starts, spans.ends[spans.ends < NEVER] + 1)
@@ -175,14 +175,14 @@ class Activity:
         return Activity.from_changes(ticks, choices, palette)
 
     def used_drives(self) -> list[Drive]:
-        """Those of the palette that an output follows at some time."""
+        """The drives of the palette that any output has at some time."""
         is_used = np.zeros(len(self.palette), np.bool_)
         for rows in self.blocks():
             is_used[self.choices[rows]] = True
         return [self.palette[choice] for choice in np.flatnonzero(is_used).tolist()]
 
     def blocks(self) -> Iterator[slice]:
-        """The rows, so few at a time that a float for each cell takes little memory."""
+        """Split the rows into blocks that are small enough to hold as floats."""
         return row_blocks(len(self.ticks), self.width)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Many patterns as arrays, so that their number costs little."""
+"""Patterns as arrays, so that many of them can be evaluated at once."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,13 @@ from ledtrace_core.drive import Drive, Pattern
 
 Floats = NDArray[np.float64]
 
-# Where along a ramp it is read: four places to fit a cubic, and one to see that it is one.
+# Where a ramp is sampled: at four points to fit a cubic, and at a fifth to check the fit.
 _FITTED, _CHECKED = (0, 0.25, 0.5, 0.75), 0.9
 _FIT = np.linalg.inv(np.vander(_FITTED))
 
 
 class Patterns:
-    """The patterns of some drives, cut into pieces from corner to corner. A kind is a pattern's number."""
+    """The patterns of some drives, split into pieces at their corners. A kind is a pattern's index."""
 
     def __init__(self, drives: Sequence[Drive]) -> None:
         numbers: dict[Pattern, int] = {}
@@ -36,7 +36,7 @@ class Patterns:
         ends_s = np.roll(self.starts_s, -1)
         ends_s[self.firsts[1:] - 1] = self.periods_s
         self.lengths_s = ends_s - self.starts_s
-        self._cubics = np.zeros((len(_FITTED), len(ends_s)))  # in the share of the piece that has passed
+        self._cubics = np.zeros((len(_FITTED), len(ends_s)))  # polynomials in the elapsed share of the piece
         every = np.arange(len(ends_s))
         self._cubics[-1] = self._ask(every, 0)
         self.is_ramp = self._cubics[-1] != self._ask(every, 0.5)
@@ -52,7 +52,7 @@ class Patterns:
         return np.asarray(np.searchsorted(self._keys, kinds + 1j * offsets_s, side="right") - 1)
 
     def shares(self, pieces: Indices, offsets_s: Floats) -> Floats:
-        """How far into their pieces these offsets lie."""
+        """The share of its piece that has elapsed at each offset."""
         return np.asarray((offsets_s - self.starts_s[pieces]) / self.lengths_s[pieces])
 
     def mA_in(self, pieces: Indices, shares: Floats) -> Floats:

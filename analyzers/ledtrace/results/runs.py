@@ -1,4 +1,8 @@
-"""What the intervals of one limit tell together: runs that break it, and their mean near it."""
+"""Evidence from many intervals of one limit: runs that violate it, and the mean of those near it.
+
+Consecutive intervals share their edges, so their sum has only the uncertainty of its two ends. In this
+file, a `doubt` is such an uncertainty.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,16 +13,16 @@ from ledtrace.capture import Mask, Ticks
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.limits import Judge
 
-_NO_END = 2**61  # as an end's doubt: the carried run was judged with its own part
+_NO_END = 2**61  # an end uncertainty that excludes the carried run, which was already judged
 _FEWEST_AVERAGED = 8
-# An interval's doubt has at least four deviations of noise for each end. The ends do not err together, so
-# this share of their sum is still over three of the interval's own.
+# An interval's uncertainty has at least four standard deviations of noise for each end. The ends are
+# independent, so this share of their sum is still over three standard deviations of the interval.
 _SHARE_OF_BOTH_ENDS = 0.55
 
 
 @dataclass(frozen=True)
 class Run:
-    """Intervals in a row. `short` and the doubt of its two ends are in steps of the judge's scale."""
+    """Consecutive intervals. `short` and the two uncertainties are in steps of the judge's scale."""
 
     start: int
     count: int
@@ -28,21 +32,21 @@ class Run:
 
     @property
     def depth(self) -> int:
-        """At 0 and above, it proves a violation."""
+        """The shortfall beyond the uncertainty. A value of 0 or more proves a violation."""
         return self.short - self.start_doubt - self.end_doubt
 
 
 class RunFinder:
-    """Looks for a run that fails in each stretch of undecided intervals that follow one another.
+    """Searches each sequence of consecutive undecided intervals for a run that violates the limit.
 
-    Other intervals need no look: one that passes makes up for all that an unproved run could lack.
+    Intervals that pass can be skipped: each one has more margin than an unproved run could lack.
     """
 
     def __init__(self) -> None:
-        self.count = 0  # of stretches that hold such a run
+        self.count = 0  # of sequences that contain such a run
         self.first_at: int | None = None
         self.deepest: Run | None = None
-        # The last stretch may go on in the next part: its end, its run to there, and whether it has counted.
+        # The last sequence may continue in the next part. Keep its end, its run, and whether it was counted.
         self._end: int | None = None
         self._open = Run(0, 0, 0, 0)
         self._counted = False
@@ -54,7 +58,7 @@ class RunFinder:
             return
         opens = undecided.opens_run(self._end)
         self._end = undecided.last_end
-        if len(opens) > 2 and opens[1:].all():  # no runs, but perhaps across the part's two ends
+        if len(opens) > 2 and opens[1:].all():  # only the first and last can be part of a run
             ends = np.array([0, len(opens) - 1])
             undecided, shorts, opens = undecided[ends], shorts[ends], opens[ends]
         start_doubts, end_doubts = _doubts(undecided, judge)
@@ -71,10 +75,10 @@ class RunFinder:
     def _search(
         self, starts: Ticks, shorts: Ticks, opens: Mask, start_doubts: Ticks, end_doubts: Ticks
     ) -> None:
-        """The run that ends at an interval falls shortest if it begins where the running sum was lowest."""
+        """The worst run that ends at an interval begins where the running sum was lowest."""
         firsts = np.flatnonzero(opens)
         after = np.cumsum(shorts)
-        # Each stretch is moved below all before it, so that one running minimum serves them all.
+        # Offset each sequence below all earlier ones, so that one running minimum works for all.
         sizes = np.abs(shorts)
         drops = (np.cumsum(sizes) - sizes)[firsts] + np.cumsum(start_doubts[firsts] + 1)
         after -= np.repeat(drops, np.diff(firsts, append=len(shorts)))
@@ -102,7 +106,7 @@ class RunFinder:
 
 
 def _doubts(intervals: Intervals, judge: Judge) -> tuple[Ticks, Ticks]:
-    """How much better each start and each end could make a run than it was measured."""
+    """The uncertainty of each start and each end, in the direction that would help a run to pass."""
     if intervals.blur is None:
         return np.full(len(intervals), judge.proof), np.zeros(len(intervals), np.int64)
     gain = (intervals.blur.longer if judge.limit.sign > 0 else intervals.blur.shorter) * judge.scale
@@ -110,7 +114,7 @@ def _doubts(intervals: Intervals, judge: Judge) -> tuple[Ticks, Ticks]:
 
 
 class NearSums:
-    """Of the intervals near the limit, in their own units. A run has only the doubt of its two ends."""
+    """Sums of the intervals near the limit, in their own units."""
 
     def __init__(self) -> None:
         self.count = self.runs = self.total = 0
@@ -140,7 +144,7 @@ class NearSums:
         self._steady += float(near.blur.steady.sum())
 
     def doubt_through_noise(self) -> float:
-        """Of the total, where noise averages out."""
+        """The uncertainty of the total, given that noise averages out."""
         if self.count < _FEWEST_AVERAGED or not self._steady:
             return self.doubt
         return min(self.doubt, self._steady + _SHARE_OF_BOTH_ENDS * math.sqrt(self._noise_squares))

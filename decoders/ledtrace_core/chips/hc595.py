@@ -11,7 +11,7 @@ SUPPLY_COLUMNS_V = (2, 4.5, 6)
 
 
 def limits_at(vdd: float) -> "tuple[Limit, ...]":
-    """The column of the highest supply that `vdd` reaches, over the full temperature range."""
+    """The limits for the highest listed supply at or below `vdd`, over the full temperature range."""
     column = sum(vdd >= volts for volts in SUPPLY_COLUMNS_V[1:])
     pulse_ns = (100, 20, 17)[column]
     return (
@@ -54,10 +54,10 @@ class HC595(ShiftChip):
     total_mA = Rating(0, 70, absolute=70)
     idd_mA = 0.08
     assumptions = (
-        "The outputs are logic levels, so a lit LED's current is whatever iref says.",
-        "The limits are those of the highest tabled supply (2, 4.5 or 6 V) that vdd reaches.",
-        "With no OE or SRCLR in the capture, OE is low and SRCLR high.",
-        "A latch that comes with every clock is tied to it, and takes the register as it was before.",
+        "The outputs are logic levels, so the board sets a lit LED's current. Set iref= to that current.",
+        "The limits are those for the highest listed supply (2, 4.5 or 6 V) that is not above vdd.",
+        "If they are not captured, OE is assumed to be low and SRCLR high.",
+        "If RCLK pulses with every clock, the two are tied, and RCLK loads the value from before that clock.",
         "The outputs are unknown until the storage register is first loaded.",
         "The chip itself draws 0.08 mA, the datasheet's maximum with no clock running.",
     )

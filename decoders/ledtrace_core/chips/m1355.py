@@ -1,6 +1,6 @@
 """M1355: three PWM current sinks behind a 24-bit shift register.
 
-The datasheet gives no edges or bit order in words; the assumptions below fill that gap.
+The datasheet's text does not state the edges or the bit order; see the assumptions below.
 """
 
 from .. import options
@@ -12,7 +12,7 @@ from ..limits import Minimum
 from ..pins import Pin
 from ..shift_chip import ShiftChip
 
-# "LED Current VS Resistance", but for 6.2k, printed there as 20.5.
+# The table "LED Current VS Resistance". For 6.2k it prints 20.5; see the assumptions.
 MA_BY_OHMS = {
     2200: 44.8,
     2700: 39.2,
@@ -75,9 +75,9 @@ class M1355(ShiftChip):
         "(latch_edge), as in the OTC-043, whose truth table and timing table this datasheet shares.",
         "Bit 0 is sent first (bit_order), and bits 23..16 are OUT1.",
         "The latch is unknown until it is first loaded.",
-        "6.2k gives 20 mA, as the characteristics and the example say; the Rext table has 20.5 mA (iref).",
-        "The Rext table is for 5 V, and is used at any supply (iref).",
-        "The band of 10 % is the typical skew between outputs; the datasheet guarantees none.",
+        "6.2k gives 20 mA, as the characteristics and the example say; the Rext table has 20.5 mA.",
+        "The Rext table is for 5 V, but is used at any supply. Set iref= to use a measured current.",
+        "The accuracy of 10 % is the typical skew between outputs. The datasheet guarantees no limit.",
         "A pulse above 20 mA, the printed absolute maximum, is a warning; above 40 mA, the printed operating "
         "maximum, it is an error.",
         "The chip itself draws the typical 1 mA at 3.3 V and 2 mA at 5 V, which are specified for 6.2k.",
@@ -88,7 +88,7 @@ class M1355(ShiftChip):
         self.full_scale_mA = float(iref * 1000) if iref else current_for_rext(MA_BY_OHMS, rext, self.remarks)
         self.idd_mA = interpolate(IDD_MA, float(self.settings["vdd"]))
         if not iref and not 4.5 <= self.settings["vdd"] <= 5.5:
-            message = "The datasheet's Rext table holds at 5 V only. Give iref to use a measured current."
+            message = "The datasheet's Rext table is valid only at 5 V. Set iref= to use a measured current."
             self.remarks.append(Remark("rext-range", NOTICE, message, kind="vdd"))
 
     def input_range_V(self, vdd: float) -> "tuple[float, float]":

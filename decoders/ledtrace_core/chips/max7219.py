@@ -49,7 +49,7 @@ def segments(digit: int, value: int, decode: int) -> int:
 
 
 def why_dark(digit: int, read: "Read") -> str:
-    """Outside the display test; empty for a digit that shows."""
+    """Why a digit is dark outside the display test; empty if it is shown."""
     return SHUT_DOWN if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
 
 
@@ -74,7 +74,7 @@ class MAX7219(RegisterChip):
         options.rext(""),
         options.Quantity("vled", "2V", "Forward voltage of the LEDs, for rext", "V", "1.5V", "3.5V"),
         options.vdd("5V"),
-        options.Choice("part", ("max7219", "max7221"), "Which of the two it is"),
+        options.Choice("part", ("max7219", "max7221"), "Which of the two chips is fitted"),
         options.Choice("start", ("power-on", "running"), "State when the capture begins"),
     )
     bits = 16
@@ -89,7 +89,7 @@ class MAX7219(RegisterChip):
         )
         + (
             Register("DecodeMode", "Digits that use the font", 0),
-            Register("Intensity", "Duty of a digit's turn", 0),
+            Register("Intensity", "Duty cycle within a digit's time slot", 0),
             Register("ScanLimit", "Digits scanned", 0),
             Register("Shutdown", "Shut down or running", 0),
             Register("RegD", "Undefined", 0),
@@ -121,14 +121,14 @@ class MAX7219(RegisterChip):
     assumptions = (
         "The capture begins at power-on: shut down, with the digits unknown. With start=running it begins "
         "with eight undecoded digits at full intensity.",
-        "A lit LED averages the peak current times the duty, over the number of digits scanned.",
+        "A lit LED averages the peak current times the duty, divided by the number of digits scanned.",
         "A write shows at once; a real chip takes up to 2.25 ms.",
         "LOAD leaves the shift register as it is, so a short frame executes older bits.",
         "Registers D and E have no effect.",
-        "The band, 30 to 45 mA for a typical 40, is taken to scale with the current.",
+        "The accuracy, 30 to 45 mA for a typical 40 mA, is assumed to scale with the current.",
         "The chip itself draws 8 mA, the figure in the datasheet's formula for the highest power "
         "dissipation, and 0.15 mA in shutdown.",
-        "tLDCK binds the MAX7219 only, and tCSS the MAX7221 (part).",
+        "tLDCK applies only to the MAX7219, and tCSS only to the MAX7221 (option part).",
     )
 
     def configure(self) -> None:
@@ -183,9 +183,9 @@ class MAX7219(RegisterChip):
             message = message.format(
                 format_current(self.peak_mA), plural(digits, "digit"), MOST_MA_BY_DIGITS[digits]
             )
-            message += "Raise ScanLimit, or give the board's rext."
+            message += "Raise ScanLimit, or set rext= to the board's resistor."
             if digits == 1 and self.settings["start"] == "power-on":
-                message += " If ScanLimit was set before the capture, give start=running."
+                message += " If ScanLimit was set before the capture, set start=running."
             return Remark("over-current", WARNING, message, "scan")
         return None
 
@@ -214,11 +214,11 @@ class MAX7219(RegisterChip):
             and own.written is not None
             and (shutdown.changed is None or own.written > shutdown.changed)
         ]
-        message = "The chip is left in shutdown, so the digits that it was sent stay dark. Write 0C 01."
+        message = "The chip is left in shutdown, so the digits that were written stay dark. Write 0C 01."
         if shutdown.written is None:
             message = (
-                "The capture never takes the chip out of shutdown, in which it powers on, so its digits are "
-                "predicted dark. Write 0C 01; if that happened before the capture, give start=running."
+                "The chip powers on in shutdown and the capture never wakes it, so its digits are "
+                "predicted to be dark. Write 0C 01. If that happened before the capture, set start=running."
             )
         return [(min(unseen), Remark("shutdown", WARNING, message))] if unseen else []
 

@@ -9,7 +9,7 @@ from ..limits import Minimum
 from ..pins import Pin
 from ..shift_chip import Gate, ShiftChip
 
-# I(REXT) in mA by VDD and REXT, at each of these output voltages; it is level from 0.4 V on.
+# I(REXT) in mA by VDD and REXT, at each of these output voltages; it is constant from 0.4 V up.
 VOUT_V = (0.1, 0.2, 0.3, 0.4)
 REFERENCE_MA = {
     3.3: {4571: (3.05, 4.01, 4.19, 4.26), 3600: (3.64, 5.07, 5.40, 5.52), 2952: (4.14, 6.08, 6.62, 6.80)},
@@ -25,7 +25,7 @@ def gain(code: int) -> int:
 
 
 def reference_mA(ohms: int, vdd: float, vout: float) -> float:
-    """One row of the tables, read between the columns and between the two tables."""
+    """Interpolate one row of the tables, between the columns and between the two supplies."""
     return interpolate(
         [
             (supply, interpolate([(VOUT_V[column], mA) for column, mA in enumerate(table[ohms])], vout))
@@ -81,10 +81,10 @@ class MBI1009(ShiftChip):
         "Bit 15 is sent first, as in the sibling MBI5026 (option bit_order).",
         "th(L) runs from the last clock to LE's fall, and tsu(L) from there to the next clock, as the "
         "MBI5026's timing figure draws them.",
-        "A gain code that is no thermometer code gives one step for each set bit.",
-        "With no OE in the capture, OE is low.",
-        "The reference tables give the current, read linearly between 3.3 V and 5 V; the characteristics "
-        "and the example differ from them by less than the accuracy (iref).",
+        "A gain code that is not a thermometer code gives one step for each set bit.",
+        "If OE is not captured, it is assumed to be low.",
+        "The reference tables give the current, interpolated between 3.3 V and 5 V. The characteristics "
+        "and the example differ from them by less than the accuracy. Set iref= to use another current.",
         "The chip itself draws the typical 3 mA at 3.3 V and 8 mA at 5 V, which are specified for 3.6k.",
     )
 
@@ -109,7 +109,7 @@ class MBI1009(ShiftChip):
     def code_fault(self, output: Output, code: int) -> "Remark | None":
         if code == (1 << gain(code)) - 1:
             return None
-        message = "{} got the gain code {:0{}b}, which is no thermometer code; it is taken as gain {}. "
+        message = "{} got the gain code {:0{}b}, which is not a thermometer code. Gain {} is assumed. "
         message = message.format(output.name, code, output.width, gain(code))
         return Remark("gain-code", WARNING, message + "For gain n, set the field's n lowest bits.")
 

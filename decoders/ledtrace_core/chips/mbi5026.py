@@ -48,10 +48,10 @@ class MBI5026(ShiftChip):
     output_mA = Rating(5, 90, absolute=90)
     total_mA = Rating(0, 1440, absolute=1440)
     assumptions = (
-        "With no OE in the capture, OE is low.",
+        "If OE is not captured, it is assumed to be low.",
         "The latch is unknown until it is first loaded.",
-        "The band adds the greatest errors between chips (6 %) and between outputs (3 %), which are stated "
-        "for 10 to 60 mA.",
+        "The accuracy adds the maximum errors between chips (6 %) and between outputs (3 %), which are "
+        "stated for 10 to 60 mA.",
         "The datasheet draws tw(CLK) for the high pulse only; clk-low takes the same limit.",
         "The clock's rise and fall times, at most 500 ns, are not checked.",
         "ledtrace has no figure for the chip's own supply current. Set idd= to get the supply current.",

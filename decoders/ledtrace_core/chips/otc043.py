@@ -57,7 +57,7 @@ class Scan(Pattern):
         )
 
 
-# One object for one staircase, so that a pin change that leaves it alone is no change of current.
+# Equal staircases share one object, so that a pin change with no effect is not logged as a change.
 shared_scan = lru_cache(maxsize=64)(Scan)
 
 
@@ -152,13 +152,13 @@ class OTC043(ShiftChip):
     assumptions = (
         "An output's current is the total over its A and B pins.",
         "The latch is unknown until it is first loaded.",
-        "The least supply is the recommended 4.5 V; the electrical characteristics give 2.5 V.",
+        "The minimum supply is the recommended 4.5 V; the electrical characteristics give 2.5 V.",
         "A rising edge of SCAN is a trigger, and counts only in scan mode.",
         "The scan counter is 0 and stopped when the capture begins. It takes its first step half a second "
         "after a trigger and runs at the typical 2 Hz; a real one runs at 1.6 to 2.4 Hz.",
         "PWDN changes neither the latch nor the scan counter.",
         "The chip itself draws 4 mA, the datasheet's maximum, and 1 µA while it is powered down.",
-        "The buffered outputs are the last chip's, so out-delay allows 15 ns for each chip of the chain.",
+        "The buffered outputs are probed at the last chip, so out-delay allows 15 ns for each chip.",
     )
 
     def configure(self) -> None:

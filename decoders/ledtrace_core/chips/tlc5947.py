@@ -1,4 +1,4 @@
-"""Texas Instruments TLC5947: 24 constant-current sinks with 12-bit PWM from an oscillator of its own."""
+"""Texas Instruments TLC5947: 24 constant-current sinks with 12-bit PWM from an internal oscillator."""
 
 from fractions import Fraction
 
@@ -59,10 +59,10 @@ class TLC5947(ShiftChip):
     assumptions = (
         "New codes show from the latch on. A real chip is dark until its next PWM period begins, up to about "
         "1 ms later, and the capture cannot show when that is.",
-        "BLANK restarts the PWM, whose pulses come first. Where BLANK is low for under ten periods, the "
-        "average is that of the window, with the oscillator at its typical 4 MHz.",
+        "BLANK restarts the PWM, and each period begins with its pulse. If BLANK is low for under ten "
+        "periods, the current is averaged over that time, with the oscillator at its typical 4 MHz.",
         "The outputs' own delays, a few tens of nanoseconds, are left out.",
-        "With no BLANK in the capture, BLANK is low.",
+        "If BLANK is not captured, it is assumed to be low.",
         "The latch is unknown until it is first loaded.",
         "In a chain of two or more the clock may be at most 15 MHz.",
         "TH1 runs from the last clock to XLAT's rise, and TSU1 from there to the next clock, as the "

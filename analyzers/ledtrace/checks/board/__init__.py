@@ -18,7 +18,7 @@ BoardChoice: TypeAlias = Board | str | os.PathLike[str] | None
 
 
 def load_board(path: str | os.PathLike[str]) -> Board:
-    """The whole file, for all of its captures."""
+    """Load the whole file, with the entries for all of its captures."""
     from ledtrace.checks.board.parse import parse_board
     from ledtrace.checks.syntax.toml_file import read_toml
 
@@ -26,13 +26,13 @@ def load_board(path: str | os.PathLike[str]) -> Board:
 
 
 def nearest_board(place: Path) -> str | None:
-    """The board file in a folder or beside a file, or else the nearest above."""
+    """Find the board file in a folder, next to a file, or in the nearest parent folder."""
     found = (folder / BOARD_NAME for folder in (place, *place.parents))
     return next((shortest(path) for path in found if os.path.isfile(path)), None)
 
 
 def find_board(capture_path: "Source | Capture", explicit_path: BoardChoice = None) -> Board | None:
-    """The board file named, or else the nearest, cut down to what applies to this capture."""
+    """Load the named board file, or else the nearest. Keep only the entries for this capture."""
     place = place_of(capture_path)
     chosen = explicit_path if explicit_path is not None or place is None else nearest_board(place)
     if chosen is None:
@@ -41,5 +41,5 @@ def find_board(capture_path: "Source | Capture", explicit_path: BoardChoice = No
 
 
 def choose_board(capture: "Source | Capture", specs: Sequence[object], named: BoardChoice) -> Board | None:
-    """Specs say all there is to say, so with any of them a board file counts only if it is named."""
+    """If there are specs, use a board file only if the user named it."""
     return None if specs and named is None else find_board(capture, named)

@@ -1,4 +1,4 @@
-"""What a board file says."""
+"""The contents of a board file."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,7 @@ Entry = TypeVar("Entry", "Expectation", "Waiver")
 
 @dataclass(frozen=True)
 class Board:
-    """Wherever `captures` is empty, it stands for all. Only a board made in a test has no `path`."""
+    """An empty `captures` means all captures. Only a board made in a test has no `path`."""
 
     path: str | None = None
     parts: Sequence[Part] = ()
@@ -42,12 +42,12 @@ class Board:
         return not globs or (place is not None and any(glob.matches(place, self.folder) for glob in globs))
 
     def for_capture(self, place: Path | None) -> Self:
-        """What applies to one capture. The result has no globs left, so it applies to any."""
+        """Keep the entries that apply to one capture, and remove their globs."""
         parts = [replace(part, captures=()) for part in self.parts if self.picks(part.captures, place)]
         absent = {chip.name for chip in self.devices} - {part.chip.name for part in parts}
 
         def applying(entries: Sequence[Entry]) -> list[Entry]:
-            # One with no globs of its own goes wherever its device does.
+            # An entry with no globs applies to the same captures as its device.
             return [
                 replace(entry, captures=())
                 for entry in entries

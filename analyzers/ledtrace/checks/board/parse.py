@@ -1,4 +1,4 @@
-"""From a board file's tables to a Board. An unknown key is refused, so that a misspelling cannot pass."""
+"""Build a Board from a board file's tables. Unknown keys are rejected, so that typos are caught."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ def parse_board(top: Section) -> Board:
 
 
 def with_entries(board: Board, top: Section, parts: Sequence[Part]) -> Board:
-    """Add the expectations and waivers of `top`, whose names must be found in `parts` if there are any."""
+    """Add the expectations and waivers of `top`. Check their names against `parts`, unless that is empty."""
     expectations = [parse_expectation(section, parts) for section in top.entries("expect")]
     waivers = [parse_waiver(section, parts) for section in top.entries("waive")]
     return replace(
@@ -44,10 +44,10 @@ def with_entries(board: Board, top: Section, parts: Sequence[Part]) -> Board:
 def _check_version(top: Section) -> None:
     if "version" not in top:
         top.allow(_TOP_KEYS, "a board file")
-        raise top.error(None, f"version is missing. Make version = {VERSION} its first line")
+        raise top.error(None, f"version is missing. Add version = {VERSION} as the first line")
     if (version := top.need("version", values.whole, "")) != VERSION:
         raise top.error(
-            "version", f"this ledtrace reads version {VERSION}, not {version}. Upgrade it, or mend the number"
+            "version", f"this ledtrace reads version {VERSION}, not {version}. Upgrade it, or fix the number"
         )
 
 
@@ -56,7 +56,7 @@ def _part(name: str, devices: Section) -> Part:
         raise devices.error(name, "each device needs a table with a name, such as [devices.status]")
     section = devices.table(name, "")
     if "chip" not in section and (near := [key for key in section.values if suggestion(key, ["chip"])]):
-        # `chain` is near too, but right.
+        # `chain` is also close to `chip`, but it is a valid key.
         replace(section, values=dict.fromkeys(near)).allow(["chip", "chain"], "a device")
     kind = section.need("chip", lambda value: find_chip(values.text(value)), '"sgm31323"')
     chip = _configure(kind, values.label(name), section)
@@ -86,7 +86,7 @@ def _configure(kind: type[Chip], name: str, section: Section) -> Chip:
 
 
 def _led_names(chip: Chip, leds: Section) -> dict[tuple[int | None, str], str]:
-    """`OUT1 = "red"` names that output of every chip, and `2.OUT1 = "red"` that of one."""
+    """`OUT1 = "red"` names that output on every chip, and `2.OUT1 = "red"` on one chip."""
     names: dict[tuple[int | None, str], str] = {}
     outputs = {output.name.lower(): output.name for output in chip.outputs}
     position: int | None
@@ -109,7 +109,9 @@ def _led_names(chip: Chip, leds: Section) -> dict[tuple[int | None, str], str]:
 
 def _position(chip: Chip, leds: Section, key: str, written: str) -> int:
     if not (written.isascii() and written.isdigit() and len(written) < 10):
-        raise leds.error(key, f'{written!r} is no position. Write a chip\'s number first: 0.OUT1 = "status"')
+        raise leds.error(
+            key, f'{written!r} is not a position. Start with the chip\'s number: 0.OUT1 = "status"'
+        )
     if chip.chain is not None and int(written) >= chip.chain:
         raise leds.error(key, f"a chain of {chip.chain} has no position {written}. Count from 0")
     return int(written)

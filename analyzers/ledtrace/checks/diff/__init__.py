@@ -1,10 +1,10 @@
-"""Do two captures light the LEDs alike? Clock speed, start time and jitter do not count."""
+"""Compare what two captures do to the LEDs. Clock speed, start time and jitter are ignored."""
 
 from dataclasses import dataclass
 
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, Holds
+from ledtrace.checks.diff.durations import DEFAULT_TOLERANCE, DurationChange, StateDurations
 from ledtrace.checks.diff.duties import Duties
 from ledtrace.checks.diff.margins import ShrunkMargin, shrunk_margins
 from ledtrace.checks.diff.shown import shown_change
@@ -82,13 +82,15 @@ def _compare_device(
     before, after = steps_of(was, now, ignore_repeats)
     difference = first_difference(old, new, before, after)
     is_timed = old.axis.timebase is not None and new.axis.timebase is not None
-    holds = Holds(before, after, tolerance) if is_timed and not difference and after.sent.items else None
+    durations = (
+        StateDurations(before, after, tolerance) if is_timed and not difference and after.sent.items else None
+    )
     if difference is None and now.writes is not None and not ignore_repeats:
         traffic = other_traffic(before, after)
         if difference := first_difference(old, new, *traffic):
             before, after = traffic
-    # Where an enable pin is still pulsing, the phase in which a capture ends is a matter of chance.
-    ends_by_chance = holds is not None and _end_while_pulsing(holds, last_tick(old), last_tick(new))
+    # If an enable pin is still pulsing, its level at the end of a capture is a matter of chance.
+    ends_by_chance = durations is not None and _end_while_pulsing(durations, last_tick(old), last_tick(new))
     return DeviceComparison(
         now.name,
         after.unit,
@@ -97,28 +99,28 @@ def _compare_device(
         sum(None in item for item in after.sent.items),
         difference,
         [] if ends_by_chance else final_changes(old, new, was, now, tolerance),
-        _duration_changes(holds) if holds else [],
+        _duration_changes(durations) if durations else [],
     )
 
 
-def _end_while_pulsing(holds: Holds, *last_ticks: int) -> bool:
+def _end_while_pulsing(durations: StateDurations, *last_ticks: int) -> bool:
     """Whether an enable pin pulses in both captures: at their ends, or where the shorter one ends."""
-    common_ends = [int(bounds[-1]) for bounds in holds.bounds if len(bounds)]
-    devices = [side.device for side in holds.sides]
+    common_ends = [int(bounds[-1]) for bounds in durations.bounds if len(bounds)]
+    devices = [side.device for side in durations.sides]
     return any(all(map(is_pulsing, devices, ticks)) for ticks in (last_ticks, common_ends) if ticks)
 
 
-def _duration_changes(holds: Holds) -> list[DurationChange]:
-    old, new = (side.device for side in holds.sides)
+def _duration_changes(durations: StateDurations) -> list[DurationChange]:
+    old, new = (side.device for side in durations.sides)
     wired = old.lines.keys() | new.lines.keys()
-    duties = [Duties(holds, gate).first_change() for gate in new.chip.gates if gate.pin in wired]
-    return [change for change in (holds.first_change(), *duties, shown_change(holds)) if change]
+    duties = [Duties(durations, gate).first_change() for gate in new.chip.gates if gate.pin in wired]
+    return [change for change in (durations.first_change(), *duties, shown_change(durations)) if change]
 
 
 def _new_findings(old: Checked, new: Checked, margins: list[ShrunkMargin]) -> list[Finding]:
-    """The errors and warnings that only the new capture has. A warning that became an error is one."""
+    """The errors and warnings that only the new capture has. That includes warnings that became errors."""
     shrunk = {(margin.device, margin.rule) for margin in margins}
-    # The old capture may have broken such a rule just as much, and was only sampled too slowly to prove it.
+    # The old capture may violate an undecided rule just as much, at a sample rate too low to prove it.
     unproved = {(row.device, row.rule) for row in old.timing_rows if row.verdict == UNDECIDED} - shrunk
     errors = {(each.device, each.rule) for each in old.finding_rows if each.severity == ERROR} | unproved
     # The table of margins already reports a new timing warning.

@@ -1,6 +1,6 @@
-"""How long the outputs hold each state.
+"""Compare how long the outputs hold each state.
 
-Both captures hold the same steps here, so a state is known in each by the step that begins it.
+At this point both captures have the same steps, so a state is identified by the step that begins it.
 """
 
 from collections.abc import Iterator
@@ -20,11 +20,11 @@ from ledtrace.checks.syntax.values import Allowance
 from ledtrace_core.units import format_duration
 
 DEFAULT_TOLERANCE = Allowance(Fraction(1, 10))
-# With a tolerance in percent: no eye sees a state last this much longer, and any scheduler may make it.
+# A tolerance in percent allows at least this much. It is not visible, and any scheduler can cause it.
 JITTER_S = 1e-3
 # Pauses between bytes and transfers scale with the bus speed too, so its effect counts double.
 _SPEED_FACTOR = 2
-_FEWEST_ALIKE = 6  # chance hardly moves this many the same way
+_FEWEST_ALIKE = 6  # this many states rarely change in one direction by chance
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Pair(NamedTuple):
     new: Seconds
 
 
-class Holds:
+class StateDurations:
     """The states of two captures side by side, and what may differ between them."""
 
     def __init__(self, before: Steps, after: Steps, tolerance: Allowance) -> None:
@@ -54,7 +54,7 @@ class Holds:
         self.share = float(tolerance.size) if tolerance.unit == "%" else 0.0
         begins = (before.changes_outputs() | after.changes_outputs()) & first_of_run(after.sent.ticks)
         self.steps = np.flatnonzero(begins)
-        self.doubt_s = sum(float(side.device.axis.need_timebase().resolution_s) for side in self.sides)
+        self.uncertainty_s = sum(float(side.device.axis.need_timebase().resolution_s) for side in self.sides)
         self.kinds = self._kinds()
         self.bounds = list(self._bounds())
         self.lengths_s = Pair(*(seconds(side.device, np.diff(ticks)) for side, ticks in self.each()))
@@ -65,13 +65,13 @@ class Holds:
         return zip(self.sides, self.bounds, strict=True)
 
     def _kinds(self) -> Indices:
-        """States that the same steps lead to are also compared in sum, which shows a software PWM."""
+        """Group the states that follow the same steps. Comparing their sums reveals a software PWM."""
         items, numbers = self.sides[1].sent.items, dict[object, int]()
         leads = (frozenset(items[first:stop]) for first, stop in pairwise([0, *(self.steps + 1).tolist()]))
         return np.array([numbers.setdefault(lead, len(numbers)) for lead in leads], np.intp)
 
     def _bounds(self) -> Iterator[Ticks]:
-        """Where each state begins, and then where the last ends: as far as both captures follow it."""
+        """The start of each state, and the end of the last one as far as both captures record it."""
         starts = [side.sent.ticks[self.steps] for side in self.sides]
         axes = [side.device.axis for side in self.sides]
         tails_s = [
@@ -92,7 +92,7 @@ class Holds:
             held_s = Pair(*(sums(groups, whole, lengths_s) for lengths_s in self.lengths_s))
             differs = self.beyond(held_s, groups, whole, JITTER_S)
             if groups is self.kinds:
-                differs |= self._trading_time(whole)
+                differs |= self._changed_software_pwm(whole)
             if differs.any():
                 group = int(differs.argmax())
                 members = np.flatnonzero(whole & (groups == group))
@@ -102,8 +102,8 @@ class Holds:
                 return self.change("hold", members[0], old_s, new_s, words)
         return None
 
-    def _trading_time(self, among: Mask) -> Mask:
-        """The kinds of a software PWM whose duty moved, however briefly: one gains what another loses."""
+    def _changed_software_pwm(self, among: Mask) -> Mask:
+        """Find the states of a software PWM whose duty changed: one kind gains time that another loses."""
         moved = self.beyond(self.lengths_s, np.arange(len(among)), among, 0.0)
         ways = np.where(moved, np.sign(self.lengths_s.new - self.lengths_s.old), 0.0)
         counts, votes = sums(self.kinds, among, np.ones(len(among))), sums(self.kinds, among, ways)
@@ -112,7 +112,7 @@ class Holds:
         return np.asarray(always & is_trade & (2 * counts[always].sum() > counts.sum()))
 
     def groupings(self, among: Mask) -> Iterator[Indices]:
-        """Each state alone, then those of one kind together, then all."""
+        """Yield three groupings: each state alone, the states of each kind, and all states together."""
         if among.any():
             yield from (np.arange(len(among)), self.kinds, np.zeros(len(among), np.intp))
 
@@ -126,11 +126,11 @@ class Holds:
         )
 
     def slack_s(self, length_s: Seconds, jitter_s: float = 0.0, counts: Seconds | int = 1) -> Seconds:
-        """What tolerance and sampling allow a length that is the sum of `counts`."""
-        doubt_s = counts * self.doubt_s + 1e-12
+        """The difference that tolerance and sampling allow in a sum of `counts` lengths."""
+        uncertainty_s = counts * self.uncertainty_s + 1e-12
         if self.tolerance.unit == "%":
-            return np.asarray(np.maximum(self.share * length_s, jitter_s) + doubt_s)
-        return np.asarray(float(self.tolerance.size) * counts + doubt_s)
+            return np.asarray(np.maximum(self.share * length_s, jitter_s) + uncertainty_s)
+        return np.asarray(float(self.tolerance.size) * counts + uncertainty_s)
 
     def change(self, kind: str, state: int, old: float, new: float, words: str) -> DurationChange:
         step = int(self.steps[state])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ledtrace.checks.checked import Checked
 
-# Less than this share of the old interval is jitter.
+# A change below this share of the old interval counts as jitter.
 _JITTER = 0.01
 
 
@@ -20,8 +20,8 @@ class ShrunkMargin:
 
 
 def shrunk_margins(old: Checked, new: Checked) -> list[ShrunkMargin]:
-    """Those that shrank by more than the two captures' resolutions can explain."""
-    doubt_s = sum(float(each.axis.timebase.resolution_s) for each in (old, new) if each.axis.timebase)
+    """The margins that shrank by more than the two captures' resolutions can explain."""
+    uncertainty_s = sum(float(each.axis.timebase.resolution_s) for each in (old, new) if each.axis.timebase)
     before = {(row.device, row.rule): row for row in old.timing_rows}
     return [
         ShrunkMargin(row.device, row.rule, was.margin_s, row.margin_s, row.limit_s, was.verdict, row.verdict)
@@ -29,5 +29,5 @@ def shrunk_margins(old: Checked, new: Checked) -> list[ShrunkMargin]:
         if (was := before.get((row.device, row.rule))) is not None
         and was.margin_s is not None
         and row.margin_s is not None
-        and was.margin_s - row.margin_s > max(doubt_s * (1 + 1e-9), _JITTER * (was.worst_s or 0))
+        and was.margin_s - row.margin_s > max(uncertainty_s * (1 + 1e-9), _JITTER * (was.worst_s or 0))
     ]

@@ -11,7 +11,7 @@ import numpy as np
 from ledtrace.analysis.curves import Seconds
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices, first_of_run
-from ledtrace.checks.diff.durations import JITTER_S, DurationChange, Holds
+from ledtrace.checks.diff.durations import JITTER_S, DurationChange, StateDurations
 from ledtrace.results.activity import Milliamps, row_blocks
 from ledtrace_core.units import format_current, format_duration
 
@@ -24,11 +24,11 @@ class _Mismatch(NamedTuple):
     length_s: float
 
 
-def shown_change(holds: Holds) -> DurationChange | None:
-    old, new = (side.device for side in holds.sides)
-    if not len(holds.steps) or not new.chip.outputs or list(old.positions) != list(new.positions):
+def shown_change(durations: StateDurations) -> DurationChange | None:
+    old, new = (side.device for side in durations.sides)
+    if not len(durations.steps) or not new.chip.outputs or list(old.positions) != list(new.positions):
         return None
-    timelines = _Timelines(holds)
+    timelines = _Timelines(durations)
     found = [each for column in timelines.unequal_columns() for each in timelines.mismatches(column)]
     if not found:
         return None
@@ -40,20 +40,22 @@ def shown_change(holds: Holds) -> DurationChange | None:
         f"{new.label(position)} {output.name} carries {format_current(was)} -> {format_current(now)} "
         f"for {format_duration(length_s)}, starting {format_duration(delay_s)} later"
     )
-    return holds.change("output", state, was, now, words)
+    return durations.change("output", state, was, now, words)
 
 
 class _Timelines:
     """Both captures on one time axis, cut into segments in which neither changes an output.
 
-    On this axis each state has the shorter of its two lengths. `Holds` compares the lengths themselves.
+    On this axis each state has the shorter of its two lengths. The lengths are compared elsewhere.
     """
 
-    def __init__(self, holds: Holds) -> None:
-        self.holds = holds
-        self.devices = [side.device for side in holds.sides]
-        self.bounds_s = np.append(0, np.cumsum(np.minimum(*holds.lengths_s)))
-        changes_s = [np.interp(side.device.activity.ticks, own, self.bounds_s) for side, own in holds.each()]
+    def __init__(self, durations: StateDurations) -> None:
+        self.durations = durations
+        self.devices = [side.device for side in durations.sides]
+        self.bounds_s = np.append(0, np.cumsum(np.minimum(*durations.lengths_s)))
+        changes_s = [
+            np.interp(side.device.activity.ticks, own, self.bounds_s) for side, own in durations.each()
+        ]
         cuts_s = np.unique(np.concatenate([self.bounds_s, *changes_s]))
         self.starts_s, self.ends_s = cuts_s[:-1], cuts_s[1:]
         self.states = np.searchsorted(self.bounds_s, self.starts_s, side="right") - 1
@@ -77,7 +79,7 @@ class _Timelines:
 
     def _slack_s(self, lengths_s: Seconds) -> Seconds:
         """The delay of a STOP or of an end frame depends on the bus speed, so jitter is always allowed."""
-        return np.maximum(self.holds.slack_s(lengths_s), np.full_like(lengths_s, JITTER_S))
+        return np.maximum(self.durations.slack_s(lengths_s), np.full_like(lengths_s, JITTER_S))
 
     def mismatches(self, column: int) -> Iterator[_Mismatch]:
         old_mA, new_mA = self.currents(column)
@@ -93,13 +95,13 @@ class _Timelines:
 
         Return the first segment of the run in which they disagree, and for how long they do.
         """
-        holds, states = self.holds, self.states[segments]
+        durations, states = self.durations, self.states[segments]
         starts_s, ends_s = self.starts_s[segments], self.ends_s[segments]
         firsts = np.flatnonzero(first_of_run(own_mA) | first_of_run(states))
         lasts = np.append(firsts[1:], len(segments)) - 1
         lengths_s = np.add.reduceat(ends_s - starts_s, firsts)
         unequal_s = np.add.reduceat((ends_s - starts_s) * (own_mA != other_mA), firsts)
-        speed_s = np.abs(holds.speed_s[states[firsts]])
+        speed_s = np.abs(durations.speed_s[states[firsts]])
         slack_s = self._slack_s(lengths_s) + speed_s
         for run in np.flatnonzero(unequal_s > slack_s).tolist():
             first, last, state = firsts[run], lasts[run], states[firsts[run]]
@@ -109,7 +111,7 @@ class _Timelines:
             from_s, to_s = run_s + shift_s * (-1, 1)
             overlaps_s: Seconds = ends_s[near].clip(from_s, to_s) - starts_s[near].clip(from_s, to_s)
             matched_s = overlaps_s[other_mA[near] == own_mA[first]].sum()
-            if state == len(holds.steps) - 1:  # The match may lie beyond the end of the capture.
+            if state == len(durations.steps) - 1:  # The match may lie beyond the end of the capture.
                 matched_s += max(0.0, to_s - self.bounds_s[-1]) * (last == len(segments) - 1)
             if lengths_s[run] - matched_s > slack_s[run]:
                 unequal = first + np.argmax(other_mA[first : last + 1] != own_mA[first])

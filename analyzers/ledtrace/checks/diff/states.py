@@ -17,12 +17,12 @@ from ledtrace_core.units import format_current
 
 @dataclass(frozen=True)
 class State:
-    """What an output does. `mA` is a blink's peak or a PWM's average; `pattern` tells blinks apart."""
+    """What an output does. `mA` is a blink's peak or a PWM's average; `pattern` identifies the blink."""
 
     mA: float | None
     text: str
     pattern: str = ""
-    slack_mA: float = 0.0  # how far a PWM that firmware makes may stray
+    slack_mA: float = 0.0  # the allowed deviation of a PWM that the firmware generates
 
     @classmethod
     def of(cls, drive: Drive) -> "State":
@@ -69,7 +69,7 @@ def by_output(device: Device, states: Iterable[State]) -> States:
 def final_changes(
     old: Checked, new: Checked, before: Device, after: Device, tolerance: Allowance
 ) -> list[CurrentChange]:
-    """How the LEDs are left, which enable and mode pins decide as well as the words."""
+    """Compare the final currents. They depend on the enable and mode pins as well as on the words."""
     old_end, new_end = last_tick(old), last_tick(new)
     return changes(new, after.name, _final(before, old_end, tolerance), _final(after, new_end, tolerance))
 
@@ -79,7 +79,7 @@ def states_at(device: Device, tick: int) -> States:
 
 
 def last_tick(analysis: Checked) -> int:
-    """A latch by a resting clock may come after the capture's end, and counts."""
+    """The last tick to compare. A chip that latches on an idle clock may do so after the capture ends."""
     if analysis.axis.to_s is not None:
         return analysis.axis.tick_at(analysis.axis.to_s)
     changes = (int(device.activity.ticks[-1]) for device in analysis.prediction.devices)

@@ -1,4 +1,4 @@
-"""A device's traffic as steps to compare, and the first step at which two captures part."""
+"""A device's traffic as steps to compare, and the first step at which two captures differ."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -42,7 +42,7 @@ class Steps(ABC):
         self.sent = self.sent.where(self.device.axis.in_window(self.sent.ticks))
 
     def changes_outputs(self) -> Mask:
-        """For each step."""
+        """Whether each step changes the outputs."""
         return self.differs_from_last()
 
     def differs_from_last(self) -> Mask:
@@ -51,7 +51,7 @@ class Steps(ABC):
             [index == 0 or item != items[index - 1] for index, item in enumerate(items)], np.bool_
         )
 
-    def is_news(self) -> Mask:
+    def is_not_repeat(self) -> Mask:
         """False for a repeat, which changes nothing in the chip."""
         return self.differs_from_last()
 
@@ -60,7 +60,7 @@ class Steps(ABC):
         """A step in words; `other` is the other capture's item."""
 
     def states(self, analysis: Checked, index: int) -> States:
-        """The outputs after a step, or in the end if there is no such step."""
+        """The outputs after a step, or at the end if there is no such step."""
         tick = int(self.sent.ticks[index]) if index < len(self.sent.items) else last_tick(analysis)
         return states_at(self.device, tick)
 
@@ -73,23 +73,23 @@ class Writes(Steps):
         self.sent = Sent.of_writes(writes, device.positions)
 
     def changes_outputs(self) -> Mask:
-        """A write may take effect later, as at a STOP, so all up to the next write counts."""
+        """A write may take effect later, such as at a STOP, so any change before the next write counts."""
         ticks, changes = self.sent.ticks, self.device.activity.ticks[1:]
         next_ticks = np.append(ticks, NEVER)[np.searchsorted(ticks, ticks, side="right")]
         return np.asarray(np.searchsorted(changes, next_ticks) > np.searchsorted(changes, ticks))
 
-    def is_news(self) -> Mask:
-        """After a command such as a reset, no register can be taken to hold what it was last given."""
+    def is_not_repeat(self) -> Mask:
+        """False for a repeat. After a command such as a reset, no write counts as a repeat."""
         held: defaultdict[object, dict[int, int | None]] = defaultdict(dict)
         alone = first_of_run(self.sent.ticks) & last_of_run(self.sent.ticks)
-        news = alone & np.isin(self.sent.ticks, self.device.activity.ticks)  # the outputs show that it acts
+        is_new = alone & np.isin(self.sent.ticks, self.device.activity.ticks)  # the write changed an output
         for index, (position, register, value) in enumerate(self.sent.items):
             assert register is not None
             if value is None or self.device.chip.is_command(register, value):
                 held[position].clear()
-            news[index] |= value is None or held[position].get(register) != value
+            is_new[index] |= value is None or held[position].get(register) != value
             held[position][register] = value
-        return news
+        return is_new
 
     def describe(self, index: int, other: tuple[int | None, ...] | None) -> str:
         position, register, value = self.sent.items[index]
@@ -126,7 +126,7 @@ class Transfers(Steps):
 
 
 class Frames(Steps):
-    """Each item holds the words, and last whether the enable and mode pins ever let them show."""
+    """Each item holds the words, and then whether the enable and mode pins ever let them show."""
 
     unit = "frame"
 
@@ -140,7 +140,7 @@ class Frames(Steps):
         self.early_clocks = frames.clocks[~filled].tolist()
         shows = frames.shown().tolist() if frames.shown and not always_shown else [True] * len(filled)
         if shows and is_pulsing(device, device.axis.capture.end_tick):
-            shows[-1] = True  # or it would have, had the capture gone on
+            shows[-1] = True  # it would show in a longer capture
         self.sent = Sent(
             sent.ticks, [(*words, shown) for words, shown in zip(sent.items, shows, strict=True)]
         )
@@ -156,7 +156,7 @@ class Frames(Steps):
         return text if shown else f"{text}, never shown"
 
     def states(self, analysis: Checked, index: int) -> States:
-        """A frame that is latched while the outputs are blanked counts for what it shows afterwards."""
+        """For a frame that is latched during blanking, use the currents that it shows afterwards."""
         chip = self.device.chip
         if index >= len(self.sent.items) or not self.sent.items[index][-1] or chip.registers:
             return super().states(analysis, index)
@@ -171,9 +171,9 @@ def steps_of(old: Device, new: Device, ignore_repeats: bool) -> list[Steps]:
     for steps in sides:
         steps.keep_window()
         if ignore_repeats:
-            news = steps.is_news()
-            steps.begins_amid_repeats = not news[:2].all()
-            steps.sent = steps.sent.where(news)
+            is_new = steps.is_not_repeat()
+            steps.begins_amid_repeats = not is_new[:2].all()
+            steps.sent = steps.sent.where(is_new)
     return sides
 
 

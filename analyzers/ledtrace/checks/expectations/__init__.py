@@ -1,4 +1,4 @@
-"""Expectations: what a board file says that the LEDs, the traffic and the timing should be."""
+"""Expectations: what a board file requires of the LEDs, the traffic and the timing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ class Expectation:
 
 
 def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
-    """The key that states the expected value tells the kind."""
+    """The key that holds the expected value selects the kind of expectation."""
     section.allow(
         dict.fromkeys([*_COMMON_KEYS, *(key for kind in KINDS for key in kind.marks + kind.keys)]),
         "an expectation",
@@ -77,7 +77,7 @@ def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
     marked = [(kind, marks) for kind in KINDS if (marks := [key for key in kind.marks if key in section])]
     if not marked:
         every_mark = ", ".join(key for kind in KINDS for key in kind.marks)
-        raise section.error(None, f"this expectation expects nothing. Give one of {every_mark}")
+        raise section.error(None, f"this expectation expects nothing. Add one of {every_mark}")
     (kind, (mark, *_)), *others = marked
     if others:
         other = others[0][1][0]

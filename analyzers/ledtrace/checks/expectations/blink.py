@@ -37,7 +37,7 @@ class Blink(Condition):
         self.duty = section.get("duty", values.share)
         self.tolerance = section.get("tolerance", values.Allowance.parser("s")) or DEFAULT_TOLERANCE
         if self.duty is not None and self.duty > 1:
-            raise section.error("duty", "duty: it is over 100 %. Give the share of the period that is lit")
+            raise section.error("duty", "duty: it is over 100 %. Set the share of the period that is lit")
 
     def expected(self) -> str:
         figures = [
@@ -71,18 +71,20 @@ class Blink(Condition):
             figures = f"{_describe(phases[shown - whole_cycles])} in {period}"
         actual = sentence(figures, "on", prediction.label(led), at_time(start_s))
         observed = Observation(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
-        if not -cycles.doubt_s < excess_s.max() < cycles.doubt_s:
+        if not -cycles.uncertainty_s < excess_s.max() < cycles.uncertainty_s:
             return observed
-        doubt = f"a resolution of ±{format_duration(cycles.doubt_s)} leaves undecided"
+        undecided = f"a resolution of ±{format_duration(cycles.uncertainty_s)} leaves undecided"
         advice = "Sample faster, or widen the tolerance"
         if met:
-            return replace(observed, basis=ASSUMED, caveat=f"It holds as measured, which {doubt}. {advice}.")
-        return replace(observed, actual=f"{actual}, which {doubt}. {advice}")
+            return replace(
+                observed, basis=ASSUMED, caveat=f"It holds as measured, which {undecided}. {advice}."
+            )
+        return replace(observed, actual=f"{actual}, which {undecided}. {advice}")
 
     def _completed(self, phase: Phase, periods_s: Seconds) -> tuple[float, float, float]:
-        """The start, period and on time of the best cycle that a lone flash or dark time can be part of.
+        """Complete a single flash or dark time to the best cycle. Return its start, period and on time.
 
-        Its period is within the range of those measured. A cut phase may be longer than it was seen to be.
+        The period stays within the measured range. A cut phase may be longer than the capture shows.
         """
         assert self.duty is not None
         share = float(self.duty if phase.is_lit else 1 - self.duty)
@@ -94,7 +96,7 @@ class Blink(Condition):
     def _excess_s(self, periods_s: Seconds, on_s: Seconds) -> Seconds:
         """How far each cycle lies beyond the tolerance.
 
-        A percentage is of the period, for the on time too: 25 % ±1 % is a duty of 24 to 26 %.
+        A percentage refers to the period, also for the on time: 25 % ±1 % is a duty of 24 to 26 %.
         """
         excesses_s = []
         if self.period_s is not None:

@@ -1,4 +1,4 @@
-"""What every kind of expectation has in common."""
+"""The base class and the helpers for every kind of expectation."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -22,9 +22,9 @@ LED_KEYS = ("led", "output", "position")
 WINDOW_KEYS = ("from", "to")
 # Currents are held to nine decimals, and bounds are floats.
 ROUNDING = 1e-7
-NOT_PROVED = "It rests on a value that the capture does not prove, such as a power-on default."
+NOT_PROVED = "It depends on a value that the capture does not prove, such as a power-on default."
 
-# Of each device, some columns of its activity.
+# For each device, the selected columns of its activity.
 Selection = dict[Device, Indices]
 
 
@@ -37,7 +37,7 @@ class Observation:
     time_s: float | None = None
     device: str | None = None
     basis: str = SEEN
-    caveat: str = ""  # what limits a pass, as a sentence
+    caveat: str = ""  # a sentence that says why a pass is not fully proved
 
 
 class Unprovable(Exception):
@@ -49,7 +49,7 @@ class Unprovable(Exception):
 
 @dataclass(frozen=True)
 class Target:
-    """What an expectation is about; None stands for all."""
+    """What an expectation applies to. None means all."""
 
     device: str | None
     position: int | None
@@ -64,17 +64,17 @@ class Target:
 
 
 class Condition(ABC):
-    marks: ClassVar[tuple[str, ...]]  # the keys that tell this kind
-    keys: ClassVar[tuple[str, ...]]  # the others that it takes
-    needs: ClassVar[str] = "outputs"  # what `suits` asks of a chip, in words
+    marks: ClassVar[tuple[str, ...]]  # the keys that select this kind
+    keys: ClassVar[tuple[str, ...]]  # the other keys that it accepts
+    needs: ClassVar[str] = "outputs"  # what `applies_to` requires of a chip, for messages
 
     def __init__(self, section: Section, parts: Sequence[Part]) -> None:
         named = named_parts(section, parts)
-        suitable = [part for part in named if self.suits(part.chip)]
+        suitable = [part for part in named if self.applies_to(part.chip)]
         if named and not suitable:
             chips = ", ".join(part.chip.id for part in named)
             raise section.error("device", f"this expectation needs a chip with {self.needs}, not {chips}")
-        self.chips = [part.chip for part in suitable]  # empty if specs are to name the devices
+        self.chips = [part.chip for part in suitable]  # empty if the devices come from specs
         self.target = Target(
             section.get("device", values.label),
             section.get("position", values.whole),
@@ -90,10 +90,10 @@ class Condition(ABC):
         self.window = values.Window.parse(section)
         at = section.get("at", values.time_or_end)
         if at is not None and self.window:
-            raise section.error("at", "at is one time, from and to a stretch. Give one or the other")
+            raise section.error("at", "at is one time, and from and to are a window. Use one or the other")
         self.at: Time = END if at is None else at
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return bool(chip.outputs)
 
     @abstractmethod
@@ -107,7 +107,7 @@ class Condition(ABC):
 
     def devices(self, analysis: Checked) -> list[Device]:
         named = [device for device in analysis.devices if self.target.device in (None, device.name)]
-        if suitable := [device for device in named if self.suits(device.chip)]:
+        if suitable := [device for device in named if self.applies_to(device.chip)]:
             return suitable
         wanted = f"with {self.needs}" if named else f"named {self.target.device}"
         present = ", ".join(device.name for device in analysis.devices)
@@ -116,7 +116,7 @@ class Condition(ABC):
     def one_device(self, analysis: Checked) -> Device:
         device, *others = self.devices(analysis)
         if others:
-            raise Unprovable(f"no answer: it could mean {device.name} or {others[0].name}. Give device")
+            raise Unprovable(f"no answer: it could mean {device.name} or {others[0].name}. Set device")
         return device
 
     def positions(self, device: Device) -> Sequence[int]:
@@ -151,7 +151,7 @@ def at_time(time_s: float | None) -> str:
 
 
 def first_unmet(results: Sequence[Observation]) -> Observation:
-    """The earliest failure, or else the least sure of the passes."""
+    """Return the earliest failure. If all passed, prefer one that is only assumed."""
     if unmet := [observed for observed in results if not observed.met]:
         return min(unmet, key=lambda observed: observed.time_s or 0)
     return max(results, key=lambda observed: observed.basis == ASSUMED)

@@ -1,4 +1,4 @@
-"""An output's current, and ceilings for each output and for their sum."""
+"""Expectations on currents: an output's value, and limits for each output, their total and the supply."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -77,7 +77,7 @@ class Current(Condition):
         return np.abs(mA - self.mA)
 
     def _worst_at(self, prediction: Currents, device: Device, columns: Indices) -> tuple[Reading, bool]:
-        """The output that is farthest off at one time, and whether any is assumed."""
+        """The output that deviates most at one time, and whether any output is assumed."""
         (drives, mA), time_s = prediction.readings(device, self.at), prediction.time_s(self.at)
         worst = int(columns[self._distance(mA[columns]).argmax()])  # or the first unknown one
         if np.isnan(mA[worst]):

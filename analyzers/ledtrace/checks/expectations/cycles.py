@@ -1,4 +1,4 @@
-"""The cycles of one output: those that the chip keeps by itself, or those in which it is switched."""
+"""Find the blink cycles of one output, from the chip's own timer or from how it is switched."""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -32,12 +32,12 @@ class Cycles(NamedTuple):
     periods_s: Seconds
     on_s: Seconds
     assumed: bool
-    doubt_s: float = 0.0  # of each length, if it was measured
+    uncertainty_s: float = 0.0  # of each measured length
     outer_phases: tuple[Phase, ...] = ()  # before the first whole cycle and after the last
 
 
 class CycleFinder:
-    """In a window, or else at one time."""
+    """Finds the cycles in a window, or at one time if there is no window."""
 
     def __init__(self, prediction: Currents, led: Led, window: Window, at: Time) -> None:
         self.prediction = prediction
@@ -49,14 +49,14 @@ class CycleFinder:
         first, last = (np.searchsorted(self.changes_s, ends_s, side="right") - 1).tolist()
         if first < 0:
             raise unknown_current(prediction, led, timeline.ticks[0] - 1, self.first_s)
-        if window and window.start is None:  # then it opens when the output first lights
+        if window and window.start is None:  # start when the output first lights
             first += int(np.argmax(self.mA[first : last + 1] > 0))
             self.first_s = max(self.first_s, float(self.changes_s[first]))
         self.entries = slice(first, last + 1)
         self._need_known(self.entries, self.first_s)
 
     def find(self, wanted_s: float | None, tolerance: Allowance) -> Cycles:
-        """An output under the chip's own PWM may be switched too. The wanted period tells which is meant."""
+        """An output under the chip's own PWM may be switched too. The expected period selects which."""
         palette = self.timeline.palette
         choices, firsts, places = np.unique(
             self.timeline.choices[self.entries], return_index=True, return_inverse=True
@@ -77,24 +77,24 @@ class CycleFinder:
         return Cycles(starts_s, periods_s, on_s, bool(palette.assumed[choices].any()))
 
     def _switched(self, tolerance: Allowance) -> Cycles:
-        """From one lighting to the next: the cycles in the window, or the last one before an instant."""
+        """Measure from one turn-on to the next: all cycles in the window, or the last before an instant."""
         changes_s, lit, first_s, last_s = self.changes_s, self.mA > 0, self.first_s, self.last_s
         if last_s == np.inf:
             last_s = max(first_s, float(self.prediction.exact_time(END)))
-        lightings = np.flatnonzero(lit[1:] & ~lit[:-1]) + 1
-        lightings = lightings[changes_s[lightings] <= last_s]
-        lightings = lightings[changes_s[lightings] >= first_s] if self.window else lightings[-2:]
-        if len(lightings) < 2:
+        turn_ons = np.flatnonzero(lit[1:] & ~lit[:-1]) + 1
+        turn_ons = turn_ons[changes_s[turn_ons] <= last_s]
+        turn_ons = turn_ons[changes_s[turn_ons] >= first_s] if self.window else turn_ons[-2:]
+        if len(turn_ons) < 2:
             raise self._no_blink("no whole cycle", last_s)
-        if len(lightings) > 2 and self._may_be_lit_before(lightings):
-            lightings = lightings[1:]
+        if len(turn_ons) > 2 and self._may_be_lit_before(turn_ons):
+            turn_ons = turn_ons[1:]
         stop = last_up_to(changes_s, last_s) + 1
-        self._need_known(slice(lightings[0], stop))
+        self._need_known(slice(turn_ons[0], stop))
         lit_so_far_s = np.append(0, np.cumsum(np.diff(changes_s) * lit[:-1]))
-        times_s, doubt_s = changes_s[lightings], float(self.prediction.axis.need_timebase().resolution_s)
-        periods_s, on_s = np.diff(times_s), np.diff(lit_so_far_s[lightings])
+        times_s, uncertainty_s = changes_s[turn_ons], float(self.prediction.axis.need_timebase().resolution_s)
+        periods_s, on_s = np.diff(times_s), np.diff(lit_so_far_s[turn_ons])
         usual_s = Fraction(periods_s.max())
-        longest_s = float(usual_s + tolerance.of(usual_s)) * (1 + ROUNDING) + doubt_s
+        longest_s = float(usual_s + tolerance.of(usual_s)) * (1 + ROUNDING) + uncertainty_s
         for start_s, end_s in ((min(first_s, times_s[0]), times_s[0]), (times_s[-1], last_s)):
             if end_s - start_s > longest_s:
                 raise self._no_blink(f"no new cycle from {format_time(start_s)}", end_s)
@@ -103,11 +103,11 @@ class CycleFinder:
         judged_from_s = min([times_s[0], *(phase.start_s for phase in phases if not phase.is_cut)])
         judged = slice(last_up_to(changes_s, judged_from_s), stop)
         assumed = bool(self.timeline.palette.assumed[self.timeline.choices[judged]].any())
-        return Cycles(times_s[:-1], periods_s, on_s, assumed, doubt_s, tuple(phases))
+        return Cycles(times_s[:-1], periods_s, on_s, assumed, uncertainty_s, tuple(phases))
 
-    def _may_be_lit_before(self, lightings: Indices) -> bool:
+    def _may_be_lit_before(self, turn_ons: Indices) -> bool:
         """Firmware that sends frames during a flash may have begun the first flash before the capture."""
-        frames, first, second = self.led.device.frames, lightings[0], lightings[1]
+        frames, first, second = self.led.device.frames, turn_ons[0], turn_ons[1]
         if frames is None or not np.isnan(self.mA[first - 1]):
             return False
         ticks = self.timeline.ticks
@@ -139,19 +139,22 @@ class CycleFinder:
 
 
 def _own_cycle(drive: Drive) -> tuple[float, float] | tuple[None, None]:
-    """The period and the on time that the chip keeps by itself."""
+    """The period and the on time of the chip's own timer or PWM."""
     return (drive.pattern.period_s, drive.pattern.on_s) if drive.pattern else drive.pwm_s or (None, None)
 
 
 def _is_meant(switched_s: float, own_s: float, wanted_s: float | None) -> bool:
-    """The switching is, if it is nearer the wanted period; with none, if it chops the chip's pulses."""
+    """Whether the expectation refers to the switching, and not to the chip's own PWM.
+
+    It does if the switching is nearer to the expected period or, with no period, if it is the faster one.
+    """
     if not wanted_s:
         return switched_s < own_s
     return bool(abs(np.log(switched_s / wanted_s)) < abs(np.log(own_s / wanted_s)))
 
 
 def _why_no_blink(drive: Drive, must_show: bool) -> str:
-    """A timer may run without the LED showing it."""
+    """Why the LED does not blink; empty if it does. A timer can run with no visible effect."""
     period_s, on_s = _own_cycle(drive)
     if period_s is None or on_s is None:
         return f"a steady {drive.describe()}"

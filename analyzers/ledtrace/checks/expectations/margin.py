@@ -1,4 +1,4 @@
-"""A timing margin: the limits must be kept with room to spare, and the capture must prove it."""
+"""The expectation that the capture proves a timing margin on the limits."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ class Margin(Condition):
         for rule in self.rules if self.chips else ():
             refuse_unknown(section, "rule", rule, known)
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return True
 
     def expected(self) -> str:
@@ -47,9 +47,9 @@ class Margin(Condition):
         if missing or not rows:
             what = ", ".join(missing) or "any rule"
             raise Unprovable(f"no measurement of {what}: the capture shows none that is not waived")
-        row = min(rows, key=_room)
+        row = min(rows, key=_report_order)
         assert row.worst_s is not None
-        # A rule may have several limits, so the row's own is worked back to what it was.
+        # A rule may have several limits, so recover the original from the row's tightened limit.
         sign, size = 1 if row.bound == "min" else -1, float(self.margin.size)
         limit_s = (
             row.limit_s / ((1 + sign * size) or 1) if self.margin.unit == "%" else row.limit_s - sign * size
@@ -68,7 +68,7 @@ class Margin(Condition):
         return limit.moved_to(limit.seconds + limit.sign * self.margin.of(limit.seconds))
 
 
-def _room(row: Timing) -> tuple[int, float]:
-    """Least for the row to show: the gravest verdict, then the smallest share of its limit to spare."""
+def _report_order(row: Timing) -> tuple[int, float]:
+    """The sort key for the row to report: the worst verdict first, then the smallest relative margin."""
     share = (row.margin_s or 0) / abs(row.limit_s) if row.limit_s else float("inf")
     return (FAIL, UNDECIDED, PASS).index(row.verdict), share

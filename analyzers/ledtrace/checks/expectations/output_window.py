@@ -1,4 +1,4 @@
-"""Some outputs over an expectation's window, and how much of that the capture proves."""
+"""The selected outputs within an expectation's window, and how much of that the capture proves."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,7 +30,7 @@ class Reading:
 
 
 def window_s(prediction: Currents, window: Window) -> tuple[float, float]:
-    """Open ends are the capture's start, and for ever."""
+    """The window in seconds. By default it starts with the capture and never ends."""
     start_s = prediction.start_s if window.start is None else prediction.exact_time(window.start)
     stop_s = np.inf if window.stop is None else float(prediction.exact_time(window.stop))
     if stop_s < float(start_s):
@@ -85,7 +85,7 @@ def _turns_unknown(line: Signal, tick: int) -> bool:
 
 @dataclass(frozen=True)
 class DevicePart:
-    """One device's share: `activity` has the window's rows, and these of the device's columns."""
+    """One device's part of the window. `activity` has the window's rows and the selected `columns`."""
 
     device: Device
     columns: Indices
@@ -102,8 +102,10 @@ class DevicePart:
 
 
 class OutputWindow:
-    """An unknown current is unprovable. But a capture cannot show what came before it, so a window with
-    no start opens where the last of its outputs is first observed.
+    """Raises Unprovable if a current in the window is unknown.
+
+    A capture cannot show what came before it, so by default the window starts once every output has
+    been observed.
     """
 
     def __init__(self, prediction: Currents, selection: Selection, window: Window) -> None:
@@ -112,10 +114,10 @@ class OutputWindow:
         self.first_s, self.last_s = window_s(prediction, window)
         self.judged_from_s = self.first_s
         self.basis = SEEN
-        self._known_from_s = self.first_s  # if only as assumed
+        self._known_from_s = self.first_s  # from here on, every output is at least assumed
         self.parts = [self._part(device, columns) for device, columns in selection.items()]
         for part in self.parts:
-            self._weigh(part, may_open_late=window.start is None)
+            self._check_known(part, may_open_late=window.start is None)
 
     def _part(self, device: Device, columns: Indices) -> DevicePart:
         whole = device.activity
@@ -129,12 +131,12 @@ class OutputWindow:
             raise unknown_current(self.prediction, Led(device, columns[0]), whole.ticks[0] - 1, self.first_s)
         return DevicePart(device, columns, whole[first : last + 1].only(columns))
 
-    def _weigh(self, part: DevicePart, may_open_late: bool) -> None:
+    def _check_known(self, part: DevicePart, may_open_late: bool) -> None:
         activity, palette = part.activity, part.activity.palette
         unknown, assumed = np.isnan(palette.mA)[activity.choices], palette.assumed[activity.choices]
         if may_open_late:
             rows = np.arange(len(activity.ticks))[:, None]
-            # For an output that is never known, or never observed, argmin is 0: nothing is excused.
+            # For an output that is never known or never seen, argmin is 0, so no row is skipped.
             first_known, first_seen = unknown.argmin(axis=0), (unknown | assumed).argmin(axis=0)
             unknown &= rows >= first_known
             assumed &= rows >= first_seen
@@ -158,9 +160,9 @@ class OutputWindow:
             return ""
         end_s = min(self.last_s, float(self.prediction.exact_time(END)))
         seen_s, whole_s = max(0.0, end_s - self.judged_from_s), end_s - self.first_s
-        lead = f"Judged from {format_time(self.judged_from_s)} on"
+        lead = f"Checked from {format_time(self.judged_from_s)} on"
         if seen_s > whole_s / 2:
-            return f"{lead}: the capture does not show the outputs before."
+            return f"{lead}: the capture does not show the outputs before that."
         before = {self.first_s: "only assumed", self.judged_from_s: "unknown"}.get(
             self._known_from_s, "unknown or assumed"
         )
@@ -168,7 +170,7 @@ class OutputWindow:
         return f"{lead}: the outputs are {before} for all but {shown}."
 
     def worst(self, badness: Callable[[Milliamps], Milliamps]) -> Reading:
-        """The first of the worst currents that any one output carries."""
+        """The worst current of any single output, at the first time that it occurs."""
         readings = [reading for part in self.parts for reading in self._candidates(part, badness)]
         scores = badness(np.array([reading.mA for reading in readings]))
         worst = [readings[index] for index in np.flatnonzero(scores >= scores.max() - ROUNDING)]
@@ -194,7 +196,7 @@ class OutputWindow:
         return self._worst_sum(loads, self.first_s)
 
     def coinciding_mA(self, at_supply: bool) -> float:
-        """The most that the outputs ever draw once nothing more is sent: unequal periods drift into step."""
+        """The highest total after the last change. Blinks of unequal periods coincide sooner or later."""
         by_period: dict[float, list[Load]] = {}
         for part in self.parts:
             last = part.activity[-1:]
@@ -221,7 +223,7 @@ class OutputWindow:
         return Reading(float(sums.mA[index]), float(times_s[index]), bool(sums.assumed[index]), led)
 
     def _enough_s(self, activities: list[Activity], first_s: float) -> float:
-        """Where the search may stop: after the last change, one period shows all there is."""
+        """When the search can stop. After the last change, one more period is enough."""
         periods_s = {each for own in activities for each in own.palette.period_s[own.choices[-1]].tolist()}
         periods_s.discard(np.inf)
         if len(periods_s) > 1 and self.last_s < np.inf:

@@ -1,4 +1,4 @@
-"""The value of an I2C chip's register."""
+"""The expectation on a register's value."""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,7 @@ def register(value: object) -> Register:
 
 def byte(value: object) -> int:
     if (number := values.whole(value)) > 0xFF:
-        raise SpecError("it is over 0xFF. Give one byte")
+        raise SpecError("it is over 0xFF. Use one byte")
     return number
 
 
@@ -48,7 +48,7 @@ def describe_register(wanted: Register) -> str:
 class OnRegisters(Condition):
     needs = "registers"
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return bool(chip.registers)
 
     def refuse_unknown(self, section: Section, key: str, wanted: Register) -> None:
@@ -74,7 +74,7 @@ class RegisterValue(OnRegisters):
         self.value = section.need("value", byte, "0x15")
         self.mask = section.need("mask", byte, "") if "mask" in section else 0xFF
         if not self.mask or self.value & ~self.mask:
-            raise section.error("mask", "mask: it must have a bit set, and every bit that value has")
+            raise section.error("mask", "mask: it must not be 0, and it must include every bit of value")
 
     def expected(self) -> str:
         mask = "" if self.mask == 0xFF else f"& 0x{self.mask:02X}"

@@ -1,4 +1,4 @@
-"""A sequence of register writes or of latched words."""
+"""Expectations on a sequence of register writes or of latched words."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -46,7 +46,7 @@ class InSequence(Condition):
         self.match = section.get("match", values.one_of(_MANNERS)) or EXACT
 
     def items(self, section: Section, parse: Callable[[object], Any]) -> list[Any]:
-        """An empty list says that nothing is sent."""
+        """An empty list expects that nothing is sent."""
         key = self.marks[0]
         if self.match == EXACT and section.values[key] == []:
             return []
@@ -91,7 +91,7 @@ class InSequence(Condition):
     def _qualified(
         self, met: Observation, device: Device, window: Axis, sent: Sent, stop: int
     ) -> Observation:
-        """An exact list also says that nothing else was sent, which holds only where the capture runs."""
+        """An exact list also claims that nothing else was sent. That is proved only for recorded time."""
         gap = _unrecorded(device, window) if self.match == EXACT else ""
         if gap and not sent.items:
             raise Unprovable(f"no record of that time: {gap}", device=met.device)
@@ -100,7 +100,7 @@ class InSequence(Condition):
         elif (sent.ticks[:stop] > window.capture.end_tick).any():
             caveat = "The capture ends before the last frame is latched."
         elif sent.doubtful is not None and sent.doubtful[:stop].any():
-            caveat = "The sampling leaves a bit in doubt. Sample faster."
+            caveat = "The sample rate is too low to be sure of every bit. Sample faster."
         else:
             return met
         return replace(met, basis=ASSUMED, caveat=caveat)
@@ -187,7 +187,7 @@ class Words(InSequence):
             tuple(frame) for frame in self.items(section, values.several(values.whole))
         ]
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return bool(chip.bits)
 
     def expected(self) -> str:

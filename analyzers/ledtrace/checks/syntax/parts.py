@@ -1,4 +1,4 @@
-"""A board's devices, and the names by which its other entries refer to them and to their facts."""
+"""A board's devices, and checks of the names that expectations and waivers use."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from ledtrace_core.errors import suggestion
 
 @dataclass(frozen=True)
 class Part:
-    """One device. `leds` are by position and output; a position of None stands for every chip."""
+    """One device. `leds` maps a position and an output to a name. Position None means every chip."""
 
     chip: Chip
     leds: Mapping[tuple[int | None, str], str] = field(default_factory=dict)
@@ -22,12 +22,12 @@ class Part:
 
 def refuse_unknown(section: Section, key: str, name: str, known: Collection[str], what: str = "") -> None:
     if name not in known:
-        listing = f" There are: {', '.join(known)}." if known else " There is none to name."
+        listing = f" There are: {', '.join(known)}." if known else " None is defined."
         raise section.error(key, f"no {what or key} {name!r}.{suggestion(name, known) or listing}")
 
 
 def named_parts(section: Section, parts: Sequence[Part]) -> Sequence[Part]:
-    """Those that the key `device` names. With no parts the devices come from specs, and are not known yet."""
+    """The parts that the key `device` selects. There are none yet if the devices come from specs."""
     name = section.get("device", values.label)
     if name is None or not parts:
         return parts
@@ -36,5 +36,5 @@ def named_parts(section: Section, parts: Sequence[Part]) -> Sequence[Part]:
 
 
 def rule_name(value: object) -> str:
-    """A rule, also as the spec key that overrides it is spelt."""
+    """Parse a rule id. Underscores are accepted, as in the spec key that overrides the rule."""
     return values.text(value).strip().lower().replace("_", "-")

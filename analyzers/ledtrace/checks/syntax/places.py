@@ -1,4 +1,4 @@
-"""Where a capture lies, and the globs by which a board file picks captures."""
+"""The path of a capture, and the globs that a board file uses to select captures."""
 
 import os
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from ledtrace.readers import Source, export_folder
 
 @dataclass(frozen=True)
 class Glob:
-    """With no slash it matches a name, wherever the capture is; with one, a path from the board's folder."""
+    """With no slash it matches a file name in any folder. With one, a path from the board's folder."""
 
     pattern: str
     line: int | None = None
@@ -27,7 +27,7 @@ class Glob:
         wanted = Path(self.pattern)
         if wanted.is_absolute():
             return _parts_fit(place.parts, wanted.parts)
-        # One of the two paths may lead through a link that the other does not.
+        # Only one of the two paths may contain a symbolic link, so also compare the resolved paths.
         pairs = (place, folder), (os.path.realpath(place), os.path.realpath(folder))
         try:
             return any(_parts_fit(Path(os.path.relpath(*pair)).parts, wanted.parts) for pair in pairs)
@@ -40,7 +40,7 @@ def _fits(name: str, pattern: str) -> bool:
 
 
 def _parts_fit(parts: Sequence[str], patterns: Sequence[str]) -> bool:
-    """`**` stands for any number of folders. A pattern that fits a folder takes all that is in it."""
+    """`**` matches any number of folders. A pattern that matches a folder also matches its contents."""
     taken = {0}
     for pattern in patterns:
         if pattern == "**":
@@ -61,7 +61,7 @@ def place_of(capture: "Source | Capture") -> Path | None:
 
 
 def shortest(path: Path) -> str:
-    """An absolute path as a user would type it."""
+    """Make a path relative to the working folder, if it is inside it."""
     here = Path.cwd()
     return str(path.relative_to(here) if path.is_relative_to(here) else path)
 

@@ -1,4 +1,4 @@
-"""One table of a board file. It hands out values by type, and its errors name the file and the line."""
+"""One table of a board file. It parses values by type, and its errors name the file and the line."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace

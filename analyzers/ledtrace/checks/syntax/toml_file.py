@@ -1,4 +1,4 @@
-"""A TOML file as any editor saves it, and the line that each of its keys is on."""
+"""Read a TOML file in any common encoding, and find the line number of each key."""
 
 import json
 import re
@@ -16,10 +16,10 @@ _DOTTED = rf"(?:{_NAME})(?:[ \t]*\.[ \t]*(?:{_NAME}))*"
 _HEADER = re.compile(rf"\s*\[(\[?)\s*({_DOTTED})\s*\]")
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
 _ERROR_PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
-# What a line that TOML refuses looks like, and what to do about it.
+# Patterns for a line that is not valid TOML, each with its advice.
 _REMEDIES = (
     ("[\u2018\u2019\u201c-\u201e]", "Type plain quotes in place of the curly ones."),
-    ("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", "It holds an invisible character: type the line again."),
+    ("[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", "The line contains an invisible character. Type it again."),
     (r"\\", "Write paths with forward slashes."),
     (r"^\s*\[[^\[]", "Declare each table once; expect and waive take double brackets."),
     (r"""^[^=]*=\s*[^"'\[{\s]""", 'Put quotes around text and around a value with a unit, as in "6.2k".'),
@@ -40,7 +40,7 @@ def read_toml(path: str) -> Section:
     if "\0" in text:
         raise SpecError(f"{path}: is not text. Give the path of a board file, which `ledtrace init` drafts.")
     values = _parse(path, text)
-    # A code page cannot be told from its bytes, so one may stand in comments only.
+    # A legacy code page cannot be detected from the bytes, so such text is allowed only in comments.
     if (legible := _decode(raw, "ignore")) != text and _parse(path, legible) != values:
         lines = [line.lstrip() for line in text.split("\n")]
         number = next((n for n, line in enumerate(lines, 1) if "\ufffd" in line and line[0] != "#"), 1)
@@ -73,7 +73,7 @@ def _parse(path: str, text: str) -> dict[str, Any]:
 
 
 def _lines_of_keys(text: str, top_keys: Container[str]) -> dict[KeyPath, int]:
-    """tomllib keeps no places. A key that this misses, in an inline table, gets the line of its parent."""
+    """tomllib reports no line numbers. A key in an inline table gets the line of its parent."""
     lines: dict[KeyPath, int] = {}
     entries: Counter[KeyPath] = Counter()
     table: KeyPath = ()

@@ -1,4 +1,4 @@
-"""The kinds of value that a board file holds."""
+"""Parsers for the values in a board file."""
 
 import re
 import unicodedata
@@ -39,7 +39,7 @@ def text(value: object) -> str:
 
 
 def label(value: object) -> str:
-    """The name of a device or an LED. An accented letter has two spellings that look the same."""
+    """The name of a device or an LED. Unicode has two forms of an accented letter, so normalize it."""
     return unicodedata.normalize("NFC", text(value))
 
 
@@ -80,7 +80,7 @@ def several(parse: Callable[[object], Value]) -> Callable[[object], list[Value]]
 
 
 def _quantity(value: object, unit: str) -> Fraction:
-    """Only 0 may go without its unit: a bare 20 could be meant in any."""
+    """Every value except 0 needs a unit, because a bare 20 could mean A or mA."""
     written = typed(value).lstrip("±")
     quantity = parse_quantity(written, unit)
     if quantity and written[-1] in "0123456789.":
@@ -123,7 +123,7 @@ def share(value: object) -> Fraction:
 
 @dataclass(frozen=True)
 class Allowance:
-    """A tolerance or a margin: a share of some value, or else an amount in `unit`, s or A."""
+    """A tolerance or a margin: a percentage, or an absolute amount in seconds or amperes."""
 
     size: Fraction
     unit: str = "%"
@@ -182,5 +182,5 @@ def globs(section: Section) -> list[Glob]:
 
 def _pattern(value: object) -> str:
     if "\0" in (pattern := text(value)):
-        raise SpecError("no path holds a NUL character. Remove it")
+        raise SpecError("a path cannot contain a NUL character. Remove it")
     return pattern.replace("\\", "/")

@@ -30,7 +30,7 @@ def outputs_label(device: Device, alike: Alike) -> str:
 
 
 def change_lines(prediction: Currents, until: Time | None, step: Time | None) -> Iterator[str]:
-    """For the one device: a row for each moment, with as many of the outputs as the screen holds."""
+    """For a single device: a row for each change, with as many outputs as fit on the screen."""
     [device], axis, totals = prediction.devices, prediction.axis, prediction.total(until, step).columns
     activity, lamps = device.activity, Lamps(device)
     times_s = np.array(totals["time_s"], np.float64)
@@ -65,7 +65,7 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
 
 
 def state_lines(prediction: Currents, time: Time) -> Iterator[str]:
-    """For the one device: a row for each run of pixels, or for outputs that are alike."""
+    """For a single device: a row for each run of equal pixels, or for each group of equal outputs."""
     [device], now = prediction.devices, prediction.at(time)
     cells = now.columns
     states = states_of(list(zip(cells["mA"], cells["pulse_mA"], cells["basis"], cells["note"], strict=True)))
@@ -89,7 +89,7 @@ def _pixel_rows(device: Device, now: Table, states: Indices) -> dict[str, list[s
                 *map(mA_cell, mA),
                 _distinct(list(map(pulse_cell, mA, pulses))),
                 max(bases, key=BASES.index),
-                # That one colour is off is plain from its figure.
+                # A single dark colour needs no note, since its current shows 0.
                 _distinct(notes) if all(notes) else "",
             )
         )

@@ -23,7 +23,7 @@ from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrappe
 from ledtrace.results.table import Table
 from ledtrace_core.units import format_current, format_duration, format_time, plural
 
-# Up to so many outputs get a row each. Up to so few keep theirs even when they are all alike.
+# Each output gets its own row up to the first count. Above the second, equal rows are merged.
 _MOST_OUTPUTS, _FEW_OUTPUTS = 16, 4
 
 
@@ -37,7 +37,7 @@ class Request:
 
     @property
     def moment(self) -> Time | None:
-        """The one that the summary describes, unless that is the end."""
+        """The time that the summary describes; None for the end."""
         return self.until if self.at is None else self.at
 
     def currents(self, prediction: Currents) -> Table:
@@ -111,7 +111,7 @@ def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
 
 
 def _all_alike(currents: Table, devices: Sequence[Device]) -> Iterator[tuple[str, int, int]]:
-    """Where all the many outputs of a device do the same at once: its name, the first row and the count."""
+    """Find where all outputs of a device are equal. Yield its name, the first row and the row count."""
     widths = {each.name: each.activity.width for each in devices if each.activity.width > _FEW_OUTPUTS}
     keys = (currents.columns[key] for key in ("device", "time_s", "mA", "pulse_mA", "basis", "note"))
     first = 0
@@ -135,7 +135,7 @@ def _notes(currents: Table) -> list[str]:
 
 
 def _periodic_lines(prediction: Currents, moment: Time | None) -> list[Iterator[str]]:
-    """Blinks are given by their period. A PWM that the user sets is given as a servo's data sheet would."""
+    """List blinks by their period, and a programmable PWM by its frequency, duty and pulse width."""
     to_s = prediction.axis.to_s
     tick = prediction.tick_at(moment if moment is not None else END if to_s is None else to_s)
     blinks, pwms = [], []

@@ -1,4 +1,4 @@
-"""Predicted currents as a VCD of real-valued signals, to lay beside the capture in a waveform viewer."""
+"""Predicted currents as a VCD of real-valued signals, to view next to the capture in a waveform viewer."""
 
 import io
 import math
@@ -14,7 +14,7 @@ RAMP_STEPS = 32
 
 
 def currents_vcd(currents: Table, timebase: Timebase, last_s: float) -> str:
-    """Unknown is NaN. A VCD has no negative times, so a capture that begins before 0 is moved there."""
+    """Unknown is NaN. A VCD has no negative times, so an earlier capture is shifted to start at 0."""
     cells = currents.columns
     unit, per_second = ("ns", 10**9) if (timebase.tick_s * 10**9).denominator == 1 else ("ps", 10**12)
     shift_s = min([0.0, *cells["time_s"][:1]])

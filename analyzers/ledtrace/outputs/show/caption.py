@@ -1,4 +1,4 @@
-"""What is said beside a picture of the LEDs."""
+"""The caption and the notes of a picture of the LEDs."""
 
 import math
 
@@ -28,7 +28,7 @@ def state_words(scene: Scene, look: Look, when: str) -> str:
 
 
 def film_times(scene: Scene, film: Film) -> list[str]:
-    """With equal decimals, so that the caption keeps still."""
+    """Format every frame's time with the same decimals, so that the caption does not jump."""
     axis = scene.device.axis
     if axis.timebase is None:
         return [f"sample {tick}" for tick in film.ticks.tolist()]
@@ -43,14 +43,14 @@ def film_times(scene: Scene, film: Film) -> list[str]:
 
 
 def still_notes(scene: Scene, look: Look, tick: int) -> list[str]:
-    """Why one moment may not be what the reader came for."""
+    """Notes for a still picture that is dark, or that hides a blink."""
     activity, axis = scene.device.activity, scene.device.axis
     row = activity.row_at(tick)
     if row >= 0 and activity.palette.has_pattern[activity.choices[row]].any():
-        return ["It blinks by itself; --play shows how."]
+        return ["The chip's timer blinks the LEDs. Use --play to see that."]
     if axis.timebase is None or look.brightness.any() or (lit := scene.lit_near(tick)) is None:
         return []
-    # Rounded up, since a hair before the change is not yet lit.
+    # Round up, since the LED is still dark just before the change.
     exact_s = axis.timebase.origin_s + lit * axis.timebase.tick_s
     time = format_quantity(math.ceil(exact_s * 10**9) / 10**9, "s", 15).replace(" ", "").replace("µ", "u")
-    return [f"For a moment with light, give --at={time} or --play."]
+    return [f"To see the LEDs lit, use --at={time} or --play."]

@@ -1,4 +1,4 @@
-"""Lamps on a terminal's grid of characters: the largest drawing that fits."""
+"""Fit the lamps to a terminal's grid of characters, using the largest drawing that fits."""
 
 import math
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ def _segments(*rows: str, signs: str, segments: tuple[str, ...] = (*SEVEN, INDIC
     }
 
 
-HALF = "▀"  # a stamp of these counts its rows in half characters, which makes each a square
+HALF = "▀"  # a stamp made of these counts rows in half characters, which are square
 DOT = "●"
 # The columns and rows of one pitch, and the stamp.
 _LARGE_DOTS = ((6, 3, _stamp("▄▄▄▄", "████", "▀▀▀▀")), (4, 2, _stamp("▄▄▄", "███")))
@@ -59,7 +59,7 @@ _MOST_ROWS_OF_LARGE_DOTS = 20
 
 @dataclass(frozen=True)
 class Grid:
-    """Each lamp has a corner and a stamp. With `halves`, rows count half characters, but for the labels."""
+    """Each place has a corner and a stamp. With `halves`, all rows but the labels' are half characters."""
 
     lamps: Indices
     columns: Indices
@@ -92,7 +92,7 @@ class Grid:
 
 
 def grid_for(arrangement: Arrangement, colour: bool, width: int, height: int) -> Grid:
-    """Some drawing always fits, for in the end all the lamps share one character."""
+    """A drawing always fits, because in the smallest one all lamps share one character."""
     return next(
         grid
         for grid in _ever_smaller(arrangement, colour, width)
@@ -126,7 +126,7 @@ def _ever_smaller(arrangement: Arrangement, colour: bool, width: int) -> Iterato
 
 
 def _dots(places: Places, across: float, down: float, stamp: Stamp) -> Grid:
-    # Whole pitches land on whole characters; what lies between, as on a ring, on the nearest.
+    # Positions between two characters, as on a ring, are rounded to the nearest.
     columns, rows = (
         np.floor((own - 0.5) * size + (0.5 if size >= 1 else 1e-9)).astype(np.intp)
         for own, size in ((places.x, across), (places.y, down))
@@ -154,7 +154,7 @@ def _digits(places: Places, across: int, down: int, stamps: list[Stamp]) -> Grid
 
 
 def _with_margin(grid: Grid) -> Grid:
-    """Room for the labels, which then stand by their first character. One row has one label for a place."""
+    """Add a left margin for the labels, and position each by its first character. Drop duplicates."""
     margin = max((len(text) + 1 - x for x, _, text in grid.labels), default=0)
     firsts = {(x, y // 2 if grid.halves else y): text for x, y, text in reversed(grid.labels)}
     labels = [(x + margin - len(text) - 1, y, text) for (x, y), text in firsts.items()]

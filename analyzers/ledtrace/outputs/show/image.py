@@ -35,9 +35,9 @@ Frame = tuple[Sequence[Look], str]
 _NARROWEST, _WIDEST, _TALLEST = 640, 1000, 520
 _NARROWEST_PITCH, _WIDEST_PITCH, _FEW_PLACES = 4, 48, 40
 _MOST_PIXELS, _LONGEST_SIDE = 2_000_000, 12_000
-# Below this pitch a lamp is a plain box: a rim would hide its colour, and double the size of a GIF.
+# Below this pitch a lamp is a plain box: a rim would hide its colour and double the size of a GIF.
 _ROUND_FROM = 7
-# Issue trackers take 10 MB, and the size is only estimated.
+# Issue trackers accept 10 MB. This leaves a margin, since the size is only estimated.
 _MOST_GIF_BYTES = 7_000_000
 _LONGEST_FRAME_S = 600  # the format allows 655 s
 _GIF_PITCHES = (_WIDEST_PITCH, 12, 8, 6, 5, _NARROWEST_PITCH)
@@ -81,7 +81,7 @@ class Sheet:
         return file.tell()
 
     def _indexed(self, looks: Sequence[Look], when: str) -> Image.Image:
-        """Only the slots' colours are reduced to a GIF's 256, which is quick and exact for up to so many."""
+        """Reduce only the slots' colours to a GIF's 256. That is fast, and exact if they all fit."""
         lamps, room = Image.fromarray(self._slot_colours(looks)[None, len(_SHADES) :]), 256 - len(_SHADES)
         lamps = lamps.quantize(
             room, Image.Quantize.MEDIANCUT if lamps.getcolors(room) else Image.Quantize.FASTOCTREE
@@ -111,7 +111,7 @@ class Sheet:
 def write_film(
     file: BinaryIO, scenes: Sequence[Scene], frame_at: Callable[[int], Frame], seconds: Sequence[float]
 ) -> int:
-    """A GIF that suits a ticket: with smaller lamps if need be, and then fewer frames. Returns how many."""
+    """Write a GIF within the size limit: first shrink the lamps, then drop frames. Return the count."""
     count = len(seconds)
     samples = [frame_at(count * part // 8) for part in (1, 3, 5, 7)]
     for pitch in _GIF_PITCHES:
@@ -149,7 +149,7 @@ def _colours_of_slots(looks: Sequence[Look]) -> Bytes:
 
 
 def _pitch(width: float, height: float) -> float:
-    """In pixels: whole, so that all gaps are equal, but for a layout that would make a vast image."""
+    """The pitch in pixels. It is a whole number for even gaps, unless the image would be too large."""
     widest = _WIDEST_PITCH if width * height <= _FEW_PLACES else _WIDEST_PITCH // 2
     suitable = int(np.clip(min(_WIDEST / width, _TALLEST / height), _NARROWEST_PITCH, widest))
     return min(suitable, math.sqrt(_MOST_PIXELS / width / height), _LONGEST_SIDE / max(width, height))

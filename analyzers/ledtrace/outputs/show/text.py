@@ -26,7 +26,7 @@ from ledtrace_core.layout import DIGITS
 from ledtrace_core.units import format_current
 
 Colour = tuple[int, ...]
-# A character, its colour and that behind it.
+# A character, its colour and its background colour.
 Cell = tuple[str, Colour, Colour]
 
 _BLANK: Cell = " ", BOARD, BOARD
@@ -46,7 +46,7 @@ class Screen:
         self.colour = colour
         self.width = max(20, size.columns) - 1
         self.notes = notes
-        # Beside its picture a device has a caption; the key and the notes come once.
+        # Each device needs a line for its caption. The key and the notes are printed once.
         rows = size.lines - 1 - len(scenes) - len(self._wrapped(notes)) - (1 if colour else 2)
         self.grids = self._fitted(rows)
         if loss := self._loss():
@@ -54,12 +54,12 @@ class Screen:
             self.notes = [*notes, self._loss()]
 
     def _loss(self) -> str:
-        """What the screen has no room for."""
+        """A note on what does not fit on the screen; empty if everything fits."""
         if (shared := max(grid.most_shared for grid in self.grids)) > 1:
-            return f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all."
+            return f"Up to {shared:,} LEDs share a character, which shows the brightest. -o leds.png has all."
         pairs = zip(self.scenes, self.grids, strict=True)
         if any(scene.arrangement.shape == DIGITS and not grid.is_digits for scene, grid in pairs):
-            return "With no room for digits, each is a row of dots. -o leds.png has the digits."
+            return "The digits do not fit, so each is a row of dots. Use -o leds.png to see the digits."
         return ""
 
     def _fitted(self, rows: int) -> list[Grid]:
@@ -104,7 +104,7 @@ def _currents(scene: Scene, look: Look) -> str:
 
 def _shown(grid: Grid, look: Look) -> list[tuple[int, int, int, Colour, int]]:
     """For each place: its lamp, column, row, colour and basis."""
-    lamps = np.arange(len(look.bases)) if grid.is_digits else look.telling(grid.cells)
+    lamps = np.arange(len(look.bases)) if grid.is_digits else look.representatives(grid.cells)
     parts = lamps, grid.columns[lamps], grid.rows[lamps], look.colours[lamps], look.bases[lamps]
     return [
         (lamp, column, row, tuple(colour), basis)
@@ -117,7 +117,7 @@ def _plain(grid: Grid, look: Look, is_colour: bool) -> list[str]:
     canvas = [[" "] * width for _ in range(height)]
     for x, y, text in grid.labels:
         canvas[y][x : x + len(text)] = text
-    # With no room for a mark, a colour gives way to it; unless the caption says that none is seen.
+    # If there is no room for both, the mark for assumed replaces the colour, unless no LED is seen.
     is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
         for x, y, segment in grid.stamps[lamp]:
@@ -160,10 +160,10 @@ def _coloured(grid: Grid, look: Look) -> list[str]:
     squares: dict[tuple[int, int], list[tuple[int, Colour]]] = {}
     is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
-        # A texture dulls a colour, and adds nothing where the caption says that none is seen.
+        # A texture dulls the colour. Skip it if no LED is seen, since the caption already says that.
         if any(colour) and not is_mixed:
             basis = SEEN_CODE
-        # A sparse sign needs more than the grey of a dark lamp to be seen.
+        # A thin character is hard to see in the grey of a dark lamp.
         ink = colour if any(colour) else UNKNOWN_STRIPE if basis else DARK_LAMP
         for x, y, char in grid.stamps[lamp]:
             if halves:
@@ -172,7 +172,7 @@ def _coloured(grid: Grid, look: Look) -> list[str]:
             else:
                 canvas[row + y][column + x + 1] = (char, "○" if char == DOT else "▒", "?")[basis], ink, BOARD
     for (y, x), (upper, lower) in squares.items():
-        # A character has one texture, so the less sure half gives it.
+        # A character has only one texture, so use that of the less certain half.
         (basis, ink), (other_basis, other) = (lower, upper) if lower[0] > upper[0] else (upper, lower)
         canvas[y][x + 1] = (HALF, "▒", "?")[basis], ink, BOARD if other_basis else other
     return [_escaped(row) for row in canvas]
@@ -187,7 +187,7 @@ def _escaped(cells: Sequence[Cell]) -> str:
 
 @cache
 def _code(colour: Colour) -> str:
-    # Nearly every terminal takes 24 bits, whatever TERM says. These two draw nonsense for them.
+    # Nearly every terminal takes 24 bits, whatever TERM says. Apple's Terminal and screen do not.
     is_limited = os.environ.get("TERM_PROGRAM") == "Apple_Terminal" or "STY" in os.environ
     if is_limited and "COLORTERM" not in os.environ:
         from rich.color import Color, ColorSystem

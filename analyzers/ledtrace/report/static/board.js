@@ -1,4 +1,4 @@
-// The lamps where picture/places.py puts them, at one moment. It looks as the images of `ledtrace show` do.
+// Draws the lamps at one moment, at the positions from picture/places.py, like the images of `ledtrace show`.
 "use strict";
 
 const [TALLEST_BOARD, WIDEST_PITCH, LABEL_ROOM] = [300, 44, 32];
@@ -29,7 +29,7 @@ class Board {
     this.canvas.style.width = `${this.left + this.pitch * width}px`;
   }
 
-  // The nearest lamp, if the pointer is about on it.
+  // The lamp under or next to the pointer; null if there is none.
   lampAt({ offsetX, offsetY }) {
     const [x, y] = [(offsetX - this.left) / this.pitch, offsetY / this.pitch];
     let [nearest, least] = [null, 0.8];

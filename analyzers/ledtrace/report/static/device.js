@@ -21,7 +21,7 @@ const clock = {
     this.playing = null;
   },
 
-  // Plays what is in sight, so zooming in slows it down.
+  // Plays the visible range, so zooming in slows it down.
   toggle(view) {
     const wasPlaying = this.playing === view;
     this.pause();
@@ -104,7 +104,7 @@ class Device {
     this.board.fit();
     for (const view of this.views) view.draw();
     this.show(this.time ?? this.data.opensAt, this.view);
-    // A low picture stays in sight while the figures pass under it.
+    // A short picture stays pinned while the figures scroll under it.
     const figure = this.board.canvas.parentElement;
     figure.classList.toggle("pinned", figure.offsetHeight < innerHeight / 4);
   }
@@ -167,6 +167,6 @@ Promise.all(cards.map(Device.of)).then((devices) => {
     });
   }
   document.body.dataset.plotted = "yes";
-  // The figures have pushed down whatever the address points at.
+  // The figures have moved the target of the URL's anchor, so scroll to it again.
   document.getElementById(location.hash.slice(1))?.scrollIntoView();
 });

@@ -1,4 +1,4 @@
-// The lamps' light, by the rule of picture/lamps.py, and its picture against time.
+// Computes the lamps' colours as picture/lamps.py does, and draws them against time.
 "use strict";
 
 const TALLEST_PICTURE = 200;
@@ -11,7 +11,7 @@ class Lamps {
     this.count = trace.width / this.outputsEach;
   }
 
-  // Adds a share of a lamp's light to the first three of `sums`, and that share to the place of its basis after them.
+  // Adds a share of a lamp's light to `sums`: red, green and blue, followed by one weight for each basis.
   shine(lamp, piece, progress, share, sums) {
     let basis = SEEN;
     for (let column = lamp * this.outputsEach; column < (lamp + 1) * this.outputsEach; column++) {
@@ -43,7 +43,7 @@ class Lamps {
   }
 }
 
-// A row for each lamp, or for a few neighbours together. It is painted afresh for each zoom.
+// A row for each lamp, or for a few neighbours together. It is redrawn for each zoom.
 class Picture {
   constructor(canvas, lamps) {
     this.canvas = canvas;

@@ -6,7 +6,7 @@ const [LOWEST, HIGHEST] = [1, 2];
 const PLAIN_INK = [176, 106, 0];
 const [GRID, CEILING] = ["rgba(30,40,60,0.09)", "#b3261e"];
 
-// A round step that parts a range into at most so many.
+// A round step that divides a range into at most `most` parts.
 function roundStep([from, to], most) {
   const least = (to - from) / most;
   const power = 10 ** Math.floor(Math.log10(least));

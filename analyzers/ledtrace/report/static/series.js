@@ -25,7 +25,7 @@ function milliamps(value) {
   return `${Number(value.toFixed(value < 100 ? 3 : 1))} mA`;
 }
 
-// In the unit that suits the range, with as many decimals as tell `step` apart. With no time base, a sample.
+// Formats a time with enough decimals to resolve `step`. With no time base, it is a sample number.
 function timeText(time, range, step, timed) {
   if (!timed) return String(Math.floor(time));
   const farthest = Math.max(...range.map(Math.abs));
@@ -33,14 +33,14 @@ function timeText(time, range, step, timed) {
   return `${(time / size).toFixed(Math.min(12, Math.max(0, Math.ceil(-Math.log10(step / size) - 1e-9))))} ${unit}`;
 }
 
-// Text is only ever set as text.
+// Creates an element. Its text is never parsed as HTML.
 function element(tag, text, style = {}, className = "") {
   const made = Object.assign(document.createElement(tag), { textContent: text, className });
   Object.assign(made.style, style);
   return made;
 }
 
-// A blank canvas with a dot for each of the screen's, and a pen that counts in CSS pixels.
+// Clears a canvas at the screen's resolution, and returns a context that counts in CSS pixels.
 function blank(canvas, height) {
   canvas.style.height = `${height}px`;
   const width = canvas.getBoundingClientRect().width;

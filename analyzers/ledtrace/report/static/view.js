@@ -86,7 +86,7 @@ class View {
     return y >= 0 && y < this.picture.height ? this.picture.lampAt(y) : null;
   }
 
-  // Around the chosen time, if that is in sight.
+  // Zooms around the chosen time, if it is visible.
   zoom(factor, middle = this.part(".playhead").hidden ? this.timeAt(0.5) : clock.time) {
     const [first, last] = this.whole;
     const narrowest = Math.max(this.device.data.timed ? 0 : 8, DEEPEST_ZOOM * Math.max(-first, last));
@@ -158,7 +158,7 @@ class View {
     this.part(".scale").replaceChildren(...levels);
   }
 
-  // Gives the times of the findings that are in sight.
+  // Returns the times of the visible findings.
   labelMarks() {
     const { captureEnd, marks, moments } = this.device.data;
     const labels = [];
@@ -167,7 +167,7 @@ class View {
     }
     const isFirst = this === this.device.views[0];
     const inSight = marks.filter((number) => isFirst && moments[number] >= this.range[0] && moments[number] <= this.range[1]);
-    // Numbers that would cover each other stand in a row.
+    // Numbers that would overlap are placed side by side.
     let [group, free] = [null, -Infinity];
     for (const number of inSight.sort((one, other) => moments[one] - moments[other])) {
       const x = this.shareOf(moments[number]) * this.stage.clientWidth;
@@ -179,7 +179,7 @@ class View {
     return inSight.map((number) => moments[number]);
   }
 
-  // The chips' positions, or the outputs of a lone chip, as far as there is room.
+  // The chips' positions, or the outputs of a single chip, as many as fit.
   labelRows() {
     const { data, chosen, positions } = this.device;
     const isChain = positions.length > 1;
