@@ -146,7 +146,13 @@ def _word(chip: Chip, rng: random.Random) -> int:
 def _transfers(chip: I2cChip, rng: random.Random) -> list[str]:
     """In the builder's notation."""
     sent: list[tuple[list[int], list[bool]]]
-    if example := _example(chip.id):
+    if (example := _example(chip.id)) and not chip.has_address:
+        order = -1 if chip.bit_order == "lsb" else 1
+        return [
+            "S " + " ".join(f"0b{f'{byte:08b}'[::order]} A" for byte in data) + " P"
+            for data in example.transfers.data
+        ]
+    if example:
         rows = example.transfers.to_dict("records")
         sent = [([row["address"] << 1 | row["read"], *row["data"]], row["acks"]) for row in rows]
     else:

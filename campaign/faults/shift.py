@@ -10,7 +10,9 @@ from campaign.faults.clocked import idle_time, narrow
 from campaign.faults.registry import fault
 from campaign.wave import Inapplicable, Wave
 from ledtrace.capture import Signal
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import CommandChip, ShiftChip
+
+_MISREAD_COMMAND = "frame-length command overrun"
 
 
 def _chip(wave: Wave) -> ShiftChip:
@@ -35,8 +37,50 @@ def _set_bit(wave: Wave, edge: int, level: int) -> None:
     wave.hold("data", level, edge - max(1, wave.period // 3), edge + max(1, wave.period // 3))
 
 
+def _is_read(wave: Wave, edges: list[int]) -> bool:
+    """Whether the transfer with these clock edges begins with a read command."""
+    chip = _chip(wave)
+    bits = "".join(str(wave.level("data", edge)) for edge in edges[: chip.bits])
+    return isinstance(chip, CommandChip) and chip.is_read(
+        int(bits[:: 1 if chip.bit_order == "msb" else -1], 2)
+    )
+
+
+def _byte_of_a_command(wave: Wave, rng: Random) -> tuple[int, int]:
+    """Transfers have any length, so the faults with such a byte can leave valid traffic."""
+    edges = _reading_edges(wave, rng)
+    if not isinstance(wave.chip, CommandChip) or len(edges) < 16 or _is_read(wave, edges):
+        raise Inapplicable
+    first = 8 * rng.randrange((len(edges) - 1) // 8)
+    return wave.seam(edges[first]), wave.seam(edges[first + 8])
+
+
+@fault("a byte of a transfer is lost", "shift", _MISREAD_COMMAND, may_be_legal=True)
+def lost_command_byte(wave: Wave, rng: Random) -> None:
+    wave.remove(*_byte_of_a_command(wave, rng))
+
+
+@fault("a byte of a transfer is sent twice", "shift", _MISREAD_COMMAND, may_be_legal=True)
+def extra_command_byte(wave: Wave, rng: Random) -> None:
+    wave.repeat(*_byte_of_a_command(wave, rng))
+
+
+@fault(
+    "the select pulse between two transfers is lost",
+    "shift",
+    _MISREAD_COMMAND + " unlatched",
+    may_be_legal=True,
+)
+def lost_select(wave: Wave, rng: Random) -> None:
+    if not isinstance(wave.chip, CommandChip):
+        raise Inapplicable
+    wave.hold("latch", 0, *_latch_pulse(wave, wave.frame(rng)[1]))
+
+
 @fault("a latch pulse is lost", "shift", "frame-length unlatched", needs_chain=True)
 def lost_latch(wave: Wave, rng: Random) -> None:
+    if isinstance(wave.chip, CommandChip):
+        raise Inapplicable
     wave.hold("latch", 0, *_latch_pulse(wave, wave.frame(rng)[1]))
 
 
@@ -96,6 +140,8 @@ def flipped_bit(wave: Wave, rng: Random) -> None:
     edges, chip = _reading_edges(wave, rng), _chip(wave)
     if chip.start_zeros:  # a bit of a word, since the chips ignore the end frame
         edges = edges[chip.start_zeros :][: (chip.chain or 1) * chip.bits]
+    if _is_read(wave, edges):  # the other bits are the chip's own answer
+        edges = edges[: chip.bits]
     edge = rng.choice(edges)
     _set_bit(wave, edge, 1 - wave.level("data", edge))
 

@@ -293,9 +293,7 @@ def tm1638_clean() -> Waveform:
     waveform = Waveform()
     module = waveform.shift("tm1638", ShiftTiming(gap=30000))
     module.frame(0x40).frame(0xC0, *led_and_key_ram("12345678", 0b10000010)).frame(0x8A)
-    module.clock(module.wire_bits(0x42))
-    waveform.wait("3us")
-    module.frame(0x01, 0x00, 0x00, 0x00).frame(0x44).frame(0xC1, 0x01)
+    module.frame(0x42, 0x01, 0x00, 0x00, 0x00).frame(0x44).frame(0xC1, 0x01)
     return waveform
 
 

@@ -52,6 +52,10 @@ class ShiftPort:
 
         For a chip that takes commands, the words are the bytes of one transfer, in the order sent.
         """
+        if isinstance(self._chip, CommandChip) and words[1:] and self._chip.is_read(words[0]):
+            self.clock(self.wire_bits(words[0]))
+            self._lines.now_ps += picoseconds(self.timing.gap)  # the chip needs time before it answers
+            words = words[1:]
         return self.clock(self.wire_bits(*words)).latch()
 
     def write(self, register: int, *values: int | None) -> Self:

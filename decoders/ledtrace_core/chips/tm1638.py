@@ -142,6 +142,7 @@ class TM1638(CommandChip):
         options.vdd("5V"),
         options.Choice("start", ("power-on", "running"), "State when the capture begins"),
     )
+    default_layout = "tm1638-led-key"
     bit_order = "lsb"
     most_bytes = 1 + RAM_BYTES
     registers = tuple(

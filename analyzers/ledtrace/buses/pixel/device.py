@@ -142,7 +142,8 @@ class PixelDevice(Device):
 
     def inferred(self) -> list[str]:
         is_default = "edition" not in self.chip.given and len(self.chip.editions) > 1
-        return super().inferred() + [f"edition={self.chip.edition.name} (the default)"] * is_default
+        settings = super().inferred() + [f"speed={self.chip.edition.speed_kHz}k"] * self.chip.detects_speed
+        return settings + [f"edition={self.chip.edition.name} (the default)"] * is_default
 
     def edges(self) -> dict[str, Ticks]:
         return {"data": self.bus.pulses.line.ticks[1:]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ledtrace_core.buses.shift.command_chip import (
     judge_last,
     judge_transfer,
 )
-from ledtrace_core.findings import NOTICE, Remark
+from ledtrace_core.findings import WARNING, Remark
 from ledtrace_core.levels import HIGH, UNKNOWN
 from ledtrace_core.traffic import APPLIED, BENIGN, CUT
 from ledtrace_core.units import plural
@@ -111,18 +112,40 @@ class Commands(Framing):
             spans = [(start, end) for start, end, transfer in self._transfers if transfer.kind == kind]
             yield kind, Spans(*np.array(spans, np.int64).reshape(-1, 2).T)
 
+    @cached_property
+    def _deselected(self) -> tuple[Spans, Indices]:
+        spans = self.deselected()
+        edges = edges_to(self.lines["clk"], self.chip.clock_level)
+        return spans, np.searchsorted(edges, spans.ends, "right") - np.searchsorted(edges, spans.starts)
+
+    def _select_stops(self) -> bool:
+        """Whether bytes follow the last transfer, on a clock that no other chip was seen to use before."""
+        spans, clocks = self._deselected
+        is_last = np.flatnonzero(clocks >= BYTE).tolist() == [len(clocks) - 1]
+        has_worked = len(self.frames) > 0 and not self.chip.shared
+        return has_worked and is_last and bool(spans.ends[-1] >= self.axis.capture.end_tick)
+
+    def foreign(self) -> Spans:
+        """Other chips take whole bytes too. An end of the capture may cut them, or show the pins being set up."""
+        spans, clocks = self._deselected
+        capture = self.axis.capture
+        is_at_an_end = (spans.starts <= capture.start_tick + 1) | (spans.ends >= capture.end_tick)
+        is_foreign = (clocks % BYTE == 0) | is_at_an_end | self.chip.shared
+        is_foreign[-1:] &= not self._select_stops()
+        return spans[is_foreign]
+
     def findings(self) -> Iterator[Occurrences]:
         yield from group_remarks(
             (end, finding) for _, end, transfer in self._transfers for finding in transfer.findings
         )
-        edges = edges_to(self.lines["clk"], self.chip.clock_level)
-        if len(ignored := edges[~among(edges, self.register.clocks)]) >= BYTE:
+        spans, clocks = self._deselected
+        if self._select_stops():
             message = (
-                f"The chip ignored {plural(len(ignored), 'clock')} that came while it was not selected. If "
-                "no "
-                "other chip shares the clock, check the select line."
+                f"The select line stays high for the last {plural(int(clocks[-1]), 'clock')}, so the chip "
+                "ignores "
+                "them. Look for a loose wire. If they are for another chip on the same clock, set shared=yes."
             )
-            yield Occurrences.alike(ignored[:1], Remark("not-selected", NOTICE, message))
+            yield Occurrences.alike(spans.starts[-1:], Remark("unlatched", WARNING, message))
 
     def why_silent(self) -> str:
         clocks = plural(len(self.register.clocks), "clock")

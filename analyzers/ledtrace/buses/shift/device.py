@@ -17,7 +17,7 @@ from ledtrace.buses.shift.register_file import RegisterFile
 from ledtrace.buses.shift.rest import Rest
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
+from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct
 from ledtrace.results.activity import Activity, Choices, Palette, row_blocks
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
@@ -29,7 +29,6 @@ from ledtrace.results.timing import Timing
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.drive import ASSUMED, SEEN, Drive
 from ledtrace_core.findings import NOTICE, WARNING, Remark
-from ledtrace_core.levels import HIGH
 from ledtrace_core.limits import Limit
 from ledtrace_core.shift_chip import CommandChip, RegisterChip, ShiftChip
 from ledtrace_core.traffic import BENIGN, OTHER
@@ -162,16 +161,7 @@ class ShiftDevice(Device):
         if self._early_latch.severity == NOTICE:
             yield BENIGN, Spans(self._early_latches[:1], self._early_latches[:1])
         if self.chip.selects:
-            latch = self.bus.lines["latch"]
-            deselected = Spans(
-                latch.ticks + 1, np.append(latch.ticks[1:], self.axis.capture.end_tick + 1) - 1
-            )
-            yield (
-                OTHER,
-                deselected[
-                    (latch.levels == HIGH) & deselected.with_any(edges_to(self.bus.lines["clk"], HIGH))
-                ],
-            )
+            yield OTHER, self.bus.foreign()
 
     def boundaries(self) -> Ticks:
         return self.bus.boundaries()

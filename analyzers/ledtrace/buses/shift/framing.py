@@ -8,15 +8,17 @@ import numpy as np
 from ledtrace.buses.shift.cover import Cover
 from ledtrace.buses.shift.register import Loads, ShiftRegister
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices
+from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, edges_to
 from ledtrace.capture.axis import Axis
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.intervals import NO_INTERVALS, Intervals
 from ledtrace.results.ledger import Claim
 from ledtrace.results.sent import Words
+from ledtrace.results.spans import Spans
 from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.buses.shift.pauses import Pauses
 from ledtrace_core.buses.shift.register import NO_DOUBT
+from ledtrace_core.levels import HIGH
 from ledtrace_core.shift_chip import ShiftChip
 from ledtrace_core.units import plural
 
@@ -66,6 +68,16 @@ class Framing(ABC):
         ticks = np.full(len(own), NEVER)
         ticks[own > 0] = self.register.clocks[(self.frames.clocks - own)[own > 0]]
         return ticks
+
+    def deselected(self) -> Spans:
+        """For a chip with a select line: the stretches in which that is high and the clock runs."""
+        select = self.lines["latch"]
+        spans = Spans(select.ticks + 1, np.append(select.ticks[1:] - 1, self.axis.capture.end_tick))
+        return spans[(select.levels == HIGH) & spans.with_any(edges_to(self.lines["clk"], HIGH))]
+
+    def foreign(self) -> Spans:
+        """Those of them that are taken as traffic for other chips."""
+        return self.deselected()
 
     def read_waits(self) -> Intervals:
         """From the last clock of each read command to the next clock edge."""

@@ -36,11 +36,6 @@ class CommandChip(RegisterChip):
     value_field = Output("value", bits=(0, BYTE - 1))
     most_bytes = 1  # in the longest valid transfer
 
-    @classmethod
-    def all_options(cls) -> "list[option_kinds.Option]":
-        """The select line already says whose bits they are, so there is no option `shared`."""
-        return [option for option in super().all_options() if option.key != "shared"]
-
     def command_decoder(self) -> CommandDecoder:
         raise NotImplementedError
 
@@ -113,7 +108,10 @@ def judge_last(chip: CommandChip, pauses: Pauses, ticks: "Sequence[int]", start:
     """For a capture that ends with the chip selected, from the tick `start` on."""
     if not ticks:
         return Transfer(BENIGN)
-    longest_pause = max(tick - (ticks[index - 1] if index else start) for index, tick in enumerate(ticks))
+    # The usual pause between bytes, and not the longest one: that may be where the select pulse was lost.
+    gaps = [tick - (ticks[index - 1] if index else start) for index, tick in enumerate(ticks)]
+    between_bytes = sorted(gaps[::BYTE])
+    longest_pause = max(gaps[:BYTE] + [between_bytes[(len(between_bytes) - 1) // 2]])
     if len(ticks) <= BYTE * chip.most_bytes and pauses.within_frame(end - ticks[-1], longest_pause, True):
         return Transfer(CUT, [shift_remarks.unlatched(chip, len(ticks), 1, is_cut=True)])
     message = (

@@ -69,6 +69,10 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
     Noise adds or takes single clocks, and firmware whole bytes.
     """
     expected = chain * chip.bits
+    if chip.mode_switch and clocks - expected == chip.mode_switch.clocks:
+        return (
+            "A mode switch has that many extra clocks. If this is one, check its pattern, and capture OE too."
+        )
     if habitual and clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
     elif clocks % expected == 0 and not chip.start_zeros:

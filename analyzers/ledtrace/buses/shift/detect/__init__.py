@@ -11,7 +11,7 @@ from ledtrace.buses.shift.detect.chains import Chain, by_clock, chains_on, clock
 from ledtrace.buses.shift.detect.chips import by_datasheet_names, generic_chain, own_frames, shift_chips
 from ledtrace.buses.shift.detect.data import Step
 from ledtrace.buses.shift.detect.roles import BYTE, SHORTEST_FRAME, Clock, Latch, latches
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import CommandChip, ShiftChip
 
 # Among a simulation's many signals, some three look like a chain for a while.
 _CLOCKS_IN_A_CROWD = 1000
@@ -86,7 +86,8 @@ def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
             rivals = [pins for pins, _ in own[1:]]
             # What the chip takes for its own also settles the generic device's lines.
             same = [chain for chain in latched if any(pins.items() <= chain.pins.items() for pins, _ in own)]
-            return Suggestion(kind.id, *own[0], rivals, generic_chain(same) if same else None)
+            has_generic = same and not issubclass(kind, CommandChip)
+            return Suggestion(kind.id, *own[0], rivals, generic_chain(same) if has_generic else None)
     return generic_chain(latched) if latched else None
 
 

@@ -48,15 +48,28 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
             # Names such as CLK, DIN and LOAD are not one chip's alone, so its words must show too.
             if len(latch.ends) and latch.share_of(kind.bits) >= 0.25:
                 chain = Chain(clock, as_data(clock, pins["data"], latch), latch)
-                fitting.append((kind, pins, generic_chain([chain])))
+                # The generic device would take commands and mode switches for frames of a wrong length.
+                has_own_lengths = issubclass(kind, CommandChip) or (
+                    kind.mode_switch and latch.share_of(kind.bits) < 1
+                )
+                pins |= {"oe": by_label["OE"]} if kind.mode_switch and "OE" in by_label else {}
+                fitting.append((kind, pins, None if has_own_lengths else generic_chain([chain])))
     taken: set[str] = set()
     for kind, pins, generic in sorted(fitting, key=lambda each: -_valid_share(sample, each[0](), each[1])):
         if taken.isdisjoint(pins.values()):
             taken.update(pins.values())
-            alike = [other.id for other, same, _ in fitting if same == pins and other is not kind]
+            alike = [
+                other.id
+                for other, same, _ in fitting
+                if same.items() >= _required(kind, pins).items() and other is not kind
+            ]
             reason = "The signals bear its datasheet's pin names"
             reason += f", as they do those of {', '.join(alike)}." if alike else "."
             yield Suggestion(kind.id, pins, reason, generic=generic)
+
+
+def _required(kind: type[ShiftChip], pins: Pins) -> Pins:
+    return {pin.key: pins[pin.key] for pin in kind.pins if not pin.optional}
 
 
 def _valid_share(sample: Sample, chip: ShiftChip, pins: Pins) -> float:
