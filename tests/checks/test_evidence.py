@@ -116,7 +116,7 @@ def test_the_power_on_values_before_the_first_write_do_not_taint_a_ceiling(cli):
     [result] = checked(cli, STATUS + entry("expect", 'max_current = "1mA"'), status(*writes))[1][
         "expectations"
     ]
-    assert (result["verdict"], result["basis"], result["caveat"][:11]) == ("pass", "seen", "Judged from")
+    assert (result["verdict"], result["basis"], result["caveat"][:12]) == ("pass", "seen", "Checked from")
 
 
 @pytest.mark.parametrize(

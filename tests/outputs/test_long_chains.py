@@ -42,16 +42,17 @@ def test_json_keeps_every_word(run):
 
 
 def test_currents_leads_with_the_budget_and_has_a_row_for_each_change(run):
-    budget, _, _, unknown, grey, ramp, _ = run("currents").splitlines()
+    lines = run("currents").splitlines()
+    budget, (unknown, grey, ramp) = lines[0], lines[-4:-1]
     assert "peak 1530 mA at" in budget  # 153 outputs at half of 20 mA
     assert unknown.endswith("? ×51")
-    assert grey.split()[2:] == ["1530.000", "seen", "10/10/10", "×51"]
+    assert (grey.split()[2], grey.split()[-3:]) == ("1530.000", ["seen", "10/10/10", "×51"])
     assert len(ramp) < 110
 
 
 def test_one_moment_has_a_row_for_each_run(run):
     lines = run("currents", "--at", "end", frames=[[0x800000] * 50 + [0x40]]).splitlines()
-    assert [line.split() for line in lines[3:]] == [
+    assert [line.split() for line in lines[-2:]] == [
         ["ws2801[0–49]", "10.000", "0.000", "0.000", "20.000", "seen"],
         ["ws2801[50]", "0.000", "0.000", "5.000", "20.000", "seen"],
     ]
@@ -70,7 +71,10 @@ def test_the_total_in_json_and_csv(run):
     rows = list(
         csv.reader(run("currents", "--format", "csv", "--table", "total", "--at", "end").splitlines())
     )
-    assert (rows[0], float(rows[1][2])) == (["time_s", "device", "mA", "basis"], ramp_mA)
+    assert (rows[0], float(rows[1][2])) == (
+        ["time_s", "device", "mA", "basis", "supply_mA", "pulse_mA"],
+        ramp_mA,
+    )
 
 
 def test_a_peak_that_leaves_out_unknown_outputs_says_so(run):
@@ -91,7 +95,7 @@ def test_the_pulse_is_shown_where_it_differs(cli):
     waveform = Waveform()
     waveform.shift("max7219").write(0xF, 1)
     lines = cli("currents", waveform.save("a.vcd"), "-c", "max7219", "--at", "end").stdout.splitlines()
-    assert lines[3].split()[:4] == ["max7219", "all", "4.844", "40.000"]
+    assert lines[-1].split()[:4] == ["max7219", "all", "4.844", "40.000"]
 
 
 def test_a_servo_is_given_by_frequency_duty_and_pulse_width(cli):
@@ -104,7 +108,7 @@ def test_a_servo_is_given_by_frequency_duty_and_pulse_width(cli):
 
 def test_outputs_that_all_do_the_same_share_a_row(cli):
     lines = cli("currents", EXAMPLES / "74hc595_clean.sr", "-c", "74hc595").stdout.splitlines()
-    assert [line.split()[2:5] for line in lines[3:5]] == [["74hc595", "all", "?"], ["74hc595", "QA", "6.000"]]
+    assert [line.split()[2:5] for line in lines[4:6]] == [["74hc595", "all", "?"], ["74hc595", "QA", "6.000"]]
 
 
 def test_wrapping_keeps_a_spec_on_one_line(monkeypatch):
