@@ -132,7 +132,7 @@ def _changes(outputs: OutputWindow, part: DevicePart) -> Iterator[Changes]:
 def _first_flash_in(changes: Changes, part: DevicePart, limit_s: float, tolerance_mA: float) -> Flash | None:
     """A flash lasts from when an output leaves a current until it has that current again."""
     is_new = first_of_run(changes.columns) | first_of_run(changes.mA)
-    columns, times_s, mA, choices = (each[is_new] for each in changes)
+    columns, times_s, mA, choices = Changes._make(each[is_new] for each in changes)
     # The sort is stable, so neighbours in this order are one output's successive visits to one current.
     order = np.lexsort((mA, columns))
     before, back = order[:-1], order[1:]
