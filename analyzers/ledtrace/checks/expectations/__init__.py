@@ -1,4 +1,4 @@
-"""Expectations: what a board file says that the LEDs, the traffic and the timing should be."""
+"""Expectations: what a board file requires of the LEDs, the traffic and the timing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations.blink import Blink
 from ledtrace.checks.expectations.condition import NOT_PROVED, Condition, Observation, Unprovable
-from ledtrace.checks.expectations.current import Current, MaxCurrent, MaxTotalCurrent
+from ledtrace.checks.expectations.current import Current, MaxCurrent, MaxSupplyCurrent, MaxTotalCurrent
+from ledtrace.checks.expectations.flash import ShortestFlash
 from ledtrace.checks.expectations.margin import Margin
 from ledtrace.checks.expectations.register import RegisterValue
 from ledtrace.checks.expectations.sequence import Words, Writes
@@ -23,6 +24,8 @@ KINDS: tuple[type[Condition], ...] = (
     Current,
     MaxCurrent,
     MaxTotalCurrent,
+    MaxSupplyCurrent,
+    ShortestFlash,
     Blink,
     RegisterValue,
     Writes,
@@ -66,7 +69,7 @@ class Expectation:
 
 
 def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
-    """The key that states the expected value tells the kind."""
+    """The key that holds the expected value selects the kind of expectation."""
     section.allow(
         dict.fromkeys([*_COMMON_KEYS, *(key for kind in KINDS for key in kind.marks + kind.keys)]),
         "an expectation",
@@ -74,7 +77,7 @@ def parse_expectation(section: Section, parts: Sequence[Part]) -> Expectation:
     marked = [(kind, marks) for kind in KINDS if (marks := [key for key in kind.marks if key in section])]
     if not marked:
         every_mark = ", ".join(key for kind in KINDS for key in kind.marks)
-        raise section.error(None, f"this expectation expects nothing. Give one of {every_mark}")
+        raise section.error(None, f"this expectation expects nothing. Add one of {every_mark}")
     (kind, (mark, *_)), *others = marked
     if others:
         other = others[0][1][0]
