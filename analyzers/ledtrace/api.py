@@ -145,10 +145,10 @@ def analyze(
     """
     file = capture.name if isinstance(capture, Capture) else source_name(capture)
     chosen = choose_board(capture, specs, board)
-    chips = fresh_devices(specs if chosen is None else _with_board(specs, chosen, file))
+    hints = devices_for(specs, chosen, file)
     limits = limits or Limits()
     window = [None if time is None else exact_seconds(time) for time in (from_time, to_time)]
-    wiring = Wiring([Hints(chip, file, _declaring_file(chip, chosen)) for chip in chips])
+    wiring = Wiring(hints)
     if isinstance(capture, Capture):
         if samplerate is not None:
             raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
@@ -172,12 +172,18 @@ def analyze(
         capture = _only(capture, {name for each in wired for name in each.pins.values()})
     axis = Axis(capture, *window)
     bench = Bench(axis, limits.chain)
-    devices = [bench.connect(chip, each.pins) for chip, each in zip(chips, wired, strict=True)]
+    devices = [bench.connect(own.chip, each.pins) for own, each in zip(hints, wired, strict=True)]
     for device, each in zip(devices, wired, strict=True):
         device.remarks[:0], device.may_be_gated = each.remarks, each.may_be_gated
     analysis = Analysis(axis, devices, chosen)
     analysis.remarks += wiring.remarks
     return analysis
+
+
+def devices_for(specs: Sequence[str | Chip], board: Board | None, file: str) -> list[Hints]:
+    """A new chip for each spec and each device of the board file, with where it was declared."""
+    chips = fresh_devices(specs if board is None else _with_board(specs, board, file))
+    return [Hints(chip, file, _declaring_file(chip, board)) for chip in chips]
 
 
 def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Chip]:

@@ -224,7 +224,7 @@ class Device(ABC):
         if self.axis.timebase is None:
             return
         for binding, found in chain(self.parts(limit), self._inferred_parts(limit)):
-            found = found.where(self.axis.in_window(found.starts) if self.axis.restricted else None)
+            found = found.where(self.axis.reports(found.starts, found.lengths))
             yield binding, self._between_crossings(binding, found)
 
     def _between_crossings(self, limit: Limit, found: Intervals) -> Intervals:

@@ -54,9 +54,8 @@ def _excesses(
     def of_cell(cell: int) -> Remark:
         return describe(cell % choices.shape[1], float(mA[choices.item(cell)]))
 
-    ranks = np.unique(mA, return_inverse=True)[1].astype(choices.dtype)
     is_error: Mask = mA > rating.absolute
     for is_wanted in (is_error, (mA > rating.most) & ~is_error):
         if is_wanted.any():
             starts, ends, cells = stretches(ticks, choices, is_wanted)
-            yield Occurrences(starts, cells, of_cell, ranks[choices.ravel()[cells]], ends)
+            yield Occurrences(starts, cells, of_cell, mA.astype(np.float32)[choices.ravel()[cells]], ends)

@@ -97,3 +97,27 @@ class Axis:
     def in_window(self, ticks: Ticks) -> Mask:
         first, stop = self.tick_range
         return np.asarray((ticks >= first) & (ticks < stop))
+
+    def reports(self, starts: Ticks, lengths: Ticks) -> Mask | None:
+        """Which intervals are reported: those that start in the window. None stands for all."""
+        return self.in_window(starts) if self.restricted else None
+
+
+@dataclass(frozen=True)
+class StreamAxis(Axis):
+    """The axis of one window of a stream. Consecutive windows report each interval exactly once.
+
+    An interval that starts in a window may end too late to be measured there, as a long idle time does.
+    So a window reports only those that end before its `horizon` tick, and a later window reports the rest.
+    """
+
+    previous_horizon: int = -_FARTHEST_TICK
+    horizon: int = _FARTHEST_TICK
+
+    def reports(self, starts: Ticks, lengths: Ticks) -> Mask | None:
+        first, stop = self.tick_range
+        if not len(starts) or (starts.min() >= first and starts.max() + lengths.max() < stop):
+            return None
+        ends = starts + lengths
+        was_reported = (starts < first) & (ends < self.previous_horizon)
+        return np.asarray((starts < stop) & (ends < self.horizon) & ~was_reported)

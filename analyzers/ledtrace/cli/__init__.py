@@ -23,6 +23,7 @@ COMMANDS = (
     "currents",
     "show",
     "check",
+    "watch",
     "report",
     "diff",
     "init",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices
-from ledtrace.capture.axis import Axis
+from ledtrace.capture.axis import Axis, StreamAxis
 from ledtrace.results.timing_places import one_stretch
 from ledtrace_core.findings import NOTICE, SEVERITIES, Remark
 
@@ -29,6 +29,15 @@ class Finding:
     message: str
     worst_at_s: float | None = None
     waived: str | None = None
+
+
+@dataclass(frozen=True)
+class WindowFinding(Finding):
+    """A finding in one window of a stream, with what is needed to add it to those of other windows."""
+
+    kind: str = ""
+    badness: float = 0.0
+    ongoing: int = 0  # how many of `count` are states that go on into the next window
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +102,15 @@ class Occurrences:
         first_s, worst_s = axis.time_s(self.ticks.min()), axis.time_s(self.ticks[worst])
         clustered = self.ends is None and remark.severity != NOTICE
         message = f"{remark.message} {one_stretch(self.ticks, among, axis) if clustered else ''}".rstrip()
-        return Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)
+        finding = Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)
+        if not isinstance(axis, StreamAxis):
+            return finding
+        return WindowFinding(
+            **vars(finding),
+            kind=remark.kind,
+            badness=0.0 if self.badness is None else float(self.badness[worst]),
+            ongoing=0 if self.ends is None else int(np.count_nonzero(self.ends >= axis.tick_range[1])),
+        )
 
 
 def group_remarks(placed: Iterable[tuple[int, Remark]]) -> list[Occurrences]:

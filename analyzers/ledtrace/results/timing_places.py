@@ -6,7 +6,7 @@ import numpy as np
 
 from ledtrace.capture import Ticks
 from ledtrace.capture.arrays import NO_TICKS
-from ledtrace.capture.axis import Axis
+from ledtrace.capture.axis import Axis, StreamAxis
 from ledtrace_core.units import format_duration, format_time
 
 _MOST_KEPT = 4096
@@ -40,6 +40,8 @@ class Places:
 def one_stretch(ticks: Ticks, among: Ticks, axis: Axis) -> str:
     """A sentence if nearly all `ticks` lie in a small part of `among`, as when a probe slips."""
     if len(ticks) < _FEWEST_VIOLATIONS or not len(among) or axis.timebase is None:
+        return ""
+    if isinstance(axis, StreamAxis):  # one window cannot tell how they are spread over the whole stream
         return ""
     ticks = np.sort(ticks)
     most = math.ceil(_NEARLY_ALL * len(ticks))
