@@ -8,7 +8,7 @@ import numpy as np
 
 from ledtrace.buses.device import Bench, Device
 from ledtrace.capture import Signal
-from ledtrace.capture.arrays import NEVER
+from ledtrace.capture.arrays import NEVER, distinct
 from ledtrace.capture.axis import Axis
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
@@ -65,11 +65,13 @@ def dead_clock(device: Device) -> Iterator[Cause]:
     if clock.edge_count < 3:  # it is at most set up
         yield Cause("no-traffic", only=device.frame_faults)
         return
-    if not others:
+    if not others or not len(ledger.ticks):
         return
     changes = device.lines[others[0].key].ticks[1:]
-    stills = Spans(clock.ticks[1:], np.append(clock.ticks[2:] - 1, NEVER))
-    stills = stills[stills.with_any(ledger.ticks)]
+    nexts = distinct(np.searchsorted(clock.ticks, ledger.ticks, "right"))  # the clock edges that follow them
+    nexts = nexts[nexts > 1]
+    ends = np.where(nexts < len(clock.ticks), clock.ticks.take(nexts, mode="clip") - 1, NEVER)
+    stills = Spans(clock.ticks[nexts - 1], ends)
     half_period = np.median(np.diff(clock.ticks[1:_TRIED_EDGES]))
     paced = changes[1:][np.diff(changes) >= 1.5 * half_period]
     counts = np.searchsorted(paced, stills.ends, "right") - np.searchsorted(paced, stills.starts)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.strays import classify_strays
+from ledtrace.buses.spikes import overlapping_blocks
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NO_TICKS
 from ledtrace.results.findings import Occurrences, group_remarks
@@ -105,9 +106,10 @@ class I2cTraffic:
         """SDA may change freely while SCL is low, but not on and on: then the clock is dead."""
         bus, unread = self.bus, [NO_TICKS]
         changes, most = bus.sda.ticks[1:], _MOST_HANDOVER_EDGES
-        lows = np.flatnonzero(bus.scl.levels == LOW) if len(changes) > most else NO_TICKS
-        for first in range(0, len(lows), 1 << 17):
-            entries = lows[first : first + (1 << 17)]
+        for block in overlapping_blocks(len(bus.scl.ticks) + 1) if len(changes) > most else ():
+            entries = np.flatnonzero(bus.scl.levels[block.start : block.stop - 1] == LOW) + block.start
+            if not len(entries):
+                continue
             falls = bus.scl.ticks[entries]
             rises = np.where(
                 entries + 1 < len(bus.scl.ticks), bus.scl.ticks.take(entries + 1, mode="clip"), bus.end_tick
