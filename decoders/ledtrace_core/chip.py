@@ -19,7 +19,7 @@ GREEN = "green"
 BLUE = "blue"
 WHITE = "white"
 
-IDD = Quantity("idd", "", "Supply current of one chip without its LEDs", "A", "0A", "1A")
+IDD = Quantity("idd", "", "Supply current of one chip without its LEDs", "A", "0A", "500mA")
 
 
 class Output:
