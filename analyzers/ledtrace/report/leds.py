@@ -7,32 +7,32 @@ from itertools import islice
 import numpy as np
 
 from ledtrace.analysis import curves
+from ledtrace.analysis.budget import Budget
 from ledtrace.analysis.summary import Summary, summarize
-from ledtrace.analysis.total import Budget
 from ledtrace.api import Analysis
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END
-from ledtrace.checks.expectations.current import TotalCeiling
-from ledtrace.checks.expectations.demand import Unprovable
-from ledtrace.outputs.currents.words import budget_words, pwm_words
+from ledtrace.checks.expectations.condition import Unprovable
+from ledtrace.checks.expectations.current import MaxTotalCurrent
+from ledtrace.outputs.currents.words import budget_words, pwm_words, supply_lines
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.report import ruler
 from ledtrace_core.drive import Drive
 from ledtrace_core.units import format_current
 
 _PERIODS_SHOWN = 2
-# A prediction that is longer than the capture by this factor would squeeze it unreadable.
+# A prediction gets its own figure if it is this many times longer than the capture.
 _OWN_VIEW_FROM = 3
 
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of the report's axis that gets a figure."""
+    """A time range that gets its own figure."""
 
     title: str
     first: float
     last: float
-    is_predicted: bool = True  # in part
+    is_predicted: bool = True  # at least in part
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,32 @@ class DeviceLeds:
         self.device = device
         self.budget = budget
         self.budget_words = budget_words(budget)
+        self.supply_lines = supply_lines(budget)
         self.names = analysis.prediction.names_of(device)
         self.end_tick = analysis.prediction.tick_at(END if device.axis.to_s is None else device.axis.to_s)
         states = self._final_states(most_states + 1)
         self.final_states, self.states_left_out = states[:most_states], len(states) > most_states
 
     @cached_property
-    def ceilings(self) -> list[TotalCeiling]:
-        """The limits on a total that holds all of this device's outputs. One on a part says nothing of it."""
+    def ceilings(self) -> list[MaxTotalCurrent]:
+        """The `max_total_current` limits that cover all of this device's outputs."""
         return [
-            demand
-            for demand in (expectation.demand for expectation in self.analysis.board.expectations)
-            if isinstance(demand, TotalCeiling) and self._is_bounded_by(demand)
+            condition
+            for condition in (expectation.condition for expectation in self.analysis.board.expectations)
+            if isinstance(condition, MaxTotalCurrent)
+            and not condition.at_supply
+            and self._is_bounded_by(condition)
         ]
 
-    def _is_bounded_by(self, demand: TotalCeiling) -> bool:
+    def _is_bounded_by(self, condition: MaxTotalCurrent) -> bool:
         try:
-            return len(demand.selection(self.analysis).get(self.device, ())) == len(self.names)
+            return len(condition.selection(self.analysis).get(self.device, ())) == len(self.names)
         except Unprovable:
             return False
 
     @cached_property
     def spans(self) -> list[Span]:
-        """The capture, and the prediction beyond it; in one figure if both stay readable there."""
+        """The capture and the prediction after it. They share one figure if both stay readable."""
         axis = self.device.axis
         start, end = (ruler.position(axis, tick) for tick in (axis.capture.start_tick, axis.capture.end_tick))
         first = start if axis.from_s is None else max(start, float(axis.from_s))
@@ -121,7 +124,7 @@ def _state(drive: Drive, summary: Summary) -> str:
 
 
 def _horizon(device: Device, end: float) -> float:
-    """Far enough past `end` to see the last change hold, and the last patterns repeat."""
+    """A time after `end` that is late enough to show the last change and repeats of the last patterns."""
     axis, activity = device.axis, device.activity
     if axis.timebase is None:
         return end

@@ -8,18 +8,18 @@ import numpy as np
 from ledtrace.analysis.currents import Currents, Led
 from ledtrace.analysis.curves import Seconds
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.current import DEFAULT_TOLERANCE
-from ledtrace.checks.expectations.cycles import CycleFinder, Phase
-from ledtrace.checks.expectations.demand import (
+from ledtrace.checks.expectations.condition import (
     LED_KEYS,
     ROUNDING,
     WINDOW_KEYS,
-    Demand,
-    Seen,
+    Condition,
+    Observation,
     at_time,
     first_unmet,
     sentence,
 )
+from ledtrace.checks.expectations.current import DEFAULT_TOLERANCE
+from ledtrace.checks.expectations.cycles import CycleFinder, Phase
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
@@ -27,7 +27,7 @@ from ledtrace_core.drive import ASSUMED, SEEN
 from ledtrace_core.units import format_duration
 
 
-class Blink(Demand):
+class Blink(Condition):
     marks = ("period", "duty")
     keys = ("tolerance", *LED_KEYS, "at", *WINDOW_KEYS)
 
@@ -37,7 +37,7 @@ class Blink(Demand):
         self.duty = section.get("duty", values.share)
         self.tolerance = section.get("tolerance", values.Allowance.parser("s")) or DEFAULT_TOLERANCE
         if self.duty is not None and self.duty > 1:
-            raise section.error("duty", "duty: it is over 100 %. Give the share of the period that is lit")
+            raise section.error("duty", "duty: it is over 100 %. Set the share of the period that is lit")
 
     def expected(self) -> str:
         figures = [
@@ -47,7 +47,7 @@ class Blink(Demand):
         target = str(self.target) or "every output"
         return f"{' and '.join(filter(None, figures))} ±{self.tolerance} on {target} {self.when()}"
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         leds = [
             Led(device, each)
             for device, columns in self.selection(analysis).items()
@@ -55,7 +55,7 @@ class Blink(Demand):
         ]
         return first_unmet([self._judge(analysis.prediction, led) for led in leds])
 
-    def _judge(self, prediction: Currents, led: Led) -> Seen:
+    def _judge(self, prediction: Currents, led: Led) -> Observation:
         period_s = None if self.period_s is None else float(self.period_s)
         cycles = CycleFinder(prediction, led, self.window, self.at).find(period_s, self.tolerance)
         phases = cycles.outer_phases if self.duty is not None else ()
@@ -70,19 +70,21 @@ class Blink(Demand):
         else:
             figures = f"{_describe(phases[shown - whole_cycles])} in {period}"
         actual = sentence(figures, "on", prediction.label(led), at_time(start_s))
-        seen = Seen(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
-        if not -cycles.doubt_s < excess_s.max() < cycles.doubt_s:
-            return seen
-        doubt = f"a resolution of ±{format_duration(cycles.doubt_s)} leaves undecided"
+        observed = Observation(met, actual, start_s, led.device.name, ASSUMED if cycles.assumed else SEEN)
+        if not -cycles.uncertainty_s < excess_s.max() < cycles.uncertainty_s:
+            return observed
+        undecided = f"a resolution of ±{format_duration(cycles.uncertainty_s)} leaves undecided"
         advice = "Sample faster, or widen the tolerance"
         if met:
-            return replace(seen, basis=ASSUMED, caveat=f"It holds as measured, which {doubt}. {advice}.")
-        return replace(seen, actual=f"{actual}, which {doubt}. {advice}")
+            return replace(
+                observed, basis=ASSUMED, caveat=f"It holds as measured, which {undecided}. {advice}."
+            )
+        return replace(observed, actual=f"{actual}, which {undecided}. {advice}")
 
     def _completed(self, phase: Phase, periods_s: Seconds) -> tuple[float, float, float]:
-        """The start, period and on time of the best cycle that a lone flash or dark time can be part of.
+        """Complete a single flash or dark time to the best cycle. Return its start, period and on time.
 
-        Its period is within the range of those measured. A cut phase may be longer than it was seen to be.
+        The period stays within the measured range. A cut phase may be longer than the capture shows.
         """
         assert self.duty is not None
         share = float(self.duty if phase.is_lit else 1 - self.duty)
@@ -94,7 +96,7 @@ class Blink(Demand):
     def _excess_s(self, periods_s: Seconds, on_s: Seconds) -> Seconds:
         """How far each cycle lies beyond the tolerance.
 
-        A percentage is of the period, for the on time too: 25 % ±1 % is a duty of 24 to 26 %.
+        A percentage refers to the period, also for the on time: 25 % ±1 % is a duty of 24 to 26 %.
         """
         excesses_s = []
         if self.period_s is not None:

@@ -1,9 +1,9 @@
-"""A timing margin: the limits must be kept with room to spare, and the capture must prove it."""
+"""The expectation that the capture proves a timing margin on the limits."""
 
 from collections.abc import Sequence
 
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.condition import Condition, Observation, Unprovable, at_time, sentence
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, refuse_unknown, rule_name
 from ledtrace.checks.syntax.section import Section
@@ -13,7 +13,7 @@ from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED, Limit
 from ledtrace_core.units import format_duration
 
 
-class Margin(Demand):
+class Margin(Condition):
     marks = ("margin",)
     keys = ("rule",)
 
@@ -25,7 +25,7 @@ class Margin(Demand):
         for rule in self.rules if self.chips else ():
             refuse_unknown(section, "rule", rule, known)
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return True
 
     def expected(self) -> str:
@@ -34,7 +34,7 @@ class Margin(Demand):
             f"a margin of {self.margin} on {rules}", f"of {self.target}" if self.target.device else ""
         )
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         analysis.axis.need_timebase()
         rows = [
             analysis.sieve.judge_rest(device, limit, self._tightened)
@@ -47,9 +47,9 @@ class Margin(Demand):
         if missing or not rows:
             what = ", ".join(missing) or "any rule"
             raise Unprovable(f"no measurement of {what}: the capture shows none that is not waived")
-        row = min(rows, key=_room)
+        row = min(rows, key=_report_order)
         assert row.worst_s is not None
-        # A rule may have several limits, so the row's own is worked back to what it was.
+        # A rule may have several limits, so recover the original from the row's tightened limit.
         sign, size = 1 if row.bound == "min" else -1, float(self.margin.size)
         limit_s = (
             row.limit_s / ((1 + sign * size) or 1) if self.margin.unit == "%" else row.limit_s - sign * size
@@ -62,13 +62,13 @@ class Margin(Demand):
         if row.verdict == UNDECIDED:
             resolution = format_duration(analysis.axis.need_timebase().resolution_s)
             actual += f", which a resolution of ±{resolution} leaves undecided. {row.advice.rstrip('.')}"
-        return Seen(row.verdict == PASS, actual, row.worst_at_s, row.device)
+        return Observation(row.verdict == PASS, actual, row.worst_at_s, row.device)
 
     def _tightened(self, limit: Limit) -> Limit:
         return limit.moved_to(limit.seconds + limit.sign * self.margin.of(limit.seconds))
 
 
-def _room(row: Timing) -> tuple[int, float]:
-    """Least for the row to show: the gravest verdict, then the smallest share of its limit to spare."""
+def _report_order(row: Timing) -> tuple[int, float]:
+    """The sort key for the row to report: the worst verdict first, then the smallest relative margin."""
     share = (row.margin_s or 0) / abs(row.limit_s) if row.limit_s else float("inf")
     return (FAIL, UNDECIDED, PASS).index(row.verdict), share

@@ -1,4 +1,4 @@
-"""A sequence of register writes or of latched words."""
+"""Expectations on a sequence of register writes or of latched words."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,7 +11,14 @@ from ledtrace.capture.arrays import NEVER
 from ledtrace.capture.axis import Axis
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.expectations import register
-from ledtrace.checks.expectations.demand import WINDOW_KEYS, Demand, Seen, Unprovable, at_time, sentence
+from ledtrace.checks.expectations.condition import (
+    WINDOW_KEYS,
+    Condition,
+    Observation,
+    Unprovable,
+    at_time,
+    sentence,
+)
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part
 from ledtrace.checks.syntax.section import Section
@@ -30,7 +37,7 @@ _MOST_SHOWN = 8
 Item = tuple[int | None, ...]
 
 
-class InSequence(Demand):
+class InSequence(Condition):
     keys = ("match", "position", *WINDOW_KEYS)
     noun: str
 
@@ -39,7 +46,7 @@ class InSequence(Demand):
         self.match = section.get("match", values.one_of(_MANNERS)) or EXACT
 
     def items(self, section: Section, parse: Callable[[object], Any]) -> list[Any]:
-        """An empty list says that nothing is sent."""
+        """An empty list expects that nothing is sent."""
         key = self.marks[0]
         if self.match == EXACT and section.values[key] == []:
             return []
@@ -52,7 +59,7 @@ class InSequence(Demand):
 
     def compare(
         self, analysis: Checked, device: Device, wanted: list[Item], sent: Sent, show: Callable[[Any], str]
-    ) -> Seen:
+    ) -> Observation:
         axis = self._window(analysis)
         sent = sent.where(axis.in_window(sent.ticks))
         items = sent.items
@@ -62,7 +69,7 @@ class InSequence(Demand):
         time_s = axis.time_s(sent.ticks[shown]) if items else None
         if met:
             actual = sentence("them, the last", at_time(time_s)) if items else "nothing"
-            return self._qualified(Seen(True, actual, time_s, device.name), device, axis, sent, stop)
+            return self._qualified(Observation(True, actual, time_s, device.name), device, axis, sent, stop)
         if stop == len(items):
             after = f" after {self.noun} {matched}" if matched else ""
             actual = f"no {show(wanted[matched])}{after}, in {plural(len(items), self.noun)}"
@@ -73,7 +80,7 @@ class InSequence(Demand):
             )
             if None in items[stop]:
                 actual += " (? is unknown: the capture does not show all of its bits)"
-        return Seen(False, actual, time_s, device.name)
+        return Observation(False, actual, time_s, device.name)
 
     def _window(self, analysis: Checked) -> Axis:
         ends = (self.window.start, self.window.stop)
@@ -81,8 +88,10 @@ class InSequence(Demand):
             analysis.capture, *(end if end is None else analysis.prediction.exact_time(end) for end in ends)
         )
 
-    def _qualified(self, met: Seen, device: Device, window: Axis, sent: Sent, stop: int) -> Seen:
-        """An exact list also says that nothing else was sent, which holds only where the capture runs."""
+    def _qualified(
+        self, met: Observation, device: Device, window: Axis, sent: Sent, stop: int
+    ) -> Observation:
+        """An exact list also claims that nothing else was sent. That is proved only for recorded time."""
         gap = _unrecorded(device, window) if self.match == EXACT else ""
         if gap and not sent.items:
             raise Unprovable(f"no record of that time: {gap}", device=met.device)
@@ -91,7 +100,7 @@ class InSequence(Demand):
         elif (sent.ticks[:stop] > window.capture.end_tick).any():
             caveat = "The capture ends before the last frame is latched."
         elif sent.doubtful is not None and sent.doubtful[:stop].any():
-            caveat = "The sampling leaves a bit in doubt. Sample faster."
+            caveat = "The sample rate is too low to be sure of every bit. Sample faster."
         else:
             return met
         return replace(met, basis=ASSUMED, caveat=caveat)
@@ -153,7 +162,7 @@ class Writes(InSequence, register.OnRegisters):
             [f"{register.describe_register(name)}=0x{value:02X}" for name, value in self.writes]
         )
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device = self.one_device(analysis)
         assert device.writes is not None
 
@@ -178,13 +187,13 @@ class Words(InSequence):
             tuple(frame) for frame in self.items(section, values.several(values.whole))
         ]
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return bool(chip.bits)
 
     def expected(self) -> str:
         return self.listing([_frame([f"0x{word:X}" for word in frame]) for frame in self.frames])
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device = self.one_device(analysis)
         frames = device.frames
         assert frames is not None

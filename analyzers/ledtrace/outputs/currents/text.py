@@ -10,13 +10,20 @@ from ledtrace.analysis.summary import Summary, summarize
 from ledtrace.buses.device import Device
 from ledtrace.capture.axis import END, Time
 from ledtrace.outputs.currents.long import change_lines, outputs_label, state_lines
-from ledtrace.outputs.currents.words import band_cell, budget_words, mA_cell, pulse_cell, pwm_words
+from ledtrace.outputs.currents.words import (
+    band_cell,
+    budget_words,
+    mA_cell,
+    pulse_cell,
+    pwm_words,
+    supply_lines,
+)
 from ledtrace.outputs.fold import alike_outputs, states_of
 from ledtrace.outputs.layout import columns, filled, heading, time_cells, wrapped
 from ledtrace.results.table import Table
 from ledtrace_core.units import format_current, format_duration, format_time, plural
 
-# Up to so many outputs get a row each. Up to so few keep theirs even when they are all alike.
+# Each output gets its own row up to the first count. Above the second, equal rows are merged.
 _MOST_OUTPUTS, _FEW_OUTPUTS = 16, 4
 
 
@@ -30,7 +37,7 @@ class Request:
 
     @property
     def moment(self) -> Time | None:
-        """The one that the summary describes, unless that is the end."""
+        """The time that the summary describes; None for the end."""
         return self.until if self.at is None else self.at
 
     def currents(self, prediction: Currents) -> Table:
@@ -67,10 +74,14 @@ def _budget_lines(prediction: Currents, request: Request) -> Iterator[str]:
     now = [] if request.at is None else list(prediction.total(at=request.at).rows())
     for index, (device, budget) in enumerate(zip(devices, prediction.budgets(request.until), strict=True)):
         text = f"{device.name}, total of {plural(device.activity.width, 'output')}: "
+        supply_now = ""
         if now:
             when = "the end" if now[index]["time_s"] is None else format_time(now[index]["time_s"])
             text += f"{format_current(now[index]['mA'])} at {when}; "
+            supply_now = f"{format_current(now[index]['supply_mA'])} at {when}; "
         yield from map(heading, wrapped(text + budget_words(budget), 2, first=""))
+        for line in supply_lines(budget, supply_now):
+            yield from wrapped(line, 4, first="  ")
 
 
 def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
@@ -100,7 +111,7 @@ def _row_lines(currents: Table, devices: Sequence[Device]) -> Iterator[str]:
 
 
 def _all_alike(currents: Table, devices: Sequence[Device]) -> Iterator[tuple[str, int, int]]:
-    """Where all the many outputs of a device do the same at once: its name, the first row and the count."""
+    """Find where all outputs of a device are equal. Yield its name, the first row and the row count."""
     widths = {each.name: each.activity.width for each in devices if each.activity.width > _FEW_OUTPUTS}
     keys = (currents.columns[key] for key in ("device", "time_s", "mA", "pulse_mA", "basis", "note"))
     first = 0
@@ -124,7 +135,7 @@ def _notes(currents: Table) -> list[str]:
 
 
 def _periodic_lines(prediction: Currents, moment: Time | None) -> list[Iterator[str]]:
-    """Blinks are given by their period. A PWM that the user sets is given as a servo's data sheet would."""
+    """List blinks by their period, and a programmable PWM by its frequency, duty and pulse width."""
     to_s = prediction.axis.to_s
     tick = prediction.tick_at(moment if moment is not None else END if to_s is None else to_s)
     blinks, pwms = [], []
