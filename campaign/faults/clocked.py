@@ -5,6 +5,7 @@ from random import Random
 from campaign.faults.registry import fault
 from campaign.wave import Inapplicable, Wave
 from ledtrace_core.levels import UNKNOWN
+from ledtrace_core.shift_chip import CommandChip
 
 NO_CLOCK = "the clock is not connected"  # the one fault that leaves no bus to find
 _MISCOUNT = "frame-length fixed-bits aborted"
@@ -95,8 +96,15 @@ def clock_dropout(wave: Wave, rng: Random) -> None:
     wave.hold(wave.clock, wave.level(wave.clock, start - wave.period), start - wave.period, last + 1)
 
 
+def _need_fixed_length(wave: Wave) -> None:
+    """A transfer of commands is valid at many lengths, so it has faults of its own."""
+    if isinstance(wave.chip, CommandChip):
+        raise Inapplicable
+
+
 @fault("a byte is lost", "shift pixel", "frame-length fixed-bits")
 def lost_byte(wave: Wave, rng: Random) -> None:
+    _need_fixed_length(wave)
     rises = wave.rises(rng, 16)
     first = 8 * rng.randrange((len(rises) - 1) // 8)
     wave.remove(wave.seam(rises[first]), wave.seam(rises[first + 8]))
@@ -104,6 +112,7 @@ def lost_byte(wave: Wave, rng: Random) -> None:
 
 @fault("a byte is sent twice", "shift pixel", "frame-length fixed-bits")
 def extra_byte(wave: Wave, rng: Random) -> None:
+    _need_fixed_length(wave)
     rises = wave.rises(rng, 24)
     first = 8 * rng.randrange(1, (len(rises) - 1) // 8)
     wave.repeat(wave.seam(rises[first]), wave.seam(rises[first + 8]))
