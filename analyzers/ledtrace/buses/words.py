@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ledtrace.capture import Mask
-from ledtrace.capture.arrays import Indices
+from ledtrace.capture.arrays import Indices, distinct
 from ledtrace.results.activity import Choices, Palette, row_blocks
 from ledtrace.results.sent import Held, Words
 from ledtrace_core.chip import Output
@@ -26,7 +26,7 @@ def last_to_reach(reaches: Indices, rows: Indices, positions: Indices) -> Indice
     """
     source = np.empty((len(rows), len(positions)), np.intp)
     # Positions between the same two frame lengths are reached by the same frames.
-    ranks = np.searchsorted(np.unique(reaches), positions, side="right")
+    ranks = np.searchsorted(distinct(reaches), positions, side="right")
     for rank, first in zip(*np.unique(ranks, return_index=True), strict=True):
         reached = np.flatnonzero(reaches > positions[first])
         source[:, ranks == rank] = np.append(-1, reached)[np.searchsorted(reached, rows, side="right"), None]

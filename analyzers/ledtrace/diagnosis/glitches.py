@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import Signal, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, ranges
+from ledtrace.capture.arrays import NEVER, NO_TICKS, Indices, distinct, ranges
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.ledger import UNREAD
@@ -88,7 +88,7 @@ def _entries_in(line: Signal, runs: Spans) -> Indices:
     stops = np.searchsorted(line.ticks, runs.ends, "right").clip(max=line.edge_count)
     counts = (stops - firsts).clip(0, _MOST_SEARCHED)
     is_searched = np.cumsum(counts) - counts < _MOST_SEARCHED
-    return np.unique(ranges(firsts[is_searched], counts[is_searched], 1))
+    return distinct(ranges(firsts[is_searched], counts[is_searched], 1))
 
 
 def _narrower_level(line: Signal, healthy: Spans) -> int:
