@@ -40,6 +40,10 @@ class Source:
         analysis = ledtrace.analyze(self.load(rng), self.spec)
         device = analysis.devices[0]
         frames = device.ledger.claimed[APPLIED]
+        if (
+            isinstance(device, ShiftDevice) and device.chip.mode_switch
+        ):  # a switch is applied, but is no frame
+            frames = frames[frames.with_any(device.frames.ticks)]
         has_findings = any(each.severity != NOTICE for each in analysis.finding_rows)
         if self.origin != "drawn" and (
             has_findings or len(frames) < 2 or analysis.axis.timebase is None or device.analog_pins

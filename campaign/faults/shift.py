@@ -159,7 +159,7 @@ def reversed_bytes(wave: Wave, rng: Random) -> None:
     )
 
 
-@fault("the data line sticks", "shift", "frame-length fixed-bits", may_be_legal=True)
+@fault("the data line sticks", "shift", "frame-length fixed-bits command", may_be_legal=True)
 def stuck_data(wave: Wave, rng: Random) -> None:
     wave.hold("data", rng.randrange(2), wave.later_frame(rng)[0] - wave.period)
 

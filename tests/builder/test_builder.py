@@ -90,6 +90,10 @@ FAULTS = {
     "74hc595": {"glitch"},
     "mbi5026": {"clk-period", "oe-width"},
     "ws2801": {"frame-length"},
+    "ws2811": {"t1l-min"},
+    "ws2814": {"pixel-format"},
+    "ws2815": {"t0h-max"},
+    "tm1638": {"clk-period", "command", "display-off"},
 }
 
 

@@ -43,4 +43,14 @@ PIXEL = {
     "sk6812:edition=rev01": edition(
         around(300), around(900), around(600), around(600), (650, 1850), reset=80
     ),
+    "ws2811:edition=2011": edition(around(250), around(1000), around(600), around(650), reset=50),
+    "ws2811:speed=400k": edition((350, 650), (1850, 2150), (1050, 1350), (1150, 1450), reset=50),
+    "ws2811:edition=v2.1": edition(*V5_WINDOWS, (1250, None), reset=280),
+    "ws2813:edition=2016": edition(
+        (300, 450), (300, 100_000), (750, 1000), (300, 100_000), (950, 1550), reset=300
+    ),
+    "ws2813:edition=v5": edition(*V5_WINDOWS, (1250, None), reset=280),
+    "ws2814:edition=v1.4": edition(*V5_WINDOWS, (1250, None), reset=280),
+    "ws2815:edition=v1.1": edition((220, 380), (580, 1600), (580, 1600), (220, 420), reset=280),
+    "ws2815:edition=v2.2": edition((220, 380), (900, 5000), (580, 840), (600, 5000), (1250, None), reset=280),
 }

@@ -32,6 +32,11 @@ MAX7219 = minima(clk_period=100, clk_high=50, clk_low=50, data_setup=25, data_ho
 MAX7219 |= minima(latch_width=50) | {"out-delay": Bound(25, "max")}
 TLC5947 = minima(clk_high=12, clk_low=10, data_setup=5, data_hold=3, clk_to_latch=10, latch_to_clk=100)
 TLC5947 |= minima(latch_width=30, blank_width=30, latch_to_oe=30) | {"out-delay": Bound(25, "max")}
+TLC5916 = {"clk-period": period(30_000)} | minima(clk_high=20, data_setup=3, data_hold=2)
+TLC5916 |= minima(clk_to_latch=15, latch_to_clk=15, latch_width=20)
+TM1638 = {"clk-period": period(1000), "read-wait-recommended": Bound(2000, "min", "warning")}
+TM1638 |= minima(clk_high=400, clk_low=400, data_setup=100, data_hold=100)
+TM1638 |= minima(clk_to_latch=1000, latch_width=1000, read_wait=1000)
 
 # All different, so that a value that reaches the wrong rule shows.
 USERS_OWN = {
@@ -64,5 +69,13 @@ SHIFT = {
     "tlc5947:chain=1": ("rising", "rising", TLC5947 | {"clk-period": period(30_000)}),
     "tlc5947:chain=2": ("rising", "rising", TLC5947 | {"clk-period": period(15_000)}),
     "apa102": ("rising", "rising", {"clk-period": period(40_000, "warning")}),
+    "sk9822": (
+        "rising",
+        "rising",
+        {"clk-period": period(30_000)} | minima(clk_high=17, clk_low=17, data_setup=10),
+    ),
+    "tlc5916": ("rising", "falling", TLC5916 | minima(oe_width=500)),
+    "tlc5916:rext=300": ("rising", "falling", TLC5916 | minima(oe_width=700)),
+    "tm1638": ("rising", "rising", TM1638),
     USERS_SPEC: ("rising", "rising", minima(**USERS_OWN)),
 }

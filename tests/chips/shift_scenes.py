@@ -1,14 +1,26 @@
 """Frames in which one interval has a chosen length."""
 
 from chips.bench import wire
+from ledtrace import ShiftTiming
 
 ROOM = 12_000
 
 
+def _read_scene(waveform, port, ns, samplerate):
+    """The TM1638's command 42, whose last clock stays high for `ns`, and then one byte."""
+    port.clock("0100001")
+    start_ns = waveform.set("DATA", 0).wait(ROOM).set("CLK", 1).now_ns
+    waveform.wait(ns).set("CLK", 0).wait(ROOM)
+    port.clock("0" * 8).latch()
+    return waveform.capture(samplerate), start_ns
+
+
 def shift_scene(edge, latch_edge, rule, ns, samplerate):
-    waveform, port = wire(edge, latch_edge)
+    waveform, port = wire(edge, latch_edge, ShiftTiming(latch_width=2000))
     waveform.set("OE", 1).set("CLEAR", 1).set("CLK_OUT", 0).set("DOUT", 0)
     port.clock("0110" * 6).latch()
+    if rule.startswith("read-wait"):
+        return _read_scene(waveform, port, ns, samplerate)
     read, ready = (("CLK", 1), ("CLK", 0)) if edge == "rising" else (("CLK", 0), ("CLK", 1))
     latch, unlatch = (("LATCH", 1), ("LATCH", 0)) if latch_edge == "rising" else (("LATCH", 0), ("LATCH", 1))
     opening, *middle, closing = {

@@ -4,10 +4,13 @@ import pytest
 
 import ledtrace
 from chips.bench import analyze, at, finding, severities, timing
-from chips.pixel_limits import PIXEL
+from chips.datasheet_limits import collected
 from chips.voltages import as_volts
 from ledtrace import PixelTiming, SpecError, Waveform, pixels
+from ledtrace.specs.grammar import parse_spec
 from ledtrace.specs.registry import built_in_chips
+
+PIXEL = collected("PIXEL")
 
 
 def scene(spec, rule, ns):
@@ -18,7 +21,7 @@ def scene(spec, rule, ns):
         PIXEL[spec][f"t{int('1' in measure)}h-min"].ns + PIXEL[spec][f"t{int('1' in measure)}h-max"].ns
     ) // 2
     shapes = {"t0h": (ns, 850), "t1h": (ns, 600), "period": (high, ns - high), "reset": (high, 850)}
-    port.pulse(*shapes.get(measure, (high, ns))).send("0" * 19)
+    port.pulse(*shapes.get(measure, (high, ns))).send("0" * (parse_spec(spec).bits - 5))
     port.rest(ns if rule == "reset" else "1ms").frame(0)
     analysis = analyze(waveform, spec + ":chain=1")
     return {row.rule: row for row in analysis.timing_rows}
@@ -42,7 +45,7 @@ def test_no_edition_is_left_out():
     declared = {
         (id, each.name) for id, chip in built_in_chips().items() for each in getattr(chip, "editions", ())
     }
-    tested = {tuple(spec.split(":edition=")) for spec in PIXEL if ":" in spec} | {("sk6812", "rev07")}
+    tested = {tuple(spec.split(":edition=")) for spec in PIXEL if ":edition=" in spec} | {("sk6812", "rev07")}
     assert declared == tested
 
 
@@ -79,6 +82,12 @@ def test_limits_that_leave_no_way_to_read_the_wire_are_refused(options, said):
         ("sk6812", 3.5, 5.5),
         ("sk6812:order=grbw", 3.7, 5.5),
         ("sk6812:order=rgbw:edition=rev01", 3.5, 5.5),
+        ("ws2811", 4.5, 5.5),
+        ("ws2811:edition=v2.1", 3.5, 5.7),
+        ("ws2813", 3.5, 5.3),
+        ("ws2813:edition=v5", 3.7, 5.3),
+        ("ws2814", 3.7, 5.3),
+        ("ws2815", 9.5, 13.5),
     ],
 )
 def test_supply_range(spec, least_V, most_V):
@@ -94,6 +103,8 @@ def test_supply_range(spec, least_V, most_V):
         ("ws2812b:edition=v5", 0.7, 2.7),
         ("sk6812", 1.5, 3.5),
         ("sk6812:edition=rev01", 1.6, 3.4),
+        ("ws2811:edition=v2.1", 1.5, 2.75),
+        ("ws2813:edition=v5", 0.7, 3.5),
     ],
 )
 def test_input_levels_at_5_V(spec, vil, vih):

@@ -82,7 +82,7 @@ class PixelPort:
 
 
 def _usual_timing_ps(chip: PixelChip) -> dict[str, int]:
-    """The middle of each window; but a low that may be very long stays near the least that the bit allows."""
+    """The middle of each window. A low that may be very long instead completes the nominal bit period."""
     limit_ps = {limit.rule: picoseconds(limit.seconds * 10**9) for limit in chip.limits_in_force()}
     usual = {"reset": max(_USUAL_RESET_PS, limit_ps["reset"] * 9 // 8)}
     for high, low in (("t0h", "t0l"), ("t1h", "t1l")):
@@ -91,5 +91,8 @@ def _usual_timing_ps(chip: PixelChip) -> dict[str, int]:
         most = limit_ps[f"{low}-max"]
         if "period-max" in limit_ps:
             most = min(most, limit_ps["period-max"] - usual[high])
-        usual[low] = (least + most) // 2 if most - least < _WIDE_WINDOW_PS else least + _SLACK_PS
+        nominal = picoseconds(chip.bit_period_s * 10**9) - usual[high]
+        usual[low] = (
+            (least + most) // 2 if most - least < _WIDE_WINDOW_PS else max(least + _SLACK_PS, nominal)
+        )
     return usual

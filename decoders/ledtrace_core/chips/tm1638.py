@@ -200,9 +200,9 @@ class TM1638(CommandChip):
         return command & (KIND | READ_KEYS) == DATA_COMMAND | READ_KEYS
 
     def is_typical(self, words: "Sequence[int]") -> bool:
-        """Every driver sends an address command, and at least one other kind."""
+        """A driver scans the keys, or sends an address command and at least one other kind."""
         kinds = {word & KIND for word in words if is_defined(word)}
-        return ADDRESS_COMMAND in kinds and len(kinds) > 1
+        return DATA_COMMAND | READ_KEYS in words or (ADDRESS_COMMAND in kinds and len(kinds) > 1)
 
     def most_mA(self) -> float:
         return self.peak_mA

@@ -4,7 +4,14 @@ from decoders.random_traffic import damaged
 from ledtrace import PixelTiming, Waveform
 from ledtrace.specs.grammar import parse_spec
 
-PIXEL_SPECS = ("ws2812b", "ws2812b:edition=v5", "sk6812:order=grbw", "sk6812:edition=rev01")
+PIXEL_SPECS = (
+    "ws2812b",
+    "ws2812b:edition=v5",
+    "sk6812:order=grbw",
+    "sk6812:edition=rev01",
+    "ws2811",
+    "ws2813",
+)
 # Around each edition's reset, and around the shortest low that may reset a part.
 LOWS_NS = (3000, 9_950, 15_000, 20_000, 49_980, 50_000, 50_030, 60_000, 80_000, 238_000, 280_000, 2_000_000)
 
@@ -21,7 +28,8 @@ def odd_timing(rng):
 def troubled_strip(rng, spec, chain):
     """Whole, short and long frames, some with a pause, and resets of any length."""
     waveform, width = Waveform(), parse_spec(spec).bits
-    port = waveform.pixels(spec, rng.choice((None, odd_timing(rng))))
+    speed = rng.choice(("", ":speed=400k")) if spec == "ws2811" else ""
+    port = waveform.pixels(spec + speed, rng.choice((None, odd_timing(rng))))
     for _ in range(rng.randint(1, 5)):
         full = chain * width
         bits = random_bits(

@@ -92,7 +92,7 @@ def test_new_parts_do_not_show_the_frame_after_such_a_reset(chain):
     spec = "ws2812b:edition=v5" + chain
     analysis = analyze(drawn(BITS, "60us", BITS[::-1], "60us", BITS[::-1], "1ms", spec=spec), spec)
     assert (troubles(analysis), finding(analysis, "reset").count) == ({"reset": "error"}, 2)
-    assert "Old parts needed only 50 µs" in finding(analysis, "reset").message
+    assert "Some revisions need only 50 µs" in finding(analysis, "reset").message
     assert list(analysis.frames.words) == [list(STRIP)]
 
 

@@ -16,6 +16,9 @@ SHIFT_SPECS = (
     "max7219:iref=70mA:start=running",
     "max7219:part=max7221",
     "apa102",
+    "sk9822",
+    "tlc5916:rext=200",
+    "tm1638:iref=40mA",
     "shift_chain:bits=5:edge=falling:latch_edge=falling:bit_order=lsb:latch_width=150ns:latch_to_clk=1us",
     "shift_chain:bits=70:data_setup=20ns:data_width=100ns:oe_width=200ns",
 )
@@ -53,8 +56,18 @@ def shift_capture(rng, spec, chain):
         clocks = chain * chip.bits + rng.choice((0, 0, 0, 0, -1, 3, -chip.bits))
         bits = "".join(rng.choices("01xz", (100, 100, unknown, unknown), k=clocks))
         if chip.start_zeros:
-            port.clock("0" * rng.choice((31, 32, 32, 40)) + bits + rng.choice(("", "1", "1" * 32, "0" * 8)))
+            port.clock(
+                "0" * rng.choice((31, 32, 32, 40)) + bits + rng.choice(("", "1", "1" * 32, "0" * 8, "0" * 33))
+            )
             waveform.wait(rng.choice((0, "300us")))
+        elif chip.id == "tm1638":
+            command = rng.choice((0x40, 0x42, 0x44, 0x8F, 0x88, 0x80, 0xC0, 0xC3, 0xCF, 0x12))
+            port.clock(port.wire_bits(command) + bits * rng.randint(0, 1)).latch()
+        elif chip.mode_switch and "OE" in optional and rng.random() < 0.7:
+            port.switch_mode(rng.randint(0, 1))
+            waveform.set("OE", rng.choice((0, 1, 1)))
+            port.clock(bits).latch()
+            waveform.set("OE", rng.randint(0, 1))
         elif chip.tied_clocks and rng.random() < 0.3:
             tied(waveform, port, bits, rng.choice((0, 0, 10, -10)))
         elif chip.latch_idle_s:

@@ -29,7 +29,10 @@ class WithWrites(Results):
 
 def agree(device, **options):
     counted = ("end-clocks", "latch-flicker", "power-up", "shutdown", "test-mode")
-    return assert_engines_agree(device, counted, ("tied-clocks",), observer=WithWrites, **options)
+    counted += ("command", "overrun", "keys", "display-off", "mode-switch")
+    return assert_engines_agree(
+        device, counted, ("tied-clocks", "current-range", "late-on-lookalike"), observer=WithWrites, **options
+    )
 
 
 @pytest.mark.parametrize("spec", SHIFT_SPECS)
@@ -40,8 +43,10 @@ def test_random_shift(spec, seed, chain, hears_passes, with_alarms):
     agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
 
 
-@pytest.mark.parametrize("end_clocks", [0, 32, 40])
-def test_a_long_strip_behind_a_start_frame(end_clocks):
+@pytest.mark.parametrize(
+    ("chip", "end_clocks"), [("apa102", 0), ("apa102", 32), ("apa102", 40), ("sk9822", 40), ("sk9822", 72)]
+)
+def test_a_long_strip_behind_a_start_frame(chip, end_clocks):
     rng, waveform = random.Random(end_clocks), Waveform()
     strip = waveform.shift("apa102")
     for pixels in (70, 40, 70, 72):
@@ -49,7 +54,7 @@ def test_a_long_strip_behind_a_start_frame(end_clocks):
         for part in (bits[:1000], bits[1000:]):
             strip.clock(part)
             waveform.wait(rng.choice((0, "1ms")))
-    assert len(agree(device_in(waveform.capture(), "apa102:chain=70"), hears_passes=False).frames) == 4
+    assert len(agree(device_in(waveform.capture(), f"{chip}:chain=70"), hears_passes=False).frames) == 4
 
 
 @pytest.mark.parametrize("name", corpus_names("shift/*.expected"))

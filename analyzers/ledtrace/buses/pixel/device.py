@@ -24,7 +24,7 @@ from ledtrace.buses.pixel.findings import (
 from ledtrace.buses.pixel.intervals import PixelIntervals
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Signal, Ticks
-from ledtrace.capture.arrays import edges_to, last_up_to
+from ledtrace.capture.arrays import edges_to, last_up_to, ranges
 from ledtrace.results.activity import Activity
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences, group_remarks
@@ -185,12 +185,15 @@ class PixelDevice(Device):
             yield from fixed_gaps(self._intervals, timebase)
 
     def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
-        """The high of a 0 is narrow too, beside many 1s."""
-        lines = self.lines["data"]
-        widths = lines.ticks[np.searchsorted(lines.ticks, pulses.starts, "right")] - pulses.starts
-        is_high = lines.levels_at(pulses.starts) == HIGH
+        """The high of a 0 and the low of a 1 are narrow too, so a glitch needs a level that no bit has."""
+        line = self.lines["data"]
+        firsts = np.searchsorted(line.ticks, pulses.starts, "right") - 1
+        counts = np.maximum(np.searchsorted(line.ticks, pulses.ends) - firsts, 1)
+        entries = ranges(firsts, counts, 1)
+        widths = line.ticks[entries + 1] - line.ticks[entries]
+        is_high = line.levels[entries] == HIGH
         is_bit = np.where(is_high, widths >= self.bus.highs.zero[0], widths > self.bus.lows.short)
-        yield WARNING, ~is_bit | (pulses.ends - pulses.starts > widths)
+        yield WARNING, np.bincount(np.arange(len(counts)).repeat(counts), ~is_bit, len(counts)) > 0
 
     def remedy(self, limit: Limit, row: Timing) -> str:
         if row.is_systematic and limit.rule != "reset":

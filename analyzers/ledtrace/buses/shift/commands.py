@@ -126,7 +126,7 @@ class Commands(Framing):
         return has_worked and is_last and bool(spans.ends[-1] >= self.axis.capture.end_tick)
 
     def foreign(self) -> Spans:
-        """Other chips take whole bytes too. An end of the capture may cut them, or show the pins being set up."""
+        """Other chips take whole bytes too, unless an end of the capture cuts them."""
         spans, clocks = self._deselected
         capture = self.axis.capture
         is_at_an_end = (spans.starts <= capture.start_tick + 1) | (spans.ends >= capture.end_tick)

@@ -17,7 +17,7 @@ from ledtrace.buses.shift.register_file import RegisterFile
 from ledtrace.buses.shift.rest import Rest
 from ledtrace.buses.words import LatchedWords, held_word
 from ledtrace.capture import Mask, Ticks
-from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct
+from ledtrace.capture.arrays import NEVER, NO_TICKS, distinct, edges_to
 from ledtrace.results.activity import Activity, Choices, Palette, row_blocks
 from ledtrace.results.causes import Cause
 from ledtrace.results.findings import Occurrences
@@ -153,7 +153,11 @@ class ShiftDevice(Device):
         return f"{plural(len(self.bus.frames), 'frame')} to {plural(self.bus.chain, self.chip.unit)}"
 
     def edges(self) -> dict[str, Ticks]:
-        return {"clk": self.bus.register.clocks, "latch": self.bus.latches, UNREAD: unread_data(self.bus)}
+        bus = self.bus
+        clocks = (
+            edges_to(bus.lines["clk"], self.chip.clock_level) if self.chip.selects else bus.register.clocks
+        )
+        return {"clk": clocks, "latch": bus.latches, UNREAD: unread_data(bus)}
 
     def claims(self) -> Iterator[Claim]:
         yield from self.bus.claims()
@@ -211,6 +215,8 @@ class ShiftDevice(Device):
     def systematic_causes(self, rows: Mapping[str, Timing]) -> Iterator[Cause]:
         yield Cause("clock-edge", only=("data-setup", "data-hold", "same-sample"))
         yield Cause("bit-order", only=FROM_BIT_ORDER)
+        if isinstance(self.chip, CommandChip):  # the command that turns it on may be among the lost ones
+            yield Cause("unlatched", only=("display-off",))
 
     def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
         """One on the data line that a clock reads leaves a legal frame."""

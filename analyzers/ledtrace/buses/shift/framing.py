@@ -73,7 +73,9 @@ class Framing(ABC):
         """For a chip with a select line: the stretches in which that is high and the clock runs."""
         select = self.lines["latch"]
         spans = Spans(select.ticks + 1, np.append(select.ticks[1:] - 1, self.axis.capture.end_tick))
-        return spans[(select.levels == HIGH) & spans.with_any(edges_to(self.lines["clk"], HIGH))]
+        return spans[
+            (select.levels == HIGH) & spans.with_any(edges_to(self.lines["clk"], self.chip.clock_level))
+        ]
 
     def foreign(self) -> Spans:
         """Those of them that are taken as traffic for other chips."""

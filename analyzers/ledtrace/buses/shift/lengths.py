@@ -72,7 +72,8 @@ class Lengths:
             np.sort(np.diff(framed, append=len(is_empty)))[(len(framed) - 1) // 2] if len(framed) > 1 else 1
         )
         rows, usual = np.arange(len(is_empty)), min(usual, 2)
-        return np.asarray(is_empty & (rows - framed[np.searchsorted(framed, rows, "right") - 1] >= usual))
+        last_framed = np.append(-usual, framed)[np.searchsorted(framed, rows, "right")]
+        return np.asarray(is_empty & (rows - last_framed >= usual))
 
     @cached_property
     def longest_pause(self) -> int:
@@ -82,8 +83,9 @@ class Lengths:
         longest = int((frames.ticks - clocks[frames.clocks - 1]).max(initial=0)) * bus.chip.has_latch()
         for block in blocks(len(clocks) - 1):
             pauses = np.diff(clocks[block.start : block.stop + 1])
-            first, stop = np.searchsorted(frames.clocks, [block.start, block.stop], side="right")
-            pauses[frames.clocks[first:stop] - 1 - block.start] = 0  # those between frames
+            for counts in (frames.clocks, frames.clocks - bus.frame_clocks[bus.frame_clocks > 0]):
+                first, stop = np.searchsorted(counts, [block.start, block.stop], side="right")
+                pauses[counts[first:stop] - 1 - block.start] = 0  # those after a frame, and before one
             # The first frame and what was never latched are in question, so they do not set the standard.
             pauses[: max(0, (frames.clocks[0] if len(frames) > 1 else self.setup) - block.start)] = 0
             if len(frames):

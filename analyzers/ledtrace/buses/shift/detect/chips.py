@@ -127,7 +127,9 @@ def _generic_keys(chain: Chain) -> dict[str, str]:
 
 def _suits(kind: type[ShiftChip], chain: Chain) -> bool:
     """By its clock edge and, with a latch, by the length of its word."""
-    if kind.has_latch() != (chain.latch is not None) or chain.data.edge not in (None, kind().edge):
+    # On a clock that idles high, a driver may set each bit before the clock falls. Its commands still tell.
+    is_other_edge = chain.data.edge not in (None, kind().edge) and not issubclass(kind, CommandChip)
+    if kind.has_latch() != (chain.latch is not None) or is_other_edge:
         return False
     return chain.latch is None or chain.latch.share_of(kind.bits) >= 0.8
 
