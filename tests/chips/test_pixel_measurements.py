@@ -110,7 +110,7 @@ def reds(spec, codes):
 def test_the_band_contains_each_measured_curve(part, with_iref):
     spec, measured = CURVES[part]
     now = reds(spec + f":iref={measured[-1]}mA" * with_iref, CODES)
-    assert ((now.min_mA <= measured) & (measured <= now.max_mA)).all()
+    assert (now.min_mA.le(list(measured)) & now.max_mA.ge(list(measured))).all()
     assert now.max_mA.iloc[-1] / now.min_mA.iloc[-1] < (1.51 if with_iref else 2.21)
 
 

@@ -5,6 +5,7 @@ import pytest
 import ledtrace
 from chips.bench import analyze, at, finding, near, now_s, severities, wire
 from chips.shift_fake_bus import DrawnSpi, driver
+from ledtrace import srd
 from ledtrace.buses.detect import suggest
 
 START, RED = "00000000", "FF0000FF"
@@ -76,6 +77,11 @@ def test_adafruits_dotstar_driver_shows_one_frame_late(monkeypatch):
     analysis = analyze(spi.waveform, "sk9822:chain=3:iref=256mA" + PINS)
     assert (at(analysis), severities(analysis)) == ([255, 0, 0] * 3, {"end-clocks": "warning"})
     assert severities(analyze(spi.waveform, "apa102:chain=3" + PINS)) == {"late-on-lookalike": "notice"}
+
+
+def test_the_apa102_decoder_gives_the_notice_once():
+    decoded = srd.run(sent(*[START + RED + "FFFFFFFF"] * 3).capture("24MHz"), "apa102:chain=1" + PINS)
+    assert sum("An SK9822 would show" in text for text in decoded.texts("notice")) == 1
 
 
 def test_the_traffic_alone_suggests_the_apa102_and_names_the_sk9822():

@@ -14,9 +14,12 @@ STYLES = {"clock first": ("0", "data", "1"), "data first": ("data", "0", "1"), "
 
 
 def sent(notation, style="clock first", order=-1):
-    """A bracket is one low of STB."""
+    """A bracket is one low of STB, and _ is a pause."""
     waveform = Waveform().set("D0", STYLES[style][-1]).set("D1", 0).set("D2", 1).wait("50us")
     for word in notation.replace("[", " [ ").replace("]", " ] ").split():
+        if word == "_":
+            waveform.wait("200us")
+            continue
         if word in "[]":
             waveform.set("D2", word == "]").wait("30us" if word == "]" else "3us")
             continue
@@ -66,7 +69,7 @@ def test_a_key_scan():
         ("[CF 01 02]", "overrun", "past the last address"),
         ("[48]", "test-mode", "test mode"),
         ("[80] [C0 06]", "display-off", "left off"),
-        ("[]", "empty-latch", "no clock"),
+        ("[ _ ]", "empty-latch", "no clock"),
         ("[40 ] 40 C0 06 8F", "unlatched", "stays high"),
         ("[C0" + " 00" * 17, "unlatched", "stays low"),
     ],
@@ -119,11 +122,11 @@ def test_a_capture_that_is_cut_anywhere_has_no_fault_and_no_wrong_write():
     waveform = sent("[8F] [40] [C0 C5 8F 44] [8F] [40] [C4 80 C1] [8F]")
     whole = set(zip(*(analyze(waveform, SPEC).writes[key] for key in ("name", "value")), strict=True))
     edges = waveform.edges_ns("D0")
-    for start, end in zip(edges[:90:7], edges[::-1][:90:7], strict=True):
+    for start, end in zip(edges[:66:5], edges[::-1][:66:5], strict=True):
         analysis = ledtrace.analyze(
             waveform.capture(start=start + 100, end=end + 100), SPEC + ":start=running"
         )
-        assert set(severities(analysis).values()) <= {"notice"}
+        assert set(severities(analysis).values()) <= {"notice"}, list(analysis.findings.message)
         assert set(zip(analysis.writes.name, analysis.writes.value, strict=True)) <= whole
 
 

@@ -98,7 +98,7 @@ def test_a_reset_for_old_parts_runs_the_frames_of_a_ws2813_together():
 
 @pytest.mark.parametrize(
     ("timing", "hidden_by"),
-    [(PixelTiming(300, 950, 1300, 320), "ws2815"), (PixelTiming(150, 1100, 500, 750), "ws2811")],
+    [(PixelTiming(300, 1100, 1080, 320), "ws2815"), (PixelTiming(150, 1100, 500, 750), "ws2811")],
 )
 def test_detection_does_not_choose_the_chip_whose_limits_hide_a_violation(timing, hidden_by):
     waveform = pixels("ws2812b", *FRAMES, timing=timing)

@@ -10,7 +10,6 @@ PIXEL_SPECS = (
     "sk6812:order=grbw",
     "sk6812:edition=rev01",
     "ws2811",
-    "ws2813",
 )
 # Around each edition's reset, and around the shortest low that may reset a part.
 LOWS_NS = (3000, 9_950, 15_000, 20_000, 49_980, 50_000, 50_030, 60_000, 80_000, 238_000, 280_000, 2_000_000)

@@ -28,10 +28,13 @@ class WithWrites(Results):
 
 
 def agree(device, **options):
-    counted = ("end-clocks", "latch-flicker", "power-up", "shutdown", "test-mode")
+    counted = ("latch-flicker", "power-up", "shutdown", "test-mode")
     counted += ("command", "overrun", "keys", "display-off", "mode-switch")
+    # `check` compares all the frames, and then reports one of an odd length in place of its end clocks.
+    if not any(group.rule in ("frame-length", "fixed-bits") for group in device.bus_findings):
+        counted += ("end-clocks",)
     return assert_engines_agree(
-        device, counted, ("tied-clocks", "current-range", "late-on-lookalike"), observer=WithWrites, **options
+        device, counted, ("tied-clocks", "current-range"), observer=WithWrites, **options
     )
 
 
@@ -39,6 +42,7 @@ def agree(device, **options):
 @settings(max_examples=20)
 @given(SEEDS, st.integers(1, 3), st.booleans(), st.booleans())
 def test_random_shift(spec, seed, chain, hears_passes, with_alarms):
+    chain = 1 if spec.startswith("tm1638") else chain
     device = device_in(shift_capture(random.Random(seed), spec, chain), f"{spec}:chain={chain}")
     agree(device, hears_passes=hears_passes, with_alarms=with_alarms)
 

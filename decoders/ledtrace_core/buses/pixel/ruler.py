@@ -32,7 +32,8 @@ class HighRuler:
         limit_s = {limit.rule: limit.seconds for limit in limits}
         judges = {limit.rule: Judge(limit, timebase) for limit in limits}
         centres_s = (limit_s["t0h-min"] + limit_s["t0h-max"] + limit_s["t1h-min"] + limit_s["t1h-max"]) / 4
-        threshold_s = min(max(centres_s, limit_s["t0h-max"]), limit_s["t1h-min"])
+        gap_s = limit_s["t0h-max"], limit_s["t1h-min"]
+        threshold_s = centres_s if gap_s[0] <= centres_s <= gap_s[1] else (gap_s[0] + gap_s[1]) / 2
         self.one_from = math.ceil(threshold_s / timebase.tick_s)
         threshold = _at_least(threshold_s, timebase)
         # May lie on either side of the threshold.
