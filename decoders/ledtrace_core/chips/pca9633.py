@@ -123,7 +123,7 @@ class Model(I2cModel):
         self.is_left_asleep = False
         self.group = None  # type: tuple[int, bool] | None  # the next transfer's address, and if it is proved
         # Of the current transfer:
-        self.called = address
+        self.called, self.started_at = address, 0
         self.is_open = self.is_timed_out = False
         self.is_sure = False  # that it reaches this chip, at the register that the model expects
         self.reset_bytes = []  # type: list[int | None]
@@ -210,7 +210,7 @@ class Model(I2cModel):
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
         (self.called, self.is_sure), self.group = self.group or (self.address, True), None
-        self.is_timed_out, self.reset_bytes = False, []
+        self.started_at, self.is_timed_out, self.reset_bytes = start, False, []
         if acked is False and self.called != self.address:
             if self.is_sure:
                 self.log.remark(start, i2c_findings.address_nack(self.called, ERROR))
@@ -237,7 +237,7 @@ class Model(I2cModel):
     def end(self, tick: int) -> None:
         self.is_open = False
         if self.reset_bytes == SWRST_BYTES[:1]:
-            self.log.remark(tick, BAD_RESET)
+            self.log.remark(self.started_at, BAD_RESET)
 
     def stop(self, tick: int, at_once: bool) -> None:
         if self.reset_bytes == SWRST_BYTES and at_once:

@@ -116,6 +116,10 @@ class I2cDevice(Device):
             for recording in self.recordings.values()
             for log in zip(recording.drive_ticks, recording.drives, strict=True)
         ]
+        if self.may_stay_dark():
+            # An Activity keeps one of several drives that behave alike. `never-lit` needs the held-off one.
+            held = {drive.behaviour(): drive for _, drives in logs for drive in set(drives) if drive.held_off}
+            logs = [(ticks, [held.get(each.behaviour(), each) for each in drives]) for ticks, drives in logs]
         return Activity.from_logs(int(self.bus.scl.ticks[0]), logs)
 
     def may_stay_dark(self) -> bool:
