@@ -133,28 +133,32 @@ def test_nothing_calls_it_i2c_or_its_lines_scl_and_sda():
     assert analysis.transfers.data[1] == [0xC0, 0x06, 0xDB, 0x4F, 0x66]
 
 
-def test_the_raspberry_pi_driver(monkeypatch):
+def test_the_micropython_driver(monkeypatch):
     waveform = Waveform()
 
-    def output(line, level):
-        waveform.wait("3us").set(line, int(level))
+    class Pin:
+        OUT = 1
 
-    def ignore(*_):
-        pass
+        def __init__(self, line):
+            self.line = line
 
-    gpio = SimpleNamespace(
-        BCM=0, OUT=0, LOW=0, HIGH=1, setmode=ignore, setwarnings=ignore, cleanup=ignore, output=output
-    )
-    gpio.setup = lambda line, _, initial: output(line, initial)
-    monkeypatch.setitem(sys.modules, "RPi", SimpleNamespace(GPIO=gpio))
-    monkeypatch.setitem(sys.modules, "RPi.GPIO", gpio)
-    driver = driver_module(monkeypatch, "raspberrypi-tm1637", "tm1637")
-    monkeypatch.setattr(driver, "sleep", lambda _: waveform.wait("60us"))
-    display = driver.TM1637("D0", "D1")
-    waveform.wait("1ms")
+        def __call__(self, level):
+            waveform.wait("3us").set(self.line, level)
+
+        def init(self, mode, value):
+            self(value)
+
+    monkeypatch.setitem(sys.modules, "machine", SimpleNamespace(Pin=Pin))
+    monkeypatch.setitem(sys.modules, "micropython", SimpleNamespace(const=int))
+    monkeypatch.setattr("time.sleep_us", lambda us: waveform.wait(1000 * us), raising=False)
+    monkeypatch.setattr("time.sleep_ms", lambda ms: waveform.wait(10**6 * ms), raising=False)
+    display = driver_module(monkeypatch, "micropython-tm1637", "tm1637").TM1637(Pin("D0"), Pin("D1"))
+    started_ns = waveform.wait("1ms").now_ns
     display.numbers(12, 34)
-    analysis = analyze(waveform.wait("1ms"), "tm1637", samplerate="4MHz")
+    waveform.wait("1ms")
+    analysis = analyze(waveform, "tm1637", samplerate="4MHz")
     assert lit(analysis) == dict.fromkeys(TWELVE_34, pytest.approx(4.375))
-    assert {rule for rule, severity in severities(analysis).items() if severity != "notice"} == set()
-    assert "ack-contention" in severities(analysis)
+    assert severities(analysis).keys() == {"skipped", "ack-contention"}  # its very first command has no START
     assert suggested(waveform, "4MHz") == ["tm1637:clk=D0:data=D1"]
+    later = ledtrace.analyze(waveform.capture("4MHz", start=started_ns), "tm1637")
+    assert severities(later) == {"ack-contention": "notice"}
