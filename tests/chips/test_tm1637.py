@@ -156,9 +156,9 @@ def test_the_micropython_driver(monkeypatch):
     started_ns = waveform.wait("1ms").now_ns
     display.numbers(12, 34)
     waveform.wait("1ms")
-    analysis = analyze(waveform, "tm1637", samplerate="4MHz")
+    analysis = analyze(waveform, "tm1637:clk=D0:data=D1", samplerate="4MHz")
     assert lit(analysis) == dict.fromkeys(TWELVE_34, pytest.approx(4.375))
     assert severities(analysis).keys() == {"skipped", "ack-contention"}  # its very first command has no START
     assert suggested(waveform, "4MHz") == ["tm1637:clk=D0:data=D1"]
-    later = ledtrace.analyze(waveform.capture("4MHz", start=started_ns), "tm1637")
+    later = ledtrace.analyze(waveform.capture("4MHz", start=started_ns), "tm1637:clk=D0:data=D1")
     assert severities(later) == {"ack-contention": "notice"}

@@ -46,7 +46,7 @@ def test_three_bits_and_a_stop_do_not_spoil_the_next_transfer():
     analysis = analysed(i2c(f"S 0b101 P {W}"))
     assert rows(analysis) == [W_ROW]
     assert counts(analysis) == {"aborted": 1}
-    assert "3 bits of its address" in analysis.findings.message[0]
+    assert "3 bits of its first byte" in analysis.findings.message[0]
 
 
 def test_a_transfer_broken_in_its_data_keeps_its_whole_bytes():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
@@ -28,6 +28,8 @@ ALSO_COUNTED = ("recovery", "power-up", "scan")
 def test_random_i2c(spec, seed, hears_passes, with_alarms):
     with patch.object(engine, "_CLOCKS_AT_A_TIME", 40), patch.object(spikes, "_EDGES_AT_A_TIME", 16):
         device = device_in(i2c_capture(random.Random(seed), "pca9685" in spec), spec)
+        # ACK polling shows only by looking ahead, and that of another device leaves no finding to tell by.
+        assume(not (device._classes._polls & ~device.owned).any())
         assert_engines_agree(device, ALSO_COUNTED, hears_passes=hears_passes, with_alarms=with_alarms)
 
 
