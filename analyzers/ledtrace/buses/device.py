@@ -43,6 +43,7 @@ class Bench:
     longest_chain: int
     # Devices that see the same lines in the same way share one engine.
     engines: dict[tuple[object, ...], Any] = field(default_factory=dict)
+    skips_costly_notices: bool = False  # `watch` does not need them again for every window
 
     def connect(self, chip: Chip, wiring: Mapping[str, str]) -> "Device":
         """A bus is loaded when a chip needs it, to keep start-up short."""

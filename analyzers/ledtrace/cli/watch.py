@@ -173,7 +173,7 @@ def _open(
         stack.callback(analyzer.stop)
         return analyzer.format, analyzer.pipe, analyzer
     if sys.stdin is None or sys.stdin.isatty():
-        raise SpecError("- reads samples from a pipe, as in: sigrok-cli ... -O binary | ledtrace watch - ...")
+        raise SpecError("- needs a pipe, as in: sigrok-cli ... -O binary | ledtrace watch - ...")
     pipe = SamplePipe(sys.stdin.fileno())
     stack.callback(pipe.close)
     stated_hz = pipe.take_stated_rate()

@@ -15,6 +15,7 @@ from ledtrace.cli.console import enable_escapes
 from ledtrace.outputs import watch as text
 from ledtrace.outputs.show.text import Screen
 from ledtrace.picture.scene import Scene
+from ledtrace.specs.shell import quoted
 from ledtrace.watch.evidence import Evidence
 from ledtrace.watch.totals import Fault
 from ledtrace.watch.watcher import UNMET, Step, Watcher
@@ -44,7 +45,7 @@ class Display:
 
     def show_step(self, step: Step) -> None:
         lines = self._inferred(step.devices)
-        for fault in step.faults:
+        for fault in sorted(step.faults, key=lambda each: each.finding.time_s or 0):
             lines += self._fault(fault, step.devices)
         # Drawing may take a tenth of the time, so that it never makes the watcher fall behind.
         if self._is_terminal and (began := time.monotonic()) >= self._pictured_at:
@@ -67,9 +68,9 @@ class Display:
         for track, totals, device in zip(self.watcher.tracks, self.watcher.totals, devices, strict=True):
             if totals.sent and device.name not in self._reported:
                 self._reported.add(device.name)
-                inferred = f" (inferred: {settings})" if (settings := totals.line().inferred) else ""
+                inferred = f"; inferred: {settings}" if (settings := totals.line().inferred) else ""
                 lines += text.event_lines(
-                    datetime.now(), "device", f"{device.name}: -c {track.spec}{inferred}"
+                    datetime.now(), "device", f"{device.name}: -c {quoted(track.spec)}{inferred}"
                 )
         return lines
 

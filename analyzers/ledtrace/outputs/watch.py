@@ -50,7 +50,8 @@ def status_line(watcher: Watcher, repeats: Sequence[tuple[str, int]], width: int
     sent = sum(each.sent for each in watcher.totals)
     noun = "frame" if any(track.chip.bits for track in watcher.tracks) else "transfer"
     traffic = plural(sent, noun) if sent else "waiting for traffic"
-    text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02} watched, {traffic}, {plural(watcher.fault_count, 'fault')}"
+    clock = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    text = f"{clock} watched, {traffic}, {plural(watcher.fault_count, 'fault')}"
     if repeats:
         text += ": " + ", ".join(f"{rule} {count:,}" for rule, count in repeats)
     text = text if len(text) < width else text[: width - 2] + "…"

@@ -29,7 +29,9 @@ class Cuts:
         frames = self.ledger.claimed[APPLIED][-3:]  # type: ignore[index]
         spans = zip(frames.starts.tolist(), frames.ends.tolist(), strict=True)
         frame_edges = min((edges_between([self.busiest], *span) for span in spans), default=0)
-        self.most_edges = max(most_edges, (2 * sizes.context_frames + 2) * frame_edges)
+        if len(self.ledger.ticks) > most_edges // 8:  # finding the cause takes far more memory for each edge
+            most_edges //= 2
+        self.most_edges = max(most_edges, 2 * (sizes.context_frames + 1) * frame_edges)
         # The last tick that has enough context after it.
         self.latest = max(self.context_start(self.end + 1), self.end - self._lookahead)
 
@@ -45,7 +47,7 @@ class Cuts:
             return start
         return by_edges
 
-    def is_full(self, previous: int, share: float = 1.0) -> bool:
+    def is_full(self, previous: int, share: float) -> bool:
         return edges_between(self.lines, previous, self.end + 1) > share * self.most_edges
 
     def next_cut(self, previous: int) -> int:
@@ -57,9 +59,9 @@ class Cuts:
         if self.latest > previous and self._is_idle_at(self.latest):
             places = np.append(places, self.latest)
         cut = int(places[~self.ledger.gaps.contain(places)].max(initial=previous))
-        if self.latest - cut > self.patience or self.is_full(cut, 0.5):
+        if self.latest - cut > self.patience or self.is_full(cut, 0.25):
             cut = int(places.max(initial=cut))
-        if self.is_full(cut):  # no frame ends, as with noise or a dead latch line
+        if self.is_full(cut, 0.75):  # no frame ends, as with noise or a dead latch line
             cut = max(
                 cut,
                 min(_edges_before(line, self.end, self.sizes.context_edges) or NEVER for line in self.lines),

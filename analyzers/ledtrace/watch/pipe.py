@@ -9,7 +9,7 @@ from collections import deque
 from contextlib import suppress
 from fractions import Fraction
 
-_MOST_WAITING_BYTES = 32 << 20
+_MOST_WAITING_BYTES = 24 << 20
 _PIPE_BYTES = 1 << 20
 _RATE_LINE = re.compile(rb"META samplerate: (\d+)\r?\n")
 _LONGEST_RATE_LINE = 40

@@ -15,6 +15,6 @@ class WindowSizes:
     patience_s: float = 1.0  # how long to wait for a cut between two healthy frames
     learning_s: float = 1.0  # the pins are inferred from this much traffic, or from more if need be
     learning_frames: int = 8  # the chain length is inferred from at least this many
-    most_edges: int = 3_000_000  # waiting to be judged, of all devices together
-    most_device_edges: int = 1_000_000  # of one device, unless its frames are too long for that
-    block_samples: int = 1 << 18  # turned into edges at a time
+    most_edges: int = 8_000_000  # waiting to be judged, of all devices together
+    most_device_edges: int = 900_000  # of one device, unless its frames are too long for that
+    block_samples: int = 1 << 17  # turned into edges at a time

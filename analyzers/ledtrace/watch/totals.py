@@ -9,8 +9,9 @@ import numpy as np
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
 from ledtrace.checks.waivers import Waiver
+from ledtrace.diagnosis import Diagnosis
 from ledtrace.diagnosis.outcome import no_margin
-from ledtrace.results.findings import Finding, WindowFinding, unplaced
+from ledtrace.results.findings import Finding, Occurrences, WindowFinding, unplaced
 from ledtrace.results.ledger import TrafficCount
 from ledtrace.results.outcome import DeviceLine
 from ledtrace.results.timing import Timing
@@ -72,12 +73,14 @@ class DeviceTotals:
         self._traffic: dict[str, TrafficCount] = {}
         self._findings: dict[Key, WindowFinding] = {}
         self._provisional: dict[Key, WindowFinding] = {}
+        self._explained: set[str] = set()  # the rules of the states that go on, but have a reported cause
         self._has_lit = False
         self._line = DeviceLine(name, "", "")
 
     def add(self, device: Device, is_provisional: bool = False) -> list[Fault]:
         """Add one window, and return its faults. A provisional window counts only until the next comes."""
         checked = Checked(device.axis, [device], {}, self._waivers)
+        self._drop_explained_states(checked.diagnoses[0], is_provisional)
         found = _by_key(_comparable(each, checked) for each in checked.finding_rows if each.device)
         traffic = checked.traffic_rows()
         self._has_lit = self._has_lit or _lights(device)
@@ -97,6 +100,19 @@ class DeviceTotals:
             self._provisional = {key: each for key, each in so_far.items() if key not in self._findings}
         return [Fault((self.name, *key), _plain(each)) for key, each in found.items() if _is_fault(each)]
 
+    def _drop_explained_states(self, diagnosis: Diagnosis, is_provisional: bool) -> None:
+        """A lost frame may explain a state, such as `asleep`, that lasts far beyond that frame's window."""
+        first, stop = diagnosis.device.axis.tick_range
+        groups = [
+            group.where(group.ticks > first)
+            if group.ends is not None and group.rule in self._explained
+            else group
+            for group in diagnosis.groups
+        ]
+        diagnosis.groups = [group for group in groups if len(group.ticks)]
+        if not is_provisional:
+            self._explained = _ongoing(diagnosis.device.bus_findings, stop) - _ongoing(diagnosis.groups, stop)
+
     def _add_timing(self, checked: Checked) -> None:
         for row in checked.timing_rows:
             self.timing[row.rule] = add_rows(self.timing.get(row.rule), row)
@@ -113,19 +129,22 @@ class DeviceTotals:
         self.sent += _count_sent(checked.devices[0])
 
     def _add_findings(self, found: dict[Key, WindowFinding]) -> None:
-        has_new_fault = any(_is_fault(each) and key not in self._findings for key, each in found.items())
         for key, total in list(self._findings.items()):
             # A state that is still going on is counted again by this window, if this window confirms it.
             self._findings[key] = replace(total, count=total.count - total.ongoing, ongoing=0)
             if total.count == total.ongoing and key not in found:
                 del self._findings[key]
         for key, finding in found.items():
-            total = self._findings.get(key, finding)
-            if total is not finding and finding.time_s is not None:
-                self._findings[key] = _add(total, finding)
-            # A notice such as `edition` describes the traffic, so it should describe the faulty part.
-            elif total is finding or (has_new_fault and finding.severity == NOTICE):
+            if key not in self._findings:
                 self._findings[key] = finding
+            elif finding.time_s is not None:  # one with no time is about the whole stream, and counts once
+                self._findings[key] = _add(self._findings[key], finding)
+
+    def replace_notices(self, remarks: Iterable[Remark]) -> None:
+        """Use these words for the notices that have been reported under the same rules."""
+        for remark in remarks:
+            if (key := (remark.rule, NOTICE, "", None)) in self._findings and remark.severity == NOTICE:
+                self._findings[key] = replace(self._findings[key], message=remark.message)
 
     def faults(self) -> list[Finding]:
         """The errors and warnings so far."""
@@ -154,6 +173,15 @@ class DeviceTotals:
             unmeasured="" if is_measured else "it has no traffic." if self.timing else self._line.unmeasured,
             has_applied=APPLIED in self._traffic,
         )
+
+
+def _ongoing(groups: Iterable[Occurrences], tick: int) -> set[str]:
+    """The rules of the states that have begun before this tick, and do not end before it."""
+    return {
+        each.rule
+        for each in groups
+        if each.ends is not None and ((each.ticks < tick) & (each.ends >= tick)).any()
+    }
 
 
 def _comparable(finding: Finding, checked: Checked) -> WindowFinding:

@@ -61,6 +61,7 @@ class Track:
         self.chain = chip.chain
         self.cut = 0  # all traffic before this tick has been judged
         self.kept_edges = 0  # those that are decoded again with the next window
+        self.window_edges = most_edges // 2  # with this many new edges, the next window is due
         self.lost_state_at: int | None = None
         self._horizon = 0
         self._start = 0  # from this tick on, the buffer has every edge
@@ -71,24 +72,25 @@ class Track:
         chain = {"chain": str(self.chain)} if self.chain else {}
         return format_spec(self.chip.id, {**self.chip.given, **self.wired.pins, **chain})
 
-    def decode(self, capture: Capture) -> Device:
+    def decode(self, capture: Capture, with_notices: bool = False) -> Device:
         chip = type(self.chip)(self.chip.given)
         chip.name = self.chip.name
         if self.chain:  # it stays out of `given`, because the rules trust an inferred length less
             chip.chain = chip.settings["chain"] = self.chain
-        device = Bench(Axis(capture), self._longest_chain).connect(chip, self.wired.pins)
+        bench = Bench(Axis(capture), self._longest_chain, skips_costly_notices=not with_notices)
+        device = bench.connect(chip, self.wired.pins)
         device.remarks[:0], device.may_be_gated = self.wired.remarks, self.wired.may_be_gated
         return device
 
-    def open(self, stream: Capture) -> tuple[Device, Cuts]:
+    def open(self, stream: Capture, with_notices: bool) -> tuple[Device, Cuts]:
         """Decode the buffer. `stream` gives the time axis."""
-        device = self.decode(replace(stream, signals=self.buffer.lines()))
+        device = self.decode(replace(stream, signals=self.buffer.lines()), with_notices)
         return device, Cuts(device, self.sizes, self.most_edges)
 
     def next_window(self, device: Device, cuts: Cuts) -> Window | None:
         is_learning = bool(self.chip.bits) and not self.chain
         cut = self.cut
-        if not is_learning or len(cuts.places) >= self.sizes.learning_frames or cuts.is_full(self.cut):
+        if not is_learning or len(cuts.places) >= self.sizes.learning_frames or cuts.is_full(self.cut, 0.75):
             cut = cuts.next_cut(self.cut)
         if cut > self.cut:
             horizon = max(self._horizon, (cut + cuts.end + 1) // 2)
@@ -134,6 +136,7 @@ class Track:
                 self.lost_state_at = self.cut
         lines = self._without_old_pwm(lines, needed_from)
         self.buffer = EdgeBuffer(lines)
+        self.window_edges = cuts.most_edges // 2
         self.kept_edges = sum(line.edge_count for line in lines.values())
 
     def _without_old_pwm(self, lines: Lines, needed_from: int) -> dict[str, Signal]:

@@ -16,17 +16,18 @@ from ledtrace.checks.waivers import UNUSED, Sieve
 from ledtrace.results.findings import Finding, gravest_first, unplaced
 from ledtrace.results.outcome import Outcome
 from ledtrace.specs.hints import Hints
+from ledtrace.watch.cuts import Cuts
 from ledtrace.watch.edges import EdgeFinder, alternating
 from ledtrace.watch.expectations import RunningExpectation, why_not_watched
 from ledtrace.watch.sizes import WindowSizes
 from ledtrace.watch.totals import DeviceTotals, Fault
-from ledtrace.watch.track import EdgeBuffer, Track
+from ledtrace.watch.track import EdgeBuffer, Track, Window
 from ledtrace_core.errors import CaptureError, SpecError
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.units import format_time
 
 UNMET = "unmet"  # in place of the severity of a fault that is an unmet expectation
-_NEW_TO_KEPT = 4  # busy traffic waits for this many new edges for each edge that is decoded twice
+_NEW_TO_KEPT = 10  # busy traffic waits for this many new edges for each edge that is decoded twice
 _CHEAP_EDGES = 40_000
 
 
@@ -147,7 +148,7 @@ class Watcher:
     def _try_pins(self) -> None:
         """If the traffic does not show the pins yet, try again when there is twice as much."""
         assert self._first_edge is not None
-        is_full = self._early_edges > self.sizes.most_device_edges
+        is_full = self._early_edges > self.sizes.most_device_edges // 2
         if not is_full and self.samples < max(
             self._due, self._first_edge + self._ticks(self.sizes.learning_s)
         ):
@@ -176,7 +177,7 @@ class Watcher:
 
     def _is_due(self) -> bool:
         waited = self.samples - self._checked_at
-        if any(track.buffer.new_edges > track.most_edges for track in self.tracks):
+        if any(track.buffer.new_edges > track.window_edges for track in self.tracks):
             return True
         new = sum(track.buffer.new_edges for track in self.tracks)
         kept = sum(track.kept_edges for track in self.tracks)
@@ -185,11 +186,11 @@ class Watcher:
 
     def _step(self) -> None:
         stream, self._checked_at = self._stream(), self.samples
-        opened = [track.open(stream) for track in self.tracks]
+        opened = self._open(stream)
         devices, faults, counted = [device for device, _ in opened], [], []
         for track, totals, (device, cuts) in zip(self.tracks, self.totals, opened, strict=True):
             if window := track.next_window(device, cuts):
-                faults += totals.add(window.device, window.is_provisional)
+                faults += self._add_window(track, totals, window)
                 counted += [device] * (not window.is_provisional)
         until = max(self._expected_until, *(cuts.latest for _, cuts in opened))
         faults += self._judge_expectations(stream, devices, counted, until)
@@ -197,6 +198,18 @@ class Watcher:
         lookback = self._ticks(max((each.lookback_s for each in self.expectations), default=0))
         for track, (device, cuts) in zip(self.tracks, opened, strict=True):
             track.discard(device, cuts, max(0, until - lookback))
+
+    def _open(self, stream: Capture) -> list[tuple[Device, Cuts]]:
+        pairs = zip(self.tracks, self.totals, strict=True)
+        return [track.open(stream, with_notices=not totals.sent) for track, totals in pairs]
+
+    def _add_window(self, track: Track, totals: DeviceTotals, window: Window) -> list[Fault]:
+        known = {each.rule for each in totals.faults()}
+        faults = totals.add(window.device, window.is_provisional)
+        if any(fault.finding.rule not in known for fault in faults):
+            # A notice such as `edition` describes the traffic, so it should describe the faulty part.
+            totals.replace_notices(track.decode(window.device.axis.capture, with_notices=True).remarks)
+        return faults
 
     def _judge_expectations(
         self, stream: Capture, devices: Sequence[Device], counted: Sequence[Device], until: int | None
@@ -221,10 +234,9 @@ class Watcher:
         if not self.tracks:
             self._find_pins()
         stream = self._stream()
-        devices = [track.last_window(track.open(stream)[0]).device for track in self.tracks]
-        faults = [
-            fault for totals, each in zip(self.totals, devices, strict=True) for fault in totals.add(each)
-        ]
+        devices, faults = [device for device, _ in self._open(stream)], []
+        for track, totals, device in zip(self.tracks, self.totals, devices, strict=True):
+            faults += self._add_window(track, totals, track.last_window(device))
         self.on_step(Step(devices, faults + self._judge_expectations(stream, devices, devices, None)))
 
     def outcome(self, fail_on: str = ERROR) -> Outcome:
