@@ -84,7 +84,7 @@ def _peak_MB(pid: int) -> float:
 
 def measure(workload: Workload, seconds: float, folder: Path) -> tuple[str, ...]:
     data = workload.samples().tobytes()
-    repeats = max(10, round(seconds * RATE_HZ / len(data)))
+    repeats = max(2, round(seconds * RATE_HZ / len(data)))
     seconds = repeats * len(data) / RATE_HZ
     result, output = folder / "result.json", folder / "output.txt"
     command = [sys.executable, "-m", "ledtrace", "watch", "-", f"--samplerate={RATE_HZ}", f"--json={result}"]

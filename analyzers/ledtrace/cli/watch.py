@@ -179,7 +179,7 @@ def _open(
     stated_hz = pipe.take_stated_rate()
     if stated_hz and options.samplerate_hz and stated_hz != options.samplerate_hz:
         raise SpecError(
-            f"the input says that it is sampled at {format_quantity(stated_hz, 'Hz', 9)}. Remove --samplerate."
+            f"the input says it is sampled at {format_quantity(stated_hz, 'Hz', 9)}. Remove --samplerate."
         )
     if (rate_hz := stated_hz or rate_hz) is None:
         raise SpecError("raw samples do not state their rate. Set it, as in --samplerate 24MHz.")

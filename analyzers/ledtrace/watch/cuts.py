@@ -4,7 +4,6 @@ import numpy as np
 
 from ledtrace.buses.device import Device
 from ledtrace.capture import Signal, Ticks
-from ledtrace.capture.arrays import NEVER
 from ledtrace.results.spans import Spans
 from ledtrace.watch.edges import edges_between
 from ledtrace.watch.sizes import WindowSizes
@@ -30,7 +29,7 @@ class Cuts:
         spans = zip(frames.starts.tolist(), frames.ends.tolist(), strict=True)
         frame_edges = min((edges_between([self.busiest], *span) for span in spans), default=0)
         if len(self.ledger.ticks) > most_edges // 8:  # finding the cause takes far more memory for each edge
-            most_edges //= 2
+            most_edges //= 3
         self.most_edges = max(most_edges, 2 * (sizes.context_frames + 1) * frame_edges)
         # The last tick that has enough context after it.
         self.latest = max(self.context_start(self.end + 1), self.end - self._lookahead)
@@ -62,10 +61,7 @@ class Cuts:
         if self.latest - cut > self.patience or self.is_full(cut, 0.25):
             cut = int(places.max(initial=cut))
         if self.is_full(cut, 0.75):  # no frame ends, as with noise or a dead latch line
-            cut = max(
-                cut,
-                min(_edges_before(line, self.end, self.sizes.context_edges) or NEVER for line in self.lines),
-            )
+            cut = max(cut, *(_edges_before(line, self.end, self.sizes.context_edges) for line in self.lines))
         return cut
 
     def _is_idle_at(self, tick: int) -> bool:

@@ -29,7 +29,7 @@ from ledtrace_core.units import plural
 
 _FRAMES_AROUND = (4, 32, None)  # tried in turn; None is all that is in memory, the lead-in included
 _LONGEST_IDLE_S = Fraction(1, 10)
-_MOST_SAMPLES = 1 << 31
+_MOST_SAMPLES, _MOST_EDGES = 1 << 31, 600_000  # of the larger tries
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Evidence:
         lines = {name: line for each in reversed(devices) for name, line in each.axis.capture.signals.items()}
         tick = axis.tick_range[0] if finding.time_s is None else round(finding.time_s / timebase.tick_s)
         row = int(np.searchsorted(boundaries, tick))
-        flash_s = max((each.lookback_s for each in self.watcher.expectations), default=0)
+        flash_s = max((each.lookback_s for each in self.watcher.expectations), default=Fraction(0))
         longest_idle = timebase.ticks(max(_LONGEST_IDLE_S, flash_s))
         for frames in _FRAMES_AROUND:
             first, last = 0, capture.end_tick
@@ -93,7 +93,8 @@ class Evidence:
             if row + (frames or _FRAMES_AROUND[1]) < len(boundaries):
                 last = int(boundaries[row + (frames or _FRAMES_AROUND[1])])
             excerpt = _excerpt(capture, lines, first, last, longest_idle)
-            if frames == _FRAMES_AROUND[0] or excerpt.end_tick < _MOST_SAMPLES:
+            edges = sum(line.edge_count for line in excerpt.signals.values())
+            if frames == _FRAMES_AROUND[0] or (excerpt.end_tick < _MOST_SAMPLES and edges < _MOST_EDGES):
                 yield excerpt
 
     def _shows(self, excerpt: Capture, specs: Sequence[str], finding: Finding) -> bool:

@@ -56,6 +56,8 @@ class Track:
         self, chip: Chip, wired: Wired, lines: Lines, sizes: WindowSizes, most_edges: int, longest_chain: int
     ) -> None:
         self.chip, self.wired, self.sizes = chip, wired, sizes
+        # Noise on a clocked bus decodes as many short frames, which take more memory than a strip's bits.
+        most_edges //= sum(not pin.optional for pin in chip.pins)
         self.most_edges, self._longest_chain = most_edges, longest_chain
         self.buffer = EdgeBuffer({name: lines[name] for name in wired.pins.values()})
         self.chain = chip.chain
@@ -134,15 +136,16 @@ class Track:
             lines, self._start = dict(kept), start
             if not is_exact and self.lost_state_at is None:
                 self.lost_state_at = self.cut
-        lines = self._without_old_pwm(lines, needed_from)
+        lines = self._trim_optional_pins(lines, needed_from)
         self.buffer = EdgeBuffer(lines)
         self.window_edges = cuts.most_edges // 2
         self.kept_edges = sum(line.edge_count for line in lines.values())
 
-    def _without_old_pwm(self, lines: Lines, needed_from: int) -> dict[str, Signal]:
-        """An enable pin may toggle for hours after the last frame."""
+    def _trim_optional_pins(self, lines: Lines, needed_from: int) -> dict[str, Signal]:
+        """Such a pin may toggle for hours after the last frame, as an enable pin does under PWM."""
         lines = dict(lines)
-        for name in (self.wired.pins[gate.pin] for gate in self.chip.gates if gate.pin in self.wired.pins):
+        optional = {pin.key for pin in self.chip.pins if pin.optional}
+        for name in (name for pin, name in self.wired.pins.items() if pin in optional):
             first = int(np.searchsorted(lines[name].ticks, needed_from)) - self.most_edges // 8
             if first > 0:
                 lines[name] = only_within(lines[name], Spans(lines[name].ticks[[first]], np.array([NEVER])))
