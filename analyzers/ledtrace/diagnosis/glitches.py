@@ -21,6 +21,7 @@ _NARROWER = 2  # than the usual pulse beside it, by more than this factor
 _NEIGHBOURS = np.arange(-8, 10, 2)
 _MOST_SEARCHED = 500_000  # pulses of one line
 _MOST_COMPARED = 10_000
+_PULSES_AT_A_TIME = 8192
 
 
 def glitches(device: Device) -> Iterator[Cause]:
@@ -104,6 +105,9 @@ def _narrower_level(line: Signal, healthy: Spans) -> int:
 
 def _usual_widths(line: Signal, entries: Indices) -> Ticks:
     """Two rows: the median width around each entry of its own level, and of the other."""
+    if len(entries) > _PULSES_AT_A_TIME:
+        blocks = np.array_split(entries, len(entries) // _PULSES_AT_A_TIME + 1)
+        return np.hstack([_usual_widths(line, block) for block in blocks])
     rows = []
     for neighbours in (_NEIGHBOURS, _NEIGHBOURS + 1):
         first = 1 + (entries + neighbours[0] + 1) % 2
