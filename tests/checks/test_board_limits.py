@@ -78,6 +78,8 @@ def test_a_glob_matches_through_a_link_in_only_one_path(tmp_path):
         (tmp_path / "link").symlink_to(tmp_path / "real", target_is_directory=True)
     except OSError:
         pytest.skip("this user may not make links")
+    if not (tmp_path / "link").exists():
+        pytest.skip("Wine reports success, but makes no link")
     assert Glob("runs/*.sr").matches(tmp_path / "link" / "runs" / "a.sr", tmp_path / "real")
 
 

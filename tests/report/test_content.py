@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 
 import ledtrace
 from ledtrace.report.trace import Trace, coarser_edges
-from needs import EXAMPLES
+from needs import EXAMPLES, posix
 
 FAULTY = EXAMPLES / "sgm31323_faulty.sr"
 
@@ -23,6 +23,7 @@ def test_it_says_what_is_wrong_and_what_that_rests_on(cli, name):
 
 
 def test_markup_in_names_stays_text_in_markdown(cli):
+    posix("file names with < or |")
     name = "<img src=x>[a](b)|`c`*d*"
     shutil.copy(FAULTY, f"{name}.sr")
     cli("report", f"{name}.sr", "-c", f"sgm31323:name={name}", "-o", "report.md")
