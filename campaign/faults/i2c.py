@@ -9,7 +9,7 @@ from ledtrace_core.api import I2cChip
 
 
 def _set_bit(wave: Wave, rise: int, level: int) -> None:
-    """From the middle of the low before this clock, or its last change there, to just after its fall."""
+    """Force the data bit of this clock, from within the low before it until just after its fall."""
     fall, next_fall = int(wave.edges(wave.clock, 0, 0, rise)[-1]), wave.next_edge(wave.clock, rise)
     changes = wave.edges(wave.data, None, fall, rise)
     later = wave.edges(wave.data, None, next_fall, wave.next_edge(wave.clock, next_fall))

@@ -1,4 +1,4 @@
-"""Any I2C bus, held to the timing limits of NXP UM10204.
+"""Any I2C bus, checked against the timing limits of NXP UM10204.
 
 Decoders that stack on the stock I2C decoder stack on this one too.
 """

@@ -43,9 +43,9 @@ class Steps(Pattern):
 
 
 class Blink(Pattern):
-    """The pulse rises from `start_s`, and falls once `on_s`, which includes the rise, is over.
+    """One pulse in each period. It rises at `start_s` and falls after `on_s`, which includes the rise.
 
-    A rise that is cut short falls from where it got to. What overruns the period is cut off.
+    If the rise is cut short, the fall starts from the level reached. Anything past the period is cut off.
     """
 
     def __init__(

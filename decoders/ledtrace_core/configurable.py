@@ -27,7 +27,7 @@ class Configurable:
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
         """`given` holds a spec's keys, with the values as typed."""
         self.given = dict(given or {})
-        self._refuse_unknown_keys()
+        self._reject_unknown_keys()
         self.name = self.given.get("name") or self.id
         self.signal_names = {pin.key: self.given[pin.key] for pin in self.pins if pin.key in self.given}
         known = self._every_option()
@@ -35,7 +35,7 @@ class Configurable:
         if self.default_layout and "layout" not in self.given:
             self.settings["layout"] = LAYOUT.parse(self.default_layout)
         self.inverted = self.settings["invert"] or ()  # type: Sequence[str]
-        self._refuse_unknown_inverted_pins()
+        self._reject_unknown_inverted_pins()
 
     @classmethod
     def all_options(cls) -> "list[Option]":
@@ -48,7 +48,7 @@ class Configurable:
 
     @classmethod
     def limit_options(cls) -> "list[Option]":
-        """Every rule is a key too, which replaces its limit."""
+        """Each rule is also an option, which replaces its limit."""
         return [
             option_kinds.duration(limit.rule.replace("-", "_"), "", "Limit of " + limit.rule)
             for limit in cls.every_rule()
@@ -67,7 +67,7 @@ class Configurable:
         return self.limits
 
     def limits_in_force(self) -> "list[Limit]":
-        """The datasheet's limits, with those that the user replaced."""
+        """The datasheet's limits, with the user's overrides applied."""
         return [
             limit if self._override(limit) is None else limit.moved_to(self._override(limit))
             for limit in self.datasheet_limits()
@@ -91,7 +91,7 @@ class Configurable:
     def _override(self, limit: Limit) -> "Any":
         return self.settings.get(limit.rule.replace("-", "_"))
 
-    def _refuse_unknown_keys(self) -> None:
+    def _reject_unknown_keys(self) -> None:
         known = self.keys()
         for key in sorted(self.given):
             if key not in known:
@@ -99,9 +99,9 @@ class Configurable:
                 hint = suggestion(key, known) or " It takes {}.".format(", ".join(usual))
                 raise SpecError("{} has no pin or option {!r}.{}".format(self.id, key, hint))
             if not self.given[key].strip():
-                raise SpecError("{}: {}= has no value. Give one, or leave the key out.".format(self.id, key))
+                raise SpecError("{}: {}= has no value. Set one, or leave the key out.".format(self.id, key))
 
-    def _refuse_unknown_inverted_pins(self) -> None:
+    def _reject_unknown_inverted_pins(self) -> None:
         keys = [pin.key for pin in self.pins]
         for key in self.inverted:
             if key not in keys:

@@ -1,4 +1,4 @@
-"""What the file of an I2C chip builds on."""
+"""The names that describe an I2C chip. `ledtrace_core.api` has them too."""
 
 from .buses.i2c.chip import I2cChip
 from .buses.i2c.model import SCL_LOW, SDA_LOW, SDA_STILL, I2cModel, Log

@@ -128,11 +128,11 @@ def edge(default: str) -> Choice:
 
 
 def latch_edge(default: str) -> Choice:
-    return Choice("latch_edge", ("rising", "falling"), "Edge that latches", default)
+    return Choice("latch_edge", ("rising", "falling"), "Latch edge that loads the outputs", default)
 
 
 def bit_order(default: str) -> Choice:
-    return Choice("bit_order", ("msb", "lsb"), "End of a word that is sent first", default)
+    return Choice("bit_order", ("msb", "lsb"), "Which end of a word is sent first", default)
 
 
 class PinList(Option):
@@ -144,7 +144,7 @@ INVERT = PinList("invert", "", "Pins probed ahead of an inverting level shifter,
 CHAIN = Integer("chain", "", "Chips in the chain (default: inferred)", 1, 10**9)
 SAMPLERATE = Quantity("samplerate", "", "Sample rate", "Hz", "1Hz", "1000000GHz")
 START_STATE = Choice("start", ("power-on", "running"), "State when the capture begins")
-SPIKE = duration("spike", "50ns", "Widest pulse to drop as a spike")
+SPIKE = duration("spike", "50ns", "Widest pulse to ignore as a spike")
 ANALOG_OPTIONS = (
     voltage("threshold", "", "Logic threshold for analog channels"),
     voltage("hysteresis", "", "Width of the band around the threshold"),

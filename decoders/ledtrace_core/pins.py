@@ -1,4 +1,4 @@
-"""A device's pins, and the names under which captures hold them."""
+"""A device's pins, and the signal names that they usually have in a capture."""
 
 from .levels import HIGH, UNKNOWN
 
@@ -11,7 +11,7 @@ _ALIASES = {
     "scl": "i2c_scl i2c0_scl i2c1_scl i2c2_scl scl0 scl1 scl2",
     "sda": "i2c_sda i2c0_sda i2c1_sda i2c2_sda sda0 sda1 sda2",
 }
-# These count only where no signal has one of the names above: beside a LATCH, CS is another device's.
+# These count only where no signal has one of the names above: next to a LATCH, CS is not ours.
 _LAST_RESORTS = {
     "data": "data_in",
     "latch": "cs csn ncs ss nss ssel spi_cs spi_ss",
@@ -35,7 +35,7 @@ class Pin:
         self.help = help
         self.optional = optional
         self.floats_to = floats_to
-        self.printed_names = tuple([label] + aliases.split())  # in the datasheets of its makers
+        self.printed_names = tuple([label] + aliases.split())  # as its makers' datasheets print it
         self.names = tuple([label, key] + aliases.split() + _ALIASES.get(key, "").split())
         self.last_resorts = tuple(_LAST_RESORTS.get(key, "").split())
 

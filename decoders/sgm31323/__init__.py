@@ -1,6 +1,6 @@
 """The SG Micro SGM31323, an RGB LED driver on I2C that blinks by itself.
 
-For a driver that counts on auto-increment, set burst to increment.
+For a driver that expects auto-increment, set burst to increment.
 """
 
 from ledtrace_core.chips.sgm31323 import CHIP

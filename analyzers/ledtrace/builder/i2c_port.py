@@ -14,7 +14,7 @@ _BITS = re.compile(r"0b([01xz]+)")
 
 @dataclass(frozen=True)
 class I2cTiming:
-    """In nanoseconds, or as text with a unit. The defaults keep standard mode, at 96 kHz."""
+    """In nanoseconds, or as text with a unit. The defaults meet standard mode, at 96 kHz."""
 
     scl_low: Duration = 5400
     scl_high: Duration = 5000
@@ -26,7 +26,7 @@ class I2cTiming:
 
     @classmethod
     def fast(cls, **changes: Duration) -> Self:
-        """Fast mode with room to spare, at 385 kHz."""
+        """Fast mode with some margin, at 385 kHz."""
         usual: dict[str, Duration] = {"scl_low": 1600, "scl_high": 1000, "bus_free": 2000}
         return cls(**usual | dict.fromkeys(("start_hold", "start_setup", "stop_setup"), 1000) | changes)
 

@@ -1,4 +1,4 @@
-"""Copies of our sigrok decoders that stand alone: each folder holds its own core."""
+"""Installs self-contained copies of the sigrok decoders. Each folder holds its own copy of the core."""
 
 import os
 import shutil
@@ -28,7 +28,7 @@ __all__ = [
 
 
 def decoder_ids(wanted: Sequence[str] = ()) -> list[str]:
-    """Those wanted, or all."""
+    """The ids that are wanted, or all ids if none is named."""
     without_adapter = {id for id in built_in_chips() if not (bundled_folder() / id).is_dir()}
     known = sorted(set(chip_ids()) - without_adapter)
     for name in wanted:
@@ -50,7 +50,7 @@ def is_foreign(folder: Path, name: str) -> bool:
 
 
 def install(folder: Path, ids: Sequence[str], aliased: Collection[str] = ()) -> None:
-    """All of them or none. Those `aliased` go only by their alias, and leave their id to another decoder."""
+    """Install all or none. A decoder in `aliased` uses only its alias, and leaves its id to another."""
     copies = _copies(ids, aliased)
     for name in copies:
         if is_foreign(folder, name):
@@ -58,11 +58,11 @@ def install(folder: Path, ids: Sequence[str], aliased: Collection[str] = ()) -> 
                 f"{folder / name}: ledtrace did not install this, so nothing was changed. "
                 "Move it away, or name only the other decoders."
             )
-    # Not tempfile's folder: on Windows, all that is made in it stays closed to other users.
+    # Do not use tempfile: on Windows, other users could not read what is created in its folder.
     scratch = folder / f".ledtrace-{os.urandom(4).hex()}"
     scratch.mkdir(parents=True)
     try:
-        for name, files in copies.items():  # in full first, so that a full disk harms nothing
+        for name, files in copies.items():  # write everything first, in case the disk is full
             write_files(scratch / name, files)
         leaving = [(folder / name, scratch / f"{name}.old") for name in _folders_in(folder, ids)]
         _move_all(leaving + [(scratch / name, folder / name) for name in copies])
@@ -71,7 +71,7 @@ def install(folder: Path, ids: Sequence[str], aliased: Collection[str] = ()) -> 
 
 
 def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
-    """Or none: Windows refuses to move a folder in which a program has a file open."""
+    """Move all or none. Windows refuses to move a folder in which a program has a file open."""
     with ExitStack() as undo:
         for source, target in moves:
             source.rename(target)
@@ -80,7 +80,7 @@ def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
 
 
 def uninstall(folder: Path, ids: Sequence[str]) -> list[str]:
-    """Returns the folders that were ours to remove."""
+    """Remove the folders that ledtrace installed, and return their names."""
     removed = _folders_in(folder, ids)
     for name in removed:
         shutil.rmtree(folder / name)
@@ -93,7 +93,7 @@ def leftovers(folder: Path, ids: Sequence[str]) -> list[str]:
 
 
 def write_archive(path: Path, ids: Sequence[str]) -> None:
-    """It holds the folders and nothing else, since sigrok takes every entry of its folder for a decoder."""
+    """The archive holds only the folders, because sigrok loads every entry of its folder as a decoder."""
     copies = _copies(ids, ())
     with atomic_file(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, files in copies.items():

@@ -19,7 +19,7 @@ STOCK_NAMESAKES = ("max7219",)
 
 _HIDE_TWIN = """
 # The folder {0} holds this decoder too.
-# sigrok passes over what is imported already, and so lists it once.
+# sigrok skips a module that is already imported, so the decoder is listed once.
 sys.modules.setdefault("{0}", sys.modules[__name__])
 """
 
@@ -30,10 +30,10 @@ def alias_of(id: str) -> str:
 
 
 def folders_of(id: str, aliased: bool) -> dict[str, Files]:
-    """A decoder's folders by name. That is one, unless the id is no identifier: sigrok-cli wants a folder
-    named as the id, and LogicAnalyzer needs an identifier of each folder that has a pd.py.
+    """A decoder's folders by name. There are two if the id is not a Python identifier: sigrok-cli needs a
+    folder named after the id, and LogicAnalyzer needs every folder with a pd.py to be an identifier.
 
-    A stock decoder's namesake always has its alias too, so that a setup can name it on any machine.
+    A decoder with the id of a stock one always gets its alias too, so that a setup works on any machine.
     """
     alias = alias_of(id)
     if id in built_in_chips():
@@ -58,7 +58,7 @@ def folders_of(id: str, aliased: bool) -> dict[str, Files]:
 
 
 def _package(adapter: str, module: str, shared: Files, twin: str | None = None) -> Files:
-    """As sigrok's own are: the help text in __init__.py, and the class in a module beside it."""
+    """Laid out like sigrok's own decoders: the help text in __init__.py, and the class beside it."""
     lines, help_lines = adapter.splitlines(keepends=True), ast.parse(adapter).body[0].end_lineno
     help_text, code = "".join(lines[:help_lines]), "".join(lines[help_lines:]).lstrip()
     offer = f"\nfrom .{module} import Decoder\n"

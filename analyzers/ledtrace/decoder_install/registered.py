@@ -46,7 +46,7 @@ def own_files(id: str) -> Files:
     files = {name: path.read_bytes() for top in sorted(tops) for name, path in _files_of(top)}
     for name in files:
         if name.endswith(".py"):
-            with suppress(SyntaxError):  # a template, say, that nothing imports
+            with suppress(SyntaxError):  # for example, a template that nothing imports
                 files[name] = with_relative_imports(files[name], {CORE, *tops}, name.count("/") + 1)
     return files
 
@@ -64,7 +64,7 @@ def _files_of(top: str) -> Iterator[tuple[str, Path]]:
 
 
 def require_standing_alone(id: str, files: Files) -> None:
-    """Import the copy in a Python that has no packages, since a host drops a broken decoder in silence."""
+    """Import the copy in a Python that has no packages, because a host silently drops a broken decoder."""
     with tempfile.TemporaryDirectory() as scratch:
         write_files(Path(scratch, "trial"), files)
         command = [sys.executable, "-ISB", "-X", "utf8", "-c", _TRIAL, scratch]

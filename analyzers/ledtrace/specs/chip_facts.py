@@ -39,7 +39,7 @@ def outputs(chip: type[Chip]) -> Table:
 
 
 def limits(chip: type[Chip]) -> Table:
-    """A limit that has no symbol has no datasheet either: the user gives its value."""
+    """A limit without a symbol is not from a datasheet: the user sets its value."""
     rows = (
         (
             limit.rule,
@@ -62,7 +62,7 @@ def accuracy(chip: Chip | type[Chip]) -> str:
 
 
 def ratings(chip: type[Chip]) -> list[str]:
-    facts = [] if chip.accuracy is None else [f"Currents are good to {accuracy(chip)}."]
+    facts = [] if chip.accuracy is None else [f"Currents are accurate to {accuracy(chip)}."]
     if supply := chip.supply_V:
         absolute = f", and its absolute maximum is {supply.absolute:g} V" * math.isfinite(supply.absolute)
         facts.append(f"The supply range is {supply.least:g} to {supply.most:g} V{absolute}.")

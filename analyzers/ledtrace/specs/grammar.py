@@ -10,20 +10,22 @@ from ledtrace.specs.shell import quoted
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 
-# A signal's name may hold colons, so only one that `key=` follows separates.
+# A signal's name may hold colons, so a colon separates only if `key=` follows it.
 _SEPARATOR = re.compile(r":(?=\s*[A-Za-z_][\w-]*\s*=)")
 
 
 def parse_spec(spec: str) -> Chip:
     chip_name, *assignments = _SEPARATOR.split(spec)
     if ":" in chip_name or "=" in chip_name:
-        raise SpecError(f"{spec!r} is no spec. Write the chip, then :key=value for each pin or option.")
+        raise SpecError(
+            f"{spec!r} is not a valid spec. Write the chip, then :key=value for each pin or option."
+        )
     given: dict[str, str] = {}
     for assignment in assignments:
         typed_key, _, value = assignment.partition("=")
         key = typed_key.strip().lower().replace("-", "_")
         if key in given:
-            raise SpecError(f"{spec!r} gives {key} twice. Keep one.")
+            raise SpecError(f"{spec!r} sets {key} twice. Keep one.")
         given[key] = value.strip()
     return find_chip(chip_name)(_with_composed_name(given))
 
@@ -33,12 +35,12 @@ def format_spec(chip_id: str, given: Mapping[str, str]) -> str:
 
 
 def chip_flag(chip: Chip, **changes: str) -> str:
-    """The `-c` that gives this device with some keys changed, ready for a shell."""
+    """The `-c` argument for this device with some keys changed, quoted for a shell."""
     return f"-c {quoted(format_spec(chip.id, chip.given | changes))}"
 
 
 def fresh_device(spec: str | Chip) -> Chip:
-    """A new one each time, since an analysis tunes it to the capture."""
+    """Make a new device each time, because an analysis adapts it to the capture."""
     return (
         parse_spec(spec) if isinstance(spec, str) else validated(type(spec))(_with_composed_name(spec.given))
     )
@@ -48,7 +50,7 @@ def fresh_devices(specs: Iterable[str | Chip]) -> list[Chip]:
     """A device for each spec, each with a name of its own."""
     devices = list(map(fresh_device, specs))
     if not devices:
-        raise SpecError("no device is named. Give one, such as -c i2c_timing; `ledtrace info` suggests it.")
+        raise SpecError("no device is named. Name one, such as -c i2c_timing; `ledtrace info` suggests it.")
     uses: Counter[str] = Counter(device.name for device in devices if "name" in device.given)
     for name, count in uses.items():
         if count > 1:
@@ -61,5 +63,5 @@ def fresh_devices(specs: Iterable[str | Chip]) -> list[Chip]:
 
 
 def _with_composed_name(given: dict[str, str]) -> dict[str, str]:
-    """An accented letter has two spellings that look the same. A board file's names take this one too."""
+    """Normalize the name, as the board file does: an accented letter has two Unicode spellings."""
     return given | {"name": unicodedata.normalize("NFC", given["name"])} if "name" in given else given

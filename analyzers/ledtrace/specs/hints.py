@@ -1,4 +1,4 @@
-"""How to tell the user to name a device's pins."""
+"""Advice on how to name a device's pins, for the command line or for a board file."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -8,25 +8,25 @@ from ledtrace.specs.grammar import chip_flag
 from ledtrace_core.chip import Chip
 from ledtrace_core.errors import SpecError
 
-PINS_RULE = "pins"  # of the notices that tell how pins were found
+PINS_RULE = "pins"  # the rule of the notices about how pins were found
 MOST_CHOICES = 6
 _MOST_NAMES = 16
 
 
 @dataclass(frozen=True)
 class Hints:
-    """`board` is the file that declares the device. A -c would set it aside, so advice is in its terms."""
+    """`board` is the file that declares the device. Advice then uses its syntax, as -c would replace it."""
 
     chip: Chip
     file: str
     board: str | None = None
 
     def naming(self, *choices: Mapping[str, str]) -> str:
-        """Each choice gives signals for some pins. It ends a message, so no full stop gets pasted with it."""
+        """Each choice maps pins to signals. Put the result last in a message, with no full stop after it."""
         return " or ".join(map(self._one, choices[:MOST_CHOICES]))
 
     def pattern(self, pins: Sequence[str]) -> str:
-        """For pins of which nothing is known, where any example might be wrong."""
+        """A template for pins about which nothing is known, because any example might be wrong."""
         if self.board:
             return ", ".join(f'{pin} = "NAME"' for pin in pins)
         return ":".join([self.chip.id, *(f"{pin}=NAME" for pin in pins)])

@@ -28,7 +28,7 @@ def chip_ids() -> list[str]:
 def find_chip(name: str) -> type[Chip]:
     """The chip of this id, as it is or as a datasheet prints it (`OTC-043`)."""
     wanted = _plain(name)
-    # A chip's file is named as its id, less any leading digits. Trying that first spares importing all.
+    # A chip's file is named as its id, without leading digits. Trying that first avoids importing all.
     for module in sorted(_module_names(), key=lambda module: not wanted.endswith(_plain(module))):
         if _plain(_built_in(module).id) == wanted:
             return _built_in(module)
@@ -75,7 +75,7 @@ def _load_registered(chip_id: str) -> type[Chip]:
     except Exception as error:  # somebody else's import can raise anything
         raise SpecError(f"chip {chip_id} ({entry.value}) does not load: {error!r}. {remedy}") from error
     if not (isinstance(chip, type) and issubclass(chip, Chip) and chip.bus and chip.id == chip_id):
-        raise SpecError(f"{entry.value} is no chip class with the id {chip_id!r}. {remedy}")
+        raise SpecError(f"{entry.value} is not a chip class with the id {chip_id!r}. {remedy}")
     return validated(chip)
 
 

@@ -1,4 +1,4 @@
-"""Advice in the form in which it can be pasted into a shell."""
+"""Quoting, so that advice can be pasted into a shell."""
 
 import os
 import re
@@ -10,7 +10,7 @@ _LIVE_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')
 
 
 def quoted(word: str, windows: bool = os.name == "nt") -> str:
-    """Double quotes wherever they are enough: cmd.exe takes no others, and a log travels between systems."""
+    """Prefer double quotes: cmd.exe accepts no others, and a log may be read on another system."""
     if _PLAIN.fullmatch(word.replace("\\", "/") if windows else word):
         return word
     if windows:

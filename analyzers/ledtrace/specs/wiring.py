@@ -19,7 +19,7 @@ _ACTIVE_LOW_MARK = re.compile(r"^(?:[~!#\\]|n_?(?=oe|srclr|mr|pwdn))|(?:#|_n|_b|
 _TOOL_MARK = re.compile(r"^v\((?=.*\)$)|\)$|_voltage$|_(?:i|o|io)buf$")
 
 _ACTIVE_LOW_WORDS = ("n", "l", "b", "bar")
-# A name that begins so is the LED driver's, whatever its other pins are called.
+# A name with one of these prefixes belongs to the LED driver, whatever its other pins are called.
 _OWN_PREFIXES = ("", "led", "leds", "drv", "driver")
 
 Pins = dict[str, str]  # the signal on each pin
@@ -27,7 +27,7 @@ Pins = dict[str, str]  # the signal on each pin
 
 @dataclass
 class Wired:
-    """One device's signals, and what the user should know of them."""
+    """One device's signals, and the findings about how they were chosen."""
 
     pins: Pins
     remarks: list[Remark] = field(default_factory=list)
@@ -36,13 +36,13 @@ class Wired:
 
 @dataclass(frozen=True)
 class Clues:
-    """All that is known before a sample is read."""
+    """What is known about the pins before any samples are read."""
 
     settled: Pins
-    # The required pins that only the traffic can settle, and the signals that each may be on; none for any.
+    # The required pins that only the traffic can settle, each with its candidates. An empty list means any.
     open: dict[str, list[str]]
-    named: Pins  # the open pins whose name one signal bears
-    saved: list[Pins]  # the open pins, as each saved analyzer that has them all places them
+    named: Pins  # the open pins for which exactly one signal has a matching name
+    saved: list[Pins]  # the open pins according to each saved analyzer that has all of them
 
 
 def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
@@ -59,7 +59,7 @@ def read_clues(hints: Hints, channels: Sequence[Channel]) -> Clues:
     for pin in chip.pins:
         if pin.key in chip.signal_names:
             if pin.key not in found and not pin.optional:
-                raise hints.error(f"{chip.id} cannot do without pin {pin.key}. Name its signal.")
+                raise hints.error(f"{chip.id} needs pin {pin.key}. Name its signal.")
         elif not pin.optional:
             by_name[pin.key] = _one_name_a_wire(usual_channels(pin, free))
         elif usual := usual_channels(pin, free):
@@ -140,7 +140,7 @@ def _words(name: str) -> list[str]:
 
 
 def usual_channels(pin: Pin, channels: Iterable[Channel]) -> list[Channel]:
-    """The one-bit channels that bear the pin's datasheet name or an alias, in any case and scope."""
+    """The one-bit channels that have the pin's datasheet name or an alias, in any case and scope."""
     bare = [(bare_name(channel.name), channel) for channel in channels if channel.bits is None]
     # Beside a LED_LATCH, CS is another device's.
     last_resorts = () if word_channels(pin, (channel for _, channel in bare)) else pin.last_resorts
@@ -151,7 +151,7 @@ def usual_channels(pin: Pin, channels: Iterable[Channel]) -> list[Channel]:
 
 
 def bare_name(name: str) -> str:
-    """Without its scopes, what a tool wraps it in, and any mark of being active low."""
+    """The name without its scopes, any wrapper that a tool adds, and any active-low mark."""
     last = re.split(r"[./:|]", _TOOL_MARK.sub("", name.strip().lower()))[-1]
     return _ACTIVE_LOW_MARK.sub("", last)
 
@@ -204,9 +204,9 @@ def bit_of(vector: Channel, number: int) -> Channel:
 
 
 def _called(name: str, channels: Sequence[Channel]) -> list[Channel]:
-    """By the whole name, else by its last scopes; in each case exactly, else in any letter case.
+    """Match the whole name first, and then its last scopes. Try each exactly, then ignoring case.
 
-    Last, without what a tool wraps it in.
+    As a last resort, ignore any wrapper that a tool adds, such as V(...).
     """
     for whole in (True, False):
         for fold in (str, str.lower):

@@ -1,4 +1,4 @@
-"""Any I2C bus, held to the limits of NXP UM10204: transfers and timing, but no currents."""
+"""Any I2C bus, checked against the limits of NXP UM10204: transfers and timing, but no currents."""
 
 from ..api import I2cChip, Limit, i2c_limits, options
 
@@ -9,15 +9,15 @@ class I2cTiming(I2cChip):
     source = "NXP UM10204, I2C-bus specification and user manual, rev. 7"
     options = (
         i2c_limits.SPEED,
-        options.Address("address", "", "Judge only the transfers to this address", 0, 0x3FF),
+        options.Address("address", "", "Check only the transfers to this address", 0, 0x3FF),
         options.vdd(""),
     )
     limits = i2c_limits.LIMITS["standard"]
     assumptions = (
-        "speed=auto gives each transfer the slowest mode whose clock limit the usual SCL period of its "
-        "address byte misses by 10 % or less.",
-        "Where the sampling leaves open whether that is fast mode plus, what that mode allows is a warning.",
-        "An inferred standard mode is only a guess, so what fast mode would allow is a warning.",
+        "With speed=auto, each transfer's mode is inferred from the clock of its address byte. It is the "
+        "slowest mode whose maximum clock rate is exceeded by no more than 10 %.",
+        "If the sample rate cannot rule out fast mode plus, timing that meets that mode is only a warning.",
+        "An inferred standard mode is only a guess, so timing that meets fast mode is only a warning.",
     )
 
     def configure(self) -> None:

@@ -75,7 +75,7 @@ class Model(I2cModel):
 
     def end(self, tick: int) -> None:
         if 0 < self.index < len(LEDS):
-            message = "A write ended after {}; from {} on, the outputs keep their codes."
+            message = "A write ended after {}, so the outputs from {} on keep their codes."
             message = message.format(plural(self.index, "byte"), LEDS[self.index])
             self.log.remark(tick, Remark("short-write", NOTICE, message))
 

@@ -1,6 +1,6 @@
 """NXP PCA9685: sixteen 12-bit PWM outputs on I2C. From its datasheet, rev. 4.
 
-It regulates no current, so a lit LED's is whatever the user says. Left out: the phase of each pulse
+It does not regulate current, so the user sets that of a lit LED. Left out: the phase of each pulse
 within its period, and the 60 ns that the outputs take to follow OE.
 """
 
@@ -45,7 +45,7 @@ CHANNELS = 16
 STEPS = 4096
 MODE1, MODE2, SUBADR1, SUBADR2, SUBADR3, ALLCALLADR, LED0 = range(7)
 RESERVED, ALL_LED, PRE_SCALE, TEST_MODE = 0x46, 0xFA, 0xFE, 0xFF
-# The software reset has no register. Among the writes it goes by this number.
+# The software reset has no register. It is logged as a write to this number.
 SWRST, SWRST_BYTE = 0x100, 0x06
 
 MODE1_BITS = ("ALLCALL", "SUB3", "SUB2", "SUB1", "SLEEP", "AI", "EXTCLK", "RESTART")
@@ -85,9 +85,9 @@ REGISTERS = tuple(
 # Drivers that write a byte at a time pass through odd states, and some wake the chip last.
 SETUP_S = 1.0
 UNSEEN_MODE1 = (
-    " That rests on MODE1's power-on value. If the chip was set up before the capture, give mode1=0x21."
+    " This assumes MODE1's power-on value. If the chip was set up before the capture, set mode1=0x21."
 )
-ASLEEP = "Channels are set, but the chip is left asleep, so that no PWM runs. Clear SLEEP in MODE1."
+ASLEEP = "Channels are set, but the chip is left asleep, so the PWM does not run. Clear SLEEP in MODE1."
 NO_INCREMENT = "A write has several values while AI is off, so all go to one register. Set AI in MODE1."
 HALTED = Remark(
     "restart",
@@ -100,8 +100,8 @@ AWAKE = Remark(
     WARNING,
     "PRE_SCALE was written while the chip was awake, so the frequency stays as it was. Set SLEEP first.",
 )
-CLAMPED = Remark("prescale", NOTICE, "PRE_SCALE is below 3, which the chip takes as 3.")
-NO_EXTCLK = Remark("extclk", WARNING, "EXTCLK was not taken: the chip must already be asleep, and stay so.")
+CLAMPED = Remark("prescale", NOTICE, "PRE_SCALE is below 3, so the chip uses 3.")
+NO_EXTCLK = Remark("extclk", WARNING, "EXTCLK was ignored. Set SLEEP first, and keep it set in that write.")
 TEST_REGISTER = Remark("test-bit", WARNING, "Register 0xFF was written. It is for factory test only.")
 TIMEOUT = Remark(
     "bus-timeout", WARNING, "A line was low for over 25 ms, so the chip dropped the rest of the transfer."
@@ -109,7 +109,7 @@ TIMEOUT = Remark(
 
 
 def high_steps(registers: "Sequence[int | None]") -> "tuple[int | None, Sequence[int]]":
-    """For how many steps a channel is high before INVRT, and which of its four registers say so."""
+    """The number of steps in which a channel is high before INVRT, and the registers that decide it."""
     on_l, on_h, off_l, off_h = registers
     if off_h is not None and off_h & FULL:
         return 0, (OFF_H,)
@@ -140,13 +140,13 @@ class Model(I2cModel):
         self.lit_mA = float(chip.settings["iref"] * 1000)
         self.lit_level = chip.settings["active"]
         self.clock_hz = chip.settings["clock"]
-        self.steps = [0] * CHANNELS  # type: list[int | None]  # what each channel has taken over
+        self.steps = [0] * CHANNELS  # type: list[int | None]  # the duty that is in effect for each channel
         self.steps_seen = [False] * CHANNELS
         self.restart_is_seen = False  # not MODE1's own, since a write of 0 leaves the bit alone
         super().__init__(chip, address, log)
         self.values[MODE1], self.values[PRE_SCALE] = chip.settings["mode1"], chip.settings["prescale"]
         self.drives = [self.output_drive(output) for output in range(CHANNELS)]
-        self.loaded = [0] * CHANNELS  # a bit for each register written since the channel took them over
+        self.loaded = [0] * CHANNELS  # a bit for each register written since the channel was last updated
         self.full_on_is_last = [False] * CHANNELS  # its ON_H was written after its OFF_H
         self.pointer = None  # type: int | None
         self.woke_at = None  # type: int | None
@@ -265,7 +265,7 @@ class Model(I2cModel):
         elif not self._likely(MODE2) & OCH:
             for channel in range(CHANNELS):
                 if self.loaded[channel]:
-                    self._take_over(tick, channel)
+                    self._update_channel(tick, channel)
         self.reset_at = None
 
     def line(self, tick: int, state: str, holds: bool) -> None:
@@ -364,9 +364,9 @@ class Model(I2cModel):
         self._end_wake_delay(tick)
         self.loaded[channel] |= 1 << part
         if self.loaded[channel] == 0b1111 and self._likely(MODE2) & OCH:
-            self._take_over(tick, channel)
+            self._update_channel(tick, channel)
 
-    def _take_over(self, tick: int, channel: int) -> None:
+    def _update_channel(self, tick: int, channel: int) -> None:
         steps = self._show_registers(channel)
         self.loaded[channel] = 0
         mode1, was_seen = self._likely(MODE1), self.restart_is_seen
@@ -473,7 +473,7 @@ class Model(I2cModel):
             self.pointer = None
 
     def _learn(self, tick: int, register: int, value: int) -> None:
-        """What the chip reports overrules the model."""
+        """A value that is read from the chip replaces the model's."""
         expected, is_sure = self.values[register], self.is_sure
         unproved = (0 if self.restart_is_seen else RESTART) | EXTCLK if register == MODE1 else 0
         if self.seen[register] and expected is not None and (expected ^ value) & ~unproved:
@@ -490,7 +490,7 @@ class Model(I2cModel):
 
 
 def kept_of(register: int, value: "int | None") -> "int | None":
-    """What a register holds of a value: the bits that it lacks read 0."""
+    """The bits of a value that a register stores. The others read as 0."""
     if value is None or register == MODE1:
         return value
     if register == PRE_SCALE:
@@ -516,7 +516,7 @@ class PCA9685(I2cChip):
     source = "NXP, PCA9685 16-channel, 12-bit PWM Fm+ I2C-bus LED controller, rev. 4"
     pins = (SCL, SDA, Pin("oe", "OE", "Output enable, active low", optional=True))
     addresses = range(0x40, 0x80)
-    # Further up live memories, clocks and sensors, and from 0x70 its own groups.
+    # Higher addresses are shared with memories, clocks and sensors. Its group addresses begin at 0x70.
     usual_addresses, further_addresses = range(0x40, 0x48), range(0x48, 0x70)
     options = (
         options.Address("address", "", "7-bit address (default: each that is found)", 0x40, 0x7F),
@@ -539,17 +539,17 @@ class PCA9685(I2cChip):
     output_mA = Rating(0, 10, absolute=25)  # sourced; see `configure`
     total_mA = Rating(0, 400, absolute=400)
     assumptions = (
-        "The chip regulates no current: a lit LED's is whatever iref says, and mA is that times the duty.",
+        "The chip does not regulate current. A lit LED carries iref, and mA is that times the duty cycle.",
         "The oscillator runs at its typical 25 MHz, with no stated tolerance (option clock).",
         "Registers start at their power-on values (options mode1 and prescale). A PWM counts as seen once "
         "MODE1, MODE2, PRE_SCALE and its own counts are.",
-        "A new duty shows at once, though the chip first lets the running period end.",
-        "A repeated START is no STOP. MODE1, MODE2 and PRE_SCALE apply at their acknowledge.",
-        "Asleep, or until it is restarted, a channel is as when full off. So is one whose ON equals its OFF.",
+        "A new duty cycle shows at once. The real chip first finishes the current period.",
+        "A repeated START does not count as a STOP. MODE1, MODE2 and PRE_SCALE take effect at their ACK.",
+        "A channel behaves as full off during sleep, until it is restarted, and if its ON equals its OFF.",
         "An update of any channel restarts them all.",
         "A blocked write of PRE_SCALE may or may not be acknowledged.",
-        "With no OE in the capture, OE is low.",
-        "speed=auto infers each transfer's mode from its clock; what another mode would allow is a warning.",
+        "If OE is not captured, it is low.",
+        "speed=auto infers each transfer's mode from its clock. What another mode allows is only a warning.",
     )
 
     def configure(self) -> None:

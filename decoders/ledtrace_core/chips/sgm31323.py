@@ -94,18 +94,16 @@ OWN_LIMITS = (
 
 TEST_BIT = Remark("test-bit", WARNING, "Reg0[7] is set. It is for factory test only: keep it 0.")
 LONG_WRITE = (
-    "A write has more than one value, which the datasheet does not define. It is read as burst={}; "
-    "the other reading is burst={}."
+    "A write has more than one value, which the datasheet does not define. It is read as burst={}. "
+    "If that is wrong, set burst={}."
 )
 CLAMPED = Remark("code-clamped", NOTICE, "A current code is above BF; all such codes give 24 mA.")
-NOT_DARK = Remark(
-    "not-dark", NOTICE, "Code 0 still sinks 0.125 mA. To darken an output, turn it off in Reg4."
-)
+NOT_DARK = Remark("not-dark", NOTICE, "Code 0 still sinks 0.125 mA. To turn an output off, use Reg4.")
 SHARED_BUS = Remark(
     "shared-bus",
     NOTICE,
-    "Another device's traffic passed while an LED was lit in an enable mode that follows the bus; "
-    "real boards flicker then. Set Reg0[4:3] to 11 (always on).",
+    "Another device used the bus while an LED was lit. In this enable mode the chip follows the bus levels, "
+    "so the LED can flicker. Set Reg0[4:3] to 11 (always on).",
 )
 
 
@@ -167,7 +165,7 @@ class Model(I2cModel):
         self.is_first_transfer = True
         self.resetting = False
         self.reset_end = None  # type: int | None
-        self.told_of_shared_bus = False
+        self.has_reported_shared_bus = False
 
     def output_drive(self, output: int) -> Drive:
         channels, code = self.values[CHANNELS], self.values[CURRENT1 + output]
@@ -252,10 +250,10 @@ class Model(I2cModel):
 
     def foreign(self, tick: int) -> None:
         control = self.values[CONTROL]
-        if self.told_of_shared_bus or control is None or control >> 3 & 1:
+        if self.has_reported_shared_bus or control is None or control >> 3 & 1:
             return
         if any(drive.mA for drive in self.drives):
-            self.told_of_shared_bus = True
+            self.has_reported_shared_bus = True
             self.log.remark(tick, SHARED_BUS)
 
     def line(self, tick: int, state: str, holds: bool) -> None:
@@ -290,7 +288,7 @@ class Model(I2cModel):
         return Remark("long-write", NOTICE, LONG_WRITE.format(*readings))
 
     def _is_defined(self) -> bool:
-        """Whether it is known where the current byte goes: by the datasheet, or by the user's word."""
+        """Whether it is known where the current byte goes: from the datasheet, or from the option burst."""
         return self.index <= 2 or self.burst_is_known
 
     def _end_reset_delay(self, tick: int) -> None:
@@ -408,7 +406,7 @@ class Model(I2cModel):
     def _compare(self, tick: int, register: int, value: int) -> None:
         expected = self.values[register]
         if register == CONTROL and value & 7 >= DO_NOTHING:
-            value = value & 0xF8 | (expected or 0) & 3  # a command is no slot
+            value = value & 0xF8 | (expected or 0) & 3  # a command does not change the slot
         elif register == CONTROL:
             self.slot_basis = SEEN
         if expected not in (None, value):
@@ -430,7 +428,7 @@ class Model(I2cModel):
             register, len(self.values) - 1
         )
         if self.index > 2 and not self.increments:
-            message += " If the driver counts on auto-increment, give burst=increment."
+            message += " If the driver expects auto-increment, set burst=increment."
         return Remark("register", WARNING, message)
 
 
@@ -498,10 +496,10 @@ class SGM31323(I2cChip):
         "A write of several values holds further (register, value) pairs; the twin KTD2026 "
         "auto-increments instead (option burst). Unless you set burst, every "
         "register is assumed after such a write.",
-        "A read that no register number precedes carries one as its first byte.",
+        "If no register number was written before a read, the read's first byte is the register number.",
         "Registers start at the register map's reset values. A steady current counts as seen once Reg0, Reg4 "
         "and its own code are; a blink needs the timer registers too.",
-        "What a read gives overrules the model. If that differs from a value that was seen, the other "
+        "A value that is read replaces the model's. If it differs from a value that was seen, the other "
         "registers are only assumed from then on.",
         "Reg0[2:0] = 100 and 110 keep the timer slot, and the byte's other fields apply.",
         "The cycle starts when the first output is put on a timer. Only a reset restarts it; sleep and new "
@@ -509,11 +507,11 @@ class SGM31323(I2cChip):
         "No output is on a timer when the capture begins. So a blink is only assumed until its cycle is seen "
         "to start: after a reset, or after a Reg4 with no output on a timer.",
         "In slot 1 PWM2 equals PWM1, and slot 4 starts at 2 T1 + T2 + 3 tF and lasts T2.",
-        "The S-curve is 3x^2 - 2x^3. A rise that the on time cuts short falls from where it got to.",
-        "In the enable modes that follow the bus, only a low of over 600 us darkens the outputs.",
+        "The S-curve is 3x^2 - 2x^3. If the on time ends during the rise, the fall starts from there.",
+        "In the enable modes that follow the bus, only a low of over 600 us turns the outputs off.",
         "The chip itself draws the datasheet's typical 41 µA with no output on, 120 µA with one and "
         "280 µA with three, whatever their codes. Asleep with an output enabled, it draws 0.3 µA.",
-        "The limits that the datasheet omits are borrowed from fast mode, and only warn. A transfer at "
+        "The limits that the datasheet omits are borrowed from fast mode, as warnings. A transfer at "
         "standard speed has that mode's rise time.",
     )
 

@@ -20,7 +20,7 @@ _ENDS_OF_INPUT = (EOFError, Exception)
 
 
 def decoder_for(chip_class: "type[Chip]") -> type:
-    """What an adapter offers as its `Decoder`."""
+    """Build the `Decoder` class that an adapter exports."""
     # Not imported above: outside sigrok the module exists only while the shim runs.
     import sigrokdecode as srd
 
@@ -65,7 +65,7 @@ def decoder_for(chip_class: "type[Chip]") -> type:
 class _Run:
     """One pass over the host's samples. Ticks count from the first of them, which in DSView need not be 0.
 
-    DSView's wait() refills one tuple, and fails while anyone holds it. So each result is copied at once.
+    DSView's wait() refills one tuple, and fails if it is still referenced. So each result is copied at once.
     """
 
     def __init__(self, host: "Any", chip_class: "type[Chip]") -> None:
@@ -78,7 +78,7 @@ class _Run:
         try:
             chip = _configured(chip_class, host.options, levels)
         except SpecError as error:
-            canvas.write(0, 0, "error", (str(error), "!"))  # PulseView keeps an exception's text to its log
+            canvas.write(0, 0, "error", (str(error), "!"))  # PulseView only logs an exception's text
             raise
         sample_s = Fraction(1, host.samplerate) if host.samplerate else None
         timebase = Timebase(sample_s, sample_s) if sample_s else None
@@ -97,7 +97,7 @@ class _Run:
         return self._follower.step(tick, self._invert(levels))
 
     def follow(self) -> None:
-        """Wake on every edge, and whenever a result falls due: on 0.5.3 the input ends unannounced."""
+        """Wake on every edge, and whenever a result is due: 0.5.3 does not signal the end of input."""
         host, view, edges, first_sample = self._host, self._view, self._edges, self._first_sample
         wait, step = host.wait, self._step_inverted if self._inverted else self._follower.step
         alarm = {"skip": 0}

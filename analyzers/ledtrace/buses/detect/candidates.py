@@ -1,4 +1,4 @@
-"""What a search of the traffic gives."""
+"""The results of a search for devices and pins."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -40,11 +40,11 @@ class Suggestion:
 
 @dataclass(frozen=True)
 class Placement:
-    """One way to put a device's required pins on lines. Of those of one search, a greater `fit` is better."""
+    """One way to put a device's required pins on lines. Within one search, a greater `fit` is better."""
 
     pins: Pins
     fit: tuple[int, ...] = ()
-    is_sure: bool = True  # if not, it is only fit to be offered
+    is_sure: bool = True  # if not, it is suggested to the user but not used
 
 
 # For each required pin, the lines that it may be on.
@@ -57,7 +57,7 @@ def generic_device(bus: str) -> type[Chip]:
 
 
 def doubts(choices: Sequence[Pins]) -> list[str]:
-    """For each pin on which they differ, such as "data is D1 or D2"."""
+    """A phrase such as "data is D1 or D2" for each pin on which the choices differ."""
     names = {pin: list(dict.fromkeys(choice[pin] for choice in choices)) for pin in choices[0]}
     return [f"{pin} is {either(each)}" for pin, each in names.items() if each[1:]]
 

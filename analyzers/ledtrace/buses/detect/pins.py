@@ -1,4 +1,4 @@
-"""Settles from the traffic the pins that the clues leave open, and says what it did."""
+"""Finds from the traffic the pins that names and saved analyzers do not settle, and reports how."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ def _sample_for(capture: Capture, hints: Hints, clues: Clues) -> Sample:
 
 
 def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tuple[Pins, str]:
-    """The signal for each open pin, and a message that tells how it was chosen."""
+    """The signal for each open pin, and a message that says how it was chosen."""
     required = [pin.key for pin in hints.chip.pins if not pin.optional]
     allowed = {pin: clues.open[pin] if pin in clues.open else [clues.settled[pin]] for pin in required}
     placements = place(sample, hints.chip, _by_sampled_name(sample, allowed))
@@ -49,13 +49,13 @@ def _settle(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> tup
             saved = clues.saved[0]
             return saved, (
                 f"Took {assignments(saved)} from the analyzer saved in the file, "
-                "though the traffic does not bear it out."
+                "though the traffic does not confirm it."
             )
-    raise _refusal(capture, sample, hints, clues, choices)
+    raise _error(capture, sample, hints, clues, choices)
 
 
 def _by_sampled_name(sample: Sample, allowed: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-    """A line that is just like another is sampled under that one's name."""
+    """Identical lines are sampled once, under the name of the first."""
     sampled = {twin: name for name, twins in sample.twins.items() for twin in twins}
     return {
         pin: list(dict.fromkeys(name if name in sample.lines else sampled.get(name, name) for name in names))
@@ -73,7 +73,7 @@ def _chosen(sample: Sample, hints: Hints, clues: Clues, pins: Pins) -> str:
     return " ".join([message, *sample.describe_twins(pins), f"To skip the search, use {hints.naming(pins)}"])
 
 
-def _refusal(
+def _error(
     capture: Capture, sample: Sample, hints: Hints, clues: Clues, choices: Sequence[Pins]
 ) -> SpecError:
     if choices[1:]:
@@ -82,7 +82,7 @@ def _refusal(
     if choices:
         return hints.error(
             f"the traffic does not prove {assignments(choices[0])}. "
-            f"If that is right, give {hints.naming(*choices)}"
+            f"If that is right, use {hints.naming(*choices)}"
         )
     for pin, names in clues.open.items():
         if names[1:]:
@@ -96,10 +96,12 @@ def _missing(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> st
     names = listing([channel.name for channel in capture.channels])
     problem = f"no signal for pin {pins[0]}; it has"
     if elsewhere := _elsewhere(sample, hints, clues):
-        return f"{problem} {names}, whose traffic goes against their names. Try {hints.naming(*elsewhere)}"
+        return f"{problem} {names}, whose traffic does not match their names. Try {hints.naming(*elsewhere)}"
     if sum(len(each.bits or "1") for each in capture.channels) < len(clues.settled) + len(clues.open):
         is_one_voltage = [each.analog for each in capture.channels] == [True]
-        other_file = ", or give its file as well, named alike: a_ch1.csv a_ch2.csv" if is_one_voltage else "."
+        other_file = (
+            ", or pass its file too, with a matching name: a_ch1.csv a_ch2.csv" if is_one_voltage else "."
+        )
         return f"{problem} only {names}. Capture that pin too{other_file}"
     problem += f" {names}, and the traffic does not show it."
     spare = [
@@ -107,10 +109,10 @@ def _missing(capture: Capture, sample: Sample, hints: Hints, clues: Clues) -> st
     ]
     spare = [name for name in spare if name in sample.lines] or spare
     if len(spare) == len(clues.open) == 1:
-        return f"{problem} If it is {spare[0]}, give {hints.naming({pins[0]: spare[0]})}"
+        return f"{problem} If it is {spare[0]}, use {hints.naming({pins[0]: spare[0]})}"
     return (
         f"{problem} If it was captured, name it as {hints.pattern(pins)}; "
-        "`ledtrace info` tells what the signals seem to carry."
+        "`ledtrace info` shows what the signals seem to carry."
     )
 
 

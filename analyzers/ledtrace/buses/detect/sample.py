@@ -24,21 +24,21 @@ _MOST_LINES = MOST_ANALYZER_LINES
 _MOST_EDGES = 200_000
 _MOST_VECTOR_BITS = 64
 _MOST_DEATHS, _LEAST_PART_EDGES = 3, 40
-# What the other devices on an SPI bus answer on. It is never wired by name, but it is no `data`.
+# The line on which other SPI devices answer (MISO). No pin is wired to it, and it is not `data`.
 ANSWER = "answer"
-# They count within a longer name such as SPI1_MOSI too, but not in a simulation, where mosi_en is no data.
+# These also match within a name such as SPI1_MOSI, but not in a simulation, which may have a mosi_en.
 _DIRECTIONS = {"mosi": "data", "copi": "data", "miso": ANSWER, "cipo": ANSWER}
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One name for each wire that moves, and its first edges."""
+    """The first edges of each active wire, under one name for each wire."""
 
     capture: Capture
-    twins: Mapping[str, Sequence[str]]  # for a line, the other wires that carry just the same
-    fixed: Collection[str] = ()  # the lines whose pin is not in question
+    twins: Mapping[str, Sequence[str]]  # for a line, the other wires with the same signal
+    fixed: Collection[str] = ()  # the lines whose pin is already known
     is_crowded: bool = False  # the file has more signals than a logic analyzer
-    internal: Collection[str] = ()  # the signals of a simulation that are no top-level port
+    internal: Collection[str] = ()  # the signals of a simulation that are not top-level ports
     is_part: bool = False
 
     @property
@@ -67,14 +67,14 @@ class Sample:
         return replace(self, capture=replace(self.capture, signals=signals))
 
     def variants(self) -> "Iterator[Sample]":
-        """Itself, and then the parts of it in which a bus with a fault may still be healthy.
+        """The sample itself, and then the parts of it in which a faulty bus may still be healthy.
 
-        Those are all but its glitches, what comes before a line dies, and each half.
+        These are the sample without its glitches, the part before a line stops, and each half.
         """
         yield self
         if (
             self.is_crowded or not self.lines or any(name.count(".") > 1 for name in self.lines)
-        ):  # a design has no faulty wire
+        ):  # a simulation has no faulty wires
             return
         widths = np.diff(max(self.lines.values(), key=_edge_count).ticks[1:])
         widest = int(min(np.median(widths[::2]), np.median(widths[1::2]))) // 4 if len(widths) > 1 else 0
@@ -111,7 +111,7 @@ class Sample:
         return [_beginning(line, int(np.searchsorted(line.ticks[1:], end, side="right"))) for line in lines]
 
     def connect(self, chip: Chip, pins: Pins) -> Device:
-        """The chip on these lines, to see what it makes of them."""
+        """Decode these lines as this chip, for a trial."""
         return Bench(Axis(self.part(list(pins.values()))), _MOST_EDGES).connect(chip, pins)
 
     def part(self, names: Sequence[str]) -> Capture:
@@ -124,7 +124,7 @@ class Sample:
         return any(key == pin for _, key in self.channels[name].roles)
 
     def naming(self, pin: str, name: str) -> int:
-        """2 if the line's name speaks for this pin, 1 if only as a last resort, -1 if for another, else 0."""
+        """2 if the line's name matches the pin, 1 if only as a last resort, -1 for another pin, else 0."""
         bare = bare_name(name)
         words = [] if self.is_crowded else re.findall("[a-z]+", bare)
         pins = _pins_by_name().get(bare) or {_DIRECTIONS[word] for word in words if word in _DIRECTIONS}
@@ -159,7 +159,7 @@ class Sample:
         return [f"{name} is the same as {listing(self.twins[name], MOST_LISTED)}." for name in twinned]
 
     def best(self, placements: Iterable[Placement]) -> list[Placement]:
-        """All that share the first place."""
+        """The placements that tie for the best rank."""
         ranked = [((each.is_sure, *self.rank(each.pins, each.fit)), each) for each in placements]
         first = max((rank for rank, _ in ranked), default=None)
         return [each for rank, each in ranked if rank == first]
@@ -192,7 +192,7 @@ def searched_names(channels: Sequence[Channel]) -> list[str]:
 
 
 def logic_lines(capture: Capture) -> dict[str, Signal]:
-    """Every line that was read, the analog ones cut at their own levels, in the file's order."""
+    """Every line that was read, with the analog ones digitized, in the file's order."""
     lines = capture.signals | {
         name: digitize(volts, *default_thresholds(volts)) for name, volts in capture.analog.items()
     }
@@ -202,7 +202,7 @@ def logic_lines(capture: Capture) -> dict[str, Signal]:
 
 
 def take_sample(capture: Capture, fixed: Collection[str] = ()) -> Sample:
-    """The `fixed` lines, then those with a role or a pin's name, then the busiest."""
+    """Choose the `fixed` lines, then those with a saved role or a pin's name, then the busiest."""
     lines = logic_lines(capture)
     declared = {
         channel.name: channel for channel in (*searched_channels(capture.channels), *capture.channels)

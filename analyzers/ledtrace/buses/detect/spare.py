@@ -1,4 +1,4 @@
-"""The lines that no device uses: they are listed, and one of them may be an optional pin."""
+"""Reports the lines that no device uses, and those that may be an optional pin."""
 
 from collections.abc import Sequence
 from dataclasses import replace

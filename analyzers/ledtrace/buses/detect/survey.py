@@ -1,4 +1,4 @@
-"""Works out from a capture's traffic and names which devices it seems to hold, and where a given one is."""
+"""Uses a capture's traffic and signal names to suggest devices, and to find the pins of a given one."""
 
 import importlib
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ from ledtrace.specs.wiring import usual_channels
 from ledtrace_core.chip import Chip
 from ledtrace_core.timebase import format_tick
 
-# The hardest to mistake comes first. A line that one bus explains is not for the next.
+# The most distinctive bus is tried first. A line that one bus explains is not offered to the next.
 _BUSES = ("i2c", "pixel", "shift")
 
 
@@ -21,19 +21,19 @@ class _Detector(Protocol):
     """The `detect` package of a bus."""
 
     def suggest(self, sample: Sample) -> list[Suggestion]:
-        """Only what is beyond reasonable doubt, since there may be no such bus."""
+        """Suggest only what is nearly certain, because the capture may not hold this bus at all."""
 
     def place(self, sample: Sample, chip: Chip, allowed: Allowed) -> Iterable[Placement]:
-        """All that is plausible, faulty traffic included, since the user says that the chip is there."""
+        """Return every plausible placement, even with faulty traffic, because the user named the chip."""
 
 
 def suggest(capture: Capture) -> list[Suggestion]:
-    """Empty if it cannot tell. The capture should hold all its `searched_names`."""
+    """Empty if nothing is recognized. The capture should hold all its `searched_names`."""
     whole = take_sample(capture)
     for sample in whole.variants():
         if suggestions := _survey(sample, _BUSES):
             return [_with_notes(suggestion, sample, _lines_of(suggestions)) for suggestion in suggestions]
-    # Only I2C proves itself so well that it can be recognized behind inverters.
+    # Only I2C is distinctive enough to be recognized with its lines inverted.
     note = " Both lines are inverted: if the probes are ahead of an inverting level shifter, add invert={}."
     return [
         replace(each, reason=each.reason + note.format(",".join(each.pins)))
@@ -49,7 +49,7 @@ def _survey(sample: Sample, buses: Sequence[str]) -> list[Suggestion]:
 
 
 def _with_notes(suggestion: Suggestion, sample: Sample, taken: set[str]) -> Suggestion:
-    """Adds to its reason what is left in doubt."""
+    """Add to the suggestion's reason what remains uncertain."""
     notes = [f"Cannot tell whether {doubt}." for doubt in doubts([suggestion.pins, *suggestion.rivals])]
     notes += sample.describe_twins(suggestion.pins)
     if (end := sample.end_of(*suggestion.pins.values())) < sample.capture.end_tick or sample.is_part:
@@ -77,12 +77,12 @@ def _place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
     spare = [name for name in sample.lines if name not in taken]
     lines = {pin: [name for name in names or spare if name in sample.lines] for pin, names in allowed.items()}
     placements = _detector(chip.bus).place(sample, chip, lines)
-    # A chip may need a pin that is none of its bus's, of which the traffic says nothing.
+    # A chip may need a pin that is not part of its bus. The traffic says nothing about such a pin.
     unknown = {pin for pin, names in allowed.items() if not names or names[0] not in sample.fixed}
     best = sample.best(each for each in placements if unknown <= each.pins.keys())
     if any(each.is_sure for each in best):
         return best
-    # Naming the chip must not find less than naming none does.
+    # A search for a named chip must find at least what a search without a name finds.
     suggested = [
         each.pins for each in _detector(chip.bus).suggest(sample.without(earlier)) if not each.rivals
     ]
@@ -91,7 +91,7 @@ def _place(sample: Sample, chip: Chip, allowed: Allowed) -> list[Placement]:
 
 
 def foreign_lines(sample: Sample, used: set[str]) -> set[str]:
-    """The lines of the buses that have none of these."""
+    """The lines of every bus that uses none of these lines."""
     return _lines_of(each for each in _survey(sample, _BUSES) if used.isdisjoint(each.pins.values()))
 
 

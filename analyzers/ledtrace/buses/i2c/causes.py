@@ -1,4 +1,4 @@
-"""Likely causes, when an I2C chip got no traffic or traffic went astray."""
+"""Likely causes when an I2C chip received no traffic, or when traffic did not reach it."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,7 @@ _MOST_LISTED = 8
 def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Remark:
     own = chip.own_addresses() if chip.has_address else ()
     target = "on the bus" if not own else f"to 0x{own[0]:02X}" + (f"..0x{own[-1]:02X}" if own[1:] else "")
-    # Of a scan, only the answers tell what is on the bus.
+    # In a scan, only the acknowledged addresses show what is on the bus.
     rows = bus.transfers[~probes[bus.transfers] | (bus.address_acks[bus.transfers] == 1)]
     heard = [address for address in np.unique(bus.addresses[rows]).tolist() if address >= 0]
     if np.isin(bus.addresses[probes], own).any():
@@ -34,9 +34,9 @@ def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Re
         if len(heard) == 1 and heard[0] in mistakes:
             cause += f" It may be {mistakes[heard[0]]}"
         elif "address" not in chip.given and len(other := set(heard).intersection(chip.addresses)) == 1:
-            cause += f" If that is the chip, give {chip_flag(chip, address=f'0x{other.pop():02X}')}"
+            cause += f" If that is the chip, use {chip_flag(chip, address=f'0x{other.pop():02X}')}"
     elif len(bus.scl_spikes) > bus.scl.edge_count:
-        cause = "Most SCL pulses were dropped as spikes: check the time base, or give spike=0."
+        cause = "Most SCL pulses were dropped as spikes: check the time base, or set spike=0."
     elif not bus.scl.edge_count:
         cause = "SCL never changes: check the probes and the trigger." + simulator_hint(capture)
     else:
@@ -46,7 +46,7 @@ def no_traffic(bus: I2cBus, chip: I2cChip, probes: Mask, capture: Capture) -> Re
 
 
 def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occurrences]:
-    """Transfers to the chip's address times two, or halved. An address that is ever answered is another's."""
+    """Transfers to twice or half the chip's address, unless some device acknowledges that address."""
     answered = np.flatnonzero(np.bincount(bus.addresses[bus.address_acks == 1] + 1)) - 1
     mistakes = _mistaken_addresses(chip)
 
@@ -58,7 +58,7 @@ def shifted_addresses(bus: I2cBus, chip: I2cChip, probes: Mask) -> Iterator[Occu
 
 
 def lost_starts(bus: I2cBus) -> Ticks:
-    """Where SDA falls on the tick of SCL's fall while the bus is idle, and a byte follows."""
+    """The ticks at which SDA and SCL fall together on an idle bus, and a byte follows."""
     rows = stray_rows(bus)
     rows = rows[(bus.conditions.kinds[rows] != START) & (clock_counts(bus, rows) >= CLOCKS_A_BYTE)]
     entries = bus.conditions.next_scl[rows]
@@ -67,7 +67,7 @@ def lost_starts(bus: I2cBus) -> Ticks:
 
 
 def lost_stops(bus: I2cBus) -> Ticks:
-    """Where SDA rises on the tick of SCL's rise after whole bytes, and then the bus is idle."""
+    """The ticks at which SDA and SCL rise together after whole bytes, and the bus is then idle."""
     rows = np.flatnonzero((bus.clock_counts % CLOCKS_A_BYTE == 1) & ~bus.empty & (bus.ended_by != STOP))
     rises = bus.last_rises(rows)
     with_sda = (bus.sda.levels_at(rises - 1) == LOW) & (bus.sda.levels_at(rises) == HIGH)
@@ -78,12 +78,12 @@ def lost_stops(bus: I2cBus) -> Ticks:
 
 
 def _mistaken_addresses(chip: I2cChip) -> dict[int, str]:
-    """What a driver sends when it mixes up the two ways to write an address, and the explanation."""
+    """The addresses that a driver sends if it confuses the 7-bit and 8-bit forms, each explained."""
     own = [address for address in chip.own_addresses() if address < 0x80]
     mistakes: dict[int, str] = {}
     for address in own:
         doubled = f"the 8-bit form of 0x{address:02X} used as a 7-bit address. Shift it right by one."
-        # Of two addresses that halve alike, only the even one still makes a write.
+        # Two neighbouring addresses have the same half, but only the even one is then still a write.
         write = address & ~1 if address & ~1 in own else address
         halved = f"the 7-bit address 0x{write:02X} used as an 8-bit address. Shift it left by one."
         mistakes |= {address << 1 & 0x7F: doubled, address >> 1: halved}

@@ -1,4 +1,4 @@
-"""The clocks of some segments in a row. A bus has too many to keep, so they are taken a block at a time."""
+"""The clocks of consecutive segments. To limit memory, they are extracted one block at a time."""
 
 from functools import cached_property
 
@@ -17,7 +17,7 @@ class Clocks:
         # SCL is high at a START and known until the segment ends, so its edges go fall, rise, fall, ...
         entries: slice | Indices
         if len(counts) and (first_falls == first_falls[0] + 2 * self.firsts).all():
-            entries = slice(first_falls[0], first_falls[0] + 2 * int(counts.sum()), 2)  # spares a copy
+            entries = slice(first_falls[0], first_falls[0] + 2 * int(counts.sum()), 2)  # avoids a copy
         else:
             entries = ranges(first_falls, counts, 2)
         self.falls: Ticks = scl.ticks[entries]  # the fall before each rise
@@ -26,7 +26,7 @@ class Clocks:
 
     @cached_property
     def sda(self) -> Signal:
-        """From its level before the first clock to its last change that a clock reads."""
+        """SDA, from its level before the first clock up to its last change that a clock reads."""
         whole, first, stop = self._whole_sda, 0, 1
         if len(self.rises):
             first, stop = np.searchsorted(whole.ticks, [self.falls[0], self.rises[-1] + 1]) - [1, 0]
@@ -46,7 +46,7 @@ class Clocks:
         return np.asarray((self.falls[self.clock_of_change] <= self.sda.ticks[1:]) & is_edge(self.sda))
 
     def doubtful(self, doubt_ticks: int) -> Indices:
-        """The clocks within whose own sample SDA changed."""
+        """The clocks for which SDA changed in the same sample as SCL rose."""
         clocks = self.clock_of_change
         return clocks[self.rises[clocks] - self.sda.ticks[1:] < doubt_ticks] if doubt_ticks else clocks[:0]
 

@@ -173,7 +173,7 @@ class I2cDevice(Device):
         return np.asarray(self.bus.conditions.ticks[self.bus.conditions.kinds == STOP])
 
     def _in_doubt(self) -> Spans:
-        """After that, the models know which registers have been written again."""
+        """Only the broken transfers. After them, the models track which registers are uncertain."""
         return self._classes.in_doubt()
 
     @cached_property
@@ -187,7 +187,7 @@ class I2cDevice(Device):
         return [{limit.rule: limit for limit in limits} for limits in modes]
 
     def _bindings(self, limit: Limit) -> list[tuple[Limit, Mask]]:
-        """Each form of a rule's limit, with the segments that it binds."""
+        """Each form of a rule's limit, with the segments that it applies to."""
         forms = [limits[limit.rule] for limits in self._limits_by_mode] or [limit]
         if len({(form.seconds, form.advice) for form in forms}) == 1 or self._speeds is None:
             return [(forms[0], self.owned)]
@@ -213,7 +213,7 @@ class I2cDevice(Device):
         return {"start-hold": i2c_causes.lost_starts(self.bus), "stop-setup": i2c_causes.lost_stops(self.bus)}
 
     def _inferred_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """A START or a STOP with no time at all is lost, so even a guessed limit gives an error."""
+        """A START or STOP with zero hold or setup time is lost, so it is an error under any limit."""
         if len(ticks := self._lost_conditions.get(limit.measure, NO_TICKS)):
             binding = copy.copy(limit)
             binding.severity, binding.backstop = ERROR, None
@@ -230,7 +230,7 @@ class I2cDevice(Device):
         is_seen = (pin == self._clock_pin) | pulses.with_any(bus.conditions.ticks)
         filtered = bus.scl if pin == self._clock_pin else bus.sda
         is_seen &= filtered.levels_at(pulses.starts) == self.lines[pin].levels_at(pulses.starts)
-        # Until its address is through, a transfer may be for any device.
+        # Until its address is complete, a transfer may be for any device.
         addressed_at = bus.ends.copy()
         addressed_at[bus.transfers] = bus.byte_ticks[bus.first_byte[bus.transfers]]
         own = Spans.merged(bus.starts[~bus.empty], np.where(self.owned, bus.ends, addressed_at)[~bus.empty])
@@ -239,7 +239,7 @@ class I2cDevice(Device):
         yield WARNING, is_seen & ~is_own
 
     def _slopes(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """Of both lines, in the chip's own transfers: one counts if it ends after the START begins."""
+        """The rise or fall times of both lines in the chip's own transfers, including the START's edge."""
         pins = [
             line
             for pin, line in self.analog_pins.items()

@@ -1,6 +1,6 @@
 """The I2C engine: clocks, bytes and addresses.
 
-A segment runs from a START to the next condition. One whose address byte got its ninth clock is a transfer.
+A segment runs from a START to the next condition. It is a transfer if its first byte has nine clocks.
 """
 
 from functools import cached_property
@@ -58,7 +58,7 @@ class I2cBus:
         self.blocks = [slice(*pair) for pair in pairwise(bounds)]  # of segments
 
     def clocks(self, rows: slice | Indices) -> Clocks:
-        """Of these segments, in rising order."""
+        """The clocks of these segments, which must be in rising order."""
         return Clocks(self.scl, self.sda, self.first_fall[rows], self.clock_counts[rows])
 
     # All the clocks at once, for a bus that is known to be short.
@@ -76,7 +76,7 @@ class I2cBus:
         return starts_of(self.clock_counts)
 
     def last_rises(self, rows: Indices) -> Ticks:
-        """Of segments that have a clock."""
+        """The last SCL rise of each of these segments, which must have a clock."""
         return np.asarray(self.scl.ticks[self.first_fall[rows] + 2 * self.clock_counts[rows] - 1])
 
     def _read_bytes(self) -> None:
@@ -160,7 +160,7 @@ class I2cBus:
 
     @cached_property
     def complete(self) -> Mask:
-        """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
+        """Closed after whole bytes; the extra clock is that of the STOP or START itself."""
         return self.closed & (self.byte_counts > 0) & (self.clock_counts % CLOCKS_A_BYTE <= 1)
 
     @cached_property
@@ -170,11 +170,11 @@ class I2cBus:
 
     @cached_property
     def empty(self) -> Mask:
-        """The segments of one clock or none, which are no attempt at a transfer."""
+        """The segments of one clock or none, which are not attempts at a transfer."""
         return np.asarray(self.clock_counts <= 1)
 
     def columns(self, rows: Indices) -> dict[str, Column]:
-        """Rising rows of segments that are transfers, as the cells of the `transfers` table."""
+        """The columns of the `transfers` table for these segments, which must be in rising order."""
         firsts, stops = (
             self.first_byte[rows] + self.address_bytes[rows],
             self.first_byte[rows] + self.byte_counts[rows],

@@ -1,4 +1,4 @@
-"""What a model is told of beside its own transfers: lost evidence, its pins, and the state of the lines."""
+"""The events that a model gets besides its transfers: gaps in the evidence, gate pins and line states."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -15,7 +15,7 @@ from ledtrace_core.buses.i2c.segment import EDGE, GAP, LOST_WRITE_CLOCKS, START,
 from ledtrace_core.i2c_chip import SCL_LOW, SDA_LOW, SDA_STILL, I2cChip, I2cModel
 from ledtrace_core.levels import HIGH, LOW
 
-# The tick on which the model can first know of it, and how to tell it.
+# The tick on which the model can first know of it, and the call that notifies it.
 Event = tuple[int, Callable[[], None]]
 
 
@@ -83,12 +83,12 @@ def line_states(bus: I2cBus, model: I2cModel, idle_ticks: int) -> Iterator[Event
             yield end, partial(model.line, end, SDA_STILL, False)
 
 
-def _events(tell: Callable[[int], None], known_at: Ticks, ticks: Ticks) -> Iterator[Event]:
-    return ((at, partial(tell, tick)) for at, tick in zip(known_at.tolist(), ticks.tolist(), strict=True))
+def _events(notify: Callable[[int], None], known_at: Ticks, ticks: Ticks) -> Iterator[Event]:
+    return ((at, partial(notify, tick)) for at, tick in zip(known_at.tolist(), ticks.tolist(), strict=True))
 
 
 def _long_gaps(ticks: Ticks, idle_ticks: int) -> Indices:
-    """The entries that the next one follows late, or never."""
+    """The entries that are followed by a gap of more than `idle_ticks`, and the last entry."""
     return np.append(gaps(ticks, least=idle_ticks + 1), len(ticks) - 1)[: len(ticks)]
 
 

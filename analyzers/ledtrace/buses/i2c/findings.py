@@ -63,7 +63,7 @@ def _stuck_lines(bus: I2cBus, timebase: Timebase | None) -> Iterator[Occurrences
 
 
 def _stuck_spans(line: Signal, bus: I2cBus, timebase: Timebase | None) -> Ticks:
-    """A row of start and end for each. A first low that ends is left alone: that is a board powering up."""
+    """The start and end of each stuck low. An initial low that ends is power-up, and is left out."""
     spans = np.empty((0, 2), np.int64)
     is_brief = timebase is not None and bus.end_tick - line.ticks[0] <= timebase.ticks(_STUCK_AT_END_S)
     is_stuck_at_end = not line.edge_count and not (

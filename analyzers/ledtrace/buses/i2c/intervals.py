@@ -14,7 +14,7 @@ from ledtrace_core.levels import LOW
 
 
 class _DataEdges:
-    """The SDA edges in the clocks' low phases: the few bytes for each that the data rules need."""
+    """The SDA edges in the clocks' low phases, stored compactly for the data timing rules."""
 
     def __init__(self, bus: I2cBus, rows: slice, register_in_read: bool) -> None:
         clocks = bus.clocks(rows)
@@ -40,7 +40,7 @@ class _DataEdges:
 
 
 class BlockIntervals:
-    """Of one block of segments. Each measure takes a mask of the segments that are wanted."""
+    """The intervals in one block of segments. Each measure takes a mask of the segments that are wanted."""
 
     def __init__(self, bus: I2cBus, rows: slice, register_in_read: bool) -> None:
         self.bus = bus

@@ -1,4 +1,4 @@
-"""Which of a bus's traffic is a device's, and which chips that shows to be there."""
+"""Decides which transfers belong to a device, and which of its chips are present."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ _MOST_WRITES_READ = 500
 
 
 def votes(chip: I2cChip, bus: I2cBus, address: int) -> tuple[int, int]:
-    """How many of the first writes to an address speak for the chip, and how many against it."""
+    """Count the first writes to an address that are typical of the chip, and those that are not."""
     own = (bus.addresses == address) & ~bus.ten_bit & (bus.address_acks == 1) & (bus.byte_counts > 1)
     cast = []
     for row in np.flatnonzero(own & ~bus.reads)[:_MOST_WRITES_READ]:
@@ -43,7 +43,7 @@ def command_votes(chip: I2cChip, bus: I2cBus) -> tuple[int, int]:
 
 
 def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
-    """Add to the chip's `usual_addresses`, and take from them, where all the writes agree."""
+    """Add an address to the chip's `usual_addresses`, or remove one, if all its writes agree on that."""
     if not chip.further_addresses or "address" in chip.given:
         return
     answered = distinct(bus.addresses[bus.address_acks == 1]).tolist()
@@ -56,10 +56,10 @@ def settle_addresses(chip: I2cChip, bus: I2cBus) -> Iterator[Remark]:
     alien = {address for address, (pro, contra) in cast.items() if typical and contra and not pro}
     dropped = alien.intersection(chip.usual_addresses)
     chip.usual_addresses = sorted({*chip.usual_addresses, *added} - dropped)
-    for addresses, verdict in ((added, "taken for this chip"), (dropped, "left out as another kind of chip")):
+    for addresses, verdict in ((added, "assumed to be this chip"), (dropped, "left out as another chip")):
         if addresses:
             listed = ", ".join(f"0x{address:02X}" for address in sorted(addresses))
-            message = f"Going by the writes, what answers at {listed} is {verdict}. Give address to choose."
+            message = f"Judging by its writes, the device at {listed} is {verdict}. Set address= to choose."
             yield Remark("address", NOTICE, message)
 
 
@@ -80,7 +80,7 @@ def addressed_to(chip: I2cChip, bus: I2cBus) -> Mask:
 
 
 def transfers_taken(traffic: Traffic, owned: Mask) -> Mask:
-    """Where a scan gets no answer there is no chip, though there is a bus to judge."""
+    """The device's transfers. An unanswered probe of a scan does not count, except for a generic device."""
     taken = owned & (traffic.bus.byte_counts > 0)
     if traffic.chip.own_addresses():
         taken &= ~traffic.probes
@@ -88,13 +88,13 @@ def transfers_taken(traffic: Traffic, owned: Mask) -> Mask:
 
 
 def chips_present(traffic: Traffic, owned: Mask) -> dict[int, int]:
-    """By position: the chip's one address, or those of its range that appear."""
+    """The addresses by position: the chip's only address, or those of its range that appear."""
     chip, bus = traffic.chip, traffic.bus
     present = own = chip.own_addresses() if chip.outputs else ()
     if len(own) > 1:
         present = np.flatnonzero(np.bincount(bus.addresses[transfers_taken(traffic, owned)])).tolist()
     if own and not present and chip.hears_groups:
-        # If some chip answers a group's address and none shows its own, it is taken to have the first.
+        # If only a group address is acknowledged, assume one chip at the first address.
         heard = Replay(traffic, own[0]).recording.heard
         if ((bus.addresses[heard] != GENERAL_CALL) & (bus.address_acks[heard] == 1)).any():
             present = own[:1]

@@ -1,4 +1,4 @@
-"""All that a model logged, kept compactly: a long capture has millions of writes."""
+"""Everything that a model logged. It is stored compactly, as a long capture has millions of writes."""
 
 from array import array
 from collections import defaultdict
@@ -16,7 +16,7 @@ from ledtrace_core.drive import Drive
 from ledtrace_core.findings import Remark
 from ledtrace_core.i2c_chip import Log
 
-# A fault, with its start, its end, and for how many seconds it is excused.
+# A fault, with its start, its end, and its grace time in seconds.
 State = tuple[Remark, int, int, float]
 
 
@@ -66,7 +66,7 @@ class Recording(Log):
 
 
 def _pattern_faults(name: str, ticks: Sequence[int], drives: Sequence[Drive]) -> Iterator[State]:
-    """One is excused for a period, and outlasts the changes that leave it as it is."""
+    """The faults of an output's patterns. Each has a grace time of one period, and repeats are merged."""
     faults = {
         drive: (Remark(fault.rule, fault.severity, f"{name}: {fault.message}"), drive.pattern.period_s)
         for drive in set(drives)
@@ -85,7 +85,7 @@ def _pattern_faults(name: str, ticks: Sequence[int], drives: Sequence[Drive]) ->
 
 
 def lasting(states: Iterator[State], tick_s: float) -> Iterator[Occurrences]:
-    """The states that outlast their grace: drivers pass through odd ones while they set a chip up."""
+    """The states that last beyond their grace time. Drivers pass through faulty states during setup."""
     groups: defaultdict[tuple[str, str, str], list[State]] = defaultdict(list)
     for state in sorted(states, key=lambda state: state[1]):
         fault, start, end, grace_s = state

@@ -1,4 +1,4 @@
-"""Playing an I2C bus's traffic to the model of the chip at one address."""
+"""Replays an I2C bus's traffic to the model of the chip at one address."""
 
 import heapq
 from collections.abc import Callable, Iterator, Mapping
@@ -23,13 +23,13 @@ _OPEN = -NEVER  # in place of the end of a transfer that is not seen to close
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """What there is to play to each chip of one device."""
+    """The traffic that is replayed to each chip of one device."""
 
     bus: I2cBus
     chip: I2cChip
     lines: Mapping[str, Signal]
     idle_ticks: int | None
-    probes: Mask  # the NACKed segments that an address scan excuses
+    probes: Mask  # the NACKed segments that are part of an address scan
 
 
 class _Block:
@@ -94,13 +94,13 @@ class Replay:
         )
         return np.asarray(offered & ~bus.ten_bit & ~self.traffic.probes)
 
-    def _schedule(self, tick: int, tell: Callable[[], None]) -> None:
+    def _schedule(self, tick: int, notify: Callable[[], None]) -> None:
         if tick <= self.until:
-            heapq.heappush(self._waiting, (tick, next(self._order), tell))
+            heapq.heappush(self._waiting, (tick, next(self._order), notify))
             self._due = min(self._due, tick)
 
     def _catch_up(self, tick: int) -> None:
-        """Tell of every event up to this tick."""
+        """Deliver every event up to this tick."""
         waiting = self._waiting
         while waiting and waiting[0][0] <= tick:
             heapq.heappop(waiting)[2]()
@@ -110,7 +110,7 @@ class Replay:
         """Takes segments of one block."""
         bus, pair, firsts = self.bus, self.model.pair, self.bus.first_byte[rows]
         block = _Block(bus, rows, self.until)
-        # What is no plain pair never ends before the next event, and so takes the long way.
+        # A transfer that is not a plain pair gets an end of NEVER, so that it takes the slow path.
         pair_ends = np.where(self._are_pairs(rows), bus.ends[rows], NEVER)
         pairs = zip(pair_ends.tolist(), (firsts - firsts[0]).tolist(), strict=True)
         ticks, values = block.ticks, block.values
@@ -119,7 +119,7 @@ class Replay:
                 self._play_transfer(block, place)
 
     def _are_pairs(self, rows: Indices) -> Mask:
-        """The whole writes of two bytes to the chip's own address, with nothing refused or in doubt."""
+        """The whole writes of two bytes to the chip's own address, with nothing NACKed or uncertain."""
         bus = self.bus
         is_pair = (bus.byte_counts[rows] == 3) & (bus.addresses[rows] == self.model.address)
         is_pair &= bus.well_formed[rows] & (bus.ends[rows] <= self.until)

@@ -1,4 +1,4 @@
-"""The mode that each transfer's clock suggests."""
+"""Infers each transfer's mode from its clock."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ledtrace_core.findings import Remark
 from ledtrace_core.timebase import Timebase
 
 _MOST_QUOTED = 500  # transfers, evenly chosen, whose clocks give the frequency in the notice
-_MOST_REVIEWED = 500  # transfers whose address byte leaves their mode open
+_MOST_REVIEWED = 500  # transfers whose address byte does not decide their mode
 _MOST_CLOCKS_REVIEWED = 200  # of each
 
 
@@ -59,7 +59,7 @@ def _modes(bus: I2cBus, rows: slice, scale: SpeedScale) -> Indices:
 
 
 def _settle_open_modes(bus: I2cBus, places: Indices, scale: SpeedScale) -> None:
-    """What the address byte leaves open, the whole transfer or another of its bytes may prove."""
+    """Where the address byte does not decide the mode, try the whole transfer and its other bytes."""
     is_open = np.array([is_open for _, is_open in MODES])
     for row in np.flatnonzero(is_open[places] & (bus.byte_counts > 1))[:_MOST_REVIEWED].tolist():
         count = min(bus.clock_counts[row], _MOST_CLOCKS_REVIEWED)

@@ -1,4 +1,4 @@
-"""What happens on a bus between its transfers, each stretch with its class."""
+"""Finds and classifies the clocks that are outside any transfer."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.capture.arrays import Indices
-from ledtrace_core.buses.i2c.segment import MOST_STRAY_CLOCKS, START, Stretch
+from ledtrace_core.buses.i2c.segment import MOST_STRAY_CLOCKS, START, Section
 from ledtrace_core.buses.i2c.strays import Strays
 from ledtrace_core.buses.observer import NEVER
 from ledtrace_core.findings import Remark
@@ -16,7 +16,7 @@ from ledtrace_core.timebase import Timebase
 if TYPE_CHECKING:
     from ledtrace_core.buses.i2c.segment import Clock
 
-# Each is classified by itself, so on lines that carry no I2C the rest stay unexplained.
+# They are classified one by one, which is slow. Any beyond this number stay unexplained.
 _MOST_CLASSIFIED = 20_000
 
 
@@ -34,7 +34,7 @@ def stray_rows(bus: I2cBus) -> Indices:
 
 
 def clock_counts(bus: I2cBus, rows: Indices) -> Indices:
-    """From each of these conditions to the next."""
+    """The number of clocks from each of these conditions to the next."""
     levels, next_scl = bus.scl.levels, bus.conditions.next_scl
     firsts, stops = next_scl[rows], next_scl[rows + 1]
     if levels.max() <= HIGH:  # then the levels alternate
@@ -48,23 +48,23 @@ def classify_strays(bus: I2cBus, timebase: Timebase | None) -> list[Stray]:
     strays.first_transfer_at = int(bus.starts[~bus.empty].min(initial=NEVER))
     found = []
     for row in stray_rows(bus)[:_MOST_CLASSIFIED].tolist():
-        stretch, clocks = _stretch(bus, row)
-        if clocks or stretch.opened_by == START:
+        section, clocks = _section(bus, row)
+        if clocks or section.opened_by == START:
             start = (
-                stretch.start if stretch.opened_by == START else bus.scl.ticks[bus.conditions.next_scl[row]]
+                section.start if section.opened_by == START else bus.scl.ticks[bus.conditions.next_scl[row]]
             )
-            end = stretch.end - (stretch.ended_by == START)
-            found.append(Stray(int(start), end, *strays.classify(stretch, clocks)))
+            end = section.end - (section.ended_by == START)
+            found.append(Stray(int(start), end, *strays.classify(section, clocks)))
     return found
 
 
-def _stretch(bus: I2cBus, row: int) -> "tuple[Stretch, list[Clock]]":
+def _section(bus: I2cBus, row: int) -> "tuple[Section, list[Clock]]":
     conditions, levels = bus.conditions, bus.scl.levels
     first, stop = conditions.next_scl[row : row + 2].tolist()
     rises = np.flatnonzero((levels[first:stop] == HIGH) & (levels[first - 1 : stop - 1] == LOW)) + first
-    stretch = Stretch(int(conditions.ticks[row]), int(conditions.kinds[row]))
-    stretch.end, stretch.ended_by = int(conditions.ticks[row + 1]), int(conditions.kinds[row + 1])
-    stretch.clock_count, rises = len(rises), rises[:MOST_STRAY_CLOCKS]
+    section = Section(int(conditions.ticks[row]), int(conditions.kinds[row]))
+    section.end, section.ended_by = int(conditions.ticks[row + 1]), int(conditions.kinds[row + 1])
+    section.clock_count, rises = len(rises), rises[:MOST_STRAY_CLOCKS]
     falls, ticks = np.where(rises > 1, bus.scl.ticks[rises - 1], NEVER), bus.scl.ticks[rises]
     columns = falls.tolist(), ticks.tolist(), bus.sda.levels_at(ticks).tolist()
-    return stretch, [(fall, NEVER, NEVER, rise, bit) for fall, rise, bit in zip(*columns, strict=True)]
+    return section, [(fall, NEVER, NEVER, rise, bit) for fall, rise, bit in zip(*columns, strict=True)]

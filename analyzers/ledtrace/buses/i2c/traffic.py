@@ -26,7 +26,7 @@ _MOST_HANDOVER_EDGES = 4
 
 
 class I2cTraffic:
-    """`probes` are the NACKed segments that a scan excuses."""
+    """`probes` marks the NACKed segments that are part of an address scan."""
 
     def __init__(self, bus: I2cBus, chip: I2cChip, timebase: Timebase | None) -> None:
         self.bus, self.chip = bus, chip
@@ -61,9 +61,9 @@ class I2cTraffic:
 
     @cached_property
     def _polls(self) -> Mask:
-        """Where no model says that a device must answer: NACKed tries with no data, until one is answered.
+        """ACK polling: NACKed attempts without data, until one is acknowledged. Only for a generic device.
 
-        The capture may end within the tries, if the address was polled more than once before.
+        The capture may end during the attempts, if the address was polled more than once before.
         """
         bus = self.bus
         tries = self._nacked & (bus.byte_counts == 1) & (not self.chip.outputs)
@@ -83,7 +83,7 @@ class I2cTraffic:
 
     @cached_property
     def is_stalled(self) -> bool:
-        """Whether the capture ends in a transfer that has been still for longer than a running one is."""
+        """Whether the capture ends in a transfer that has paused for longer than normal transfers do."""
         bus = self.bus
         if not len(bus.starts) or bus.ended_by[-1] != EDGE:
             return False
@@ -102,7 +102,7 @@ class I2cTraffic:
         return bool(usual and (is_idle[-1] or (is_idle.any() and bus.sda.levels[-1] == LOW)))
 
     def edges(self) -> dict[str, Ticks]:
-        """SDA may change freely while SCL is low, but not on and on: then the clock is dead."""
+        """SDA may change a few times while SCL is low. If it keeps changing, the clock is dead."""
         bus, unread = self.bus, [NO_TICKS]
         changes, most = bus.sda.ticks[1:], _MOST_HANDOVER_EDGES
         lows = np.flatnonzero(bus.scl.levels == LOW) if len(changes) > most else NO_TICKS
@@ -114,7 +114,7 @@ class I2cTraffic:
             )
             low, high = np.searchsorted(changes, (falls[0], rises[-1]))
             own = changes[low:high]
-            # Only changes that crowd into the longest low need a closer look.
+            # Only changes that are close enough to fit into the longest low need a closer look.
             crowded = np.flatnonzero(own[most:] - own[:-most] <= (rises - falls).max())
             within = np.searchsorted(falls, own[crowded], "right") - 1
             unread.append(own[crowded + most][own[crowded + most] < rises[within]])
@@ -137,7 +137,7 @@ class I2cTraffic:
                 if each.kind == kind and each.remark is not i2c_remarks.CUT_OFF
             ]
             yield kind, Spans(*np.array(own, np.int64).reshape(-1, 2).T)
-        # A STOP before any clock ends what the capture cuts. A last fall of SCL is the start of a clock.
+        # A STOP before the first clock ends a cut transfer. A final fall of SCL begins a cut clock.
         conditions = bus.conditions
         if conditions.next_scl[1] <= 1 + (bus.scl.levels[0] == HIGH) and conditions.kinds[1] == HIGH:
             yield CUT, Spans(conditions.ticks[1:2], conditions.ticks[1:2])
@@ -172,7 +172,7 @@ class I2cTraffic:
                 "SDA is stuck low: look for a device that holds it." if sda == LOW else "Its STOP is missing."
             )
         if sda == HIGH and np.count_nonzero(self.bus.scl.ticks > self.bus.sda.ticks[-1]) > 4 * CLOCKS_A_BYTE:
-            cause = "SDA stays high while SCL goes on: look for a break in SDA."
+            cause = "SDA stays high while SCL keeps toggling: look for a break in SDA."
         return Remark("aborted", WARNING, f"The last transfer never ends. {cause}", kind="last")
 
     def _nacks(self, owned: Mask) -> Iterator[Occurrences]:

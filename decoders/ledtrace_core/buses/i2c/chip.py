@@ -1,4 +1,4 @@
-"""What an I2C chip declares."""
+"""The base class of chips on I2C, and on two-wire buses like it."""
 
 from fractions import Fraction
 
@@ -22,18 +22,18 @@ if MYPY:
 class I2cChip(Chip):
     bus = "i2c"
     measures = MEASURES
-    pins = (SCL, SDA)  # type: Sequence[Pin]  # those of its `gates` follow these two
+    pins = (SCL, SDA)  # type: Sequence[Pin]  # clock and data first, then any gate pins
     bus_options = (option_kinds.SPIKE,)
 
     has_address = True  # if not, the first byte of a transfer is data, and every transfer is for this chip
     bit_order = "msb"
-    addresses = ()  # type: Sequence[int]  # all that the chip can have; option `address` picks one
-    # Where other chips crowd its range: those taken for it unasked, and those that typical writes may add.
+    addresses = ()  # type: Sequence[int]  # all that it can have; the option `address` selects one
+    # For a range shared with other chips: the default addresses, and those that typical writes can add.
     usual_addresses = further_addresses = ()  # type: Sequence[int]
-    idle_s = None  # type: Fraction | None  # if set, the model hears of line states and foreign traffic
+    idle_s = None  # type: Fraction | None  # if set, the model's `line` and `foreign` are called
     register_in_read = False  # a read that opens with a plain START carries a register number
     hears_groups = False  # the model is asked whether it `hears` each transfer to another address
-    acts_at_stop = False  # the model is told of the `stop` after its transfers
+    acts_at_stop = False  # the model's `stop` is called at the STOP after its transfers
     filters_spikes = True  # if not, a dropped spike is a warning
     speed = SPEEDS[0]  # the mode that the timing rules are listed for
 
@@ -65,18 +65,18 @@ class I2cChip(Chip):
         return self.addresses.index(address) if address in self.addresses else 0
 
     def is_typical(self, data: "Sequence[int]") -> "bool | None":
-        """Whether the bytes of a write to its address speak for this chip or against it; None if neither.
+        """Whether the bytes of a write to its address are typical of this chip; None if they prove nothing.
 
-        Detection suggests the chip where more writes speak for it than against it.
+        Detection suggests the chip if more writes are typical than not.
         """
         return True
 
     def ignores_spikes(self) -> bool:
-        """Giving `spike` says that it does."""
+        """Whether the chip filters spikes. By setting `spike`, the user says that it does."""
         return self.filters_spikes or "spike" in self.given
 
     def follows_clock(self) -> bool:
-        """Whether each transfer is held to `limits_at` the speed that its clock suggests."""
+        """Whether each transfer is checked against `limits_at` the speed inferred from its clock."""
         return False
 
     def limits_at(self, speed: str) -> "Sequence[Limit]":
@@ -84,7 +84,7 @@ class I2cChip(Chip):
         raise NotImplementedError
 
     def limits_in_force(self, speed: "str | None" = None) -> "list[Limit]":
-        """With a speed, for such a transfer. A limit that the user chose is no guess, and binds at any."""
+        """`speed` is a transfer's inferred speed. A limit that the user set applies at every speed."""
         usual = self.datasheet_limits()
         return [
             limit if self._override(own) is None else as_chosen(own).moved_to(self._override(own))
@@ -92,7 +92,7 @@ class I2cChip(Chip):
         ]
 
     def limits_by_mode(self) -> "list[list[Limit]]":
-        """For each of `MODES`."""
+        """The limits in force for each of `MODES`."""
         fastest = self.limits_in_force(SPEEDS[-1])
         return [
             list(map(unless_faster, limits, fastest)) if is_open else limits

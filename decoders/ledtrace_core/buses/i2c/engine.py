@@ -1,4 +1,4 @@
-"""The I2C engine that takes one edge at a time: an I2C device, followed through a capture."""
+"""The I2C engine that follows a device through a capture, one edge at a time."""
 
 from ...findings import WARNING, Remark
 from ...levels import LOW, UNKNOWN
@@ -27,8 +27,8 @@ from .segment import (
     START,
     STOP,
     Listener,
+    Section,
     Segment,
-    Stretch,
     doubt_ticks,
 )
 from .speeds import SpeedMeter
@@ -68,7 +68,7 @@ class I2cFollower(Listener):
         self._scan = None  # type: Scan | None
         self._expected = {
             chip.settings["address"] if "address" in chip.given else None
-        }  # the addresses that no scan excuses
+        }  # a NACK from these is never part of a scan
         self._is_probe = self._in_transfer = False
         doubt = doubt_ticks(timebase)
         self._models = I2cModels(chip, tick, self._gauges, observer)
@@ -77,7 +77,7 @@ class I2cFollower(Listener):
         )
         widest_spike = timebase.ticks(chip.settings["spike"]) if timebase else 0
         self._filter = SpikeFilter(self._framer, widest_spike, self._spike)
-        # Where one tick is wider than a spike, no edge need be held back.
+        # If one tick is longer than a spike, no filter is needed.
         self._step_lines = self._filter.step if widest_spike else self._framer.step
         self.step = self._step_lines  # type: Callable[[int, Sequence[int]], int]
         if chip.gates:
@@ -94,7 +94,7 @@ class I2cFollower(Listener):
         self._untimed = []  # type: list[Clock]
 
     def finish(self, tick: int) -> None:
-        """The capture's last tick."""
+        """End the capture at this tick."""
         self._filter.finish()
         self._framer.idle(tick)
         self._framer.condition(tick, EDGE)
@@ -115,7 +115,7 @@ class I2cFollower(Listener):
                 self._gate_levels[pin] = levels[pin]
                 self._models.gate(tick, gate, levels[pin])
 
-    # What the framer tells.
+    # Callbacks from the framer.
 
     def opened(self, segment: Segment) -> None:
         self._owned, self._is_probe, self._in_transfer = None, False, True
@@ -175,16 +175,16 @@ class I2cFollower(Listener):
             self._report(segment.start, segment.end, fault)
         return UNEXPLAINED
 
-    def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
-        self._stray(stretch, clocks)
-        self._models.strayed(stretch)
+    def strayed(self, section: Section, clocks: "list[Clock]") -> None:
+        self._stray(section, clocks)
+        self._models.strayed(section)
 
-    def _stray(self, stretch: Stretch, clocks: "list[Clock]") -> None:
-        kind, remark = self._strays.classify(stretch, clocks)
+    def _stray(self, section: Section, clocks: "list[Clock]") -> None:
+        kind, remark = self._strays.classify(section, clocks)
         span = (
-            (stretch.start, stretch.end)
-            if stretch.opened_by == START
-            else (clocks[0][RISE], stretch.last_rise)
+            (section.start, section.end)
+            if section.opened_by == START
+            else (clocks[0][RISE], section.last_rise)
         )
         if remark:
             self._report(span[0], span[1], remark)
@@ -212,7 +212,7 @@ class I2cFollower(Listener):
             self._models.forget(tick)
 
     def _settle(self, segment: Segment) -> None:
-        """Clocks wait until the address tells whether this device's limits apply to them."""
+        """Time the first clocks, once the address shows whether this device's limits apply to them."""
         clocks, self._untimed = self._untimed, []
         self._owned = self.chip.answers_to(segment.address, segment.ten_bit)
         if segment.values:
@@ -242,7 +242,7 @@ class I2cFollower(Listener):
         self._report(start, end, i2c_remarks.spike(line, width_s, self.chip.ignores_spikes()))
 
     def _stuck(self, state: str, since: int, tick: int, holds: bool) -> None:
-        """A low at the very start is left alone: that is a board powering up."""
+        """A low at the very start is not reported, because the board may be powering up."""
         if holds and state != SDA_STILL and since > self._first_tick:
             how_long = "for over " + format_duration(i2c_remarks.STUCK_S)
             line = "SCL" if state == SCL_LOW else "SDA"

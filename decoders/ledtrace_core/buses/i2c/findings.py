@@ -1,4 +1,4 @@
-"""The findings of an I2C bus, worded once for both engines."""
+"""The findings about an I2C bus. Both engines use these texts."""
 
 from fractions import Fraction
 
@@ -10,16 +10,18 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-# Longer than real devices stretch the clock: a humidity sensor holds SCL for up to 85 ms.
+# This is longer than real devices stretch the clock. A humidity sensor holds SCL low for up to 85 ms.
 STUCK_S = Fraction(1, 10)
 BOTH_LINES = "SCL and SDA"
 
 CUT_OFF = Remark("cut-off", NOTICE, "The capture ends in the middle of a transfer.")
-POWER_UP = Remark("power-up", NOTICE, "Both lines begin low and then rise: the bus powers up.")
+POWER_UP = Remark("power-up", NOTICE, "Both lines start low and then rise, as the bus powers up.")
 PIN_SETUP = Remark(
     "power-up", NOTICE, "A line toggles once before the first transfer, as the pins are set up."
 )
-EXTRA_CLOCK = Remark("skipped", NOTICE, "A single clock leads into a START or a STOP. Targets ignore it.")
+EXTRA_CLOCK = Remark(
+    "skipped", NOTICE, "There is one extra clock before a START or a STOP. Targets ignore it."
+)
 EMPTY = Remark(
     "aborted",
     WARNING,
@@ -36,7 +38,7 @@ ZEROS = Remark(
 POLLING = Remark(
     "nack",
     NOTICE,
-    "An address was NACKed until a later try: ACK polling, as for a memory that is busy writing.",
+    "An address was NACKed and acknowledged later. This is ACK polling, as used for a busy EEPROM.",
 )
 
 
@@ -53,7 +55,7 @@ def data_nack(what: str, severity: str) -> Remark:
 def readback(register: str, value: int, expected: "int | None", was_seen: bool) -> Remark:
     cause = "A write was lost, or the chip was reset."
     if not was_seen:
-        cause = "It was written before the capture began, or has changed unseen."
+        cause = "It was written before the capture began, or by traffic that was not captured."
     message = "{} read back as {:02X} where {:02X} was expected. {}"
     return Remark("readback", WARNING, message.format(register, value, expected, cause))
 
@@ -85,32 +87,34 @@ def skipped(clocks: int, sda_changes: bool) -> Remark:
     cause = "Look for noise on SCL."
     if clocks >= CLOCKS_A_BYTE:
         cause = "A START was lost, so the chips ignored them. Check that SDA falls before SCL does."
-        cause = cause if sda_changes else "SDA never changes meanwhile: look for a break or a short on SDA."
+        cause = (
+            cause if sda_changes else "SDA does not change during them: look for a break or a short on SDA."
+        )
     message = "SCL toggles outside any transfer, for {}. {}".format(plural(clocks, "clock"), cause)
     return Remark("skipped", WARNING, message, kind=cause)
 
 
 def recovery(clocks: int) -> Remark:
-    message = "A bus recovery: {} with no START, which free a target that holds SDA."
+    message = "This is a bus recovery: {} without a START, to release a target that holds SDA low."
     return Remark("recovery", NOTICE, message.format(plural(clocks, "clock")))
 
 
 def spike(line: str, width_s: float, is_filtered: bool) -> Remark:
     message = "Dropped a spike of {} on {}".format(format_duration(width_s), line)
     if not is_filtered:
-        message += ", but the chip may see it: its datasheet demands glitch-free lines and claims no filter"
+        message += ", but the chip may see it: its datasheet does not promise an input filter"
     severity = NOTICE if is_filtered else WARNING
     return Remark("spike", severity, message + ". Look for ringing or crosstalk.", kind=line)
 
 
 def speeds_inferred(periods_s: "Sequence[tuple[str, float]]") -> Remark:
-    """Takes each speed with its usual clock period."""
+    """Takes pairs of a speed and its typical clock period."""
     found = " and ".join(
         "speed={} from a clock of {}".format(speed, format_quantity(1 / period_s, "Hz", 3))
         for speed, period_s in periods_s
     )
     each = ", transfer by transfer" if len(periods_s) > 1 else ""
-    return Remark("speed", NOTICE, "Inferred {}{}. Give speed to choose the limits.".format(found, each))
+    return Remark("speed", NOTICE, "Inferred {}{}. Set speed= to select the limits.".format(found, each))
 
 
 def stuck_low(line: str, how_long: str, in_transfer: bool) -> Remark:
@@ -126,5 +130,5 @@ def stuck_low(line: str, how_long: str, in_transfer: bool) -> Remark:
 
 
 def unknown_level(line: str) -> Remark:
-    message = "{} is unknown (x, or a gap in the capture), so what was sent there is unknown too."
+    message = "{} is unknown (x, or a gap in the capture), so the data at that point is unknown too."
     return Remark("unknown-level", WARNING, message.format(line), kind=line)

@@ -1,4 +1,4 @@
-"""From the edges of SCL and SDA to conditions, bytes and addresses."""
+"""Turns the edges of SCL and SDA into STARTs, STOPs, bytes and addresses."""
 
 from ...levels import HIGH, LOW, UNKNOWN
 from ..observer import NEVER
@@ -12,8 +12,8 @@ from .segment import (
     START,
     TEN_BIT_PREFIX,
     Listener,
+    Section,
     Segment,
-    Stretch,
 )
 
 MYPY = False
@@ -24,14 +24,14 @@ if MYPY:
 
 
 class Watch:
-    """Something that waits for the lines to stay as they are."""
+    """Waits for the lines to keep their levels for some time."""
 
     def look(self, tick: int, scl: int, sda: int) -> int:
-        """Before the framer takes these levels. Returns the first tick that needs another look."""
+        """Called before the framer takes these levels. Returns the tick at which to call it again."""
         raise NotImplementedError
 
     def next_begin(self, tick: int) -> int:
-        """When a state will have lasted long enough, should the lines stay as they are."""
+        """The tick at which a state will have lasted long enough, if the lines do not change."""
         raise NotImplementedError
 
 
@@ -141,14 +141,14 @@ class I2cFramer:
             self._clocks.append((self._fall, self._first_change, self._last_change, tick, self.sda))
 
     def _end_strays(self, tick: int, kind: int) -> None:
-        stretch = Stretch(self._condition_at, self._condition)
-        stretch.end, stretch.ended_by = tick, kind
-        stretch.clock_count, stretch.last_rise = self._strays, self._last_rise
+        section = Section(self._condition_at, self._condition)
+        section.end, section.ended_by = tick, kind
+        section.clock_count, section.last_rise = self._strays, self._last_rise
         clocks, self._clocks = self._clocks, []
-        self.listener.strayed(stretch, clocks)
+        self.listener.strayed(section, clocks)
 
     def _end_of_byte(self, segment: Segment) -> None:
-        """Its eighth clock, or its ninth."""
+        """Handle the eighth or the ninth clock of a byte."""
         if self.awaits_ack:
             self._read_byte(segment, self._take_clocks(segment))
         else:

@@ -28,7 +28,7 @@ class I2cTimer:
         self.gauges.check("start-hold", segment.start, first_fall)
 
     def clocks(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
-        """The gauges' own first test is made here, to save three calls a clock."""
+        """The timing checkers' range test is inlined here, which saves three calls for each clock."""
         gauges = self.gauges.by_measure
         period, high, low = gauges["scl-period"], gauges["scl-high"], gauges["scl-low"]
         last_rise = self.last_rise

@@ -13,21 +13,21 @@ if MYPY:
     from collections.abc import Sequence
 
 SPEEDS = ("standard", "fast", "fast-plus")
-# What a clock may show: the slowest speed that it can be, and whether fast mode plus is still open.
+# What a clock can imply: the slowest possible speed, and whether it could also be fast mode plus.
 MODES = (("standard", False), ("standard", True), ("fast", False), ("fast", True), ("fast-plus", False))
-SPEED = Choice("speed", ("auto",) + SPEEDS, "Mode whose limits apply")
+SPEED = Choice("speed", ("auto",) + SPEEDS, "I2C mode whose limits apply")
 CAPACITANCE = Quantity("cb", "0pF", "Capacitance of one bus line", "F", "0pF", "2nF", bare="p")
 # A transfer's speed is inferred from its first periods: those of the address byte.
 SPEED_PERIODS = 8
 
-_BORROWED = "The datasheet has no such limit: this one is borrowed from I2C {} mode. {}"
+_BORROWED = "The datasheet has no such limit, so this one is borrowed from I2C {} mode. {}"
 _INFERRED = (
-    "It breaks only {0} mode, which is inferred from the clock. Give speed={1} if every device allows that, "
-    "or speed={0} to make this an error."
+    "This violates only {0} mode, which was inferred from the clock. Set speed={1} if every device supports "
+    "that mode, or speed={0} to make this an error."
 )
 _OPEN = (
-    "At this sample rate the clock may be that of fast mode plus, which allows it. Sample faster, "
-    "or give speed=fast to make this an error."
+    "At this sample rate, the clock could also be fast mode plus, which allows this. Sample faster, "
+    "or set speed=fast to make this an error."
 )
 
 
@@ -42,7 +42,7 @@ def _column(speed: int) -> "tuple[Limit, ...]":
         Minimum("bus-free", "tBUF", ns=(4700, 1300, 500)[speed]),
         Minimum("data-setup", "tSU;DAT", ns=(250, 100, 50)[speed]),
         Minimum("data-hold", "tHD;DAT", ns=0),
-        # It does not bind a device that holds SCL low itself, as the controller always does.
+        # It does not apply to a device that holds SCL low itself, which the controller always does.
         Maximum("data-hold-max", "tVD;DAT", (3450, 900, 450)[speed], severity=WARNING, measure="data-valid"),
         Maximum("rise-time", "tr", ns=(1000, 300, 120)[speed]),
         Maximum("fall-time", "tf", ns=(300, 300, 120)[speed]),
@@ -53,7 +53,7 @@ LIMITS = {speed: _column(index) for index, speed in enumerate(SPEEDS)}
 
 
 def least_edges(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
-    """How fast an edge may be in fast mode, for a line of this capacitance."""
+    """The minimum rise and fall times of fast mode, for a line of this capacitance."""
     least_ns = 20 + Fraction(bus_pF) / 10
     return (
         Minimum("rise-time-min", "tr", ns=least_ns, severity=WARNING, measure="rise-time"),
@@ -62,16 +62,16 @@ def least_edges(bus_pF: "int | Fraction") -> "tuple[Limit, ...]":
 
 
 def fast_mode_with(*replacements: Limit, without: str = "") -> "tuple[Limit, ...]":
-    """Fast mode, with a chip's own limits in place of or after the bus's. `without` drops a rule."""
+    """The fast-mode limits, replaced or extended by a chip's own. `without` names a rule to leave out."""
     own = {limit.rule: limit for limit in replacements}
     kept = [own.pop(limit.rule, limit) for limit in LIMITS["fast"] if limit.rule != without]
     return tuple(kept + [limit for limit in replacements if limit.rule in own])
 
 
 def borrowing(*own: Limit, speed: str = "fast") -> "tuple[Limit, ...]":
-    """A chip's own limits, and as guesses those of fast mode that its datasheet omits.
+    """A chip's own limits, plus the fast-mode limits that its datasheet omits, as warnings.
 
-    A slower `speed` loosens what it allows more of, such as the rise time.
+    A slower `speed` relaxes the maxima that are longer in that mode, such as the rise time.
     """
     limits = []
     for limit in fast_mode_with(*own):
@@ -84,7 +84,7 @@ def borrowing(*own: Limit, speed: str = "fast") -> "tuple[Limit, ...]":
 
 
 def inferred(speed: str, allowed: "Sequence[str]") -> "tuple[Limit, ...]":
-    """A mode's limits where it is only inferred: what one of the `allowed` modes permits is no error."""
+    """The limits of an inferred mode. What one of the `allowed` modes permits is only a warning."""
     limits = []
     for limit in LIMITS[speed]:
         loosest = _loosest(limit.rule, (speed,) + tuple(allowed))
@@ -108,7 +108,7 @@ def nxp_limits(speed: str, is_inferred: bool = False) -> "tuple[Limit, ...]":
 
 
 def as_chosen(limit: Limit) -> Limit:
-    """A borrowed limit is no guess once the user has given its value."""
+    """A borrowed limit gets its normal severity once the user has set its value."""
     return _by_rule("fast")[limit.rule] if limit.advice.startswith(_BORROWED.split("{")[0]) else limit
 
 
@@ -121,7 +121,7 @@ def unless_faster(limit: Limit, fastest: Limit) -> Limit:
 
 
 def usual_period_s(periods: "Sequence[int]", timebase: Timebase) -> float:
-    """The mean of those within a sample of the median, which alone is a whole number of samples."""
+    """The mean of the periods within one sample of the median. The median alone would be too coarse."""
     median, sample = (
         sorted(periods)[len(periods) // 2],
         timebase.ticks(timebase.resolution_s * Fraction(3, 2)),
@@ -135,5 +135,5 @@ def _by_rule(speed: str) -> "dict[str, Limit]":
 
 
 def _loosest(rule: str, speeds: "Sequence[str]") -> str:
-    """The first of the modes that ask least."""
+    """The mode with the most tolerant limit for this rule. In a tie, the first."""
     return min(speeds, key=lambda speed: _by_rule(speed)[rule].sign * _by_rule(speed)[rule].seconds)

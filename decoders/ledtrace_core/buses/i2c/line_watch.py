@@ -1,4 +1,4 @@
-"""Noticing that a state of the I2C lines has lasted longer than a given time."""
+"""Detects that a state of the I2C lines has lasted longer than a given time."""
 
 from ...levels import HIGH, LOW
 from ..observer import NEVER
@@ -11,29 +11,31 @@ if MYPY:
 
 
 class LineWatch(Watch):
-    """Calls `tell(state, since, tick, holds)` when a state has outlasted `ticks`, and when it ends."""
+    """Calls `notify(state, since, tick, holds)` when a state lasts over `ticks`, and when it ends."""
 
-    def __init__(self, framer: I2cFramer, ticks: int, tell: "Callable[[str, int, int, bool], None]") -> None:
+    def __init__(
+        self, framer: I2cFramer, ticks: int, notify: "Callable[[str, int, int, bool], None]"
+    ) -> None:
         self.framer = framer
         self.ticks = ticks
-        self.tell = tell
+        self.notify = notify
         self.holding = set()  # type: set[str]
         framer.watches.append(self)
 
     def look(self, tick: int, scl: int, sda: int) -> int:
         framer = self.framer
         ending = (scl != framer.scl, sda != framer.sda, sda == LOW and framer.sda == HIGH)
-        news = []
+        events = []
         for rank, (state, since) in enumerate(self._states()):
             known_at = since + self.ticks
             if state not in self.holding and known_at + ending[rank] <= tick:
                 self.holding.add(state)
-                news.append((known_at, rank, state, since, True))
+                events.append((known_at, rank, state, since, True))
             if state in self.holding and ending[rank]:
                 self.holding.remove(state)
-                news.append((tick, rank, state, since, False))
-        for at, _, state, since, holds in sorted(news):
-            self.tell(state, since, at, holds)
+                events.append((tick, rank, state, since, False))
+        for at, _, state, since, holds in sorted(events):
+            self.notify(state, since, at, holds)
         # A state that holds may end on any edge, and one that begins now cannot count sooner than this.
         return tick if self.holding else min(tick + self.ticks, self.next_begin(tick))
 

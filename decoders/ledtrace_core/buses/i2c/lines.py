@@ -1,4 +1,4 @@
-"""Holding back each change of SCL and SDA until it has outlasted a spike."""
+"""The spike filter: it delays each change of SCL and SDA until it has lasted longer than a spike."""
 
 from .framer import I2cFramer
 
@@ -6,8 +6,8 @@ MYPY = False
 if MYPY:
     from collections.abc import Callable, Sequence
 
-# In spike widths, how long an ordinary edge may stay held back. The next edge nearly always comes
-# sooner and releases it, which spares the host a second call for every edge.
+# In spike widths, how long an ordinary edge may be delayed. The next edge nearly always comes sooner
+# and releases it, so the host need not call a second time for every edge.
 _PATIENCE = 1000
 
 
@@ -23,7 +23,7 @@ class SpikeFilter:
         self._held = []  # type: list[tuple[int, Sequence[int]]]  # a tick, and the levels from then on
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
-        """As the framer's."""
+        """The same interface as `I2cFramer.step`."""
         framer, held = self.framer, self._held
         while held and tick - held[0][0] >= self.lasting:
             since, lasted = held.pop(0)
@@ -41,12 +41,12 @@ class SpikeFilter:
         return tick + self.patience
 
     def finish(self) -> None:
-        """What the end of the capture cuts short is no spike."""
+        """A level that the end of the capture cuts short is not a spike."""
         for since, levels in self._held:
             self.framer.step(since, levels)
 
     def _drop_spikes(self, tick: int, levels: "Sequence[int]") -> None:
-        """A line that changes again takes back its change that is held."""
+        """If a line changes again, cancel its delayed change."""
         passed = self.framer.scl, self.framer.sda
         kept, kept_since = list(passed), None
         for line, name in enumerate(("SCL", "SDA")):

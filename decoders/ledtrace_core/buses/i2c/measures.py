@@ -1,4 +1,4 @@
-"""The intervals that an I2C bus has."""
+"""The intervals that are measured on an I2C bus, each with the usual advice for a violation."""
 
 from ...pins import Pin
 from ...rules import Measure
@@ -8,7 +8,7 @@ _EARLIER_DATA = "Change the data earlier, or lower the clock frequency."
 
 SLOPES = ("rise-time", "fall-time")
 MEASURES = {
-    "scl-period": Measure("scl", "SCL rise to the next one", _SLOWER_I2C),
+    "scl-period": Measure("scl", "SCL rise to the next rise", _SLOWER_I2C),
     "scl-low": Measure("scl", "SCL fall to SCL rise", "Lower the bus speed, or lengthen SCL's low phase."),
     "scl-high": Measure("scl", "SCL rise to SCL fall", "Lower the bus speed, or use stronger pull-ups."),
     "start-hold": Measure("scl sda", "START to SCL fall", "Wait longer after the START."),
@@ -41,7 +41,9 @@ MEASURES = {
     "wake-delay": Measure(
         "scl sda", "waking to the next write that needs the oscillator", "Wait after clearing SLEEP."
     ),
-    "rise-time": Measure("scl sda", "30 % to 70 % of a rise", "Choose pull-ups to suit the bus capacitance."),
+    "rise-time": Measure(
+        "scl sda", "30 % to 70 % of a rise", "Choose pull-ups that match the bus capacitance."
+    ),
     "fall-time": Measure("scl sda", "70 % to 30 % of a fall", "Check series resistors and drive strength."),
 }
 

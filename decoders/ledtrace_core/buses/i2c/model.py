@@ -6,14 +6,14 @@ from ...findings import ERROR, Remark
 from ...levels import HIGH
 from . import findings as i2c_remarks
 
-# States of the lines that a chip with `idle_s` is told of, once they have lasted longer than that.
+# Line states that are passed to a chip's model once they have lasted longer than its `idle_s`.
 SCL_LOW = "SCL low"
 SDA_LOW = "SDA low"
 SDA_STILL = "no SDA fall"
 
 
 class Log:
-    """Where a model puts its results. This one drops them; each host has its own."""
+    """Where a model puts its results. This base class discards them; each host has a subclass."""
 
     def write(self, tick: int, register: int, value: "int | None") -> None:
         """A register took a value."""
@@ -22,7 +22,7 @@ class Log:
         """A register was read back."""
 
     def drive(self, tick: int, output: int, drive: Drive) -> None:
-        """An output changed. Ticks never fall."""
+        """An output changed. Ticks never decrease."""
 
     def remark(self, tick: int, remark: Remark) -> None:
         """A finding."""
@@ -31,7 +31,7 @@ class Log:
         """A faulty state begins or, with None, ends. It counts unless it ends within `grace_s`."""
 
     def interval(self, measure: str, start: int, end: int) -> None:
-        """An interval that only the model can see, for a limit to judge."""
+        """An interval that only the model can see, to be checked against a limit."""
 
 
 class I2cModel:
@@ -51,7 +51,7 @@ class I2cModel:
         self.index = 0  # of the next data byte in the transfer
         self._shut_gates = []  # type: list[tuple[Gate, int]]  # each with its pin's level
 
-    # What a chip's own model gives.
+    # The methods that a chip's model defines.
 
     def first_values(self) -> "list[int | None]":
         """What the registers are assumed to hold when the capture begins. None means unknown."""
@@ -62,7 +62,7 @@ class I2cModel:
         raise NotImplementedError
 
     def gated_drive(self, output: int, gate: Gate) -> Drive:
-        """What it does instead while one of the chip's `gates` is shut."""
+        """What it does instead while one of the chip's `gates` is off."""
         return gate.dark
 
     def hears(self, address: int, read: bool) -> bool:
@@ -87,14 +87,14 @@ class I2cModel:
         raise NotImplementedError
 
     def pair(self, tick: int, first: int, second: int) -> bool:
-        """A shortcut for a whole, acknowledged write of two bytes, on the tick of the second.
+        """A fast path for a complete, acknowledged write of two bytes, on the tick of the second.
 
-        Returns whether it did all that `begin`, `byte`, `end` and `stop` would. If not, they follow.
+        Returns whether it did all that `begin`, `byte`, `end` and `stop` would. If not, those are called.
         """
         return False
 
     def end(self, tick: int) -> None:
-        """The STOP or repeated START after a transfer whose bytes were given."""
+        """The STOP or repeated START after a transfer that the chip took."""
 
     def stop(self, tick: int, at_once: bool) -> None:
         """With `acts_at_stop`: the first STOP after such a transfer. Repeated STARTs may lie between."""
@@ -105,7 +105,7 @@ class I2cModel:
     def line(self, tick: int, state: str, holds: bool) -> None:
         """A state of the lines that outlasts `idle_s` begins or ends. The tick may be in the past."""
 
-    # What the capture fails to show. A model that keeps more than `values` and `seen` extends these.
+    # Gaps in the evidence. A model with more state than `values` and `seen` must extend these.
 
     def forget(self, tick: int) -> None:
         """Anything may have been written."""
@@ -126,7 +126,7 @@ class I2cModel:
     # What the engines and the chip's model call.
 
     def doubtful_byte(self, tick: int, value: "int | None", acked: "bool | None") -> bool:
-        """A byte that may have been misread. Returns whether the doubt spreads to the transfer's rest."""
+        """A byte that may have been misread. Returns whether the rest of the transfer is uncertain too."""
         seen_before, self.seen, self._holds_back = self.seen, [False] * len(self.seen), True
         self.byte(tick, value, acked)
         stored, self._holds_back = [register for register, seen in enumerate(self.seen) if seen], False

@@ -1,4 +1,4 @@
-"""What the I2C engine tells its host."""
+"""The callbacks through which the I2C engine reports to its host."""
 
 from ...drive import Drive
 from ...findings import Remark
@@ -16,7 +16,7 @@ class I2cObserver(Observer):
         """A START or a repeated START."""
 
     def byte(self, segment: "Segment", clocks: "Sequence[Clock]") -> None:
-        """The segment's latest byte and its nine clocks, before any model hears of it."""
+        """The segment's latest byte and its nine clocks, before any model gets it."""
 
     def closed(self, segment: "Segment") -> None:
         """The segment has ended."""

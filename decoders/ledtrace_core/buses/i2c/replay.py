@@ -1,4 +1,4 @@
-"""Telling the model of each chip on a bus what concerns it."""
+"""Passes the traffic of a bus to the model of each chip that it concerns."""
 
 from collections import deque
 from functools import partial
@@ -10,7 +10,7 @@ from ..gauges import Gauges
 from .chip import I2cChip
 from .model import SDA_STILL, I2cModel, Log
 from .observer import I2cObserver
-from .segment import EDGE, GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Segment, Stretch
+from .segment import EDGE, GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Section, Segment
 
 MYPY = False
 if MYPY:
@@ -50,7 +50,7 @@ class _Relay(Log):
 
 
 class _Backlog(Log):
-    """The latest that a chip was sent through a group's address before it showed its own."""
+    """Holds what a chip received through a group address, until its own address appears."""
 
     def __init__(self, relay: _Relay) -> None:
         self.relay = relay
@@ -66,36 +66,36 @@ class _Backlog(Log):
         self.calls.append(partial(self.relay.state, tick, name, fault, grace_s))
 
 
-class _Seat:
-    """One model, and where it stands in the traffic."""
+class _Instance:
+    """The model of one chip, and its state in the current transfer."""
 
     def __init__(self, relay: _Relay) -> None:
         self.relay = relay
         self.backlog = _Backlog(relay)
         self.model = relay.chip.model(relay.address, self.backlog)
         self.is_present = False
-        self.distrusts = False  # the rest of this transfer
+        self.distrusts = False  # the rest of this transfer may have been misread
         self.ended_at = None  # type: int | None  # its last transfer, until the STOP that it acts at
 
 
 class I2cModels:
-    """A chip that has a range of addresses has a model for each, which is shown once that one appears."""
+    """There is a model for each possible address. Its results are reported once that address appears."""
 
     def __init__(self, chip: I2cChip, first_tick: int, gauges: Gauges, observer: I2cObserver) -> None:
         self.chip = chip
         self.first_tick = first_tick
-        self._seats = [
-            _Seat(_Relay(chip, address, gauges, observer))
+        self._instances = [
+            _Instance(_Relay(chip, address, gauges, observer))
             for address in (chip.own_addresses() if chip.outputs else ())
         ]
-        self._listening = []  # type: list[_Seat]
+        self._listening = []  # type: list[_Instance]
         self._address_is_doubtful = False
-        if len(self._seats) == 1:
-            self._show(self._seats[0])
+        if len(self._instances) == 1:
+            self._show(self._instances[0])
 
     def doubt_address(self, segment: Segment) -> None:
         self._address_is_doubtful = True
-        self._tell_all(lambda model: model.doubt(segment.start))
+        self._for_each_model(lambda model: model.doubt(segment.start))
 
     def begin(self, segment: Segment, is_probe: bool) -> bool:
         """A transfer whose address is final. Returns whether a chip that is present takes it."""
@@ -103,8 +103,8 @@ class I2cModels:
         if segment.address is None:
             self.forget(start)
         is_taken = False
-        for seat in self._seats:
-            model = seat.model
+        for instance in self._instances:
+            model = instance.model
             if model.address != address and self.chip.idle_s is not None:
                 model.foreign(start)
             if address is None or is_probe:
@@ -115,74 +115,74 @@ class I2cModels:
                 if self.chip.hears_groups and segment.address_ack is False:
                     model.unheard(start, address)
                 continue
-            if not seat.is_present and (model.address == address or self._is_first_group_call(segment)):
-                self._show(seat)
-            is_taken |= seat.is_present
-            seat.distrusts = self._address_is_doubtful
+            if not instance.is_present and (model.address == address or self._is_first_group_call(segment)):
+                self._show(instance)
+            is_taken |= instance.is_present
+            instance.distrusts = self._address_is_doubtful
             if model.begin(start, segment.read, segment.address_ack):
-                self._listening.append(seat)
-                seat.ended_at = None
+                self._listening.append(instance)
+                instance.ended_at = None
         self._address_is_doubtful = False
         return is_taken
 
     def byte(self, tick: int, segment: Segment) -> None:
-        for seat in self._listening:
-            if segment.doubtful or seat.distrusts:
-                seat.distrusts |= seat.model.doubtful_byte(tick, segment.values[-1], segment.acks[-1])
+        for instance in self._listening:
+            if segment.doubtful or instance.distrusts:
+                instance.distrusts |= instance.model.doubtful_byte(tick, segment.values[-1], segment.acks[-1])
             else:
-                seat.model.byte(tick, segment.values[-1], segment.acks[-1])
+                instance.model.byte(tick, segment.values[-1], segment.acks[-1])
 
     def end(self, segment: Segment) -> None:
-        seats, self._listening = self._listening, []
+        instances, self._listening = self._listening, []
         is_closed = segment.ended_by in (START, STOP)
         is_broken = is_closed and bool(segment.values) and not segment.is_well_formed()
         if is_broken or (segment.doubtful and segment.ended_by != STOP and self.chip.acts_at_stop):
-            self._tell_all(lambda model: model.doubt(segment.last_rise))
+            self._for_each_model(lambda model: model.doubt(segment.last_rise))
         if is_closed:
-            for seat in seats:
-                seat.model.end(segment.end)
-                seat.ended_at = segment.end
+            for instance in instances:
+                instance.model.end(segment.end)
+                instance.ended_at = segment.end
 
     def stop(self, tick: int) -> None:
-        for seat in self._seats if self.chip.acts_at_stop else ():
-            if seat.ended_at is not None:
-                seat.model.stop(tick, seat.ended_at == tick)
-                seat.ended_at = None
+        for instance in self._instances if self.chip.acts_at_stop else ():
+            if instance.ended_at is not None:
+                instance.model.stop(tick, instance.ended_at == tick)
+                instance.ended_at = None
 
-    def strayed(self, stretch: Stretch) -> None:
+    def strayed(self, section: Section) -> None:
         """The clocks may be a write whose START came before the capture, or was lost."""
-        is_cut = stretch.opened_by == EDGE and stretch.clock_count > 1
-        if is_cut or stretch.clock_count >= LOST_WRITE_CLOCKS:
-            self._tell_all(lambda model: model.doubt(stretch.start))
+        is_cut = section.opened_by == EDGE and section.clock_count > 1
+        if is_cut or section.clock_count >= LOST_WRITE_CLOCKS:
+            self._for_each_model(lambda model: model.doubt(section.start))
 
     def forget(self, tick: int) -> None:
-        self._tell_all(lambda model: model.forget(tick))
+        self._for_each_model(lambda model: model.forget(tick))
 
     def gate(self, tick: int, gate: Gate, level: int) -> None:
-        self._tell_all(lambda model: model.gate(tick, gate, level))
+        self._for_each_model(lambda model: model.gate(tick, gate, level))
 
     def line(self, state: str, since: int, tick: int, holds: bool) -> None:
         if holds and state != SDA_STILL:
             tick = since  # a long low counts from its start
-        self._tell_all(lambda model: model.line(tick, state, holds))
+        self._for_each_model(lambda model: model.line(tick, state, holds))
 
-    def _tell_all(self, tell: "Callable[[I2cModel], None]") -> None:
-        for seat in self._seats:
-            tell(seat.model)
+    def _for_each_model(self, action: "Callable[[I2cModel], None]") -> None:
+        for instance in self._instances:
+            action(instance.model)
 
     def _is_first_group_call(self, segment: Segment) -> bool:
-        """Some chip answers, and none has shown its own address: it is taken to have the first."""
+        """Whether a group address is acknowledged before any chip is known. The first address is assumed."""
         is_answered = bool(segment.address_ack) and segment.address != GENERAL_CALL
-        return is_answered and not any(seat.is_present for seat in self._seats)
+        return is_answered and not any(instance.is_present for instance in self._instances)
 
-    def _show(self, seat: _Seat) -> None:
-        """Of what its outputs did before it appeared, the start and the outcome are told."""
-        model, observer = seat.model, seat.relay.observer
-        seat.is_present, model.log = True, seat.relay
+    def _show(self, instance: _Instance) -> None:
+        """Start to report a chip. Its earlier outputs are reported only as their first and last state."""
+        model, observer = instance.model, instance.relay.observer
+        instance.is_present, model.log = True, instance.relay
         for output, drive in enumerate(self.chip.model(model.address, Log()).drives):
             observer.drive(self.first_tick, model.address, output, drive)
-        while seat.backlog.calls:
-            seat.backlog.calls.popleft()()
+        while instance.backlog.calls:
+            instance.backlog.calls.popleft()()
         if model.changed_at is not None:
             for output, drive in enumerate(model.drives):
                 observer.drive(model.changed_at, model.address, output, drive)

@@ -1,4 +1,4 @@
-"""Recognizes an address scan: probes that work their way up or down the addresses. Both engines use it."""
+"""Recognizes an address scan: probes of rising or falling addresses. Both engines use it."""
 
 from ...findings import Remark
 from . import findings
@@ -16,7 +16,7 @@ class Scan:
         self.start = self.end = start
         self.addresses = []  # type: list[int]
         self.answered = set()  # type: set[int]
-        # NACKs from the chip's own addresses alone are writes to a row of dead chips.
+        # If only the chip's own addresses are tried and all NACK, those are dead chips and not a scan.
         self._looks_around = False
 
     def leads_to(self, address: int) -> bool:

@@ -1,4 +1,4 @@
-"""What the two lines of an I2C bus add up to: clocks, and the stretches between STARTs and STOPs."""
+"""The units of I2C traffic: clocks, and the sections between STARTs and STOPs."""
 
 from ...timebase import Timebase
 
@@ -14,25 +14,25 @@ START, STOP, GAP, EDGE = range(4)
 CLOCKS_A_BYTE = 9
 ACK_BIT = 8
 TEN_BIT_PREFIX = 0b11110
-# It resets or programs whichever chips there are, and so shows no one chip to be there.
+# It resets or programs whichever chips there are, so it does not prove that any one chip is present.
 GENERAL_CALL = 0x00
 # The address of every transfer on a bus that has no addresses. It is outside the range of real ones.
 NO_ADDRESS = 0x400
 # This many clocks outside any transfer can be a write whose START was lost.
 LOST_WRITE_CLOCKS = 2 * CLOCKS_A_BYTE
-# Of a run of clocks outside any transfer, no more than these are looked at.
+# In a run of clocks outside any transfer, only this many are examined.
 MOST_STRAY_CLOCKS = 32
 
 
 def doubt_ticks(timebase: "Timebase | None") -> int:
-    """Two edges that are fewer ticks apart share a sample, so that their order is not known."""
+    """Two edges that are fewer ticks apart than this share a sample, so their order is not known."""
     if timebase is None:
         return 1
     return max(1, timebase.ticks(timebase.resolution_s / 2)) if timebase.resolution_s else 0
 
 
-class Stretch:
-    """From one condition to the next."""
+class Section:
+    """The time from one condition, such as a START or a STOP, to the next."""
 
     def __init__(self, start: int, opened_by: int) -> None:
         self.start = self.end = start
@@ -42,8 +42,8 @@ class Stretch:
         self.last_rise = start
 
 
-class Segment(Stretch):
-    """A stretch that a START opens. One whose address byte got its ninth clock is a transfer."""
+class Segment(Section):
+    """A section that begins with a START. It is a transfer once its first byte has nine clocks."""
 
     def __init__(self, start: int, preceded_by: int, preceded_at: int) -> None:
         super().__init__(start, START)
@@ -59,7 +59,7 @@ class Segment(Stretch):
         self.ten_bit = self.read = False
 
     def complete(self) -> bool:
-        """Closed after whole bytes; the one clock more is that of the STOP or START itself."""
+        """Closed after whole bytes; the extra clock is that of the STOP or START itself."""
         return self.ended_by in (START, STOP) and bool(self.values) and self.clock_count % CLOCKS_A_BYTE <= 1
 
     def is_well_formed(self) -> bool:
@@ -68,7 +68,7 @@ class Segment(Stretch):
 
 
 class Listener:
-    """What a framer tells."""
+    """The callbacks of a framer."""
 
     def opened(self, segment: Segment) -> None:
         """A START or a repeated START."""
@@ -79,8 +79,8 @@ class Listener:
     def closed(self, segment: Segment, clocks: "list[Clock]") -> None:
         """The segment has ended, with these clocks after its last byte."""
 
-    def strayed(self, stretch: Stretch, clocks: "list[Clock]") -> None:
+    def strayed(self, section: Section, clocks: "list[Clock]") -> None:
         """Clocks came with no START before them; these are the first."""
 
     def condition(self, tick: int, kind: int) -> None:
-        """Any condition, once the stretch before it has been told of."""
+        """Any condition, after the section before it has been reported."""

@@ -1,4 +1,4 @@
-"""What a decoder needs of I2C: its rows, and its engine joined to a view."""
+"""The I2C part of a decoder: its annotation rows, and its engine connected to a view."""
 
 from ...buses.i2c.engine import I2cFollower
 from ...i2c_chip import I2cChip

@@ -22,18 +22,18 @@ if MYPY:
     from ..canvas import Label
 
 
-# Some hosts never say that the capture has ended, so a fault is also told once the bus rests this long.
-_REST_S = 0.02
+# Some hosts never signal the end of the capture, so a fault is also reported after this much idle time.
+_IDLE_S = 0.02
 
 
 class _Fault:
-    """A faulty state that is not yet told, since drivers pass through odd ones in their setup."""
+    """A faulty state that is not reported yet, because drivers pass through such states during setup."""
 
-    def __init__(self, remark: Remark, start: int, grace: int, rest: int) -> None:
+    def __init__(self, remark: Remark, start: int, grace: int, idle: int) -> None:
         self.remark = remark
         self.start = start
         self.grace_end = start + grace
-        self.rest = rest
+        self.idle = idle
 
 
 def _figure(drive: Drive) -> str:
@@ -45,19 +45,19 @@ class I2cChipView(I2cView):
         super().__init__(chip, timebase, canvas)
         self._names_chips = len(chip.own_addresses()) > 1
         self._drives = {}  # type: dict[int, list[Drive]]
-        self._news = {}  # type: dict[int, list[Drive | None]]  # by address, the drives not yet announced
-        self._news_span = 0, 0
+        self._changes = {}  # type: dict[int, list[Drive | None]]  # by address, the changes that are not drawn yet
+        self._changes_span = 0, 0
         self._bar_changed_at = None  # type: int | None
         self._cause_is_spent = False
         self._faults = {}  # type: dict[tuple[int, str], _Fault]
-        self._rests_since, self._last_length = NEVER, 0  # the end of the last transfer, and its length
-        self._news_label = lru_cache(maxsize=4096)(self._news_label_for)
+        self._idle_since, self._last_length = NEVER, 0  # the end of the last transfer, and its length
+        self._changes_label = lru_cache(maxsize=4096)(self._changes_label_for)
         self._describe = lru_cache(maxsize=1024)(self._description)
 
     def opened(self, segment: Segment) -> None:
         super().opened(segment)
         self._cause_is_spent = False
-        self._rests_since = NEVER
+        self._idle_since = NEVER
 
     def byte(self, segment: Segment, clocks: "Sequence[Clock]") -> None:
         if self._cause_is_spent:
@@ -66,13 +66,13 @@ class I2cChipView(I2cView):
 
     def closed(self, segment: Segment) -> None:
         super().closed(segment)
-        self._rests_since, self._last_length = segment.end, segment.end - segment.start
+        self._idle_since, self._last_length = segment.end, segment.end - segment.start
         if self._faults:
             self.due = 0
 
     def access(self, tick: int, address: int, register: int, value: "int | None", read: bool) -> None:
         start, end = self.cause_start, self.cause_end
-        if tick < start:  # to a group, before this chip showed its own address
+        if tick < start:  # a write to a group, before this chip's own address appeared
             start = end = tick
         else:
             self._cause_is_spent = True
@@ -104,23 +104,23 @@ class I2cChipView(I2cView):
         else:  # one bar holds every output, so it is worded once for all the changes on a tick
             self._bar_changed_at, self.due = shown_from, 0
         if tick:
-            self._news.setdefault(address, [None] * len(self.chip.outputs))[output] = drive
-            self._news_span = (self.cause_start, self.cause_end) if is_caused else (tick, tick)
+            self._changes.setdefault(address, [None] * len(self.chip.outputs))[output] = drive
+            self._changes_span = (self.cause_start, self.cause_end) if is_caused else (tick, tick)
             self.due = 0
         self._watch_pattern(address, output, drive)
 
     def state(self, tick: int, address: int, name: str, fault: "Remark | None", grace_s: float) -> None:
         self._faults.pop((address, name), None)
         if fault:
-            self._faults[address, name] = _Fault(fault, tick, self._ticks(grace_s), self._ticks(_REST_S))
+            self._faults[address, name] = _Fault(fault, tick, self._ticks(grace_s), self._ticks(_IDLE_S))
             self.due = 0
 
     def wake(self, tick: int) -> None:
         self._show_pending_bar()
-        for address, drives in sorted(self._news.items()):
-            start, end = self._news_span
-            self.canvas.draw(start, end, self._news_label(address, tuple(drives)))
-        self._news.clear()
+        for address, drives in sorted(self._changes.items()):
+            start, end = self._changes_span
+            self.canvas.draw(start, end, self._changes_label(address, tuple(drives)))
+        self._changes.clear()
         if self._faults:
             self._report_faults(tick)
         super().wake(tick)
@@ -154,7 +154,9 @@ class I2cChipView(I2cView):
         fault = pattern.remark() if pattern else None
         if fault and pattern:
             named = Remark(fault.rule, fault.severity, name + ": " + fault.message)
-            self._faults[address, name] = _Fault(named, self._news_span[0], self._ticks(pattern.period_s), 0)
+            self._faults[address, name] = _Fault(
+                named, self._changes_span[0], self._ticks(pattern.period_s), 0
+            )
         elif self._faults:
             self._faults.pop((address, name), None)
 
@@ -162,7 +164,7 @@ class I2cChipView(I2cView):
         return int(seconds / self.timebase.duration_s(1)) if self.timebase else NEVER
 
     def _due(self, fault: _Fault) -> int:
-        return min(NEVER, fault.grace_end, self._rests_since + max(fault.rest, self._last_length))
+        return min(NEVER, fault.grace_end, self._idle_since + max(fault.idle, self._last_length))
 
     def _report_faults(self, tick: int) -> None:
         for key in sorted(self._faults):
@@ -170,9 +172,9 @@ class I2cChipView(I2cView):
                 fault = self._faults.pop(key)
                 self.remark(fault.start, tick, fault.remark)
 
-    def _news_label_for(self, address: int, drives: "tuple[Drive | None, ...]") -> "Label":
+    def _changes_label_for(self, address: int, drives: "tuple[Drive | None, ...]") -> "Label":
         full, brief, figures = chip_texts(self.chip, drives)
-        if not has_row_per_output(self.chip):  # a row of lamps would not tell which have changed
+        if not has_row_per_output(self.chip):  # a row of dots would not show which outputs changed
             named = [(self.chip.outputs[index].name, drive) for index, drive in enumerate(drives) if drive]
             brief = ", ".join(name + " " + _figure(drive) for name, drive in named)
             figures = named[0][0] if len(named) == 1 else plural(len(named), "output")

@@ -67,7 +67,7 @@ class I2cView(View, I2cObserver):
             self.canvas.draw(segment.end, segment.end, self._stop)
 
     def remark(self, start: int, end: int, remark: Remark) -> None:
-        """An instant could not be read, so a remark about one spans the bytes that led to it."""
+        """An annotation with no width is unreadable, so it is widened to the bytes that caused it."""
         if start == end and self.cause_start <= start <= self.cause_end:
             start, end = self.cause_start, self.cause_end
         super().remark(start, end, remark)
@@ -83,7 +83,7 @@ class I2cView(View, I2cObserver):
 
 
 class PlainI2cView(I2cView):
-    """Puts what the stock `i2c` decoder does, on the same samples, for decoders that stack on it."""
+    """Emits the same packets as the stock `i2c` decoder, so that other decoders can stack on it."""
 
     def opened(self, segment: Segment) -> None:
         super().opened(segment)

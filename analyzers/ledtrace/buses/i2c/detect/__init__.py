@@ -1,4 +1,4 @@
-"""Finds the pairs of lines that decode as I2C, and the chips that their transfers are typical of."""
+"""Finds the pairs of lines that decode as I2C, and guesses the chips from their transfers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -84,7 +84,7 @@ def _pairs(sample: Sample, allowed: Allowed) -> Iterator[_Pair]:
 
 
 def _is_plainly_not(clock: Signal, data: Signal) -> bool:
-    """The counts of edges, and a glance at the middle of two long lines, spare decoding most pairs."""
+    """Rule out most pairs cheaply, by their edge counts and by decoding a short part of long lines."""
     if data.edge_count < 3 or clock.edge_count < max(2 * CLOCKS_A_BYTE, data.edge_count // 2):
         return True
     middle = clock.edge_count // 2
@@ -102,7 +102,7 @@ def _is_plainly_not(clock: Signal, data: Signal) -> bool:
 
 
 def _filters(clock: Signal, data: Signal, spike_ticks: int) -> list[int]:
-    """The usual spike filter, and one to suit the clock if that would drop more glitches, or fewer clocks."""
+    """The spike widths to try: the default, and one scaled to the clock if that would change the result."""
     phases = np.diff(clock.ticks[1:])
     suited = int(min(np.median(phases[::2]), np.median(phases[1::2]))) // 4
     narrowest = min(phases.min(), np.diff(data.ticks[1:]).min())
@@ -116,7 +116,7 @@ def _is_convincing(sample: Sample, pair: _Pair) -> bool:
 
 
 def _rank(sample: Sample, pair: _Pair) -> tuple[int, ...]:
-    """Of two data lines that fit one clock, the busier is the less likely to fit by chance."""
+    """If two data lines fit one clock, prefer the busier one, which is less likely to fit by chance."""
     bus = pair.bus
     changes = int(np.diff(np.searchsorted(bus.sda.ticks, [bus.starts[0], bus.scl.ticks[-1]]))[0])
     return pair.evidence, *sample.rank(pair.pins, (int(np.count_nonzero(bus.complete)), changes))
@@ -169,7 +169,7 @@ def _devices_on(pair: _Pair) -> list[Suggestion]:
         if not own:
             continue
         groups = [each for each in heard if _is_group_address(chip, each)]
-        # Without `address`, it would be taken to be each device at its usual addresses, and no other.
+        # Without `address`, the chip stands for exactly the devices at its usual addresses.
         is_plain = set(own) == set(heard).difference(groups).intersection(chip.own_addresses())
         for addresses in [own] if is_plain else [[each] for each in own]:
             given = pair.pins | ({} if is_plain else {"address": f"0x{addresses[0]:02X}"})

@@ -1,4 +1,4 @@
-"""How much two lines behave as the clock and data of an I2C bus."""
+"""Rates how much two lines behave like the clock and data of an I2C bus."""
 
 from enum import IntEnum
 
@@ -9,12 +9,12 @@ from ledtrace.buses.i2c.engine import CLOCKS_A_BYTE, I2cBus
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NEVER
 
-# Unrelated lines make a whole transfer two times in nine; a real bus, nearly always.
+# On unrelated lines, two in nine segments are whole transfers by chance. On a real bus, nearly all are.
 _MOST = 0.6
-# Many whole transfers need less other proof, and fewer than a few need more.
+# The more whole transfers there are, the less other evidence is needed.
 _MANY_TRANSFERS, _FEW_TRANSFERS = 8, 3
 _FEW_BYTES = 3
-# A transfer's clock rests low, and an idle SPI clock may rest high.
+# Within a transfer, SCL pauses while low. An SPI clock may idle high.
 _LONGEST_HIGH_PERIODS = 8
 _SHORTEST_PERIOD_S = 250e-9  # a little past high-speed mode
 
@@ -37,14 +37,14 @@ def evidence(bus: I2cBus, sample: Sample) -> Evidence:
     clocking = _Clocking(bus, whole)
     if clocking.pauses_in_eights() or not _carries_data(bus, whole):
         return Evidence.SOME
-    # The one clock more is that of the STOP itself.
+    # The extra clock is that of the STOP itself.
     usual_ends = np.count_nonzero(bus.clock_counts[whole] % CLOCKS_A_BYTE == 1)
     ends_as_usual = usual_ends >= _FEW_TRANSFERS and usual_ends > count / 2
-    keeps_pace = clocking.is_steady(sample.resolution_ticks) and not clocking.rests_high()
+    keeps_pace = clocking.is_steady(sample.resolution_ticks) and not clocking.idles_high()
     if sum(map(bool, (ends_as_usual, keeps_pace, _are_acknowledged(bus, whole)))) < 2:
         return Evidence.SOME
     signs = clocking.waits_for_starts(), _explains_the_lines(bus, whole, clocking.period)
-    # Another bus's clock beats against this one in a pattern, so even many transfers need one more sign.
+    # The clock of another bus can produce a regular pattern, so even many transfers need one more sign.
     if ends_as_usual and count >= _MANY_TRANSFERS and any(signs):
         return Evidence.STRONG
     tick_s = sample.capture.tick_s
@@ -54,7 +54,7 @@ def evidence(bus: I2cBus, sample: Sample) -> Evidence:
 
 
 def _whole(bus: I2cBus) -> Mask:
-    """The transfers that end after whole bytes, and one of acknowledged bytes that the capture cuts."""
+    """The transfers that end after whole bytes, and a cut last one whose bytes were acknowledged."""
     whole = bus.complete.copy()
     if not bus.closed[-1] and bus.byte_counts[-1] >= 2:
         whole[-1] = (bus.acks[bus.first_byte[-1] : -1] == 1).all()
@@ -62,7 +62,7 @@ def _whole(bus: I2cBus) -> Mask:
 
 
 def _carries_data(bus: I2cBus, transfers: Mask) -> bool:
-    """SDA neither stands nearly still, as a slow line does, nor pulses with every clock, as a copy of SCL."""
+    """Whether SDA changes more often than a slow line would, and less often than a copy of SCL."""
     first, last = (
         np.searchsorted(bus.sda.ticks, each[transfers], "right") for each in (bus.starts, bus.ends)
     )
@@ -71,14 +71,14 @@ def _carries_data(bus: I2cBus, transfers: Mask) -> bool:
 
 
 def _are_acknowledged(bus: I2cBus, transfers: Mask) -> bool:
-    """A NACK ends a transfer, though some controllers send on to a chip that is absent."""
+    """A NACK ends a transfer, though some controllers keep sending to a chip that is absent."""
     is_inner = np.repeat(transfers & (bus.address_acks == 1), bus.byte_counts)
     is_inner[(bus.first_byte + bus.byte_counts - 1)[bus.byte_counts > 0]] = False
     return bool(np.count_nonzero(bus.acks[is_inner] == 1) >= 0.75 * np.count_nonzero(is_inner))
 
 
 def _explains_the_lines(bus: I2cBus, whole: Mask, period: float) -> bool:
-    """Whether little else happens from the first transfer on. Before it may lie the rest of a long one."""
+    """Whether the transfers explain most edges. Those before the first START may be a cut transfer."""
     count = int(np.count_nonzero(whole))
     first, last = np.searchsorted(bus.scl.ticks, [bus.starts[whole][0], bus.ends[whole][-1]])
     if count < _FEW_TRANSFERS:  # then what follows counts too, unless it is a transfer that the capture cuts
@@ -91,7 +91,7 @@ def _explains_the_lines(bus: I2cBus, whole: Mask, period: float) -> bool:
 
 
 def _begins_in_a_transfer(bus: I2cBus, period: float) -> bool:
-    """Whether the clocks before the first START have its pace, with SDA changing only while they are low."""
+    """Whether the clocks before the first START have the same period, and SDA changes only while low."""
     periods = np.diff(bus.scl.ticks[1 : bus.first_fall[0] : 2])
     conditions = np.searchsorted(bus.conditions.ticks[1:], bus.starts[0])
     return bool(conditions <= 1 and len(periods) and np.mean(np.abs(periods - period) <= period / 4) >= _MOST)
@@ -123,14 +123,14 @@ class _Clocking:
         """SCL stays high for a START's setup and hold. An unrelated line falls within an ordinary high."""
         return bool(np.mean(self._start_highs > 1.2 * np.percentile(self._highs, 85)) >= 0.5)
 
-    def rests_high(self) -> bool:
-        """Other than between two bytes, where a slow controller may."""
-        is_rest = self._highs > _LONGEST_HIGH_PERIODS * self.period
-        resting = np.unique(self._segments[is_rest & (self._clocks_so_far % CLOCKS_A_BYTE > 0)])
-        return len(resting) >= self._count / 2
+    def idles_high(self) -> bool:
+        """Whether SCL pauses high within a byte. Between two bytes, a slow controller may do so."""
+        is_idle = self._highs > _LONGEST_HIGH_PERIODS * self.period
+        idling = np.unique(self._segments[is_idle & (self._clocks_so_far % CLOCKS_A_BYTE > 0)])
+        return len(idling) >= self._count / 2
 
     def pauses_in_eights(self) -> bool:
-        """As between the bytes of SPI. Only in the first byte is that also where a target may stretch."""
+        """Whether the clock pauses after every eighth pulse, as on SPI. The first byte is not counted."""
         pauses = self._clocks_so_far[
             (self._periods > 1.3 * self.period) & (self._clocks_so_far > CLOCKS_A_BYTE)
         ]
