@@ -29,7 +29,7 @@ def run(cli):
 
 def test_decode_folds_and_keeps_to_the_screen(run):
     summary, _, _, grey, ramp, hint = run("decode").splitlines()
-    assert summary == "ws2801: 2 frames to 51 chips"
+    assert summary == "ws2801: 2 frames to 51 pixels"
     assert grey.endswith("1224 clocks: 808080 ×51")
     shown, _, more = ramp.partition("clocks: ")[2].partition(" … ")
     assert [int(word, 16) for word in shown.split()] == RAMP[: 51 - int(more.split()[0])]
