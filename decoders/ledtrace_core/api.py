@@ -9,9 +9,18 @@ from .buses.i2c.limits import borrowing, fast_mode_with
 from .buses.i2c.measures import measures_on
 from .buses.i2c.model import SCL_LOW, SDA_LOW, SDA_STILL, I2cModel, Log
 from .buses.i2c.segment import GENERAL_CALL
-from .buses.pixel.chip import PixelChip, edition_option, order_option, outputs_for
+from .buses.pixel.chip import (
+    WORLDSEMI_LOWEST_SHARES,
+    PixelChip,
+    edition_option,
+    order_option,
+    outputs_for,
+    speed_option,
+)
 from .buses.pixel.edition import Edition
 from .buses.shift.chip import ModeLogic, ShiftChip
+from .buses.shift.command_chip import CommandChip, CommandDecoder
+from .buses.shift.modes import ModeSwitch
 from .buses.shift.register_chip import History, RegisterChip
 from .chip import BLUE, GREEN, RED, WHITE, Gate, Output, Rating, Register
 from .drive import ASSUMED, SEEN, UNKNOWN, UNKNOWN_DRIVE, Drive, Pattern, coded
@@ -45,7 +54,10 @@ __all__ = [
     "UNKNOWN_DRIVE",
     "WARNING",
     "WHITE",
+    "WORLDSEMI_LOWEST_SHARES",
     "Blink",
+    "CommandChip",
+    "CommandDecoder",
     "Drive",
     "Edition",
     "Gate",
@@ -58,6 +70,7 @@ __all__ = [
     "Measure",
     "Minimum",
     "ModeLogic",
+    "ModeSwitch",
     "Output",
     "Pattern",
     "Pin",
@@ -86,4 +99,5 @@ __all__ = [
     "order_option",
     "outputs_for",
     "plural",
+    "speed_option",
 ]

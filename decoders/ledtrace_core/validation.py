@@ -1,13 +1,14 @@
 """Checks a chip's class when it is loaded, so that a mistake gives one clear error and no crash later."""
 
 import re
-from functools import lru_cache, partial
+from functools import partial
 
 from .buses.i2c.chip import I2cChip
 from .buses.i2c.model import I2cModel, Log
 from .buses.pixel.chip import PixelChip
 from .buses.pixel.edition import Edition
 from .buses.shift.chip import ShiftChip
+from .buses.shift.command_chip import CommandChip
 from .buses.shift.register_chip import RegisterChip
 from .chip import Chip, Gate, Output, Register
 from .drive import Drive
@@ -34,7 +35,6 @@ _LISTS = (
 )  # type: tuple[tuple[str, type], ...]
 
 
-@lru_cache(maxsize=256)
 def validate(kind: "type[Chip]") -> None:
     """Raise a SpecError that lists what is wrong. Each stage relies on the stages before it."""
     for stage in (_type_problems, _declaration_problems, _trial_problems):
@@ -117,6 +117,8 @@ def _shift_problems(kind: "type[ShiftChip]") -> "Problems":
                 yield message.format(output.name, kind.bits)
     if kind.mode_pins:
         yield from _missing(kind, "mode_logic(timebase)", "it has mode_pins")
+    if issubclass(kind, CommandChip):
+        yield from _missing(kind, "command_decoder()", "it is a CommandChip")
     if issubclass(kind, RegisterChip):
         yield from _missing(kind, "output_drive(output, read)", "it is a RegisterChip")
         if not kind.banks or len(kind.outputs) % len(kind.banks):
@@ -215,7 +217,7 @@ def _wrong_result(what: str, expected: type, call: "Callable[[], object]") -> "P
 def _defines(kind: type, method: str) -> bool:
     """Whether the method comes from the chip itself, and not from one of the core's base classes."""
     owner = next(each for each in kind.__mro__ if method in vars(each))
-    bases = I2cChip.__mro__ + RegisterChip.__mro__ + PixelChip.__mro__
+    bases = I2cChip.__mro__ + CommandChip.__mro__ + PixelChip.__mro__
     return owner not in bases
 
 

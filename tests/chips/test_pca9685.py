@@ -118,7 +118,7 @@ def test_without_auto_increment_all_go_to_one_register():
 
 
 def test_a_capture_that_begins_after_the_setup():
-    assert "give mode1=0x21" in finding(pca9685(HALF), "auto-increment").message
+    assert "set mode1=0x21" in finding(pca9685(HALF), "auto-increment").message
     analysis = pca9685(HALF, ":mode1=0x21:prescale=121")
     assert (at(analysis)[0], at(analysis, column="basis")[0], severities(analysis)) == (3, "assumed", {})
     assert round(1 / analysis.summary.period_s[0]) == 50
@@ -212,7 +212,7 @@ def test_its_writes_show_a_chip_further_up_and_tell_a_sensor_among_its_usual_add
     analysis = pca9685(f"{AWAKE} {HALF} {far} {sensor}")
     assert (at(analysis, column="position")[::16], at(analysis)[::16]) == ([0, 0x20], [3, 3])
     added, dropped = analysis.findings.query("rule == 'address'").message
-    assert ("0x60 is taken" in added, "0x41 is left out" in dropped) == (True, True)
+    assert ("0x60 is assumed" in added, "0x41 is left out" in dropped) == (True, True)
 
 
 def read(register, value):

@@ -70,6 +70,7 @@ def test_every_built_in_chip_is_valid(chip_id):
         (like("mbi5026", "gates", pins=(Pin("clk", "C", ""), Pin("data", "D", ""))), "Nothing latches"),
         (like("mbi5026", current_mA=lambda self, code: self.settings["irf"]), "KeyError"),
         (like("max7219", registers=(Register("A", "", 0),)), "each of the 16 numbers"),
+        (like("tm1638", "command_decoder"), "Define command_decoder"),
         (like("ws2812b", "editions"), "`editions` must be"),
         (like("ws2812b", options=()), r"Add order_option"),
     ],

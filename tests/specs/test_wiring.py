@@ -66,7 +66,7 @@ def test_a_pin_may_be_a_bit_of_a_vector_or_left_out():
         ("m1357:scl=PORT", r'PORT has 4 bits. Name one: -c "m1357:scl=PORT\[0\]"'),
         ("m1357:scl=PORT[4]", r"no bit 4 for pin scl: PORT has bits 0 to 3"),
         ("m1357:scl=a.clk:sda=a.clk", r"pins scl and sda are both on a.clk"),
-        ("m1357:scl=none", r"m1357 cannot do without pin scl"),
+        ("m1357:scl=none", r"m1357 needs pin scl"),
     ],
 )
 def test_wiring_errors(spec, message):

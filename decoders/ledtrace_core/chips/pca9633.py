@@ -113,7 +113,7 @@ def blinking_drive(lit_mA: float, steps: "tuple[tuple[float, float], ...]", orig
 
 class Model(I2cModel):
     def __init__(self, chip: "PCA9633", address: int, log: Log) -> None:
-        self.lit_mA, self.is_active_low = chip.most_mA(), chip.settings["active"] == "low"
+        self.lit_mA, self.is_active_low = chip.most_mA(), bool(chip.settings["active"] == "low")
         # For each register that was written but waits for a STOP: the value in effect, and if that was seen.
         self.until_stop = {}  # type: dict[int, tuple[int | None, bool]]
         self.blink_start = 0

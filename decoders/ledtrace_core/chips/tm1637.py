@@ -262,6 +262,7 @@ class TM1637(I2cChip):
         for grid in range(GRIDS)
         for segment in range(SEGMENTS)
     )
+    led_data = "digits"
     scan_slots = tuple(output // SEGMENTS for output in range(GRIDS * SEGMENTS))
     registers = tuple(
         Register("GRID{}".format(grid + 1), "Segments at address C{}".format(grid), 0)

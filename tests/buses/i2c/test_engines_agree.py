@@ -12,7 +12,7 @@ from buses.i2c.random_traffic import I2C_SPECS, i2c_capture
 from decoders.engines import assert_engines_agree, device_in, edge_by_edge, on_arrays
 from ledtrace import I2cTiming, Waveform, i2c
 from ledtrace.buses import spikes
-from ledtrace.buses.i2c import engine
+from ledtrace.buses.i2c import engine, speeds
 from ledtrace.capture import Signal
 from needs import corpus, corpus_names
 
@@ -26,7 +26,11 @@ ALSO_COUNTED = ("recovery", "power-up", "scan")
 @settings(max_examples=30)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_random_i2c(spec, seed, hears_passes, with_alarms):
-    with patch.object(engine, "_CLOCKS_AT_A_TIME", 40), patch.object(spikes, "_EDGES_AT_A_TIME", 16):
+    with (
+        patch.object(engine, "_CLOCKS_AT_A_TIME", 40),
+        patch.object(spikes, "_EDGES_AT_A_TIME", 16),
+        patch.object(speeds, "_MOST_REVIEWED", 0),  # a decoder infers the mode from the address byte alone
+    ):
         device = device_in(i2c_capture(random.Random(seed), "pca9685" in spec), spec)
         # ACK polling shows only by looking ahead, and that of another device leaves no finding to tell by.
         assume(not (device._classes._polls & ~device.owned).any())
