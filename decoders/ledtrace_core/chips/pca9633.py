@@ -370,6 +370,7 @@ class PCA9633(I2cChip):
     registers = REGISTERS
     limits = i2c_limits.nxp_limits("fast-plus") + i2c_limits.least_edges(0)
     idle_s = Fraction(25, 1000)
+    reset_address = SWRST_ADDRESS
     hears_groups = acts_at_stop = True
     supply_V = Rating(2.3, 5.5, absolute=6)
     output_mA = Rating(0, 25, absolute=25)  # when it sinks; see `configure`

@@ -14,7 +14,7 @@ WRITES = {
     "is31fl3731": (
         0x74,
         "FD 00, 00 FF, 24 10 20, FD 01, 00 FF, 24 30 40, FD 0B, 0A 01",
-        "FD 00, FD 01, FD 0B, FD 0B, 00 00 00 00 00 00 00 00 00 00 00 01, 01 01, 00 03, 0A 00, 0A 01, 24 xx xx",
+        f"FD 00, FD 01, FD 0B, FD 0B, {'00 ' * 11}01, 01 01, 00 03, 0A 00, 0A 01, 24 xx xx",
     ),
     "pca9633": (0x62, "00 01", "00 01, 00 11, 01 05, 01 1D, 08 xx, A2 xx xx xx xx, 06 xx, 03 xx"),
     "ktd2026": (0x30, "00 18", "00 18, 04 15, 04 01, 06 xx xx xx, 07 xx"),
@@ -22,10 +22,10 @@ WRITES = {
 
 
 @pytest.mark.parametrize("chip", WRITES)
-def test_what_is_seen_is_right(chip, seeds=range(8)):
+def test_what_is_seen_is_right(chip):
     address, setup, choices = WRITES[chip]
     spec, compared = chip + (":clk=SCL:data=SDA" if address is None else f":address={address}"), 0
-    for rng in map(random.Random, seeds):
+    for rng in map(random.Random, range(8)):
         waveform = Waveform()
         port = waveform.i2c(I2cTiming.fast())
         for write in [*setup.split(","), *rng.choices(choices.split(","), k=16)]:

@@ -8,7 +8,6 @@ from ledtrace.buses.i2c.engine import I2cBus
 from ledtrace.buses.i2c.replay import Replay, Traffic
 from ledtrace.capture import Mask
 from ledtrace.capture.arrays import distinct
-from ledtrace_core.buses.i2c.segment import GENERAL_CALL
 from ledtrace_core.findings import NOTICE, Remark
 from ledtrace_core.i2c_chip import I2cChip
 
@@ -96,6 +95,6 @@ def chips_present(traffic: Traffic, owned: Mask) -> dict[int, int]:
     if own and not present and chip.hears_groups:
         # If only a group address is acknowledged, assume one chip at the first address.
         heard = Replay(traffic, own[0]).recording.heard
-        if ((bus.addresses[heard] != GENERAL_CALL) & (bus.address_acks[heard] == 1)).any():
+        if ((bus.addresses[heard] != chip.reset_address) & (bus.address_acks[heard] == 1)).any():
             present = own[:1]
     return {chip.position(address): address for address in present}

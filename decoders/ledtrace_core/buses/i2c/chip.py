@@ -10,7 +10,7 @@ from ...pins import SCL, SDA
 from .limits import MODES, SPEEDS, as_chosen, unless_faster
 from .measures import MEASURES, relabelled
 from .model import I2cModel, Log
-from .segment import NO_ADDRESS
+from .segment import GENERAL_CALL, NO_ADDRESS
 
 MYPY = False
 if MYPY:
@@ -33,6 +33,7 @@ class I2cChip(Chip):
     idle_s = None  # type: Fraction | None  # if set, the model's `line` and `foreign` are called
     register_in_read = False  # a read that opens with a plain START carries a register number
     hears_groups = False  # the model is asked whether it `hears` each transfer to another address
+    reset_address = GENERAL_CALL  # every such chip answers it, so it does not show which of them is present
     acts_at_stop = False  # the model's `stop` is called at the STOP after its transfers
     filters_spikes = True  # if not, a dropped spike is a warning
     speed = SPEEDS[0]  # the mode that the timing rules are listed for

@@ -10,7 +10,7 @@ from ..gauges import Gauges
 from .chip import I2cChip
 from .model import SDA_STILL, I2cModel, Log
 from .observer import I2cObserver
-from .segment import EDGE, GENERAL_CALL, LOST_WRITE_CLOCKS, START, STOP, Section, Segment
+from .segment import EDGE, LOST_WRITE_CLOCKS, START, STOP, Section, Segment
 
 MYPY = False
 if MYPY:
@@ -172,7 +172,7 @@ class I2cModels:
 
     def _is_first_group_call(self, segment: Segment) -> bool:
         """Whether a group address is acknowledged before any chip is known. The first address is assumed."""
-        is_answered = bool(segment.address_ack) and segment.address != GENERAL_CALL
+        is_answered = bool(segment.address_ack) and segment.address != self.chip.reset_address
         return is_answered and not any(instance.is_present for instance in self._instances)
 
     def _show(self, instance: _Instance) -> None:
