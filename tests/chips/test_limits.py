@@ -101,7 +101,7 @@ def test_no_declared_limit_is_left_out(spec):
 def test_no_chip_is_left_out():
     assert {spec.split(":")[0] for spec in LIMITS} == {
         id for id, chip in built_in_chips().items() if chip.bus in ("i2c", "shift")
-    }
+    } - {"tm1637"}  # its scenes need another framing, and are in test_tm1637.py
     assert {limit.rule for limit in built_in_chips()["shift_chain"].limits} == set(LIMITS[USERS_SPEC])
 
 

@@ -5,6 +5,7 @@ import pytest
 from chips.bench import analyze
 from ledtrace import pixels
 from ledtrace.specs.grammar import parse_spec
+from needs import ROOT
 
 CODES = (16, 32, 64, 128, 192, 255)
 # cpldcpu's WS2812Tester logs: mA above idle for one colour, at each of CODES.
@@ -140,3 +141,32 @@ def test_long_white_5_V_strips_lie_below_the_band_as_the_docs_say(spec, word, mA
 
 def test_300_dark_ws2812b_draw_200_to_300_mA():
     assert 200 <= analyze(pixels("ws2812b", [0] * 300), "ws2812b").total.supply_mA.iloc[-1] <= 300
+
+
+def table_rows():
+    """Of the two tables in docs/pixel-currents.md."""
+    for spec in ("ws2812b", "sk6812"):
+        now = reds(spec, CODES)
+        cells = (f"{row.mA:.1f} ({row.min_mA:.1f}–{row.max_mA:.1f})" for row in now.itertuples())
+        yield f"| **`{spec}`, predicted (band)** | {' | '.join(cells)} |"
+        for part, (own, measured) in CURVES.items():
+            if own.startswith(spec):
+                yield f"| {part} | {' | '.join(map(str, measured))} |"
+    dropped = [("The Hook Up, strip", *each) for each in WITH_VOLTAGE_DROP]
+    for each in sorted(ABOVE_IDLE + dropped + AT_THE_SUPPLY, key=lambda each: each[1]):
+        source, spec, word, mA = each
+        chip, now = parse_spec(spec), currents(spec, word)
+        idle = (chip.idd_mA or 0) * (each in AT_THE_SUPPLY)
+        predicted = (max if chip.outputs_in_series else sum)(now.mA) + idle
+        least, most = (bound + idle for bound in band(spec, word))
+        names = "".join(now.output[now.mA > 0])
+        lit = "one colour" if names in ["R", "G", "B"] else names + " at half" * (word == HALF)
+        measured = f"{mA:.1f}" + " †" * (each in AT_THE_SUPPLY) + " ‡" * (each in dropped)
+        error = f"{100 * (predicted / mA - 1):+.0f} %"
+        prediction = f"{predicted:.1f} | {least:.1f}–{most:.1f}"
+        yield f"| `{chip.id}` | {lit} | {prediction} | {measured} | {error} | {source} |"
+
+
+def test_the_docs_show_todays_predictions():
+    page = (ROOT / "docs/pixel-currents.md").read_text("utf-8").splitlines()
+    assert [row for row in table_rows() if row not in page] == []
