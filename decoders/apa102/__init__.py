@@ -1,6 +1,6 @@
 """The APA102 (DotStar), an RGB pixel on clock and data.
 
-Give chain to tell a last white pixel from an end frame of ones.
+Set chain, so that a white last pixel is not mistaken for an end frame of ones.
 """
 
 from ledtrace_core.chips.apa102 import CHIP

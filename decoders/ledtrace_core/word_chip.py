@@ -1,4 +1,4 @@
-"""A chip that is sent a word in each frame, which holds a code for each of its outputs."""
+"""A chip that gets one word in each frame. The word holds a code for each output."""
 
 from . import options as option_kinds
 from .chip import Chip, Output
@@ -46,7 +46,7 @@ class WordChip(Chip):
         return [self.drive(None if word is None else output.code(word)) for output in self.outputs]
 
     def doubted_drives(self, word: "int | None", doubts: int) -> "tuple[Drive, ...]":
-        """The same, but assumed for each output whose code has one of the bits in `doubts`."""
+        """Like `word_drives`, but an output is assumed if its code has any bit of the mask `doubts`."""
         drives = tuple(self.word_drives(word))
         if word is None or not doubts or not drives:
             return drives

@@ -1,6 +1,6 @@
 """Any chain of shift registers behind a latch: words, frames and timing.
 
-Only the rules that you give a minimum, such as 20ns, are checked.
+A timing rule is checked only if you set a minimum for it, such as 20ns.
 """
 
 from ledtrace_core.chips.shift_chain import CHIP

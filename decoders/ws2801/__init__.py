@@ -1,6 +1,6 @@
-"""The Worldsemi WS2801, an RGB LED driver that a pause in the clock latches.
+"""The Worldsemi WS2801, an RGB LED driver that latches after a pause in the clock.
 
-A frame shows once the capture holds the pause that follows it.
+A frame shows only if the capture includes the pause that follows it.
 """
 
 from ledtrace_core.chips.ws2801 import CHIP

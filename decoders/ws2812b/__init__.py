@@ -1,6 +1,7 @@
 """The Worldsemi WS2812B, an RGB pixel on one wire.
 
-Choose the edition of the datasheet whose limits apply. The currents are rough: no edition gives a formula.
+Set edition to the datasheet revision whose limits apply.
+The currents are rough: no datasheet gives a formula.
 """
 
 from ledtrace_core.chips.ws2812b import CHIP

@@ -1,4 +1,4 @@
-"""Synthetic captures for tests: frames and I2C notation in, a Capture, VCD or sigrok session out."""
+"""Builds synthetic captures from frames and I2C notation, as a Capture, a VCD or a sigrok session."""
 
 from ledtrace.builder.i2c_port import I2cPort, I2cTiming
 from ledtrace.builder.pixel_port import PixelPort, PixelTiming

@@ -1,4 +1,4 @@
-"""Writing a built capture as a VCD or a sigrok session. The same capture always gives the same file."""
+"""Writes a built capture as a VCD or a sigrok session. The same capture always gives the same file."""
 
 import io
 import os
@@ -23,7 +23,7 @@ _SAMPLES_A_CHUNK = 4 << 20
 
 
 def write_vcd(capture: Capture, path: str | os.PathLike[str]) -> None:
-    """A sample rate is stated in sigrok's words, which is how readers know of it."""
+    """The sample rate is written in sigrok's wording, which is what the readers recognise."""
     assert capture.tick_s is not None
     tick_s, count = capture.tick_s, len(capture.signals)
     timescale, unit_s = next((each for each in _TIMESCALES if tick_s % each[1] == 0), _TIMESCALES[-1])
@@ -47,7 +47,7 @@ def write_vcd(capture: Capture, path: str | os.PathLike[str]) -> None:
 def write_sigrok(capture: Capture, path: str | os.PathLike[str]) -> None:
     """A logic analyzer sees z as high."""
     if capture.samplerate_hz is None:
-        raise SpecError(f"{path}: a sigrok session needs a sample rate. Give one, or save a VCD.")
+        raise SpecError(f"{path}: a sigrok session needs a sample rate. Pass one, or save a VCD.")
     if any((signal.levels == UNKNOWN).any() for signal in capture.signals.values()):
         raise SpecError(f"{path}: a sigrok session cannot hold x. Save a VCD.")
     unit_size = (len(capture.signals) + 7) // 8

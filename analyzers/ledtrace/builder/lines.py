@@ -1,4 +1,4 @@
-"""Named lines and a cursor in time: what the ports draw on."""
+"""The named lines that the ports draw on, and a cursor in time."""
 
 from fractions import Fraction
 
@@ -25,7 +25,7 @@ def level_of(level: Level) -> int:
     try:
         return _LEVELS[level.lower() if isinstance(level, str) else str(int(level))]
     except KeyError:
-        raise SpecError(f"{level!r} is no level. Give 0, 1, 'x' or 'z'.") from None
+        raise SpecError(f"{level!r} is not a level. Use 0, 1, 'x' or 'z'.") from None
 
 
 class Lines:

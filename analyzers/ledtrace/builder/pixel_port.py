@@ -15,7 +15,7 @@ _USUAL_RESET_PS = 350_000_000
 
 @dataclass(frozen=True)
 class PixelTiming:
-    """In nanoseconds, or as text with a unit. What is left out lies well within the limits of the spec."""
+    """Times are in nanoseconds, or text with a unit. Omitted times are well within the chip's limits."""
 
     t0h: Duration | None = None
     t0l: Duration | None = None
@@ -25,7 +25,7 @@ class PixelTiming:
 
 
 class PixelPort:
-    """The line rests low, and begins with a reset. Set `timing` at any point to change what follows."""
+    """The line idles low, and begins with a reset. Set `timing` at any point to change what follows."""
 
     def __init__(self, lines: Lines, chip: PixelChip, timing: PixelTiming) -> None:
         self.timing = timing
@@ -42,15 +42,15 @@ class PixelPort:
         return self.send(self.wire_bits(*words)).reset()
 
     def wire_bits(self, *words: int) -> str:
-        """The bits of a frame in the order sent: cut or change them, and give them to `send`."""
+        """The bits of a frame in the order sent. Cut or change them, and pass them to `send`."""
         return "".join(binary(word, self._chip) for word in words)
 
     def send(self, bits: str) -> Self:
-        """A pulse for each `0` and `1`; blanks are for the reader."""
+        """A pulse for each `0` and `1`. Spaces are ignored."""
         shapes = {bit: (self._ps(f"t{bit}h"), self._ps(f"t{bit}l")) for bit in "01"}
         for bit in "".join(bits.split()):
             if bit not in shapes:
-                raise SpecError(f"{bit!r} is no bit. Give 0 or 1.")
+                raise SpecError(f"{bit!r} is not a bit. Use 0 or 1.")
             self._pulse(*shapes[bit])
         return self
 
@@ -60,7 +60,7 @@ class PixelPort:
         return self
 
     def rest(self, low: Duration) -> Self:
-        """Let the low after the last bit last this long in all."""
+        """Extend the low after the last bit to this total length."""
         since_ps = self._lines.now_ps if self._last_fall_ps is None else self._last_fall_ps
         self._lines.now_ps = max(self._lines.now_ps, since_ps + picoseconds(low))
         self._last_fall_ps = None

@@ -1,4 +1,4 @@
-"""Draws the traffic of a shift chain, in the manner that its chip expects."""
+"""Draws the traffic of a shift chain in the form that its chip expects."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ledtrace_core.shift_chip import CommandChip, RegisterChip, ShiftChip
 
 @dataclass(frozen=True)
 class ShiftTiming:
-    """In nanoseconds, or as text with a unit. The defaults, 500 kHz, suit every chip."""
+    """Times are in nanoseconds, or text with a unit. The defaults give 500 kHz, which every chip accepts."""
 
     clk_high: Duration = 1000
     clk_low: Duration = 1000
@@ -59,7 +59,7 @@ class ShiftPort:
         return self.clock(self.wire_bits(*words)).latch()
 
     def write(self, register: int, *values: int | None) -> Self:
-        """A frame that sets one register, to a value for each chip from the nearest on. None skips a chip."""
+        """A frame that writes one register, with a value for each chip, nearest first. None skips a chip."""
         chip = self._chip
         if not isinstance(chip, RegisterChip):
             raise SpecError(f"{chip.id} has no registers. Send it words with frame().")
@@ -90,7 +90,10 @@ class ShiftPort:
         return self
 
     def wire_bits(self, *words: int) -> str:
-        """The bits of a frame in the order sent, after any start frame: cut or change them for `clock`."""
+        """The bits of a frame in the order sent, including any start frame.
+
+        Cut or change them for `clock`.
+        """
         chip = self._chip
         step = 1 if chip.bit_order == "msb" else -1
         each = [binary(word, chip)[::step] for word in words]
@@ -98,7 +101,7 @@ class ShiftPort:
         return "0" * chip.start_zeros + "".join(each if is_in_order else reversed(each))
 
     def clock(self, bits: str) -> Self:
-        """A clock for each of `0`, `1`, `x` and `z`; blanks are for the reader."""
+        """A clock for each `0`, `1`, `x` and `z`. Spaces are ignored."""
         lines, timing = self._lines, self.timing
         high_ps, low_ps = picoseconds(timing.clk_high), picoseconds(timing.clk_low)
         active_ps = 0 if self._chip.clock_level == HIGH else high_ps
@@ -117,7 +120,7 @@ class ShiftPort:
         return self
 
     def latch(self) -> Self:
-        """A latch pulse; for a chip that has no latch pin, a rest or an end frame that is long enough."""
+        """End the frame with a latch pulse or, if there is no latch pin, an idle period or an end frame."""
         lines, timing, chip = self._lines, self.timing, self._chip
         if chip.start_zeros:
             last_position = (self._clocks - chip.start_zeros) // chip.bits - 1

@@ -30,7 +30,7 @@ _BUSES = {"i2c": ("I2C", "i2c"), "shift": ("a shift chain", "shift"), "pixel": (
 
 
 class Waveform:
-    """Ports draw at a cursor and move it on. Times are nanoseconds, or text with a unit."""
+    """Ports draw at a cursor and advance it. Times are in nanoseconds, or text with a unit."""
 
     def __init__(self) -> None:
         self._lines = Lines()
@@ -43,14 +43,17 @@ class Waveform:
         return I2cPort(self._lines, scl, sda, timing or I2cTiming())
 
     def shift(self, spec: str, timing: ShiftTiming | None = None) -> ShiftPort:
-        """The spec gives the edges and the bit order. Lines have the datasheet's names, or the spec's."""
+        """The spec sets the edges and the bit order.
+
+        Lines have the datasheet's names unless the spec names them.
+        """
         chip = parse_spec(spec)
         if not isinstance(chip, ShiftChip):
             raise _other_bus(chip)
         return ShiftPort(self._lines, chip, timing or ShiftTiming())
 
     def pixels(self, spec: str, timing: PixelTiming | None = None) -> PixelPort:
-        """The spec gives the word's width and the edition's timing. The line is DIN, or the spec's."""
+        """The spec sets the word length and the timing. The line is called DIN unless the spec names it."""
         chip = parse_spec(spec)
         if not isinstance(chip, PixelChip):
             raise _other_bus(chip)
@@ -67,7 +70,7 @@ class Waveform:
         return self
 
     def glitch(self, line: str, at: Duration, width: Duration) -> Self:
-        """Turn a line over for a moment, somewhere between two of its edges."""
+        """Invert a line for a moment, somewhere between two of its edges."""
         lines, start_ps = self._lines, picoseconds(at)
         level = lines.level_at(line, start_ps)
         lines.changes[line] += [
@@ -77,7 +80,7 @@ class Waveform:
         return self
 
     def edges_ns(self, line: str, level: Level | None = None) -> list[float]:
-        """When a line changes, or changes to `level`: where to aim a fault."""
+        """The times at which a line changes, or changes to `level`. Use them to place a fault."""
         signal = self._signal(line, Fraction(1))
         wanted = slice(None) if level is None else signal.levels[1:] == level_of(level)
         return [ps / 1000 for ps in signal.ticks[1:][wanted].tolist()]

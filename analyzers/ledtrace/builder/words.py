@@ -1,4 +1,4 @@
-"""What the ports for chains and strips share."""
+"""Helpers that the ports for chains and strips share."""
 
 from ledtrace_core.errors import SpecError
 from ledtrace_core.word_chip import WordChip

@@ -1,6 +1,6 @@
-"""APA102: an RGB pixel on clock and data, with a brightness beside its three colours.
+"""APA102: an RGB pixel on clock and data, with a global brightness as well as three colours.
 
-The datasheet's framing is simpler than that of real parts; the model follows published measurements.
+The datasheet's framing is simpler than that of real parts, so the model follows published measurements.
 """
 
 from ..api import (
@@ -30,7 +30,7 @@ ORDERS = ("bgr", "brg", "gbr", "grb", "rbg", "rgb")
 
 
 class Colour(Output):
-    """Its code is the pixel's brightness, above its own byte."""
+    """Its code has the pixel's brightness in the high bits, and its own byte in the low bits."""
 
     def __init__(self, name: str, colour: str, order: str) -> None:
         low_bit = COLOUR_BITS * (2 - order.index(name.lower()))
@@ -67,22 +67,23 @@ class APA102(ShiftChip):
             "1/fCI",
             kHz=40000,
             severity=WARNING,
-            advice="The datasheet sets no limit, so 40 MHz is a guess, well above the 24 MHz that short "
-            "strips are reported to manage. Give your strip's own as clk_period, such as clk_period=20ns.",
+            advice="The datasheet sets no limit, so 40 MHz is a guess. It is well above the 24 MHz "
+            "that short strips are reported to accept. Set your strip's own limit, such as clk_period=20ns.",
         ),
     )  # type: Sequence[Limit]
     accuracy = 0.082  # type: float | None
     supply_V = Rating(0, 5.5, absolute=6)
     assumptions = (
-        "After 32 or more zeros, the next one begins the first pixel's word. A word that does not "
-        "begin with 111 is read all the same, with a warning.",
+        "After 32 or more zeros, the next 1 begins the first pixel's word. A word that does not begin with "
+        "111 is still decoded, with a warning.",
         "Pixel n, counted from 1, changes (n - 1) / 2 clocks after its word, rounded up.",
         "The average is iref x brightness / 31 x code / 256. The datasheet gives no formula, and real parts "
         "differ widely in iref.",
         "A pixel is unknown until it gets its first word.",
-        "The datasheet has no timing limit. Users report 4 to 24 MHz, the less the longer the strip; only a "
-        "clock above 40 MHz, which is a guess, is a warning. Give clk_period for a limit of your own.",
-        "The datasheet has no least supply, so none is checked.",
+        "The datasheet has no timing limit. Users report 4 to 24 MHz, and less on longer strips. A clock "
+        "above 40 MHz gives a warning, but that figure is a guess. Set clk_period to use a limit of your "
+        "own.",
+        "The datasheet gives no minimum supply voltage, so none is checked.",
         "The datasheet gives no figure for the pixel's own supply current, and no measurement was found.",
     )  # type: Sequence[str]
 
@@ -107,7 +108,7 @@ class APA102(ShiftChip):
         return self.peak_mA
 
     def is_typical(self, words: "Sequence[int]") -> bool:
-        """Every driver begins a word with three ones. Words of nothing else may be any idle line."""
+        """Every driver begins a word with three ones. Words of only ones may come from any idle line."""
         return sum(word >> 29 == 0b111 for word in words) >= 0.9 * len(words) and set(words) != {0xFFFFFFFF}
 
 

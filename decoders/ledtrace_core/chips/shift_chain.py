@@ -33,11 +33,11 @@ class ShiftChain(ShiftChip):
     limits = tuple(Minimum(rule, "") for rule in MEASURES if rule not in PARTICULAR_RULES)
     assumptions = (
         "The latch takes the register on its edge, and is never transparent.",
-        "With latch_edge=falling the pulse may be high or low, so latch-width bounds both.",
+        "With latch_edge=falling the pulse may be high or low, so latch-width limits both levels.",
     )
 
     def datasheet_limits(self) -> "list[Limit]":
-        """There is no datasheet: only the rules that the user gave a minimum apply."""
+        """There is no datasheet, so only the rules for which the user set a minimum apply."""
         return [limit for limit in self.limits if limit.rule.replace("-", "_") in self.given]
 
     def override_remarks(self) -> "list[Remark]":

@@ -22,11 +22,12 @@ class WS2801(ShiftChip):
     )
     limits = (Minimum("clk-period", "1/fCLK", kHz=25000),)
     assumptions = (
-        "The latch comes when the clock has been low for exactly 500 us.",
-        "The clock stays low after the capture's end, so a whole last frame latches, as assumed.",
+        "The chip latches when the clock has been low for exactly 500 µs.",
+        "The clock is assumed to stay low after the capture ends, so a complete last frame is assumed to "
+        "latch.",
         "A chip that gets fewer than 24 bits keeps its last colour.",
-        "The outputs are unknown until the first latch. If the capture shows no rest before the first "
-        "frame, that frame counts only if it is exactly as long as the chain.",
+        "The outputs are unknown until the first latch. If the capture shows no idle period before the "
+        "first frame, that frame counts only if it is exactly as long as the chain.",
         "Only the clock frequency is checked: no other limit could be verified.",
         "No figure for the chip's own supply current, and no tolerance for its outputs, could be verified.",
     )

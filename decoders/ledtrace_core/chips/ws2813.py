@@ -36,7 +36,7 @@ EDITIONS = (
 class WS2813(PixelChip):
     id = "ws2813"
     title = "WS2813 RGB pixel with a backup input"
-    source = "Worldsemi, WS2813 (April 2016) and WS2813B-V5/W (V6.0) Intelligent control LED integrated light source"
+    source = "Worldsemi, WS2813 (April 2016) and WS2813B-V5/W (V6.0) datasheets"
     options = (
         options.iref("Current of one colour at code 255", default="18mA"),
         order_option("grb"),

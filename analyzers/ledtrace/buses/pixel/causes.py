@@ -20,7 +20,7 @@ from ledtrace_core.timebase import Timebase
 from ledtrace_core.units import format_duration, format_quantity
 
 LONG_LOWS = ("t0l-max", "t1l-max", "period-max", "bad-bit")
-_TELLING_BITS = 100_000
+_INSPECTED_BITS = 100_000
 # A bit rate within this factor of the nominal one is a choice of constants, and not a wrong clock.
 _USUAL_RATES = 1.3
 
@@ -31,8 +31,9 @@ def idle_level(bus: PixelBus) -> Iterator[Cause]:
         return
     if is_upright(line):
         message = (
-            "The bits are the right way up, but the line idles high, so the strip never gets a reset. An SPI "
-            "MOSI pin often does that: send zero bytes before and after each frame, or make the pin idle low."
+            "The bits are not inverted, but the line idles high, so the strip never gets a reset. An SPI "
+            "MOSI pin often does that: send zero bytes before and after each frame, or make the pin idle "
+            "low."
         )
         yield Cause.of_capture(Remark("idle-level", ERROR, message))
     elif "data" in chip.inverted:
@@ -50,7 +51,7 @@ def idle_level(bus: PixelBus) -> Iterator[Cause]:
 
 def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
     """With a wrong clock the highs scale with the period. A slow loop lengthens only the lows."""
-    chip, bits = bus.chip, slice(0, _TELLING_BITS)
+    chip, bits = bus.chip, slice(0, _INSPECTED_BITS)
     if len(bus.pulses) < chip.bits:
         return
     period_s = float(np.median(np.diff(bus.pulses.rises[bits]))) * float(timebase.tick_s)
@@ -77,13 +78,13 @@ def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
 
 
 def fixed_gaps(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Cause]:
-    """A driver fetches the next byte or pixel in the low of the last bit, which takes as long each time."""
+    """A driver fetches the next byte or pixel during the last bit's low, and always takes the same time."""
     bus, frames = intervals.bus, intervals.bus.frames
     rises, falls = bus.pulses.rises, bus.pulses.falls
     if len(rises) < 2:
         return
     sample = timebase.ticks(timebase.resolution_s)
-    usual, found = np.median(np.diff(rises[:_TELLING_BITS])), []
+    usual, found = np.median(np.diff(rises[:_INSPECTED_BITS])), []
     for last_bit in range(7, bus.chip.bits, 8):
         counts = (frames.stops - frames.firsts - 2 - last_bit) // bus.chip.bits + 1
         bits = ranges(frames.firsts + last_bit, counts.clip(0), bus.chip.bits)
@@ -124,21 +125,24 @@ def fixed_gaps(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Cause]
     )
 
 
-def systematic_advice(chip: PixelChip, row: Timing, suited: list[str]) -> str:
-    """For a rule that most bits violate. `suited` are the revisions of the datasheet that allow it."""
+def systematic_advice(chip: PixelChip, row: Timing, met_editions: list[str]) -> str:
+    """The advice for a rule that most bits violate.
+
+    `met_editions` are the datasheet revisions that allow the timing.
+    """
     what = (
-        f"{'high' if row.rule[2] == 'h' else 'low'} of a {row.rule[1]}"
+        f"{'high' if row.rule[2] == 'h' else 'low'} time of a {row.rule[1]}"
         if row.rule[1] in "01"
         else "bit period"
     )
     advice = (
-        f"The {what} is too {'long' if row.bound == 'max' else 'short'} throughout: "
-        "change that constant in the driver."
+        f"The {what} is too {'long' if row.bound == 'max' else 'short'} throughout. "
+        "Change that constant in the driver."
     )
-    if suited:
+    if met_editions:
         advice += (
-            f" Revision {suited[0]} of the datasheet allows it; if that is your "
-            f"part, set edition={suited[0]}."
+            f" Revision {met_editions[0]} of the datasheet allows it; if that is your "
+            f"part, set edition={met_editions[0]}."
         )
     worst_ns = (row.worst_s or 0) * 1e9
     if row.rule in LONG_LOWS and 2 * worst_ns <= chip.edition.may_reset_s * 10**9:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ledtrace.buses.device import Bench, Device
 from ledtrace.buses.pixel.causes import fixed_gaps, idle_level, systematic_advice, wrong_clock
-from ledtrace.buses.pixel.editions import editions_suited
+from ledtrace.buses.pixel.editions import editions_met
 from ledtrace.buses.pixel.engine import PixelBus
 from ledtrace.buses.pixel.findings import (
     SILENT_DOUT,
@@ -64,13 +64,13 @@ class PixelDevice(Device):
         self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick, self._noise())
         bench.refuse_long_chain(self.bus.chain)
         self._checked = check_frames(self.bus, timebase)
-        self._suited: list[str] = []
+        self._editions_met: list[str] = []
         self._intervals = PixelIntervals(self.bus)
         self.remarks += filter(None, self._about_the_whole())
         chip.chain = self.bus.chain
 
     def _noise(self) -> int:
-        """By how many ticks, beyond a sample, noise on an analog line may change the length of a reset."""
+        """The ticks, beyond one sample, by which noise on an analog line may change the length of a reset."""
         if "data" not in self.analog_pins:
             return 0
         from ledtrace.buses.analog_pins import between_crossings
@@ -96,7 +96,7 @@ class PixelDevice(Device):
             )
             yield pixel_remarks.perhaps_run_together(self.chip, pixels, bus.chain // pixels, low_s)
         if len(bus.pulses):
-            self._suited, notice = editions_suited(self._intervals, self.axis.need_timebase())
+            self._editions_met, notice = editions_met(self._intervals, self.axis.need_timebase())
             yield notice
             yield coarse_sampling(bus)
             if "dout" in self.lines and not self.lines["dout"].edge_count:
@@ -164,7 +164,7 @@ class PixelDevice(Device):
             yield CUT, Spans(np.array([self._last_cut_start()]), ticks[-1:])
 
     def _last_cut_start(self) -> int:
-        """The bit that the capture's end cuts belongs to the frame before it, if that is cut too."""
+        """If the capture's end cuts both a bit and the frame before it, the bit belongs to that frame."""
         cuts, last = self._checked.classes[CUT], self.bus.pulses.line.ticks[-1]
         is_running = cuts and cuts[-1][0] == self.bus.pulses.rises[self.bus.frames.firsts[-1]]
         return int(cuts[-1][0] if is_running and self.bus.frames.tails[-1] < self.bus.lows.reset else last)
@@ -197,7 +197,7 @@ class PixelDevice(Device):
 
     def remedy(self, limit: Limit, row: Timing) -> str:
         if row.is_systematic and limit.rule != "reset":
-            return systematic_advice(self.chip, row, self._suited)
+            return systematic_advice(self.chip, row, self._editions_met)
         return super().remedy(limit, row)
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
@@ -219,7 +219,7 @@ class PixelDevice(Device):
         return row
 
     def _with_fair_mean(self, row: Timing, limit: Limit, keep: Callable[[Ticks], Mask] | None) -> Timing:
-        """The bits that are surely of one value are its extremes, so the mean takes each as it is read."""
+        """The bits of certain value are the extremes, so a fair mean includes every bit as it is read."""
         tally = LimitTally(limit, NO_INTERVALS, self.axis.need_timebase(), has_runs=False)
         for found in self._intervals.as_read(limit.measure):
             found = found.where(self.axis.in_window(found.starts))
@@ -228,7 +228,7 @@ class PixelDevice(Device):
         if tally.verdict != UNDECIDED:
             return replace(row, mean_s=None, mean_doubt_s=None, evidence="")
         fair = undecided_row(row, tally)
-        if row.mean_s is None:  # its worst may be of the other value, and its advice says so
+        if row.mean_s is None:  # its worst interval may belong to the other bit value, as its advice says
             return replace(fair, advice=row.advice, deciding_rate_hz=None)
         return fair
 

@@ -16,8 +16,8 @@ from ledtrace_core.timebase import Timebase
 Extremes = tuple[int, int]
 
 
-def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> tuple[list[str], Remark]:
-    """The revisions that it meets or may meet, and the notice."""
+def editions_met(intervals: PixelIntervals, timebase: Timebase) -> tuple[list[str], Remark]:
+    """The revisions that the waveform meets or may meet, and the notice that lists them."""
     chip = intervals.bus.chip
     rulers = [HighRuler(edition.limits, timebase) for edition in chip.editions]
     cuts = {
@@ -27,28 +27,34 @@ def editions_suited(intervals: PixelIntervals, timebase: Timebase) -> tuple[list
     }
     groups = _groups(intervals, sorted(cuts))
     resets = intervals.resets.lengths
-    suits: list[str] = []
-    may_suit: list[str] = []
-    breaks = []
+    met: list[str] = []
+    may_meet: list[str] = []
+    violated = []
     for edition, ruler in zip(chip.editions, rulers, strict=True):
-        broken, is_open = _try(edition, ruler, groups, int(resets.min()) if len(resets) else None, timebase)
-        if broken:
-            breaks.append(f"{edition.name} ({min(broken, key=lambda limit: limit.severity != ERROR).rule})")
+        violations, is_undecided = _try(
+            edition, ruler, groups, int(resets.min()) if len(resets) else None, timebase
+        )
+        if violations:
+            violated.append(
+                f"{edition.name} ({min(violations, key=lambda limit: limit.severity != ERROR).rule})"
+            )
         else:
-            (may_suit if is_open else suits).append(edition.name)
+            (may_meet if is_undecided else met).append(edition.name)
     verdicts = [
         f"{verb} {', '.join(names)}"
-        for verb, names in (("suits", suits), ("may suit", may_suit), ("breaks", breaks))
+        for verb, names in (("meets", met), ("may meet", may_meet), ("violates", violated))
         if names
     ]
-    message = f"Judged by edition {chip.edition.name} of the datasheet. The waveform {'; '.join(verdicts)}."
-    if suits and chip.edition.name not in suits + may_suit:
-        message += f" If your parts are of one that it suits, say so, as in edition={suits[0]}."
-    return suits + may_suit, Remark("edition", NOTICE, message)
+    message = (
+        f"The limits are those of datasheet revision {chip.edition.name}. The waveform {'; '.join(verdicts)}."
+    )
+    if met and chip.edition.name not in met + may_meet:
+        message += f" If your parts are of a revision that it meets, select that one, as in edition={met[0]}."
+    return met + may_meet, Remark("edition", NOTICE, message)
 
 
 def _groups(intervals: PixelIntervals, cuts: list[int]) -> list[dict[str, Extremes]]:
-    """Every edition reads the highs between two cuts alike, so their extremes speak for all of those bits."""
+    """All editions read the high times between two `cuts` alike, so only each group's extremes matter."""
     pulses = intervals.bus.pulses
     groups: dict[int, dict[str, Extremes]] = {}
     for block in pulses.blocks():
@@ -78,7 +84,7 @@ def _try(
     reset: int | None,
     timebase: Timebase,
 ) -> tuple[list[Limit], bool]:
-    """The limits that are broken, and whether any is undecided."""
+    """The violated limits, and whether any limit is undecided."""
 
     def misses(measure: str, extremes: Extremes | None) -> Iterator[tuple[Limit, str]]:
         for limit in edition.limits:
@@ -88,7 +94,7 @@ def _try(
                     yield limit, verdict
 
     found = list(misses("reset", None if reset is None else (reset, reset)))
-    is_open = False
+    is_undecided = False
     for group in groups:
         high = group["h"][0]
         values = "0" * (high <= ruler.either[1]) + "1" * (high >= ruler.either[0])
@@ -96,9 +102,9 @@ def _try(
             [miss for level in "hl" for miss in misses(f"t{value}{level}", group.get(level))]
             for value in values
         ]
-        # A bit that may be a 0 or a 1 breaks the edition only if it does so either way.
+        # A bit that may be a 0 or a 1 violates the edition only if it does so as both.
         if all(any(verdict == FAIL for _, verdict in reading) for reading in readings):
             found += readings[-1]
-        is_open = is_open or any(readings)
+        is_undecided = is_undecided or any(readings)
         found += misses("period", group.get("period"))
-    return [limit for limit, verdict in found if verdict == FAIL], is_open or bool(found)
+    return [limit for limit, verdict in found if verdict == FAIL], is_undecided or bool(found)

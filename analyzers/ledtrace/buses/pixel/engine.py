@@ -20,8 +20,10 @@ from ledtrace_core.timebase import Timebase
 
 
 class PixelBus:
-    """A load is an instant at which the colours may change: a latch, the loss of what was known, or the
-    end of a capture that cuts a frame. `noise` is as for LowRuler.
+    """A load is an instant at which the colours may change.
+
+    That is a latch, the start of an unknown level, or the end of a capture that cuts a frame. `noise` is
+    passed to LowRuler.
     """
 
     def __init__(self, chip: PixelChip, line: Signal, timebase: Timebase, end_tick: int, noise: int) -> None:
@@ -54,7 +56,7 @@ class PixelBus:
         return doubts
 
     def doubtful(self, loads: Indices) -> Mask:
-        """Which of these latches rest on something that the capture does not prove."""
+        """Which of these latches depend on something that the capture does not prove."""
         firsts, bits = self._firsts[loads].tolist(), self.bits[loads].tolist()
         unproved = [
             self.doubts[first : first + count].any() for first, count in zip(firsts, bits, strict=True)
@@ -73,7 +75,7 @@ class PixelBus:
         return is_readable_though_cut(high, low, self.highs, self.lows)
 
     def _doubt_what_follows_glitches(self) -> None:
-        """A pixel may miss so short a high or low, and then every later bit has another place."""
+        """A pixel may miss a very short high or low, and every later bit of the frame is then shifted."""
         pulses = self.pulses
         found = [np.empty(0, np.intp)]
         for block in pulses.blocks():
@@ -94,13 +96,13 @@ class PixelBus:
         self.is_latch, self._is_sure = self.bits > 0, is_sure > 0
 
     def _loads_by_frames(self) -> Iterator[tuple[int, int, int, int, bool]]:
-        """Each one's tick, its first bit, its bits, the pixels that it reaches, and whether it is sure."""
+        """For each load: its tick, first bit, bit count, pixels reached, and whether it is certain."""
         width, ruler = self.chip.bits, self.lows
         for frame in self.frames:
             stop = frame.first + frame.bits
-            # Only at the capture's end is the line taken to stay low, and so to latch.
+            # Only at the end of the capture is the line assumed to stay low, and so to latch.
             if (frame.closed or self.pulses.is_last_change(stop - 1)) and frame.counts(self.chain * width):
                 reach = frame.bits // width
                 yield frame.latch_tick(ruler), frame.first, frame.bits, reach, frame.is_sure(ruler)
             elif stop == len(self.pulses) and not frame.closed:
-                yield self.pulses.end_tick + 1, 0, 0, 0, False  # what follows a cut frame is a guess
+                yield self.pulses.end_tick + 1, 0, 0, 0, False  # the state after a cut frame is only assumed

@@ -21,19 +21,20 @@ from ledtrace_core.timebase import Timebase
 from ledtrace_core.traffic import CLASSES
 from ledtrace_core.units import plural
 
-# Fewer bits may well be a test pattern, and more frames tell no more.
-_LEAST_TELLING_BITS, _TELLING_FRAMES = 288, 50
+# A shorter frame may well be a test pattern. More frames than this add no information.
+_LEAST_INSPECTED_BITS, _INSPECTED_FRAMES = 288, 50
 
 MISSED_PULSES = Remark(
     "resolution",
     WARNING,
-    "The sample rate is so low that a valid pulse may be missing, so every current is assumed, and other "
-    "findings may come from that. Capture at 4 MHz or more.",
+    "The sample rate is so low that a valid pulse may be missing. Every current is therefore assumed, and "
+    "other findings may be caused by the sampling. Capture at 4 MHz or more.",
 )
 SILENT_DOUT = Remark(
     "chain-out",
     NOTICE,
-    "dout has no pulse. That is right for the last pixel; for any other, look for a dead pixel up to there.",
+    "dout has no pulse. That is correct for the last pixel. For any other pixel, look for a dead one at or "
+    "before it.",
 )
 
 
@@ -56,8 +57,8 @@ def no_traffic(bus: PixelBus) -> Remark | None:
         message = "The data line has no pulse, so nothing was sent. Check which signal the pin is on."
     else:
         message = (
-            f"No whole frame lies between two resets in the {plural(len(bus.pulses), 'bit')}, so no pixel is "
-            "seen to change. Capture for longer, and check that the line rests low between frames."
+            f"The {plural(len(bus.pulses), 'bit')} include no complete frame between two resets, so no "
+            "pixel is seen to change. Record for longer, and check that the line idles low between frames."
         )
     return Remark("no-traffic", ERROR, message)
 
@@ -72,19 +73,19 @@ def coarse_sampling(bus: PixelBus) -> Remark | None:
             between = within(highs, (ruler.zero[1] + 1, ruler.one[0] - 1))
             count += int(np.count_nonzero(between & ~within(highs, ruler.neither)))
     message = (
-        f"The sample rate cannot prove {count:,} of the {plural(len(bus.pulses), 'bit')} to be a 0 or a 1. "
-        "Each is read as the nearer, and the currents that rest on them are assumed."
+        f"The sample rate is too low to prove whether {count:,} of the {plural(len(bus.pulses), 'bit')} are "
+        "0 or 1. Each is read as the nearer value, and the currents that depend on them are assumed."
     )
     return Remark("resolution", NOTICE, message) if count else None
 
 
 def likely_pixel_format(bus: PixelBus) -> Remark | None:
-    """Neighbouring pixels tend to be alike, so bytes differ least from those one true word away."""
+    """Neighbouring pixels tend to be alike, so bytes differ least at a distance of the true word length."""
     chip, bits = bus.chip, bus.chain * bus.chip.bits
     full = bus.frames.firsts[bus.frames.stops - bus.frames.firsts == bits]
-    if bits % chip.other_bits or bits < _LEAST_TELLING_BITS or not len(full):
+    if bits % chip.other_bits or bits < _LEAST_INSPECTED_BITS or not len(full):
         return None
-    chosen = full[:: len(full) // _TELLING_FRAMES + 1]
+    chosen = full[:: len(full) // _INSPECTED_FRAMES + 1]
     frames = np.array([np.packbits(bus.values[first : first + bits]) for first in chosen], np.int16)
     own, other = (
         np.abs(frames[:, lag:] - frames[:, :-lag]).mean() for lag in (chip.bits // 8, chip.other_bits // 8)
@@ -93,21 +94,21 @@ def likely_pixel_format(bus: PixelBus) -> Remark | None:
 
 
 def check_frames(bus: PixelBus, timebase: Timebase) -> Collector:
-    """Also marks the pauses that were meant as resets."""
+    """Check the length of every frame. This also marks the pauses that were meant as resets."""
     found = Collector()
     lengths = LengthCheck(bus.chip, bus.lows, timebase, found, bus.chain)
     fits = bus.frames.stops - bus.frames.firsts == bus.chain * bus.chip.bits
     lengths.most_fit = bool(2 * np.count_nonzero(fits) > len(fits))
     for frame in bus.frames:
         for pause in frame.pauses:
-            lengths.weigh(frame, pause)
+            lengths.classify_pause(frame, pause)
         lengths.add(frame)
     lengths.flush()
     return found
 
 
 def bad_bits(intervals: PixelIntervals, timebase: Timebase) -> Iterator[Occurrences]:
-    """Bits that may be a 0 or a 1, and that break a rule either way."""
+    """The bits that violate a rule whether they are a 0 or a 1."""
     bus = intervals.bus
     neither, short, long = [], [], []
     for highs, lows in intervals.unread_bits():
@@ -141,7 +142,7 @@ def chain_out(bus: PixelBus, dout: Signal, timebase: Timebase) -> list[Occurrenc
     falls = np.ascontiguousarray(pulses.falls)
     placed = []
     for frame in bus.frames:
-        rest = echo.rest_needed(frame)
+        rest = echo.idle_needed(frame)
         if rest is None or frame.tail < rest:
             continue
         span = frame.start, frame.end + rest

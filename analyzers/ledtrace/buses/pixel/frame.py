@@ -14,7 +14,10 @@ _FRAMES_AT_A_TIME = 1 << 12
 
 
 class FrameTable:
-    """It keeps columns and makes each Frame anew, since a short one's object would outweigh its edges."""
+    """Keeps columns, and builds each Frame on demand.
+
+    An object for a short frame is larger than its edges.
+    """
 
     def __init__(self, pulses: Pulses, ruler: LowRuler) -> None:
         self.pulses = pulses

@@ -13,16 +13,17 @@ from ledtrace_core.buses.pixel.frame import INSIDE, OUTSIDE, PERHAPS_INSIDE
 
 
 def _picked(found: Intervals, keep: Mask) -> Intervals:
-    """By index, since a mask as irregular as data bits takes several times as long."""
+    """Selects by index, because a mask as irregular as data bits is several times slower."""
     return found[np.flatnonzero(keep)]
 
 
 class PixelIntervals:
-    """Make it after `frame_findings`, which marks the pauses that were meant as resets."""
+    """Create this after `check_frames`, which marks the pauses that were meant as resets."""
 
     def __init__(self, bus: PixelBus) -> None:
         self.bus = bus
-        self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)  # of the low after each bit
+        # Whether the low after each bit is inside its frame.
+        self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)
         frames, before = bus.frames, None
         self.low_places[frames.stops - 1] = OUTSIDE
         pauses: dict[int, list[tuple[int, int]]] = {OUTSIDE: [], PERHAPS_INSIDE: []}
@@ -41,7 +42,7 @@ class PixelIntervals:
         self.resets = Intervals.joined([between, too_short])
 
     def measure(self, name: str) -> Iterator[tuple[Intervals, Intervals]]:
-        """For each block: those that surely are of this measure, and those that may be."""
+        """For each block: the intervals that certainly belong to this measure, and those that may."""
         if name == "reset":
             yield self.resets, self._possible_resets
             return
@@ -50,7 +51,7 @@ class PixelIntervals:
             yield _picked(found, surely), _picked(found, possibly & ~surely)
 
     def as_read(self, name: str) -> Iterator[Intervals]:
-        """For each block: the highs or lows of one value, with every bit taken for the nearer."""
+        """For each block: the highs or lows of one bit value, with every bit read as the nearer value."""
         one_from = self.bus.highs.one_from
         for block in self.bus.pulses.blocks():
             found, surely, _ = self._block(name, block, one_from, one_from - 1)

@@ -19,7 +19,10 @@ def within(lengths: Ticks, ends: tuple[int, int]) -> Mask:
 
 
 class Pulses:
-    """A high counts if it has a low on both sides. If `is_triggered`, so does the one the line begins in."""
+    """A high pulse needs a low on both sides.
+
+    With `is_triggered`, the one at the start of the line counts too.
+    """
 
     def __init__(self, line: Signal, end_tick: int, is_triggered: bool = False) -> None:
         self.line = line
@@ -27,7 +30,7 @@ class Pulses:
         self._first_whole = int(is_triggered)
         ticks, levels = line.ticks, line.levels
         self._entries: range | Indices
-        if levels.max() <= HIGH:  # then the levels alternate, and views spare a copy of every edge
+        if levels.max() <= HIGH:  # then the levels alternate, and array views avoid a copy of every edge
             first = 1 if levels[0] == LOW else 0 if is_triggered else 2
             self._entries = range(first, len(ticks) - 1, 2)
             self.rises, self.falls = ticks[first:-1:2], ticks[first + 1 :: 2]
@@ -37,14 +40,14 @@ class Pulses:
             self._entries = np.flatnonzero(np.append(is_triggered, is_whole))
             self.rises, self.falls = ticks[self._entries], ticks[self._entries + 1]
             breaks = np.flatnonzero(np.diff(self._entries) > 2)
-        # The bits after which the line goes out of view: it turns unknown, or the capture ends.
+        # The bits after which the line becomes unknown, or the capture ends.
         self.last_in_view = np.append(breaks, len(self) - 1)[: len(self)]
 
     def __len__(self) -> int:
         return len(self.rises)
 
     def blocks(self) -> Iterator[slice]:
-        """Of the whole highs."""
+        """Slices that cover the complete high pulses."""
         return (
             slice(first, min(len(self), first + _BITS_AT_A_TIME))
             for first in range(self._first_whole, len(self), _BITS_AT_A_TIME)
@@ -70,7 +73,7 @@ class Pulses:
         return bool(self.falls[bit] == self.line.ticks[-1])
 
     def read(self, ruler: HighRuler) -> tuple[Levels, Levels]:
-        """Each bit's value, and a 1 for each whose high does not prove it."""
+        """Each bit's value, and a 1 for each bit whose high time does not prove its value."""
         values, doubts = np.empty(len(self), np.uint8), np.ones(len(self), np.uint8)
         values[:1] = self.highs(slice(1)) >= ruler.one_from
         for block in self.blocks():
@@ -92,7 +95,10 @@ def idles_high(line: Signal) -> bool:
 
 
 def is_upright(line: Signal) -> bool:
-    """Bits begin at an even pace with their rise. Where all are alike, they are more likely 0s than 1s."""
+    """Whether the bits are not inverted: their rises are evenly spaced.
+
+    Equal bits are more likely 0s than 1s.
+    """
     rises, falls = (np.diff(edges_to(line, level)[:_BITS_AT_A_TIME]) for level in (HIGH, LOW))
     period = np.median(rises)
     uneven_rises, uneven_falls = (

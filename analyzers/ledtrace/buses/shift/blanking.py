@@ -9,11 +9,11 @@ from ledtrace_core.buses.shift.findings import FLICKER_PERIODS
 from ledtrace_core.drive import ASSUMED, Drive
 from ledtrace_core.timebase import Timebase
 
-_STEPS = 512  # to a PWM period. Windows are rounded to these, so that jitter adds few drives
+_STEPS = 512  # steps in a PWM period. Windows are rounded to these, so that jitter adds few drives
 
 
 def with_restarts(activity: Activity, cover: Cover, period_s: float, timebase: Timebase) -> Activity:
-    """Each period begins with its pulse, so a window that ends within a period has more than its share."""
+    """Each period begins with its pulse, so a window that ends within a period has a higher average."""
     shows = cover.choices == LATCH_SHOWS
     changes = first_of_run(shows)
     ticks, periods = cover.ticks[changes], np.diff(cover.ticks[changes]) * float(timebase.tick_s) / period_s

@@ -15,7 +15,7 @@ from ledtrace.results.sent import Words
 from ledtrace_core.buses.shift.findings import at_position
 from ledtrace_core.findings import WARNING, Remark
 
-_TELLING_FRAMES = 200
+_INSPECTED_FRAMES = 200
 FROM_BIT_ORDER = (
     "gain-code",
     "register",
@@ -31,13 +31,13 @@ FROM_BIT_ORDER = (
 
 
 def wrong_bit_order(bus: Framing, stays_dark: Callable[[], str]) -> Iterator[Occurrences]:
-    """One word may be valid in reverse by chance, so it takes several, and no word that is invalid so.
+    """One word may be valid in reverse by chance, so several must be, and none may be invalid in reverse.
 
-    `stays_dark` gives the reason if no LED ever lights.
+    `stays_dark` returns the reason if no LED ever lights.
     """
     chip, frames = bus.chip, bus.whole_frames()
     words: set[int] = set()
-    for _, block, known in _word_blocks(bus, frames[:_TELLING_FRAMES]):
+    for _, block, known in _word_blocks(bus, frames[:_INSPECTED_FRAMES]):
         words.update(block[known].tolist())
     if sum(not chip.is_well_formed(word) for word in words) < 2:
         return
@@ -67,7 +67,7 @@ def undefined_codes(bus: Framing) -> Iterator[Occurrences]:
     chip, frames = bus.chip, np.flatnonzero(bus.frame_clocks)
     codes = [(output, code) for output in chip.outputs for code in range(output.mask + 1)]
     faults = [None, *(chip.code_fault(output, code) for output, code in codes)]  # None: an unknown word
-    # A row for each frame and a column for each output, with places in `faults`.
+    # A row for each frame and a column for each output. Each cell is an index into `faults`.
     sent = np.empty((len(frames), bus.chain, len(chip.outputs)), np.min_scalar_type(len(faults)))
     for rows, words, known in _word_blocks(bus, frames):
         for index, output in enumerate(chip.outputs):

@@ -1,4 +1,4 @@
-"""When a shift chip's outputs show its latch, and what they do when a control pin overrules it."""
+"""When a shift chip's outputs follow its latch, and what they do while a control pin overrides it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Cover:
         return self.choices[np.searchsorted(self.ticks[1:], ticks, side="right")]
 
     def ever_shows(self, starts: Ticks) -> Mask:
-        """Whether the latch shows at any time from each start to the next."""
+        """Whether the outputs follow the latch at any time between each start and the next."""
         showing_so_far = np.append(0, np.cumsum(self.choices == LATCH_SHOWS))
         first = np.searchsorted(self.ticks[1:], starts, side="right")
         stop = np.append(np.searchsorted(self.ticks, starts[1:]), len(self.ticks))[: len(starts)]

@@ -122,7 +122,7 @@ class ShiftDevice(Device):
         return with_restarts(self.modelled, self.bus.cover, float(period_s), timebase)
 
     def _loaded(self, further: list[Drive]) -> tuple[Choices, Choices, Palette]:
-        """The outputs' choices at power-on and after each update, and those of some further drives."""
+        """The outputs' palette indices at power-on and each update, those of `further`, and the palette."""
         bus = self.bus
         if self._registers:
             drives = list(further)
@@ -176,7 +176,7 @@ class ShiftDevice(Device):
 
     @cached_property
     def _early_latch(self) -> Remark:
-        """A latch before any data takes unknown bits. In a register they last until it is written."""
+        """A latch before any data takes unknown bits. A register keeps those until it is written again."""
         if len(self._early_latches) > 1:
             return shift_remarks.EMPTY_LATCH
         drives: list[Drive] = []
@@ -191,7 +191,7 @@ class ShiftDevice(Device):
         return self._intervals.parts(limit)
 
     def capture_causes(self) -> Iterator[Cause]:
-        """Where latch pulses last one sample, another one may have fallen between two."""
+        """If latch pulses last only one sample, another pulse may have fallen between two samples."""
         bus, sample = self.bus, self.bus.pauses.sample
         if not isinstance(bus, LatchPin) or not sample or not self.axis.timebase:
             return
@@ -215,11 +215,12 @@ class ShiftDevice(Device):
     def systematic_causes(self, rows: Mapping[str, Timing]) -> Iterator[Cause]:
         yield Cause("clock-edge", only=("data-setup", "data-hold", "same-sample"))
         yield Cause("bit-order", only=FROM_BIT_ORDER)
-        if isinstance(self.chip, CommandChip):  # the command that turns it on may be among the lost ones
+        # The command that turns the display on may be among the lost ones.
+        if isinstance(self.chip, CommandChip):
             yield Cause("unlatched", only=("display-off",))
 
     def glitch_severity(self, pin: str, pulses: Spans) -> Iterator[tuple[str, Mask]]:
-        """One on the data line that a clock reads leaves a legal frame."""
+        """A data glitch counts only if no clock reads it. One that is read leaves a valid frame."""
         yield WARNING, (pin != "data") | pulses.with_any(self.ledger.remainder[UNREAD])
 
     def _find(self) -> Iterator[Occurrences]:

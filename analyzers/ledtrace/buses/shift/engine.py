@@ -28,7 +28,7 @@ def bus_for(chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis) -> Framing
 def without_power_up(
     chip: ShiftChip, lines: Mapping[str, Signal], axis: Axis
 ) -> tuple[Mapping[str, Signal], Spans]:
-    """The lines as if they had begun at the levels that a power-up leaves, and when that happened."""
+    """The lines without a power-up at their start, and the time span of that power-up."""
     driven = {pin: line for pin, line in lines.items() if pin in DRIVEN_PINS}
     if any(line.levels[0] != LOW for line in driven.values()):
         return lines, NOWHERE

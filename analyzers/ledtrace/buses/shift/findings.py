@@ -17,12 +17,12 @@ from ledtrace_core.buses.shift import races
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.levels import HIGH, UNKNOWN
 
-# Enough data changes to tell a habit from an accident, and the share of them that makes one.
+# The fewest data changes that show a systematic fault, and the share of them that must have it.
 _LEAST_CHANGES, _HABIT = 4, 0.7
-# With fewer samples to a clock, just after one edge cannot be told from just before the next.
+# With fewer samples for each clock, a change just after one edge looks like one just before the next.
 _LEAST_SAMPLES_A_CLOCK = 4
 _MOST_IDLE_CHANGES = 4
-_NARROW = 6  # a pulse of this part of a clock period, or less, is no bit
+_NARROW = 6  # a pulse of at most this fraction of a clock period is not a bit
 # How far past the first mismatch dout is compared when looking for the true chain length.
 _EXPLAINING_CLOCKS = 200_000
 _CLOCKS_AFTER_MISMATCH = 1000
@@ -39,7 +39,7 @@ def no_traffic(bus: Framing) -> Remark | None:
 
 
 def unread_data(bus: Framing) -> Ticks:
-    """The changes of the data line that no clock reads, beyond a return to idle and the next bit's setup."""
+    """The data changes that no clock reads, apart from a return to idle and the setup of the next bit."""
     changes, read_by = bus.lines["data"].ticks[1:], bus.register.clock_of_change
     found = [NO_TICKS]
     for block in blocks(len(changes) - _MOST_IDLE_CHANGES):
@@ -73,12 +73,13 @@ def chain_out(bus: Framing) -> Iterator[Occurrences]:
     came_out = levels_seen(dout, clocks, just_before=True)
     expected, got = register.bits[:-delay], came_out[delay:]
     wrong = np.flatnonzero(expected + got == HIGH)
-    # A bit that changed in the clock's own sample may have gone in as either level.
+    # A bit that changed in the same sample as the clock may have been read as either level.
     wrong = wrong[~among(wrong, register.doubted)]
     wrong = wrong[register.loads_at(clocks[wrong + delay]).floors <= wrong] + delay
 
     def describe(clock: int) -> Remark:
-        # Only the latest clocks are compared, so they must hold a mismatch, or any length would do.
+        # Only the latest clocks are compared, so they must include a mismatch. Otherwise any length would
+        # fit.
         last_wrong = int(wrong[np.searchsorted(wrong, clock + _EXPLAINING_CLOCKS) - 1])
         stop = last_wrong + _CLOCKS_AFTER_MISMATCH
         return shift_remarks.chain_out(
@@ -89,7 +90,7 @@ def chain_out(bus: Framing) -> Iterator[Occurrences]:
 
 
 def race_findings(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrences]:
-    """Changes at the clock edge, each under the one finding that says most of it."""
+    """Report each change at a clock edge once, under the most specific finding."""
     broken = {
         measure: Occurrences.alike(ticks, remark)
         for measure in races.REVERSED
@@ -106,7 +107,7 @@ def race_findings(bus: Framing, intervals: ShiftIntervals) -> Iterator[Occurrenc
 
 
 def _clock_edge(bus: Framing, severity: str) -> Remark:
-    """Data that habitually changes on the reading edge was meant to be read on the other."""
+    """Data that nearly always changes on the reading edge was meant to be read on the other edge."""
     edge, other = ("rising", "falling") if bus.chip.clock_level == HIGH else ("falling", "rising")
     message = (
         f"The data changes on the {edge} clock edge, where the chip reads it, so the controller "
@@ -136,21 +137,22 @@ def _changes_on_edge(bus: Framing, intervals: ShiftIntervals) -> Ticks:
         late += int((after & (since > 0)).sum())
         early += int((own & (until > 0) & (until <= sample)).sum())
     on_edge = np.concatenate(found)
-    # Data that is set just ahead of the clock shares its sample too, but strays into the one before.
+    # Data that is set just before the clock can share its sample too, but then often falls in the previous
+    # sample.
     return on_edge if len(on_edge) >= max(_LEAST_CHANGES, _HABIT * judged) and early <= late else NO_TICKS
 
 
 def _in_reading_phase(bus: Framing, ticks: Ticks) -> Mask:
-    """A change that follows the other edge too is in its place, however brief the pulse."""
+    """A change that comes after the other clock edge is correct, however short the clock pulse is."""
     return np.asarray(bus.lines["clk"].levels_at(ticks) == bus.chip.clock_level)
 
 
 def _same_sample(bus: Framing) -> Occurrences:
     register = bus.register
     message = (
-        "A line changed in the clock's own sample, so the capture cannot tell which came first. "
-        "What rests on that is marked as assumed."
-        + (" A higher sample rate may settle it." if bus.pauses.sample else "")
+        "A line changed in the same sample as the clock, so the capture does not show which came first. "
+        "Everything that depends on the order is marked as assumed."
+        + (" A higher sample rate may resolve it." if bus.pauses.sample else "")
     )
     ticks = np.sort(np.concatenate((register.clocks[register.doubted], bus.raced)))
     return Occurrences.alike(ticks[first_of_run(ticks)], Remark("same-sample", NOTICE, message))

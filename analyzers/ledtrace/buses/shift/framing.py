@@ -1,4 +1,4 @@
-"""What the ways of ending a frame have in common."""
+"""The base class for each way of ending a frame."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
@@ -27,13 +27,13 @@ class Framing(ABC):
     frames: Loads
     frame_clocks: Indices
     chain: int
-    updates: Loads  # every instant at which the words on show may change
-    open_clocks: Ticks = NO_TICKS  # those that found a transparent latch open
+    updates: Loads  # every instant at which the displayed words may change
+    open_clocks: Ticks = NO_TICKS  # the clocks that came while a transparent latch was open
     latches: Ticks = NO_TICKS  # the latching edges of a latch pin
-    raced: Ticks = NO_TICKS  # those of them that share a sample with a clock or a clear
-    lagging: Ticks = NO_TICKS  # those that are tied to the clock, and so do not take its last bit
+    raced: Ticks = NO_TICKS  # the latch edges that share a sample with a clock or a clear
+    lagging: Ticks = NO_TICKS  # the latch edges that are tied to the clock, and so miss its last bit
     update_registers: Indices | None = None  # the register of each update, if its words do not name one
-    last_command_clocks = 0  # those after the last frame that are a mode switch, and not data
+    last_command_clocks = 0  # the clocks after the last frame that are a mode switch
 
     def __init__(self, chip: ShiftChip, lines: Mapping[str, Signal], cover: Cover, axis: Axis) -> None:
         self.chip = chip
@@ -50,7 +50,7 @@ class Framing(ABC):
 
     @abstractmethod
     def findings(self) -> Iterator[Occurrences]:
-        """Of the frames that are not well formed."""
+        """The findings for the frames that are not well formed."""
 
     @abstractmethod
     def claims(self) -> Iterator[Claim]: ...
@@ -78,7 +78,7 @@ class Framing(ABC):
         ]
 
     def foreign(self) -> Spans:
-        """Those of them that are taken as traffic for other chips."""
+        """The stretches of `deselected` that count as traffic for other chips."""
         return self.deselected()
 
     def read_waits(self) -> Intervals:
@@ -86,7 +86,7 @@ class Framing(ABC):
         return NO_INTERVALS
 
     def word_ends(self, loads: Loads, positions: Indices) -> Indices:
-        """A row for each load and a column for each position: the clocks before which its word lies."""
+        """A row for each load and a column for each position: the clock count at the end of that word."""
         return loads.ends[:, None] - positions * self.chip.bits
 
     def words(self, loads: Loads, positions: Indices) -> tuple[Words, Mask]:
@@ -102,7 +102,7 @@ class Framing(ABC):
         )
 
     def why_silent(self) -> str:
-        """For a capture whose clock ticks, but that has no frame."""
+        """The message for a capture that has clocks but no frame."""
         clocks = plural(len(self.register.clocks), "clock")
         return f"No latch follows the {clocks}, so nothing was sent. Check which signal each pin is on."
 

@@ -1,4 +1,4 @@
-"""The intervals of a shift chain. On one tick, data comes before the clock, the clock before the latch."""
+"""The intervals of a shift chain. On the same tick, data comes first, then the clock, then the latch."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
@@ -33,7 +33,7 @@ class ShiftIntervals:
         self.latches = bus.latches if bus.chip.has_latch() else bus.frames.ticks
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """Two edges in one sample may have come in either order, so they count, in doubt, for both."""
+        """Two edges in one sample may have come in either order, so both rules are undecided."""
         measure, sampled = limit.measure, self.bus.pauses.sample > 0
         for found in self.measure(measure):
             yield limit, found.where(found.lengths > 0 if sampled and measure in races.REVERSED else None)
@@ -42,7 +42,7 @@ class ShiftIntervals:
                 yield races.tentative(limit), Intervals(ticks, np.zeros_like(ticks))
 
     def raced(self, measure: str) -> Ticks:
-        """Where a measure has a length of 0."""
+        """The ticks at which a measure has a length of 0."""
         if measure == "data-setup" and not len(self.bus.register.doubted):
             return NO_TICKS
         return np.concatenate(
@@ -50,7 +50,7 @@ class ShiftIntervals:
         )
 
     def measure(self, name: str) -> Iterator[Intervals]:
-        """In blocks, so that they take little memory however long the capture is."""
+        """The intervals come in blocks, so that they need little memory however long the capture is."""
         latch_levels = self.bus.chip.latch_pulse_levels()
         measures: dict[str, Callable[[], Iterable[Intervals]]] = {
             "clk-period": self._periods,
@@ -74,7 +74,10 @@ class ShiftIntervals:
             yield found.where(self.is_own(found, name) if name in BIT_MEASURES else None)
 
     def is_own(self, found: Intervals, measure: str) -> Mask | None:
-        """On shared lines, which intervals are among the bits that a latch takes; else None."""
+        """On shared lines, which intervals belong to the bits that a latch takes.
+
+        None if the lines are not shared.
+        """
         if not (self.bus.chip.shared or self.bus.chip.selects):
             return None
         ends = found.starts + found.lengths
@@ -118,14 +121,14 @@ class ShiftIntervals:
         return self._to_next_clock(selects, np.searchsorted(self.clocks, selects))
 
     def _to_next_clock(self, ticks: Ticks, next_clock: Indices) -> Iterator[Intervals]:
-        """Of several events between two clocks, only the last is measured."""
+        """If several events lie between two clocks, only the last one is measured."""
         wanted = last_of_run(next_clock)
         for block in blocks(len(ticks)):
             keep = wanted[block] & (next_clock[block] < len(self.clocks))
             yield Intervals.between(ticks[block][keep], self.clocks[next_clock[block][keep]])
 
     def _from_last_clock(self, ticks: Ticks, next_clock: Indices) -> Iterator[Intervals]:
-        """Of several events between two clocks, only the first is measured."""
+        """If several events lie between two clocks, only the first one is measured."""
         wanted = first_of_run(next_clock)
         for block in blocks(len(ticks)):
             keep = wanted[block] & (next_clock[block] > 0)
@@ -148,7 +151,7 @@ class ShiftIntervals:
 
 
 def _delays(causes: Ticks, effects: Ticks) -> Iterator[Intervals]:
-    """From the last cause at or before each effect."""
+    """The delay of each effect from the last cause at or before it."""
     for block in blocks(len(effects)):
         cause = np.searchsorted(causes, effects[block], side="right") - 1
         yield Intervals.between(causes[cause[cause >= 0]], effects[block][cause >= 0])

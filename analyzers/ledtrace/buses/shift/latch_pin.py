@@ -1,4 +1,4 @@
-"""Frames that a latch pin ends."""
+"""Frames that end with a pulse on a latch pin."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,7 +30,7 @@ class LatchPin(Framing):
         latch, clocks = self._latch, self.register.clocks
         self.latches = edges_to(latch, self.chip.latch_level)
         if self.chip.transparent:
-            # A clock comes before a latch edge on its tick.
+            # On the same tick, the clock comes before the latch edge.
             self.open_clocks = clocks[levels_seen(latch, clocks, just_before=True) == HIGH]
         self.frames = self._loads_at(np.concatenate((self._reveals(), self.latches)))
         self.frame_clocks = np.diff(self.frames.clocks, prepend=0)
@@ -47,7 +47,7 @@ class LatchPin(Framing):
         if self._modes:
             self.update_registers = self._modes.registers(self.updates.clocks)
         frames, clocks = self.frames, self.frame_clocks
-        self.raced = frames.ticks[frames.sure_from == NEVER]  # in the sample of a clock or a clear
+        self.raced = frames.ticks[frames.sure_from == NEVER]  # in the same sample as a clock or a clear
         # After a clear the rest of the chain holds zeros, so a short frame is whole.
         after_clear = (
             frames.cleared
@@ -55,7 +55,8 @@ class LatchPin(Framing):
             & (clocks < self.chain * self.chip.bits)
         )
         self.lengths = Lengths(self, self.tied | after_clear | ((clocks == 0) & np.roll(self.tied, 1)))
-        if isinstance(self.chip, RegisterChip):  # it keeps what a bad frame wrote, beyond the next good frame
+        # A register keeps what a bad frame wrote, even after the next good frame.
+        if isinstance(self.chip, RegisterChip):
             misfits = frames.ticks[self.lengths.short | self.lengths.long]
             frames.sure_from[among(frames.ticks, misfits)] = NEVER
             self.updates.sure_from[among(self.updates.ticks, misfits)] = NEVER
@@ -77,7 +78,7 @@ class LatchPin(Framing):
             raced = latch.ticks[1:][among(latch.ticks[1:], clocks)]
             floors = np.append(NO_DOUBT, np.searchsorted(clocks, raced, side="right"))
             loads = replace(loads, sure_from=floors[np.searchsorted(raced, ticks, side="right")])
-        # A clock or a clear in the latch's own sample may have come before it or after.
+        # A clock or a clear in the same sample as the latch may have come before it or after it.
         rivals = among(ticks, clocks)
         if clear := self.lines.get("clear"):
             rivals |= among(ticks, clear.ticks[1:][clear.levels[1:] == LOW])
@@ -85,7 +86,7 @@ class LatchPin(Framing):
         return loads
 
     def _find_tied(self) -> tuple[Mask, Mask]:
-        """The frames whose every clock comes with a latch, and those of them that lag by their last."""
+        """The frames whose clocks all come with a latch pulse, and those that miss their last bit."""
         frames, counts, clocks = self.frames, self.frame_clocks, self.register.clocks
         if not self.chip.tied_clocks or not counts.any():
             return np.zeros(len(frames), np.bool_), np.zeros(len(frames), np.bool_)

@@ -1,4 +1,4 @@
-"""The class of each frame that a latch pin or an idle clock ends, by its number of clocks."""
+"""Classifies each frame that ends with a latch pulse or an idle clock, by its number of clocks."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,12 +17,12 @@ from ledtrace_core.buses.shift import findings as shift_remarks
 from ledtrace_core.findings import Remark
 from ledtrace_core.traffic import APPLIED, BENIGN, CUT, OTHER
 
-# With more frames than this share of another length than the chain's, the firmware sends them on purpose.
+# If more than this share of the frames have the wrong length, the fault is in the firmware and not noise.
 _HABITUAL_SHARE = 0.2
 
 
 class Lengths:
-    """`exempt` are the frames that are whole however few their clocks."""
+    """`exempt` marks the frames that count as complete however few clocks they have."""
 
     def __init__(self, bus: Framing, exempt: Mask) -> None:
         self.bus, chip = bus, bus.chip
@@ -41,7 +41,7 @@ class Lengths:
         self.long = (self.clocks > self.whole) & ~exempt & (not chip.shared)
         self.empty = self._stray_latches() & ~exempt
         misfits = np.flatnonzero(self.short | self.long)
-        is_split = len(misfits) == 2 and misfits[1] - misfits[0] == 1  # by one stray latch pulse
+        is_split = len(misfits) == 2 and misfits[1] - misfits[0] == 1  # caused by one stray latch pulse
         self.habitual = bool(not is_split and len(misfits) > _HABITUAL_SHARE * np.count_nonzero(self.clocks))
         self.habitual |= len(misfits) > 0 and not (self.clocks == self.whole).any()
         self.waiting = NO_TICKS  # the clocks after the last latch
@@ -77,7 +77,7 @@ class Lengths:
 
     @cached_property
     def longest_pause(self) -> int:
-        """Between two clocks of any frame, or from the last of them to the latch pulse."""
+        """The longest gap between two clocks of a frame, or from a frame's last clock to its latch pulse."""
         bus = self.bus
         frames, clocks = bus.frames[bus.frame_clocks > 0], bus.register.clocks
         longest = int((frames.ticks - clocks[frames.clocks - 1]).max(initial=0)) * bus.chip.has_latch()
@@ -85,8 +85,8 @@ class Lengths:
             pauses = np.diff(clocks[block.start : block.stop + 1])
             for counts in (frames.clocks, frames.clocks - bus.frame_clocks[bus.frame_clocks > 0]):
                 first, stop = np.searchsorted(counts, [block.start, block.stop], side="right")
-                pauses[counts[first:stop] - 1 - block.start] = 0  # those after a frame, and before one
-            # The first frame and what was never latched are in question, so they do not set the standard.
+                pauses[counts[first:stop] - 1 - block.start] = 0  # ignore the gaps before and after a frame
+            # The first frame and the unlatched clocks are the ones being judged, so their gaps do not count.
             pauses[: max(0, (frames.clocks[0] if len(frames) > 1 else self.setup) - block.start)] = 0
             if len(frames):
                 pauses[max(0, frames.clocks[-1] - block.start) :] = 0
@@ -139,7 +139,7 @@ class Lengths:
             yield Occurrences.alike(self.waiting[:1], remark)
 
     def _looks_shared(self, misfits: Mask) -> bool:
-        """The shortest frame could be the chain's own, and every other that and some bytes."""
+        """Whether the shortest frame could be the chain's own, and every other frame has whole bytes more."""
         bus, clocks = self.bus, self.clocks[misfits]
         if bus.given_chain or not bus.chip.may_share() or clocks.min() % bus.chip.bits:
             return False

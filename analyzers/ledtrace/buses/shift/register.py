@@ -14,7 +14,7 @@ from ledtrace_core.buses.shift.register import CLEARING, FREE, LOST, NO_DOUBT
 from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 from ledtrace_core.shift_chip import ShiftChip
 
-# Edges at a time: enough to hide Python's own cost, and too few to count in memory.
+# Edges in a block: enough to hide Python's overhead, and few enough to need little memory.
 BLOCK = 1 << 17
 _PERIODS_FOR_MEDIAN = 10_000
 
@@ -24,7 +24,7 @@ def blocks(count: int) -> Iterator[slice]:
 
 
 def among(ticks: Ticks, events: Ticks) -> Mask:
-    """Which ticks are those of one of the sorted events."""
+    """Which ticks are among the sorted `events`."""
     if not len(events):
         return np.zeros(len(ticks), np.bool_)
     return np.asarray(events[np.minimum(np.searchsorted(events, ticks), len(events) - 1)] == ticks)
@@ -46,11 +46,11 @@ class Loads:
     """Instants at which the latch takes the register."""
 
     ticks: Ticks
-    clocks: Indices  # all so far, one on this very tick included
-    ends: Indices  # those whose bits it takes
-    floors: Indices  # the bits clocked in before this many clocks are gone:
-    cleared: Mask  # they read 0 if so, and are unknown if not
-    sure_from: Indices  # the bits before this many clocks may lie elsewhere in the chain
+    clocks: Indices  # the number of clocks so far, including one on this tick
+    ends: Indices  # the number of clocks whose bits it takes
+    floors: Indices  # the bits before this clock are gone
+    cleared: Mask  # if so, those bits read as 0; otherwise they are unknown
+    sure_from: Indices  # the position of the bits before this clock is uncertain
 
     def __len__(self) -> int:
         return len(self.ticks)
@@ -74,7 +74,7 @@ class ShiftRegister:
         self.clock_of_change: Indices = np.full(
             lines["data"].edge_count, len(self.clocks), np.int32 if len(self.clocks) < 2**31 else np.int64
         )
-        self.doubted = self._read_bits()  # the bits that changed in their clock's own sample
+        self.doubted = self._read_bits()  # the bits that changed in the same sample as their clock
         self.stream = self._stream(self.bits)
         # Two rows: the first clock of each run in which the chip loads its own data, and the clock after it.
         self.overwritten = np.empty((2, 0), np.int64)
@@ -107,13 +107,13 @@ class ShiftRegister:
 
     @cached_property
     def usual_period(self) -> int:
-        """In ticks; 0 with fewer than two clocks."""
+        """The median clock period in ticks; 0 if there are fewer than two clocks."""
         periods = np.sort(np.diff(self.clocks[:_PERIODS_FOR_MEDIAN]))
         return int(periods[len(periods) // 2]) if len(periods) else 0
 
     @cached_property
     def hold(self) -> Signal:
-        """FREE, CLEARING or LOST over time, beginning LOST: nothing is known of earlier clocks."""
+        """The register's state over time. It begins as LOST, because earlier clocks are unknown."""
         clk, clear = self.lines["clk"], self.lines.get("clear")
         ticks = clk.ticks[:1]
         if clk.levels.max() > HIGH:
@@ -141,13 +141,13 @@ class ShiftRegister:
         return Loads(ticks, clocks, clocks.copy(), floors, cleared, np.full(len(ticks), NO_DOUBT))
 
     def words(self, loads: Loads, ends: Indices) -> tuple[Words, Mask]:
-        """For a row of `ends` to each load: the words just before them, and which of them are known."""
+        """`ends` has a row for each load. Returns the words that end there, and which of them are known."""
         kept = self._kept(loads, ends)
         known = self.stream.known(ends - kept, ends) & ((kept == self.chip.bits) | loads.cleared[:, None])
         return self.stream.words(ends, kept if loads.cleared.any() else None), known
 
     def doubts(self, loads: Loads, ends: Indices) -> Words:
-        """Those bits of the same words which the capture does not prove."""
+        """For the same words, masks of the bits that the capture does not prove."""
         doubts = self._doubt_stream.words(ends, self._kept(loads, ends))
         doubts[ends - self.chip.bits < loads.sure_from[:, None]] = (1 << self.chip.bits) - 1
         return doubts

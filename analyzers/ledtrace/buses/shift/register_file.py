@@ -25,7 +25,10 @@ _NO_REGISTER = -1
 
 
 class RegisterFile:
-    """Its arrays have a column a position and a row a load; states have a row for power-on too."""
+    """Its arrays have a column for each position and a row for each load.
+
+    States also have a row for power-on.
+    """
 
     def __init__(self, chip: RegisterChip, bus: Framing) -> None:
         self.chip = chip
@@ -51,7 +54,7 @@ class RegisterFile:
             states = 2 * codes_of(words, chip.value_field) + (codes_of(doubts, chip.value_field) > 0)
             self._taken[block] = np.where(known, states, UNKNOWN_STATE)
             self._register_doubted[block] = known & is_unsure
-            # A word from before the capture is part of what is assumed about the start.
+            # A word from before the capture is part of the assumed initial state.
             self._lost[block] = ~known & (loads.clocks[:, None] >= (positions + 1) * chip.bits)
 
     @cached_property
@@ -67,7 +70,7 @@ class RegisterFile:
         return Writes(ticks[places], positions, registers, states >> 1, doubtful)
 
     def _last_row(self, events: Mask) -> NDArray[Any]:
-        """For each row of states, that of the latest event; 0 if there was none."""
+        """For each row of states, the row of the latest event; 0 if there was none."""
         rows = np.zeros((len(events) + 1, self.chain), np.min_scalar_type(len(events)))
         np.multiply(events, np.arange(1, len(rows), dtype=rows.dtype)[:, None], out=rows[1:])
         return np.maximum.accumulate(rows, out=rows)
@@ -77,9 +80,9 @@ class RegisterFile:
 
     @cached_property
     def states(self) -> list[NDArray[Any]]:
-        """Of each register."""
+        """An array of states for each register."""
         taken: NDArray[Any] = np.vstack((np.zeros(self.chain, self._taken.dtype), self._taken))
-        # A value whose register is in doubt may have gone to any of them.
+        # If the register number is uncertain, the value may have gone to any register.
         shaken = self._last_row(self._register_doubted)
         states = []
         for register, first in enumerate(self.chip.first_states()):
@@ -88,7 +91,7 @@ class RegisterFile:
         return states
 
     def _distinct(self, bank: int) -> tuple[Indices, Iterator[list[int]]]:
-        """Which of a bank's distinct states holds in each cell, and those states."""
+        """For each cell, the index of the bank's state among its distinct states; and those states."""
         values = [(self.states[number].ravel(), mask) for number, mask in self.chip.banks[bank]]
         columns = [np.where(own == UNKNOWN_STATE, own, own & state_of(mask, True)) for own, mask in values]
         key = np.zeros(self.states[0].size, np.int64)
@@ -101,7 +104,7 @@ class RegisterFile:
         return which.reshape(-1, self.chain), (states.tolist() for states in distinct)
 
     def choices(self, drives: list[Drive]) -> Choices:
-        """A row of all the outputs for each row of states. What they choose is added to `drives`."""
+        """The palette index of every output for each row of states. New drives are appended to `drives`."""
         places: dict[Drive, int] = {}
         parts = []
         for bank in range(len(self.chip.banks)):
@@ -153,7 +156,7 @@ class RegisterFile:
         places: dict[str, int] = {}
 
         def place(fault: Remark | None) -> int:
-            """Counted from 1, since 0 stands for none."""
+            """The finding's index, counted from 1, because 0 means no finding."""
             if fault and fault.message not in places:
                 faults.append(fault)
                 places[fault.message] = len(faults)

@@ -1,4 +1,4 @@
-"""Frames that a rest of the clock ends."""
+"""Frames that end when the clock is idle for long enough."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,21 +30,21 @@ class Rest(Framing):
         self.chain = self._chain_of(
             clocks * (~is_cut | (len(frames) == 1)), sure & (np.arange(len(frames)) > 0)
         )
-        # The clock keeps its level after the end, so a frame that looks complete is assumed to latch.
+        # The clock is assumed to keep its level after the end, so a frame that looks complete still latches.
         if len(frames) == 1 and not self.given_chain:
             kept = ~is_cut | ((clocks > 0) & (clocks % self.chip.bits == 0) & (not self.idles_high()))
         else:
             kept = ~is_cut | (clocks == self.chain * self.chip.bits)
-        self._rested = self._rested_before_first_clock()
-        # A rest that may not have latched leaves its own frame in doubt, and the start of the next.
-        doubted = ~sure | np.append(not (self._rested or self.given_chain), ~sure[:-1])
+        self._began_idle = self._rested_before_first_clock()
+        # If an idle period may be too short to latch, its frame and the start of the next one are uncertain.
+        doubted = ~sure | np.append(not (self._began_idle or self.given_chain), ~sure[:-1])
         frames = replace(frames, sure_from=np.maximum.accumulate(np.where(doubted, frames.clocks, NO_DOUBT)))
         self.frames = self.updates = frames[kept]
         self.frame_clocks = clocks[kept]
         self.lengths = Lengths(self, np.zeros(len(self.frames), np.bool_))
 
     def _rests(self, level: int) -> tuple[Ticks, Ticks]:
-        """The start and end of each time that the clock stays at a level for about as long as latches."""
+        """The start and end of each period in which the clock may stay at a level for the latch time."""
         clk = self.lines["clk"]
         ticks = clk.ticks[1:]
         found = [
@@ -78,7 +78,7 @@ class Rest(Framing):
         width, frames = self.chip.bits, self.frames
         begins = frames.clocks - self.frame_clocks
         aligned = frames.floors <= begins
-        aligned[0] &= self._rested or self.frame_clocks[0] == self.chain * width
+        aligned[0] &= self._began_idle or self.frame_clocks[0] == self.chain * width
         rows = np.searchsorted(frames.ticks, loads.ticks)
         source = last_to_reach(np.where(aligned, self.frame_clocks // width, NEVER), rows, positions)
         return np.where((source >= 0) & aligned[source], begins[source] + (positions + 1) * width, 0)
@@ -90,7 +90,7 @@ class Rest(Framing):
         return self.register.doubts(self._whole(loads), self.word_ends(loads, positions))
 
     def _whole(self, loads: Loads) -> Loads:
-        """A chip that has kept its word does not lose it with the clock."""
+        """A chip that has kept its word does not lose it when the clock becomes unknown."""
         return replace(loads, floors=np.zeros(len(loads), np.intp)) if self.chip.first_chip_first else loads
 
     def claims(self) -> Iterator[Claim]:

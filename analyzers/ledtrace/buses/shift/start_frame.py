@@ -1,4 +1,4 @@
-"""Frames that a run of zeros begins, in which each chip changes as soon as its word has reached it."""
+"""Frames that begin with a run of zeros. Each chip changes when its word arrives, or after the next zeros."""
 
 import re
 from collections import Counter
@@ -24,12 +24,12 @@ from ledtrace_core.levels import LOW
 from ledtrace_core.traffic import APPLIED, BENIGN, CUT, UNEXPLAINED
 from ledtrace_core.units import plural
 
-_TELLING_FRAMES = 50
+_INSPECTED_FRAMES = 50
 _NOT_ZERO = re.compile(b"[^\0]")
 
 
 class StartFrame(Framing):
-    """A load's `ends` is negative where it asks for the words as sent, and not as they have arrived."""
+    """A load with a negative `ends` reads the words as they were sent, and not as the chips show them."""
 
     def _find_frames(self) -> None:
         width, total = self.chip.bits, len(self.register.bits)
@@ -53,7 +53,7 @@ class StartFrame(Framing):
         pauses = self._pauses()
         self.updates = self._loads_after(self._changes(shown, positions, pauses))
 
-        # A frame ends when its last word arrives; at the latest with a pause, or with the next frame.
+        # A frame ends when its last word arrives, or at a pause or the next frame if that comes first.
         framed = (taken == self.chain) | ((taken > 0) & ~is_cut)
         last = np.cumsum(taken)[framed] - 1
         paused = np.append(pauses, total)[np.searchsorted(pauses, ends[last])]
@@ -87,55 +87,61 @@ class StartFrame(Framing):
         pause = max(pauses, default=0)
         return self.pauses.within_frame(self.axis.capture.end_tick - int(ticks[-1]), int(pause), at_end=True)
 
-    def _spoilt(self) -> tuple[Indices, Indices]:
-        """The unknown bits, with those that follow an unknown clock; and the doubted ones."""
+    def _uncertain_bits(self) -> tuple[Indices, Indices]:
+        """The unknown bits, including those after an unknown clock; and the uncertain bits."""
         register = self.register
         resumed = np.searchsorted(register.clocks, register.hold.ticks[1:])
         resumed = resumed[(resumed > 0) & (resumed < len(register.bits))]
         return distinct(register.stream.unknown_at, resumed), register.doubted
 
     def _changes(self, arrivals: Indices, positions: Indices, pauses: Indices) -> Indices:
-        """The numbers of clocks after which the outputs are given anew."""
+        """The numbers of clocks after which the outputs are updated."""
         found = [arrivals[arrivals <= len(self.register.clocks)]]
-        for spoilt in self._spoilt():
-            update, first = np.unique(np.searchsorted(self._firsts, spoilt, side="right"), return_index=True)
-            found.append(spoilt[first[update > 0]] + 1)
+        for uncertain in self._uncertain_bits():
+            update, first = np.unique(
+                np.searchsorted(self._firsts, uncertain, side="right"), return_index=True
+            )
+            found.append(uncertain[first[update > 0]] + 1)
         changes = distinct(*found)
         if self.chain <= MOST_CHIPS_IN_TURN:
             return changes
-        # On a long chain: only the last before a pause or a new frame, and the last chip's own.
+        # On a long chain, keep only the last chip's change, and the last change before a pause or a new
+        # frame.
         breaks = distinct(self._firsts, pauses)
         last_chip = np.sort(arrivals[positions == self.chain - 1])
         return np.asarray(changes[last_of_run(np.searchsorted(breaks, changes)) | among(changes, last_chip)])
 
     def _loads_after(self, clocks: Indices) -> Loads:
-        """Any bit may move a frame's start, so one bad bit spoils all that came since that of the word."""
+        """Any bit can move a frame's start, so an uncertain bit affects the words of all earlier starts."""
         begins = np.append(self._firsts, NEVER // 2)
 
-        def first_sound_word(spoilt: Indices, otherwise: int) -> Indices:
-            last = np.append(-1, spoilt)[np.searchsorted(spoilt, clocks)]
+        def first_sound_word(uncertain: Indices, otherwise: int) -> Indices:
+            last = np.append(-1, uncertain)[np.searchsorted(uncertain, clocks)]
             sound = begins[np.searchsorted(self._firsts - self.chip.start_zeros, last, side="right")]
             return np.where(last < 0, otherwise, sound)
 
-        unknown, doubted = self._spoilt()
+        unknown, doubted = self._uncertain_bits()
         floors, sure_from = first_sound_word(unknown, 0), first_sound_word(doubted, NO_DOUBT)
         never: Mask = np.zeros(len(clocks), np.bool_)
         return Loads(self.register.clocks[clocks - 1], clocks, clocks, floors, never, sure_from)
 
     def word_ends(self, loads: Loads, positions: Indices) -> Indices:
-        """0 for a chip that has had no word."""
+        """The end is 0 for a chip that has had no word yet."""
         bases = positions * (len(self.register.bits) + 2)
         keys, latest = (
             self._keys if (loads.ends < 0).any() else self._shown_keys,
             bases + loads.clocks[:, None],
         )
-        # Position by position the keys rise, which is the order in which a search is quickest.
+        # The search is fastest with rising keys, so it goes position by position.
         found = np.searchsorted(keys, latest.T, side="right").T - 1
         return np.asarray(np.maximum(self._keys[found] - bases, 0))
 
     @cached_property
     def _faults(self) -> list[list[Remark]]:
-        """Of each update. A chip takes a slipped frame too, so only the other frames show the slip."""
+        """The findings of each update.
+
+        A chip also accepts a shifted frame, so only other frames reveal the shift.
+        """
         if self._words_begin_with_zeros():
             return [[shift_remarks.fixed_bits(0, self.chip.word_prefix)] for _ in self._updates]
         sizes = [update.stop - update.starts[0] for update in self._updates]
@@ -155,9 +161,12 @@ class StartFrame(Framing):
         return faults
 
     def _words_begin_with_zeros(self) -> bool:
-        """The chip takes those for part of the start frame. They show where a pause marks the bytes."""
+        """The chip reads leading zeros as part of the start frame.
+
+        They show only if pauses mark the bytes.
+        """
         clocks, zeros, offsets = self.register.clocks, self.chip.start_zeros, []
-        for update in self._updates[:_TELLING_FRAMES]:
+        for update in self._updates[:_INSPECTED_FRAMES]:
             first = update.starts[0]
             gaps = np.diff(clocks[: first + 1][-zeros - 10 :], prepend=self.lines["clk"].ticks[0])[
                 first > zeros + 8 :
@@ -185,7 +194,7 @@ class StartFrame(Framing):
             return count, BENIGN, shift_remarks.SETUP_CLOCKS
         if self._words_begin_with_zeros():
             return count, UNEXPLAINED, None
-        message = f"The first {plural(count, 'clock')} have no start frame of {zeros} zeros before them."
+        message = f"The capture begins with {plural(count, 'clock')} and no start frame of {zeros} zeros."
         return (
             count,
             UNEXPLAINED,
@@ -228,8 +237,8 @@ class StartFrame(Framing):
         if self._updates:
             return f"The capture ends after {clocks}, before its first frame does. Record for longer."
         return (
-            f"The {clocks} hold no start frame of {self.chip.start_zeros} zeros with a word after it, "
-            "so nothing was sent. Check that the firmware sends one, and which signal each pin is on."
+            f"The {clocks} include no start frame of {self.chip.start_zeros} zeros with a word after it, so "
+            "nothing was sent. Check that the firmware sends one, and which signal each pin is on."
         )
 
 
@@ -239,7 +248,7 @@ def _next_one(bits: bytes, first: int) -> int:
 
 
 def _word_starts(bits: bytes, first: int, stop: int, width: int) -> Sequence[int]:
-    """Words abut unless zeros lie between them, which a chip that waits for its word skips."""
+    """Words follow each other directly, unless there are zeros between them, which a waiting chip skips."""
     if LOW not in bits[first:stop:width]:
         return range(first, stop, width)
     starts = []

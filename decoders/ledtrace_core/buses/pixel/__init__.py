@@ -1,1 +1,4 @@
-"""One-wire pixels, one edge at a time, and what the array engine shares: all that comes once a frame."""
+"""The one-wire pixel bus, one edge at a time.
+
+The array engine shares the work that is done once for each frame.
+"""

@@ -1,4 +1,4 @@
-"""The length of a strip, which the wire shows only by its frames."""
+"""Infers the length of a strip from its frames."""
 
 from collections import Counter, deque
 
@@ -14,14 +14,15 @@ _MOST_PIECES = 64
 
 
 class ChainGuess:
-    """The length that most frames have, in whole pixels. Of equally common lengths, the longest."""
+    """The length that most frames have, in whole pixels. If several are equally common, the longest wins."""
 
     def __init__(self, width: int, ruler: LowRuler) -> None:
         self.width = width
         self.ruler = ruler
         self._votes = Counter()  # type: Counter[int]  # by length in bits
         self._longest_cut = 0
-        self._repeats = {}  # type: dict[int, int]  # the longest frame that is bursts of each length
+        # For each burst length, the longest frame that consists of such bursts.
+        self._repeats = {}  # type: dict[int, int]
         self._sums = set()  # type: set[int]
         self._recent = deque(maxlen=_MOST_PIECES)  # type: deque[Frame]
 
@@ -29,7 +30,7 @@ class ChainGuess:
     def chain(self) -> int:
         votes, width = +self._votes, self.width
         bits = max(votes, key=lambda bits: (bits % width == 0, votes[bits], bits), default=0)
-        # Bursts are frames that ran together, if a frame of their length ever comes alone.
+        # If a burst's length also occurs as a frame of its own, the bursts are frames that ran together.
         bits = max(
             [bits] + [whole for burst, whole in self._repeats.items() if burst not in votes and not bits]
         )
@@ -39,7 +40,7 @@ class ChainGuess:
 
     @property
     def part_pixels(self) -> int:
-        """If pauses cut the usual frame into equal parts of several pixels, how many each has; else 0."""
+        """The pixels in each part, if pauses cut the usual frame into equal multi-pixel parts; else 0."""
         parts = [burst for burst, bits in self._repeats.items() if bits == self.chain * self.width]
         pixels = max(parts, default=0) // self.width
         return pixels if 1 < pixels < self.chain and not +self._votes else 0
@@ -67,7 +68,7 @@ class ChainGuess:
         self._join_pieces(NEVER)
 
     def _repeated_burst(self, frame: Frame) -> int:
-        """The length of each part, if its pauses cut it into equal numbers of whole pixels; else 0."""
+        """The bits in each part, if pauses cut the frame into equal parts of whole pixels; otherwise 0."""
         if not frame.pauses:
             return 0
         bursts = frame.burst_bits()
@@ -76,13 +77,13 @@ class ChainGuess:
         return longest if longest % self.width == 0 and all(bits == longest for bits in uncut) else 0
 
     def _join_pieces(self, low_after: int) -> None:
-        """Frames that lie much closer to each other than to the rest may be the pieces of one."""
+        """Count frames as pieces of one frame if they are much closer to each other than to the others."""
         sizes, longest_low = [], 0
         for piece in reversed(self._recent):
             sizes.append(piece.bits)
             total, low_before = sum(sizes), piece.lead if piece.follows else NEVER
             if 2 * longest_low < low_before and total % self.width == 0 and total % max(sizes):
-                # Whole pixels could be short frames by design, so their sum must come again.
+                # Pieces of whole pixels may be intentionally short frames, so their sum must occur twice.
                 if any(bits % self.width for bits in sizes) or total in self._sums:
                     self._votes.subtract(sizes)
                     self._votes[total] += len(sizes)

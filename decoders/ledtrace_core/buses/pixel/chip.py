@@ -63,7 +63,7 @@ def has_speed(edition: Edition, period_s: float) -> bool:
 
 
 def outputs_for(order: str) -> "tuple[Output, ...]":
-    """Red, green, blue and white, wherever their bytes lie in the word."""
+    """The outputs in the order red, green, blue and white, each with the place of its byte in the word."""
     low_bits = {letter: place * _CODE_BITS for place, letter in enumerate(reversed(order))}
     return tuple(
         Output(letter.upper(), colour, bits=(low_bits[letter], low_bits[letter] + _CODE_BITS - 1))
@@ -73,7 +73,7 @@ def outputs_for(order: str) -> "tuple[Output, ...]":
 
 
 class PixelChip(WordChip):
-    """It has the options `iref`, `order` and `edition`. The class's `limits` are its first edition's."""
+    """A subclass declares the options `iref`, `order` and `edition`. Its `limits` are its first edition's."""
 
     bus = "pixel"
     unit = "pixel"
@@ -85,15 +85,16 @@ class PixelChip(WordChip):
             "Data into the first pixel",
             aliases="data_in neopixel pixels strip ws2811 ws2812 ws2812b ws2813 ws2814 ws2815 sk6812",
         ),
-        Pin("dout", "DOUT", "Data out of any one pixel", optional=True, aliases="data_out"),
+        Pin("dout", "DOUT", "Data output of any one pixel", optional=True, aliases="data_out"),
     )  # type: Sequence[Pin]
     bits = _RGB_BITS
     outputs = outputs_for("grb")  # type: Sequence[Output]
     editions = ()  # type: Sequence[Edition]
-    bit_period_s = Fraction(125, 10**8)  # the nominal one
-    # Of measured parts: the longest high that all read as a 0, and the shortest that all read as a 1.
+    bit_period_s = Fraction(125, 10**8)  # nominal
+    # The longest high time that all measured parts read as a 0, and the shortest that they all read as a 1.
     measured_ns = None  # type: tuple[int, int] | None
-    with_white = "name a chip that has a white LED"  # what to do instead, for a chip whose orders have none
+    # The advice for RGBW data, if the chip has no order with white.
+    with_white = "name a chip that has a white LED"
     # Pairs of a code and the lowest share of the full current that a real part draws at it. Empty if linear.
     lowest_shares = ()  # type: Sequence[tuple[int, float]]
     # The wire does not show which part is on it, so detection suggests only the common ones by their timing.
@@ -109,8 +110,9 @@ class PixelChip(WordChip):
         super().__init__(given)
         self.outputs = outputs_for(self.settings["order"])
         self.bits = _CODE_BITS * len(self.outputs)
-        self.other_bits = _RGB_BITS + _RGBW_BITS - self.bits  # of the kind that it is mistaken for
-        self._refuse_senseless_limits()
+        # The word length of RGBW for an RGB strip, and the reverse.
+        self.other_bits = _RGB_BITS + _RGBW_BITS - self.bits
+        self._refuse_contradictory_limits()
 
     def configure(self) -> None:
         self._by_speed = self._allowed_editions()
@@ -120,7 +122,7 @@ class PixelChip(WordChip):
         if self.accuracy and "iref" in self.given:
             self.accuracy = self.accuracy_above = _ERROR_WITH_IREF
         self.supply_V = self.supply_range_V()
-        self.remarks = []  # the supply was checked before its range was known
+        self.remarks = []  # the first supply check ran before the edition's range was known
         self._check_supply()
 
     def detect_speed(self, periods_s: "Sequence[float]") -> "Remark | None":
@@ -163,7 +165,7 @@ class PixelChip(WordChip):
         return found
 
     def datasheet_limits(self) -> "Sequence[Limit]":
-        """The edition's, and any other that the user gave a value."""
+        """The edition's limits, and any other limit for which the user set a value."""
         own = [limit.rule for limit in self.edition.limits]
         added = [
             limit.moved_to(self._override(limit))
@@ -192,11 +194,11 @@ class PixelChip(WordChip):
         return next(limit.seconds for limit in self.limits_in_force() if limit.rule == rule)
 
     def resets_s(self) -> "list[Fraction]":
-        """The resets that the editions ask for, from the shortest."""
+        """The reset times that the editions require, shortest first."""
         return sorted({edition.reset_s for edition in self.editions})
 
     def as_other_kind(self) -> str:
-        """How to describe a strip whose pixels take `other_bits`."""
+        """The advice for a user whose pixels really take `other_bits`."""
         order = str(self.settings["order"]).replace("w", "") + "w" * (self.bits == _RGB_BITS)
         if any(option.key == "order" and order in option.choices for option in self.options):
             return "set order=" + order
@@ -211,12 +213,15 @@ class PixelChip(WordChip):
             )
         return advised
 
-    def _refuse_senseless_limits(self) -> None:
-        """These limits also say what is a 0, a 1 and a reset."""
+    def _refuse_contradictory_limits(self) -> None:
+        """These limits also define what is read as a 0, a 1 and a reset."""
         if self.limit_s("t0h-max") > self.limit_s("t1h-min"):
-            message = "{}: t0h_max, {}, is above t1h_min, {}, so a 0 cannot be told from a 1. Give both."
+            message = (
+                "{}: t0h_max ({}) is above t1h_min ({}), so a 0 cannot be distinguished from a 1. Set both "
+                "limits."
+            )
             longest_0, shortest_1 = (format_duration(self.limit_s(rule)) for rule in ("t0h-max", "t1h-min"))
             raise SpecError(message.format(self.id, longest_0, shortest_1))
         if self.limit_s("reset") < Fraction(2, 10**6):
-            message = "{}: a reset of {} cannot be told from the low of a bit. Give 2us or more."
+            message = "{}: a reset of {} cannot be distinguished from the low time of a bit. Set 2us or more."
             raise SpecError(message.format(self.id, format_duration(self.limit_s("reset"))))

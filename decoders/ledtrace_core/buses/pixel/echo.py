@@ -1,4 +1,4 @@
-"""Comparing what comes out of a pixel with what went into the strip."""
+"""Compares a pixel's data output with the data that went into the strip."""
 
 import math
 from fractions import Fraction
@@ -12,13 +12,13 @@ from .chip import PixelChip
 from .frame import Frame
 from .ruler import DOUBT, HighRuler, LowRuler
 
-# The longest that any datasheet lets a pixel delay a bit.
+# The longest delay through one pixel that any datasheet allows.
 _DELAY_S = Fraction(500, 10**9)
-_UNREAD = 255  # in place of a code, where dout enters or leaves x
+_UNREAD = 255  # stored in place of a bit's code where dout enters or leaves x
 
 
 class Echo:
-    """dout may be that of any pixel: it carries each frame without the words of the pixels up to there."""
+    """dout may belong to any pixel. It carries each frame without the words of the pixels up to that one."""
 
     def __init__(self, chip: PixelChip, ruler: LowRuler, timebase: Timebase) -> None:
         self.width, self.other_width = chip.bits, chip.other_bits
@@ -26,13 +26,13 @@ class Echo:
         self._delay = math.ceil(_DELAY_S / timebase.tick_s)
         self._kept = 0  # how many bits those pixels keep, once that is known
 
-    def rest_needed(self, frame: Frame) -> "int | None":
-        """How long after its end a frame has surely come out. None if it cannot be told apart."""
+    def idle_needed(self, frame: Frame) -> "int | None":
+        """The time after its end by which a frame has left dout. None if it may overlap another frame."""
         rest = max(self.ruler.sure_reset, self._delay * (frame.bits // self.width))
         return rest if frame.lead >= rest and frame.is_sure(self.ruler) else None
 
     def compare(self, sent: bytes, came_out: bytes) -> "Remark | None":
-        """Each holds the code of every bit of one frame."""
+        """Each argument holds the code of every bit of one frame."""
         kept = len(sent) - len(came_out)
         if not came_out and not 0 < self._kept < len(sent):
             return None
@@ -47,7 +47,7 @@ class Echo:
         if self._kept:
             return None
         self._kept = kept
-        message = "dout is that of pixel {}: it repeats each frame without the first {}."
+        message = "dout belongs to pixel {}: it repeats each frame without the first {}."
         return Remark("chain-out", NOTICE, message.format(kept // self.width - 1, plural(kept, "bit")))
 
     def _wrong_count(self, sent: int, came_out: int) -> Remark:
@@ -62,7 +62,7 @@ class Echo:
 
 
 class EchoWatch:
-    """Follows dout one edge at a time, and compares each frame once the line has rested after it."""
+    """Follows dout one edge at a time, and compares each frame once the line has been idle after it."""
 
     def __init__(
         self, chip: PixelChip, highs: HighRuler, lows: LowRuler, timebase: Timebase, observer: Observer
@@ -87,11 +87,14 @@ class EchoWatch:
 
     def expect(self, frame: Frame, sent: bytes) -> None:
         self._came_out = [each for each in self._came_out if each[0] > frame.start]
-        rest = self._echo.rest_needed(frame)
+        rest = self._echo.idle_needed(frame)
         self._expected = None if rest is None else (frame, sent, rest)
 
-    def rested(self, low: int) -> "list[int]":
-        """The data line has been low this long since the frame. Returns any longer rest to wait for."""
+    def after_idle(self, low: int) -> "list[int]":
+        """The data line has been low for this long since the frame.
+
+        Returns any longer idle time to wait for.
+        """
         if self._expected is None:
             return []
         frame, sent, rest = self._expected

@@ -1,4 +1,4 @@
-"""The pixel engine that takes one edge at a time: a strip, followed through a capture."""
+"""The pixel engine that follows a strip through a capture one edge at a time."""
 
 from ...levels import HIGH, LOW, UNKNOWN
 from ...timebase import Timebase
@@ -18,12 +18,15 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-# Hosts cannot skip much further at once.
+# Decoder hosts cannot skip many more samples than this at once.
 _FARTHEST_ALARM = 2**30
 
 
 class PixelFollower:
-    """Levels are those of data and dout. A bit counts at its fall, and so does the low before it."""
+    """The levels are those of data and dout.
+
+    A bit, and the low before it, are processed when the bit falls.
+    """
 
     def __init__(
         self, chip: PixelChip, timebase: Timebase, observer: PixelObserver, tick: int, levels: "Sequence[int]"
@@ -56,11 +59,12 @@ class PixelFollower:
         )
         self._level, self._since = levels[0], tick
         self._start = tick
-        self._cut_fall = None  # type: int | None  # of the high that the capture begins in
-        self._low = None  # type: int | None  # the length of the low before this high, if it rose from one
-        self._frame = None  # type: Frame | None  # the one that is being sent
-        self._before = None  # type: Frame | None  # the last, while the line has been in view since
-        self._rise = self._fall = self._code = self._bits = 0  # of the last bit, and the count of all
+        self._cut_fall = None  # type: int | None  # the end of the high pulse in which the capture begins
+        self._low = None  # type: int | None  # the length of the low before this high; None if there was none
+        self._frame = None  # type: Frame | None  # the frame that is being sent
+        # The previous frame, unless the line has been unknown since.
+        self._before = None  # type: Frame | None
+        self._rise = self._fall = self._code = self._bits = 0  # the last bit, and the number of bits so far
         self._glitched = False
         self._due = NEVER
         if self._echo:
@@ -79,13 +83,16 @@ class PixelFollower:
         return self._due
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
-        """Take the pins' levels, changed or not. Returns the tick by which to be called again."""
+        """Take the pins' levels, whether or not they changed.
+
+        Returns the tick at which the next call is due.
+        """
         if self._opening:
             return self._hold_back(tick, levels)
         if self._echo:
             self._echo.step(tick, levels[1])
         if tick >= self._due:
-            self._rest(tick)
+            self._idle(tick)
         level = levels[0]
         if level != self._level:
             if level == HIGH:
@@ -101,11 +108,14 @@ class PixelFollower:
         return self._due
 
     def finish(self, tick: int) -> None:
-        """The capture's last tick. The line keeps its level after it, and so may still latch."""
+        """Called with the capture's last tick.
+
+        The line is assumed to keep its level, so it may still latch.
+        """
         if self._opening:
             self._open_capture()
         if tick >= self._due:
-            self._rest(tick)
+            self._idle(tick)
         self._leave_view(tick, stays_low=self._level == LOW)
         self._lengths.flush()
         if self._level == HIGH and self._low is not None:
@@ -127,7 +137,7 @@ class PixelFollower:
                 self._timer.low(self._rise, self._fall, rise, place == INSIDE)
         self._timer.high(rise, fall)
         if fall - rise < self._highs.zero[0] or (low < self._lows.noticed and rise != frame.start):
-            self._glitched = True  # if a pixel missed it, every later bit has another place
+            self._glitched = True  # if a pixel missed this pulse, every later bit is shifted
         self._code = self._highs.code(fall - rise) | (DOUBT if self._glitched else 0)
         self._strip.shift(rise, fall, self._code, frame.opened)
         self._rise, self._fall = rise, fall
@@ -146,7 +156,10 @@ class PixelFollower:
         return frame
 
     def _open_at_trigger(self, rise: int, low: int) -> "Frame | None":
-        """The high that the capture begins in is a bit too, if it can be read. It is not timed."""
+        """The pulse in which the capture begins counts as a bit if it can be read.
+
+        Its timing is not checked.
+        """
         start, fall = self._start, rise - low
         if fall != self._cut_fall or not is_readable_though_cut(fall - start, low, self._highs, self._lows):
             return None
@@ -162,13 +175,13 @@ class PixelFollower:
             pause.bits - (frame.pauses[-1].bits if frame.pauses else 0), self.chip.bits
         )
         if self.chip.chain is None and low >= self._lows.old_reset and not rest:
-            self._infer(whole_pixels, frame)  # where every reset is too short, no frame ever ends
+            self._infer(whole_pixels, frame)  # if every reset is too short, no frame ever ends
         frame.pauses.append(pause)
-        self._lengths.weigh(frame, pause)
+        self._lengths.classify_pause(frame, pause)
         return pause
 
-    def _rest(self, tick: int) -> None:
-        """The line has been low since the last bit."""
+    def _idle(self, tick: int) -> None:
+        """Called while the line has been low since the last bit."""
         low = tick - self._fall
         if self._frame is not None:
             self._close(self._frame, low)
@@ -176,7 +189,7 @@ class PixelFollower:
             self._lengths.flush()
         waits = [self._lows.idle] if low < self._lows.idle and self._lengths.is_waiting else []
         if self._echo:
-            waits += self._echo.rested(low)
+            waits += self._echo.after_idle(low)
         self._due = min(self._fall + min(waits), tick + _FARTHEST_ALARM) if waits else NEVER
 
     def _close(self, frame: Frame, tail: int, stays_low: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The findings of a strip of pixels, worded once for both engines."""
+"""The messages of the one-wire pixel bus. Both engines use them."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -13,40 +13,43 @@ from .measures import BIT_TIMING, LONG_LOW, NEITHER, PERHAPS
 _FORMATS = {24: "RGB", 32: "RGBW"}
 _EFFECTS = {
     "partial": "that is not a whole number of pixels",
-    "long": "the last words fell off its end",
-    "short": "the far pixels got nothing new",
+    "long": "the extra words went past its last pixel",
+    "short": "the last pixels got no new data",
 }
 
 UNKNOWN_LEVEL = Remark(
     "unknown-level",
     WARNING,
-    "Pin data is unknown (x, z, or a gap in the capture), so the colours are too, until the next frame.",
+    "The data line is unknown (x, z, or a gap in the capture), so the colours are unknown until the next "
+    "frame.",
     kind="data",
 )
 
 
 def unreadable(chip: PixelChip, timebase: "Timebase | None") -> "Remark | None":
-    """Why no bit can be read from such a capture, if none can."""
+    """The reason why no bit can be read from this capture; None if bits can be read."""
     if timebase is None:
-        return Remark("resolution", ERROR, "Bits are told apart by time: give the capture a sample rate.")
+        return Remark(
+            "resolution", ERROR, "A bit's value depends on its length, so the capture needs a sample rate."
+        )
     usual_0_s = (chip.limit_s("t0h-min") + chip.limit_s("t0h-max")) / 2
     if timebase.resolution_s <= usual_0_s:
         return None
     message = (
-        "Sampling at {} misses pulses, since a 0 is high for about {}, so nothing is decoded. "
-        "Capture at 4 MHz or more; 24 MHz also proves the bits."
+        "Sampling at {} misses pulses, because a 0 is high for only about {}. Nothing is decoded. Capture "
+        "at 4 MHz or more, and at 24 MHz to prove each bit's value."
     ).format(format_quantity(1 / timebase.resolution_s, "Hz"), format_duration(usual_0_s))
     return Remark("resolution", ERROR, message)
 
 
 def chain_inferred(chain: int, bits: int) -> Remark:
-    message = "Inferred a strip of {} ({:,} bits a frame). ".format(plural(chain, "pixel"), chain * bits)
+    message = "Inferred a strip of {} ({:,} bits in a frame). ".format(plural(chain, "pixel"), chain * bits)
     for width in sorted(_FORMATS):
         if width != bits and chain * bits % width == 0:
             message += "That would also be {}. ".format(
                 plural(chain * bits // width, _FORMATS[width] + " pixel")
             )
-    return Remark("chain", NOTICE, message + "Give chain={} to have it checked.".format(chain))
+    return Remark("chain", NOTICE, message + "Set chain={} to check the length.".format(chain))
 
 
 def early_latch(chip: PixelChip, chain: int, sent: int, low_s: float, proved: bool) -> Remark:
@@ -55,9 +58,10 @@ def early_latch(chip: PixelChip, chain: int, sent: int, low_s: float, proved: bo
         "frame is sent: disable interrupts for that time, or send it by DMA."
     )
     effect = (
-        "That is a reset, so the strip latched early and the rest of the frame went to the first pixels."
+        "That is long enough to be a reset, so the strip latched early and the rest of the frame went to "
+        "the first pixels."
         if proved
-        else "That is about a reset, so the strip may have latched early."
+        else "That is close to the reset time, so the strip may have latched early."
     )
     place = "in" if sent % chip.bits else "before"
     text = message.format(format_duration(low_s), sent, chain * chip.bits, place, sent // chip.bits, effect)
@@ -90,8 +94,9 @@ def pixel_format(chip: PixelChip, bits: int) -> Remark:
     width = chip.other_bits
     sent, taken = _FORMATS[width], _FORMATS[chip.bits]
     message = (
-        "A frame of {:,} bits is {}, but the strip is {} and takes {} bits a pixel, so the colours slip by a "
-        "byte from each pixel to the next. Set the driver to {}; or, if the strip is {}, {}."
+        "A frame of {:,} bits is {}, but the strip is {} and takes {} bits for each pixel. The colours "
+        "therefore shift by one byte from each pixel to the next. Set the driver to {}; or, if the strip is "
+        "{}, {}."
     ).format(
         bits, plural(bits // width, sent + " pixel"), taken, chip.bits, taken, sent, chip.as_other_kind()
     )
@@ -101,17 +106,17 @@ def pixel_format(chip: PixelChip, bits: int) -> Remark:
 def likely_pixel_format(chip: PixelChip, chain: int) -> Remark:
     width = chip.other_bits
     message = (
-        "The frames fit both {0} and {1} pixels, but their bytes repeat every {2}, as {1} data does. "
-        "If the strip is {0}, set the driver to {0}; if it is {1}, {3}. "
-        "If the pattern is meant, give chain={4}."
+        "The frames fit both {0} and {1} pixels, but their pattern repeats every {2} bytes, as {1} data "
+        "does. If the strip is {0}, set the driver to {0}; if it is {1}, {3}. If the pattern is intended, "
+        "set chain={4}."
     ).format(_FORMATS[chip.bits], _FORMATS[width], width // 8, chip.as_other_kind(), chain)
     return Remark("pixel-format", WARNING, message)
 
 
 @lru_cache(maxsize=1024)
 def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool, is_odd: bool) -> Remark:
-    """`is_odd` if other frames do fit."""
-    advice = "Check the number of pixels in the firmware, and chain."
+    """`is_odd` says that other frames do fit the strip."""
+    advice = "Check the number of pixels in the firmware, and the option chain."
     if is_odd:
         advice = "Other frames fit, and this one has {} too {}. ".format(
             plural(abs(bits - chain_bits), "bit"), "many" if bits > chain_bits else "few"
@@ -119,7 +124,7 @@ def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool, is_odd: 
         advice += (
             "Look for noise on the line." if (bits - chain_bits) % 8 else "Check what the firmware sends."
         )
-        advice += " An interrupt can make a driver give a frame up." * (bits < chain_bits)
+        advice += " An interrupt can make a driver abandon a frame." * (bits < chain_bits)
     message = "A frame has {} where the strip holds {:,}: {}. {}"
     message = message.format(plural(bits, "bit"), chain_bits, _EFFECTS[kind], advice)
     return Remark("frame-length", ERROR if is_error else WARNING, message, kind)
@@ -127,10 +132,9 @@ def frame_length(kind: str, bits: int, chain_bits: int, is_error: bool, is_odd: 
 
 def perhaps_run_together(chip: PixelChip, pixels: int, parts: int, low_s: float) -> Remark:
     message = (
-        "This looks like {} of {} pixels, only {} apart, where a reset takes "
-        "{}. The strip then takes them as "
-        "one frame and shows only the first. Wait longer between frames. "
-        "Set chain={} to have that checked, or chain={} if it is one frame."
+        "This looks like {} of {} pixels that are only {} apart, but a reset takes {}. The strip then takes "
+        "them as one frame and shows only the first. Wait longer between frames. Set chain={} to check "
+        "this, or chain={} if it really is one frame."
     )
     durations = format_duration(low_s), format_duration(chip.limit_s("reset"))
     text = message.format(plural(parts, "frame"), pixels, durations[0], durations[1], pixels, parts * pixels)
@@ -139,34 +143,42 @@ def perhaps_run_together(chip: PixelChip, pixels: int, parts: int, low_s: float)
 
 def unproved(at_start: bool) -> Remark:
     side = "before" if at_start else "after"
-    message = "No whole reset was seen {0} a frame, so its colours are not proved. Capture more {0} it."
+    message = (
+        "No complete reset was seen {0} a frame, so its colours are not proved. Record for longer {0} it."
+    )
     return Remark("cut-off", NOTICE, message.format(side), side)
 
 
 def cut_off(bits: int, at_start: bool) -> Remark:
     if at_start:
-        message = "No reset was seen before {}, which may be the end of a frame. They are left out."
+        message = "No reset was seen before {}, which may be the end of a frame. They are not decoded."
     else:
-        message = "No reset was seen after {}, which may be the start of a frame. They are left out."
+        message = "No reset was seen after {}, which may be the start of a frame. They are not decoded."
     return Remark("cut-off", NOTICE, message.format(plural(bits, "bit")), "start" if at_start else "end")
 
 
 def tentative(limit: Limit) -> Limit:
     doubted = limit.tentative(
-        "At this sample rate it is open whether these are 0s or 1s, or where a frame ends. Sample faster."
+        "This sample rate does not show whether these bits are 0s or 1s, or where a frame ends. Sample "
+        "faster."
     )
     doubted.measure = PERHAPS + limit.measure
     return doubted
 
 
 def neither_bit(high_s: float) -> Remark:
-    """This and `odd_low` are for bits that may be a 0 or a 1, and break a rule either way."""
-    return Remark("bad-bit", ERROR, "A high lasts {}. {}".format(format_duration(high_s), NEITHER), "high")
+    """This and `odd_low` are for a bit that violates a rule whether it is a 0 or a 1."""
+    return Remark(
+        "bad-bit", ERROR, "A high pulse lasts {}. {}".format(format_duration(high_s), NEITHER), "high"
+    )
 
 
 def stays_high(high_s: float) -> Remark:
-    """Only a warning, since the strip may have been switched off."""
-    message = "The data line ends high, for {} so far. It must rest low: look for a pin that was released."
+    """This is only a warning, because the strip may have been switched off."""
+    message = (
+        "The data line is high for the last {} of the capture. It must idle low: look for a pin that is no "
+        "longer driven."
+    )
     return Remark("bad-bit", WARNING, message.format(format_duration(high_s)), "end")
 
 

@@ -2,12 +2,12 @@
 
 from .ruler import LowRuler
 
-# Whether a low is part of its frame. One that is not is a reset, or was meant as one.
+# Whether a low belongs to its frame. A low outside the frame is a reset, or was meant as one.
 OUTSIDE, INSIDE, PERHAPS_INSIDE = range(3)
 
 
 class Pause:
-    """A long low within a frame, after `bits` of the frame's bits. It runs from the tick `start`."""
+    """A long low within a frame. It follows `bits` of the frame's bits, and begins at the tick `start`."""
 
     __slots__ = ("bits", "length", "place", "start")
 
@@ -19,10 +19,10 @@ class Pause:
 
 
 class Frame:
-    """It runs from the rise at `start` to the fall at `end`, and `first` counts the bits before it.
+    """A frame runs from the rise at `start` to the fall at `end`. `first` is the number of bits before it.
 
-    `lead` and `tail` are the lows around it, as far as they were seen. `follows` says that the lead began at
-    the end of another frame.
+    `lead` and `tail` are the lengths of the lows before and after it, as far as the capture shows them.
+    `follows` says that the lead began at the end of another frame.
     """
 
     __slots__ = ("bits", "closed", "end", "first", "follows", "lead", "opened", "pauses", "start", "tail")
@@ -32,9 +32,9 @@ class Frame:
         self.start = self.end = start
         self.lead = lead
         self.follows = follows
-        self.opened = lead >= ruler.reset  # else it may have been running when the line came into view
+        self.opened = lead >= ruler.reset  # otherwise its start may be missing from the capture
         self.bits = self.tail = 0
-        self.closed = False  # a reset was seen to end it
+        self.closed = False  # the capture shows the reset that ends it
         self.pauses = []  # type: list[Pause]
 
     def close(self, bits: int, end: int, tail: int, ruler: LowRuler) -> None:
@@ -46,7 +46,7 @@ class Frame:
         return not (self.opened and self.closed)
 
     def touches_an_end(self, ruler: LowRuler) -> bool:
-        """Whether it may have been running when the line came into view, or when it left."""
+        """Whether the frame may extend past the part of the line that the capture shows."""
         longest = max(
             [ruler.pause] + [3 * pause.length // 2 for pause in self.pauses if pause.place == INSIDE]
         )
@@ -58,25 +58,26 @@ class Frame:
         return [marks[index + 1] - mark for index, mark in enumerate(marks[:-1])]
 
     def counts(self, chain_bits: int) -> bool:
-        """Whether its words can be given to pixels. One that is cut must fill the chain."""
+        """Whether its words can be assigned to pixels. A frame that the capture cuts must fill the chain."""
         if self.opened:
             return self.closed or self.bits >= chain_bits
         return self.bits == chain_bits
 
     def latch_tick(self, ruler: LowRuler) -> int:
-        """No later than the next frame's start, which an undecided reset could put first.
+        """The tick at which the colours change.
 
-        Nor later than the end of a simulation that stops with this frame, which is what its firmware left.
+        It is never after the start of the next frame, which can happen if the reset is undecided. It is also
+        never after the end of a simulation that stops with this frame.
         """
         is_early = self.closed or self.tail < ruler.past_last_bit
         return self.end + (min(ruler.latch, self.tail) if is_early else ruler.latch)
 
     def may_continue(self, before: "Frame", chain_bits: int, ruler: LowRuler) -> bool:
-        """Whether the low between the two may be no reset, but a pause in one frame."""
+        """Whether the low between the two frames may be a pause within one frame, and not a reset."""
         return self.follows and self.lead < ruler.sure_reset and before.bits != chain_bits
 
     def is_sure(self, ruler: LowRuler) -> bool:
-        """Whether it surely began and latched where it seems to."""
+        """Whether the capture proves where the frame began and where it latched."""
         if min(self.lead, self.tail) < ruler.sure_reset:
             return False
         return all(pause.length < ruler.may_reset for pause in self.pauses)

@@ -1,4 +1,4 @@
-"""The intervals of a pixel's data line, each judged as it ends."""
+"""Checks each interval of a pixel's data line as it ends."""
 
 from ...timebase import Timebase
 from ..gauges import Gauges
@@ -10,7 +10,7 @@ from .ruler import HighRuler, LowRuler
 
 
 class PixelTimer:
-    """What belongs to a bit that may be a 0 or a 1 is tried against the rules of both, and breaks neither."""
+    """A bit that may be a 0 or a 1 is checked against the rules of both values, and violates neither."""
 
     def __init__(
         self, chip: PixelChip, highs: HighRuler, lows: LowRuler, timebase: Timebase, observer: Observer
@@ -41,7 +41,7 @@ class PixelTimer:
                 self.observer.remark(rise, fall, pixel_remarks.neither_bit(self.timebase.duration_s(length)))
 
     def low(self, rise: int, fall: int, next_rise: int, is_inside: bool) -> None:
-        """`is_inside` unless the low may be a reset."""
+        """`is_inside` is false if the low may be a reset."""
         gauges = self._sure if is_inside else self._tentative
         gauges["period"].check(rise, next_rise)
         if fall - rise < self._zero_below:
@@ -57,7 +57,7 @@ class PixelTimer:
                 self.observer.remark(fall, next_rise, remark)
 
     def last_high(self, rise: int, end: int) -> None:
-        """One that lasts to the capture's end."""
+        """A high level that lasts until the end of the capture."""
         if end - rise >= self.lows.pause:
             self.observer.remark(rise, end, pixel_remarks.stays_high(self.timebase.duration_s(end - rise)))
 

@@ -1,4 +1,4 @@
-"""Frames that do not fit the strip, each traced to its likeliest cause."""
+"""Finds the most likely cause of each frame that does not fit the strip."""
 
 from ...findings import Remark
 from ...timebase import Timebase
@@ -11,7 +11,7 @@ from .ruler import LowRuler
 
 
 class LengthCheck:
-    """A short frame waits for its verdict, since the next may turn out to be the rest of it."""
+    """The verdict on a short frame is delayed, because the next frame may be the rest of it."""
 
     def __init__(
         self, chip: PixelChip, ruler: LowRuler, timebase: Timebase, observer: Observer, chain: int
@@ -21,20 +21,21 @@ class LengthCheck:
         self.timebase = timebase
         self.observer = observer
         self.chain = chain
-        self.most_fit = False  # set by an engine that has seen all the frames
+        self.most_fit = False  # set by the array engine, which has seen all the frames
         self._waiting = []  # type: list[Frame]
         self._waiting_bits = 0
-        self._after_full = False  # the frame before those that wait filled the strip
+        self._after_full = False  # the frame before the waiting ones filled the strip
         self._after_short = self._any_full = False
-        # In the frame whose pauses are being weighed: its bits up to two places, and the longest other pause.
+        # For the frame whose pauses are being classified: its bits up to the last intended reset, its bits up
+        # to the last pause, and its longest ordinary pause.
         self._at_reset = self._at_pause = self._longest_pause = 0
 
     @property
     def is_waiting(self) -> bool:
         return bool(self._waiting)
 
-    def weigh(self, frame: Frame, pause: Pause) -> None:
-        """Take each in turn. One that stands out, after a strip's worth of bits, was meant as a reset."""
+    def classify_pause(self, frame: Frame, pause: Pause) -> None:
+        """Classify a frame's pauses in order. A long one after a whole strip's bits was meant as a reset."""
         is_first = pause is frame.pauses[0]
         if is_first:
             self._at_reset = self._at_pause = self._longest_pause = 0
@@ -42,7 +43,7 @@ class LengthCheck:
             pause.bits - self._at_reset,
             pause.bits - self._at_pause,
         )
-        # A length that was guessed from this very frame proves nothing of a pause that resets no part.
+        # If the chain was inferred from this same frame, only a pause that could reset some part counts.
         is_credible = "chain" in self.chip.given or self._any_full or pause.length >= self.ruler.old_reset
         is_credible = is_credible or frame.bits > self.chain * self.chip.bits
         if (
@@ -76,7 +77,7 @@ class LengthCheck:
             self.flush()
 
     def flush(self) -> None:
-        """No frame that waits is going to be continued."""
+        """Judge the waiting frames, because nothing more can continue them."""
         if self._adds_up() and self._stands_out(None):
             self._report_stall()
         while self._waiting:
@@ -88,7 +89,7 @@ class LengthCheck:
         self._judge(frame)
 
     def _adds_up(self) -> bool:
-        """To one frame. Firmware may send short frames by design, so that alone proves no stall."""
+        """Whether the waiting frames add up to one frame. That alone does not prove a stall."""
         is_full = self._waiting_bits == self.chain * self.chip.bits
         return is_full and len(self._waiting) > 1 and not all(piece.is_cut for piece in self._waiting)
 
@@ -142,7 +143,7 @@ class LengthCheck:
     def _misfit(self, frame: Frame) -> "Remark | None":
         chip, bits = self.chip, frame.bits
         if any(pause.place != INSIDE for pause in frame.pauses):
-            return None  # the rule `reset` names the cause
+            return None  # the rule `reset` reports the cause
         chain_bits, is_stated = self.chain * chip.bits, "chain" in chip.given
         if frame.touches_an_end(self.ruler) and (
             bits < chain_bits or not (is_stated or self._any_full or (frame.opened and self.most_fit))
@@ -163,7 +164,7 @@ class LengthCheck:
         return pixel_remarks.frame_length("short", bits, chain_bits, is_sure and is_stated, is_odd)
 
     def _check_reset(self, frame: Frame) -> None:
-        """The low after a short frame may be the stall that cut it short, and so is not blamed again."""
+        """The low after a short frame may be the stall that cut it, so it is not reported again."""
         if frame.follows and frame.lead < self.ruler.new_reset and not self._after_short:
             low_s = self.timebase.duration_s(frame.lead)
             remark = pixel_remarks.short_reset(self.chip, low_s, self.ruler.new_reset_s or 0)

@@ -19,16 +19,17 @@ class Strip:
         self.observer = observer
         self.codes = bytearray()
         self._word_start = 0
-        self._sent = []  # type: list[tuple[int, int, int, int, Sequence[Drive]]]  # as `observer.word` takes
-        self._told = 0
+        # The arguments of `observer.word`.
+        self._sent = []  # type: list[tuple[int, int, int, int, Sequence[Drive]]]
+        self._reported = 0
         self._words = []  # type: list[int]
         self._drives = []  # type: list[Sequence[Drive]]
 
     def begin(self) -> None:
-        self.codes, self._sent, self._told = bytearray(), [], 0
+        self.codes, self._sent, self._reported = bytearray(), [], 0
 
     def shift(self, rise: int, fall: int, code: int, is_placed: bool) -> None:
-        """`is_placed` if the frame's start was seen, so that its words have their positions."""
+        """`is_placed` says that the frame's start was seen, so that the position of each word is known."""
         place = len(self.codes) % self.chip.bits
         self.codes.append(code)
         if place == 0:
@@ -39,10 +40,10 @@ class Strip:
             drives = self.chip.doubted_drives(word, doubts)
             self._sent.append((self._word_start, fall, len(self._sent), word, drives))
             if is_placed:
-                self._tell_words()
+                self._report_words()
 
     def latch(self, is_sure: bool) -> None:
-        self._tell_words()
+        self._report_words()
         reached, every_bit = len(self._sent), (1 << self.chip.bits) - 1
         self._words[:reached] = [sent[3] for sent in self._sent]
         self._drives[:reached] = [sent[4] for sent in self._sent]
@@ -59,7 +60,7 @@ class Strip:
         unknown = (UNKNOWN_DRIVE,) * len(self.chip.outputs)
         self.observer.lit(tick, self._drives[:chain] + [unknown] * (chain - len(self._drives)))
 
-    def _tell_words(self) -> None:
-        for sent in self._sent[self._told :]:
+    def _report_words(self) -> None:
+        for sent in self._sent[self._reported :]:
             self.observer.word(*sent)
-        self._told = len(self._sent)
+        self._reported = len(self._sent)

@@ -1,4 +1,4 @@
-"""What a chip behind a shift register declares."""
+"""The base class of chips behind a shift register."""
 
 from fractions import Fraction
 
@@ -20,10 +20,13 @@ SHARED = option_kinds.Choice("shared", ("no", "yes"), "Other devices share the c
 
 
 class ModeLogic:
-    """Takes the outputs over from the latch, as a chip's `mode_pins` tell it."""
+    """Drives the outputs in place of the latch, under the control of a chip's `mode_pins`."""
 
     def change(self, tick: int, levels: "Mapping[str, int]") -> "Sequence[Drive] | None":
-        """Each output's drive from this tick on, or None while the latch shows. Absent pins are left out."""
+        """Each output's drive from this tick on, or None while the latch drives them.
+
+        Absent pins are omitted.
+        """
         raise NotImplementedError
 
 
@@ -38,15 +41,16 @@ class ShiftChip(WordChip):
     latch_edge = "rising"
     bit_order = "msb"
     transparent = False  # the latch follows the register while its pin is high
-    latch_idle_s = None  # type: Fraction | None  # no latch pin: a clock low for this long latches
+    # With no latch pin: the chip latches when the clock has been low this long.
+    latch_idle_s = None  # type: Fraction | None
     first_chip_first = False  # each chip keeps the first word that reaches it, and relays the rest
-    start_zeros = 0  # no latch pin: after this many zeros, the next one begins the first chip's word
+    start_zeros = 0  # with no latch pin: after this many zeros, the next 1 begins the first word
     word_prefix = ""  # with `start_zeros`: the fixed bits that begin every word, such as "111"
     shows_after_zeros = False  # with `start_zeros`: the words show only after the next run of that many zeros
     late_lookalike = ""  # with `start_zeros`: a part that is sold as this chip, but has `shows_after_zeros`
     selects = False  # the chip takes clocks only while its latch pin is low
     tied_clocks = False  # the clock and the latch may be one wire; the latch then lags by a clock
-    latch_width_both = False  # `latch-width` bounds the pause between pulses too
+    latch_width_both = False  # `latch-width` also limits the time between pulses
     latch_blanks_s = None  # type: Fraction | None  # a latch darkens the outputs for up to this long
     pwm_restart_s = None  # type: Fraction | None  # the period of a PWM that restarts when blanking ends
     mode_pins = ()  # type: Sequence[str]
@@ -58,7 +62,7 @@ class ShiftChip(WordChip):
         self.edge = self.settings.get("edge", self.edge)
         self.latch_edge = self.settings.get("latch_edge", self.latch_edge)
         self.bit_order = self.settings.get("bit_order", self.bit_order)
-        self.clock_level = HIGH if self.edge == "rising" else LOW  # where the active edge leads
+        self.clock_level = HIGH if self.edge == "rising" else LOW  # the level after the active edge
         self.latch_level = HIGH if self.latch_edge == "rising" else LOW
         self.shared = self.settings.get("shared") == "yes"
 
@@ -68,11 +72,11 @@ class ShiftChip(WordChip):
 
     @classmethod
     def all_options(cls) -> "list[option_kinds.Option]":
-        """Without a latch pin, a chip could not tell its own bits from those of other devices."""
+        """Without a latch pin, a chip cannot separate its own bits from those of other devices."""
         return super().all_options() + ([SHARED] if cls.has_latch() else [])
 
     def control_pins(self) -> "list[str]":
-        """Those that leave the outputs unknown if they turn so themselves."""
+        """The pins that make the outputs unknown if their own level is unknown."""
         return ["clk", "latch", "clear"] + [gate.pin for gate in self.gates]
 
     def may_share(self) -> bool:
@@ -80,7 +84,7 @@ class ShiftChip(WordChip):
         return self.has_latch() and not self.shared and not self.selects
 
     def code_fault(self, output: Output, code: int) -> "Remark | None":
-        """What is wrong with a code that the datasheet does not define."""
+        """The finding for a code that the datasheet does not define; None for a valid code."""
         return None
 
     def is_well_formed(self, word: int) -> bool:
@@ -88,7 +92,7 @@ class ShiftChip(WordChip):
         return not any(self.code_fault(output, output.code(word)) for output in self.outputs)
 
     def is_typical(self, words: "Sequence[int]") -> bool:
-        """Whether the first whole frames hold words so telling that detection may suggest this chip."""
+        """Whether the words of the first frames are typical enough for detection to suggest this chip."""
         return False
 
     def has_code_faults(self) -> bool:
@@ -98,6 +102,6 @@ class ShiftChip(WordChip):
         raise NotImplementedError
 
     def latch_pulse_levels(self) -> "tuple[int, ...]":
-        """The levels that `latch-width` bounds. A falling edge may open a low pulse or close a high one."""
+        """The levels that `latch-width` limits. A falling edge may begin a low pulse or end a high one."""
         only_high = self.transparent or self.latch_edge == "rising"
         return (HIGH,) if only_high and not self.latch_width_both else (HIGH, LOW)

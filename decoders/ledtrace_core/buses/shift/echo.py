@@ -1,11 +1,11 @@
-"""Comparing what comes out of a chain with what went in."""
+"""Compares the output of a chain with its input."""
 
 from ...levels import HIGH
 from ..observer import Observer
 from . import findings as shift_remarks
 from .register import ShiftRegister
 
-# Enough to explain a mismatch by a chain several times as long as the one expected.
+# Enough clocks to recognise a chain that is several times as long as the expected one.
 _EXPLAINING_CHAINS, _LEAST_EXPLAINING_CLOCKS = 8, 512
 
 
@@ -16,14 +16,15 @@ class Echo:
         self.register = register
         self.observer = observer
         self._came_out = bytearray()
-        self._waiting = []  # type: list[tuple[int, int]]  # each clock's tick, and the floor by then
+        # Each clock's tick, and the register's floor at that time.
+        self._waiting = []  # type: list[tuple[int, int]]
 
     def clock(self, tick: int, dout: int) -> None:
         self._came_out.append(dout)
         self._waiting.append((tick, self.register.floor))
 
     def compare(self, chain: int) -> None:
-        """One remark for all the clocks since the last comparison."""
+        """Report one finding for all the clocks since the last comparison."""
         sent, came_out, delay = self.register.bits, self._came_out, chain * self.register.width
         wrong = [
             tick

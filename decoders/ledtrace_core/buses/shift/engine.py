@@ -1,4 +1,4 @@
-"""The shift engine that takes one edge at a time: a chain of chips, followed through a capture."""
+"""The shift engine that follows a chain of chips through a capture one edge at a time."""
 
 from ...levels import HIGH, LOW, UNKNOWN
 from ...timebase import Timebase
@@ -24,7 +24,7 @@ _OUTPUT_PINS = ("dout", "clk_out", "latch_out")
 
 
 class ShiftFollower:
-    """Levels are those of the chip's pins in their order, with z already resolved."""
+    """The levels are those of the chip's pins, in their declared order, with z already resolved."""
 
     def __init__(
         self,
@@ -50,7 +50,10 @@ class ShiftFollower:
             self._open(tick)
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
-        """Take the pins' levels, changed or not. Returns the tick by which to be called again."""
+        """Take the pins' levels, whether or not they changed.
+
+        Returns the tick at which the next call is due.
+        """
         if self._opening:
             return self._hold_back(tick, levels)
         framing, before = self._framing, self._levels
@@ -73,7 +76,7 @@ class ShiftFollower:
         return framing.due
 
     def finish(self, tick: int) -> None:
-        """The capture's last tick."""
+        """Called with the capture's last tick."""
         if self._opening:
             self._open(tick)
         self._framing.finish(tick)

@@ -1,4 +1,4 @@
-"""The findings of a shift chain, worded once for both engines."""
+"""The messages of the shift bus. Both engines use them."""
 
 from ...findings import ERROR, NOTICE, WARNING, Remark
 from ...units import format_duration, plural
@@ -9,7 +9,7 @@ if MYPY:
 
     from .chip import ShiftChip
 
-# A latch darkens the outputs for half a PWM period on average: at this spacing, for 5 % of the time.
+# A latch darkens the outputs for half a PWM period on average. At this spacing, that is 5 % of the time.
 FLICKER_PERIODS = 10
 _COMPARED_BITS = 4096
 
@@ -20,9 +20,9 @@ def at_position(remark: Remark, position: int, chain: int) -> Remark:
 
 
 def usual_chain(latches_by_clocks: "Mapping[int, int]", chip: "ShiftChip") -> int:
-    """The commonest frame length, to the nearest whole chip; of equally common ones, the longest.
+    """The most common frame length, rounded to whole chips. If several are equally common, the longest wins.
 
-    On shared lines it is the shortest, since other devices only add clocks.
+    On shared lines it is the shortest length, because other devices can only add clocks.
     """
     votes = {}  # type: dict[int, int]
     for clocks, latches in latches_by_clocks.items():
@@ -35,26 +35,26 @@ def usual_chain(latches_by_clocks: "Mapping[int, int]", chip: "ShiftChip") -> in
 
 
 def chain_inferred(chain: int, chip: "ShiftChip") -> Remark:
-    message = "Inferred a chain of {} ({} {}). Give chain={} to have it checked."
-    unit = "bits a frame" if chip.start_zeros else "clocks a latch"
+    message = "Inferred a chain of {} ({} {}). Set chain={} to check the length."
+    unit = "bits in a frame" if chip.start_zeros else "clocks for each latch"
     return Remark("chain", NOTICE, message.format(plural(chain, "chip"), chain * chip.bits, unit, chain))
 
 
 def frame_length(
     chip: "ShiftChip", clocks: int, chain: int, cut: bool = False, habitual: bool = True
 ) -> Remark:
-    """For a frame that has clocks, but not one for each bit of the chain; `cut` by the capture's start."""
+    """For a frame with too many or too few clocks. `cut` says that the capture began within it."""
     expected = chain * chip.bits
     advice = length_advice(chip, clocks, chain, habitual)
     if clocks > expected:
         severity = WARNING
-        effect = "the last bits fell" if chip.first_chip_first else "the first bits fell"
-        effect += " off its end. " + advice
+        effect = "the last bits were shifted" if chip.first_chip_first else "the first bits were shifted"
+        effect += " out of its far end. " + advice
     elif cut:
         severity, effect = NOTICE, "the capture probably began in the middle of this frame."
     else:
         severity = ERROR
-        effect = "the far chips got nothing new" if chip.first_chip_first else "older bits stayed in it"
+        effect = "the last chips got no new data" if chip.first_chip_first else "older bits stayed in it"
         effect += ". " + advice
     opening = "A frame's words took {}" if chip.start_zeros else "A latch came after {}"
     message = "{} where the chain holds {}: {}".format(
@@ -64,9 +64,9 @@ def frame_length(
 
 
 def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = True) -> str:
-    """`habitual` if most frames have the fault.
+    """`habitual` says that most frames have the fault.
 
-    Noise adds or takes single clocks, and firmware whole bytes.
+    Noise changes single clocks, and firmware whole bytes.
     """
     expected = chain * chip.bits
     if chip.mode_switch and clocks - expected == chip.mode_switch.clocks:
@@ -91,7 +91,8 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
             advice += "look for ringing or noise on the clock."
         else:
             advice += "look for a lost clock" + (", or a latch that came early." if chip.has_latch() else ".")
-    # A chain that was only inferred may be as short as this frame, and the longer ones hold foreign bytes.
+    # An inferred chain may really be as short as this frame. The longer frames then include other devices'
+    # bytes.
     may_be_own = clocks > expected or (chip.settings["chain"] is None and clocks % chip.bits == 0)
     if habitual and chip.may_share() and may_be_own and (clocks - expected) % 8 == 0:
         advice += " If other devices share the clock and the data, set shared=yes."
@@ -108,9 +109,9 @@ def fixed_bits(position: int, prefix: str) -> Remark:
 
 
 def odd_frame(clocks: int, usual: int) -> Remark:
-    """For frames that a run of zeros begins."""
+    """For a frame that begins with a run of zeros, and whose length differs from that of most frames."""
     cause = "a lost or extra byte" if (clocks - usual) % 8 == 0 else "a lost or extra clock"
-    message = "A frame has {} where most have {:,}, so its words may have slipped. Look for {}."
+    message = "A frame has {} where most have {:,}, so its words may be shifted. Look for {}."
     cause = "a data line that is stuck" if clocks >= 2 * usual else cause
     return Remark("frame-length", WARNING, message.format(plural(clocks, "clock"), usual, cause), kind="odd")
 
@@ -123,7 +124,7 @@ def unlatched(chip: "ShiftChip", clocks: int, chain: int, is_cut: bool) -> Remar
     sent = plural(clocks, "clock") if rest else plural(frames, "whole frame")
     cause = "The clock must idle low between frames."
     if chip.has_latch():
-        cause = "The latch line stops: look for a loose wire, or a missing pulse."
+        cause = "The latch line stops pulsing: look for a loose wire, or for a missing pulse."
         cause += " If other devices share the clock, set shared=yes." * chip.may_share()
     message = "The capture ends with {} that {} never latched. {}"
     return Remark(
@@ -154,13 +155,16 @@ def early_latch(is_harmless: bool) -> Remark:
 
 def power_up() -> Remark:
     message = (
-        "The lines rise together and stay high, as at power-up. That is not taken as a clock or a latch."
+        "The lines rise together and stay high, as at power-up. That does not count as a clock or a latch."
     )
     return Remark("power-up", NOTICE, message)
 
 
 def tied_clocks() -> Remark:
-    message = "The latch comes with every clock, so the two are taken as tied: the outputs lag by one clock."
+    message = (
+        "The latch pulses with every clock, so the two lines are assumed to be tied together. The outputs "
+        "then lag by one clock."
+    )
     return Remark("tied-clocks", NOTICE, message)
 
 
@@ -184,12 +188,14 @@ def latch_open() -> Remark:
 
 
 def unknown_level(pin: str) -> Remark:
-    message = "Pin {} is unknown (x, z, or a gap in the capture), so whatever rests on it is too."
+    message = (
+        "Pin {} is unknown (x, z, or a gap in the capture), so everything that depends on it is unknown too."
+    )
     return Remark("unknown-level", WARNING, message.format(pin), kind=pin)
 
 
 def chain_out(sent: bytes, came_out: bytes, bits: int, chain: int) -> Remark:
-    """`sent` and `came_out` hold the levels of data and dout, one a clock, over the same clocks."""
+    """`sent` and `came_out` hold the levels of data and dout at each of the same clocks."""
     message = "dout is not what a chain of {} would shift out. ".format(plural(chain, "chip"))
     delay = _delay(sent, came_out, range(bits, len(sent), bits))
     if delay is not None:
@@ -204,7 +210,7 @@ def chain_out(sent: bytes, came_out: bytes, bits: int, chain: int) -> Remark:
 
 
 def _delay(sent: bytes, came_out: bytes, candidates: range) -> "int | None":
-    """The first delay at which the latest known bits agree, and are not all alike."""
+    """The first delay at which the latest known bits match. Bits that are all equal do not count."""
     for delay in range(candidates.start, min(candidates.stop, len(sent)), candidates.step):
         first = max(delay, len(sent) - _COMPARED_BITS)
         before, after = sent[first - delay : len(sent) - delay], came_out[first:]

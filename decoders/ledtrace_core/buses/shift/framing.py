@@ -1,4 +1,4 @@
-"""What the ways of ending a frame have in common: the parts of the engine, and the chain's length."""
+"""The base class for each way of ending a frame. It holds the parts of the engine and the chain's length."""
 
 from collections import Counter
 
@@ -37,13 +37,13 @@ class Framing:
         self.timer = ShiftTimer(chip, timebase, observer)
         self.register = ShiftRegister(chip)
         self.outputs = ShiftOutputs(chip, levels, timebase, observer)
-        self.clocks = []  # type: list[int]  # the ticks of those since the last frame
-        self.last_frame = []  # type: list[int]  # its clocks, and its latch pulse
+        self.clocks = []  # type: list[int]  # the ticks of the clocks since the last frame
+        self.last_frame = []  # type: list[int]  # the ticks of its clocks and of its latch pulse
         self.chain = chip.chain or 1
         self.chain_known = chip.chain is not None
         self.infers = chip.chain is None
         self.is_first = True
-        self.due = NEVER  # from this tick on, `wake` precedes every step
+        self.due = NEVER  # from this tick on, `wake` is called before every step
         self._frames_by_clocks = Counter()  # type: Counter[int]
         self.register.follow(levels["clk"], levels.get("clear"))
         self.outputs.control(tick, levels)
@@ -56,17 +56,17 @@ class Framing:
         raise NotImplementedError
 
     def follow(self, tick: int, before: "Levels", now: "Levels", clocked: bool, hold_changed: bool) -> None:
-        """The pins changed, and the register has taken the clock, if there was one."""
+        """Called when the pins have changed, after the register has taken any clock."""
         raise NotImplementedError
 
     def wake(self, tick: int, clk: int) -> None:
-        """Time has passed up to a tick, on which the clock has this level."""
+        """Called when time has passed up to `tick`, at which the clock has this level."""
 
     def finish(self, tick: int) -> None:
         raise NotImplementedError
 
     def infer_chain(self, clocks: int, start: int, end: int, votes: bool) -> None:
-        """A frame that the capture may have cut has no vote: it counts only until there is another."""
+        """A frame that the capture may have cut has no vote. It counts only until there is another frame."""
         if not self.infers or not clocks:
             return
         if votes:
@@ -98,7 +98,7 @@ class Framing:
         self.observer.traffic(start, end, kind)
 
     def report_unlatched(self, tick: int) -> None:
-        """At the capture's end."""
+        """Report the clocks that are left at the end of the capture."""
         clocks = self.clocks
         if clocks and not self.is_first and not self.chip.shared:
             is_cut = len(clocks) <= self.chain * self.chip.bits
@@ -108,7 +108,7 @@ class Framing:
             self.classify(clocks[0], clocks[-1], [fault])
 
     def longest_pause(self, ticks: "Sequence[int]") -> int:
-        """Within these ticks of a frame, or within the last frame."""
+        """The longest gap between these ticks, or within the last frame."""
         gaps = (
             each[index + 1] - each[index]
             for each in (ticks, self.last_frame)

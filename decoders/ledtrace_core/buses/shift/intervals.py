@@ -1,4 +1,4 @@
-"""The intervals of a shift chain. On one tick, data comes before the clock, the clock before the latch."""
+"""The intervals of a shift chain. On the same tick, data comes first, then the clock, then the latch."""
 
 from ...levels import HIGH, LOW
 from ...timebase import Timebase
@@ -10,7 +10,7 @@ from .measures import BIT_MEASURES
 
 
 class ShiftTimer:
-    """Of several data edges or latches between two clocks, only the nearest to each is measured."""
+    """If several data edges or latches lie between two clocks, only the nearest to each clock is measured."""
 
     def __init__(self, chip: ShiftChip, timebase: "Timebase | None", observer: Observer) -> None:
         self.observer = observer
@@ -46,12 +46,12 @@ class ShiftTimer:
         self._clock = None  # type: int | None
         self._data = None  # type: int | None  # the last data edge and latch since that clock
         self._latch = None  # type: int | None
-        self._by_chain = _following_the_chain(chip)  # these wait until its length is known
+        self._by_chain = _following_the_chain(chip)  # these measures wait until the chain's length is known
         self._waiting = []  # type: list[tuple[str, int | None, int]]
 
     def change(self, tick: int, pin: str, before: int, level: int) -> None:
-        """Give the inputs of a tick before its outputs, and all of them before its clock or latch."""
-        if before + level != HIGH:  # through x, the time of an edge is unknown
+        """For one tick, call this for the inputs before the outputs, and before `clock` and `latch`."""
+        if before + level != HIGH:  # a change to or from x has no exact time
             self._pulse_starts[pin] = None
             return
         measure = self._pulses.get((pin, before))
@@ -85,7 +85,7 @@ class ShiftTimer:
         self._latch = tick
 
     def own_bits(self, first_clock: int) -> None:
-        """On shared lines, only a latch tells which of the clocks before it were the chain's."""
+        """On shared lines, only the latch shows which of the clocks before it were for this chain."""
         aside, self._aside = self._aside, []
         for measure, start, end in aside:
             if (end if measure == "data-setup" else start) >= first_clock:

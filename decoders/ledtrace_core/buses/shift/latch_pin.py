@@ -1,4 +1,4 @@
-"""Frames that a latch pin ends."""
+"""Frames that end with a pulse on a latch pin."""
 
 from ...findings import NOTICE, Remark
 from ...levels import HIGH, LOW, UNKNOWN
@@ -24,11 +24,13 @@ class LatchPin(Framing):
         self._registers = RegisterFile(chip, self.observer) if isinstance(chip, RegisterChip) else None
         self._open_clocks = []  # type: list[int]
         self._last_latch = -NEVER
-        self._told_tied = False
-        self._repeats = self._usual_repeats = 0  # latches with no clock: since the last frame, and before it
-        self._tied_open = chip.transparent and levels["latch"] == HIGH  # and has been so all along
+        self._reported_tied = False
+        # Latch pulses with no clock, since the last frame and before it.
+        self._repeats = self._usual_repeats = 0
+        self._tied_open = chip.transparent and levels["latch"] == HIGH  # open since the start of the capture
         self._covered = self.outputs.overruled is not None
-        self._open_writes = []  # type: list[tuple[int, int, int]]  # the last through a transparent latch
+        # The last writes through a transparent latch.
+        self._open_writes = []  # type: list[tuple[int, int, int]]
         switch = chip.mode_switch if "oe" in levels else None
         self._modes = modes.Modes(switch, chip.bits) if switch else None
         self._is_blocked = False  # the chip ignores the present latch pulse
@@ -47,7 +49,7 @@ class LatchPin(Framing):
         if clocked and chip.selects and level != was:  # the chip may or may not have taken this clock
             self.register.sure_from = len(self.register.bits)
         latches = level == chip.latch_level == HIGH - was
-        # A clock or a clear in the latch's own sample may have come before it or after.
+        # A clock or a clear in the same sample as the latch may have come before it or after it.
         raced = latches and (clocked or now.get("clear") == LOW != before.get("clear"))
         if chip.transparent:
             self._follow_open(tick, was, level, clocked, hold_changed, raced)
@@ -125,8 +127,8 @@ class LatchPin(Framing):
         tied = self.chip.tied_clocks and 0 < len(clocks) <= with_last + with_this
         lags = tied and with_this
         self.timer.latch(tick, lags)
-        if lags and not self._told_tied:
-            self._told_tied = True
+        if lags and not self._reported_tied:
+            self._reported_tied = True
             self.observer.remark(tick, tick, shift_remarks.tied_clocks())
         if tick - self._last_latch < self.pauses.flicker and self.outputs.overruled is None:
             self.observer.remark(tick, tick, shift_remarks.latch_flicker(self.chip))
@@ -140,7 +142,7 @@ class LatchPin(Framing):
         self.timer.own_bits(clocks[-self.chain * self.chip.bits :][0] if clocks else NEVER)
         fault = None if tied else self._length_fault(clocks, tick)
         self.last_frame = clocks + [tick] if clocks else self.last_frame
-        # A register keeps what a bad frame put there, beyond the next good frame.
+        # A register keeps what a bad frame wrote, even after the next good frame.
         unsure = unsure or bool(self._registers and clocks and fault and fault.severity != NOTICE)
         frame = Frame(tick, clocks, *self._read(lags, unsure))
         # A transparent latch has shown its words since it opened, but perhaps for too few chips.
@@ -184,7 +186,7 @@ class LatchPin(Framing):
         if not clocks:
             return (
                 None
-                if self._repeats <= min(self._usual_repeats, 1) or self._told_tied
+                if self._repeats <= min(self._usual_repeats, 1) or self._reported_tied
                 else shift_remarks.EMPTY_LATCH
             )
         if clocks == len(register.bits) and self.pauses.setup_clocks(ticks, register.bits, excess):

@@ -11,7 +11,10 @@ MEASURES = OrderedDict(
     [
         ("clk-period", Measure("clk", "active clock edge to the next one", _SLOWER_CLOCK)),
         ("clk-high", Measure("clk", "clock rise to clock fall", "Lengthen the pulse, and look for ringing.")),
-        ("clk-low", Measure("clk", "clock fall to clock rise", "Lengthen the pause, and look for ringing.")),
+        (
+            "clk-low",
+            Measure("clk", "clock fall to clock rise", "Lengthen the low time, and look for ringing."),
+        ),
         (
             "data-setup",
             Measure(
@@ -40,14 +43,18 @@ MEASURES = OrderedDict(
         (
             "latch-to-clk",
             Measure(
-                "clk latch", "latching edge to next active clock edge", "Wait between latch and next frame."
+                "clk latch",
+                "latching edge to next active clock edge",
+                "Wait longer between the latch pulse and the next frame.",
             ),
         ),
         ("latch-width", Measure("latch", "width of the latch pulse", "Hold the latch pulse longer.")),
         (
             "oe-width",
             Measure(
-                "oe", "width of the output-enable pulse", "Lower the PWM frequency, or raise its least duty."
+                "oe",
+                "width of the output-enable pulse",
+                "Lower the PWM frequency, or raise its minimum duty cycle.",
             ),
         ),
         ("clear-width", Measure("clear", "width of the clear pulse", "Hold the clear pulse longer.")),
@@ -56,7 +63,7 @@ MEASURES = OrderedDict(
             Measure(
                 "clk dout clk_out latch latch_out",
                 "input edge to the buffered output's edge",
-                "Lessen the load on the output, or shorten the wire.",
+                "Reduce the load on the output, or shorten the wire.",
             ),
         ),
         ("blank-width", Measure("oe", "width of the blanking pulse", "Hold the blanking pulse longer.")),
@@ -66,7 +73,11 @@ MEASURES = OrderedDict(
         ),
         (
             "select-to-clk",
-            Measure("clk latch", "chip select to first clock edge", "Wait between select and frame."),
+            Measure(
+                "clk latch",
+                "chip select to first clock edge",
+                "Wait longer between the chip select and the first clock.",
+            ),
         ),
         (
             "read-wait",
@@ -79,5 +90,5 @@ MEASURES = OrderedDict(
     ]
 )
 
-# Where other devices share the clock and the data, these bind only the chain's own bits.
+# If other devices share the clock and the data, these apply only to the chain's own bits.
 BIT_MEASURES = ("clk-period", "clk-high", "clk-low", "data-setup", "data-hold", "data-width")

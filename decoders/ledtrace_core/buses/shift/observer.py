@@ -1,4 +1,4 @@
-"""What the shift engine tells its host."""
+"""The events that the shift engine reports to its host."""
 
 from ...drive import Drive
 from ..observer import Observer
@@ -9,9 +9,9 @@ if MYPY:
 
 
 class Frame:
-    """A latch event. `clocks` holds the ticks of those since the last; `words[0]` is the nearest chip's.
+    """A latch event. `clocks` has the clock ticks since the last one. `words[0]` is the nearest chip's.
 
-    Each of `doubts` has those bits of its word set that the capture does not prove.
+    Each entry of `doubts` is a mask of the bits of that word which the capture does not prove.
     """
 
     def __init__(
@@ -22,7 +22,7 @@ class Frame:
         self.clocks = clocks
         self.words = words
         self.doubts = doubts
-        self.words_end = None  # type: int | None  # where further clocks follow the last word
+        self.words_end = None  # type: int | None  # set if further clocks follow the last word
         self.writes = []  # type: list[tuple[int, int, int]]  # position, register and value
         self.register = None  # type: int | None  # that the words go to, if they do not name it themselves
         # For a transfer of command bytes: all of its bytes, and which of them made each write.
@@ -32,7 +32,7 @@ class Frame:
 
 class ShiftObserver(Observer):
     def first_change(self, pin: str) -> None:
-        """A pin leaves the level that it began with."""
+        """A pin changes for the first time."""
 
     def bit(self, tick: int, level: int) -> None:
         """An active clock edge, and the data that it read."""
@@ -44,4 +44,4 @@ class ShiftObserver(Observer):
         """A latch event."""
 
     def shown(self, tick: int, drives: "Sequence[Sequence[Drive]]", by_mode: bool) -> None:
-        """What each output of each chip does from now on; `by_mode` if the chip's mode pins decide it."""
+        """What each output of each chip does from now on. `by_mode` says that the mode pins decide it."""

@@ -1,4 +1,4 @@
-"""What a chain's outputs do: show the latch, or follow a control pin that overrules it."""
+"""The outputs of a chain, which follow the latch unless a control pin overrides it."""
 
 from ...drive import UNKNOWN_DRIVE, Drive
 from ...levels import UNKNOWN
@@ -46,7 +46,7 @@ class ShiftOutputs:
         self.overruled = self._by_mode if gated is None else (gated,) * len(self.chip.outputs)
 
     def load(self, since: int, chips: "Sequence[Sequence[Drive]]") -> None:
-        """What each chip is to show, by words that were sent from the tick `since` on."""
+        """Set what each chip shows. The words for it were sent from the tick `since` on."""
         self._latched = chips
         self._unchecked_since = since
         self._stale = True

@@ -1,4 +1,4 @@
-"""What a pause on the lines can mean, in the ticks of one capture. Both engines ask here."""
+"""Thresholds that classify a pause on the lines, in the ticks of one capture. Both engines use them."""
 
 import math
 from fractions import Fraction
@@ -19,7 +19,7 @@ _MOST_SETUP_CLOCKS = 8  # an SPI driver may send one dummy byte as it starts
 _POWER_UP_S = Fraction(100, 10**6)
 _POWER_UP_SPREADS = 10
 DRIVEN_PINS = ("clk", "data", "latch")
-POWER_UP_CHANGES = 3  # those of a line that it takes to tell
+POWER_UP_CHANGES = 3  # this many changes of a line decide whether it was a power-up
 
 
 class Pauses:
@@ -32,7 +32,7 @@ class Pauses:
         self.flicker = (
             self._ticks(FLICKER_PERIODS * chip.latch_blanks_s) if chip.latch_blanks_s and timebase else 0
         )
-        # A clock that is seen low for `may_latch` may have latched, and for `must_latch` has.
+        # A clock that is measured low for `may_latch` may have latched. After `must_latch` it certainly has.
         self.latch = self.may_latch = self.must_latch = NEVER
         if timebase and chip.latch_idle_s:
             self.latch = self._ticks(chip.latch_idle_s)
@@ -43,9 +43,9 @@ class Pauses:
         return math.ceil(seconds / self.timebase.tick_s) if self.timebase else NEVER
 
     def within_frame(self, silence: int, longest_pause: int, at_end: bool = False) -> bool:
-        """Whether a frame could have been running through a silence at either end of the capture.
+        """Whether a frame may have been in progress during an idle time at either end of the capture.
 
-        A simulation often runs on for a clock period after its last change.
+        A simulation often runs on for one clock period after its last change.
         """
         return 2 * (silence - self.sample) <= (4 if at_end else 3) * longest_pause
 
@@ -63,10 +63,11 @@ class Pauses:
         return gaps.pop(extra - 1) >= max([least] + [_POWER_UP_SPREADS * gap for gap in gaps])
 
     def power_up_changes(self, lines: "Sequence[Sequence[tuple[int, int]]]", first: int, until: int) -> int:
-        """How many of each line's changes are power-up: none, the rise, or also a fall to an idle bus.
+        """How many of each line's changes belong to a power-up: none, the rise, or the rise and a fall.
 
-        The lines are those of DRIVEN_PINS, and begin low. Each has the tick and level of its changes up to
-        `until`: the capture's end, or the first third change of any pin. `first` is any pin's first change.
+        The lines are those of DRIVEN_PINS, and they begin low. Each is a list of the tick and level of its
+        changes up to `until`. That is the end of the capture, or the earliest time that any pin changes for
+        the third time. `first` is the first change of any pin.
         """
         if not all(lines) or any(
             [level for _, level in line[:2]] != [HIGH, LOW][: len(line)] for line in lines
@@ -74,7 +75,7 @@ class Pauses:
             return 0
         rises, falls = [line[0][0] for line in lines], [line[1][0] for line in lines if line[1:]]
         spread, least = max(rises) - min(rises), self._ticks(_POWER_UP_S)
-        if min(rises) - first > self.stall:  # another pin was at work before
+        if min(rises) - first > self.stall:  # another pin was active before
             return 0
         if spread and not self.chip.has_latch():  # on two lines, that is also how a slow frame begins
             return 0

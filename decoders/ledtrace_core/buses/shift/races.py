@@ -1,4 +1,4 @@
-"""Two edges in one sample, which may have come in either order. Both engines ask here."""
+"""Two edges in one sample, which may have come in either order. Both engines use this file."""
 
 from ...findings import ERROR, Remark
 from ...limits import Limit
@@ -6,7 +6,7 @@ from ...timebase import Timebase
 from ...units import format_duration
 from .chip import ShiftChip
 
-# The measures that two such edges give a length of 0, and the one that they would have the other way round.
+# Each measure that is 0 for two such edges, and the measure that applies if their order is reversed.
 REVERSED = {"data-setup": "data-hold", "clk-to-latch": "latch-to-clk", "select-to-clk": "", "latch-to-oe": ""}
 
 
@@ -21,7 +21,7 @@ def broken_either_way(chip: ShiftChip, timebase: "Timebase | None", measure: str
     pair = [limit for limit in chip.limits_in_force() if limit.measure in (measure, REVERSED[measure])]
     if len(pair) != 2 or any(limit.seconds < timebase.resolution_s for limit in pair):
         return None
-    message = "The {} changes within {} of the clock edge, which breaks either {}.".format(
+    message = "The {} changes within {} of the clock edge, which violates either {}.".format(
         "data" if measure == "data-setup" else "latch",
         format_duration(timebase.resolution_s),
         " or ".join("{} ({})".format(limit.rule, format_duration(limit.seconds)) for limit in pair),

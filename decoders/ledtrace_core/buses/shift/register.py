@@ -6,7 +6,7 @@ from ...levels import LOW, UNKNOWN
 from ..observer import NEVER
 from .chip import ShiftChip
 
-# What holds the register: nothing, the clear pin, or an unknown clock or clear pin.
+# The register's state: it shifts freely, the clear pin holds it, or the clock or clear pin is unknown.
 FREE, CLEARING, LOST = range(3)
 
 NO_DOUBT = -NEVER
@@ -15,20 +15,20 @@ _DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 
 class ShiftRegister:
-    """Keeps every bit that went in, since the chain may yet turn out longer than it seems."""
+    """Keeps every bit that was shifted in, because the chain may be longer than it has seemed so far."""
 
     def __init__(self, chip: ShiftChip) -> None:
         self.width = chip.bits
         self.msb_first = chip.bit_order == "msb"
         self.bits = bytearray()
-        self.doubted = []  # type: list[int]  # the bits that changed in their clock's own sample
-        self.sure_from = NO_DOUBT  # the bits before this many clocks may lie elsewhere in the chain
+        self.doubted = []  # type: list[int]  # the bits that changed in the same sample as their clock
+        self.sure_from = NO_DOUBT  # the position of the bits before this clock is uncertain
         self.hold = LOST
-        self.floor = 0  # the bits clocked in before this many clocks are gone:
-        self.cleared = False  # they read 0 if so, and are unknown if not
+        self.floor = 0  # the bits before this clock are gone
+        self.cleared = False  # if so, those bits read as 0; otherwise they are unknown
 
     def follow(self, clk: int, clear: "int | None") -> bool:
-        """Take the levels that can hold the register. Returns whether its hold changed."""
+        """Take the levels of the clock and the clear pin. Returns whether the register's state changed."""
         hold = CLEARING if clear == LOW else LOST if UNKNOWN in (clk, clear) else FREE
         if hold == self.hold:
             return False
@@ -45,11 +45,11 @@ class ShiftRegister:
             self.floor = len(self.bits)
 
     def ends(self, chain: int, lag: int = 0) -> range:
-        """The clocks before which each chip's word lies, from the chip nearest the controller on."""
+        """For each chip, nearest first, the number of clocks at the end of its word."""
         return range(len(self.bits) - lag, len(self.bits) - lag - chain * self.width, -self.width)
 
     def word_before(self, end: int) -> "int | None":
-        """The word made by the bits just before this many clocks."""
+        """The word that ends after this many clocks."""
         kept = self.bits[max(self.floor, end - self.width) : max(0, end)]
         if UNKNOWN in kept or (len(kept) < self.width and not self.cleared):
             return None
@@ -60,7 +60,7 @@ class ShiftRegister:
         return bisect_left(self.doubted, bit) < bisect_left(self.doubted, bit + 1)
 
     def doubts_before(self, end: int) -> int:
-        """Those bits of that word which the capture does not prove."""
+        """A mask of the bits of that word which the capture does not prove."""
         first = end - self.width
         if first < self.sure_from:
             return (1 << self.width) - 1

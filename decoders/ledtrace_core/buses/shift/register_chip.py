@@ -1,4 +1,4 @@
-"""A chip with registers behind its shift register: each latched word names one, and a value for it."""
+"""A chip with registers behind its shift register. Each latched word writes a value to one register."""
 
 from ...chip import Output
 from ...drive import UNKNOWN_DRIVE, Drive
@@ -12,7 +12,7 @@ if MYPY:
     Read = Callable[[int], int]
     Bank = Sequence[tuple[int, int]]
 
-# What is known of a register is one number, its state: twice its value, plus one if that is only assumed.
+# A register's state is one number: twice its value, plus one if that value is only assumed.
 UNKNOWN_STATE = -1
 
 
@@ -25,12 +25,12 @@ def value_of(state: int) -> "int | None":
 
 
 def masked(state: int, mask: int) -> int:
-    """The state with only these bits of its value; an unknown one stays so."""
+    """The state with its value masked. An unknown state stays unknown."""
     return state if state == UNKNOWN_STATE else state & state_of(mask, True)
 
 
 class History:
-    """How a register stands at the capture's end. A tick is None if no write was the cause."""
+    """A register's final value, and the ticks of its last write and last change, or None."""
 
     def __init__(self, value: "int | None", written: "int | None", changed: "int | None") -> None:
         self.value = value
@@ -56,15 +56,15 @@ class _Reader:
 
 
 class RegisterChip(ShiftChip):
-    """The outputs are split evenly into `banks`, each given as pairs of a register and its bits that count.
+    """The outputs are split evenly into `banks`. A bank lists its registers, each with a bit mask.
 
-    A result is only as sure as the registers that were read for it, so read no more than it takes.
+    A result is assumed or unknown if any register that was read for it is, so read only what is needed.
     """
 
     register_field = Output("register")
     value_field = Output("value")
     no_op = None  # type: int | None  # the register number that pads a frame
-    unused_bits = 0  # of a word: the chip ignores them, and drivers send zeros there
+    unused_bits = 0  # a mask of the word's bits that the chip ignores, and that drivers set to 0
     banks = ()  # type: Sequence[Bank]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:
@@ -72,14 +72,14 @@ class RegisterChip(ShiftChip):
         super().__init__(given)
 
     def first_values(self) -> "Sequence[int | None]":
-        """What the registers are taken to hold when the capture begins."""
+        """The values that the registers are assumed to hold when the capture begins."""
         return [register.reset for register in self.registers]
 
     def output_drive(self, output: int, read: "Read") -> Drive:
         raise NotImplementedError
 
     def bank_fault(self, bank: int, read: "Read") -> "Remark | None":
-        """What is wrong for as long as the bank's registers stay as they are."""
+        """A finding that holds for as long as the bank's registers keep their values."""
         return None
 
     def write_fault(self, register: int) -> "Remark | None":
@@ -89,7 +89,7 @@ class RegisterChip(ShiftChip):
         return not self.write_fault(self.register_field.code(word)) and not word & self.unused_bits
 
     def left_faults(self, history: "Sequence[History]") -> "list[tuple[int, Remark]]":
-        """What is wrong with the state that the capture leaves the chip in, and since which tick."""
+        """The findings for the chip's state at the end of the capture, each with the tick when it began."""
         return []
 
     def first_states(self) -> "list[int]":

@@ -11,12 +11,12 @@ _REMEMBERED_STATES = 1 << 14
 
 
 class _Registers:
-    """One chip's."""
+    """The registers of one chip."""
 
     def __init__(self, chip: RegisterChip) -> None:
         self.states = chip.first_states()
         self.history = [History(value, None, None) for value in chip.first_values()]
-        self.faults = [""] * len(chip.banks)  # the message of each
+        self.faults = [""] * len(chip.banks)  # the message of each bank's present finding
 
     def write(self, tick: int, register: int, state: int) -> None:
         before, value = self.history[register], value_of(state)
@@ -41,10 +41,10 @@ class RegisterFile:
         self._fault_in = lru_cache(_REMEMBERED_STATES)(chip.fault_in)
 
     def execute(self, frame: Frame, clocks: int) -> "list[tuple[Drive, ...]]":
-        """Each chip's drives after a latch that follows this many clocks in all."""
+        """Each chip's drives after a latch. `clocks` is the number of clocks since the capture began."""
         chip, self._chain = self.chip, len(frame.words)
         self._chips += [_Registers(chip) for _ in range(len(self._chips), self._chain)]
-        # A word from before the capture is part of what is assumed about the start.
+        # A word from before the capture is part of the assumed initial state.
         for position, word in enumerate(frame.words[: clocks // chip.bits]):
             if word is None:
                 self._chips[position].forget(frame.tick)

@@ -1,4 +1,4 @@
-"""Frames that a rest of the clock ends."""
+"""Frames that end when the clock is idle for long enough."""
 
 from ...findings import Remark
 from ...levels import HIGH, LOW, UNKNOWN
@@ -14,12 +14,12 @@ if MYPY:
 
 class Rest(Framing):
     def begin(self, tick: int, levels: "Levels") -> None:
-        self._since = NEVER  # the fall that began the running rest
+        self._since = NEVER  # the fall that began the present idle period
         self._first_known_clk = NEVER if levels["clk"] == UNKNOWN else tick  # type: int | None
-        self._rested = False  # the clock began with a rest, so the first frame is seen from its start
+        self._began_idle = False  # the clock was idle at first, so the first frame is complete
         self._sure_start = True
         self._last_change = tick
-        self._rested_high = False
+        self._idled_high = False
         self._words = []  # type: list[int | None]
         self._doubts = []  # type: list[int]
 
@@ -28,14 +28,14 @@ class Rest(Framing):
         if level == was:
             return
         if (was, level) == (HIGH, LOW) and self.clocks and tick - self._last_change >= self.pauses.may_latch:
-            self._rested_high = True
+            self._idled_high = True
         self._last_change = tick
         self._since = tick if (was, level) == (HIGH, LOW) else NEVER
         self.due = min(NEVER, self._since + self.pauses.may_latch)
         if self._first_known_clk == NEVER:
             self._first_known_clk = tick
         elif self._first_known_clk is not None:
-            self._rested = was == LOW and tick - self._first_known_clk >= self.pauses.must_latch
+            self._began_idle = was == LOW and tick - self._first_known_clk >= self.pauses.must_latch
             self._first_known_clk = None
 
     def wake(self, tick: int, clk: int) -> None:
@@ -44,13 +44,13 @@ class Rest(Framing):
             self._latch(min(tick, self._since + self.pauses.latch), sure)
 
     def finish(self, tick: int) -> None:
-        """The clock keeps its level after the end, so a frame that looks complete is assumed to latch."""
+        """The clock is assumed to keep its level after the end, so a complete frame still latches."""
         if self.due == NEVER:
             self.report_unlatched(tick)
             return
         sure, clocks = tick - self._since >= self.pauses.must_latch, len(self.clocks)
         if self.infers and self.is_first:
-            looks_whole = clocks > 0 and clocks % self.chip.bits == 0 and not self._rested_high
+            looks_whole = clocks > 0 and clocks % self.chip.bits == 0 and not self._idled_high
         else:
             looks_whole = clocks == self.chain * self.chip.bits
         if sure or looks_whole:
@@ -60,7 +60,7 @@ class Rest(Framing):
     def _latch(self, tick: int, sure: bool) -> None:
         clocks, self.clocks, self.due = self.clocks, [], NEVER
         self.infer_chain(len(clocks), clocks[0] if clocks else tick, tick, votes=sure and not self.is_first)
-        start_seen = self._rested or not self.is_first
+        start_seen = self._began_idle or not self.is_first
         self._relay(len(clocks), start_seen)
         if not (sure and self._sure_start) or (self.infers and not start_seen):
             self._doubts = [(1 << self.chip.bits) - 1] * len(self._doubts)

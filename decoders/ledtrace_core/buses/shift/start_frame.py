@@ -1,4 +1,4 @@
-"""Frames that a run of zeros begins, in which each chip changes as soon as its word has reached it."""
+"""Frames that begin with a run of zeros. Each chip changes when its word arrives, or after the next zeros."""
 
 from bisect import bisect_right
 
@@ -19,17 +19,20 @@ if MYPY:
 
 
 class StartFrame(Framing):
-    """Bits are parsed as they come, and played to the chips as soon as the chain's length is known."""
+    """Bits are parsed as they arrive, and replayed to the chips as soon as the chain's length is known."""
 
     def begin(self, tick: int, levels: "Levels") -> None:
         self._zeros = self._word_end = self._played = 0
-        self._starts = []  # type: list[int]  # of the words since the last start frame
+        self._starts = []  # type: list[int]  # the first bit of each word since the last start frame
         self._playing = self._starts
-        self._begun = {}  # type: dict[int, list[int]]  # by first bit, the updates yet to be played
-        self._complete = {}  # type: dict[int, tuple[int, Word]]  # by last bit, the words yet to be played
+        # The updates that wait to be replayed, by their first bit.
+        self._begun = {}  # type: dict[int, list[int]]
+        # The words that wait to be replayed, by their last bit.
+        self._complete = {}  # type: dict[int, tuple[int, Word]]
         self._arriving = {}  # type: dict[int, list[tuple[int, Word]]]
         self._showing = {}  # type: dict[int, list[tuple[int, Word]]]  # by the clock on which they show
-        self._waiting = []  # type: list[tuple[int, Word]]  # for the zeros that make the chips show them
+        # Words that wait for the zeros that make the chips show them.
+        self._waiting = []  # type: list[tuple[int, Word]]
         self._zeros_played = 0
         self._reported_lookalike = False
         self._sent = {}  # type: dict[int, Word]
@@ -56,7 +59,7 @@ class StartFrame(Framing):
         if self.chain_known:
             self._play_all()
             self._show()
-            # A frame that has all its words need not wait through a pause for its end clocks.
+            # If a frame has all its words, report it now, and do not wait for end clocks after the pause.
             last = self._playing[self.chain - 1 : self.chain]
             if last and not self._framed and last[0] + self.chip.bits <= len(self.clocks):
                 self._frame(len(self.clocks) - 1, self.chain)
@@ -101,7 +104,9 @@ class StartFrame(Framing):
             if self._playing:
                 self._close(clock - self.chip.start_zeros, clock, False)
             self._playing, self._framed = self._begun.pop(clock), False
-        if self._first_spoilt(self._unknown, clock) or self._first_spoilt(self.register.doubted, clock):
+        if self._is_first_uncertain(self._unknown, clock) or self._is_first_uncertain(
+            self.register.doubted, clock
+        ):
             self._unshown = clock
         self._zeros_played = self._zeros_played + 1 if self.register.bits[clock] == LOW else 0
         if clock in self._complete:
@@ -138,15 +143,15 @@ class StartFrame(Framing):
         if is_last or self.chain <= MOST_CHIPS_IN_TURN:
             self._show()
 
-    def _first_spoilt(self, spoilt: "list[int]", clock: int) -> bool:
-        """Whether a clock is the first of its update in the list."""
-        place = bisect_right(spoilt, clock) - 1
-        if place < 0 or spoilt[place] != clock or not self._playing:
+    def _is_first_uncertain(self, uncertain: "list[int]", clock: int) -> bool:
+        """Whether this clock is in the list, and is the first one there from the present update."""
+        place = bisect_right(uncertain, clock) - 1
+        if place < 0 or uncertain[place] != clock or not self._playing:
             return False
-        return place == 0 or spoilt[place - 1] < self._playing[0]
+        return place == 0 or uncertain[place - 1] < self._playing[0]
 
     def _close(self, stop: int, clocks: int, may_go_on: bool) -> None:
-        """`clocks` counts those before the next update's first word."""
+        """`clocks` is the number of clocks before the first word of the next update."""
         starts, width = self._playing, self.chip.bits
         update = Update(self.chip, self.register.bits, starts, stop, may_go_on)
         cut = update.cut
@@ -185,8 +190,8 @@ class StartFrame(Framing):
             self.outputs.show(self.clocks[clock])
 
     def _read(self, words: "Mapping[int, Word]", clock: int) -> "tuple[list[int | None], list[int]]":
-        """Any bit may move a frame's start, so one bad bit spoils all that came since that of the word."""
-        unknown, doubted = (_last(spoilt, clock) for spoilt in (self._unknown, self.register.doubted))
+        """Any bit can move a frame's start, so an uncertain bit affects the words of all earlier starts."""
+        unknown, doubted = (_last(uncertain, clock) for uncertain in (self._unknown, self.register.doubted))
         entries = [words.get(position, (None, 0)) for position in range(self.chain)]
         return (
             [word if first > unknown else None for word, first in entries],

@@ -1,6 +1,6 @@
-"""The words that follow one start frame, judged in the same way for both engines.
+"""The words that follow one start frame. Both engines use this file to check them.
 
-Each chip takes the first word that reaches it and passes the rest on half a clock later.
+Each chip takes the first word that reaches it, and passes the rest on half a clock later.
 """
 
 from ...findings import NOTICE, WARNING, Remark
@@ -13,12 +13,12 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-# On a longer chain, a row of currents for each chip's change would cost the square of its length.
+# On a longer chain, a row of currents for each chip's change would need memory for the length squared.
 MOST_CHIPS_IN_TURN = 64
 
 
 def lag(position: int) -> int:
-    """The further clocks that it takes a word to get to its chip."""
+    """The extra clocks that a word needs to reach its chip."""
     return (position + 1) // 2
 
 
@@ -51,13 +51,13 @@ class Update:
         self.whole = len(starts) - (starts[-1] + chip.bits > stop)
 
     def apparent_chain(self) -> int:
-        """An end frame looks like words, so as many of those are left out as it takes."""
+        """The number of words, without those at the end that seem to be an end frame."""
         count = self.whole
         # Pololu's driver ends with a byte of ones and then 5 bytes of zeros, and one more for every 16 chips.
         if count > 1 and self._is_dark(count - 1) and self._spare(count) == 16 + (count - 1) // 16 * 8 != 32:
             return count - 1
         if self._spare(count) == 0:
-            # Drivers that end with dark words send one, and another for each word's length of chips.
+            # Drivers that end with dark words send one, and one more for every 32 chips.
             while count > 1 and self.whole - count <= count // self.chip.bits and self._is_dark(count - 1):
                 count -= 1
         while count > 1 and self._spare(count) < lag(count - 1) and LOW not in self._word(count - 1):
@@ -155,7 +155,7 @@ class Update:
         return self._word(position).rstrip(b"\0") == b"\1" * 8
 
     def _spare(self, count: int) -> int:
-        """The clocks that follow so many words."""
+        """The number of clocks after the first `count` words."""
         return self.stop - self.starts[count - 1] - self.chip.bits
 
     def _too_few_clocks(self, count: int) -> Remark:

@@ -1,4 +1,4 @@
-"""What a decoder needs of a strip of pixels: its rows, and its engine joined to a view."""
+"""The decoder rows of a strip of pixels, and the function that connects its engine to a view."""
 
 from ...buses.observer import NEVER
 from ...buses.pixel.engine import PixelFollower
@@ -16,7 +16,7 @@ if MYPY:
 
 
 class _Idle:
-    """Stands in for the engine where the sample rate is missing, or too low to read a bit by."""
+    """Replaces the engine if the sample rate is missing, or too low to read a bit."""
 
     def step(self, tick: int, levels: "Sequence[int]") -> int:
         return NEVER
@@ -26,7 +26,7 @@ class _Idle:
 
 
 def rows(chip: "type[PixelChip]") -> "list[Row]":
-    """Also one for each rule that only other editions than the default have."""
+    """Includes a row for each rule that the default edition lacks but another edition has."""
     usual = [limit.rule for limit in chip.limits]
     further = [limit.rule for limit in chip.every_rule() if limit.rule not in usual]
     own = [plain_row("word", "Word"), ("frames", "Frames", [("frame", "Frame"), ("latch", "Reset")])]

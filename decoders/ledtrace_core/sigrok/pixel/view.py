@@ -1,4 +1,4 @@
-"""A strip of pixels as annotations and Python packets."""
+"""Shows a strip of pixels as annotations and Python packets."""
 
 from functools import lru_cache
 
@@ -19,7 +19,7 @@ MYPY = False
 if MYPY:
     from collections.abc import Sequence
 
-_BIT_TEXTS = (("0",), ("1",), ("0, in doubt", "0?", "?"), ("1, in doubt", "1?", "?"))
+_BIT_TEXTS = (("0",), ("1",), ("0, uncertain", "0?", "?"), ("1, uncertain", "1?", "?"))
 
 
 def _without_mean(doubts: Doubts) -> Doubts:
@@ -44,7 +44,7 @@ class PixelView(View, PixelObserver):
     def word(self, start: int, end: int, position: int, word: int, drives: "Sequence[Drive]") -> None:
         name, digits = "#{}: ".format(position), self.chip.format_word(word)
         if self._last_position is not None and position > self._last_position:
-            self.canvas.write(start, end, "word", (name + digits + ", past the strip's end", digits))
+            self.canvas.write(start, end, "word", (name + digits + ", past the end of the strip", digits))
             return
         texts = (name + digits + ", " + self._colour(word), name + digits, digits)
         self.canvas.write(start, end, "word", texts)
@@ -66,12 +66,12 @@ class PixelView(View, PixelObserver):
         self.bars.show(tick, [("#{}".format(place) * (len(drives) > 1), each) for place, each in shown], None)
 
     def undecided(self, doubts: "list[Doubts]") -> None:
-        """Beside bits that may be a 0 or a 1, the sure ones are the extremes, whose mean would mislead."""
+        """If some bits may be a 0 or a 1, the certain ones are the extremes, and their mean would mislead."""
         if any(each.facts[0].is_tentative for each in doubts):
             doubts = [_without_mean(each) if each.facts[0].measure in BY_VALUE else each for each in doubts]
         super().undecided(doubts)
 
     def _colour_of(self, word: int) -> str:
-        """As firmware would write it, whatever the order on the wire."""
+        """The colour as firmware would write it, whatever its order on the wire."""
         names = "".join(output.name for output in self.chip.outputs)
         return "{}({})".format(names, ", ".join(str(output.code(word)) for output in self.chip.outputs))

@@ -1,4 +1,4 @@
-"""What a decoder needs of a shift chain: its rows, and its engine joined to a view."""
+"""The decoder rows of a shift chain, and the function that connects its engine to a view."""
 
 from ...buses.shift.engine import ShiftFollower
 from ...shift_chip import ShiftChip

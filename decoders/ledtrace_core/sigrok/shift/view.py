@@ -1,4 +1,4 @@
-"""A shift chain as annotations and Python packets."""
+"""Shows a shift chain as annotations and Python packets."""
 
 from ...buses.observer import NEVER
 from ...buses.shift.observer import Frame, ShiftObserver
@@ -19,7 +19,9 @@ if MYPY:
 
 _WIDEST_READABLE_WORD = 64
 NO_LATCH_TIME = Remark(
-    "resolution", WARNING, "This chip latches by time, so without a sample rate only its bits can be shown."
+    "resolution",
+    WARNING,
+    "This chip latches after a pause, so without a sample rate only its bits can be shown.",
 )
 
 
@@ -57,7 +59,7 @@ class ShiftView(View, ShiftObserver):
         if self._waiting_bit is not None:
             self._put_bit(tick)
         if self._last_clock != NEVER:
-            # The middle one of three is neither a pause nor a glitch.
+            # The median of three periods ignores a single pause or glitch.
             self._periods = self._periods[-2:] + [tick - self._last_clock]
             self._period = sorted(self._periods)[(len(self._periods) - 1) // 2]
         self._last_clock, self._waiting_bit = tick, level
@@ -84,7 +86,7 @@ class ShiftView(View, ShiftObserver):
         for position in range(len(words)) if chip.first_chip_first else reversed(range(len(words))):
             self._put_word(frame, position, is_whole)
         for position, register, value in frame.writes:
-            # A word that an earlier frame left in the chip goes under the latch.
+            # A word that an earlier frame left in the chip is drawn at the latch pulse.
             span = self._span(frame, position) or (frame.tick, frame.tick)
             self._put_write(span, len(words), position, register, value)
         if self._has_currents and frame.clocks and not is_whole:
@@ -103,7 +105,8 @@ class ShiftView(View, ShiftObserver):
         self.canvas.packet(tick, tick, "CURRENTS", currents)
         named = [(_name(position, len(drives)), each) for position, each in enumerate(drives)]
         self._unshown.append((tick, named))
-        # Until the chain is inferred, the first words wait to be played, and a bar must not run past them.
+        # Until the chain is inferred, the first words have not been replayed, and a bar must not run past
+        # them.
         while self._unshown and not (self.chip.start_zeros and self.chip.chain is None):
             since, chips = self._unshown.pop(0)
             self.bars.show(since, chips, None)
@@ -126,14 +129,14 @@ class ShiftView(View, ShiftObserver):
         return NEVER if self._waiting_bit is None else self._last_clock + 2 * self._period
 
     def _put_bit(self, until: int) -> None:
-        """Before a pause, a bit is as long as the one before."""
+        """A bit before a pause is drawn with the length of the previous bit."""
         assert self._waiting_bit is not None
         self._last_bit_end = until if until < self._bit_due() else self._last_clock + self._period
         self.canvas.draw(self._last_clock, self._last_bit_end, self._bits[self._waiting_bit])
         self._waiting_bit = None
 
     def _span(self, frame: Frame, position: int, field: "Output | None" = None) -> "tuple[int, int] | None":
-        """Those bits of a word, or of one of its fields, that this frame carried."""
+        """The start and end of those bits of a word, or of one of its fields, that this frame carried."""
         chip, clocks = self.chip, frame.clocks
         first = position * chip.bits if chip.first_chip_first else len(clocks) - (position + 1) * chip.bits
         if field:
@@ -160,7 +163,7 @@ class ShiftView(View, ShiftObserver):
             self.canvas.write(start, end, "current", chain_texts([(name, texts)])[:1] + texts[1:])
 
     def _put_fields(self, frame: Frame, position: int, drives: "Sequence[Drive]") -> None:
-        """Each output's current, over the bits of its own code."""
+        """Draw each output's current over the bits of its own code."""
         name = _name(position, len(frame.words))
         for index, output in enumerate(self.chip.outputs):
             span, (full, brief, figure) = self._span(frame, position, output), drive_texts(drives[index])

@@ -1,4 +1,4 @@
-"""Finds the lines that carry one-wire pixel data, and the chip whose word and timing fit each."""
+"""Finds the lines that carry one-wire pixel data, and a chip for each of them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ def _trains(sample: Sample, names: Sequence[str]) -> list[Train]:
     timebase = sample.axis.timebase
     if timebase is None:
         return []
-    trains = [train for name in names if (train := Train(sample, name, timebase)).keeps_time]
+    trains = [train for name in names if (train := Train(sample, name, timebase)).has_steady_bit_rate]
     return [train for train in trains if not any(map(train.is_relayed_from, trains))]
 
 
@@ -30,21 +30,22 @@ def suggest(sample: Sample) -> list[Suggestion]:
 
 
 def _is_convincing(sample: Sample, train: Train, trains: Sequence[Train]) -> bool:
-    is_framed = train.has_whole_frames and train.rests
+    is_framed = train.has_whole_frames and train.has_reset
     if not train.has_two_widths:
-        # Bursts of equal pulses may also be the clock beside another line's data.
+        # Bursts of equal pulses may also be the clock for data on another line.
         strips = {each.name for each in trains if each.has_two_widths or each.is_one_value}
         is_clock = any(train.clocks_data(line) for name, line in sample.lines.items() if name not in strips)
         return is_framed and train.is_one_value and train.is_ordinary and not is_clock
     if not train.is_ordinary:
         return is_framed and train.is_even
-    # A window too short for a whole frame can still show the even pace that other codes lack.
+    # A window that is too short for a whole frame can still show the constant bit period that other codes
+    # lack.
     return is_framed or (train.frames[0].start == 0 and train.is_even and train.alternates)
 
 
 def place(sample: Sample, chip: PixelChip, allowed: Allowed) -> Iterator[Placement]:
-    """Every strip is as good as any other, whatever its colours or its faults."""
-    if len(sample.lines) == 1:  # however badly it is timed
+    """All strips rank equally, whatever their colours or their faults."""
+    if len(sample.lines) == 1:  # however bad its timing is
         yield from (Placement({"data": name}) for name in allowed["data"])
         return
     trains = _trains(sample, allowed["data"])

@@ -1,4 +1,4 @@
-"""How much a line behaves as the data of one-wire pixels."""
+"""Measures how much a line looks like the data of one-wire pixels."""
 
 from collections import Counter
 from functools import cache, cached_property
@@ -32,7 +32,7 @@ def _in_any_edition(rule: str) -> list[float]:
 
 
 class Train:
-    """A line's highs, taken as bits. Times are in seconds."""
+    """The high pulses of a line, read as bits. Times are in seconds."""
 
     def __init__(self, sample: Sample, name: str, timebase: Timebase) -> None:
         self.name = name
@@ -58,7 +58,7 @@ class Train:
         )
 
     @property
-    def keeps_time(self) -> bool:
+    def has_steady_bit_rate(self) -> bool:
         if (
             len(self.highs) < RGB - 1
             or not _NOMINAL_S / _WRONG_CLOCK <= self.period <= _NOMINAL_S * _WRONG_CLOCK
@@ -68,7 +68,10 @@ class Train:
 
     @property
     def is_ordinary(self) -> bool:
-        """Whether it has a pixel's bit rate and idle level. If not, its frames must prove it a strip."""
+        """Whether it has a pixel's bit rate and idle level.
+
+        If not, only its frames can show that it is a strip.
+        """
         in_range = (
             min(_in_any_edition("period-min")) <= self.period <= 1.5 * max(_in_any_edition("period-max"))
         )
@@ -76,7 +79,10 @@ class Train:
 
     @cached_property
     def has_two_widths(self) -> bool:
-        """A clock has one. A few highs of either kind are needed, since a glitch is narrow too."""
+        """A clock has only one pulse width.
+
+        Several pulses of each width are needed, because a glitch is narrow too.
+        """
         is_bit = self._is_brief & (self.highs >= self.period / 10 - self._resolution)
         widths = np.sort(self.highs[is_bit])
         few = max(1, len(widths) // 2000)
@@ -86,7 +92,7 @@ class Train:
 
     @property
     def alternates(self) -> bool:
-        """Bits jump between their widths. A PWM signal that fades or steps has several widths too."""
+        """Whether the pulse width jumps back and forth. A PWM signal that fades also has several widths."""
         jumps = np.abs(np.diff(self.highs)) > max(1.5 * self._resolution, self.period / 6)
         return bool(np.count_nonzero(jumps) >= max(1, len(jumps) // 200))
 
@@ -99,14 +105,17 @@ class Train:
         return self.period >= 4 * self._resolution and self.steady_share(0.15) >= _NEARLY_ALL
 
     @property
-    def rests(self) -> bool:
+    def has_reset(self) -> bool:
         """Whether the line is ever low for a reset."""
         ends = (self.pulses.low_before(0), self.pulses.low_after(len(self.pulses) - 1))
         return bool(max(self.periods.max(), max(ends) * self._tick_s) >= min(_in_any_edition("reset")))
 
     @property
     def has_whole_frames(self) -> bool:
-        """Give or take a bit. The pieces of a stalled frame count if they add up."""
+        """Whether frames hold whole pixels, to within one bit.
+
+        The pieces of a stalled frame count if they add up.
+        """
         lengths = np.array(
             [len(frame) for frame in self.every_frame] + [len(self.highs)] * (len(self.frames) < 4)
         )
@@ -117,11 +126,14 @@ class Train:
 
     @property
     def is_one_value(self) -> bool:
-        """All 0s or all 1s, as for a strip that is all black or all white. A clock is high half the time."""
+        """Whether all bits are 0 or all are 1, as on a black or a white strip.
+
+        A clock has a duty cycle of 50 %.
+        """
         return not self.has_two_widths and bool(abs(np.median(self.highs) / self.period - 0.5) > 0.06)
 
     def clocks_data(self, line: Signal) -> bool:
-        """Whether another line changes during these bits, as data does beside its clock."""
+        """Whether another line changes during these pulses, as data does with its clock."""
         changes, rises = line.ticks[1:], self.pulses.rises
         following = np.searchsorted(rises, changes[changes <= rises[-1]])
         is_near = (rises[following] - changes[: len(following)]) * self._tick_s <= self.period
@@ -129,7 +141,10 @@ class Train:
 
     @cached_property
     def frames(self) -> list[range]:
-        """The bits of each frame, less the first and the last where there are others: they may be cut."""
+        """The bits of each frame.
+
+        The first and last frames may be cut, so they are omitted if there are others.
+        """
         return self.every_frame[1:-1] or self.every_frame
 
     @cached_property
@@ -144,7 +159,7 @@ class Train:
 
     @property
     def word_bits(self) -> int:
-        """Where the frames' length allows both, neighbours are most alike when cut at the right width."""
+        """If both RGB and RGBW fit, choose the width at which neighbouring pixels are most alike."""
         rgb, rgbw = self.share_of(RGB), self.share_of(RGBW)
         if min(rgb, rgbw) >= _MOST:
             ones = self.highs > (np.percentile(self.highs, 0.1) + np.percentile(self.highs, 99.9)) / 2
@@ -159,12 +174,12 @@ class Train:
 
     @property
     def pixels(self) -> int:
-        """In most frames."""
+        """The number of pixels in most frames."""
         counts = Counter(round(len(frame) / self.word_bits) for frame in self.every_frame)
         return max(1, max(counts, key=lambda count: (count * counts[count], count)))
 
     def is_relayed_from(self, other: "Train") -> bool:
-        """A pixel's output repeats its input, less the first word of every frame."""
+        """A pixel's output repeats its input, without the first word of each frame."""
         rises, earlier = self.pulses.rises, other.pulses.rises
         rises = rises[rises <= earlier[-1]]
         source = np.searchsorted(earlier, rises, side="right") - 1

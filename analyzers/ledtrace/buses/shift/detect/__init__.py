@@ -1,4 +1,4 @@
-"""Finds the clock, data and latch lines of shift chains, and the chips that their frames are typical of."""
+"""Finds the clock, data and latch lines of shift chains, and the chips that match their frames."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ledtrace.buses.shift.detect.data import Step
 from ledtrace.buses.shift.detect.roles import BYTE, SHORTEST_FRAME, Clock, Latch, latches
 from ledtrace_core.shift_chip import CommandChip, ShiftChip
 
-# Among a simulation's many signals, some three look like a chain for a while.
+# Among the many signals of a simulation, some three always look like a chain for a short time.
 _CLOCKS_IN_A_CROWD = 1000
 
 
@@ -56,21 +56,21 @@ def _placement(chip: ShiftChip, chain: Chain) -> Placement:
     least = Step.BETWEEN_FRAMES if sample.is_labelled("data", data.name) else Step.SELDOM_IN_STEP
     is_sure = data.step >= least or data.name in sample.fixed
     if latch and chip.transparent and latch.name not in sample.fixed:
-        # More likely it is the enable pin, and the latch is tied open.
+        # A line that is mostly high is more likely the enable pin, with the latch tied open.
         is_sure &= latch.high_share <= 0.5
     if latch and not _is_known(latch):
-        is_sure &= latch.is_strict or latch.keeps_to_frames
-    if latch and sample.is_part:  # a part can be cut so that any one pulse fits
+        is_sure &= latch.is_strict or latch.follows_frames
+    if latch and sample.is_part:  # a part of a capture can be cut so that any single pulse fits
         is_sure &= len(latch.ends) > 1
     return Placement(chain.pins, (bool(own_frames(type(chip), chain)), *chain.fit(chip.bits)), is_sure)
 
 
 def _fit_among_buses(chip: ShiftChip, chain: Chain) -> tuple[int, ...]:
-    """Another chain is a rival whether its frames are healthy or not, and however busy its data is."""
+    """Another chain is an alternative whether or not its frames are healthy, and however busy its data is."""
     latch = chain.latch
     near_word = latch is None or latch.has_whole(chip.bits) or (latch.usual_length + 1) % chip.bits <= 2
     is_in_step = chain.data.step >= (Step.SELDOM_IN_STEP if latch and latch.is_regular else Step.IN_STEP)
-    return bool(own_frames(type(chip), chain)), is_in_step, latch is None or latch.keeps_to_frames, near_word
+    return bool(own_frames(type(chip), chain)), is_in_step, latch is None or latch.follows_frames, near_word
 
 
 def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
@@ -84,7 +84,7 @@ def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
         reasons = ((chain.pins, own_frames(kind, chain)) for chain in (*latched, *unlatched))
         if own := [(pins, reason) for pins, reason in reasons if reason]:
             rivals = [pins for pins, _ in own[1:]]
-            # What the chip takes for its own also settles the generic device's lines.
+            # The lines that match the chip are also used for the generic device.
             same = [chain for chain in latched if any(pins.items() <= chain.pins.items() for pins, _ in own)]
             has_generic = same and not issubclass(kind, CommandChip)
             return Suggestion(kind.id, *own[0], rivals, generic_chain(same) if has_generic else None)
@@ -92,9 +92,10 @@ def _on_clock(clock: Clock, names: Sequence[str]) -> Suggestion | None:
 
 
 def _rules_out(kind: type[ShiftChip], chain: Chain) -> bool:
-    """Rests are common on any bus, so they count only where no line latches.
+    """Whether a line that looks like a latch rules out a chip that has no latch pin.
 
-    A start frame tells more, and a controller may well drive a chip select around the whole of it.
+    Idle periods are common on any bus, so they count only if no line latches. A start frame is stronger
+    evidence, and a controller may drive a chip select around the whole frame.
     """
     assert chain.latch is not None
     timebase = chain.clock.sample.axis.timebase
@@ -115,15 +116,16 @@ def _is_convincing(latch: Latch) -> bool:
         return True
     if latch.waits_for_pauses:
         return (
-            latch.keeps_to_frames and not latch.is_mostly_idle and (latch.has_whole(BYTE) or latch.is_regular)
+            latch.follows_frames and not latch.is_mostly_idle and (latch.has_whole(BYTE) or latch.is_regular)
         )
-    # With no pause to mark them, data that repeats looks the same, unless the pulse is as short as can be.
+    # Without pauses between frames, repeating data looks like a latch, unless the pulse is as short as
+    # possible.
     gaps = latch.clock.gaps_of(latch.clock.edges_of(latch.name))
     return bool(np.mean(np.diff(gaps) <= 1) >= 0.45) and bool(np.mean(latch.clock.is_pause[gaps]) >= 0.45)
 
 
 def _best(chains: Sequence[Chain]) -> list[Chain]:
-    """Those whose data is beyond doubt, and that share the first place."""
+    """The best-ranked chains among those whose data line is certain."""
     if not chains:
         return []
     sample = chains[0].clock.sample

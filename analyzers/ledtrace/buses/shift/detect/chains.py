@@ -1,4 +1,4 @@
-"""Tries the lines together as the clock, data and latch of a chain."""
+"""Tries combinations of lines as the clock, data and latch of a chain."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -26,11 +26,11 @@ class Chain:
         if self.latch is None:
             return (self.data.step,)
         latch = self.latch
-        return latch.waits_for_pauses, self.data.step, latch.keeps_to_frames, latch.has_whole(bits)
+        return latch.waits_for_pauses, self.data.step, latch.follows_frames, latch.has_whole(bits)
 
 
 def clocks(sample: Sample, names: Sequence[str], level: int = HIGH) -> list[Clock]:
-    """Those that may be a bus clock, the busiest first."""
+    """The lines that may be a bus clock, busiest first."""
     found = (Clock(sample, name, level) for name in names)
     usable = [
         clock
@@ -75,7 +75,7 @@ def _gives_way(chain: Chain, other: Chain, bits: int) -> bool:
 
 
 def by_clock(candidates: Sequence[Clock], chains_of: Callable[[Clock], list[Chain]]) -> Iterator[list[Chain]]:
-    """Busy data looks like a clock too, so a line that is in step with a busier clock is passed over."""
+    """Busy data also looks like a clock, so a line that is in step with a busier clock is skipped."""
     explained: set[str] = set()
     for clock in candidates:
         if clock.name not in explained and (chains := chains_of(clock)):

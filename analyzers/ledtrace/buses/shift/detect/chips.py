@@ -1,4 +1,4 @@
-"""Which chip a chain holds, by its lines' names and by what its frames carry."""
+"""Identifies a chain's chip from the names of its lines and the content of its frames."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ def shift_chips() -> list[type[ShiftChip]]:
 
 
 def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
-    """Of two chips with the same pin names, one that finds its codes valid comes first."""
+    """If two chips have the same pin names, the one for which the words are valid comes first."""
     by_label = {name.rpartition(".")[2].upper(): name for name in reversed(sample.lines)}
     fitting: list[tuple[type[ShiftChip], Pins, Suggestion | None]] = []
     for kind in shift_chips():
@@ -45,7 +45,7 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
                 fitting.append((kind, pins, None))
                 continue
             latch = Latch(clock, pins["latch"])
-            # Names such as CLK, DIN and LOAD are not one chip's alone, so its words must show too.
+            # Several chips use names such as CLK, DIN and LOAD, so the frame length must fit too.
             if len(latch.ends) and latch.share_of(kind.bits) >= 0.25:
                 chain = Chain(clock, as_data(clock, pins["data"], latch), latch)
                 # The generic device would take commands and mode switches for frames of a wrong length.
@@ -63,8 +63,8 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
                 for other, same, _ in fitting
                 if same.items() >= _required(kind, pins).items() and other is not kind
             ]
-            reason = "The signals bear its datasheet's pin names"
-            reason += f", as they do those of {', '.join(alike)}." if alike else "."
+            reason = "The signal names match this chip's pin names"
+            reason += f", and also those of {', '.join(alike)}." if alike else "."
             yield Suggestion(kind.id, pins, reason, generic=generic)
 
 
@@ -73,21 +73,21 @@ def _required(kind: type[ShiftChip], pins: Pins) -> Pins:
 
 
 def _valid_share(sample: Sample, chip: ShiftChip, pins: Pins) -> float:
-    """Of the first frames' distinct words, those with defined codes only; a half if every code is defined."""
+    """The share of the first frames' distinct words that are valid; 0.5 for a chip that accepts any word."""
     if chip.start_zeros:
         words = _read_frames(sample, chip, pins)[1]
         return float(bool(words) and chip.is_typical(words))
     if not chip.has_code_faults():
         return 0.5
-    telling = set(_read_frames(sample, chip, pins)[1]) - {0, (1 << chip.bits) - 1}
+    distinctive = set(_read_frames(sample, chip, pins)[1]) - {0, (1 << chip.bits) - 1}
     faulty = sum(
-        any(chip.code_fault(output, output.code(word)) for output in chip.outputs) for word in telling
+        any(chip.code_fault(output, output.code(word)) for output in chip.outputs) for word in distinctive
     )
-    return 1 - faulty / max(1, len(telling))
+    return 1 - faulty / max(1, len(distinctive))
 
 
 def _read_frames(sample: Sample, chip: ShiftChip, pins: Pins) -> tuple[Indices, list[int]]:
-    """The clocks of each frame, and the known words of the first."""
+    """The number of clocks in each frame, and the known words of the first frames."""
     device = sample.connect(chip, pins)
     frames = device.frames
     assert frames is not None
@@ -96,7 +96,7 @@ def _read_frames(sample: Sample, chip: ShiftChip, pins: Pins) -> tuple[Indices, 
 
 
 def generic_chain(chains: Sequence[Chain]) -> Suggestion:
-    """The first chain, with the others as its rivals."""
+    """Suggest the generic device for the first chain, with the other chains as alternatives."""
     latch, edge = chains[0].latch, chains[0].data.edge or ShiftChip.edge
     assert latch is not None
     if latch.has_one_length:
@@ -105,11 +105,13 @@ def generic_chain(chains: Sequence[Chain]) -> Suggestion:
         span = f"{latch.lengths.min():,} to {latch.lengths.max():,}"
         reason = f"Frames of several lengths, from {span} clocks, read on the {edge} edge."
     if fitting := [
-        kind.id for kind in shift_chips() if _suits(kind, chains[0]) and not issubclass(kind, CommandChip)
+        kind.id for kind in shift_chips() if _fits(kind, chains[0]) and not issubclass(kind, CommandChip)
     ]:
-        reason += f" That would suit {', '.join(fitting)}."
+        reason += f" That would fit {', '.join(fitting)}."
     if not latch.has_one_length:
-        reason += " A chain's frames have one length, so add shared=yes if other devices use the lines."
+        reason += (
+            " A chain's frames all have the same length, so add shared=yes if other devices use the lines."
+        )
     first, *rivals = map(_generic_keys, chains)
     return Suggestion(generic_device(ShiftChip.bus).id, first, reason, rivals)
 
@@ -120,14 +122,15 @@ def _generic_keys(chain: Chain) -> dict[str, str]:
     bits = latch.usual_length if latch.has_one_length else BYTE
     options = generic_device(ShiftChip.bus).options
     most = next(each.most for each in options if isinstance(each, Integer) and each.key == "bits")
-    if bits > most:  # then the frame is given as a chain of shorter words
+    if bits > most:  # the frame is then described as a chain of shorter words
         bits = next(size for size in (BYTE, *range(most, 0, -1)) if bits % size == 0)
     return chain.pins | {"bits": str(bits)} | ({} if edge == ShiftChip.edge else {"edge": edge})
 
 
-def _suits(kind: type[ShiftChip], chain: Chain) -> bool:
-    """By its clock edge and, with a latch, by the length of its word."""
-    # On a clock that idles high, a driver may set each bit before the clock falls. Its commands still tell.
+def _fits(kind: type[ShiftChip], chain: Chain) -> bool:
+    """Whether the chip fits by its clock edge and, if there is a latch, by its word length."""
+    # If the clock idles high, a driver may set each bit before the clock falls. The commands still identify
+    # the chip.
     is_other_edge = chain.data.edge not in (None, kind().edge) and not issubclass(kind, CommandChip)
     if kind.has_latch() != (chain.latch is not None) or is_other_edge:
         return False
@@ -135,9 +138,9 @@ def _suits(kind: type[ShiftChip], chain: Chain) -> bool:
 
 
 def own_frames(kind: type[ShiftChip], chain: Chain) -> str:
-    """What marks the chain's frames as this chip's, in words; empty if nothing does."""
+    """The reason why the chain's frames look like this chip's; empty if there is none."""
     sample = chain.clock.sample
-    if not _suits(kind, chain):
+    if not _fits(kind, chain):
         return ""
     if kind.latch_idle_s is not None:
         return _bursts(sample, kind, chain.pins) if sample.axis.timebase else ""
@@ -150,22 +153,27 @@ def own_frames(kind: type[ShiftChip], chain: Chain) -> str:
     _, words = _read_frames(sample, kind(), chain.pins)
     is_typical = words and kind().is_typical(words)
     return (
-        f"Its {kind.bits}-bit words are typical of this chip, though not of it alone." if is_typical else ""
+        f"Its {kind.bits}-bit words are typical of this chip, although other chips may use them too."
+        if is_typical
+        else ""
     )
 
 
 def _start_frames(kind: type[ShiftChip], chain: Chain) -> str:
-    """Stricter than the chip, which finds a word in any pulse: a driver sends words end to end."""
+    """This is stricter than the chip, which finds a word in any pulse.
+
+    A driver sends its words back to back.
+    """
     bits = (chain.clock.bits_of(chain.data.name) + ord("0")).tobytes()
     frames = [frame for frame in re.split(b"0{%d,}" % kind.start_zeros, bits)[1:] if frame]
-    # The last word loses its closing zeros to the next start, and end clocks need be no whole word.
+    # The last word's final zeros merge with the next start frame, and an end frame need not be a whole word.
     texts = [
         frame[first : first + kind.bits].ljust(kind.bits, b"0")
         for frame in frames[:_FRAMES_READ]
         for first in range(0, min(len(frame), _POSITIONS_READ * kind.bits), kind.bits)
     ]
     words = [int(text, 2) for text in texts if max(text) <= ord("1")]
-    # A slow line gives only ones and then zeros, once a frame.
+    # A slow line gives only a run of ones and then a run of zeros in each frame.
     if not any(b"01" in frame for frame in frames) or not words or not kind().is_typical(words):
         return ""
     if sum(len(frame) + 3 * kind.start_zeros for frame in frames) < _MOST * len(bits):
@@ -192,4 +200,4 @@ def _bursts(sample: Sample, kind: type[ShiftChip], pins: Pins) -> str:
     fitting = (counts > 1) & (lengths % kind.bits == 0) & (lengths * counts >= _MOST * frame_clocks.sum())
     if not fitting.any():
         return ""
-    return f"Bursts of {lengths[fitting][0]:,} clocks with rests between them, and no latch line."
+    return f"Bursts of {lengths[fitting][0]:,} clocks with idle periods between them, and no latch line."

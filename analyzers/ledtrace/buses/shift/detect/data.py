@@ -1,4 +1,4 @@
-"""How much a line behaves as the data of a shift clock."""
+"""Measures how much a line looks like the data for a shift clock."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,14 +11,14 @@ from ledtrace.capture.arrays import Indices
 from ledtrace_core.levels import LOW
 
 _NEARLY_ALL = 0.9
-_TELLING_CHANGES = 4
+_LEAST_CHANGES = 4
 
 
 class Step(IntEnum):
-    """How a line's changes go with a clock."""
+    """How closely a line's changes follow a clock."""
 
     UNRELATED = 0
-    BETWEEN_FRAMES = 1  # as an enable pin does, but also data that is all ones or all zeros
+    BETWEEN_FRAMES = 1  # like an enable pin, or like data that is all ones or all zeros
     SELDOM_IN_STEP = 2
     IN_STEP = 3
 
@@ -27,12 +27,13 @@ class Step(IntEnum):
 class Data:
     name: str
     step: Step
-    edge: str | None = None  # the clock edge that it is meant for, where that shows
+    edge: str | None = None  # the clock edge that should read it, if the traffic shows that
 
 
 def as_data(clock: Clock, name: str, latch: Latch | None) -> Data:
     changes = clock.edges_of(name)
-    # Data changes once for a bit, or twice if it returns to rest. A copy of the clock always does twice.
+    # Data changes once for each bit, or twice if it returns to idle. A copy of the clock always changes
+    # twice.
     if not 0 < len(changes) <= 1.8 * len(clock.ticks):
         return Data(name, Step.UNRELATED)
     gaps = clock.gaps_of(changes)
@@ -44,13 +45,13 @@ def as_data(clock: Clock, name: str, latch: Latch | None) -> Data:
         is_bit = is_bit | ((clock.bounds[gaps + 1] - changes <= clock.period) & (gaps < len(clock.ticks)))
         inside = is_bit & (gaps > 0) & ~np.isin(gaps, latch.ends)
     leads = is_bit & (clock.bounds[gaps + 1] - changes <= clock.period)
-    if latch is None and not inside.any() and len(changes) >= 2 * _TELLING_CHANGES:
+    if latch is None and not inside.any() and len(changes) >= 2 * _LEAST_CHANGES:
         # Bytes of only 00 and FF change in the pauses, each just before its clock. A select also ends there.
         is_data = np.mean(clock.bounds[gaps + 1] - changes <= clock.period) >= _NEARLY_ALL
         return Data(name, Step.IN_STEP if is_data else Step.BETWEEN_FRAMES)
     if not inside.any():
         return Data(name, Step.SELDOM_IN_STEP if leads.all() else Step.BETWEEN_FRAMES)
-    enough = np.clip(len(changes) / 4, _TELLING_CHANGES, 2 * _TELLING_CHANGES)
+    enough = np.clip(len(changes) / 4, _LEAST_CHANGES, 2 * _LEAST_CHANGES)
     step = Step.IN_STEP if np.count_nonzero(inside | leads) >= enough else Step.SELDOM_IN_STEP
     if edge := _reading_edge(clock, changes[inside], gaps[inside]):
         return Data(name, step, edge)
@@ -58,7 +59,7 @@ def as_data(clock: Clock, name: str, latch: Latch | None) -> Data:
 
 
 def _reading_edge(clock: Clock, changes: Ticks, gaps: Indices) -> str | None:
-    """The edge that the changes keep clear of, if they keep to one phase of the clock or one point in it."""
+    """The clock edge that the changes avoid, if they stay in one phase or at one point of the period."""
     while_low = float(np.mean(clock.line.levels_at(changes) == LOW))
     # Any line changes mostly in a phase that takes up most of the time.
     if while_low >= _NEARLY_ALL and clock.low_share <= 0.8:
@@ -69,7 +70,7 @@ def _reading_edge(clock: Clock, changes: Ticks, gaps: Indices) -> str | None:
     if np.hypot(np.cos(2 * np.pi * turns).mean(), np.sin(2 * np.pi * turns).mean()) < 0.8:
         return None
     if max(while_low, 1 - while_low) < _NEARLY_ALL:
-        # They straddle the edge that drives them, so the other one reads.
+        # The changes lie on both sides of the edge that drives them, so the other edge reads them.
         entries = np.searchsorted(clock.line.ticks, changes, side="right").clip(1, clock.line.edge_count)
         is_after = changes - clock.line.ticks[entries - 1] <= clock.line.ticks[entries] - changes
         while_low = float(np.mean(clock.line.levels[entries - is_after] == LOW))
@@ -77,12 +78,12 @@ def _reading_edge(clock: Clock, changes: Ticks, gaps: Indices) -> str | None:
 
 
 def _is_tied_to(clock: Clock, changes: Ticks, inside: Mask) -> bool:
-    """For data with no one phase: it changes on both edges, or the samples are too coarse to show one."""
+    """For data with no fixed phase: it changes on both edges, or the sampling is too coarse to show one."""
     count = np.count_nonzero(inside)
-    if count < 4 * _TELLING_CHANGES or count < len(changes) / 2:
+    if count < 4 * _LEAST_CHANGES or count < len(changes) / 2:
         return False
     if clock.gaps[clock.is_running].sum() < clock.gaps.sum() / 8:
-        return True  # an unrelated line would change far more often while the clock rests
+        return True  # an unrelated line would change far more often while the clock is idle
     on_edges = np.mean(np.isin(changes[inside], clock.line.ticks))
     return clock.period >= 6 * clock.sample.resolution_ticks and bool(on_edges >= _NEARLY_ALL)
 

@@ -1,4 +1,4 @@
-"""How much a line behaves as a shift clock, and beside that clock as a latch."""
+"""Measures how much a line looks like a shift clock, or like the latch for such a clock."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -13,14 +13,16 @@ from ledtrace_core.levels import HIGH, LOW
 BYTE = SHORTEST_FRAME = 8
 _MOST = 0.6
 _NEARLY_ALL = 0.9
-# In clock periods: the least that is a pause, and the most that a controller dawdles between two bits.
+# In clock periods: the shortest gap that is a pause, and the longest that a controller leaves between two
+# bits.
 _PAUSE, _SLOW_BIT = 1.3, 3
-# A latch is this close to a frame, in periods or as a share of the pause. An unrelated line is anywhere.
+# A latch is at most this far from its frame, in periods or as a share of the pause. An unrelated line changes
+# at any time.
 _PROMPT_PERIODS, _PROMPT_SHARE = 32, 0.1
 
 
 class Clock:
-    """Gap n lies between its nth reading edge and the next; gap 0 is before the first."""
+    """Gap n lies between the nth reading edge and the next one. Gap 0 is before the first edge."""
 
     def __init__(self, sample: Sample, name: str, level: int = HIGH) -> None:
         self.sample, self.name = sample, name
@@ -42,7 +44,7 @@ class Clock:
 
     @property
     def runs_freely(self) -> bool:
-        """Once started it never pauses, as a system clock."""
+        """Whether it never pauses once it has started, like a system clock."""
         return not self.is_pause[1:].any()
 
     def is_copy_of(self, other: "Clock") -> bool:
@@ -54,7 +56,7 @@ class Clock:
         return np.searchsorted(self.ticks, ticks, side="right")
 
     def edges_of(self, name: str, level: int | None = None) -> Ticks:
-        """Another line's edges, as far as this one was sampled."""
+        """Another line's edges, up to the end of this clock's sample."""
         line = self.sample.lines[name]
         ticks = edges(line) if level is None else edges_to(line, level)
         return ticks[: np.searchsorted(ticks, self.end_tick, side="right")]
@@ -64,13 +66,13 @@ class Clock:
 
     @cached_property
     def low_share(self) -> float:
-        """Of the time in which it runs."""
+        """The share of a period in which the running clock is low."""
         spans, is_low = np.diff(self.line.ticks), self.line.levels[:-1] == LOW
         return float(np.median(spans[is_low])) / self.period
 
 
 class Latch:
-    """A line's edges to `level`, taken as the ends of frames."""
+    """A line's edges to `level`, read as the ends of frames."""
 
     def __init__(self, clock: Clock, name: str, level: int = HIGH) -> None:
         self.clock, self.name = clock, name
@@ -81,7 +83,7 @@ class Latch:
 
     @cached_property
     def usual_length(self) -> int:
-        """That of the frames that hold the most clocks."""
+        """The frame length that accounts for the most clocks."""
         lengths, counts = np.unique(self._uncut(self.lengths), return_counts=True)
         return int(lengths[np.argmax(lengths * counts)])
 
@@ -89,7 +91,7 @@ class Latch:
         return lengths[1:] if len(lengths) > 1 and lengths[0] < lengths[1] else lengths
 
     def share_of(self, bits: int, exactly: bool = False) -> float:
-        """Of the clocks, those in frames of this length or of a multiple."""
+        """The share of the clocks that are in frames of this length, or of a multiple of it."""
         lengths = self._uncut(self.lengths)
         return float(lengths[lengths == bits if exactly else lengths % bits == 0].sum() / lengths.sum())
 
@@ -99,7 +101,7 @@ class Latch:
 
     @property
     def has_one_length(self) -> bool:
-        """But for a few faulty frames. Many with another number of whole bytes are sent on purpose."""
+        """A few faulty frames are allowed. Many frames with another number of whole bytes are intentional."""
         lengths = self._uncut(self.lengths)
         is_mixed = np.mean(lengths == self.usual_length) < 0.8 and not (lengths % BYTE).any()
         return (self.is_regular and not is_mixed) or len(self.ends) == 1
@@ -114,19 +116,22 @@ class Latch:
         return bool(np.mean(self.clock.is_pause[gaps] | outermost) >= 0.8)
 
     @property
-    def keeps_to_frames(self) -> bool:
+    def follows_frames(self) -> bool:
         return self._is_prompt and (self._returns_promptly or self.is_strict)
 
     @cached_property
     def _is_prompt(self) -> bool:
-        """About one pulse to a frame, and close to it. PWM on an enable pin has many, at any time."""
+        """Whether there is about one pulse for each frame, close to it.
+
+        PWM on an enable pin has many, at any time.
+        """
         pulses = np.bincount(self._gaps)[self.ends]
         is_met = np.isin(self.ends, self._gaps[self._are_near(self._ticks)]) & (pulses <= 3)
         return bool(np.mean(is_met) >= _MOST)
 
     @cached_property
     def _returns_promptly(self) -> bool:
-        """Its other edges keep to the frames too, as those of a pulse and of a select do."""
+        """Whether its other edges are close to the frames too, as for a latch pulse or a chip select."""
         returns = np.setdiff1d(self.clock.edges_of(self.name), self._ticks, assume_unique=True)
         returns = returns[(returns > self.clock.ticks[0]) | (len(self.ends) == 1)]
         if not len(returns):  # the capture may hold one frame, and begin after its select
@@ -134,7 +139,7 @@ class Latch:
         return bool(np.mean(self._are_near(returns)) >= _MOST)
 
     def _are_near(self, ticks: Ticks) -> Mask:
-        """Which lie close to a clock; all, if they are late but always by as much."""
+        """Which ticks lie close to a clock. All of them count if they always have the same delay."""
         clock, gaps = self.clock, self.clock.gaps_of(ticks)
         delays, leads = ticks - clock.bounds[gaps], clock.bounds[gaps + 1] - ticks
         lags = delays[gaps > 0]
@@ -143,16 +148,16 @@ class Latch:
         reach = np.maximum(_PROMPT_PERIODS * clock.period, _PROMPT_SHARE * clock.gaps[gaps])
         return np.asarray(np.minimum(delays, leads) <= reach)
 
-    def follows_every_burst(self, rest_ticks: int) -> bool:
-        """Whether it answers each burst of clocks, and early in the rest that follows."""
+    def follows_every_burst(self, idle_ticks: int) -> bool:
+        """Whether it pulses after each burst of clocks, early in the idle period that follows."""
         clock = self.clock
-        rests = np.flatnonzero(clock.gaps[1:-1] >= rest_ticks) + 1
+        rests = np.flatnonzero(clock.gaps[1:-1] >= idle_ticks) + 1
         early = self._gaps[self._ticks - clock.bounds[self._gaps] <= clock.gaps[self._gaps] / 4]
         return not len(rests) or bool(np.mean(np.isin(rests, early)) >= _NEARLY_ALL)
 
     @cached_property
     def high_share(self) -> float:
-        """Of the clocks, those that find it high."""
+        """The share of the clocks at which it is high."""
         return float(np.mean(self.clock.bits_of(self.name) == HIGH))
 
     @property
@@ -161,12 +166,12 @@ class Latch:
 
     @property
     def is_mostly_idle(self) -> bool:
-        """Few of its pulses follow a clock."""
+        """Whether only a few of its pulses follow a clock."""
         return len(self.ends) < len(self._ticks) / 3
 
     @cached_property
     def is_strict(self) -> bool:
-        """So exact in its count that it needs no pause in the clock."""
+        """Whether its frame length is so constant that no pause in the clock is needed as evidence."""
         return len(self.ends) >= 3 and self.share_of(self.usual_length, exactly=True) >= 0.97
 
     @cached_property
@@ -178,7 +183,7 @@ class Latch:
         return bool(unlatched <= self.ends[-1]) and (self.waits_for_pauses or self.is_strict)
 
     def counts_frames_of(self, other: "Latch") -> bool:
-        """It marks only some of the other's frames, as a display's row address does."""
+        """Whether it marks only some of the other line's frames, as a display's row address does."""
         if self.is_pulsed and not other.is_pulsed:
             return False
         is_among = np.mean(np.isin(self.ends, other.ends)) >= 0.8
@@ -188,6 +193,6 @@ class Latch:
 
 
 def latches(clock: Clock, names: Iterable[str], level: int = HIGH) -> list[Latch]:
-    """Those of the lines that may end this clock's frames."""
+    """The lines that may end this clock's frames."""
     slower = [name for name in names if name != clock.name and len(clock.edges_of(name)) <= len(clock.ticks)]
     return [latch for name in slower if (latch := Latch(clock, name, level)).is_plausible]
