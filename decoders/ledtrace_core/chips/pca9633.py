@@ -113,7 +113,7 @@ def blinking_drive(lit_mA: float, steps: "tuple[tuple[float, float], ...]", orig
 
 class Model(I2cModel):
     def __init__(self, chip: "PCA9633", address: int, log: Log) -> None:
-        self.lit_mA, self.is_active_low = chip.most_mA(), chip.settings["active"] == "low"
+        self.lit_mA, self.is_active_low = chip.most_mA(), bool(chip.settings["active"] == "low")
         # For each register that was written but waits for a STOP: the value in effect, and if that was seen.
         self.until_stop = {}  # type: dict[int, tuple[int | None, bool]]
         self.blink_start = 0
@@ -123,7 +123,7 @@ class Model(I2cModel):
         self.is_left_asleep = False
         self.group = None  # type: tuple[int, bool] | None  # the next transfer's address, and if it is proved
         # Of the current transfer:
-        self.called = address
+        self.called, self.started_at = address, 0
         self.is_open = self.is_timed_out = False
         self.is_sure = False  # that it reaches this chip, at the register that the model expects
         self.reset_bytes = []  # type: list[int | None]
@@ -210,7 +210,7 @@ class Model(I2cModel):
 
     def begin(self, start: int, read: bool, acked: "bool | None") -> bool:
         (self.called, self.is_sure), self.group = self.group or (self.address, True), None
-        self.is_timed_out, self.reset_bytes = False, []
+        self.started_at, self.is_timed_out, self.reset_bytes = start, False, []
         if acked is False and self.called != self.address:
             if self.is_sure:
                 self.log.remark(start, i2c_findings.address_nack(self.called, ERROR))
@@ -237,7 +237,7 @@ class Model(I2cModel):
     def end(self, tick: int) -> None:
         self.is_open = False
         if self.reset_bytes == SWRST_BYTES[:1]:
-            self.log.remark(tick, BAD_RESET)
+            self.log.remark(self.started_at, BAD_RESET)
 
     def stop(self, tick: int, at_once: bool) -> None:
         if self.reset_bytes == SWRST_BYTES and at_once:
@@ -370,6 +370,7 @@ class PCA9633(I2cChip):
     registers = REGISTERS
     limits = i2c_limits.nxp_limits("fast-plus") + i2c_limits.least_edges(0)
     idle_s = Fraction(25, 1000)
+    reset_address = SWRST_ADDRESS
     hears_groups = acts_at_stop = True
     supply_V = Rating(2.3, 5.5, absolute=6)
     output_mA = Rating(0, 25, absolute=25)  # when it sinks; see `configure`
