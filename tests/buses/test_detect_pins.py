@@ -81,7 +81,7 @@ def test_the_mere_beginning_of_a_transfer_is_offered_and_not_taken():
     waveform = Waveform()
     waveform.i2c(None, "A", "B").send("S A0 A 0b101")
     with pytest.raises(
-        SpecError, match=r"does not prove scl=A sda=B. If that is right, give -c i2c_timing:scl=A"
+        SpecError, match=r"does not prove scl=A sda=B. If that is right, use -c i2c_timing:scl=A"
     ):
         wiring(waveform.capture(), "i2c_timing")
 
@@ -114,7 +114,7 @@ def test_a_real_file_saved_with_its_lines_swapped():
 def test_a_dead_bus_is_taken_from_its_saved_analyzer_and_fails():
     capture = with_roles(Waveform().set("A", 1).set("B", 0).wait("1ms").capture(), scl="A", sda="B")
     analysis = ledtrace.analyze(capture, "sgm31323")
-    assert "does not bear it out" in notices(analysis)[0]
+    assert "does not confirm it" in notices(analysis)[0]
     assert analysis.verdict == "fail"
 
 

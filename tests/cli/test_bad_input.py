@@ -51,7 +51,7 @@ def test_bad_files(cli, tmp_path, command, content, message):
         ("m1355:chain=0", "0 is outside"),
         ("m1355:chain=1.5", "not a whole number"),
         ("m1355:chain=999999999", "--limit chain="),
-        ("m1355:chain=1:chain=2", "gives chain twice"),
+        ("m1355:chain=1:chain=2", "sets chain twice"),
         ("m1355:rext=", "has no value"),
         ("m1355:rext", "key=value"),
         ("shift_chain:data_setup=20", "20 s is outside"),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from ledtrace.buses.device import Bench, Device
 from ledtrace.results.findings import Occurrences
 from ledtrace.results.timing import Timing
+from ledtrace_core.drive import ASSUMED, Drive
 from ledtrace_core.findings import ERROR, NOTICE, WARNING, Remark
 from ledtrace_core.limits import PASS
 from ledtrace_core.units import format_duration
@@ -25,11 +26,15 @@ def never_lit(
         return remarks, [group for group in groups if group.rule != _RULE]
     if any(group.ends is not None and group.severity != NOTICE for group in groups):
         return remarks, groups  # a state such as `shutdown` or `asleep` already says why
-    cause = _shut_gate(device) or next(
-        (f"they are held off ({each.note})." for each in drives if each.held_off), ""
-    )
+    cause = _shut_gate(device) or next((_held_off(device, each) for each in drives if each.held_off), "")
     message = f"The data would light LEDs, but none ever lights: {cause}"
     return remarks + [Remark(_RULE, WARNING, message)] * bool(cause), groups
+
+
+def _held_off(device: Device, drive: Drive) -> str:
+    may_have_run = drive.basis == ASSUMED and device.chip.settings.get("start") == "power-on"
+    hint = " If the chip was set up before the capture began, set start=running."
+    return f"they are held off ({drive.note})." + hint * may_have_run
 
 
 def _shut_gate(device: Device) -> str:

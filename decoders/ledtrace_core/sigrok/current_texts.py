@@ -33,7 +33,10 @@ def drive_texts(drive: Drive) -> "Texts":
 def chip_texts(chip: Chip, drives: "tuple[Drive | None, ...]") -> "Texts":
     """For those outputs of one chip that have a drive."""
     named = [(chip.outputs[index].name, drive_texts(drive)) for index, drive in enumerate(drives) if drive]
-    full = _grouped([(name, texts[0]) for name, texts in named])
+    # An output without a drive keeps its place, so that no range of names reaches across it.
+    full = _grouped(
+        [(each.name, drive_texts(drive)[0] if drive else "") for each, drive in zip(chip.outputs, drives)]
+    )
     if has_row_per_output(chip):
         brief = _grouped([(name, texts[1]) for name, texts in named])
         return full, brief, "/".join(texts[2] for _, texts in named)
@@ -58,7 +61,7 @@ def _grouped(named: "Sequence[tuple[str, str]]") -> str:
     """Such as "QA–QC, QF 6 mA; QD, QE 0 mA"."""
     texts = [text for _, text in named]
     groups = []
-    for text in sorted(set(texts), key=texts.index):
+    for text in sorted(set(texts) - {""}, key=texts.index):
         runs = []  # type: list[list[str]]
         for index, (name, own) in enumerate(named):
             if own == text:
