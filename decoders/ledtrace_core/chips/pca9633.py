@@ -113,7 +113,7 @@ def blinking_drive(lit_mA: float, steps: "tuple[tuple[float, float], ...]", orig
 
 class Model(I2cModel):
     def __init__(self, chip: "PCA9633", address: int, log: Log) -> None:
-        self.lit_mA, self.is_active_low = chip.most_mA(), chip.settings["active"] == "low"
+        self.lit_mA, self.is_active_low = chip.most_mA(), bool(chip.settings["active"] == "low")
         # For each register that was written but waits for a STOP: the value in effect, and if that was seen.
         self.until_stop = {}  # type: dict[int, tuple[int | None, bool]]
         self.blink_start = 0
@@ -370,6 +370,7 @@ class PCA9633(I2cChip):
     registers = REGISTERS
     limits = i2c_limits.nxp_limits("fast-plus") + i2c_limits.least_edges(0)
     idle_s = Fraction(25, 1000)
+    reset_address = SWRST_ADDRESS
     hears_groups = acts_at_stop = True
     supply_V = Rating(2.3, 5.5, absolute=6)
     output_mA = Rating(0, 25, absolute=25)  # when it sinks; see `configure`
