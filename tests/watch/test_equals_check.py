@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from ledtrace import Waveform
+from ledtrace import I2cTiming, Waveform
 from ledtrace.checks.board import load_board
 from ledtrace.specs.registry import chip_ids
 from watch.streams import (
@@ -252,3 +252,38 @@ def test_the_buffer_does_not_grow_with_the_stream(kind):
     )
     assert sum(line.edge_count for line in capture.signals.values()) > 7000
     assert max(edges) < 2000
+
+
+def test_a_known_output_is_checked_while_another_is_still_unknown(tmp_path):
+    """The second pixel gets its first word only after the first one was too bright."""
+    board = board_with(tmp_path, '[[expect]]\nmax_current = "5mA"')
+    capture = as_analyzer(
+        strip_of([DIM[:1]] * 10 + [BRIGHT[1:]] + [DIM[:1]] * 20 + [DIM] * 9).capture(RATE_HZ)
+    )
+    watcher = watch(capture, STRIP, sizes=sizes(patience_s=0.002), board=board)
+    (result,), (wanted,) = watcher.outcome().expectations, checked(capture, STRIP, board=board).expectations
+    assert (result.verdict, result.message) == ("fail", wanted.message)
+
+
+def test_a_margin_fails_in_a_window_that_lacks_one_of_its_rules(tmp_path):
+    board = board_with(tmp_path, '[[expect]]\nmargin = "1us"\nrule = ["scl-high", "start-setup"]')
+    waveform = Waveform().wait("1ms")
+    slow, fast = (waveform.i2c(I2cTiming(scl_high=high, scl_low=8000, start_setup=9000)) for high in (8000, 4500))
+    slow.send("S A0 A 00 A S A1 A 00 N P 1ms")
+    for number in range(24):
+        write(fast if number == 18 else slow, 0x50, number)
+    spec = "i2c_timing:scl=D0:sda=D1:speed=standard"
+    outcome, expected = assert_same(waveform, spec, sizes=sizes(), board=board)
+    assert outcome.expectations[0].verdict == "fail"
+    assert outcome.expectations[0].message == expected.expectations[0].message
+
+
+def test_state_that_does_not_fit_in_memory_is_reported():
+    waveform = Waveform().wait("1ms")
+    bus = waveform.i2c()
+    write(bus, 0x40, 0x00, 0x01)
+    for register in range(0x06, 0x46):
+        write(bus, 0x40, register, 0x01)
+    capture = as_analyzer(waveform.capture("4MHz"))
+    watcher = watch(capture, "pca9685:scl=D0:sda=D1", sizes=sizes(most_device_edges=4000))
+    assert "state-lost" in rules(watcher.outcome())

@@ -1,5 +1,6 @@
 """Takes samples as they come, checks them one window at a time, and keeps the running result."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from ledtrace.results.outcome import Outcome
 from ledtrace.specs.hints import Hints
 from ledtrace.watch.cuts import Cuts
 from ledtrace.watch.edges import EdgeFinder, alternating
-from ledtrace.watch.expectations import RunningExpectation, why_not_watched
+from ledtrace.watch.expectations import RunningMargin, start_judging, why_not_watched
 from ledtrace.watch.sizes import WindowSizes
 from ledtrace.watch.totals import DeviceTotals, Fault
 from ledtrace.watch.track import EdgeBuffer, Track, Window
@@ -75,9 +76,7 @@ class Watcher:
         self.tracks: list[Track] = []
         self.totals = [DeviceTotals(each.chip.name, self.board.waivers) for each in devices]
         self.expectations = [
-            RunningExpectation(each, self.board)
-            for each in self.board.expectations
-            if not why_not_watched(each)
+            start_judging(each, self.board) for each in self.board.expectations if not why_not_watched(each)
         ]
         self.remarks = [
             Remark("not-watched", NOTICE, f'The expectation "{each.name}" is not checked: {why}.')
@@ -120,6 +119,7 @@ class Watcher:
             self._try_pins()
         if self.tracks and self._is_due():
             self._step()
+            gc.collect(1)  # a decoded window has reference cycles, which would keep its large arrays alive
 
     def _add(self, data: bytes) -> None:
         found = self._finder.feed(data, self._used)
@@ -217,7 +217,7 @@ class Watcher:
         """`counted` are the devices whose timing this window adds to the totals."""
         faults = []
         for number, running in enumerate(self.expectations):
-            judged = counted if running.is_about_timing else devices
+            judged = counted if isinstance(running, RunningMargin) else devices
             if judged and (result := running.add(stream, judged, self._expected_until, until)):
                 finding = Finding(result.time_s, result.device, result.name, UNMET, 1, result.message)
                 faults.append(Fault((UNMET, number), finding))
