@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ledtrace.specs.chip_facts import accuracy
 from ledtrace_core.units import format_current, plural
 
 
@@ -23,5 +22,5 @@ def environment(autoescape: bool, finalize: Callable[[object], object]) -> Envir
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(plural=plural, current=format_current, sentence=sentence, accuracy=accuracy)
+    templates.filters.update(plural=plural, current=format_current, sentence=sentence)
     return templates
