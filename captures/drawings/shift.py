@@ -289,11 +289,11 @@ def led_and_key_ram(digits: str, leds: int) -> list[int]:
 
 @example("tm1638_clean.sr", "24MHz")
 def tm1638_clean() -> Waveform:
-    """An LED&KEY module shows 12345678, reads that S1 is pressed, and lights one more LED."""
+    """An LED&KEY module shows 12345678, scans its keys, and lights one more LED."""
     waveform = Waveform()
     module = waveform.shift("tm1638", ShiftTiming(gap=30000))
     module.frame(0x40).frame(0xC0, *led_and_key_ram("12345678", 0b10000010)).frame(0x8A)
-    module.frame(0x42, 0x01, 0x00, 0x00, 0x00).frame(0x44).frame(0xC1, 0x01)
+    module.frame(0x42, 0x00, 0x00, 0x00, 0x00).frame(0x44).frame(0xC1, 0x01)
     return waveform
 
 

@@ -14,7 +14,7 @@ def test_each_bit_has_its_high_and_low_and_a_reset_runs_from_fall_to_rise():
     ("draw", "said"),
     [
         (lambda: pixels("ws2812b", 1 << 24), "does not fit the 24 bits"),
-        (lambda: Waveform().pixels("ws2812b").send("01x"), "'x' is no bit"),
+        (lambda: Waveform().pixels("ws2812b").send("01x"), "'x' is not a bit"),
         (lambda: pixels("m1355", 0), r"with shift\(\)"),
         (lambda: Waveform().shift("sk6812"), r"with pixels\(\)"),
     ],

@@ -3,11 +3,17 @@
 import pytest
 
 import ledtrace
-from chips.bench import analyze, at, finding, near, severities, wire
+from chips import bench
+from chips.bench import analyze, at, finding, near, wire
 from ledtrace import srd
 
 START, RED, GREEN, WHITE = "00000000", "FF0000FF", "FF00FF00", "FFFFFFFF"
 CODES = "apa102:iref=256mA"  # with this, a current in mA is its code
+
+
+def severities(analysis):
+    """Without the notice about the SK9822, which most end frames get. test_sk9822.py covers it."""
+    return {rule: each for rule, each in bench.severities(analysis).items() if rule != "late-on-lookalike"}
 
 
 def bits(hex_bytes):

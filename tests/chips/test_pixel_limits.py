@@ -67,7 +67,7 @@ def test_the_user_may_add_a_limit_that_the_edition_lacks():
 
 
 @pytest.mark.parametrize(
-    ("options", "said"), [("t0h_max=700ns", "above t1h_min, 650 ns"), ("reset=1us", "2us or more")]
+    ("options", "said"), [("t0h_max=700ns", r"above t1h_min \(650 ns\)"), ("reset=1us", "2us or more")]
 )
 def test_limits_that_leave_no_way_to_read_the_wire_are_refused(options, said):
     with pytest.raises(SpecError, match=said):

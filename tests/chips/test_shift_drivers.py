@@ -34,7 +34,7 @@ def test_adafruit_dotstar(monkeypatch, count, order):
     analysis = analyze(spi.waveform, f"apa102:iref=256mA:order={order}")
     others = [code for colour in colours(count)[1:] for code in colour]
     assert at(analysis) == near(*(code * 16 / 31 for code in (200, 100, 50)), *others)
-    assert severities(analysis) == {}
+    assert severities(analysis) == {"late-on-lookalike": "notice"}
 
 
 def test_luma_apa102():
@@ -46,7 +46,10 @@ def test_luma_apa102():
     strip.display(image)
     analysis = analyze(spi.waveform, "apa102:iref=256mA")
     assert at(analysis) == near(*(code * 8 / 31 for colour in colours(5) for code in colour))
-    assert severities(analysis) == {"unused-lines": "notice"}  # the SPI's chip select
+    assert severities(analysis) == {
+        "unused-lines": "notice",
+        "late-on-lookalike": "notice",
+    }  # the SPI's chip select
 
 
 @pytest.mark.parametrize("chips", [1, 2])

@@ -61,7 +61,7 @@ def test_a_chip_that_a_short_frame_does_not_fill_keeps_its_colour():
 def test_what_a_long_frame_has_too_much_is_lost_at_the_far_end():
     analysis = analyze(bursts(FIRST + SECOND), CODES + ":chain=1")
     assert at(analysis) == [128, 64, 1]
-    assert "the last bits fell" in finding(analysis, "frame-length").message
+    assert "the last bits were shifted out" in finding(analysis, "frame-length").message
 
 
 def test_a_capture_that_begins_within_a_frame_does_not_guess():

@@ -29,7 +29,7 @@ def test_the_nearest_pixel_keeps_the_first_word_and_repeats_the_rest():
     analysis = analyze(repeat_on_dout(sent("FF 00 00 00 00 40"), 24), "ws2812b")
     assert analysis.frames.words[0] == [0xFF0000, 0x000040]
     assert at(analysis) == near(0, 20, 0, 0, 0, 5.0, within=0.05)
-    assert finding(analysis, "chain-out").message.startswith("dout is that of pixel 0")
+    assert finding(analysis, "chain-out").message.startswith("dout belongs to pixel 0")
     assert analyze(repeat_on_dout(sent("FF 00 00 00 00 40"), 24), "ws2812b:data=DOUT").frames.words[0] == [
         0x40
     ]
@@ -39,7 +39,7 @@ def test_adafruits_avr_timing_keeps_the_common_edition_and_breaks_v5():
     waveform = sent("55 55 55", ((310, 940), (810, 440)))
     analysis = analyze(waveform, "ws2812b")
     assert severities(analysis) == {"edition": "notice"}
-    assert "suits 2013-05, 2013-10, 2013-12; breaks" in finding(analysis, "edition").message
+    assert "meets 2013-05, 2013-10, 2013-12; violates" in finding(analysis, "edition").message
     assert "v5 (t1l-min)" in finding(analysis, "edition").message
     as_v5 = analyze(waveform, "ws2812b:edition=v5")
     assert severities(as_v5) == {"t1l-min": "error", "edition": "notice"}

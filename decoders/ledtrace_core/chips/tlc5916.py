@@ -12,6 +12,7 @@ from ..api import (
     Gate,
     Limit,
     Minimum,
+    ModeSwitch,
     Output,
     Pin,
     Rating,
@@ -21,7 +22,6 @@ from ..api import (
     format_current,
     options,
 )
-from ..shift_chip import ModeSwitch
 
 MYPY = False
 if MYPY:

@@ -6,6 +6,8 @@ from ..api import (
     NOTICE,
     SEEN,
     WARNING,
+    CommandChip,
+    CommandDecoder,
     Drive,
     History,
     Minimum,
@@ -18,7 +20,6 @@ from ..api import (
     options,
     plural,
 )
-from ..shift_chip import CommandChip, CommandDecoder
 
 MYPY = False
 if MYPY:

@@ -6,8 +6,7 @@ that kokeb-labs' driver-ws2812-rmt quotes. "May reset" is the shortest low that 
 cpldcpu's WS2812Tester logs. In the table, resets are in µs and all other times in ns.
 """
 
-from ..api import Edition, PixelChip, Rating, edition_option, options, order_option
-from ..pixel_chip import WORLDSEMI_LOWEST_SHARES
+from ..api import WORLDSEMI_LOWEST_SHARES, Edition, PixelChip, Rating, edition_option, options, order_option
 
 # fmt: off
 EDITIONS = (

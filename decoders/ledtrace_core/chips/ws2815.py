@@ -4,8 +4,7 @@ No measurement of this chip's reset was found. `may_reset_us` is the shortest lo
 Worldsemi part with a similar limit in cpldcpu's WS2812Tester logs.
 """
 
-from ..api import Edition, PixelChip, Rating, edition_option, options, order_option
-from ..pixel_chip import WORLDSEMI_LOWEST_SHARES
+from ..api import WORLDSEMI_LOWEST_SHARES, Edition, PixelChip, Rating, edition_option, options, order_option
 
 LOGIC_V = 5  # the pixel makes its own logic supply from the 12 V
 EDITIONS = (

@@ -113,7 +113,7 @@ def test_frames_that_always_run_together_are_pointed_out_and_then_checked():
 )
 def test_rgbw_data_on_an_rgb_strip(count, chain):
     waveform = pixels("sk6812:order=grbw", *[[0xFF000000] * count] * 4)
-    for chip, advice in (("sk6812", "give order=grbw"), ("ws2812b", "use the chip sk6812 with order=grbw")):
+    for chip, advice in (("sk6812", "set order=grbw"), ("ws2812b", "use the chip sk6812 with order=grbw")):
         analysis = analyze(waveform, chip + chain)
         assert troubles(analysis) == {"pixel-format": "error"}
         assert advice in finding(analysis, "pixel-format").message
@@ -123,7 +123,7 @@ def test_rgbw_data_on_an_rgb_strip(count, chain):
 def test_rgb_data_on_an_rgbw_strip(count, chain):
     analysis = analyze(pixels("sk6812", *[[0xFF0000] * count] * 5), "sk6812:order=grbw" + chain)
     assert troubles(analysis) == {"pixel-format": "error"}
-    assert "give order=grb." in finding(analysis, "pixel-format").message
+    assert "set order=grb." in finding(analysis, "pixel-format").message
 
 
 @pytest.mark.parametrize(("sent", "taken"), [("grbw", "grb"), ("grb", "grbw")])
@@ -205,7 +205,7 @@ def test_a_line_that_never_pulses():
 @pytest.mark.parametrize(
     ("kept", "severity", "said"),
     [
-        (72, "notice", "that of pixel 2"),
+        (72, "notice", "belongs to pixel 2"),
         (32, "error", "keep 32 bits each"),
         (25, "error", "broken link"),
         (144, "notice", "no pulse"),

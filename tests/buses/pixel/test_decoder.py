@@ -27,7 +27,7 @@ def test_white_has_a_row_only_where_the_order_has_it():
 
 def test_a_bit_that_the_rate_cannot_prove_is_marked():
     result = srd.run(pixels("ws2812b", 0xFFFFFF).capture("5MHz"), "ws2812b:data=DIN")
-    assert set(result.texts("bit")) == {"1, in doubt"}
+    assert set(result.texts("bit")) == {"1, uncertain"}
     assert result.texts("current") == ["#0: R–B 20 mA, assumed"]
 
 
@@ -47,4 +47,4 @@ def test_resets_that_are_all_too_short_are_shown_though_no_frame_ends():
 
 def test_without_a_sample_rate_it_says_so(tmp_path):
     result = srd.run(write_sr(tmp_path / "a.sr", {"D": "0011010"}, samplerate=None), "ws2812b:data=D")
-    assert "give the capture a sample rate" in result.texts("error")[0]
+    assert "the capture needs a sample rate" in result.texts("error")[0]

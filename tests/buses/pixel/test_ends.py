@@ -73,4 +73,4 @@ def test_the_colours_after_a_cut_frame_are_a_guess():
 def test_a_line_that_ends_high():
     analysis = cut(pixels("ws2812b", STRIP).set("DIN", 1), "ws2812b:chain=6", tail_ns=200_000)
     assert troubles(analysis) == {"bad-bit": "warning"}
-    assert "ends high, for 200 µs" in finding(analysis, "bad-bit").message
+    assert "is high for the last 200 µs" in finding(analysis, "bad-bit").message

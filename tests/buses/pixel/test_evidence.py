@@ -41,6 +41,7 @@ def test_sampling_proves_nothing_false(spec, seed):
     rng = random.Random(seed)
     chain = rng.randint(1, 3)
     waveform, spec = troubled_strip(rng, spec, chain), f"{spec}:chain={chain}"
+    spec += rng.choice((":speed=400k", ":speed=800k")) if "ws2811" in spec else ""  # the same limits in both
     rate_hz, phase_ns = rng.choice((5_000_000, rng.randrange(5_000_000, 60_000_000))), rng.randrange(200)
     exact = ledtrace.analyze(waveform.capture(), spec)
     sampled = ledtrace.analyze(waveform.capture(rate_hz, start=phase_ns), spec)

@@ -54,7 +54,8 @@ class LatchPin(Framing):
             & (frames.floors >= frames.clocks - clocks)
             & (clocks < self.chain * self.chip.bits)
         )
-        self.lengths = Lengths(self, self.tied | after_clear | ((clocks == 0) & np.roll(self.tied, 1)))
+        after_tied = np.append(False, self.tied)[:-1]
+        self.lengths = Lengths(self, self.tied | after_clear | ((clocks == 0) & after_tied))
         # A register keeps what a bad frame wrote, even after the next good frame.
         if isinstance(self.chip, RegisterChip):
             misfits = frames.ticks[self.lengths.short | self.lengths.long]

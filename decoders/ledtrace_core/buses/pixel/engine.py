@@ -2,6 +2,7 @@
 
 from ...levels import HIGH, LOW, UNKNOWN
 from ...timebase import Timebase
+from ...traffic import UNEXPLAINED
 from ..observer import ABSENT, NEVER
 from . import findings as pixel_remarks
 from .chain import ChainGuess
@@ -222,5 +223,6 @@ class PixelFollower:
     def _lose(self, tick: int) -> None:
         self._leave_view(tick)
         self.observer.remark(tick, tick, pixel_remarks.UNKNOWN_LEVEL)
+        self.observer.traffic(tick, tick, UNEXPLAINED)
         self._strip.lose()
         self._strip.show(tick, self._lengths.chain)
