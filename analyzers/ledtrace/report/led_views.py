@@ -66,6 +66,7 @@ class Drawn:
             "captureEnd": ruler.position(axis, axis.capture.end_tick),
             "opensAt": self.opens_at,
             "positions": _packed(np.asarray(leds.device.positions), "<u4"),
+            "unit": chip.unit,
             "outputs": [output.name for output in chip.outputs],
             "names": {column: printable(name) for column, name in enumerate(leds.names) if name},
             "colours": lamps.colours,

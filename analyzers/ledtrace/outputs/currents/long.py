@@ -94,7 +94,7 @@ def _pixel_rows(device: Device, now: Table, states: Indices) -> dict[str, list[s
             )
         )
     titles = [
-        "chips",
+        f"{device.chip.unit}s",
         "LED",
         *(f"{each.name} mA" for each in device.chip.outputs),
         "pulse mA",

@@ -92,7 +92,7 @@ class Device {
   }
 
   chipOf(column) {
-    return `chip ${this.positions[Math.floor(column / this.data.outputs.length)]}`;
+    return `${this.data.unit} ${this.positions[Math.floor(column / this.data.outputs.length)]}`;
   }
 
   chooseLamp(lamp) {

@@ -183,7 +183,7 @@ class View {
   labelRows() {
     const { data, chosen, positions } = this.device;
     const isChain = positions.length > 1;
-    const names = isChain ? Array.from(positions, (position) => `chip ${position}`) : this.lamps.count > 1 ? data.outputs : ["colour"];
+    const names = isChain ? Array.from(positions, (position) => `${data.unit} ${position}`) : this.lamps.count > 1 ? data.outputs : ["colour"];
     const own = isChain ? Math.floor(chosen[0] / data.outputs.length) : NaN;
     const pitch = this.picture.height / names.length;
     const step = pitch >= 12 ? 1 : isChain ? roundStep([0, names.length], this.picture.height / 24) : 8;
