@@ -29,7 +29,7 @@ from ledtrace_core.units import format_time
 
 UNMET = "unmet"  # in place of the severity of a fault that is an unmet expectation
 _NEW_TO_KEPT = 10  # busy traffic waits for this many new edges for each edge that is decoded twice
-_CHEAP_EDGES = 40_000
+_CHEAP_EDGES = 100_000  # a window this small takes so little time that it need not wait
 
 
 @dataclass(frozen=True)
@@ -181,7 +181,7 @@ class Watcher:
             return True
         new = sum(track.buffer.new_edges for track in self.tracks)
         kept = sum(track.kept_edges for track in self.tracks)
-        is_cheap = kept < _CHEAP_EDGES or new >= _NEW_TO_KEPT * kept
+        is_cheap = kept + new < _CHEAP_EDGES or new >= _NEW_TO_KEPT * kept
         return waited >= self._ticks(self.sizes.period_s * (1 if is_cheap else 5))
 
     def _step(self) -> None:
