@@ -54,7 +54,7 @@ def _rgb(grb: int) -> int:
 
 
 def require_within(ours: Iterator[int], theirs: Iterator[int]) -> str:
-    """The stock decoder also gives the pixels of a frame that the capture cuts."""
+    """The stock decoder also reports the pixels of a frame that the capture cuts off."""
     own, others = ("".join(f"{value:06X} " for value in values) for values in (ours, theirs))
     if len(own) < 0.99 * len(others) or not own or own not in others:
         raise SystemExit("the tools disagree on the colours")

@@ -78,7 +78,7 @@ def _text(layout: str, *columns: Integers) -> Iterator[str]:
 
 
 def write_vcd(path: Path, names: list[str], idle: int, parts: Iterator[Changes], others: int = 0) -> int:
-    """With `others`, two of that many further signals, one of them a vector, change beside each edge."""
+    """`others` adds that many signals. Two of them, one a vector, change with each edge."""
     edges = last_tick = 0
     with path.open("w", newline="\n") as file:
         file.write("$timescale 100 ns $end\n$scope module top $end\n")

@@ -1,4 +1,4 @@
-"""What workloads are made of: commands, generated inputs and checks of their output."""
+"""The parts of a workload: commands, generated inputs and checks of their output."""
 
 import re
 import subprocess
@@ -43,7 +43,7 @@ class Inputs:
         self.edges = cache(self._generate)
 
     def _generate(self, name: str) -> int:
-        """In a process of its own, because a child's peak memory starts from its parent's."""
+        """Use a separate process, because a child's peak memory starts from its parent's."""
         command = [sys.executable, "-m", "benchmarks.inputs", name, str(self.folder / name), str(self.scale)]
         return int(subprocess.run(command, check=True, capture_output=True).stdout)
 

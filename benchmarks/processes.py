@@ -1,4 +1,4 @@
-"""Running commands as whole processes, in alternation. POSIX only, for its account of peak memory."""
+"""Runs commands in turn, as whole processes. It needs POSIX to measure their peak memory."""
 
 import os
 import statistics

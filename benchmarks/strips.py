@@ -1,4 +1,4 @@
-"""What is measured on pixel strips."""
+"""The workloads for pixel strips."""
 
 import os
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""What is measured on I2C and shift chains, against what, and how the result is verified."""
+"""The workloads for I2C and shift chains, each with its peer and a check of its result."""
 
 import os
 import re

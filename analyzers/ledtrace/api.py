@@ -1,4 +1,4 @@
-"""One capture and its devices: the object behind every command."""
+"""Analyses one capture for its devices. Every command is built on this."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -31,13 +31,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Limits(ReadLimits):
-    """How much a capture may ask of the machine."""
+    """Size limits that protect the machine from a capture that is too large."""
 
     chain: int = 20_000
 
 
 class Analysis(Checked):
-    """What `analyze` gives. Each table is a pandas DataFrame, worked out when it is first used."""
+    """The result of `analyze`. Each table is a pandas DataFrame, which is computed on first use."""
 
     def __init__(self, axis: Axis, devices: Sequence[Device], board: Board | None = None) -> None:
         self.board = board or Board()
@@ -101,7 +101,7 @@ class Analysis(Checked):
         return self.prediction.at(time).frame()
 
     def currents_until(self, until: Time, step: Time | None = None) -> "pd.DataFrame":
-        """The currents up to a time, at their corners or sampled every `step`."""
+        """The currents up to a time: a row wherever they change course, or else one every `step`."""
         table = self.prediction.changes(until) if step is None else self.prediction.sampled(step, until)
         return table.frame()
 
@@ -151,7 +151,7 @@ def analyze(
     wiring = Wiring(hints)
     if isinstance(capture, Capture):
         if samplerate is not None:
-            raise SpecError("a Capture has its sample rate already. Give the rate when it is read or built.")
+            raise SpecError("a Capture has its sample rate already. Set it when you read or build it.")
         wiring.select(capture.channels)
         _refuse_unread(capture, wiring.certain())
         wired = wiring.finish(capture)
@@ -191,7 +191,7 @@ def _with_board(specs: Sequence[str | Chip], board: Board, file: str) -> list[Ch
     replaced = {chip.name for chip in extra}
     chips = [chip for chip in board.devices if chip.name not in replaced] + extra
     if not chips and board.path is not None:
-        raise SpecError(f"{file}: {board.path} has no device for this capture. Add one, or give -c.")
+        raise SpecError(f"{file}: {board.path} has no device for this capture. Add one, or use -c.")
     return chips
 
 
@@ -200,7 +200,7 @@ def _declaring_file(chip: Chip, board: Board | None) -> str | None:
 
 
 def _only(capture: Capture, names: Collection[str]) -> Capture:
-    """Lets go of the lines that were read only to be searched."""
+    """Drop the lines that were read only for the pin search, to free their memory."""
     signals = {name: line for name, line in capture.signals.items() if name in names}
     analog = {name: line for name, line in capture.analog.items() if name in names}
     return replace(capture, signals=signals, analog=analog)
@@ -210,5 +210,5 @@ def _refuse_unread(capture: Capture, names: Iterable[str]) -> None:
     for name in names:
         if name not in capture.signals and name not in capture.analog:
             raise SpecError(
-                f"{capture.name}: {name} was not read into this Capture. Select it, or give the path."
+                f"{capture.name}: {name} was not read into this Capture. Select it, or pass the path."
             )

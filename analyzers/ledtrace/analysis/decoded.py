@@ -1,4 +1,4 @@
-"""A capture and its devices, before any board file has its say."""
+"""A decoded capture and its devices, before a board file is applied."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -26,7 +26,7 @@ class Decoded:
         self.capture = axis.capture
         self.devices = devices
         self.led_names = led_names
-        self.remarks: list[Remark] = []  # about the capture's lines, and no one device
+        self.remarks: list[Remark] = []  # about the capture's lines, not about one device
 
     @cached_property
     def prediction(self) -> "Currents":
@@ -68,13 +68,13 @@ class Decoded:
             return ""
         if not counts:
             key = device.chip.limit_options()[0].key if device.chip.limits else ""
-            return "it has no limits." + (f" Give those of your chip, such as {key}=100ns." if key else "")
+            return "it has no limits." + (f" Set those of your chip, such as {key}=100ns." if key else "")
         if self.axis.timebase is None:
-            return "the capture has no time base. Give --samplerate."
+            return "the capture has no time base. Set --samplerate."
         return "the window holds none of its traffic." if self.axis.restricted else "it has no traffic."
 
     def unplaced_findings(self) -> list[Finding]:
-        """Those about the file and the settings, which have no time."""
+        """The findings about the file and the settings, which have no time."""
         remarks = [Remark("capture", WARNING, warning) for warning in self.capture.warnings]
         remarks += [Remark("capture", NOTICE, note) for note in self.capture.notes]
         if self.capture.rate_source in ("inferred", "none"):

@@ -26,7 +26,7 @@ _SUBTICKS = 1000
 
 
 class AnalogPin:
-    """`remarks` says if the voltage does not suit the chip's inputs."""
+    """`remarks` has a finding if the voltage violates the limits of the chip's inputs."""
 
     def __init__(self, chip: Chip, name: str, axis: Axis) -> None:
         self.axis = axis
@@ -56,7 +56,7 @@ class AnalogPin:
         self.line = digitize(analog, *self.thresholds)
 
     def _take_whole_swing(self) -> None:
-        """A slow line's usual levels fall short of its final ones, which serve if they lose no pulse."""
+        """A slow line rarely reaches its final levels. Set the thresholds by those, if no pulse is lost."""
         low_V, high_V, doubt_V = self._rests.final_levels()
         line = digitize(self.analog, *thresholds_between(low_V, high_V))
         if line.edge_count == self.line.edge_count:
@@ -65,7 +65,7 @@ class AnalogPin:
 
     @cached_property
     def edges(self) -> tuple[Ticks, Ticks]:
-        """The ticks of the line's edges, and from each to its crossing, as `_offsets` gives it."""
+        """The ticks of the line's edges, and the offset from each to its crossing (see `_offsets`)."""
         analog, (low_V, high_V) = self.analog, self.thresholds
         passages, middle_V = Passages(analog, low_V, high_V, self._noise), (low_V + high_V) / 2
         ticks = edge_ticks(analog, passages.left, passages.reached, middle_V)
@@ -76,7 +76,7 @@ class AnalogPin:
     def join_edges_with(self, clock: "AnalogPin") -> None:
         """Move each edge to the tick of the clock's, if noise hides which of the two came first.
 
-        Else data that changes with the clock would be read in either order, and on I2C as a START or STOP.
+        Otherwise data that changes with the clock is read in random order, on I2C as a START or STOP.
         """
         if self._noise is None or not self.line.edge_count or not clock.line.edge_count:
             return
@@ -88,7 +88,7 @@ class AnalogPin:
         shifts = (clock_ticks[nearest] - ticks) * subticks
         _, earliest, latest, _ = clock_offsets[:, nearest] + shifts
         overlaps = np.minimum(latest - offsets[1], offsets[2] - earliest)
-        # Steps in neighbouring samples have a known order, though each has its least doubt.
+        # Steps in neighbouring samples have a known order, though each has the least uncertainty.
         moves = overlaps > 2 * LEAST_DOUBT * float(timebase.resolution_s / timebase.tick_s) * subticks + 2
         moved = np.where(moves, clock_ticks[nearest], ticks)
         line_ticks = np.append(self.line.ticks[: -len(ticks)], moved)
@@ -107,7 +107,7 @@ class AnalogPin:
         if not self.line.edge_count or not self._rests.switches:
             return NO_INTERVALS, np.empty(0, np.bool_)
         low_V, high_V, doubt_V = self._rests.final_levels()
-        # Both thresholds move with the levels, and the same way, so each takes only half of their doubt.
+        # Both thresholds move with the levels, and the same way, so each gets half the uncertainty.
         found = transitions(
             analog, *thresholds_between(low_V, high_V), noise=self._noise, doubt_V=doubt_V / 2
         )
@@ -121,14 +121,14 @@ class AnalogPin:
 
 
 def between_crossings(found: Intervals, pins: Sequence[AnalogPin | Signal], axis: Axis) -> Intervals:
-    """Intervals between the edges of these pins, measured anew from crossing to crossing."""
+    """Intervals between the edges of these pins, measured again from crossing to crossing."""
     subticks = _subticks(axis)
     firsts, lasts = (_edges_at(ticks, pins, axis) for ticks in (found.starts, found.starts + found.lengths))
     return _blurred(found.starts, found.lengths * subticks, firsts, lasts, subticks)
 
 
 def _edges_at(ticks: Ticks, pins: Sequence[AnalogPin | Signal], axis: Axis) -> Ticks:
-    """The offsets of the edge on each tick. Where several lines have one, the doubt covers them all."""
+    """The offsets of the edge on each tick. If several lines have one, the uncertainty covers all."""
     timebase = axis.need_timebase()
     sample = math.ceil(timebase.resolution_s / timebase.tick_s * _subticks(axis))
     of_logic = np.array([[-sample // 2], [-sample], [0], [sample - sample // 2]])
@@ -158,11 +158,11 @@ def _blurred(starts: Ticks, lengths: Ticks | int, firsts: Ticks, lasts: Ticks, s
 
 
 def _offsets(crossings: Crossings, ticks: Ticks, subticks: int) -> Ticks:
-    """Rows of subticks: from each tick to its crossing, the earliest and the latest; the steady doubt."""
+    """Four rows, in subticks: the best, earliest and latest offset, and the systematic uncertainty."""
     places = np.array([crossings.at, crossings.earliest, crossings.latest]) - ticks
     return np.asarray(np.rint(np.vstack((places, crossings.steady)) * subticks), np.int64)
 
 
 def _subticks(axis: Axis) -> int:
-    """Fewer where ticks are so fine that the capture's length would overflow."""
+    """Subticks per tick. There are fewer if the capture's length would otherwise overflow."""
     return max(1, min(_SUBTICKS, 2**61 // (axis.capture.end_tick + 1)))

@@ -1,4 +1,4 @@
-"""The bits that were clocked in, from which any word can be cut without replaying the shifts."""
+"""The bits that were clocked in, from which any word can be read without replaying the shifts."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,7 @@ from ledtrace.capture.arrays import Indices
 from ledtrace.results.sent import Words
 from ledtrace_core.levels import HIGH
 
-# A 64-bit load that may begin up to 7 bits early holds this many whole.
+# A 64-bit load may begin up to 7 bits early, so this many of its bits are always usable.
 WIDEST_CUT = 56
 
 
@@ -17,7 +17,7 @@ class BitStream:
         self.width = width
         self.msb_first = msb_first
         self.unknown_at = np.flatnonzero(levels > HIGH)
-        # A word of zeros in front lets a cut begin before the first bit.
+        # A word of zeros in front lets a word begin before the first bit.
         self._lead_bytes = width // 8 + 1
         packed = np.packbits(levels == HIGH, bitorder="big" if msb_first else "little")
         padded = np.concatenate((np.zeros(self._lead_bytes, np.uint8), packed, np.zeros(9, np.uint8)))

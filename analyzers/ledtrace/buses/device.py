@@ -1,4 +1,4 @@
-"""What every device in a capture can tell, whatever its bus."""
+"""The interface of a device in a capture, which is the same for every bus."""
 
 import importlib
 from abc import ABC, abstractmethod
@@ -53,23 +53,23 @@ class Bench:
     def refuse_long_chain(self, chain: int) -> None:
         if chain > self.longest_chain:
             raise SpecError(
-                f"{self.axis.capture.name}: a chain of {chain:,} chips is past the limit of "
-                f"{self.longest_chain:,}. If it is real, give --limit chain={chain}."
+                f"{self.axis.capture.name}: a chain of {chain:,} chips exceeds the limit of "
+                f"{self.longest_chain:,}. If it is real, set --limit chain={chain}."
             )
 
 
-_RARE = 50  # one interval in so many
+_RARE = 50  # violations are rare if at most one interval in this many has one
 
 
 def simulator_hint(capture: Capture) -> str:
-    """For a clock that never toggles."""
+    """A hint for a simulated clock that never toggles."""
     if capture.rate_source != "simulation":
         return ""
     return " If this is a simavr trace: simavr does not toggle the pins of hardware SPI and I2C."
 
 
 class Device(ABC):
-    # The rules that tell what is wrong with a frame or transfer. Each explains the later ones beside it.
+    # The rules for a faulty frame or transfer. Within one frame, each explains those listed after it.
     frame_faults: Sequence[str] = ()
 
     def __init__(self, chip: Chip, wiring: Mapping[str, str], bench: Bench) -> None:
@@ -94,14 +94,14 @@ class Device(ABC):
         from ledtrace.buses.analog_pins import AnalogPin
 
         analog = AnalogPin(self.chip, name, self.axis)
-        if pin not in self.chip.inverted:  # else the voltage is not the chip's
+        if pin not in self.chip.inverted:  # behind an inverter, the chip sees another voltage
             self.remarks += analog.remarks
         if clock := self.analog_pins.get(self.chip.pins[0].key):
             analog.join_edges_with(clock)
         self.analog_pins[pin] = analog
         return analog.line
 
-    # What it was sent. A device has those kinds that its bus and its chip know.
+    # What it was sent. Each of these is None if the bus or the chip has no such thing.
 
     @cached_property
     def frames(self) -> Frames | None:
@@ -121,7 +121,7 @@ class Device(ABC):
 
     @abstractmethod
     def edges(self) -> dict[str, Ticks]:
-        """By pin, all that must be accounted for."""
+        """For each pin, the edges that must be accounted for."""
 
     @abstractmethod
     def claims(self) -> Iterator[Claim]:
@@ -144,7 +144,7 @@ class Device(ABC):
         )
         return Ledger(self.edges(), claims, self.boundaries())
 
-    # What it did.
+    # What its outputs did.
 
     @property
     @abstractmethod
@@ -170,11 +170,11 @@ class Device(ABC):
         return True
 
     def _corrected(self) -> Activity:
-        """With what takes looking ahead."""
+        """The outputs, with the corrections that depend on later traffic."""
         return self.modelled
 
     def _in_doubt(self) -> Spans:
-        """By default, until the next applied frame replaces every word."""
+        """When the outputs are uncertain: by default, from unexplained traffic to the next applied frame."""
         runs = self.ledger.runs
         ends = self.ledger.next_applied(runs.ends)
         return Spans.merged(runs.starts, ends - (ends < NEVER))
@@ -206,22 +206,22 @@ class Device(ABC):
         settings += [f"chain={self.chip.chain}"] * any(remark.rule == "chain" for remark in self.remarks)
         return settings[not found :]
 
-    # How it kept the rules.
+    # Timing checks.
 
     @abstractmethod
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """All the intervals of a rule, each once, with the limit that binds them.
+        """All the intervals of a rule, each once, with the limit that applies to them.
 
         A bus may give several parts: for limits that differ between transfers, and to keep few intervals in
         memory at a time. The parts of one limit come in time order.
         """
 
     def _inferred_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """Intervals that only the traffic after them identifies."""
+        """Intervals that can be identified only from the traffic after them."""
         yield from ()
 
     def reported_parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:
-        """The parts, with those intervals that begin in the reported window, as exactly as they are known."""
+        """The parts, limited to the reported window. Analog pins give times between samples."""
         if self.axis.timebase is None:
             return
         for binding, found in chain(self.parts(limit), self._inferred_parts(limit)):
@@ -239,7 +239,7 @@ class Device(ABC):
         )
 
     def intervals(self, limit: Limit) -> Intervals:
-        """All of a rule's reported intervals at once, whichever limit binds them."""
+        """All of a rule's reported intervals at once, whichever limit applies to them."""
         return Intervals.joined([found for _, found in self.reported_parts(limit)])
 
     def judge(
@@ -261,7 +261,7 @@ class Device(ABC):
         return tally.row(self.remedy)
 
     def remedy(self, limit: Limit, row: Timing) -> str:
-        """What to do about a broken limit. A bus may know better from the row."""
+        """The advice for a violated limit. A bus may override it with more specific advice."""
         measure, is_rare = self.chip.measures[limit.measure], row.violations * _RARE <= row.count
         if (
             is_rare
@@ -275,13 +275,13 @@ class Device(ABC):
 
     @cached_property
     def busy_ticks(self) -> Ticks:
-        """An even selection of the edges of its busiest line, to tell where the traffic is."""
+        """An even sample of the edges of its busiest line, which shows where the traffic is."""
         places = Places()
         places.add(max((line.ticks[1:] for line in self.lines.values()), key=len))
         return places.ticks
 
     def occurrences(self) -> list[Occurrences]:
-        """The findings that have a place, within the reported window."""
+        """The findings that have a time, within the reported window."""
         found = list(self.bus_findings)
         if self.chip.may_exceed():
             found += ratings.over_currents(self.chip, self.positions, self.modelled)

@@ -1,4 +1,4 @@
-"""Puts a device's pins on a capture's signals. The traffic is searched only where the clues leave a doubt."""
+"""Assigns a capture's signals to a device's pins. The traffic is searched only if names are not enough."""
 
 from collections.abc import Sequence
 
@@ -39,7 +39,7 @@ class Wiring:
         return list(dict.fromkeys(names))
 
     def glimpse(self, channels: Sequence[Channel]) -> list[str]:
-        """The other lines of a logic analyzer. A simulation has too many that are no wire on a board."""
+        """The other lines of a logic analyzer. A simulation has too many that are not real wires."""
         lines = [channel.name for channel in channels if channel.bits is None and not channel.analog]
         self.has_glimpsed = len(self.certain()) < len(lines) <= MOST_ANALYZER_LINES
         return lines if self.has_glimpsed else []

@@ -1,4 +1,4 @@
-"""Currents above a chip's ratings, for as long as they flow."""
+"""Finds the currents that exceed a chip's ratings, and how long they last."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -33,7 +33,7 @@ def over_currents(chip: Chip, positions: Sequence[int], activity: Activity) -> I
 
 
 def _totals(activity: Activity, pulse_mA: Milliamps, outputs: int) -> tuple[Values, Milliamps]:
-    """A column for each chip, which chooses from the totals that occur."""
+    """A column of indices for each chip, and the distinct total currents that they refer to."""
 
     def totals_mA(rows: slice) -> Milliamps:
         by_chip = pulse_mA[activity.choices[rows]].reshape(rows.stop - rows.start, -1, outputs)
@@ -49,7 +49,7 @@ def _totals(activity: Activity, pulse_mA: Milliamps, outputs: int) -> tuple[Valu
 def _excesses(
     rating: Rating, ticks: Ticks, choices: Values, mA: Milliamps, describe: Callable[[int, float], Remark]
 ) -> Iterator[Occurrences]:
-    """The errors, and then the warnings. `choices` are places in `mA`; `describe` takes a column."""
+    """The errors, and then the warnings. `choices` are indices into `mA`; `describe` takes a column."""
 
     def of_cell(cell: int) -> Remark:
         return describe(cell % choices.shape[1], float(mA[choices.item(cell)]))

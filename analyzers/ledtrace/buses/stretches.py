@@ -1,4 +1,4 @@
-"""The stretches in which a column of a table over time keeps one value."""
+"""Finds the time spans in which a column of a table keeps one value."""
 
 import math
 from typing import Any
@@ -16,10 +16,10 @@ Values = NDArray[Any]
 def stretches(
     ticks: Ticks, values: Values, is_wanted: Mask, each_row: bool = False
 ) -> tuple[Ticks, Ticks, NDArray[np.unsignedinteger[Any]]]:
-    """The start, the end and the first cell of each whose value is wanted, in time order.
+    """The start, the end and the first cell of each span whose value is wanted, in time order.
 
-    `values` has a row for each tick, and holds places in `is_wanted`. Cells are counted row by row.
-    With `each_row`, a value that is repeated begins a stretch of its own.
+    `values` has a row for each tick, and holds indices into `is_wanted`. Cells are counted row by row.
+    With `each_row`, a value that is repeated begins a new span.
     """
     width = math.prod(values.shape[1:])
     values = values.reshape(len(ticks), width)

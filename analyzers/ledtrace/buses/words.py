@@ -1,4 +1,4 @@
-"""From the words that a chain took to what its outputs do, on any bus that sends frames."""
+"""Converts the words that a chain latched to the states of its outputs, on any bus with frames."""
 
 from collections.abc import Callable, Sequence
 
@@ -39,7 +39,7 @@ def held_word(chip: WordChip, position: int, word: int | None, basis: str) -> He
 
 
 class LatchedWords:
-    """A palette that grows by the codes that were sent. `further` are drives that no word asks for."""
+    """A palette that grows by the codes that were sent. `further` are drives that no word selects."""
 
     def __init__(self, chip: WordChip, chain: int, further: Sequence[Drive] = ()) -> None:
         self.chip = chip
@@ -58,7 +58,7 @@ class LatchedWords:
         read: Callable[[Indices, Indices], tuple[Words, Mask]],
         assumed_bits: Callable[[Indices, Indices], Words] | None = None,
     ) -> Choices:
-        """A row for power-on, and then one for each load. `read` is as that of `Frames`.
+        """A row for power-on, and then one for each load. `read` works like `Frames.read`.
 
         `assumed_bits` gives words too, with a 1 for each bit that the capture does not prove.
         """

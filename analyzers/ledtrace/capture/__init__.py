@@ -1,4 +1,4 @@
-"""What every reader gives and every engine takes: edges on an exact time axis."""
+"""Edges on an exact time axis: the output of every reader, and the input of every engine."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,10 +19,10 @@ class Channel:
     """A signal that a file declares, known before any sample is read."""
 
     name: str  # unique in its file; scopes are joined with dots
-    net: str  # equal for the several names of one wire
+    net: str  # the same for all the names of one wire
     bits: range | None = None  # a vector's bit numbers; one of them is asked for as `name[3]`
     analog: bool = False
-    # What the analyzers saved in the file take it for: an analyzer's number and a pin's key, as (0, "scl").
+    # Its roles in the protocol analyzers saved in the file: an analyzer's number and a pin, as (0, "scl").
     roles: tuple[tuple[int, str], ...] = ()
 
 
@@ -38,7 +38,7 @@ class Signal:
 
     @classmethod
     def from_values(cls, ticks: Ticks, levels: Levels) -> Self:
-        """Build from values in time order: of several on one tick the last holds, and repeats go."""
+        """Build from values in time order. The last value on a tick wins, and repeated levels are dropped."""
         last_of_tick = np.append(ticks[1:] != ticks[:-1], True)
         if not last_of_tick.all():
             ticks, levels = ticks[last_of_tick], levels[last_of_tick]
@@ -82,5 +82,5 @@ class Capture:
     end_tick: int
     origin_s: Fraction = Fraction(0)
     analog: dict[str, AnalogSignal] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()  # what the user should know of the file, such as a cut-off end
-    notes: tuple[str, ...] = ()  # how a sound file was read, such as which of its columns are left out
+    warnings: tuple[str, ...] = ()  # problems with the file, such as a truncated end
+    notes: tuple[str, ...] = ()  # how a valid file was read, such as which columns were skipped

@@ -1,4 +1,4 @@
-"""From volts to logic levels, and the time that each transition takes."""
+"""Converts voltages to logic levels, and measures rise and fall times."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,14 @@ from ledtrace_core.levels import UNKNOWN
 
 Volts = NDArray[np.float32]
 
-_SMALLEST_SWING_V = 0.25  # below any logic family's, even through a 10x probe taken for a 1x one
+_SMALLEST_SWING_V = 0.25  # below any logic family's, even with a 10x probe that is set up as 1x
 _IDLE_HIGH_FROM_V = 0.9
 _ENOUGH_SAMPLES = 500_000
 
 
 @dataclass(frozen=True)
 class Transitions:
-    """Each passage from one threshold to the other."""
+    """Where each transition leaves one threshold and reaches the other."""
 
     starts: Crossings
     ends: Crossings
@@ -28,7 +28,7 @@ class Transitions:
 
 
 def own_levels(analog: AnalogSignal) -> tuple[float, float]:
-    """The volts at which the line settles when low and when high. They are equal if it never switches."""
+    """The voltages at which the line settles when low and high. They are equal if it never switches."""
     volts = analog.volts
     some = volts[:: len(volts) // _ENOUGH_SAMPLES | 1]
     # Percentiles ignore spikes, but also the few pulses of a line that is mostly idle.
@@ -74,7 +74,7 @@ def digitize(analog: AnalogSignal, low_V: float, high_V: float) -> Signal:
 
 
 def edge_ticks(analog: AnalogSignal, left: Indices, reached: Indices, middle_V: float) -> Ticks:
-    """The first tick past the middle, in each passage."""
+    """For each transition, the first tick after the line crosses the middle voltage."""
     # Noise may cross the middle several times. Counting the samples on each side averages those crossings.
     bounds = np.column_stack((left, reached)).ravel()
     above = np.add.reduceat(analog.volts > middle_V, bounds, dtype=np.intp)[::2]
@@ -104,14 +104,14 @@ def _crossing_delays(analog: AnalogSignal, before: Indices, level_V: float) -> F
 
 
 def _extremes(volts: Volts) -> tuple[float, float]:
-    """The lowest and highest volts that last for two samples."""
+    """The lowest and highest voltages that last for two samples."""
     if len(volts) < 3:
         return float(volts.min()), float(volts.max())
     return float(np.maximum(volts[1:], volts[:-1]).min()), float(np.minimum(volts[1:], volts[:-1]).max())
 
 
 def _two_levels(volts: Volts, low_V: float, high_V: float) -> tuple[float, float] | None:
-    """Refine a guess to the medians of the two sides, which ringing hardly moves. None for mere noise."""
+    """Refine two guessed levels to medians, which ringing hardly moves. None if the line is only noise."""
     for _ in range(3):
         is_high = volts > (low_V + high_V) / 2
         if is_high.all() or not is_high.any():

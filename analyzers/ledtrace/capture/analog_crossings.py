@@ -1,4 +1,4 @@
-"""When a voltage crosses a level: between samples, through noise, and how surely."""
+"""Finds when a noisy voltage crosses a level, between samples, and how uncertain that time is."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,20 +12,20 @@ from ledtrace_core.levels import HIGH, LOW, UNKNOWN
 
 Floats = NDArray[np.float64]
 
-# Averaging reaches this share of a passage either way. More would bend an edge more than noise does.
+# Averaging covers at most this share of a transition on each side. More would distort it more than noise.
 _WIDEST = 0.3
 # Noise goes past four standard deviations in one sample of 30,000, and an interval needs it at both ends.
 _DEVIATIONS = 4
-LEAST_DOUBT = 0.05  # of a sample, even on a straight and quiet edge
+LEAST_DOUBT = 0.05  # the least uncertainty in samples, even on a straight edge with no noise
 
 
 @dataclass(frozen=True)
 class Noise:
     rms_V: tuple[float, ...]  # of the mean of 1, 2, 4... samples
-    step_V: float  # the converter's, if too little noise hides it
+    step_V: float  # the ADC's step size, or 0 if noise hides it
 
     def reach_V(self, averaged: Indices) -> Floats:
-        """How far the mean of this many samples may be off."""
+        """The largest likely error of the mean of this many samples."""
         return np.asarray(_DEVIATIONS * np.interp(np.log2(averaged), range(len(self.rms_V)), self.rms_V))
 
 
@@ -37,7 +37,7 @@ def zones_of(volts: NDArray[np.float32], low_V: float, high_V: float) -> NDArray
 
 
 def passages_of(zones: NDArray[np.uint8]) -> tuple[Indices, Indices, Mask]:
-    """For each switch: the last sample at the old level, the first at the new, and whether that is high."""
+    """For each transition: the last sample at the old level, the first at the new, and if it rises."""
     bounds = np.concatenate(([0], np.flatnonzero(zones[1:] != zones[:-1]) + 1, [len(zones)]))
     settled = np.flatnonzero(zones[bounds[:-1]] != UNKNOWN)
     firsts, lasts = bounds[settled], bounds[settled + 1] - 1
@@ -48,16 +48,16 @@ def passages_of(zones: NDArray[np.uint8]) -> tuple[Indices, Indices, Mask]:
 
 @dataclass(frozen=True)
 class Crossings:
-    """One for each passage, in ticks. The true crossing lies from `earliest` to `latest`."""
+    """One crossing for each transition, in ticks. The true crossing lies from `earliest` to `latest`."""
 
     at: Floats
     earliest: Floats
     latest: Floats
-    steady: Floats  # the part of that doubt, either way, that no averaging of many crossings would lessen
+    steady: Floats  # the systematic part of that uncertainty, which averaging does not reduce
 
 
 class Passages:
-    """A line's ways from one threshold to the other. Without `noise` its samples are exact corners."""
+    """A line's transitions from one threshold to the other. Without `noise`, its samples are exact."""
 
     def __init__(self, analog: AnalogSignal, low_V: float, high_V: float, noise: Noise | None) -> None:
         self.analog = analog
@@ -70,9 +70,9 @@ class Passages:
         self._reaches = (min(_WIDEST, noisy_share) * self._widths).astype(np.intp)
 
     def crossings(self, level_V: float | Floats, lateness: float = 0.5, doubt_V: float = 0) -> Crossings:
-        """Of several crossings in a passage, a `lateness` of 0 takes the first and 1 the last.
+        """If a transition crosses the level several times, `lateness` 0 takes the first and 1 the last.
 
-        `doubt_V` is how far the level itself may be off.
+        `doubt_V` is the uncertainty of the level itself.
         """
         if not len(self.left):
             return Crossings(*[np.empty(0)] * 4)
@@ -86,7 +86,7 @@ class Passages:
         if not self.noise:
             return Crossings(at, at, at, np.zeros(len(at)))
 
-        # Averaging shifts a curved edge: an RC edge as a whole, and an S's two ends by less, but apart.
+        # Averaging shifts an RC edge as a whole, and moves the two ends of an S-shaped edge a little apart.
         smear = LEAST_DOUBT + self._reaches**2 / (self._widths * (6 if 0 < lateness < 1 else 10))
 
         def bounds(within_V: Floats) -> list[Floats]:
@@ -100,7 +100,7 @@ class Passages:
         return Crossings(at, earliest, latest, np.maximum(at - soonest, last - at))
 
     def upward_V(self, samples: Indices, passages: Indices | slice = slice(None)) -> Floats:
-        """The averaged volts, turned over in falls so that every passage rises."""
+        """The averaged voltages, negated on falling edges so that every transition rises."""
         volts = self.analog.volts
         samples = samples.clip(0, len(volts) - 1)
         values = volts[samples].astype(np.float64)
@@ -124,7 +124,7 @@ class Passages:
         return sums
 
     def _bent(self, places: Floats, way: int) -> Floats:
-        """Move places as far as the line may bend between two samples: for a step, all the way to one."""
+        """Move crossings as far as the line may curve between two samples. For a step, that is a sample."""
         before = (np.floor(places) if way > 0 else np.ceil(places) - 1).astype(np.intp)
         steps = np.diff([self.upward_V(before + shift) for shift in (-1, 0, 1, 2)], axis=0)
         bend = np.abs(np.diff(steps, axis=0)).max(axis=0) / np.maximum(steps[1], 1e-9)
@@ -138,7 +138,7 @@ class Passages:
 
 
 class _Search:
-    """The samples around all passages, end to end. A place is a sample's number, with a fraction."""
+    """The samples around all transitions, in one array. A place is a fractional sample number."""
 
     def __init__(self, passages: Passages, slack_V: Floats) -> None:
         firsts, lasts = passages.surroundings(slack_V)

@@ -1,4 +1,4 @@
-"""Small steps on edge arrays that both engines use."""
+"""Small operations on edge arrays, shared by the bus engines."""
 
 from typing import Any
 
@@ -14,14 +14,14 @@ NEVER = np.iinfo(np.int64).max
 
 
 def with_pull(signal: Signal, floats_to: int) -> Signal:
-    """Give z the level that the pin's pull resistor does."""
+    """Replace z with the level that the pin's pull resistor sets."""
     if signal.levels.max() < FLOATING:
         return signal
     return Signal.from_values(signal.ticks, np.where(signal.levels == FLOATING, floats_to, signal.levels))
 
 
 def inverted(signal: Signal) -> Signal:
-    """x and z stay as they are."""
+    """Swap 0 and 1. x and z stay as they are."""
     return Signal(signal.ticks, np.where(signal.levels <= HIGH, signal.levels ^ 1, signal.levels))
 
 
@@ -51,7 +51,7 @@ def levels_at_sorted(signal: Signal, first_after_change: Indices, count: int) ->
 
 
 def last_up_to(rising: NDArray[Any], value: float) -> int:
-    """The place of the last entry that is not above the value; -1 if there is none."""
+    """The index of the last entry that is not above the value; -1 if there is none."""
     return int(np.searchsorted(rising, value, side="right")) - 1
 
 
@@ -80,6 +80,6 @@ def last_of_run(values: Indices) -> Mask:
 
 
 def distinct(*parts: NDArray[Any]) -> NDArray[Any]:
-    """The values of all the parts, once each and rising. `np.unique` would take 12 ms to load `numpy.ma`."""
+    """The sorted, distinct values of all the parts. `np.unique` would take 12 ms to load `numpy.ma`."""
     values = np.sort(np.concatenate(parts))
     return values[first_of_run(values)]

@@ -1,4 +1,4 @@
-"""A capture's time axis for whole arrays, and the part of it that is reported."""
+"""Converts arrays of ticks to times, and holds the window of time that is reported."""
 
 import math
 from dataclasses import dataclass
@@ -49,7 +49,9 @@ class Axis:
 
     def need_timebase(self) -> Timebase:
         if self.timebase is None:
-            raise SpecError(f"{self.capture.name}: it has no time base, so no times. Give --samplerate.")
+            raise SpecError(
+                f"{self.capture.name}: it has no time base, so times are unknown. Set --samplerate."
+            )
         return self.timebase
 
     def time_s(self, tick: int) -> float | None:

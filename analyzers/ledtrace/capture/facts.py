@@ -12,7 +12,7 @@ def duration_s(capture: Capture) -> float | None:
 
 def resolution(capture: Capture) -> str:
     if capture.tick_s is None:
-        return "no time base, so timing is not measured (give --samplerate)"
+        return "no time base, so timing is not measured (set --samplerate)"
     if capture.samplerate_hz is None:
         return "no sample rate, so times are taken as exact"
     rate, period = format_quantity(capture.samplerate_hz, "Hz", 6), format_duration(1 / capture.samplerate_hz)

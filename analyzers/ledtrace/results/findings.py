@@ -1,4 +1,4 @@
-"""Findings: every place where something happened, and the one row that sums them up."""
+"""Findings: each occurrence of a problem, and the row that summarises them."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -42,7 +42,7 @@ class WindowFinding(Finding):
 
 @dataclass(frozen=True, eq=False)
 class Occurrences:
-    """Repeats of one finding. `describe` words one from its detail; the greatest `badness` is worst.
+    """Repeats of one finding. `describe` makes a message from a detail; the greatest `badness` is worst.
 
     With `ends`, each is a state that lasts from its tick until just before its end, which may be NEVER.
     """
@@ -59,7 +59,7 @@ class Occurrences:
 
     @property
     def rule(self) -> str:
-        """Of a group that is not empty."""
+        """The group must not be empty."""
         return self.describe(self.details.item(0)).rule
 
     @property
@@ -75,7 +75,7 @@ class Occurrences:
         return Occurrences(self.ticks[keep], self.details[keep], self.describe, badness, ends)
 
     def inside(self, window: Axis) -> "Occurrences":
-        """Those in a window; of a state, the part that is."""
+        """The occurrences in a window. A lasting state is clipped to it."""
         if self.ends is None:
             return self.where(window.in_window(self.ticks))
         first, stop = window.tick_range
@@ -95,7 +95,7 @@ class Occurrences:
         return replace(self, ticks=starts, ends=ends).where(starts < ends)
 
     def summary(self, device: str, axis: Axis, among: Ticks = NO_TICKS) -> Finding | None:
-        """`among` tells where the traffic is, so that a cluster of repeats can be named."""
+        """`among` shows where the traffic is, so that the message can point out a cluster of repeats."""
         if not len(self.ticks):
             return None
         worst, remark = self._worst_remark()

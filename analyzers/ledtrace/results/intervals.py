@@ -1,4 +1,4 @@
-"""Measured intervals, which the engines give and the limits judge."""
+"""Measured intervals, which the engines produce and the timing checks compare with their limits."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,19 +12,19 @@ from ledtrace_core.levels import HIGH
 
 @dataclass(frozen=True, eq=False)
 class Blur:
-    """What is known of intervals whose edges lie between samples, in subticks.
+    """The uncertainty of intervals whose edges lie between samples, in subticks.
 
-    `shorter` and `longer` have two columns: by how much its start, and its end, could make an interval so.
+    `shorter` and `longer` have two columns: how much the start, and the end, could change the length.
     """
 
     offsets: Ticks  # from an interval's start tick to its first edge
     shorter: Ticks
     longer: Ticks
-    steady: Ticks  # the part of an interval's doubt that is not noise
+    steady: Ticks  # the part of an interval's uncertainty that is systematic, and not noise
 
     @property
     def doubts(self) -> Ticks:
-        """Either way."""
+        """The larger of the two uncertainties, for the start and for the end."""
         return np.asarray(np.maximum(self.shorter, self.longer))
 
     def __getitem__(self, chosen: Mask | Indices) -> "Blur":
@@ -69,15 +69,15 @@ class Intervals:
 
     @property
     def ends(self) -> Ticks:
-        """One between crossings may end up to a tick from where its line does."""
+        """An interval between analog crossings may end up to a tick away from the line's edge."""
         return np.asarray(self.starts - (-self.lengths // self.subticks) + bool(self.blur))
 
     def where(self, keep: Mask | None) -> "Intervals":
-        """Those that are kept; None keeps all."""
+        """The intervals that `keep` selects; None selects all."""
         return self if keep is None or keep.all() else self[keep]
 
     def opens_run(self, last_end: int | None = None) -> Mask:
-        """Whether each begins elsewhere than the one before it ends. `last_end` stands in for the first."""
+        """Whether each interval is detached from the one before. `last_end` is the end before the first."""
         starts = self.starts if self.blur is None else self.starts * self.subticks + self.blur.offsets
         opens = np.empty(len(self), np.bool_)
         opens[0] = starts[0] != last_end
@@ -86,7 +86,7 @@ class Intervals:
 
     @property
     def last_end(self) -> int:
-        """In subticks."""
+        """The end of the last interval, in subticks."""
         offset = self.blur.offsets[-1] if self.blur else 0
         return int(self.starts[-1] * self.subticks + offset + self.lengths[-1])
 

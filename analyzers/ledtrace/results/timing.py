@@ -1,4 +1,4 @@
-"""One rule's verdict, and the verdicts of single intervals."""
+"""The result of one timing check, and the verdicts of single intervals."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,7 +13,7 @@ from ledtrace_core.units import format_beside, format_duration, format_time
 
 @dataclass(frozen=True)
 class Timing:
-    """One rule's verdict. An interval's time is its start."""
+    """The result of one timing check. The time of an interval is its start."""
 
     device: str
     rule: str
@@ -27,14 +27,14 @@ class Timing:
     undecided: int = 0
     verdict: str = NOT_MEASURED
     severity: str = ""
-    margin_s: float | None = None  # of the worst as measured; negative beyond the limit
+    margin_s: float | None = None  # of the worst interval as measured; negative if it is beyond the limit
     first_at_s: float | None = None  # the first violation
     deciding_rate_hz: float | None = None
     advice: str = ""
     runs: int = 0  # the violations that only several intervals together prove; a run counts as one
     mean_s: float | None = None  # of the intervals near the limit, or of the worst such run
     mean_doubt_s: float | None = None
-    evidence: str = ""  # that mean in words
+    evidence: str = ""  # a sentence about that mean
     follows_from: str = ""  # the rule of the finding that explains all these violations
     advised_rate_hz: float | None = None  # a sample rate that should decide it, if one can
 
@@ -49,11 +49,11 @@ class Timing:
         )
 
     def statement(self) -> str:
-        """Such as "worst 40 ns against a minimum of 50 ns", with what the mean adds."""
+        """Such as "worst 40 ns against a minimum of 50 ns", followed by any evidence from the mean."""
         return "; ".join(filter(None, self._with_evidence(self._worst())))
 
     def line(self) -> str:
-        """The rule, its figures, the place of the worst, and how often it is broken or undecided."""
+        """The rule, its figures, when the worst interval was, and how often it is violated or undecided."""
         place = "" if self.worst_at_s is None else f", at {format_time(self.worst_at_s)}"
         parts = [*self._with_evidence(self._worst() + place), self.how_often()]
         symbol = f" ({self.symbol})" if self.symbol else ""
@@ -92,13 +92,13 @@ class Timing:
 
 
 def judge_for(limit: Limit, intervals: Intervals, timebase: Timebase) -> Judge:
-    """In the units of these lengths. Blurred ones bring their own doubt."""
+    """A judge in the units of these lengths. Analog intervals carry their own uncertainty."""
     resolution_s = Fraction(0) if intervals.blur else timebase.resolution_s
     return Judge(limit, Timebase(timebase.tick_s / intervals.subticks, resolution_s))
 
 
 def classify(limit: Limit, intervals: Intervals, timebase: Timebase) -> tuple[Mask, Mask]:
-    """Which intervals break the limit by themselves, and which are undecided."""
+    """Which intervals violate the limit by themselves, and which are undecided."""
     judge = judge_for(limit, intervals, timebase)
     at_best = at_worst = intervals.lengths if limit.sign > 0 else -intervals.lengths
     if intervals.blur and not judge.always_met:

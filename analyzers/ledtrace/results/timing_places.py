@@ -12,12 +12,12 @@ from ledtrace_core.units import format_duration, format_time
 _MOST_KEPT = 4096
 _FEWEST_VIOLATIONS = 5
 _NEARLY_ALL = 0.9
-# A short stretch has no more than these shares of the traffic's time, and of the traffic.
+# A cluster covers at most these shares of the traffic's duration, and of the traffic itself.
 _SHORT, _FEW = 0.05, 0.2
 
 
 class Places:
-    """Every n-th of any number of ticks, where n grows so that few are kept."""
+    """Keeps every n-th tick that it is given. n grows, so that the memory stays small."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -32,7 +32,7 @@ class Places:
 
     @staticmethod
     def pooled(several: "list[Places]") -> Ticks:
-        """Each with the same weight."""
+        """The ticks of all of them, thinned to the same stride."""
         stride = max(each.stride for each in several)
         return np.concatenate([each.ticks[:: stride // each.stride] for each in several])
 
@@ -47,7 +47,7 @@ def one_stretch(ticks: Ticks, among: Ticks, axis: Axis) -> str:
     most = math.ceil(_NEARLY_ALL * len(ticks))
     spans = ticks[most - 1 :] - ticks[: len(ticks) - most + 1]
     first, span = int(ticks[spans.argmin()]), int(spans.min())
-    inside = ticks[(ticks >= first - span) & (ticks <= first + 2 * span)]  # with the stragglers
+    inside = ticks[(ticks >= first - span) & (ticks <= first + 2 * span)]  # with the outliers close by
     first, last = int(inside[0]), int(inside[-1])
     if span > _SHORT * np.ptp(among) or np.mean((among >= first) & (among <= last)) > _FEW:
         return ""

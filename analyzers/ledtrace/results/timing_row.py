@@ -1,4 +1,4 @@
-"""A rule's one verdict, from the tallies of its limits."""
+"""Combines the tallies of a rule's limits into one result."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,7 +24,7 @@ class RuleTally:
         self.limit = limit
         self.axis = axis
         self._tallies: _Tallies = {}
-        self._backstop_runs: _Tallies = {}  # second looks at what a guess has counted
+        self._backstop_runs: _Tallies = {}  # where a limit is a guess, runs against the fallback limit
         self._places = Places()
 
     def add(self, limit: Limit, found: Intervals) -> None:
@@ -49,7 +49,7 @@ class RuleTally:
         return [each for each in (*self._tallies.values(), *self._backstop_runs.values()) if each.violations]
 
     def row(self, remedy: Callable[[Limit, Timing], str]) -> Timing:
-        """It shows the limit that fared worst."""
+        """The row shows the limit with the worst result."""
         tallies = self._tallies.values()
         if not tallies:
             return self._unmeasured(self.limit)
@@ -78,7 +78,7 @@ class RuleTally:
         )
 
     def _broken(self, row: Timing, shown: LimitTally, remedy: Callable[[Limit, Timing], str]) -> Timing:
-        """Only the violations of the shown severity are counted; the advice names milder ones."""
+        """Only the violations of the shown severity are counted; the advice mentions less severe ones."""
         broken = self._broken_tallies()
         alike = [each for each in broken if each.limit.severity == row.severity]
         row = replace(
@@ -95,7 +95,8 @@ class RuleTally:
             remedy(shown.limit, row),
         ]
         advice += [
-            f"{each.violations:,} more break only {format_duration(each.limit.seconds)}, which is a warning."
+            f"{each.violations:,} more violate only {format_duration(each.limit.seconds)}, "
+            "which is a warning."
             for each in broken
             if each not in alike
         ]

@@ -1,4 +1,4 @@
-"""Adding up the intervals that one limit binds, part by part."""
+"""Adds up the intervals to which one limit applies, one part at a time."""
 
 from fractions import Fraction
 
@@ -15,7 +15,7 @@ from ledtrace_core.timebase import Timebase
 
 
 class LimitTally:
-    """The intervals that one limit binds. Lengths count in the units of the first part, as all of them do."""
+    """The intervals to which one limit applies. All parts have the same units as the first."""
 
     def __init__(self, limit: Limit, first: Intervals, timebase: Timebase, has_runs: bool) -> None:
         self.limit = limit
@@ -62,7 +62,7 @@ class LimitTally:
 
     @property
     def joint_violations(self) -> int:
-        """Those that only several intervals prove: each run, or else the mean of noisy ones."""
+        """Violations that only several intervals prove: each run, or else the mean of noisy intervals."""
         if self.broken.count or self.runs.count or not self._undecided or not self.is_blurred:
             return self.runs.count
         return int(self.near_mean().breaks_limit)
@@ -89,7 +89,7 @@ class LimitTally:
         return min(ticks, default=self._near.first_at)
 
     def standing(self) -> tuple[int, bool, Fraction]:
-        """Least for the gravest: by verdict, by severity, then by the share of the limit that is to spare."""
+        """A sort key with the worst first: by verdict, by severity, and then by relative margin."""
         is_mild = self.verdict == FAIL and self.limit.severity != ERROR
         return (FAIL, UNDECIDED, PASS).index(self.verdict), is_mild, self.margin_s / (self.limit.seconds or 1)
 
@@ -100,12 +100,12 @@ class LimitTally:
         )
 
     def mean_of_broken(self) -> tuple[Mean, str] | None:
-        """The mean that proves a violation, or that puts a steady clock's worst period in its place."""
+        """The mean that proves a violation, or that shows a steady clock's true period."""
         if self.broken.count and not self.limit.is_period:
             return None
         if self.joint_violations:
             mean = self.near_mean()
-            # The worst run is picked for its lucky ends, so the mean of all is fairer, if it is proof.
+            # Sampling error biases the worst run, so prefer the mean of all if that proves it too.
             mean = mean if mean.breaks_limit or not self.runs.deepest else self._mean_of(self.runs.deepest)
             return mean, mean.as_proof()
         mean = self.near_mean()

@@ -1,4 +1,4 @@
-"""What to say of an undecided rule: its mean, and what would decide it."""
+"""The advice for an undecided timing check: its mean, and what would decide it."""
 
 import math
 from collections.abc import Callable
@@ -11,8 +11,8 @@ from ledtrace_core.limits import Limit, deciding_rate_hz
 from ledtrace_core.runs import Mean
 from ledtrace_core.units import format_duration, format_quantity
 
-_NOISY = 2  # samples of doubt, of which sampling alone leaves one
-_FEWEST_FOR_ADVICE = 8  # a mean of fewer intervals is no guide
+_NOISY = 2  # samples of uncertainty; sampling alone causes one
+_FEWEST_FOR_ADVICE = 8  # the mean of fewer intervals is not reliable
 _ON_THE_LIMIT = 1 / 200
 
 
@@ -67,7 +67,7 @@ def _slower_clock(tally: LimitTally) -> str:
     else:
         passing_s = (math.ceil(limit_s / sample_s) + 1) * sample_s
     passing = format_quantity(_rounded(1 / passing_s, 3, math.floor), "Hz")
-    return f"No sample rate can decide a clock on its limit; at this one, {passing} or less would pass."
+    return f"No sample rate can decide a clock at its limit. At this rate, {passing} or less would pass."
 
 
 def _rounded(value: Fraction, digits: int, to_whole: Callable[[Fraction], int]) -> Fraction:
