@@ -115,7 +115,11 @@ def _draw(chip_id: str, rng: random.Random) -> Capture:
         port = waveform.shift(chip_id, ShiftTiming(half, half, half * 7 // 10, 3 * half, half))
         for gate in chip.gates:
             waveform.set(next(pin.label for pin in chip.pins if pin.key == gate.pin), gate.on_level)
-        for words in _frames(chip, rng):
+        frames = _frames(chip, rng)
+        if chip.mode_switch:
+            port.switch_mode(1).frame(*[(1 << chip.bits) - 1] * len(frames[0])).switch_mode(0)
+            waveform.set(next(pin.label for pin in chip.pins if pin.key == "oe"), 0).wait(idle)
+        for words in frames:
             port.frame(*words)
             waveform.wait(idle)
     else:

@@ -257,6 +257,17 @@ NORMAL_MODE, SPECIAL_MODE = 0, 1
 
 @example("tlc5916_clean.sr", "24MHz")
 def tlc5916_clean() -> Waveform:
+    """A bar that grows, at the power-on gain."""
+    waveform = Waveform()
+    driver = waveform.shift("tlc5916", ShiftTiming(gap=20000))
+    waveform.set("OE", 0)
+    for word in (0x01, 0x03, 0x0F, 0x3F, 0xFE, 0xA5):
+        driver.frame(word)
+    return waveform
+
+
+@example("tlc5916_gain.sr", "24MHz")
+def tlc5916_gain() -> Waveform:
     """The gain is set to half in special mode, and then a bar grows."""
     waveform = Waveform()
     driver = waveform.shift("tlc5916", ShiftTiming(gap=20000))

@@ -107,5 +107,6 @@ def test_a_latch_line_that_dies_after_a_switch_is_reported():
 
 
 def test_without_oe_the_extra_clocks_of_a_switch_are_explained():
-    analysis = ledtrace.analyze(EXAMPLES / "tlc5916_clean.sr", "tlc5916:oe=none")
-    assert "capture OE too" in " ".join(analysis.findings.message)
+    analysis = ledtrace.analyze(EXAMPLES / "tlc5916_gain.sr", "tlc5916:oe=none")
+    messages = analysis.findings.query("rule == 'frame-length'").message
+    assert "capture OE too" in messages.iloc[0]

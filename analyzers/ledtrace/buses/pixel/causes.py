@@ -72,7 +72,8 @@ def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
     )
     if round(ratio, 1) == 2:
         message += (
-            " A driver that is set to 400 kHz also gives this. Only the first WS2811 accepts that rate."
+            " A driver that is set to 400 kHz also gives this. Only a 2011 WS2811 that is wired for it "
+            "accepts that rate."
         )
     yield Cause.of_capture(Remark("bit-rate", WARNING, message))
 

@@ -99,7 +99,7 @@ class Commands(Framing):
         return np.flatnonzero((self.frame_clocks > 0) & (self.frame_clocks % BYTE == 0))
 
     def first_own_ticks(self) -> Ticks:
-        return self._selects
+        return np.asarray(self._selects)
 
     def read_waits(self) -> Intervals:
         is_read = [bool(own) and own[0] is not None and self.chip.is_read(own[0]) for own in self.values]
@@ -142,8 +142,8 @@ class Commands(Framing):
         if self._select_stops():
             message = (
                 f"The select line stays high for the last {plural(int(clocks[-1]), 'clock')}, so the chip "
-                "ignores "
-                "them. Look for a loose wire. If they are for another chip on the same clock, set shared=yes."
+                "ignores them. Look for a loose wire. If they are for another chip on the same clock, set "
+                "shared=yes."
             )
             yield Occurrences.alike(spans.starts[-1:], Remark("unlatched", WARNING, message))
 

@@ -101,9 +101,8 @@ class PixelChip(WordChip):
     is_common = False
     assumptions = (
         "The colours change when the line has been low for exactly the reset time.",
-        "A pixel that gets no complete word in a frame keeps its colour. Before the first frame, its colour "
-        "is "
-        "unknown.",
+        "A pixel that gets no complete word in a frame keeps its colour. Before the first frame, its "
+        "colour is unknown.",
     )  # type: tuple[str, ...]
 
     def __init__(self, given: "Mapping[str, str] | None" = None) -> None:

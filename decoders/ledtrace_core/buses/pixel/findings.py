@@ -73,13 +73,13 @@ def short_reset(chip: PixelChip, low_s: float, needed_s: "Fraction | float") -> 
     """A warning, or only a notice if the user has chosen the datasheet revision."""
     stricter = [each.name for each in chip.editions if each.reset_s >= needed_s]
     message = (
-        "A reset of {} is long enough for datasheet revision {}, but too short for parts of revision {}. "
-        "Those "
-        "need {} or more, and would not show the frame that follows. Wait {} between frames."
+        "A reset of {} is long enough for datasheet revision {}, but too short for parts of other "
+        "revisions ({}). Those need {} or more, and would not show the frame that follows. Wait {} between "
+        "frames."
     ).format(
         format_duration(low_s),
         chip.edition.name,
-        " or ".join(stricter),
+        ", ".join(stricter),
         format_duration(needed_s),
         format_duration(chip.resets_s()[-1]),
     )

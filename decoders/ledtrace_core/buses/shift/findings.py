@@ -69,9 +69,10 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
     Noise changes single clocks, and firmware whole bytes.
     """
     expected = chain * chip.bits
-    if chip.mode_switch and clocks - expected == chip.mode_switch.clocks:
+    switch = chip.mode_switch
+    if switch and clocks in (switch.common + 1, expected + switch.clocks):
         return (
-            "A mode switch has that many extra clocks. If this is one, check its pattern, and capture OE too."
+            "A mode switch looks like that. If this is one, check its pattern, and capture OE too (set oe=)."
         )
     if habitual and clocks % chip.bits == 0:
         advice = "That is a frame for {}: check the chain length.".format(plural(clocks // chip.bits, "chip"))
@@ -101,9 +102,8 @@ def length_advice(chip: "ShiftChip", clocks: int, chain: int, habitual: bool = T
 
 def fixed_bits(position: int, prefix: str) -> Remark:
     message = (
-        "The word for position {} does not begin with {}, as every word must. "
-        "Check the driver's header bits, "
-        "and look for a lost or extra clock or byte before it."
+        "The word for position {} does not begin with {}, as every word must. Check the driver's header "
+        "bits, and look for a lost or extra clock or byte before it."
     )
     return Remark("fixed-bits", WARNING, message.format(position, prefix))
 

@@ -112,9 +112,8 @@ class Update:
             return Remark("end-clocks", NOTICE, message)
         first_late = next(position for position in range(count) if self._is_late(position, count))
         message = (
-            "A chip shows its word only after {} zeros and at least one more clock. This frame has too few, "
-            "so "
-            "{} will change only when the next frame is sent. End each frame with {} of zeros."
+            "A chip shows its word only after {} zeros and at least one more clock. This frame has too "
+            "few, so {} will change only when the next frame is sent. End each frame with {} of zeros."
         )
         late = _positions(first_late, count - 1) if first_late else "the LEDs"
         return Remark(
@@ -141,9 +140,8 @@ class Update:
     def _end_frame_as_word(self) -> Remark:
         effect = "turns it off" if LOW in self._word(self.whole - 1) else "lights it full white"
         message = (
-            "A frame has one word too few, so the last of the {} chips takes the "
-            "end frame as its word, which "
-            "{}. Check the number of pixels. If that word is intended, add an end frame after it."
+            "A frame has one word too few, so the last of the {} chips takes the end frame as its word, "
+            "which {}. Check the number of pixels. If that word is intended, add an end frame after it."
         )
         return Remark("frame-length", WARNING, message.format(self.whole, effect), kind="end frame")
 
