@@ -260,8 +260,10 @@ def tlc5916_clean() -> Waveform:
     """A bar that grows, at the power-on gain."""
     waveform = Waveform()
     driver = waveform.shift("tlc5916", ShiftTiming(gap=20000))
-    waveform.set("OE", 0)
-    for word in (0x01, 0x03, 0x0F, 0x3F, 0xFE, 0xA5):
+    waveform.set("OE", 1)
+    driver.frame(0x01)
+    waveform.set("OE", 0).wait("20us")
+    for word in (0x03, 0x0F, 0x3F, 0xFE, 0xA5):
         driver.frame(word)
     return waveform
 
