@@ -115,6 +115,8 @@ def extra_byte(wave: Wave, rng: Random) -> None:
     _need_fixed_length(wave)
     rises = wave.rises(rng, 24)
     first = 8 * rng.randrange(1, (len(rises) - 1) // 8)
+    if first < getattr(wave.chip, "start_zeros", 0):
+        raise Inapplicable  # a longer start frame is harmless
     wave.repeat(wave.seam(rises[first]), wave.seam(rises[first + 8]))
 
 
