@@ -25,6 +25,11 @@ from ..shared.variables import Variable
 from .blocks import checked_fst
 
 _AGAIN = "Let the simulation finish and close its dump, or write a VCD"
+_INSTALL = 'In the ledtrace clone, run: pip install ".[fst]"'
+_ON_WINDOWS = (
+    "It has no wheel for Windows, so let the simulator write a VCD, or convert an FST with fst2vcd. "
+    'With a Rust compiler you can build it: in the ledtrace clone, run pip install ".[fst]"'
+)
 
 
 class _Stopped(Exception):
@@ -33,7 +38,8 @@ class _Stopped(Exception):
 
 def read_with_wellen(path: Path, format: str, request: Request) -> Capture:
     if importlib.util.find_spec("pywellen") is None:
-        raise Unreadable(f'reading {format} needs pywellen. In the ledtrace clone, run: pip install ".[fst]"')
+        remedy = _ON_WINDOWS if sys.platform == "win32" else _INSTALL
+        raise Unreadable(f"reading {format} needs the package pywellen. {remedy}")
     if format == "GHW":
         return _read(path, format, None, request)
     with checked_fst(path, request) as (plain, span):
