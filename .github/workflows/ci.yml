@@ -11,11 +11,11 @@ jobs:
     container: python:3.11-bookworm
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           path: ledtrace
       # The real captures have licences of their own. Whoever keeps them in a repository can name it here.
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         if: vars.CORPUS_REPOSITORY != ''
         with:
           repository: ${{ vars.CORPUS_REPOSITORY }}
@@ -33,8 +33,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
       - run: pip install .

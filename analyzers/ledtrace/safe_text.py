@@ -1,8 +1,15 @@
 """Text from a user's file, made harmless where it is shown."""
 
+import os
+
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a name cannot move the cursor or start a new line."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def with_slashes(path: str) -> str:
+    """CI servers match a path against the repository's, which has forward slashes even on Windows."""
+    return path.replace(os.sep, "/")

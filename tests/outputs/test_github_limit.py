@@ -42,3 +42,23 @@ def test_the_tenth_counts_and_names_the_captures_that_are_left():
     assert "title=r0 (error) and 1 more::" in own[0]
     assert last.startswith("title=3 more captures failed::")
     assert re.findall(r"c\d+", last) == ["c10", "c11", "c12"]
+
+
+def message_lines(texts):
+    """The last annotation of a capture with these findings, as the runner unescapes it."""
+    findings = [Finding(None, None, f"r{n}", "error", 1, text) for n, text in enumerate(texts)]
+    last = check_github([Outcome("c.sr", "", findings=findings)]).splitlines()[-2]
+    return [line.replace("%25", "%") for line in last.split("::", 2)[2].split("%0A")]
+
+
+@pytest.mark.parametrize("letter", ["a", "%", "\N{ELECTRIC LIGHT BULB}"])
+def test_an_annotation_that_github_would_cut_counts_what_is_missing(letter):
+    *shown, last = lines = message_lines([letter * 200 + "."] * 59)
+    assert 3500 < len("\n".join(lines).encode("utf-16-le")) / 2 <= 4096
+    assert all(line.endswith(".") for line in shown)
+    assert f" {50 - len(shown)} lines are cut or left out" in last
+
+
+def test_one_very_long_finding_keeps_its_beginning():
+    first, last = message_lines(["begin " + "a" * 5000])
+    assert ("begin aaa" in first, "1 line is cut" in last, len(first + last) < 4096) == (True, True, True)

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from ledtrace.outputs.check.entries import QUIET, WAIVED, Entry, entries, overall_verdict, run_tally
 from ledtrace.results.outcome import Outcome
-from ledtrace.safe_text import printable
+from ledtrace.safe_text import printable, with_slashes
 from ledtrace_core.findings import ERROR, NOTICE, WARNING
 from ledtrace_core.units import plural
 
 # GitHub keeps this many annotations of each level from a step, and drops the rest in silence.
 _MOST_OF_A_LEVEL = 10
+# It also cuts a message after this many UTF-16 code units.
+_LONGEST_MESSAGE = 4096
+_IS_CUT = "This annotation is full, and {} cut or left out. Use --markdown or --junit to get everything."
 _IN_MESSAGE = str.maketrans({"%": "%25"})
 _IN_PROPERTY = str.maketrans({"%": "%25", ":": "%3A", ",": "%2C"})
 
@@ -45,18 +48,20 @@ def _rationed(level: str, groups: list[Group]) -> Iterator[str]:
 
 
 def _annotation(level: str, outcome: Outcome, held: Sequence[Entry]) -> str:
-    first = held[0]
-    place = {"file": outcome.file}
+    first, file = held[0], with_slashes(outcome.file)
+    place = {"file": file}
     if outcome.board is not None and first.line is not None:
-        place = {"file": outcome.board, "line": str(first.line)}
+        place = {"file": with_slashes(outcome.board), "line": str(first.line)}
     title = f"{first.title} ({first.label})" + (f" and {len(held) - 1:,} more" if held[1:] else "")
-    message = [outcome.error or f"{outcome.file}: {first.full_text}", *(each.full_text for each in held[1:])]
+    message = [outcome.error or f"{file}: {first.full_text}", *(each.full_text for each in held[1:])]
     return _command(level, place | {"title": title}, message)
 
 
 def _count(level: str, groups: Sequence[Group]) -> str:
     title = plural(len(groups), "more capture") + (" failed" if level == ERROR else f" with {level}s")
-    rules = [(outcome.file, dict.fromkeys(entry.title for entry in own)) for outcome, own in groups]
+    rules = [
+        (with_slashes(outcome.file), dict.fromkeys(entry.title for entry in own)) for outcome, own in groups
+    ]
     return _command(
         level, {"title": title}, [f"{title}:", *(f"{file}: {', '.join(own)}" for file, own in rules)]
     )
@@ -66,4 +71,16 @@ def _command(level: str, properties: dict[str, str], message: Sequence[str]) -> 
     listed = ",".join(
         f"{key}={printable(value).translate(_IN_PROPERTY)}" for key, value in properties.items()
     )
-    return f"::{level} {listed}::" + "%0A".join(printable(line).translate(_IN_MESSAGE) for line in message)
+    lines = _shortened([printable(line) for line in message])
+    return f"::{level} {listed}::" + "%0A".join(line.translate(_IN_MESSAGE) for line in lines)
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    """Return the lines that fit in one annotation. If any do not, a last line counts them."""
+    text = "\n".join(lines).encode("utf-16-le")
+    if len(text) <= 2 * _LONGEST_MESSAGE:
+        return lines
+    room = _LONGEST_MESSAGE - len(_IS_CUT.format(f"{len(lines):,} lines are")) - 1
+    *whole, partial = text[: 2 * room].decode("utf-16-le", "ignore").split("\n")
+    missing = len(lines) - len(whole)
+    return [*(whole or [partial]), _IS_CUT.format("1 line is" if missing == 1 else f"{missing:,} lines are")]

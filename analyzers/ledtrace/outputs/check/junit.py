@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ledtrace.outputs.check.entries import MET_ASSUMED, WAIVED, Entry, entries
 from ledtrace.results.outcome import Outcome
-from ledtrace.safe_text import printable
+from ledtrace.safe_text import printable, with_slashes
 from ledtrace_core.findings import NOTICE
 from ledtrace_core.limits import FAIL, NOT_MEASURED, PASS, UNDECIDED
 
@@ -47,7 +47,7 @@ def _xml(root: Element) -> str:
 
 
 def _suite(outcome: Outcome) -> Element:
-    file = printable(outcome.file)
+    file = printable(with_slashes(outcome.file))
     suite = Element("testsuite", name=file)
     found = [*entries(outcome), *_covered(outcome)]
     for name, group in _cases([entry for entry in found if entry.label != NOTICE]):
