@@ -1,5 +1,7 @@
 """What differs on Windows, simulated."""
 
+import ctypes
+import errno
 import io
 import os
 import sys
@@ -10,7 +12,13 @@ import click.core
 import pytest
 
 import ledtrace.cli
+import ledtrace.safe_text
 from checks.boards import TOO_FAST, strip
+from ledtrace.cli import console
+from ledtrace.outputs.check.github import check_github
+from ledtrace.outputs.check.junit import check_junit
+from ledtrace.results.findings import Finding
+from ledtrace.results.outcome import Outcome
 
 
 @pytest.fixture
@@ -78,3 +86,41 @@ def test_a_folder_that_is_in_use_leaves_the_install_as_it_was(cli, monkeypatch):
     result = cli(*arguments)
     assert (result.exit_code, "m1357: Access is denied" in result.stderr) == (2, True)
     assert (sorted(os.listdir("pd")), Path("pd/m1355/old").exists()) == (["m1355", "m1357"], True)
+
+
+@pytest.mark.parametrize("format_name", ["junit", "github"])
+def test_ci_servers_get_paths_with_forward_slashes(format_name, monkeypatch):
+    monkeypatch.setattr(ledtrace.safe_text, "os", SimpleNamespace(sep="\\"))
+    outcome = Outcome("rig\\a.sr", "", findings=[Finding(None, None, "nack", "error", 1, "text")])
+    output = {"junit": check_junit, "github": check_github}[format_name]([outcome])
+    assert ("rig/a.sr" in output, "\\" in output) == (True, False)
+
+
+@pytest.mark.parametrize(("filename", "is_closed"), [(None, True), ("a?.vcd", False)])
+def test_einval_is_a_closed_pipe_unless_it_names_a_file(filename, is_closed, monkeypatch):
+    monkeypatch.setattr(console, "os", SimpleNamespace(name="nt"))
+    assert console.is_closed_pipe(OSError(errno.EINVAL, "Invalid argument", filename)) == is_closed
+
+
+@pytest.mark.parametrize(
+    ("mode", "has_escapes", "expected"), [(3, True, 7), (3, False, 3), (None, True, None)]
+)
+def test_escape_sequences_are_turned_on_in_a_classic_console(mode, has_escapes, expected, monkeypatch):
+    """Consoles before Windows 10 refuse mode 4. NUL passes for a terminal, but has no mode."""
+    kernel32 = SimpleNamespace(mode=mode)
+
+    def get_mode(handle, result):
+        result._obj.value = mode or 0
+        return mode is not None
+
+    def set_mode(handle, new_mode):
+        kernel32.mode = new_mode if has_escapes else mode
+        return has_escapes
+
+    kernel32.GetConsoleMode, kernel32.SetConsoleMode = get_mode, set_mode
+    stdout = SimpleNamespace(isatty=lambda: True, fileno=lambda: 1)
+    monkeypatch.delenv("TERM", raising=False)
+    monkeypatch.setattr(console, "sys", SimpleNamespace(platform="win32", stdout=stdout))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(get_osfhandle=int))
+    assert (console.enable_escapes(), kernel32.mode) == (expected == 7, expected)
