@@ -10,7 +10,7 @@ from ledtrace_core.errors import CaptureError
 from readers import writers
 from readers.reading import assert_sound, busy_capture
 
-TARGETS = ("vcd", "table", "buses", "ols", "gzip", "saleae", "zip", "sr", "dsl", "sal")
+TARGETS = ("vcd", "table", "buses", "ols", "gzip", "saleae", "zip", "sr", "dsl", "sal", "fst")
 
 # A session is mutated unzipped, so that changes get past its checksums.
 _SESSIONS = ("sr", "dsl", "sal")
@@ -40,11 +40,14 @@ _BUS_TABLES = [
     b"0,0,0a,-3\n1,1,x,9\n2,0,ff,0\n",
     b"Groups:\nb[1..0] =, p, q,  binary\nData:\ntime unit: ns, b[1..0], \n0, XX, \n20, 01, \n40, 10, \n",
     b"Time(s),D7-D0,D15-D8,t0 = 0s, tInc = 1e-09,\n0,0x01,1.6E+01,,\n1e-9,0x80,0,,\n2e-9,0x81,2,,\n",
+    b"#Digilent WaveForms Logic Analyzer Raw Data\n#Sample rate: 1e+06Hz\n\nTime (s),Data\n0,1\n1e-06,6\n",
+    b'Sample in Buffer,s[2:0],m,a\nRadix - UNSIGNED,HEX,HEX,HEX\n0,7,0,0\n1,"RUN",1,1\n2,3,"ON",0\n',
 ]
 _OLS = b";Rate: 1000\n;Channels: 8\n;EnabledChannels: 255\n;AbsoluteLength: 40\n00000003@0\n000000a1@31\n"
 _MARKED_VCD = b"""$timescale 1 ps $end $var reg 1 ! _TRIGGER $end $var real 64 " v $end $enddefinitions $end
 #0 X! r0 " #500 $comment Sample -2 (Start) $end 1! #1500 r3.3 " #2500
 """
+_COUNTING_VCD = b"$timescale 1 fs $end $var reg 1 ! a $end $enddefinitions $end #0 0! #4000 1! #9000 0!\n"
 _ANALOG_SR = (
     b"version\n2|metadata\n[device 1]\nsamplerate=1 MHz\nanalog1=v\n|analog-1-1-1\n\0\0\0\0\0\0\x80\x40"
 )
@@ -64,11 +67,12 @@ def seeds(target, folder):
         digital = [(path / "clk.bin").read_bytes() for path in written("saleae-binary-0", "saleae-binary-1")]
         return [*digital, struct.pack("<8siidQQQ3f", b"<SALEAE>", 0, 1, 0.25, 40, 4, 3, 0.5, 3.5, 0.5)]
     forms, rich = {
-        "vcd": (["vcd"], [_RICH_VCD, _MARKED_VCD]),
+        "vcd": (["vcd"], [_RICH_VCD, _MARKED_VCD, _COUNTING_VCD]),
         "buses": ([], _BUS_TABLES),
         "ols": ([], [_OLS]),
         "table": (["saleae-csv", "saleae-iso-csv", "dsview-csv"], _RICH_TABLES),
         "gzip": (["vcd.gz"], []),
+        "fst": (["fst"], []),
         "zip": (["sr-2"], []),
     }[target]
     return [path.read_bytes() for path in written(*forms)] + rich

@@ -26,7 +26,7 @@ EDITS = st.tuples(
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_any_edit_gives_a_capture_or_our_own_error(target, tmp_path):
-    @settings(max_examples=80)
+    @settings(max_examples=10 if target == "fst" else 80)  # each FST starts a process
     @given(st.sampled_from(seeds(target, tmp_path)), st.lists(EDITS, max_size=3))
     def run(data, edits):
         for per_mille, removed, inserted in edits:

@@ -2,12 +2,24 @@
 
 import re
 
+from .shared.problems import WATCH_RAW_SAMPLES
+
 _CSV = "Save the waveform as CSV"
+_FIRMWARE = (
+    "not a capture. Record the LED signals while it runs, with a logic analyzer or in a simulator: "
+    "see docs/firmware.md"
+)
 LFS_POINTER = re.compile(rb"version https://(?:git-lfs|hawser)\S+\s+oid ")
 
 _BEGINNINGS = {
     LFS_POINTER.pattern: "is a Git LFS pointer, not the capture. Fetch the file with `git lfs pull`",
     rb"(?i)\s*<(?:!doctype )?html": "is a web page, not the capture. Download the raw file",
+    rb"\x7fELF": f"is a program (ELF), {_FIRMWARE}",
+    rb"\s*:[0-9A-Fa-f]{10,}\r?\n": f"is firmware (Intel HEX), {_FIRMWARE}",
+    rb"UF2\nWQ\]\x9e": f"is firmware (UF2), {_FIRMWARE}",
+    rb"META samplerate: [0-9]+\n(?![\t\n\r -~]{16})": f"holds raw samples. {WATCH_RAW_SAMPLES}",
+    rb"\s*(?:<\?xml[^>]*>\s*)?<settings>": "is a Kingst session (.kvdat), whose format is not published. "
+    "Open it in KingstVIS, and export the data as CSV",
     rb"\x7f.{1,16}Data save": "is a Saleae Logic 1 session (.logicdata), whose format is closed. "
     "Open it in Logic 1, and use Options > Export Data, as CSV or VCD",
     rb"\s*(?:<\?xml[^>]*>\s*)?<session [^>]*(?:jtag_|sof_file)": "is a Signal Tap file (.stp). "

@@ -11,7 +11,7 @@ from ledtrace.capture import Capture
 
 from .foreign import LFS_POINTER, foreign_archive, foreign_file
 from .grouping import SALEAE_MAGIC, FilePath, group_files, group_in, is_saleae_file, read_group
-from .shared.problems import KNOWN_FORMATS, Unreadable
+from .shared.problems import KNOWN_FORMATS, UNKNOWN_FORMAT, Unreadable
 from .shared.request import ReadLimits, Request
 from .shared.text import HEAD_BYTES, TextStream, is_binary
 
@@ -136,7 +136,7 @@ def _read_text(stream: TextStream, request: Request) -> Capture:
 
         return read_vcd(stream, request)
     if is_binary(stream.head):
-        raise Unreadable(f"is not a capture in a known format. Export it again: {KNOWN_FORMATS}")
+        raise Unreadable(UNKNOWN_FORMAT)
     if _OLS_SAMPLE.match(stream.head):
         from .ols import read_ols
 

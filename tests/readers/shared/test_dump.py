@@ -2,6 +2,7 @@
 
 import subprocess
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,11 +86,33 @@ def test_an_ilas_picoseconds_are_samples(tmp_path):
     assert read_text(tmp_path, counted("_TRIGGER _WINDOW", "10 ns")).samplerate_hz == 10**8
 
 
-def test_a_dump_too_short_for_any_traffic_may_count_samples(tmp_path):
-    assert "If its times count samples" in read_text(tmp_path, counted()).notes[0]
-    assert (
-        trace(read_text(tmp_path, counted(), samplerate_hz=Fraction(10**6)), "dut.a", "1e-6") == "0@0 1@3 0@7"
-    )
+def toggling(timescale, step, edges):
+    changes = " ".join(f"#{n * step} {n % 2}!" for n in range(edges + 1))
+    return f"$timescale {timescale} $end $var reg 1 ! a $end {changes}\n"
+
+
+@pytest.mark.parametrize(
+    ("timescale", "step", "edges"), [("1ps", 4, 2), ("1ps", 4, 30_000), ("1fs", 4000, 500), ("10ps", 4, 50)]
+)
+def test_a_dump_too_fast_for_any_bus_counts_samples(timescale, step, edges, tmp_path):
+    dump = toggling(timescale, step, edges)
+    assert read_text(tmp_path, dump).tick_s is None
+    capture = read_text(tmp_path, dump, samplerate_hz=Fraction(10**6))
+    assert trace(capture, "a", "1e-6").startswith("0@0 1@4 0@8")
+
+
+def test_a_short_simulation_of_a_real_clock_keeps_its_times(tmp_path):
+    capture = read_text(tmp_path, toggling("1ps", 10_000, 16))
+    assert (capture.tick_s, capture.rate_source) == (Fraction(1, 10**12), "simulation")
+    assert "--samplerate" in capture.notes[0]
+
+
+def test_sample_numbers_get_no_timing_verdict_until_their_rate_is_set(cli):
+    declarations = "$timescale 1ps $end $var reg 1 c clk $end $var reg 1 d data $end $var reg 1 l latch $end"
+    bits = " ".join(f"#{12 * n + 100} {n % 2}d #{12 * n + 104} 1c #{12 * n + 110} 0c" for n in range(8))
+    Path("ila.vcd").write_text(f"{declarations} #0 0c 0d 0l {bits} #210 1l #220 0l #400\n")
+    assert cli("check", "ila.vcd", "-c", "74hc595").stdout.startswith("UNDECIDED")
+    assert cli("check", "ila.vcd", "-c", "74hc595", "--samplerate", "10MHz").stdout.startswith("PASS")
 
 
 @pytest.mark.usefixtures("any_block_size")

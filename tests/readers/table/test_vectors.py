@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledtrace.readers import is_capture
+from ledtrace.readers import ReadLimits, is_capture
 from ledtrace_core.errors import CaptureError, SpecError
 from readers.reading import lines, only, read_text, trace, traces
 
@@ -150,3 +150,46 @@ def test_names_that_fill_more_than_the_files_head(tmp_path):
 def test_hexadecimal_digits_of_no_stated_width_are_no_volts(tmp_path):
     capture = read_text(tmp_path, "Sample,a,port\n" + "".join(f"{n},1,{n:02X}\n" for n in range(12)))
     assert (list(capture.signals), capture.analog, capture.notes[0][-4:]) == (["a"], {}, "port")
+
+
+@pytest.mark.parametrize(("device", "count"), [("Discovery2", 16), ("DDiscovery", 32)])
+def test_waveforms_raw_data_packs_all_its_lines_in_one_number(device, count, tmp_path):
+    top = 1 << count - 1
+    table = f"#Digilent WaveForms Logic Analyzer Raw Data|#Device Name: {device}|#Sample rate: 1e+06Hz||"
+    capture = read_text(tmp_path, lines(table + f"Time (s),Data|0,1|1e-06,10|2e-06,{top + 2}"))
+    found = traces(capture, "1e-6")
+    assert (list(found), capture.analog) == ([f"D{n}" for n in range(count)], {})
+    assert [found[f"D{n}"] for n in (0, 1, 3, count - 1)] == ["1@0 0@1", "0@0 1@1", "0@0 1@1 0@2", "0@0 1@2"]
+
+
+def with_state_name(row):
+    """A bus and a one-bit probe each hold a state's name in this row."""
+    states = {row: '"SHIFT","ON"'}
+    rows = (f"{n},{n},0,{states.get(n, '7,0')},{n // 2500}" for n in range(3000))
+    return lines("|".join([f"{ILA}state[2:0],mode,a", f"{RADIX}HEX,HEX,HEX", *rows]))
+
+
+def every_line(channels):
+    return [f"{channel.name}[0]" if channel.bits else channel.name for channel in channels]
+
+
+@pytest.mark.parametrize("row", [5, 2999])
+def test_a_column_that_mixes_numbers_and_state_names_is_left_out(row, tmp_path):
+    capture = read_text(tmp_path, with_state_name(row), every_line)
+    assert traces(capture) == {"TRIGGER": "0@0", "a": "0@0 1@2500"}
+    assert [channel.name for channel in capture.channels] == ["TRIGGER", "a"]
+    assert "(a mix of numbers and state names): state" in capture.notes[-1]
+    assert "mode" in str(capture.notes)
+
+
+def test_a_pin_in_a_column_of_state_names_is_an_error(tmp_path):
+    with pytest.raises(CaptureError, match=r"line 2,503: 'SHIFT'.*Export that column as binary"):
+        read_text(tmp_path, with_state_name(2500), only("a", "state[1]"))
+
+
+def test_a_first_row_past_the_length_limit_names_the_limit(tmp_path):
+    table = "Time [s],a,b\n" + "".join(f"{n}e-6,{' ' * 1_100_000 * (not n)}{n % 2},1\n" for n in range(3))
+    with pytest.raises(CaptureError, match="--limit token-length=N"):
+        read_text(tmp_path, table)
+    capture = read_text(tmp_path, table, limits=ReadLimits(token_length=2 << 20), samplerate_hz=10**6)
+    assert trace(capture, "a", "1e-6") == "0@0 1@1 0@2"

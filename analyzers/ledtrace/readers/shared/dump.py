@@ -21,6 +21,7 @@ from .variables import Variable, channels_of
 
 _ILA_MARKERS = {"_TRIGGER", "_WINDOW"}  # Vivado adds them to the probes
 _DEEPEST_BUFFER = 1 << 18  # in samples, of an analyzer inside an FPGA
+_SHORTEST_LEVEL_S = Fraction(2, 10**9)  # the fastest LED buses hold a level some ten times as long
 
 
 class Dump:
@@ -58,10 +59,10 @@ class Dump:
         for pick in self._unasked:
             del signals[pick.name]
         parts = (request, self._format, self._channels, signals)
-        if tick_s is None or (
-            not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start)
-        ):
+        if tick_s is None:
             sample_ticks = sample_ticks or 1
+        elif not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start):
+            sample_ticks = _ticks_per_count(signals, tick_s)
         if tick_s is not None and not sample_ticks:
             return _with_holds(dumped_capture(*parts, analog, tick_s, span, stated_hz))
         if tick_s is not None:
@@ -72,8 +73,13 @@ class Dump:
     def _counts_samples(self, signals: dict[str, Signal], tick_s: Fraction, length: int) -> bool:
         if self._window:
             return True
-        # Other analyzers, and test benches, write counts as picoseconds too. Only a given rate shows it.
-        if tick_s > PICOSECOND or not 0 < length <= _DEEPEST_BUFFER:
+        # Other analyzers, and test benches, write counts as picoseconds too, but with no markers.
+        if not 0 < length * tick_s <= _DEEPEST_BUFFER * PICOSECOND:
+            return False
+        levels = [np.diff(line.ticks) for line in signals.values() if line.edge_count]
+        if tick_s < _SHORTEST_LEVEL_S / 2 and levels and _median(levels) * tick_s < _SHORTEST_LEVEL_S:
+            return True
+        if tick_s > PICOSECOND or length > _DEEPEST_BUFFER:
             return False
         if rate := self._request.samplerate_hz:
             period = 1 / (rate * tick_s)
@@ -96,6 +102,16 @@ class Dump:
                     raise
         self._request.leave_out([name for name in self._real_ticks if name not in analog], "no value")
         return analog
+
+
+def _median(parts: list[Ticks]) -> int:
+    return int(np.median(np.concatenate(parts)))
+
+
+def _ticks_per_count(signals: dict[str, Signal], tick_s: Fraction) -> int:
+    """A simulator whose timescale is in femtoseconds writes a count of 1 ps as many ticks."""
+    ticks = max(int(PICOSECOND / tick_s), 1)
+    return 1 if any((line.ticks % ticks).any() for line in signals.values()) else ticks
 
 
 def _with_holds(capture: Capture) -> Capture:

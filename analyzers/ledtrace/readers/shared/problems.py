@@ -7,6 +7,8 @@ from typing import SupportsInt
 KNOWN_FORMATS = (
     "ledtrace reads VCD, FST, GHW, sigrok .sr, Saleae .sal and binary exports, DSView .dsl, OLS, and CSV"
 )
+WATCH_RAW_SAMPLES = "Pipe raw binary samples into `ledtrace watch -`: see docs/watch.md"
+UNKNOWN_FORMAT = f"is not a capture in a known format: {KNOWN_FORMATS}. {WATCH_RAW_SAMPLES}"
 
 
 class Unreadable(Exception):

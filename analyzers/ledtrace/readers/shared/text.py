@@ -51,9 +51,16 @@ class TextStream:
         self._chunks = chunks
 
     def peek(self, size: int) -> bytes:
-        """The first bytes, if `head` is too few. For use before `blocks`."""
+        """Return the first `size` bytes and the rest of their last line. Call this before `blocks`."""
         self._peeked += _at_least(size - len(self._peeked), self._chunks)
-        return self._peeked[:size]
+        line_start = self._peeked.rfind(b"\n", 0, size) + 1
+        while not (end := self._peeked.find(b"\n", size - 1) + 1):
+            self._request.limits.check("token_length", len(self._peeked) - line_start)
+            if not (chunk := _at_least(1, self._chunks)):
+                return self._peeked
+            self._peeked += chunk
+        self._request.limits.check("token_length", end - line_start)
+        return self._peeked[:end]
 
     def blocks(self, separators: bytes = b"") -> Iterator[bytes]:
         """Blocks of whole lines. A very long line may be split after one of the separators."""

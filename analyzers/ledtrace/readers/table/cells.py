@@ -18,6 +18,10 @@ _NEWLINE = ord("\n")
 class BadRow(BadText):
     """Its offset counts lines, since tidying a block moves its bytes."""
 
+    def __init__(self, line: int, cause: str, cell: bytes = b"") -> None:
+        super().__init__(line, cause)
+        self.cell = cell
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -34,7 +38,7 @@ class Cells:
         return self.text.raw.count(b"\n", 0, self.starts[row])
 
     def fault(self, row: int | np.integer, cause: str) -> BadRow:
-        return BadRow(self.line_of(row), f"{quoted(self[row])} {cause}")
+        return BadRow(self.line_of(row), f"{quoted(self[row])} {cause}", self[row])
 
 
 class Rows:

@@ -25,6 +25,7 @@ class Column:
     packing: Packing | None = None
     bit: int = 0  # of a packed number, counted from the right
     gain: float = 1
+    is_probe: bool = False  # of an analyzer inside an FPGA, which may write a state's name for its number
 
 
 def find_columns(
@@ -48,7 +49,11 @@ def find_columns(
             found.append(Column(index, channel, VOLTS.get(heading.unit, 0), gain=heading.gain))
     names = unique_names([column.channel.name for column in found])
     return {
-        name: replace(column, channel=replace(column.channel, name=name, net=name))
+        name: replace(
+            column,
+            channel=replace(column.channel, name=name, net=name),
+            is_probe=headings[column.index].unit in RADICES,
+        )
         for name, column in zip(names, found, strict=True)
     }
 

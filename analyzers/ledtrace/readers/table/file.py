@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ledtrace.capture import Capture, Channel, Ticks
+from ledtrace_core.errors import SpecError
 
 from ..shared.assemble import PICOSECOND, rate_of_stated_step, sampled_capture, timed_capture, warn_of_windows
 from ..shared.grid import steady_clock
@@ -44,6 +45,27 @@ def read_rows(stream: TextStream, plan: Plan, format: str, request: Request) -> 
             "ADC counts or decoded bytes. If they are millivolts, add (mV) to the heading"
         )
     warn_of_windows(table.windows, request)
+    capture = _placed_in_time(table, plan, format, channels, request)
+    return _without_state_names(capture, table, plan, request) if table.state_names else capture
+
+
+def _without_state_names(capture: Capture, table: Table, plan: Plan, request: Request) -> Capture:
+    """Leave out the columns that turned out to hold state names, if the caller can do without them."""
+    names = [name for name, column in plan.columns.items() if column.index in table.state_names]
+    request.leave_out(names, "a mix of numbers and state names")
+    channels = tuple(channel for channel in capture.channels if channel.name not in names)
+    try:
+        wanted = [pick.name for pick in request.choose(channels) if not pick.channel.analog]
+    except (SpecError, Unreadable):
+        wanted = []
+    if not wanted or not capture.signals.keys() >= set(wanted):
+        raise next(iter(table.state_names.values()))
+    return replace(capture, channels=channels, signals={name: capture.signals[name] for name in wanted})
+
+
+def _placed_in_time(
+    table: Table, plan: Plan, format: str, channels: list[Channel], request: Request
+) -> Capture:
     if plan.time.kind == "samples":
         return _counted_capture(table, plan, format, channels, request)
     if table.keeps_rows:

@@ -36,6 +36,8 @@ _TIME_UNIT = re.compile(r"time unit: *(\w+)", re.I)  # Signal Tap
 _GROUP_RADIX = re.compile(rf"^\W?(\S+) =\W.*\b({'|'.join(RADICES)})\b[a-z ]*\W*$", re.M)
 _STATED_UNIT = re.compile(r"\bunits?\W{1,5}(m?V)\b", re.I)
 _VOLTS_PER_DIVISION = re.compile(r"volt ?base ?= ?([0-9]{1,12})", re.I)  # Hantek, always in microvolts
+_WAVEFORMS_RAW = re.compile(r"WaveForms Logic Analyzer Raw Data", re.I)  # one number holds all the lines
+_DIGITAL_DISCOVERY = re.compile(r"\bD(?:igital ?)?Discovery", re.I)  # the model with more than 16 lines
 _MEASURED = re.compile(r"(?:\w+=)?[-+]?[0-9][0-9.,]* ?[num\u00b5k]?(?:s|v|hz)|\?", re.I)
 
 
@@ -69,6 +71,8 @@ def read_headings(shape: Shape) -> Headings:
         names[names.index("LA")] = "D15-D0"
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
         names[1] = "D15-D0"
+    if _WAVEFORMS_RAW.search(preamble) and "Data" in names:
+        names[names.index("Data")] = "D31-D0" if _DIGITAL_DISCOVERY.search(preamble) else "D15-D0"
     radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
     columns = {
         i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(shape.first_column, width)

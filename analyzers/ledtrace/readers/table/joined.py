@@ -32,6 +32,7 @@ class Table:
         self.volts = VoltCollector(self.analog_names, request.limits)
         self.keeps_rows = bool(self.analog_names) or (plan.has_pods and plan.time.kind != "samples")
         self.windows = 0
+        self.state_names: dict[int, Unreadable] = {}  # by column: the error to raise if that column is needed
         self.rows = 0
         self.span = (0, 0)
         self._row_ticks = GrowingArray(np.int64)
@@ -46,7 +47,9 @@ class Table:
             if scanned.rows:
                 self._join(scanned)
         except BadRow as problem:
-            raise Unreadable(f"line {self._lines + problem.offset + 1:,}: {problem}") from None
+            raise self._located(problem) from None
+        for index, first in scanned.state_names.items():
+            self.state_names.setdefault(index, self._located(first))
         self._lines += scanned.lines
 
     def finish(self, last_line: bytes) -> None:
@@ -90,6 +93,9 @@ class Table:
             if (line.ticks[1:] == line.ticks[:-1]).any():
                 raise Unreadable(f"{quoted(name)} has several samples at one time. {_ROUNDED}")
         return signals, analog
+
+    def _located(self, problem: BadRow) -> Unreadable:
+        return Unreadable(f"line {self._lines + problem.offset + 1:,}: {problem}")
 
     def _in_volts(self, name: str) -> NDArray[np.float32]:
         """Hantek writes millivolts or volts, and says only how many volts a division of the screen is."""

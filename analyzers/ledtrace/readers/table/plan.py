@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..shared.problems import KNOWN_FORMATS, Unreadable, quoted
+from ..shared.problems import UNKNOWN_FORMAT, Unreadable, quoted
 from ..shared.text import HEAD_BYTES, TextStream
 from .columns import Column, find_columns
 from .decoded import EXPORT_RAW, IS_DECODED, has_decoded_header, has_only_bytes
@@ -108,12 +108,14 @@ def _checked_shape(stream: TextStream) -> Shape:
         raise Unreadable(IS_DECODED)
     if b"\nStep Information:" in head:
         raise Unreadable("holds several runs of a stepped simulation. Export one step alone")
+    if len(head) == HEAD_BYTES and not re.search(rb"[\s,;|]", head):  # raw samples may pass for text
+        raise Unreadable(UNKNOWN_FORMAT)
     shape = find_shape(head, whole_file=len(head) < HEAD_BYTES)
     if len(head) == HEAD_BYTES and (shape is None or len(shape.rows) < _FEW_ROWS):  # as with 1,000 probes
         head = stream.peek(_WIDE_HEAD_BYTES)
         shape = find_shape(head, whole_file=len(head) < _WIDE_HEAD_BYTES)
     if shape is None:
-        raise Unreadable(f"is not a capture: it has no samples. Export it again: {KNOWN_FORMATS}")
+        raise Unreadable(f"has no rows of samples, so it {UNKNOWN_FORMAT}")
     return shape
 
 

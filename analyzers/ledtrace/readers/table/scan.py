@@ -1,7 +1,8 @@
 """Read one block of a table's rows, knowing nothing of the blocks before it."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from .plan import Plan
 from .times import parse_times
 from .vectors import bit_levels
 
+_STATE_NAME = re.compile(rb"[A-Za-z_]\w*")
 _LEVEL_WORDS = {b"true": HIGH, b"false": LOW, b"high": HIGH, b"low": LOW}
 _VOLT_WORDS = {b"nan": np.nan, b"x": np.nan, b"inf": np.inf, b"infinity": np.inf, "\u221e".encode(): np.inf}
 
@@ -32,6 +34,7 @@ class Scanned:
     changes: dict[str, Signal]  # by row of the block, not by tick
     volts: dict[str, NDArray[np.float64]]
     windows: int = 0  # that begin in the block
+    state_names: dict[int, BadRow] = field(default_factory=dict)  # the first in each column that has any
 
 
 def scan(block: bytes, plan: Plan, columns: Sequence[Column]) -> Scanned:
@@ -48,19 +51,24 @@ def scan(block: bytes, plan: Plan, columns: Sequence[Column]) -> Scanned:
     # Where analog and logic channels share a table, each has an empty cell in the other's rows.
     blanks_hold = any(column.channel.analog for column in plan.columns.values())
     changes: dict[str, Signal] = {}
-    volts = {}
-    for index in dict.fromkeys(column.index for column in columns if column.packing):
-        changes |= _packed_changes(rows.column(index), [c for c in columns if c.index == index], blanks_hold)
-    for column in columns:
-        name, cells = column.channel.name, rows.column(column.index)
-        if column.channel.analog:
-            volts[name] = _volts(cells, column)
-        elif not column.packing:
-            changes[name] = _changes(cells, name, blanks_hold)
+    volts, state_names = {}, {}
+    for index, column in {column.index: column for column in columns}.items():
+        name, cells = column.channel.name, rows.column(index)
+        try:
+            if column.channel.analog:
+                volts[name] = _volts(cells, column)
+            elif column.packing:
+                changes |= _packed_changes(cells, [c for c in columns if c.index == index], blanks_hold)
+            else:
+                changes[name] = _changes(cells, name, blanks_hold)
+        except BadRow as problem:
+            if not (column.is_probe and _STATE_NAME.fullmatch(problem.cell)):
+                raise
+            state_names[index] = problem
     windows = 0
     if plan.window_index is not None:
         windows = int(np.count_nonzero(parse_numbers(rows.column(plan.window_index)).whole == 0))
-    return Scanned(rows.lines, len(rows), ticks, first_line, changes, volts, windows)
+    return Scanned(rows.lines, len(rows), ticks, first_line, changes, volts, windows, state_names)
 
 
 def backwards(line: int) -> BadRow:
