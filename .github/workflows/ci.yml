@@ -43,3 +43,12 @@ jobs:
       - run: pytest -n auto
         env:
           PYTHONUTF8: "1"  # for the tests' own reading of files and pipes
+
+  # What a contributor without Windows can run.
+  wine:
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v6
+      - run: .ci/windows

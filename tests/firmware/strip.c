@@ -17,6 +17,7 @@ AVR_MCU_VCD_PORT_PIN('B', 1, "DONE");
 #define PIXELS 8
 
 static uint8_t strip[PIXELS][3];  // green, red, blue
+uint8_t background = 51;          // an initialised global, which is wrong if the .mmcu section displaces it
 
 // In cycles of 62.5 ns, a 0 is high for 6 and low for 15, and a 1 high for 11 and low for 9.
 static void send(const uint8_t *bytes, uint8_t count) {
@@ -55,7 +56,7 @@ int main(void) {
     for (uint8_t frame = 0; frame < 3; frame++) {
         for (uint8_t pixel = 0; pixel < PIXELS; pixel++) {
             strip[pixel][1] = pixel == frame ? 255 : 0;  // a red dot runs along
-            strip[pixel][2] = 51;                        // on dim blue
+            strip[pixel][2] = background;                // on dim blue
         }
         _delay_us(400);
 #ifdef TIMER_INTERRUPT
