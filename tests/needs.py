@@ -1,6 +1,7 @@
 """What some tests need from the machine. Missing, it skips them for a user and fails them in CI."""
 
 import ctypes
+import importlib.util
 import os
 import shutil
 from pathlib import Path
@@ -49,3 +50,9 @@ def no_wine(feature):
     """Skip under Wine, which `.ci/windows` uses."""
     if os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
         pytest.skip(f"Wine has no {feature}")
+
+
+def pywellen():
+    """It has no wheel for Windows, so the `test` extra leaves it out there."""
+    if importlib.util.find_spec("pywellen") is None:
+        missing("pywellen is not installed")

@@ -10,7 +10,7 @@ import pytest
 from checks.boards import STRIP, TOO_FAST, entry, strip, write_board
 from ledtrace.batch.processes import in_processes
 
-ALL = ["rig/a.vcd", "rig/b.sr", "rig/deep/c.vcd"]
+ALL = [str(Path(name)) for name in ("rig/a.vcd", "rig/b.sr", "rig/deep/c.vcd")]
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_parallel_processes_print_the_same(cli, rig):
 def test_an_unreadable_file_hides_no_other(cli, rig, content):
     Path("rig/ab.sr").write_bytes(content)
     result = cli("check", "rig", "--format", "json", "-j", 2)
-    assert (result.exit_code, result.stderr.count("Error: rig/ab.sr")) == (2, 1)
+    assert (result.exit_code, result.stderr.count(f"Error: {Path('rig/ab.sr')}")) == (2, 1)
     assert [verdict for _, verdict in verdicts(result)] == ["pass", "fail", "fail", "pass"]
 
 

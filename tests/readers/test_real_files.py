@@ -26,6 +26,8 @@ def test_every_file_loads(name):
         with pytest.raises(CaptureError, match="already decoded"):
             read_capture(path)
         return
+    if path.suffix in (".fst", ".ghw"):
+        needs.pywellen()
     capture = read_capture(path)
     assert_sound(capture)
     assert (is_capture(path), capture.warnings) == (True, ())

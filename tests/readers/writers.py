@@ -97,6 +97,7 @@ def write_gzipped_vcd(capture, folder):
 
 
 def write_fst(capture, folder, flags=()):
+    needs.pywellen()
     path = folder / "capture.fst"
     command = [needs.tool("vcd2fst"), *flags, write_vcd(capture, folder), path]
     subprocess.run(command, check=True, capture_output=True)

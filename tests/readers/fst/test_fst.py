@@ -27,6 +27,7 @@ end;
 
 @pytest.fixture(scope="module")
 def ghw(tmp_path_factory):
+    needs.pywellen()
     folder = tmp_path_factory.mktemp("ghdl")
     (folder / "bench.vhd").write_text(BENCH)
     for step in (["-a", "bench.vhd"], ["--elab-run", "bench", "--wave=bench.ghw", "--fst=bench.fst"]):

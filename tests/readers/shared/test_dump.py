@@ -33,6 +33,7 @@ r2.5e-1 !
 
 
 def as_fst(text, folder):
+    needs.pywellen()
     (folder / "a.vcd").write_text(text)
     subprocess.run([needs.tool("vcd2fst"), "a.vcd", "a.fst"], cwd=folder, check=True, capture_output=True)
     return folder / "a.fst"

@@ -71,8 +71,9 @@ def read_headings(shape: Shape) -> Headings:
         names[names.index("LA")] = "D15-D0"
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
         names[1] = "D15-D0"
-    if _WAVEFORMS_RAW.search(preamble) and "Data" in names:
-        names[names.index("Data")] = "D31-D0" if _DIGITAL_DISCOVERY.search(preamble) else "D15-D0"
+    if _WAVEFORMS_RAW.search(preamble):
+        pod = "D31-D0" if _DIGITAL_DISCOVERY.search(preamble) else "D15-D0"
+        names = [pod if name.lower() == "data" else name for name in names]
     radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
     columns = {
         i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(shape.first_column, width)
