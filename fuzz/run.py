@@ -9,6 +9,7 @@ An input that breaks the promise is saved as crash-*. Give that file after the t
 
 import importlib
 import pkgutil
+import random
 import sys
 import tempfile
 from pathlib import Path
@@ -25,6 +26,14 @@ with atheris.instrument_imports(include=["ledtrace"]):
     from readers.fuzz_targets import TARGETS, check, seeds
 
 
+def overwrite_bytes(data: bytes, max_size: int, seed: int) -> bytes:
+    """Keep an FST's length. Otherwise the check of its blocks stops nearly every input before pywellen."""
+    choices, changed = random.Random(seed), bytearray(data or b"\0")
+    for _ in range(choices.randint(1, 4)):
+        changed[choices.randrange(len(changed))] = choices.choice((0, 1, 0x7F, 0xFF, choices.randrange(256)))
+    return bytes(changed[:max_size])
+
+
 def main() -> None:
     if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
         sys.exit(f"usage: {sys.argv[0]} {'|'.join(TARGETS)} [libFuzzer arguments]")
@@ -36,7 +45,10 @@ def main() -> None:
             for number, seed in enumerate(seeds(target, folder)):
                 (folder / "seeds" / str(number)).write_bytes(seed)
             arguments.append(str(folder / "seeds"))
-        atheris.Setup([program, "-timeout=10", *arguments], lambda data: check(target, data, folder))
+        options = {"custom_mutator": overwrite_bytes} if target == "fst" else {}
+        atheris.Setup(
+            [program, "-timeout=10", *arguments], lambda data: check(target, data, folder), **options
+        )
         atheris.Fuzz()
 
 

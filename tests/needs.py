@@ -1,6 +1,5 @@
 """What some tests need from the machine. Missing, it skips them for a user and fails them in CI."""
 
-import ctypes
 import importlib.util
 import os
 import shutil
@@ -44,12 +43,6 @@ def corpus_names(*patterns):
     folder = Path(os.environ.get("LEDTRACE_CORPUS") or "no-corpus")
     found = [path.relative_to(folder).as_posix() for pattern in patterns for path in folder.glob(pattern)]
     return sorted(found) or ["no-corpus"]
-
-
-def no_wine(feature):
-    """Skip under Wine, which `.ci/windows` uses."""
-    if os.name == "nt" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
-        pytest.skip(f"Wine has no {feature}")
 
 
 def pywellen():

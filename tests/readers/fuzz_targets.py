@@ -63,6 +63,8 @@ def seeds(target, folder):
         forms = [form for form in writers.WRITERS if form.split("-")[0] == target]
         analog = [_ANALOG_SR.replace(b"|", _BETWEEN)] if target == "sr" else []
         return [_unzipped(*written(form)) for form in forms] + analog
+    if target == "fst":  # packed with LZ4, FastLZ and zlib
+        return [writers.write_fst(capture, folder, [flag]).read_bytes() for flag in ("-4", "-F", "-Z")]
     if target == "saleae":
         digital = [(path / "clk.bin").read_bytes() for path in written("saleae-binary-0", "saleae-binary-1")]
         return [*digital, struct.pack("<8siidQQQ3f", b"<SALEAE>", 0, 1, 0.25, 40, 4, 3, 0.5, 3.5, 0.5)]
@@ -72,7 +74,6 @@ def seeds(target, folder):
         "ols": ([], [_OLS]),
         "table": (["saleae-csv", "saleae-iso-csv", "dsview-csv"], _RICH_TABLES),
         "gzip": (["vcd.gz"], []),
-        "fst": (["fst"], []),
         "zip": (["sr-2"], []),
     }[target]
     return [path.read_bytes() for path in written(*forms)] + rich
