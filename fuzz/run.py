@@ -4,7 +4,7 @@
     python fuzz/run.py vcd -max_total_time=600
 
 The targets are in tests/readers/fuzz_targets.py; the other arguments are libFuzzer's.
-An input that breaks the promise is saved as crash-*. Give that file after the target to run it again.
+An input that fails the check is saved as crash-*. Pass that file after the target to run it again.
 """
 
 import importlib

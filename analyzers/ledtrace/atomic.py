@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Atomic file writes: the file is either complete or unchanged."""
 
 import os
 from collections.abc import Iterator
@@ -11,7 +11,10 @@ from ledtrace_core.errors import LedtraceError
 
 @contextmanager
 def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open a draft beside `path`, which takes its place only if the block ends well. Folders are made."""
+    """Open a temporary file next to `path`, and rename it to `path` if the block raises no exception.
+
+    Missing parent folders are created.
+    """
     given = Path(path)
     try:
         if given.exists() and not given.is_file():  # a pipe or a device must not be replaced
@@ -21,16 +24,16 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         target = given.resolve()
         if not target.parent.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
         try:
-            with draft.open("wb") as stream:
+            with temporary.open("wb") as stream:
                 yield stream
-            draft.replace(target)
+            temporary.replace(target)
         finally:
-            with suppress(OSError):  # it is gone, or was never made
-                draft.unlink()
+            with suppress(OSError):  # it was renamed, or never created
+                temporary.unlink()
     except OSError as error:
-        raise LedtraceError(f"{path}: cannot write it: {error.strerror}. Choose another place.") from error
+        raise LedtraceError(f"{path}: cannot write it: {error.strerror}. Choose another path.") from error
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

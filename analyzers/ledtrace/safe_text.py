@@ -1,10 +1,10 @@
-"""Text from a user's file, made harmless where it is shown."""
+"""Make text from a user's file safe to display."""
 
 import os
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a name cannot move the cursor or start a new line."""
+    """Escape control characters, so that a name cannot move the cursor or start a new line."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -36,7 +36,7 @@ def test_a_file_is_named_for_what_it_is(start, message, tmp_path):
 
 @pytest.mark.parametrize("member", ["waveform.csv", "data.ols"])
 def test_an_archive_that_holds_a_capture(member, tmp_path):
-    with pytest.raises(CaptureError, match=f"Unzip it, and give its {member}"):
+    with pytest.raises(CaptureError, match=f"Unzip it, and use its {member}"):
         read_capture(zipped(tmp_path / "a", {"other": "", member: ""}))
 
 

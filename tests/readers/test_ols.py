@@ -31,7 +31,7 @@ def test_enabled_channels_and_the_targets_own_clock(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (";Rate: 1|0@0", "names no channel"),
+        (";Rate: 1|0@0", "declares no channel"),
         (";Channels: 1|0@5|1@4", "line 3: time runs backwards"),
         (";Channels: 1|0@0|g@4", "line 3: 'g' .* is not a hexadecimal number"),
     ],

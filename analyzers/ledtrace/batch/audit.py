@@ -1,4 +1,4 @@
-"""What is wrong with a board file, which no single capture can show."""
+"""Board file problems that only a whole run can show: globs and waivers that match nothing."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,15 +15,16 @@ from ledtrace_core.findings import ERROR, WARNING
 def audit(
     board: Board, checked: Sequence[Source], outcomes: Sequence[Outcome], whole: bool, fail_on: str
 ) -> Outcome | None:
-    """A run of all the board's captures, however named, fails on a glob that matches none.
+    """Return the findings about the board file, or None if there are none.
 
-    `whole` says that the run is known to be one.
+    A glob that matches nothing is an error if the run covers all of the board's captures, and otherwise a
+    warning. Set `whole` if the run is already known to cover them all.
     """
     assert board.path is not None
     unmatched = list(_unmatched_globs(board, checked))
     own = [each for each in outcomes if each.board and os.path.samefile(each.board, board.path)]
     unused = list(_unused_waivers(board, own)) if own and not any(each.error for each in outcomes) else []
-    if unmatched or unused:  # only then is it worth searching the board's folders
+    if unmatched or unused:  # search the board's folders only if there is something to report
         whole = whole or takes_all(board, checked)
     findings = [Finding(None, None, "no-capture", ERROR if whole else WARNING, 1, text) for text in unmatched]
     findings += unused if whole else []
@@ -44,7 +45,7 @@ def _unmatched_globs(board: Board, checked: Sequence[Source]) -> Iterator[str]:
         for glob in globs:
             if not any(board.picks([glob], place) for place in places) and not lists_any(board, glob):
                 message = f"{_line(glob.line)}{glob.pattern!r}, in {owner}, matches no capture of this board."
-                yield f"{message} Mend the glob, or add one."
+                yield f"{message} Fix the glob, or add a capture that it matches."
 
 
 def _unused_waivers(board: Board, outcomes: Sequence[Outcome]) -> Iterator[Finding]:

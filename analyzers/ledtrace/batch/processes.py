@@ -1,4 +1,4 @@
-"""One function over many items, in parallel processes."""
+"""Apply a function to many items in parallel processes."""
 
 import multiprocessing
 import os
@@ -12,13 +12,16 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_ON_WINDOWS = 61
+_MAX_WORKERS_ON_WINDOWS = 61
 
 
 def in_processes(
     work: Callable[[Item], Result], items: Sequence[Item], jobs: int, died: Callable[[Item], Result]
 ) -> Iterator[Result]:
-    """The results in the items' order. `died` gives the result of an item that takes its process down."""
+    """Yield the results in the order of the items.
+
+    `died` supplies the result if an item crashes its process.
+    """
     done = 0
     while done < len(items):
         try:
@@ -26,7 +29,7 @@ def in_processes(
                 done += 1
                 yield result
         except BrokenProcessPool:
-            # Any item in flight may be to blame, so the next is tried with the machine to itself.
+            # Any running item may have caused the crash, so run the next one alone.
             try:
                 yield from _pooled(work, items[done : done + 1], 1)
             except BrokenProcessPool:
@@ -35,8 +38,8 @@ def in_processes(
 
 
 def _pooled(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
-    workers = min(jobs, len(items), _MOST_ON_WINDOWS if os.name == "nt" else jobs)
-    # Ctrl-C ends a worker at once and without a traceback; the parent says the rest.
+    workers = min(jobs, len(items), _MAX_WORKERS_ON_WINDOWS if os.name == "nt" else jobs)
+    # Ctrl-C stops a worker at once and without a traceback. The parent process reports the interruption.
     context = multiprocessing.get_context("fork" if _is_only_thread() else "spawn")
     pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
     try:
@@ -46,9 +49,10 @@ def _pooled(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) ->
 
 
 def _is_only_thread() -> bool:
-    """A fork spares each worker its imports, but would inherit for good any lock that another thread holds.
+    """Return whether it is safe to fork, which saves each worker the time to import ledtrace.
 
-    Only Linux tells of all threads, those of C libraries too, and only there is forking safe at all.
+    A forked child would inherit any lock that another thread holds, and never see it released. Only Linux
+    lists all threads, including those of C libraries, and forking is only safe on Linux.
     """
     try:
         return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1

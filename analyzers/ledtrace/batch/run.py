@@ -1,4 +1,4 @@
-"""Checks each capture of a run, so that one that cannot be read does not hide the others."""
+"""Check each capture of a run. An unreadable capture does not hide the results of the others."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -32,13 +32,15 @@ def plan(sources: Sequence[Source | Missing], fail_on: str, reports: Path | None
     try:
         reports.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise LedtraceError(f"{reports}: cannot make this folder: {error.strerror}. Name another.") from None
+        raise LedtraceError(
+            f"{reports}: cannot create this folder: {error.strerror}. Choose another path."
+        ) from None
     names = _report_names(sources)
     return [Task(source, fail_on, reports / name) for source, name in zip(sources, names, strict=True)]
 
 
 def _report_names(sources: Sequence[Source | Missing]) -> Iterator[str]:
-    """Distinct even where letter case does not count."""
+    """Yield file names that are unique even on a file system that ignores letter case."""
     taken: set[str] = set()
     for source in sources:
         place = None if isinstance(source, Missing) else place_of(source)
@@ -58,7 +60,7 @@ def workers_for(tasks: Sequence[Task], jobs: int | None) -> int:
 
 
 def run(check: Check, tasks: Sequence[Task], workers: int) -> Iterator[Outcome]:
-    work = partial(_carry_out, check)
+    work = partial(_run_task, check)
     if workers == 1:
         return map(work, tasks)
     from ledtrace.batch.processes import in_processes
@@ -66,7 +68,7 @@ def run(check: Check, tasks: Sequence[Task], workers: int) -> Iterator[Outcome]:
     return in_processes(work, tasks, workers, _out_of_memory)
 
 
-def _carry_out(check: Check, task: Task) -> Outcome:
+def _run_task(check: Check, task: Task) -> Outcome:
     if isinstance(task.source, Missing):
         return _unreadable(task, task.source.message)
     try:
@@ -88,7 +90,9 @@ def _name(task: Task) -> str:
 
 
 def _out_of_memory(task: Task) -> Outcome:
-    return _unreadable(task, f"{_name(task)}: out of memory, or killed. Use a shorter capture.")
+    return _unreadable(
+        task, f"{_name(task)}: the check ran out of memory or was killed. Use a shorter capture."
+    )
 
 
 def _unreadable(task: Task, message: str) -> Outcome:

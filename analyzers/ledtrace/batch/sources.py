@@ -1,4 +1,4 @@
-"""From files, folders, globs or a board file to a list of captures, in a stable order."""
+"""Expand files, folders, globs or a board file into a list of captures, in a stable order."""
 
 import glob
 import os
@@ -12,13 +12,13 @@ from ledtrace.checks.board import BOARD_NAME, Board
 from ledtrace.checks.syntax.places import Glob, place_of, shortest
 from ledtrace.readers import Source, export_folder, group_sources, is_capture
 
-# A file so named must fail the run if it is empty or damaged, not drop out of it.
+# A file with one of these suffixes must fail the run if it is empty or damaged. It must not be skipped.
 _CAPTURE_SUFFIXES = (".sr", ".vcd", ".sal", ".dsl", ".fst", ".ghw", ".ols", ".vcd.gz")
 
 
 @dataclass(frozen=True)
 class Missing:
-    """An argument that stands for no capture."""
+    """A command-line argument that matches no capture."""
 
     name: str
     message: str
@@ -31,7 +31,7 @@ def expand(arguments: Sequence[str]) -> list[Source | Missing]:
     found: list[Source | Missing] = []
     for argument in group_sources(dict.fromkeys(arguments)):
         found += _expand(argument) if isinstance(argument, str) else [argument]
-    return _once_each(found)
+    return _without_duplicates(found)
 
 
 def _expand(argument: str) -> Sequence[Source | Missing]:
@@ -49,12 +49,15 @@ def _expand(argument: str) -> Sequence[Source | Missing]:
 
 
 def board_captures(board: Board) -> list[Source]:
-    """Those that its `captures` list, or else all in its folder and below."""
-    return _once_each(_listed(board, board.captures))
+    """Return the captures that the board's `captures` key lists.
+
+    The default is all in or below its folder.
+    """
+    return _without_duplicates(_listed(board, board.captures))
 
 
 def takes_all(board: Board, checked: Sequence[Source]) -> bool:
-    """Whether the board has captures, and every one is among these."""
+    """Return whether the board has captures and all of them are in `checked`."""
     places, found = set(map(place_of, checked)), False
     for source in _listed(board, board.captures):
         if place_of(source) not in places:
@@ -77,7 +80,7 @@ def _listed(board: Board, globs: Sequence[Glob]) -> Iterator[Source]:
 
 
 def _root(folder: Path, pattern: Glob) -> Path:
-    """The deepest folder that holds all that the pattern can match."""
+    """Return the deepest folder that contains everything that the pattern can match."""
     plain = (
         []
         if pattern.is_name
@@ -104,7 +107,7 @@ def _walk(
 
 
 def _captures(paths: Iterable[str]) -> list[Source]:
-    """The files of a Saleae export go by the name of their folder."""
+    """Return the captures among these paths. A Saleae export is named by its folder."""
     files = [path for path in paths if path.lower().endswith(_CAPTURE_SUFFIXES) or is_capture(path)]
     return [(isinstance(each, list) and export_folder(each)) or each for each in group_sources(files)]
 
@@ -113,7 +116,7 @@ def _has_wildcard(text: str) -> bool:
     return any(wildcard in text for wildcard in "*?[")
 
 
-def _once_each(found: Iterable[Item]) -> list[Item]:
+def _without_duplicates(found: Iterable[Item]) -> list[Item]:
     firsts: dict[object, Item] = {}
     for each in found:
         firsts.setdefault(each if isinstance(each, Missing) else place_of(each), each)

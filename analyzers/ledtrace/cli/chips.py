@@ -15,7 +15,7 @@ from ledtrace_core.errors import SpecError
 @format_option()
 @table_option("limits", "pins", "options", "outputs")
 def command(name: str | None, format_name: str, table_name: str | None) -> None:
-    """List the chips, or give one's pins, options, limits and assumptions."""
+    """List the chips, or show one chip's pins, options, limits and assumptions."""
     chips = [find_chip(name)] if name else _loadable_chips()
     if format_name == "json":
         print_json({"chips": [chip_facts.document(chip) for chip in chips]})

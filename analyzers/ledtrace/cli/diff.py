@@ -26,7 +26,7 @@ from ledtrace.outputs.diff import diff_lines
     default=str(DEFAULT_TOLERANCE).replace(" ", ""),
     show_default=True,
     callback=parsed_by(Allowance.parser("s")),
-    help="How far the time that a state lasts, or an enable pin's duty, may differ.",
+    help="The allowed difference in the duration of a state, or in the duty cycle of an enable pin.",
 )
 @click.option(
     "--format",
@@ -39,14 +39,14 @@ from ledtrace.outputs.diff import diff_lines
 def command(
     old: str, new: str, ignore_repeats: bool, tolerance: Allowance, format_name: str, **options: Any
 ) -> None:
-    """Tell whether two captures light the LEDs alike.
+    """Check whether two captures light the LEDs in the same way.
 
-    Clock speed, start time and jitter do not count. Exit code 1 means that they differ in what was sent,
-    in the output currents, in how long a state lasts or in the duty of an enable pin, or that the new
-    capture has an error that the old one does not have.
+    Clock speed, start time and jitter are ignored. The exit code is 1 if the captures differ in the data
+    sent, the output currents, the duration of a state or the duty cycle of an enable pin. It is also 1 if
+    only the new capture has an error.
     """
     setup = Setup(**options)
-    # Both captures must be read as the same devices, though only one may lie beside the board file.
+    # Both captures must be decoded with the same devices, even if only one is next to the board file.
     board = choose_board(new, setup.specs, setup.board)
     if board is None or not board.devices:
         board = choose_board(old, setup.specs, setup.board) or board

@@ -25,7 +25,7 @@ def command(
     limits: Limits,
     format_name: str,
 ) -> None:
-    """List a capture's signals and resolution, and the -c spec that seems to fit."""
+    """List a capture's signals and time resolution, and suggest a -c spec."""
     source = one_source(files)
     board_file = find_board(files[0], board)
     capture, suggestions = Setup((), None, None, samplerate_hz, limits).survey(source)

@@ -19,7 +19,10 @@ from ledtrace_core.errors import SpecError
 @capture_argument
 @chip_option
 @click.option(
-    "-o", "--output", metavar="FILE", help=f"Where to write, or - (default: {BOARD_NAME} beside the capture)."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help=f"The file to write, or - for standard output (default: {BOARD_NAME} next to the capture).",
 )
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @reading_options
@@ -31,15 +34,17 @@ def command(
     samplerate_hz: Fraction | None,
     limits: Limits,
 ) -> None:
-    """Draft a board file from the devices that a capture seems to hold.
+    """Draft a board file for the devices that are detected in a capture.
 
-    With -c, the draft has the devices named instead.
+    With -c, the draft contains the devices that you name instead.
     """
     source = one_source(files)
     if output is None:
         output = shortest((place_of(source) or Path.cwd()).parent / BOARD_NAME)
     if output != "-" and os.path.lexists(output) and not force:
-        raise SpecError(f"{output}: it exists already. Give --force to replace it, or -o - to see the draft.")
+        raise SpecError(
+            f"{output}: this file already exists. Use --force to replace it, or -o - to see the draft."
+        )
     reasons = [""] * len(specs)
     setup = Setup(specs, None, None, samplerate_hz, limits)
     if specs:
@@ -48,7 +53,9 @@ def command(
     else:
         capture, suggestions = setup.survey(source)
         if not suggestions:
-            raise SpecError(f"{capture.name}: cannot tell which devices it holds. Name them with -c.")
+            raise SpecError(
+                f"{capture.name}: cannot tell which devices this capture is for. Name them with -c."
+            )
         reasons = [suggestion.reason for suggestion in suggestions]
         analysis = analyze(capture, *(suggestion.spec for suggestion in suggestions), limits=limits)
     draft = draft_board(analysis, reasons)

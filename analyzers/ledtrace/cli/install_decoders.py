@@ -14,28 +14,37 @@ from ledtrace_core.errors import SpecError
 
 @click.command("install-decoders")
 @click.argument("names", metavar="[DECODER]...", nargs=-1)
-@click.option("--dest", metavar="DIR", type=Path, help="The decoder folder (default: this user's).")
-@click.option("--zip", "archive", metavar="FILE", type=Path, help="Write an archive to unpack there instead.")
+@click.option(
+    "--dest", metavar="DIR", type=Path, help="The decoder folder (default: the current user's folder)."
+)
+@click.option(
+    "--zip",
+    "archive",
+    metavar="FILE",
+    type=Path,
+    help="Write a zip archive instead, to unpack in a decoder folder.",
+)
 @click.option("--uninstall", is_flag=True, help="Remove the decoders that ledtrace installed.")
 def command(names: tuple[str, ...], dest: Path | None, archive: Path | None, uninstall: bool) -> None:
     """Copy the decoders to where PulseView and sigrok-cli find them.
 
-    With no DECODER named, all are copied, those of other packages' chips too. For DSView or LogicAnalyzer,
-    give its decoder folder as --dest.
+    If you name no DECODER, all are copied, including those for chips from other packages. For DSView or
+    LogicAnalyzer, set --dest to its decoder folder.
     """
     folder = dest or user_folder()
     if archive is not None:
         if dest is not None or uninstall:
-            raise SpecError("--zip only writes an archive. Give it without --dest and --uninstall.")
+            raise SpecError("--zip only writes an archive. Use it without --dest and --uninstall.")
         ids = _chosen(names, None)
         decoder_install.write_archive(archive, ids)
         _say(f"Wrote {archive}. Unpack it in the other machine's decoder folder.")
-        _tell_of_namesakes(ids, ())
+        _report_id_clashes(ids, ())
     elif uninstall:
         ours = decoder_install.installed_in(folder)
-        # A chip's package may be gone by now, so only a name that is not installed must be a chip's.
-        if strangers := [name for name in names if name not in ours]:
-            decoder_install.decoder_ids(strangers)
+        # A chip's package may have been uninstalled since, so check only the names that are not installed
+        # here.
+        if not_installed := [name for name in names if name not in ours]:
+            decoder_install.decoder_ids(not_installed)
         removed = decoder_install.uninstall(folder, names or ours)
         _say(f"Removed {', '.join(removed) or 'nothing'} from {folder}")
     else:
@@ -44,7 +53,8 @@ def command(names: tuple[str, ...], dest: Path | None, archive: Path | None, uni
 
 def _install(names: Sequence[str], folder: Path, is_default: bool) -> None:
     ids, ours = _chosen(names, folder), decoder_install.installed_in(folder)
-    # In the user's folder, ours would hide the stock decoder from every setup that has it.
+    # In the user's folder, our decoder would hide sigrok's decoder of the same id from every setup that uses
+    # it.
     aliased = [
         id
         for id in decoder_install.STOCK_NAMESAKES
@@ -53,27 +63,35 @@ def _install(names: Sequence[str], folder: Path, is_default: bool) -> None:
     decoder_install.install(folder, ids, aliased)
     _say(f"Installed {', '.join(ids)} in {folder}")
     if not names and (retired := decoder_install.leftovers(folder, decoder_install.decoder_ids())):
-        _say(f"Removed {', '.join(decoder_install.uninstall(folder, retired))}: no such chip is left.")
-    _tell_of_namesakes(ids, aliased)
-    is_a_hosts_own = any(
+        _say(
+            f"Removed {', '.join(decoder_install.uninstall(folder, retired))}, because these chips are no "
+            "longer installed."
+        )
+    _report_id_clashes(ids, aliased)
+    has_other_decoders = any(
         decoder_install.is_foreign(folder, path.parent.name) for path in folder.glob("*/pd.py")
     )
-    if is_default or is_a_hosts_own:
+    if is_default or has_other_decoders:
         _say("Restart PulseView." if is_default else "Restart the program that reads that folder.")
     else:
         _say("Restart PulseView, with SIGROKDECODE_DIR set to that folder.")
 
 
 def _chosen(names: Sequence[str], folder: Path | None) -> list[str]:
-    """Unless it is named, another package's chip never keeps ours from being installed."""
+    """Return the decoder ids to install.
+
+    A problem with another package's chip is only an error if it is named.
+    """
     ids = decoder_install.decoder_ids(names)
-    return [id for id in ids if names or id in built_in_chips() or _can_come_along(id, folder)]
+    return [id for id in ids if names or id in built_in_chips() or _can_install(id, folder)]
 
 
-def _can_come_along(id: str, folder: Path | None) -> bool:
+def _can_install(id: str, folder: Path | None) -> bool:
     try:
         if folder is not None and decoder_install.is_foreign(folder, id):
-            raise SpecError(f"{folder / id}: ledtrace did not install this. Move it away to get a new one.")
+            raise SpecError(
+                f"{folder / id}: ledtrace did not install this. Move it away to install ledtrace's decoder."
+            )
         folders_of(id, aliased=False)
     except SpecError as error:
         warn(f"{id} is left out: {error}")
@@ -81,11 +99,11 @@ def _can_come_along(id: str, folder: Path | None) -> bool:
     return True
 
 
-def _tell_of_namesakes(ids: Sequence[str], aliased: Sequence[str]) -> None:
+def _report_id_clashes(ids: Sequence[str], aliased: Sequence[str]) -> None:
     for id in decoder_install.STOCK_NAMESAKES:
         if id in ids:
-            hides = "" if id in aliased else "takes its place, and also "
-            _say(f"sigrok has a {id} decoder too; ours {hides}goes by the id {alias_of(id)}.")
+            hides = "" if id in aliased else "replaces it, and also "
+            _say(f"sigrok has a {id} decoder too; ours {hides}has the id {alias_of(id)}.")
 
 
 def _say(text: str) -> None:

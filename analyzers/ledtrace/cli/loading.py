@@ -1,4 +1,4 @@
-"""From a command's arguments to an analysis."""
+"""Turn a command's arguments into an analysis."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Setup:
-    """What `analysis_options` collects."""
+    """The values of the flags in `analysis_options`."""
 
     specs: tuple[str, ...]
     from_s: Fraction | None
@@ -37,13 +37,17 @@ class Setup:
     show_progress: bool = True
 
     def analyze(self, source: Source, command: str | None = None) -> Analysis:
-        """With no device it refuses, and tells what to give: a whole line, if it knows the `command`."""
+        """Analyze the capture for the devices that -c or a board file names.
+
+        If there are none, raise an error that suggests some. With `command`, it suggests a whole command
+        line.
+        """
         board = choose_board(source, self.specs, self.board)
         if board is None and not self.specs:
-            from ledtrace.cli.no_device import arguments, refusal
+            from ledtrace.cli.no_device import arguments, no_device_error
 
             words = [] if command is None else ["ledtrace", command, *arguments(source), *self._flags()]
-            raise refusal(*self.survey(source), words)
+            raise no_device_error(*self.survey(source), words)
         with self._progress(source) as progress:
             return analyze(
                 source,
@@ -57,12 +61,15 @@ class Setup:
             )
 
     def check(self, source: Source, fail_on: str = ERROR) -> tuple[Analysis, Outcome]:
-        """It never guesses the devices, so that a lost board file cannot pass a build."""
+        """Analyze and check the capture.
+
+        Devices are never guessed, so a missing board file cannot pass a build.
+        """
         analysis = self.analyze(source, "check")
         return analysis, analysis.outcome(fail_on)
 
     def explore(self, source: Source, needs_outputs: bool = False) -> Analysis:
-        """As `analyze`, but with no device it takes those that the capture seems to hold."""
+        """Like `analyze`, but if no device is named, use the devices that are detected in the capture."""
         board = choose_board(source, self.specs, self.board)
         if self.specs or board is not None:
             return replace(self, board=board).analyze(source)
@@ -75,7 +82,7 @@ class Setup:
         return analyze(capture, *specs, from_time=self.from_s, to_time=self.to_s, limits=self.limits)
 
     def survey(self, source: Source) -> "tuple[Capture, list[Suggestion]]":
-        """Reads every line, and tells which devices they seem to be for."""
+        """Read all signals, and detect which devices they seem to drive."""
         from ledtrace.buses.detect import searched_names, suggest
 
         with self._progress(source) as progress:
@@ -92,7 +99,7 @@ class Setup:
         return progress_bar(source_name(source)) if self.show_progress else nullcontext()
 
     def _flags(self) -> Iterator[str]:
-        """Those without which the same command would read another capture, or none."""
+        """Yield the flags that a suggested command needs in order to read the capture in the same way."""
         values = {"--samplerate": self.samplerate_hz, "--from": self.from_s, "--to": self.to_s}
         for flag, value in values.items():
             if value is not None:
@@ -114,7 +121,7 @@ def one_source(files: Sequence[str]) -> Source:
 
 
 def warn_of_setup(analysis: Analysis) -> None:
-    """For a command that gives no verdict: what would make its result mislead."""
+    """Print the findings that could make the output misleading. This is for commands that give no verdict."""
     for finding in analysis.unplaced_findings():
         if finding.severity != NOTICE:
             warn(f"{finding.device or analysis.capture.name}: {finding.message}")

@@ -15,25 +15,26 @@ from ledtrace_core.errors import SpecError
 def choose(
     capture: Capture, suggestions: Sequence[Suggestion], needs_outputs: bool
 ) -> tuple[list[str], list[str]]:
-    """The specs to take, and notes for the user.
+    """Return the specs to use, and notes for the user.
 
-    A chip is only a guess, so it is taken where its bus has no generic device, or outputs are needed.
+    A detected chip is only a guess. It is used only if its bus has no generic device, or if the command needs
+    the outputs.
     """
     if needs_outputs:
         taken = [each for each in suggestions if each.kind.outputs]
         if suggestions and not taken:
             raise SpecError(
-                f"{capture.name}: cannot tell which chip this is, and only a chip has currents. "
+                f"{capture.name}: cannot tell which chip this is, and currents depend on the chip. "
                 f"{suggestions[0].reason} Name it with -c: see `ledtrace chips`."
             )
     else:
         generic = [each.generic or each for each in suggestions]
         taken = list({each.spec: each for each in generic}.values())
     if all(each.rivals for each in taken):
-        raise refusal(capture, taken)
-    doubtful, taken = [each for each in taken if each.rivals], [each for each in taken if not each.rivals]
-    notes = [f"No device is named, so this is for {_chip_flags(taken)}"]
-    notes += [f"Left out {_chip_flags([each])}. {each.reason}" for each in doubtful]
+        raise no_device_error(capture, taken)
+    ambiguous, taken = [each for each in taken if each.rivals], [each for each in taken if not each.rivals]
+    notes = [f"No device is named, so ledtrace uses {_chip_flags(taken)}"]
+    notes += [f"Left out {_chip_flags([each])}. {each.reason}" for each in ambiguous]
     if needs_outputs:
         notes += [each.reason for each in taken]
     elif chips := [each for each in suggestions if each.generic]:
@@ -41,22 +42,31 @@ def choose(
     return [each.spec for each in taken], notes
 
 
-def refusal(capture: Capture, suggestions: Sequence[Suggestion], command: Sequence[str] = ()) -> SpecError:
-    """It ends with what to give: a whole line, if there are the words of a `command`."""
+def no_device_error(
+    capture: Capture, suggestions: Sequence[Suggestion], command: Sequence[str] = ()
+) -> SpecError:
+    """Build the error that suggests -c flags.
+
+    If `command` has the words of a command, it suggests a whole line.
+    """
     problem = f"{capture.name}: no device is named, by -c or by a {BOARD_NAME}"
     if not suggestions:
         return SpecError(
-            f"{problem}, and the traffic shows none. Give -c: `ledtrace chips` lists the devices."
+            f"{problem}, and none was detected in the traffic. Name one with -c: "
+            "`ledtrace chips` lists the devices."
         )
-    advice = (f"Run: {command_line(command)} " if command else "Give ") + _chip_flags(suggestions)
-    if doubtful := next((each for each in suggestions if each.rivals), None):
-        others = " or ".join(command_line(["-c", spec]) for spec in doubtful.alternatives[:MOST_CHOICES])
-        advice = f"{doubtful.reason} So {others} may be right instead of this. {advice}"
+    advice = (f"Run: {command_line(command)} " if command else "Use ") + _chip_flags(suggestions)
+    if ambiguous := next((each for each in suggestions if each.rivals), None):
+        others = " or ".join(command_line(["-c", spec]) for spec in ambiguous.alternatives[:MOST_CHOICES])
+        advice = f"{ambiguous.reason} So {others} may be right instead of this. {advice}"
     return SpecError(f"{problem}. {advice}")
 
 
 def arguments(source: Source) -> list[str]:
-    """A capture as it is typed. A file's name must not pass for a flag."""
+    """Return the command-line arguments for a capture.
+
+    A file name that looks like a flag gets `./` in front.
+    """
     paths = map(str, source if isinstance(source, list | tuple) else [source])
     return [os.path.join(os.curdir, path) if path.startswith("-") and path != "-" else path for path in paths]
 

@@ -15,7 +15,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def parsed_by(parse: Callable[[Any], object]) -> Callable[[click.Context, click.Parameter, Any], object]:
-    """A click callback whose errors name the flag."""
+    """Return a click callback that parses a value, and names the flag in its errors."""
 
     def callback(_: click.Context, parameter: click.Parameter, typed: Any) -> object:
         try:
@@ -58,16 +58,18 @@ def format_option(*more: str) -> Callable[[Command], Command]:
 
 
 def table_option(*names: str) -> Callable[[Command], Command]:
-    return click.option("--table", "table_name", type=click.Choice(names), help="The table that CSV holds.")
+    return click.option(
+        "--table", "table_name", type=click.Choice(names), help="The table to print with --format csv."
+    )
 
 
 def capture_argument(command: Command) -> Command:
-    """One capture; a Saleae binary export may be given as its several files."""
+    """Add the CAPTURE argument. One capture may consist of several files, as a Saleae binary export does."""
     return click.argument("files", metavar="CAPTURE", nargs=-1, required=True)(command)
 
 
 def reading_options(command: Command) -> Command:
-    """Gives `samplerate_hz` and `limits`."""
+    """Add the parameters `samplerate_hz` and `limits`."""
     return _stacked(
         click.option(
             "--samplerate",
@@ -82,40 +84,41 @@ def reading_options(command: Command) -> Command:
             metavar="NAME=N",
             multiple=True,
             callback=parsed_by(_limits),
-            help="Raise a size limit that a capture is refused for.",
+            help="Raise a size limit, if a capture is rejected as too large.",
         ),
     )(command)
 
 
 def chip_option(command: Command) -> Command:
-    """Gives `specs`."""
+    """Add the parameter `specs`."""
     return click.option(
         "-c",
         "--chip",
         "specs",
         metavar="SPEC",
         multiple=True,
-        help="A device, such as mbi1009:rext=3.6k:clk=D0. Repeat it for more.",
+        help="A device, such as mbi1009:rext=3.6k:clk=D0. Repeat the flag for more devices.",
     )(command)
 
 
 def board_option(command: Command) -> Command:
-    """Gives `board`."""
+    """Add the parameter `board`."""
     return click.option(
         "--board",
         "board",
         metavar="FILE",
-        help="The board file. With no -c, the default is the ledtrace.toml beside the capture or above it.",
+        help="The board file. "
+        "Without -c, the default is the nearest ledtrace.toml in or above the capture's folder.",
     )(command)
 
 
 def analysis_options(command: Command) -> Command:
-    """Gives the fields of `cli.loading.Setup`."""
+    """Add a parameter for each field of `cli.loading.Setup`."""
     time_flag: dict[str, Any] = {"metavar": "TIME", "callback": parsed_by(exact_seconds)}
     return _stacked(
         chip_option,
         board_option,
-        click.option("--from", "from_s", help="Report only from this time on.", **time_flag),
-        click.option("--to", "to_s", help="Report only up to this time.", **time_flag),
+        click.option("--from", "from_s", help="Report only what happens after this time.", **time_flag),
+        click.option("--to", "to_s", help="Report only what happens before this time.", **time_flag),
         reading_options,
     )(command)

@@ -62,7 +62,7 @@ def _initial_pins(context: click.Context, option: click.Parameter, texts: tuple[
     type=click.Choice(list(HOSTS)),
     default=DEFAULT_HOST,
     show_default=True,
-    help="The libsigrokdecode to behave like.",
+    help="The version of libsigrokdecode to emulate.",
 )
 @click.option(
     "--initial-pin",
@@ -70,7 +70,7 @@ def _initial_pins(context: click.Context, option: click.Parameter, texts: tuple[
     metavar="CHANNEL=0|1",
     multiple=True,
     callback=_initial_pins,
-    help="A channel's level before the first sample (default: as in that sample).",
+    help="A channel's level before the first sample (default: the level of the first sample).",
 )
 @reading_options
 def command(
@@ -95,7 +95,7 @@ def command(
             return
         if input_file is None or not stacks:
             raise click.UsageError(
-                "a capture and a decoder are needed. Give -i CAPTURE -P i2c, or -L to list the decoders."
+                "a capture and a decoder are needed. Use -i CAPTURE -P i2c, or -L to list the decoders."
             )
         session = Session(library, stacks, log, initial_pins)
         if binary:
@@ -107,7 +107,7 @@ def command(
         try:
             session.run(session.read(input_file, samplerate_hz, limits))
         finally:
-            sys.stdout.flush()  # so that a decoder's fault is told after its output
+            sys.stdout.flush()  # so that a decoder's error is printed after its output
 
 
 def _list_decoders(library: Library, printer: Printer, log: Log) -> None:

@@ -27,12 +27,12 @@ def print_json(document: Mapping[str, object]) -> None:
 
 
 def print_csv(tables: Mapping[str, Table], name: str | None) -> None:
-    """The table named, or else the first that has rows, with a note of those left out."""
+    """Print the named table, or else the first one that has rows, with a note about the others."""
     filled = [title for title, table in tables.items() if len(table)] or list(tables)[:1]
     sys.stdout.writelines(csv_chunks(tables[name or filled[0]]))
     if name is None and filled[1:]:
         others = " or ".join(f"--table {title}" for title in filled[1:])
-        click.echo(f"Note: CSV holds one table, here {filled[0]}. For more, give {others}.", err=True)
+        click.echo(f"Note: CSV holds one table, here {filled[0]}. For the others, use {others}.", err=True)
 
 
 def warn(message: str) -> None:
@@ -41,7 +41,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A bar that appears, on a terminal only, once the work has taken a noticeable time."""
+    """Show a progress bar once the work has taken a noticeable time, but only on a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

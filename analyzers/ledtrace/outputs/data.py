@@ -1,4 +1,4 @@
-"""JSON and CSV."""
+"""JSON and CSV output."""
 
 import csv
 import io
@@ -11,12 +11,12 @@ from ledtrace.safe_text import printable
 
 SCHEMA = 1
 _ROWS_AT_A_TIME = 10_000
-# A spreadsheet runs a cell that begins with one of these.
+# A spreadsheet evaluates a cell that begins with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def json_chunks(document: Mapping[str, object]) -> Iterator[str]:
-    """The document with its schema number. A Table at the top is written piecemeal, as a list of rows."""
+    """Yield the document as JSON, with its schema number. A top-level Table is streamed as a list of rows."""
     yield f'{{"schema": {SCHEMA}'
     for key, value in document.items():
         yield f",\n {json.dumps(key)}: "
@@ -38,7 +38,10 @@ def _json_rows(table: Table) -> Iterator[str]:
 
 
 def csv_chunks(table: Table) -> Iterator[str]:
-    """Lists and truth values are written as in JSON; unknown is an empty cell."""
+    """Yield the table as CSV.
+
+    Lists and booleans are written as in JSON, and an unknown value as an empty cell.
+    """
     rows = zip(*map(_csv_column, table.columns.values()), strict=True)
     block: list[tuple[object, ...]] = [tuple(table.columns)]
     while block:
@@ -51,13 +54,13 @@ def csv_chunks(table: Table) -> Iterator[str]:
 def _csv_column(cells: Column) -> Column:
     sample = next((cell for cell in cells if cell is not None), None)
     if isinstance(sample, str):
-        safe = {cell: _inert(cell) for cell in set(cells) if cell is not None}
+        safe = {cell: _without_formula(cell) for cell in set(cells) if cell is not None}
         return [safe.get(cell) for cell in cells]
     if isinstance(sample, bool | list):
         return [None if cell is None else str(cell).lower().replace("none", "null") for cell in cells]
     return cells
 
 
-def _inert(text: str) -> str:
+def _without_formula(text: str) -> str:
     text = printable(text)
     return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -1,4 +1,4 @@
-"""Columns, wrapping and colour for the terminal. Whatever passes through here is made printable."""
+"""Columns, wrapping and colour for the terminal. All text is escaped with `printable`."""
 
 import math
 import re
@@ -34,9 +34,10 @@ def screen_width() -> int:
 
 
 def wrapped(text: str, indent: int, first: str | None = None) -> list[str]:
-    """A paragraph at an indent; `first` replaces the indent of its first line."""
+    """Wrap and indent a paragraph. `first` replaces the indent of the first line."""
     width = min(_WIDEST, screen_width())
-    # Advice must stay on one line to be pasted. `printable` leaves no NUL, so that can stand for its blanks.
+    # A -c spec must stay on one line so that it can be pasted. Its spaces are replaced by NUL during
+    # wrapping, which is safe because `printable` has escaped any NUL in the text.
     glued = _CHIP_FLAG.sub(lambda flag: flag[0].replace(" ", "\0"), printable(text))
     lines = textwrap.wrap(glued, width - indent, break_long_words=False, break_on_hyphens=False) or [""]
     margins = [" " * indent if first is None else first, *[" " * indent] * (len(lines) - 1)]
@@ -44,7 +45,7 @@ def wrapped(text: str, indent: int, first: str | None = None) -> list[str]:
 
 
 def columns(table: Mapping[str, Sequence[str]], right: Sequence[str] = (), indent: int = 0) -> Iterator[str]:
-    """Aligned columns under their titles; those named in `right` are set flush right."""
+    """Yield the lines of an aligned table. The columns named in `right` are right-aligned."""
     cells = [
         [title, *(column if "".join(column).isprintable() else map(printable, column))]
         for title, column in table.items()
@@ -59,18 +60,18 @@ def columns(table: Mapping[str, Sequence[str]], right: Sequence[str] = (), inden
 
 
 def room_after(table: Mapping[str, Sequence[str]]) -> int:
-    """What is left of the screen for a column that follows these."""
+    """Return the screen width that remains for one more column after these."""
     taken = sum(max(map(len, map(printable, {title, *column}))) + 2 for title, column in table.items())
     return screen_width() - taken - 1
 
 
 def filled(table: Mapping[str, Sequence[str]]) -> Mapping[str, Sequence[str]]:
-    """Without the columns that are empty."""
+    """Return the table without its empty columns."""
     return {title: column for title, column in table.items() if any(column)} or table
 
 
 def time_cells(times_s: Sequence[float | None], ticks: Sequence[int] = ()) -> list[str]:
-    """Times in one unit, with equal decimals to line up; sample numbers if there is no time base."""
+    """Format times with one unit and equal decimals, or as sample numbers if there is no time base."""
     known = [time_s for time_s in times_s if time_s is not None]
     if len(known) < len(times_s):
         return [f"sample {tick}" for tick in ticks] or ["?"] * len(times_s)

@@ -1,6 +1,7 @@
-"""The pytest plugin. Any pytest in the environment imports this on every run, whatever its version.
+"""The pytest plugin. Every pytest run in the environment imports this module, whatever the pytest version.
 
-So it uses nothing that an old one lacks, and the rest loads only when it is used.
+It therefore uses only features that old versions have, and imports the rest of ledtrace only when a test
+needs it.
 """
 
 from __future__ import annotations
@@ -13,13 +14,14 @@ import pytest
 if TYPE_CHECKING:
     from ledtrace.pytest_plugin.checking import Checker
 
-# pytest 7 brought this name, and the form of the collection hook; an older one would refuse the whole plugin.
+# pytest 7 added this attribute and the current signature of the collection hook. An older version would
+# reject the whole plugin because of that hook.
 _IS_7_OR_LATER = hasattr(pytest, "version_tuple")
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     collect = "Collect the captures of each ledtrace.toml as tests."
-    level = "The mildest result that fails: error (default), warning or undecided."
+    level = "The least severe result that fails a test: error (default), warning or undecided."
     group = parser.getgroup("ledtrace")
     group.addoption("--ledtrace", action="store_true", help=collect)
     group.addoption("--ledtrace-fail-on", metavar="LEVEL", help=level)
@@ -53,7 +55,7 @@ def _collects(config: pytest.Config) -> bool:
 
 @pytest.fixture
 def check_capture(request: pytest.FixtureRequest) -> Checker:
-    """Check a capture as `ledtrace check` does, and fail with its text. Returns the analysis.
+    """Check a capture as `ledtrace check` does, and return the analysis. A failure shows its output.
 
     check_capture(capture, *specs, board=None, expect=(), waive=(), fail_on=None)
     """

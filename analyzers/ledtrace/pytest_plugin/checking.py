@@ -1,4 +1,4 @@
-"""The fixture's work: check a capture, and fail with the text of `ledtrace check`."""
+"""The `check_capture` fixture: check a capture, and fail with the output of `ledtrace check`."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -40,7 +40,7 @@ def plain_text(outcome: Outcome) -> str:
     return click.unstyle("\n".join(check_lines(outcome)))
 
 
-def refuse_failure(outcome: Outcome) -> None:
+def fail_test_if_failed(outcome: Outcome) -> None:
     if outcome.verdict == FAIL:
         pytest.fail(plain_text(outcome), pytrace=False)
 
@@ -81,11 +81,13 @@ class Checker:
             outcome = analysis.outcome(fail_on or self.fail_on)
         except LedtraceError as error:
             raise pytest.fail.Exception(printable(str(error)), pytrace=False) from None
-        refuse_failure(outcome)
+        fail_test_if_failed(outcome)
         return analysis, outcome
 
     def _board(self, capture: "Source | Capture", specs: Sequence[object], named: BoardChoice) -> Board:
-        """A rig records into a temporary folder, so the test's own board file is the last resort."""
+        """Fall back to the board file near the test, because a test rig often records into a temporary
+        folder.
+        """
         board = choose_board(capture, specs, named)
         if board is None and not specs and (path := nearest_board(self.test_file)):
             board = load_board(path).for_capture(place_of(capture))

@@ -1,4 +1,4 @@
-"""A board file's captures as tests."""
+"""Collect a board file's captures as tests."""
 
 import os
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from ledtrace.batch.audit import audit
 from ledtrace.batch.sources import board_captures
 from ledtrace.checks.board import Board, load_board
 from ledtrace.checks.syntax.places import shortest
-from ledtrace.pytest_plugin.checking import Checker, fail_on_of, headline, plain_text, refuse_failure
+from ledtrace.pytest_plugin.checking import Checker, fail_on_of, fail_test_if_failed, headline, plain_text
 from ledtrace.readers import Source
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import LedtraceError
@@ -26,7 +26,7 @@ class BoardFile(pytest.File):
             raise self.CollectError(printable(str(error))) from None
         captures = [_files_of(source) for source in board_captures(board)]
         if not captures:
-            raise self.CollectError(printable(f"{board.path}: no capture of this board is there."))
+            raise self.CollectError(printable(f"{board.path}: no capture was found for this board."))
         for capture in captures:
             name = Path(os.path.relpath(capture[0], board.folder)).as_posix()
             # In a test's id, :: would separate two names.
@@ -36,7 +36,10 @@ class BoardFile(pytest.File):
 
 
 def _files_of(source: Source) -> list[Path]:
-    """Absolute, since a test may change the working folder. A scope's capture can be a file a channel."""
+    """Return absolute paths, because a test may change the working folder.
+
+    An oscilloscope's capture may have a file for each channel.
+    """
     return [Path(os.path.abspath(str(file))) for file in (source if isinstance(source, list) else [source])]
 
 
@@ -69,4 +72,4 @@ class GlobsItem(BoardItem):
 
     def runtest(self) -> None:
         if outcome := audit(self.board, [], [], whole=True, fail_on=fail_on_of(self.config)):
-            refuse_failure(outcome)
+            fail_test_if_failed(outcome)

@@ -41,10 +41,10 @@ def read_capture(
 ) -> Capture:
     """Read a file, the files or the folder of one capture, `-` for standard input, or a `vcdvcd.VCDVCD`.
 
-    `select` is shown the declared channels and returns the names to keep, `name[3]` for one bit of a vector;
-    without it, every one-bit and analog channel is kept. `progress` gets bytes done and bytes in all.
-    `snap` puts times that are a rounded sample grid back on whole samples. `glimpse` is like `select`,
-    for further channels of which the beginning is enough.
+    `select` receives the declared channels and returns the names to keep, with `name[3]` for one bit of a
+    vector. Without it, every one-bit and analog channel is kept. `progress` receives the bytes read and the
+    total. With `snap`, times that are rounded sample times are converted back to whole samples. `glimpse`
+    works like `select`, and chooses further channels of which only the beginning is read.
     """
     paths = _paths_of(source)
     name = "VCDVCD object" if paths is None else ", ".join(paths)
@@ -52,7 +52,7 @@ def read_capture(
     request = Request(name, select, rate, limits, progress, snap, glimpse)
     try:
         if rate is not None and rate <= 0:
-            raise Unreadable("the sample rate must be above 0. Give one such as --samplerate 24MHz")
+            raise Unreadable("the sample rate must be above 0. For example, set --samplerate 24MHz")
         if paths is None:
             from .vcd.parsed import read_parsed_vcd
 
@@ -66,7 +66,7 @@ def read_capture(
         which = f"{error.filename} " if error.filename and error.filename != name else ""
         cause = f"{which}cannot be read ({error.strerror or error}). Check the path and its permissions"
     except MemoryError:
-        cause = "does not fit in memory. Read fewer signals, or export a shorter stretch"
+        cause = "does not fit in memory. Read fewer signals, or export a shorter time range"
     shown = "standard input" if name == "-" else name or '""'
     raise CaptureError(printable(f"{shown}: {cause}"))
 

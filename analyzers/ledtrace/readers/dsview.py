@@ -66,10 +66,11 @@ def _logic_header(archive: Archive) -> dict[str, str]:
 def _saved_part(
     archive: Archive, header: dict[str, str], channels: list[Channel], samples: int, request: Request
 ) -> tuple[int, dict[str, list[str]]]:
-    """The number of samples, and each channel's blocks.
+    """Return the number of samples, and each channel's blocks.
 
-    For a range between cursors DSView states the range's blocks, but the whole capture's samples. If the
-    range ends in the first block, the later ones are stored as well, though they do not follow on.
+    When DSView saves a range between cursors, it states the block count of the range but the sample count of
+    the whole capture. If the range ends in the first block, the later blocks are stored too, although they do
+    not continue it.
     """
     request.limits.check("signals", len(channels))
     blocks = {channel.name: archive.numbered(channel.net, first=0) for channel in channels}

@@ -1,4 +1,4 @@
-"""Files that people take for a capture, but that ledtrace cannot read: what each is, and what to do."""
+"""Recognise files that are often mistaken for a capture, and say what each is and what to do."""
 
 import re
 
@@ -20,7 +20,7 @@ _BEGINNINGS = {
     rb"META samplerate: [0-9]+\n(?![\t\n\r -~]{16})": f"holds raw samples. {WATCH_RAW_SAMPLES}",
     rb"\s*(?:<\?xml[^>]*>\s*)?<settings>": "is a Kingst session (.kvdat), whose format is not published. "
     "Open it in KingstVIS, and export the data as CSV",
-    rb"\x7f.{1,16}Data save": "is a Saleae Logic 1 session (.logicdata), whose format is closed. "
+    rb"\x7f.{1,16}Data save": "is a Saleae Logic 1 session (.logicdata), whose format is not published. "
     "Open it in Logic 1, and use Options > Export Data, as CSV or VCD",
     rb"\s*(?:<\?xml[^>]*>\s*)?<session [^>]*(?:jtag_|sof_file)": "is a Signal Tap file (.stp). "
     "In Signal Tap, use File > Export, as CSV or VCD",
@@ -32,13 +32,13 @@ _BEGINNINGS = {
 _MEMBERS = {
     "xl/workbook.xml": "is a spreadsheet or an office document. Save the table as CSV",
     "content.xml": "is a spreadsheet or an office document. Save the table as CSV",
-    "waveform.csv": "is a Vivado ILA archive (.ila). Unzip it, and give its waveform.csv",
-    "data.ols": "is an OLS project (.olp). Unzip it, and give its data.ols",
+    "waveform.csv": "is a Vivado ILA archive (.ila). Unzip it, and use its waveform.csv",
+    "data.ols": "is an OLS project (.olp). Unzip it, and use its data.ols",
 }
 
 
 def foreign_file(head: bytes) -> str | None:
-    return next((said for start, said in _BEGINNINGS.items() if re.match(start, head, re.DOTALL)), None)
+    return next((message for start, message in _BEGINNINGS.items() if re.match(start, head, re.DOTALL)), None)
 
 
 def foreign_archive(members: list[str]) -> str | None:

@@ -1,4 +1,4 @@
-"""Tell a file's format from its content, and hand it to that format's reader."""
+"""Detect a file's format from its content, and call the reader for that format."""
 
 import os
 import re
@@ -63,9 +63,9 @@ def is_capture(path: FilePath) -> bool:
 
 
 def group_sources(paths: Iterable[FilePath], one_capture: bool = False) -> list[Source]:
-    """Files that hold the channels of one capture become one source; anything else stays alone.
+    """Group the files that contain the channels of one capture into one source. Other files stay separate.
 
-    With `one_capture` the user has said that they belong together, so their names need not show it.
+    `one_capture` means that the user says they belong together, so their names do not have to match.
     """
     return [group if len(group) > 1 else group[0] for group in group_files(paths, one_capture)]
 
@@ -119,9 +119,9 @@ def _read_archive(path: Path, request: Request) -> Capture:
             from .dsview import read_dsview
 
             return read_dsview(archive, request)
-        if said := foreign_archive(list(archive)):
-            raise Unreadable(said)
-    raise Unreadable(f"is a zip archive, but no analyzer's session. Unpack it: {KNOWN_FORMATS}")
+        if message := foreign_archive(list(archive)):
+            raise Unreadable(message)
+    raise Unreadable(f"is a zip archive, but not an analyzer's session. Unpack it: {KNOWN_FORMATS}")
 
 
 def _read_text(stream: TextStream, request: Request) -> Capture:
@@ -129,8 +129,8 @@ def _read_text(stream: TextStream, request: Request) -> Capture:
         raise Unreadable("is empty. Save or export the capture again")
     if _binary_kind(stream.head):
         raise Unreadable("is a gzipped binary capture. Unpack it with gunzip first")
-    if said := foreign_file(stream.head):
-        raise Unreadable(said)
+    if message := foreign_file(stream.head):
+        raise Unreadable(message)
     if _VCD_KEYWORD.search(stream.head):
         from .vcd.file import read_vcd
 
@@ -158,7 +158,7 @@ def _begins_as_capture(path: Path) -> bool:
 
 def _is_text_capture(stream: TextStream, name: str) -> bool:
     head = stream.head
-    if LFS_POINTER.match(head):  # it must fail a check of its folder, not drop out of it
+    if LFS_POINTER.match(head):  # a check of its folder must fail, not skip it
         return _TABLE_NAME.fullmatch(name) is not None
     if is_binary(head) or foreign_file(head):
         return False
@@ -178,5 +178,5 @@ def _is_session(path: Path, start: bytes) -> bool:
     try:
         with open_archive(path, ReadLimits()) as archive:
             return any(member in archive for member in ("metadata", "meta.json", "header"))
-    except Unreadable:  # a damaged session must fail a check of its folder, not drop out of it
+    except Unreadable:  # a check of its folder must fail, not skip a damaged session
         return re.match(rb"version|meta|header|logic-|digital-|analog-|trigger|L-", start[30:]) is not None

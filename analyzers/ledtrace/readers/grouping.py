@@ -1,4 +1,4 @@
-"""Which files make up one capture: a Saleae export's, or an oscilloscope's file for each channel."""
+"""Find the files that form one capture: a Saleae export, or an oscilloscope's one file per channel."""
 
 import os
 import re
@@ -22,7 +22,7 @@ _CHANNEL_IN_NAME = re.compile(
 
 
 def group_files(paths: Iterable[FilePath], one_capture: bool) -> list[list[FilePath]]:
-    """In the order of each group's first file."""
+    """Return the groups, in the order of their first files."""
     files = list(paths)
     candidates: dict[object, list[int]] = {}
     for index, path in enumerate(map(Path, files)):
@@ -59,14 +59,14 @@ def group_in(folder: Path) -> list[Path]:
     groups = [group for group in group_files(files, one_capture=False) if len(group) > 1]
     if len(groups) != 1:
         raise Unreadable(
-            "is a folder with no Saleae binary export in it, nor the channels of one capture. "
+            "is a folder with no Saleae binary export in it, and no set of channel files from one capture. "
             "Name a capture file"
         )
     return list(map(Path, groups[0]))
 
 
 def export_folder(files: Iterable[FilePath]) -> str | None:
-    """The folder by whose name a Saleae export's files go. None for other files, which may share a folder."""
+    """Return the folder that names a Saleae export. Return None for other files, which may share a folder."""
     first = next(map(Path, files), None)
     return str(first.parent) if first and is_saleae_file(first) else None
 
@@ -96,7 +96,11 @@ def _last_channel(path: Path) -> re.Match[str] | None:
 
 
 def _are_channels_of_one(paths: list[Path], is_meant: bool) -> bool:
-    """If they were meant as one, reading them will say why they are not. Otherwise they must prove it."""
+    """Return whether the files are the channels of one capture.
+
+    If the user says so (`is_meant`), any mismatch is reported later, when they are read. Otherwise they must
+    be readable together.
+    """
     if len({path.absolute() for path in paths}) < len(paths) or not all(map(os.path.isfile, paths)):
         return False
 

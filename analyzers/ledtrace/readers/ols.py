@@ -27,7 +27,9 @@ def read_ols(stream: TextStream, request: Request) -> Capture:
         for bit in enabled[: max(header.get("channels", 0), 0)]
     }
     if not columns:
-        raise Unreadable("the OLS file names no channel. Add a line such as `;Channels: 8`, or save it again")
+        raise Unreadable(
+            "the OLS file declares no channel. Add a line such as `;Channels: 8`, or save it again"
+        )
     last_row = stream.head.rstrip().rpartition(b"\n")[0].rpartition(b"@")[2].strip()
     plan = Plan(
         separator=b"@",

@@ -87,8 +87,8 @@ def _read_logic(
     total = archive.total_size(members)
     samples = 0
     scan = partial(_scan_pieces, unit=unit, bits=bits)
-    for pieces, result in work_ahead(scan, _shares(archive, members, unit)):
-        # A thread stops early on busy samples, to bound its memory; it leaves the other pieces to us.
+    for pieces, result in work_ahead(scan, _work_items(archive, members, unit)):
+        # A thread stops early if there are many edges, to limit its memory. Scan its remaining pieces here.
         for scanned in _then_the_rest(result(), pieces, unit, bits):
             for name, signal in scanned.signals.items():
                 edges.add(name, np.add(signal.ticks, samples, out=signal.ticks), signal.levels)
@@ -99,8 +99,8 @@ def _read_logic(
     return edges.finished(0)
 
 
-def _shares(archive: Archive, members: list[str], unit: int) -> Iterator[Iterator[bytes]]:
-    """What one thread takes on: a chunk, still packed, or one piece of a long member."""
+def _work_items(archive: Archive, members: list[str], unit: int) -> Iterator[Iterator[bytes]]:
+    """Yield the work for one thread at a time: a compressed chunk, or one piece of a long member."""
     for member in members:
         if archive.size(member) <= _MEMBER_FOR_ONE_THREAD:
             yield archive.pieces(member, unit)
@@ -177,7 +177,7 @@ def _busy_words(samples: NDArray[Any], per_word: int) -> Ticks | None:
     busy = changes_in(words)
     if len(busy) > len(words) // 8:
         return None
-    # A word also repeats under a clock whose period divides it; then it has changes within itself.
+    # A word also repeats if a clock's period divides its length. Then there are changes inside the word.
     repeated = words[busy[np.diff(busy, append=len(words)) > 1]]
     bits = np.uint64(8 * samples.itemsize)
     return busy if per_word == 1 or (repeated >> bits == repeated << bits >> bits).all() else None

@@ -21,7 +21,7 @@ from .stacks import Stack
 
 @dataclass
 class Result:
-    """All that the decoders put, each list in the order of putting."""
+    """Everything that the decoders passed to `put()`. Each list is in the order of the calls."""
 
     annotations: list[Annotation] = field(default_factory=list)
     packets: list[Packet] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Result:
     warnings: list[str] = field(default_factory=list)
 
     def texts(self, *kinds: str) -> list[str]:
-        """The longest text of each annotation of these classes, or of all."""
+        """Return the longest text of each annotation in these classes. The default is all classes."""
         return [
             each.texts[0] for each in self.annotations if each.texts and (each.kind in kinds or not kinds)
         ]
@@ -81,7 +81,7 @@ def run(
 
 
 def _snapshot(packet: Packet) -> Packet:
-    """Decoders go on changing the lists that they have put."""
+    """Copy the packet's data, because decoders often modify a list after passing it to `put()`."""
     try:
         return packet._replace(data=copy.deepcopy(packet.data))
     except (TypeError, copy.Error):  # such as a generator or an open file

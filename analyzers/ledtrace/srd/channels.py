@@ -1,4 +1,4 @@
-"""Which of a file's signals feeds each channel of a decoder."""
+"""Assign the signals of a file to the channels of a decoder."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -63,11 +63,14 @@ def _signal_named(name: str, channels: Sequence[Channel], where: str) -> str:
 
 
 def _channel_named(name: str, channels: Sequence[Channel], where: str) -> Channel | None:
-    """sigrok-cli drops a VCD's scopes, so the tail of a name will do if only one wire has it."""
+    """Find a channel by name.
+
+    sigrok-cli drops a VCD's scopes, so the last part of a name is enough if it is unique.
+    """
     matches = [channel for channel in channels if channel.name == name]
     matches = matches or [channel for channel in channels if channel.name.endswith(f".{name}")]
     if len({channel.net for channel in matches}) > 1:
-        raise SpecError(f"{where}: {name!r} could be {_listing(matches)}. Give the whole name.")
+        raise SpecError(f"{where}: {name!r} could be {_listing(matches)}. Use the full name.")
     return matches[0] if matches else None
 
 

@@ -1,11 +1,11 @@
-"""The argument of `wait()`, parsed. A condition is an AND of terms, and a list of them an OR."""
+"""Parse the argument of `wait()`. A condition is an AND of terms, and a list of conditions is an OR."""
 
 from collections.abc import Sequence
 from typing import Any
 
 SKIP = -1
 
-# (channel, letter) or (SKIP, count), in the order written, which matters once a skip is among them.
+# A term is (channel, letter) or (SKIP, count). Terms keep their order, which matters if one is a skip.
 Term = tuple[int, Any]
 Condition = tuple[Term, ...]
 
@@ -30,7 +30,7 @@ def parse_condition(condition: Any, present: Sequence[bool]) -> Condition:
 
 
 def _parse_term(key: Any, value: Any, present: Sequence[bool]) -> Term:
-    if isinstance(key, str):  # the host takes any word for "skip"
+    if isinstance(key, str):  # libsigrokdecode treats any string key as "skip"
         if not isinstance(value, int):
             raise TypeError(f"wait() needs an int to skip, not {value!r}")
         return (SKIP, value) if value >= 0 else NEVER
@@ -41,7 +41,7 @@ def _parse_term(key: Any, value: Any, present: Sequence[bool]) -> Term:
         raise ValueError(f"wait() knows the letters l, h, r, f, e and n, not {value!r}")
     if not 0 <= key < len(present):
         return NEVER
-    # An absent channel is returned as 255, yet to a condition it is low, and never steady.
+    # `wait()` returns 255 for an absent channel. In a condition it matches only "l", and not even "n".
     return (key, letter) if present[key] or letter == "l" else NEVER
 
 
@@ -51,9 +51,9 @@ def term_is_met(term: Term, old_state: int, state: int) -> bool:
 
 
 class PinTable(dict[int, tuple[bool, ...] | None]):
-    """`matched` for conditions without skips, or None if none is met; worked out on first use.
+    """A cache of `matched` for conditions without skips. The value is None if no condition is met.
 
-    The key is `old_state << width | state`, each cut down by `mask` to the channels that matter.
+    The key is `old_state << width | state`, where both states are reduced by `mask` to the channels in use.
     """
 
     def __init__(self, conditions: Sequence[Condition]) -> None:
@@ -72,10 +72,10 @@ class PinTable(dict[int, tuple[bool, ...] | None]):
 
 
 class Countdown:
-    """One condition of any kind, followed through a single `wait()`.
+    """The progress of one condition, of any kind, during a single `wait()`.
 
-    The host tries terms in order and stops at the first that fails. So a skip counts only the samples
-    that met the terms before it.
+    libsigrokdecode tests the terms in order, and stops at the first that fails. A skip therefore counts only
+    the samples that met the terms before it.
     """
 
     def __init__(self, condition: Condition) -> None:
@@ -83,7 +83,7 @@ class Countdown:
         self._to_skip: list[int] = [value if channel == SKIP else 0 for channel, value in self._terms]
 
     def first_match(self, length: int, old_state: int, state: int) -> int | None:
-        """Consume a run of samples that are all alike; return the offset of the first that matches."""
+        """Consume a run of identical samples, and return the offset of the first that matches."""
         offset = 0
         for number, term in enumerate(self._terms):
             if term[0] == SKIP:

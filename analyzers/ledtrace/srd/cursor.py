@@ -1,7 +1,8 @@
-"""`wait()`: moving along a feed from edge to edge, to where the host gets sample by sample.
+"""Implements `wait()`. It jumps from edge to edge, and stops where libsigrokdecode's sample loop would stop.
 
-The host looks at the current sample again, as its own predecessor. So a level, "no edge" or a skip of 0
-can match without moving, an edge cannot, and sample 0 is an edge only against an initial level.
+libsigrokdecode first tests the current sample again, and compares it with itself. So a level, "no edge" or a
+skip of 0 can match without moving, but an edge cannot. Sample 0 is an edge only if it differs from an initial
+level.
 """
 
 from bisect import bisect_right
@@ -24,7 +25,7 @@ class EndOfSamplesError(Exception):
 class Cursor:
     def __init__(self, feed: Feed) -> None:
         self.sample = 0
-        self._index = 0  # of the feed's entry that holds at `sample`
+        self._index = 0  # the feed's entry that is current at `sample`
         self._samples, self._states, self._present = feed.samples, feed.states, feed.present
         self._last_sample = feed.samples[-1] - 1
         self._has_waited = False
@@ -47,7 +48,7 @@ class Cursor:
         return pins
 
     def advance(self, conditions: Any) -> Matched | None:
-        """Move to the first sample that meets a condition, and say which were met."""
+        """Move to the first sample that meets a condition, and return which conditions were met."""
         if isinstance(conditions, dict):
             conditions = [conditions] if conditions else []
         elif conditions is None:
@@ -62,18 +63,18 @@ class Cursor:
             as_written: Any = tuple([tuple(condition.items()) for condition in conditions])
             table = self._tables_as_written.get(as_written)
         except (AttributeError, TypeError):
-            as_written = table = None  # malformed; parsing will say how
+            as_written = table = None  # malformed; the parser will raise the error
         if table is None:
-            return self._advance_unfamiliar(conditions, as_written)
+            return self._advance_uncached(conditions, as_written)
         matched = self._seek(table, self._last_sample)
         if matched is None:
             raise EndOfSamplesError
         return matched
 
-    def _advance_unfamiliar(self, written: list[Any], as_written: Any) -> Matched | None:
+    def _advance_uncached(self, written: list[Any], as_written: Any) -> Matched | None:
         conditions = [parse_condition(condition, self._present) for condition in written]
         if not any(conditions):
-            return None  # a list of empty dicts matches on the spot
+            return None  # a list of empty dicts matches without moving
         if self._state_before is not None:
             return self._walk(written)
         skips: dict[int, int] = {}
@@ -104,7 +105,7 @@ class Cursor:
         return (True,)
 
     def _seek(self, table: PinTable, last_sample: int) -> Matched | None:
-        """Go to the first match of levels and edges; failing that, to `last_sample`."""
+        """Move to the first sample that matches the levels and edges, or to `last_sample` if none does."""
         samples, states, index = self._samples, self._states, self._index
         mask, width = table.mask, table.width
         old_state = states[index] & mask
@@ -135,7 +136,7 @@ class Cursor:
         return tuple(matched)
 
     def _walk(self, written: list[Any]) -> Matched:
-        """The slower way, for conditions that can come true between edges."""
+        """The slow path, for conditions that can become true between edges."""
         countdowns = [Countdown(parse_condition(condition, self._present)) for condition in written]
         for index, start, length, old_state in self._runs():
             state = self._states[index]
@@ -147,7 +148,9 @@ class Cursor:
         raise EndOfSamplesError
 
     def _runs(self) -> Iterator[tuple[int, int, int, int]]:
-        """(index, first sample, length, previous state) of each edge and each steady stretch ahead."""
+        """Yield (index, first sample, length, previous state) for each edge and each constant run that
+        follows.
+        """
         samples, states, here = self._samples, self._states, self._index
         state_before, self._state_before = self._state_before, None
         if state_before is None:

@@ -1,4 +1,4 @@
-"""What a Decoder class declares, checked as the host checks it on loading."""
+"""The attributes of a Decoder class, validated as libsigrokdecode does when it loads the decoder."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -46,7 +46,7 @@ class _RefusedError(Exception):
 
 
 def declaration_of(decoder_class: Any, host: Host, origin: str) -> Declaration:
-    """Read a class's attributes; `origin` says in a refusal which decoder it was."""
+    """Read a class's attributes. `origin` identifies the decoder in error messages."""
     try:
         _check_basics(decoder_class, host)
         declaration = _read(decoder_class, host)
@@ -81,7 +81,7 @@ def _read(cls: Any, host: Host) -> Declaration:
         value = getattr(cls, name, ())
         _require(isinstance(value, tuple), f"{name} must be a tuple, not a {type(value).__name__}")
         for entry in value:
-            _require(is_valid(entry), f"each of {name} must be {shape}, unlike {entry!r}")
+            _require(is_valid(entry), f"each of {name} must be {shape}, but {entry!r} is not")
         return tuple(value)
 
     def channel_ids(name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""A small capture written out sample by sample, for a decoder's tests."""
+"""Build a small capture from strings of samples, for a decoder's tests."""
 
 from fractions import Fraction
 
@@ -12,7 +12,10 @@ _LEVELS = {"0": LOW, "1": HIGH, "x": UNKNOWN, "z": FLOATING}
 
 
 def waveform(samplerate_hz: int | None = None, /, **lines: str) -> Capture:
-    """`waveform(1000, clk="0101 0101", data="0011 1100")`: a 0, 1, x or z a sample; spaces are ignored."""
+    """Build a capture, as in `waveform(1000, clk="0101 0101", data="0011 1100")`.
+
+    Each character is one sample: 0, 1, x or z. Spaces are ignored.
+    """
     samples = {name: "".join(text.split()) for name, text in lines.items()}
     lengths = {len(text) for text in samples.values()}
     if len(lengths) != 1 or 0 in lengths:
@@ -21,8 +24,8 @@ def waveform(samplerate_hz: int | None = None, /, **lines: str) -> Capture:
     ticks = np.arange(lengths.pop(), dtype=np.int64)
     signals = {}
     for name, text in samples.items():
-        if strange := set(text) - set(_LEVELS):
-            raise SpecError(f"waveform: {name} holds {min(strange)!r}; a sample is 0, 1, x or z.")
+        if invalid := set(text) - set(_LEVELS):
+            raise SpecError(f"waveform: {name} holds {min(invalid)!r}; a sample is 0, 1, x or z.")
         signals[name] = Signal.from_values(ticks, np.array([_LEVELS[char] for char in text], np.uint8))
     return Capture(
         name="waveform",

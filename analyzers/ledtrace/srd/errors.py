@@ -1,4 +1,4 @@
-"""What goes wrong inside a decoder, told in one line, and the log that gathers it."""
+"""One-line descriptions of errors in a decoder, and the log that collects them."""
 
 import traceback
 from collections.abc import Callable
@@ -7,24 +7,24 @@ from pathlib import Path
 from ledtrace.safe_text import printable
 from ledtrace_core.errors import LedtraceError
 
-# A decoder that calls sys.exit() has failed; it has not ended our program.
+# If a decoder calls sys.exit(), that is an error in the decoder. It must not end ledtrace.
 DECODER_FAILURES = (Exception, SystemExit)
 
 
 class DecoderError(LedtraceError):
-    """A decoder cannot be loaded, raised an exception, or put something that the host would refuse."""
+    """A decoder cannot be loaded, raised an exception, or gave output that libsigrokdecode rejects."""
 
 
 def describe(error: BaseException) -> str:
-    """The exception, and the innermost line of the decoder's code that led to it."""
+    """Describe the exception, with the innermost line of the decoder's code that led to it."""
     text = f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
-    if not isinstance(error, SyntaxError):  # that one names its own place
+    if not isinstance(error, SyntaxError):  # a SyntaxError already includes its location
         text += place(traceback.extract_tb(error.__traceback__))
     return printable(text)
 
 
 def place(frames: traceback.StackSummary) -> str:
-    """The innermost of `frames` that is neither the shim nor the import system."""
+    """Return the location of the innermost frame that is not in the shim or the import system."""
     for frame in reversed(frames):
         folder = Path(frame.filename).parent
         is_importer = frame.filename.startswith("<frozen") or folder.name == "importlib"
@@ -34,7 +34,10 @@ def place(frames: traceback.StackSummary) -> str:
 
 
 class Log:
-    """The host carries on after a decoder's fault. So do we, and raise the first one at the end."""
+    """libsigrokdecode continues after an error in a decoder.
+
+    So does the shim, which raises the first error at the end.
+    """
 
     def __init__(self, on_warning: Callable[[str], None]) -> None:
         self._on_warning = on_warning
@@ -48,7 +51,10 @@ class Log:
             self._on_warning(printable(message))
 
     def fault(self, message: Callable[[], str], cause: BaseException | None = None) -> None:
-        """`message` is called for the first fault only: finding its line in the source is slow."""
+        """Record an error.
+
+        `message` is called only for the first one, because finding its source line is slow.
+        """
         self._first_fault = self._first_fault or (printable(message()), cause)
         self._fault_count += 1
 

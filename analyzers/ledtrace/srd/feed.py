@@ -25,18 +25,21 @@ class Feed:
     samples: Sequence[int]
     states: Sequence[int]
     present: tuple[bool, ...]
-    state_before: int  # what the pins are taken to have been before sample 0
+    state_before: int  # the assumed state of the pins before sample 0
 
 
 def samplerate_of(capture: Capture) -> int | None:
-    """Each tick is a sample. The host's rate is a whole number of hertz, so below 1 Hz there is none."""
+    """Return the rate to pass to decoders: ticks per second as an integer, or None if that is below 1 Hz."""
     return None if capture.tick_s is None else int(1 / capture.tick_s) or None
 
 
 def feed_of(
     capture: Capture, names: Sequence[SignalName], initial: Mapping[int, int], warn: Callable[[str], None]
 ) -> Feed:
-    """`initial` has the level before sample 0 of some channels, by number; the others begin steady."""
+    """Build a feed.
+
+    `initial` maps channel numbers to their levels before sample 0; other channels have no edge there.
+    """
     signals = {
         number: _two_level(_signal(capture, name), f"{capture.name}: {name}", warn)
         for number, name in enumerate(names)
@@ -72,7 +75,10 @@ def _signal(capture: Capture, name: str) -> Signal:
 
 
 def _two_level(signal: Signal, where: str, warn: Callable[[str], None]) -> Signal:
-    """z is pulled high. x keeps the level before it (at the start, the one after), and so is no edge."""
+    """Reduce a signal to 0 and 1.
+
+    z becomes high. x keeps the previous level (at the start, the next level), so it causes no edge.
+    """
     if signal.levels.max() <= HIGH:
         return signal
     known = signal.levels != UNKNOWN
@@ -80,6 +86,6 @@ def _two_level(signal: Signal, where: str, warn: Callable[[str], None]) -> Signa
         warn(f"{where} is never known (x); decoders see it low.")
         return Signal(signal.ticks[:1], np.array([LOW], np.uint8))
     if not known.all():
-        warn(f"{where} is unknown (x) at times; decoders see no edge there, but the nearest earlier level.")
+        warn(f"{where} is unknown (x) at times; decoders see the last known level there.")
     levels = np.where(signal.levels == FLOATING, HIGH, signal.levels).astype(np.uint8)
     return Signal.from_values(np.append(signal.ticks[0], signal.ticks[known][1:]), levels[known])

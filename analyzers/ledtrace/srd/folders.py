@@ -10,10 +10,13 @@ _TAIL = Path("libsigrokdecode", "decoders")
 
 
 def bundled_folder() -> Path:
-    """The folder of ledtrace's own decoders. In a clone it also holds `ledtrace_core`, which is none."""
+    """Return the folder of ledtrace's own decoders.
+
+    In a clone it also contains `ledtrace_core`, which is not one.
+    """
     in_wheel = Path(__file__).parent.parent / "_decoders"
     beside_core = Path(ledtrace_core.__file__).parent.parent
-    # Beside an installed core lie all of site-packages, which must never be taken for decoders.
+    # An installed core lies in site-packages, whose other packages must never be loaded as decoders.
     is_clone = Path(__file__).resolve().is_relative_to(beside_core.resolve().parent / "analyzers")
     return beside_core if is_clone else in_wheel
 
@@ -43,10 +46,13 @@ def system_folders() -> list[Path]:
 
 
 def search_folders(*, with_path_variable: bool = False) -> list[Path]:
-    """The folders that exist, the strongest first: ours win over an installed copy, which may be stale."""
+    """Return the folders that exist, highest priority first.
+
+    ledtrace's own decoders come before an installed copy, which may be out of date.
+    """
     folders = [bundled_folder()]
     if with_path_variable:
-        folders += reversed(_listed_in("SIGROKDECODE_PATH"))  # the host puts each before the last
+        folders += reversed(_listed_in("SIGROKDECODE_PATH"))  # libsigrokdecode prefers later entries
     if chosen := os.environ.get("SIGROKDECODE_DIR"):
         folders.append(Path(chosen))
     folders += [user_folder(), *system_folders()]

@@ -1,4 +1,4 @@
-"""Importing from decoder folders without leaving a trace.
+"""Import from decoder folders without side effects on the rest of the process.
 
 Decoders have names such as `can` and `common`, which other packages have too. So their folders never
 join `sys.path`, and their modules are in `sys.modules` only while decoders load and run.
@@ -13,13 +13,16 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-# Never taken from a decoder folder: we are running on the ones already imported.
+# These are never imported from a decoder folder, because ledtrace itself is using them.
 _RESERVED = {"ledtrace", "ledtrace_core", "numpy", "sigrokdecode", "__main__", *sys.stdlib_module_names}
 HIDDEN = "~"
 
 
 def importables(folders: Sequence[Path]) -> dict[str, Path]:
-    """Each top-level package or module by name; one that an earlier folder hides gets `HIDDEN` added."""
+    """Map each top-level package or module name to its path.
+
+    If an earlier folder has the same name, `HIDDEN` is appended.
+    """
     found: dict[str, Path] = {}
     for folder in folders:
         for entry in sorted(folder.absolute().glob("*")):
@@ -47,7 +50,7 @@ class _Finder:
 
 @contextmanager
 def importing_from(places: dict[str, Path]) -> Iterator[None]:
-    """Within the block, these names mean these places, whatever they meant before."""
+    """Inside the `with` block, these names import from these paths, even if they were already imported."""
 
     def take_out() -> dict[str, ModuleType]:
         return {name: sys.modules.pop(name) for name in list(sys.modules) if name.split(".")[0] in places}

@@ -17,7 +17,7 @@ _MOST_WAITS_AFTER_END = 1000
 
 
 class Unwind(BaseException):
-    """Carries an error of ours through a decoder's code, past any `except Exception` there."""
+    """Carries one of the shim's errors through a decoder's code, past any `except Exception` in it."""
 
     def __init__(self, error: Exception) -> None:
         self.error = error
@@ -48,13 +48,13 @@ class Instance:
         if hasattr(declared.decoder_class, "options"):
             self._decoder.options = dict(arguments.options)
 
-    # What the host asks of the decoder, in this order.
+    # Calls from the host to the decoder, in this order.
 
     def connect(self, feed: Feed) -> None:
         self._present = feed.present
         self._cursor = Cursor(feed)
 
-    def tell_samplerate(self, samplerate_hz: int) -> None:
+    def send_samplerate(self, samplerate_hz: int) -> None:
         if hasattr(self._decoder, "metadata"):
             self._call("metadata", SRD_CONF_SAMPLERATE, samplerate_hz)
 
@@ -70,7 +70,8 @@ class Instance:
             is_end = isinstance(error, EOFError) and self._host.announces_end
             if self._waits_after_end == 0 and not is_end:
                 self._fail(f"at sample {getattr(self._decoder, 'samplenum', 0)}", error)
-            elif not is_end and not isinstance(error, SystemError):  # the host hides these altogether
+            # Libsigrokdecode does not report these at all.
+            elif not is_end and not isinstance(error, SystemError):
                 self._log.warn(f"decoder {self.name} failed after the end of input: {describe(error)}")
         self._flush()
 
@@ -95,7 +96,7 @@ class Instance:
     def _fail(self, when: str, error: BaseException) -> None:
         self._log.fault(lambda: f"decoder {self.name} failed {when}: {describe(error)}", error)
 
-    # What the decoder asks of the host.
+    # Calls from the decoder to the host.
 
     def wait(self, conditions: Any) -> tuple[int, ...]:
         cursor = self._cursor

@@ -1,4 +1,4 @@
-"""The decoders within reach, found by id."""
+"""Find and load decoders by id."""
 
 import importlib
 import os
@@ -19,7 +19,7 @@ Folders = Iterable[str | os.PathLike[str]]
 
 
 class Library:
-    """Made by `open_library`, and of use only within its block."""
+    """The available decoders. It is valid only inside the `with` block of `open_library`."""
 
     def __init__(self, host: Host, packages: dict[str, Path], preferred_folders: list[Path]) -> None:
         self.host = host
@@ -28,17 +28,20 @@ class Library:
         self._preferred_folders = preferred_folders
 
     def find(self, wanted: str, stacked: bool) -> Declaration:
-        """A stock decoder that reads packets stays within reach where one of ours has the same id."""
+        """Find a decoder.
+
+        Above another decoder, sigrok's packet decoder is used even if one of ours has the same id.
+        """
         found = self._find_visible(wanted)
         return (stacked and self._hidden_stacker(found)) or found
 
     def _hidden_stacker(self, found: Declaration) -> Declaration | None:
         hidden = [name for name in self._packages if name.startswith(found.id + HIDDEN)]
-        namesakes = self._loading(hidden if found.reads_signals else ())
-        return next((each for each in namesakes if each.id == found.id and not each.reads_signals), None)
+        same_name = self._loading(hidden if found.reads_signals else ())
+        return next((each for each in same_name if each.id == found.id and not each.reads_signals), None)
 
     def _find_visible(self, wanted: str) -> Declaration:
-        """The decoder with this id, or else the one in a folder of this name."""
+        """Return the decoder with this id, or else the one in the folder of this name."""
         # A folder is usually named after its id, so most searches need not import the stock decoders.
         preferred = [name for name in self._visible if self._packages[name].parent in self._preferred_folders]
         if wanted not in preferred and (found := self._first_with_id(wanted, preferred)):
@@ -53,11 +56,11 @@ class Library:
         hint += f" {len(failures)} could not be loaded." if failures else ""
         raise SpecError(
             f"no decoder {wanted!r}.{hint} List them with `ledtrace pd -L`; "
-            "SIGROKDECODE_DIR names a folder with more."
+            "set SIGROKDECODE_DIR to search another folder."
         )
 
     def everything(self) -> tuple[list[Declaration], list[DecoderError]]:
-        """Each decoder in order of id, and why the rest did not load."""
+        """Return all decoders, sorted by id, and the errors of those that did not load."""
         by_id: dict[str, Declaration] = {}
         failures = []
         for name in self._visible:
@@ -74,12 +77,12 @@ class Library:
 
     def _loading(self, names: Iterable[str]) -> Iterator[Declaration]:
         for name in names:
-            with suppress(DecoderError):  # a broken neighbour is no concern of a search
+            with suppress(DecoderError):  # a search ignores decoders that do not load
                 if declaration := self._load(name):
                     yield declaration
 
     def _load(self, name: str) -> Declaration | None:
-        """None for a helper package, such as `common`."""
+        """Load a decoder. Return None for a helper package, such as `common`."""
         path = self._packages[name]
         try:
             with warnings.catch_warnings():
@@ -102,7 +105,7 @@ def open_library(host: Host, folders: Folders = ()) -> Iterator[Library]:
     given = [Path(folder).absolute() for folder in folders]
     for folder in given:
         if not folder.is_dir():
-            raise SpecError(f"{folder}: no such folder. Name the one that holds the decoders' folders.")
+            raise SpecError(f"{folder}: no such folder. Name the folder that contains the decoders' folders.")
     places = importables(given + search_folders(with_path_variable=host.reads_path_variable))
     packages = {name: path for name, path in places.items() if path.is_dir()}
     with installed(host), importing_from(places):

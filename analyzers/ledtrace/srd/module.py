@@ -1,4 +1,4 @@
-"""The `sigrokdecode` module as decoders see it, and putting it in their reach."""
+"""The `sigrokdecode` module that decoders import, and the functions that make it importable."""
 
 import sys
 from collections.abc import Iterator
@@ -13,19 +13,20 @@ from .errors import DecoderError
 
 NAME = "sigrokdecode"
 
-# Master numbers the last two the other way round. One numbering lets an imported class run on both hosts.
+# libsigrokdecode's master branch swaps the last two. Using one numbering lets an imported class run on both
+# hosts.
 OUTPUT_ANN, OUTPUT_PYTHON, OUTPUT_BINARY, OUTPUT_META, OUTPUT_LOGIC = range(5)
 SRD_CONF_SAMPLERATE = 10000
 
 
 @dataclass(frozen=True)
 class Host:
-    """A version of libsigrokdecode that the shim can stand in for."""
+    """A version of libsigrokdecode that the shim can emulate."""
 
     name: str
     announces_end: bool = False  # wait() raises EOFError, and flush() is called
     has_logic_output: bool = False
-    is_strict: bool = False  # refuses a decoder with no tags, repeated ids, or a row of unknown classes
+    is_strict: bool = False  # rejects missing tags, repeated ids, and rows with unknown classes
     reads_path_variable: bool = False  # SIGROKDECODE_PATH
 
 
@@ -93,7 +94,7 @@ vars(_module).update(
 def install(host: str = DEFAULT_HOST) -> None:
     """Make `import sigrokdecode` work from now on. Inside PulseView or sigrok-cli it does nothing."""
     if not _inside_real_host():
-        _offer_logic_output(host_named(host).has_logic_output)
+        _set_logic_output(host_named(host).has_logic_output)
         sys.modules[NAME] = _module
 
 
@@ -107,7 +108,7 @@ def installed(host: Host) -> Iterator[None]:
     try:
         yield
     finally:
-        _offer_logic_output(had_logic_output)
+        _set_logic_output(had_logic_output)
         sys.modules.pop(NAME, None)
         if earlier is not None:
             sys.modules[NAME] = earlier
@@ -117,7 +118,7 @@ def _inside_real_host() -> bool:
     return NAME in sys.builtin_module_names
 
 
-def _offer_logic_output(offered: bool) -> None:
+def _set_logic_output(offered: bool) -> None:
     if offered:
         vars(_module)["OUTPUT_LOGIC"] = OUTPUT_LOGIC
     else:

@@ -1,4 +1,4 @@
-"""sigrok-cli's way of choosing (`-A`, `-B`, `-M`) and printing what decoders put."""
+"""Select (`-A`, `-B`, `-M`) and print decoder output as sigrok-cli does."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ Shown = set[tuple[str, str]]  # (decoder id, class id)
 
 
 def annotation_line(annotation: Annotation, samplenum: bool) -> str:
-    text = annotation.texts[0] if annotation.texts else "(null)"  # as C's printf has it
+    text = annotation.texts[0] if annotation.texts else "(null)"  # as C's printf prints a null pointer
     if samplenum:
         return f"{annotation.start}-{annotation.end} {annotation.source}: {text}"
     return f"{annotation.source}: {text}"
@@ -31,7 +31,7 @@ def meta_line(meta: Meta, samplenum: bool) -> str:
 
 
 class Printer:
-    """Exact bytes for a pipe or a file; for a terminal, control characters are spelled out."""
+    """Writes the exact bytes to a pipe or a file. On a terminal, control characters are escaped."""
 
     def __init__(self, stream: BinaryIO, samplenum: bool) -> None:
         self._stream, self._samplenum = stream, samplenum
@@ -67,17 +67,17 @@ class Printer:
 
         def show(binary: Binary) -> None:
             if (binary.decoder, binary.kind) in shown:
-                self._stream.write(_harmless(binary.data) if self._is_terminal else binary.data)
+                self._stream.write(_escaped(binary.data) if self._is_terminal else binary.data)
 
         return {Binary: show}
 
 
-def _harmless(data: bytes) -> bytes:
+def _escaped(data: bytes) -> bytes:
     return re.sub(rb"[^\n -~]", lambda byte: b"\\x%02x" % byte[0][0], data)
 
 
 def _choices(flag: str, text: str, running: Running) -> Iterator[tuple[Declaration, list[str]]]:
-    """Split `i2c=start:stop,ds1307` into decoders and the names asked of each."""
+    """Split `i2c=start:stop,ds1307` into decoders, each with the names that are selected for it."""
     for part in filter(None, text.split(",")):
         decoder, _, names = part.partition("=")
         meant = [each for each in running if each.id == decoder]
@@ -97,7 +97,10 @@ def _chosen_annotations(text: str, running: Running) -> Shown:
 
 
 def _classes_named(name: str, declared: Declaration) -> list[str]:
-    """A class wins over a row. Case and punctuation do not count."""
+    """Return the classes that a name selects.
+
+    A class is preferred to a row; case and punctuation are ignored.
+    """
 
     def bare(word: str) -> str:
         return re.sub("[^a-z0-9]", "", word.lower())

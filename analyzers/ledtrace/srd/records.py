@@ -1,4 +1,4 @@
-"""What decoders put, and the form that the host demands of it.
+"""The records that decoders pass to `put()`, and the checks that libsigrokdecode applies to them.
 
 `decoder` is a decoder's id, and `source` its output's name, such as `i2c-1`.
 """
@@ -57,7 +57,7 @@ class Logic(NamedTuple):
 
 Record = Annotation | Packet | Binary | Meta | Logic
 
-# Who wants the records of each class. As in the real host, output that nobody wants is not even checked.
+# The listener for each record class. As in libsigrokdecode, output that has no listener is not validated.
 Listeners = dict[type, Callable[[Any], None]]
 
 RECORD_CLASSES: dict[int, type] = {
@@ -70,12 +70,12 @@ RECORD_CLASSES: dict[int, type] = {
 
 
 class MalformedError(Exception):
-    """The host would log this put and drop it. The message says what was expected."""
+    """libsigrokdecode would log this output and drop it. The message says what was expected."""
 
 
 @dataclass(frozen=True)
 class Registration:
-    """What a decoder said to `register()`."""
+    """The arguments of a decoder's call to `register()`."""
 
     record_class: type
     source: str
@@ -125,5 +125,5 @@ def _as_in_c(texts: Any) -> tuple[str, ...]:
 
 def _some_bytes(payload: Any) -> bytes:
     if not isinstance(payload, bytes) or not payload:
-        raise MalformedError("the data must be bytes, and at least one")
+        raise MalformedError("the data must be bytes, and must not be empty")
     return payload

@@ -21,7 +21,7 @@ from .stacks import Layer, Stack, arguments_for, layers_of
 
 
 class Session:
-    """Creating it checks every id and option, so that a typo shows before a long file is read."""
+    """The constructor checks every id and option, so a typo is reported before a long file is read."""
 
     def __init__(
         self, library: Library, stacks: Sequence[Stack], log: Log, initial_pins: Mapping[str, int]
@@ -47,8 +47,8 @@ class Session:
             names = [name for each in self._bottoms for name in _signals(each, channels, os.fspath(path))]
             return [name for name in dict.fromkeys(names) if isinstance(name, str)]
 
-        # A VCD keeps its own ticks, as in sigrok-cli. Times in seconds go back on the analyzer's samples,
-        # or a decoder would take them for a recording at 1 THz.
+        # A VCD keeps its own ticks, as in sigrok-cli. Times in seconds are converted back to the analyzer's
+        # samples; otherwise a decoder would see a sample rate of 1 THz.
         is_vcd = path == "-" or ".vcd" in Path(os.fspath(path).lower()).suffixes
         return read_capture(
             path, select, samplerate_hz=samplerate_hz, limits=limits or ReadLimits(), snap=not is_vcd
@@ -63,7 +63,7 @@ class Session:
         try:
             if samplerate_hz := samplerate_of(capture):
                 for instance in self._instances:
-                    instance.tell_samplerate(samplerate_hz)
+                    instance.send_samplerate(samplerate_hz)
             for instance in self._instances:
                 instance.start()
             for bottom in self._bottoms:
@@ -81,11 +81,11 @@ class Session:
                 raise SpecError(f"initial pin {key}: expected 0 or 1, not {level!r}.")
 
     def _check_samplerate(self, capture: Capture) -> None:
-        told_hz = samplerate_of(capture)
-        if capture.rate_source in ("option", "inferred") and told_hz != int(capture.samplerate_hz or 0):
+        decoder_hz = samplerate_of(capture)
+        if capture.rate_source in ("option", "inferred") and decoder_hz != int(capture.samplerate_hz or 0):
             self._log.warn(
                 f"{capture.name}: decoders count the file's own ticks as samples, so they are told "
-                f"{f'{told_hz} Hz' if told_hz else 'no rate'}, not the capture's sample rate."
+                f"{f'{decoder_hz} Hz' if decoder_hz else 'no rate'}, not the capture's sample rate."
             )
 
     def _connect(self, bottom: Instance, capture: Capture) -> None:
@@ -111,7 +111,7 @@ class Session:
             decoder, needed = bottom.declared.id, " or ".join(bottom.declared.inputs)
             raise SpecError(
                 f"{decoder} reads {needed} packets, not signals. "
-                f"Stack it on a decoder that puts them: DECODER,{decoder}"
+                f"Stack it on a decoder that outputs them: DECODER,{decoder}"
             )
         for layer in layers[1:]:
             top.above = self._create(layer, stacked=True)
@@ -150,6 +150,9 @@ def _signals(bottom: Instance, channels: Sequence[Channel], file: str) -> list[S
 
 
 def _skips_probes(capture: Capture, count: int) -> bool:
-    """Whether a probe is missing among a sigrok session's first `count`; there, a net is a probe's number."""
+    """Return whether one of the first `count` probes of a sigrok session is disabled.
+
+    In that format, a channel's net is its probe number.
+    """
     nets = [channel.net for channel in capture.channels if not channel.analog][:count]
     return capture.format == "sigrok session" and nets != [str(number + 1) for number in range(len(nets))]

@@ -1,4 +1,4 @@
-"""What the user asks to run: sigrok-cli's `-P` grammar, or the same as objects."""
+"""A stack of decoders, written in the syntax of sigrok-cli's `-P` or as objects."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -26,7 +26,7 @@ Stack = str | type | Layer | Sequence[str | type | Layer]
 
 
 def layers_of(stack: Stack) -> list[Layer]:
-    """From the bottom up."""
+    """Return the layers of a stack, from the bottom up."""
     if isinstance(stack, str):
         return [_parse_layer(part, stack) for part in stack.split(",")]
     if isinstance(stack, type):
@@ -53,7 +53,7 @@ def _parse_layer(text: str, whole: str) -> Layer:
 
 @dataclass(frozen=True)
 class Arguments:
-    """A layer's keys, sorted and typed by what its decoder declares."""
+    """A layer's settings, split into channels and options, with the types that its decoder declares."""
 
     channels: dict[str, str]  # channel id to the signal's name as the user wrote it
     options: dict[str, OptionValue]  # every option, defaults included
@@ -107,7 +107,11 @@ def _converted(value: OptionValue, kind: type, where: str) -> OptionValue:
 
 
 def _check_listed(value: OptionValue, option: Option, where: str, warn: Callable[[str], None]) -> None:
-    """sigrok-cli lets any value through. An unlisted number often works; a mistyped word just misreads."""
+    """Check a value against the option's list, which sigrok-cli does not do.
+
+    An unlisted number often works, so it is a warning. A mistyped word would decode wrongly, so it is an
+    error.
+    """
     if not option.values or value in option.values:
         return
     listed = [str(choice) for choice in option.values]

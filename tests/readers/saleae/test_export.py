@@ -71,10 +71,10 @@ def test_all_channels_end_where_one_file_was_cut(tmp_path):
         (digital([0.1], version=7), "version 7"),
         (digital([0.1])[:30], "cut short inside its header"),
         (digital([0.2, 0.1]), "byte 52: time runs backwards"),
-        (digital([float("nan")]), "no number"),
+        (digital([float("nan")]), "not a number"),
         (digital([0.1], level=2), "starting level is 2"),
-        (digital([0.1, 0.2], stated=1), "more follows than the header states"),
-        (struct.pack("<8sii", b"<SALEAE>", 1, 100), "Give the .sal file itself"),
+        (digital([0.1, 0.2], stated=1), "more data follows than the header states"),
+        (struct.pack("<8sii", b"<SALEAE>", 1, 100), "Use the .sal file itself"),
     ],
 )
 def test_refusals(content, message, tmp_path):

@@ -128,7 +128,7 @@ def test_signal_taps_dump_is_no_simulation(half_ps, rate_hz, tmp_path):
 
 @pytest.mark.parametrize(
     ("rate_hz", "message"),
-    [(16e6, "do not lie on samples at 16 MHz"), (12e6, "at 12 MHz"), (20e9, "Give --samplerate 10GHz")],
+    [(16e6, "do not lie on samples at 16 MHz"), (12e6, "at 12 MHz"), (20e9, "Set --samplerate 10GHz")],
 )
 def test_a_rate_that_the_times_cannot_have_come_from(rate_hz, message, tmp_path):
     capture = read_capture(write_vcd(busy_capture(), tmp_path), samplerate_hz=Fraction(rate_hz))

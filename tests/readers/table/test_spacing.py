@@ -47,7 +47,10 @@ def test_a_simulators_steps_below_a_picosecond(tmp_path):
 def test_a_loggers_jitter_is_no_simulation(tmp_path):
     rows = "".join(f"{10 * n + 7 * (n % 2)},1.5\n" for n in range(60))
     capture = read_text(tmp_path, "Time (us),A (V)\n" + rows)
-    assert (1 / capture.samplerate_hz, "good to 17 µs" in capture.warnings[0]) == (Fraction("17e-6"), True)
+    assert (1 / capture.samplerate_hz, "assumed to be 17 µs" in capture.warnings[0]) == (
+        Fraction("17e-6"),
+        True,
+    )
 
 
 @pytest.mark.parametrize(

@@ -267,4 +267,4 @@ def test_a_row_for_every_sample_shows_the_rate_though_the_times_are_rough(tmp_pa
 
 def test_times_on_no_grid_are_not_trusted_in_silence(tmp_path):
     rows = "".join(f"{n**0.5:.9f},{n % 2}\n" for n in range(100))
-    assert "taken as good to 1 ns" in read_text(tmp_path, "Time,a\n" + rows).warnings[0]
+    assert "assumed to be 1 ns" in read_text(tmp_path, "Time,a\n" + rows).warnings[0]

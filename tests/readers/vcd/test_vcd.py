@@ -147,7 +147,7 @@ def test_a_cut_is_read_up_to_with_a_warning(cut, tmp_path):
         (HEADER[:50], "ends inside its declarations"),
         (HEADER, "declarations but no changes"),
         ("$date today $end $enddefinitions $end #0\n", "declares no signal"),
-        (HEADER.replace("1 ns", "1 parsec"), "line 1: the timescale '1 parsec' is no time"),
+        (HEADER.replace("1 ns", "1 parsec"), "line 1: the timescale '1 parsec' is not a time"),
         (HEADER.replace("a $end", "a"), r"line 2: .* is not `\$var TYPE"),
         (HEADER.replace('1 "', 'one "'), r"line 3: .* is not `\$var TYPE"),
         (HEADER + "#0\n0!\n#10\n1!\n#9\n0!\n", "line 9: time runs backwards, from #10 to #9"),

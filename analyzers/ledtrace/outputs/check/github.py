@@ -8,8 +8,8 @@ from ledtrace.safe_text import printable, with_slashes
 from ledtrace_core.findings import ERROR, NOTICE, WARNING
 from ledtrace_core.units import plural
 
-# GitHub keeps this many annotations of each level from a step, and drops the rest in silence.
-_MOST_OF_A_LEVEL = 10
+# GitHub shows this many annotations of each level per step, and silently drops the rest.
+_MAX_PER_LEVEL = 10
 # It also cuts a message after this many UTF-16 code units.
 _LONGEST_MESSAGE = 4096
 _IS_CUT = "This annotation is full, and {} cut or left out. Use --markdown or --junit to get everything."
@@ -24,8 +24,9 @@ def check_github(outcomes: Sequence[Outcome]) -> str:
     lines: list[str] = []
     for level in (ERROR, WARNING, NOTICE):
         groups = [(outcome, [entry for entry in own if _level(entry) == level]) for outcome, own in found]
-        lines += _rationed(level, [group for group in groups if group[1]])
-    # Nothing of the user's goes outside an annotation, where the runner would search it for commands.
+        lines += _annotations(level, [group for group in groups if group[1]])
+    # Text from the user's files appears only inside annotations. Anywhere else, the runner would search it
+    # for workflow commands.
     return "\n".join([*lines, f"{overall_verdict(outcomes).upper()}  {run_tally(outcomes)}", ""])
 
 
@@ -33,15 +34,18 @@ def _level(entry: Entry) -> str:
     return ERROR if entry.fails else NOTICE if entry.label in (NOTICE, WAIVED) else WARNING
 
 
-def _rationed(level: str, groups: list[Group]) -> Iterator[str]:
-    """Each file gets an annotation before any gets a second, and its last holds all its other entries."""
-    if len(groups) > _MOST_OF_A_LEVEL:
+def _annotations(level: str, groups: list[Group]) -> Iterator[str]:
+    """Share the annotations between the files.
+
+    Each file gets one before any gets a second, and its last annotation contains all its remaining entries.
+    """
+    if len(groups) > _MAX_PER_LEVEL:
         groups = sorted(groups, key=lambda group: not group[0].is_board)
-        yield from (_annotation(level, *group) for group in groups[: _MOST_OF_A_LEVEL - 1])
-        yield _count(level, groups[_MOST_OF_A_LEVEL - 1 :])
+        yield from (_annotation(level, *group) for group in groups[: _MAX_PER_LEVEL - 1])
+        yield _count(level, groups[_MAX_PER_LEVEL - 1 :])
         return
     turns = sorted((turn, index) for index, (_, own) in enumerate(groups) for turn in range(len(own)))
-    last_turns = {index: turn for turn, index in turns[:_MOST_OF_A_LEVEL]}
+    last_turns = {index: turn for turn, index in turns[:_MAX_PER_LEVEL]}
     for index, (outcome, own) in enumerate(groups):
         yield from (_annotation(level, outcome, [entry]) for entry in own[: last_turns[index]])
         yield _annotation(level, outcome, own[last_turns[index] :])

@@ -20,7 +20,10 @@ def check_junit(outcomes: Sequence[Outcome]) -> str:
 
 
 def check_xunit(outcomes: Sequence[Outcome]) -> str:
-    """Without the two attributes that the schema of Jenkins's xUnit plugin lacks. GitLab wants `file`."""
+    """Return JUnit XML without the two attributes that Jenkins's xUnit plugin rejects.
+
+    They stay in the normal format because GitLab uses `file`.
+    """
     root = _suites(outcomes)
     del root.attrib["skipped"]
     for case in root.iter("testcase"):
@@ -34,7 +37,8 @@ def _suites(outcomes: Sequence[Outcome]) -> Element:
     for element in (root, *root):
         for attribute, tag in _COUNTED.items():
             element.set(attribute, str(len(list(element.iter(tag)))))
-    # Servers demand a time. A rule takes none of its own, and the same captures must give the same file.
+    # CI servers require a time. It is always 0, because a rule has no run time of its own and the same
+    # captures must give the same file.
     for element in (root, *root, *root.iter("testcase")):
         element.set("time", "0.000")
     return root
@@ -42,7 +46,7 @@ def _suites(outcomes: Sequence[Outcome]) -> Element:
 
 def _xml(root: Element) -> str:
     indent(root)
-    # Character references keep the XML right through a pipe of any encoding.
+    # ASCII with character references stays correct in a pipe of any encoding.
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
 
 
@@ -64,7 +68,7 @@ def _suite(outcome: Outcome) -> Element:
             SubElement(case, "system-out").text = _text(group)
     tag = "failure" if outcome.verdict == FAIL else "skipped"
     if outcome.verdict != PASS and not outcome.error and suite.find(f"*/{tag}") is None:
-        # Each rule that it kept has a minimum of 0, or it has none.
+        # The device has no timing rules, or every rule that passed has a minimum of 0.
         case = SubElement(suite, "testcase", name="traffic", classname=file, file=file)
         SubElement(case, tag, message="nothing was proved")
     if notices := [entry for entry in found if entry.label == NOTICE]:
@@ -73,14 +77,20 @@ def _suite(outcome: Outcome) -> Element:
 
 
 def _covered(outcome: Outcome) -> Iterator[Entry]:
-    """Rules that another's finding speaks for. Without a case, a server would show them as removed."""
+    """Yield the rules whose violations are reported under another finding.
+
+    Without a test case, a CI server would show them as removed.
+    """
     for row in outcome.timing:
         if row.follows_from:
             yield Entry(_COVERED, row.device, row.rule, row.line(), f"It follows from {row.follows_from}.")
 
 
 def _cases(found: list[Entry]) -> Iterator[tuple[str, list[Entry]]]:
-    """A rule's entries make one case. Names are unique, as CI servers merge cases of one name."""
+    """Group the entries of each rule into one test case.
+
+    The names are unique, because CI servers merge cases with the same name.
+    """
     groups: dict[object, list[Entry]] = {}
     for index, entry in enumerate(found):
         groups.setdefault(index if entry.is_expectation else (entry.device, entry.name), []).append(entry)

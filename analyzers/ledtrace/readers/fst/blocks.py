@@ -1,4 +1,7 @@
-"""The outer frame of an FST file: checked before pywellen trusts it, and the only source of its end time."""
+"""Validate the block structure of an FST file before pywellen reads it.
+
+It is also the only source of the end time.
+"""
 
 import struct
 import tempfile
@@ -20,7 +23,7 @@ _CHUNK_BYTES = 1 << 20
 
 @contextmanager
 def checked_fst(path: Path, request: Request) -> Iterator[tuple[Path, tuple[int, int]]]:
-    """The file without its gzip wrapper, if it has one, and its first and last time."""
+    """Yield the file without its gzip wrapper, if it has one, and its first and last time."""
     with path.open("rb") as file:
         is_wrapped = file.read(1)[0] == _WRAPPER_TYPE
     if not is_wrapped:

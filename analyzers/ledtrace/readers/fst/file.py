@@ -47,12 +47,12 @@ def read_with_wellen(path: Path, format: str, request: Request) -> Capture:
 
 
 def _read(path: Path, format: str, span: tuple[int, int] | None, request: Request) -> Capture:
-    with _worker(path, format) as (questions, answers):
+    with _worker(path, format) as (requests, answers):
         declared = json.loads(_line(answers, request))
         dump = Dump(format, (Variable(*variable) for variable in declared["variables"]), request)
         picks = dump.picks
-        questions.write(json.dumps([(pick.channel.net, pick.bit) for pick in picks]).encode() + b"\n")
-        questions.flush()
+        requests.write(json.dumps([(pick.channel.net, pick.bit) for pick in picks]).encode() + b"\n")
+        requests.flush()
         times = list(span or ())
         size = path.stat().st_size
         for done, pick in enumerate(picks, 1):
@@ -100,9 +100,9 @@ def _worker(path: Path, format: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(path)]
     search_path = os.pathsep.join(filter(None, sys.path))
     environment = {**os.environ, "PYTHONPATH": search_path, "RUST_BACKTRACE": "0"}
-    with tempfile.TemporaryFile() as complaints:
+    with tempfile.TemporaryFile() as errors:
         process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints, env=environment
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, env=environment
         )
         assert process.stdin
         assert process.stdout
@@ -110,13 +110,13 @@ def _worker(path: Path, format: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
             yield process.stdin, process.stdout
         except (_Stopped, BrokenPipeError):
             process.wait()
-            complaints.seek(0)
-            lines = complaints.read(1 << 16).decode(errors="replace").strip().split("\n")
-            said = next((line for line in reversed(lines) if not line.startswith("note:")), "")[:200].rstrip(
-                "."
-            )
+            errors.seek(0)
+            lines = errors.read(1 << 16).decode(errors="replace").strip().split("\n")
+            reason = next((line for line in reversed(lines) if not line.startswith("note:")), "")[
+                :200
+            ].rstrip(".")
             raise Unreadable(
-                f"the {format} is damaged or cut short (pywellen: {said or 'crashed'}). {_AGAIN}"
+                f"the {format} is damaged or cut short (pywellen: {reason or 'crashed'}). {_AGAIN}"
             ) from None
         finally:
             process.kill()

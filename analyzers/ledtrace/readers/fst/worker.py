@@ -14,7 +14,7 @@ from typing import Any
 
 def main() -> None:
     output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # pywellen prints remarks on standard output
+    os.dup2(2, 1)  # pywellen prints messages on standard output
 
     import pywellen
 
@@ -43,7 +43,7 @@ def main() -> None:
 
 
 def _kind(variable: Any) -> str:
-    """As a VCD would call it."""
+    """Return the name that a VCD uses for this type of variable."""
     if variable.is_real:
         return "real" if str(variable.var_type).lower() in ("real", "shortreal") else "real_parameter"
     return "wire" if variable.is_bit_vector else "string"
@@ -57,5 +57,5 @@ def _character(value: Any, bit: int) -> int:
 if __name__ == "__main__":
     try:
         main()
-    except BaseException as error:  # a Rust panic is no Exception
+    except BaseException as error:  # a Rust panic does not derive from Exception
         sys.exit(f"\n{error}")

@@ -14,7 +14,7 @@ from ..shared.assemble import timed_capture
 from ..shared.collect import EdgeCollector, VoltCollector, analog_signal
 from ..shared.problems import Unreadable, naming
 from ..shared.request import Request, unique_names
-from .export_file import ExportFile, Stretch, picoseconds
+from .export_file import ExportFile, Segment, picoseconds
 
 _EDGES_FOR_THE_GRID = 2048
 
@@ -44,9 +44,9 @@ def read_saleae_export(paths: list[Path], request: Request) -> Capture:
         request.report(done, total)
 
     read = list(wanted.values()) or files
-    start = min(file.stretches[0].begin for file in read)
+    start = min(file.segments[0].begin for file in read)
     end = min((file.cut_at for file in read if file.cut_at is not None), default=None)
-    span = (start, max(file.stretches[-1].end for file in read) if end is None else end)
+    span = (start, max(file.segments[-1].end for file in read) if end is None else end)
     signals = edges.finished(start, end)
     analog = {name: _until(signal, span[1]) for name, signal in analog.items()}
     others = [_first_edges(file) for file in files if signals and not file.analog and file not in read]
@@ -65,7 +65,10 @@ def _channel_number(path: Path) -> int:
 
 
 def _channel_name(file: ExportFile, files: list[ExportFile]) -> str:
-    """As Logic 2 names it, unless the file was renamed. The file itself holds no name."""
+    """Return Logic 2's name for the channel, or the file's name if it was renamed.
+
+    The content has no name.
+    """
     number = _channel_number(file.path)
     if number < 0:
         return file.path.stem
@@ -74,34 +77,34 @@ def _channel_name(file: ExportFile, files: list[ExportFile]) -> str:
 
 
 def _stated_rate(files: list[ExportFile], request: Request) -> Fraction | None:
-    """That of the slowest channel asked for. A survey of all channels gives that of the digital ones."""
+    """Return the rate of the slowest selected channel. If all are read, only the digital ones count."""
     digital = [file for file in files if not file.analog]
     timed = digital if digital and request.select is None else files
-    return min((s.rate_hz for file in timed for s in file.stretches if s.rate_hz), default=None)
+    return min((s.rate_hz for file in timed for s in file.segments if s.rate_hz), default=None)
 
 
 def _read_digital(name: str, file: ExportFile, edges: EdgeCollector) -> None:
-    previous: Stretch | None = None
-    for stretch in file.stretches:
-        if previous and previous.end < stretch.begin:
+    previous: Segment | None = None
+    for segment in file.segments:
+        if previous and previous.end < segment.begin:
             edges.add(name, np.array([previous.end]), np.array([UNKNOWN], np.uint8))
-        edges.add(name, np.array([stretch.begin]), np.array([stretch.level], np.uint8))
-        level = stretch.level
-        for ticks in file.edge_times(stretch):
+        edges.add(name, np.array([segment.begin]), np.array([segment.level], np.uint8))
+        level = segment.level
+        for ticks in file.edge_times(segment):
             levels = np.full(len(ticks), level, np.uint8)
             levels[::2] = 1 - level
             edges.add_values(name, ticks, levels)
             level = int(levels[-1])
-        previous = stretch
+        previous = segment
 
 
 def _read_analog(name: str, file: ExportFile, volts: VoltCollector) -> AnalogSignal:
     times = []
-    for stretch in file.stretches:
-        for values in file.values(stretch, "<f4"):
+    for segment in file.segments:
+        for values in file.values(segment, "<f4"):
             volts.add(name, values)
-        assert stretch.rate_hz
-        times.append(stretch.begin + picoseconds(np.arange(stretch.count) / float(stretch.rate_hz)))
+        assert segment.rate_hz
+        times.append(segment.begin + picoseconds(np.arange(segment.count) / float(segment.rate_hz)))
     return analog_signal(name, np.concatenate(times), volts.finished(name))
 
 
@@ -111,9 +114,9 @@ def _until(signal: AnalogSignal, end: int) -> AnalogSignal:
 
 
 def _first_edges(file: ExportFile) -> Ticks:
-    """Channels that were not asked for still show the sample grid."""
+    """Return the first edges of a channel that was not selected. They help to find the sample rate."""
     none = np.empty(0, np.int64)
     try:
-        return next(file.edge_times(file.stretches[0]), none)[:_EDGES_FOR_THE_GRID]
+        return next(file.edge_times(file.segments[0]), none)[:_EDGES_FOR_THE_GRID]
     except Unreadable:
         return none

@@ -21,8 +21,8 @@ _AGAIN = "Export it again from Logic 2"
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """A gapless part of a recording. Times are picoseconds."""
+class Segment:
+    """A part of a recording that has no gaps. Times are in picoseconds."""
 
     begin: int
     end: int
@@ -36,32 +36,32 @@ class ExportFile:
     def __init__(self, path: Path, request: Request) -> None:
         self.path = path
         self.size = path.stat().st_size
-        self.stretches: list[Stretch] = []
+        self.segments: list[Segment] = []
         self.cut_at: int | None = None
         with path.open("rb") as file:
             self._version, self.analog = _identify(file)
             try:
-                self._find_stretches(file)
+                self._find_segments(file)
             except struct.error:
-                if not self.stretches:
+                if not self.segments:
                     raise Unreadable(f"is cut short inside its header. {_AGAIN}") from None
-                self.cut_at = self.stretches[-1].end
-        if not self.stretches:
+                self.cut_at = self.segments[-1].end
+        if not self.segments:
             raise Unreadable(f"holds no samples. {_AGAIN}")
         if self.cut_at is not None:
             request.warn(f"{path.name} is cut short at byte {self.size:,}; the capture is read up to the cut")
 
-    def values(self, stretch: Stretch, dtype: str) -> Iterator[NDArray[Any]]:
+    def values(self, segment: Segment, dtype: str) -> Iterator[NDArray[Any]]:
         with self.path.open("rb") as file:
-            file.seek(stretch.offset)
-            for done in range(0, stretch.count, _VALUES_AT_ONCE):
-                yield np.fromfile(file, dtype, min(_VALUES_AT_ONCE, stretch.count - done))
+            file.seek(segment.offset)
+            for done in range(0, segment.count, _VALUES_AT_ONCE):
+                yield np.fromfile(file, dtype, min(_VALUES_AT_ONCE, segment.count - done))
 
-    def edge_times(self, stretch: Stretch) -> Iterator[Ticks]:
-        previous, offset = stretch.begin, stretch.offset
-        for seconds in self.values(stretch, "<f8"):
+    def edge_times(self, segment: Segment) -> Iterator[Ticks]:
+        previous, offset = segment.begin, segment.offset
+        for seconds in self.values(segment, "<f8"):
             ticks = picoseconds(seconds)
-            out_of_order = (np.diff(ticks, prepend=previous) < 0) | (ticks > stretch.end)
+            out_of_order = (np.diff(ticks, prepend=previous) < 0) | (ticks > segment.end)
             if out_of_order.any():
                 index = int(out_of_order.argmax())
                 raise Unreadable(
@@ -71,23 +71,23 @@ class ExportFile:
             yield ticks
             previous, offset = int(ticks[-1]), offset + seconds.nbytes
 
-    def _find_stretches(self, file: BinaryIO) -> None:
+    def _find_segments(self, file: BinaryIO) -> None:
         (count,) = _unpack(file, "<Q") if self._version else (1,)
         for _ in range(count):
             start = file.tell()
-            stretch = self._analog_stretch(file) if self.analog else self._digital_stretch(file)
-            previous_end = self.stretches[-1].end + self.analog if self.stretches else stretch.begin
-            if stretch.count or not self.analog:
-                if not previous_end <= stretch.begin <= stretch.end:
+            segment = self._analog_segment(file) if self.analog else self._digital_segment(file)
+            previous_end = self.segments[-1].end + self.analog if self.segments else segment.begin
+            if segment.count or not self.analog:
+                if not previous_end <= segment.begin <= segment.end:
                     raise Unreadable(f"byte {start:,}: time runs backwards. {_AGAIN}")
-                self.stretches.append(stretch)
+                self.segments.append(segment)
             if self.cut_at is not None:
                 return
-            file.seek(stretch.offset + stretch.count * (4 if self.analog else 8))
+            file.seek(segment.offset + segment.count * (4 if self.analog else 8))
         if file.tell() < self.size:
-            raise Unreadable(f"byte {file.tell():,}: more follows than the header states. {_AGAIN}")
+            raise Unreadable(f"byte {file.tell():,}: more data follows than the header states. {_AGAIN}")
 
-    def _digital_stretch(self, file: BinaryIO) -> Stretch:
+    def _digital_segment(self, file: BinaryIO) -> Segment:
         if self._version:
             level, rate, begin_s, end_s, stated = _unpack(file, "<IdddQ")
         else:
@@ -102,21 +102,21 @@ class ExportFile:
         begin, end = map(int, picoseconds(np.array([begin_s, end_s])))
         if count < stated:
             self.cut_at = end
-        return Stretch(begin, end, level, _rate(rate, 1) if self._version else None, offset, count)
+        return Segment(begin, end, level, _rate(rate, 1) if self._version else None, offset, count)
 
-    def _analog_stretch(self, file: BinaryIO) -> Stretch:
+    def _analog_segment(self, file: BinaryIO) -> Segment:
         begin_s, rate, downsample, stated = _unpack(file, "<d8xdqQ" if self._version else "<dQQQ")
         rate_hz = _rate(rate, downsample)
         count = min(stated, (self.size - file.tell()) // 4)
         begin, length = map(int, picoseconds(np.array([begin_s, max(count - 1, 0) / float(rate_hz)])))
         if count < stated:
             self.cut_at = begin + length
-        return Stretch(begin, begin + length, 0, rate_hz, file.tell(), count)
+        return Segment(begin, begin + length, 0, rate_hz, file.tell(), count)
 
 
 def picoseconds(seconds: NDArray[np.float64]) -> Ticks:
     if not (np.abs(seconds) < LONGEST_S).all():
-        raise Unreadable(f"holds a time that is no number, or beyond {LONGEST_S:,} s. {_AGAIN}")
+        raise Unreadable(f"holds a time that is not a number, or is beyond {LONGEST_S:,} s. {_AGAIN}")
     return np.rint(seconds * 1e12).astype(np.int64)
 
 
@@ -124,13 +124,14 @@ def _identify(file: BinaryIO) -> tuple[int, bool]:
     start = file.read(16)
     if not start.startswith(b"<SALEAE>"):
         raise Unreadable(
-            "is not a Saleae binary export. Only such files are read together; give others alone"
+            "is not a Saleae binary export. Only the files of an export can be read together; "
+            "read this one alone"
         )
     if len(start) < 16:
         raise Unreadable(f"is cut short inside its header. {_AGAIN}")
     version, kind = struct.unpack("<8xii", start)
     if kind in (100, 101):
-        raise Unreadable("is a member of a .sal session, not an export. Give the .sal file itself")
+        raise Unreadable("is a member of a .sal session, not an export. Use the .sal file itself")
     if version not in (0, 1) or kind not in (0, 1):
         raise Unreadable(
             f"is a Saleae export of version {version} and type {kind}; only versions 0 and 1 are known, "
@@ -141,7 +142,7 @@ def _identify(file: BinaryIO) -> tuple[int, bool]:
 
 def _rate(rate: float, downsample: int) -> Fraction:
     if downsample < 1 or not 1e-3 <= rate / downsample <= 1e11:
-        raise Unreadable(f"states a sample rate of {rate} / {downsample}, which makes no sense. {_AGAIN}")
+        raise Unreadable(f"states a sample rate of {rate} / {downsample}, which is not valid. {_AGAIN}")
     return Fraction(repr(rate)) / downsample
 
 

@@ -23,7 +23,10 @@ _LAST_SAMPLE = 1 << 54
 
 
 class DigitalMember:
-    """`first` and `last`, the samples kept, are known once the changes have been read."""
+    """`first` and `last` are the range of samples that were saved.
+
+    They are known once `changes` has been read.
+    """
 
     def __init__(self, archive: Archive, name: str, limits: ReadLimits) -> None:
         self._name = name
@@ -120,7 +123,7 @@ class DigitalMember:
             self._buffer = self._buffer or memoryview(next(self._pieces, b""))
             piece = bytes(self._buffer[: min(size, PIECE_BYTES)])
             if not piece:
-                raise self._damaged("an end in mid-record")
+                raise self._damaged("an incomplete record")
             self._buffer = self._buffer[len(piece) :]
             self._offset += len(piece)
             size -= len(piece)
@@ -133,7 +136,11 @@ class DigitalMember:
 
 
 def _encode_run(length: int) -> bytes:
-    """Length - 1, high bits first: 6 in the first byte, where 0x40 says more follow; then 7, with 0x80."""
+    """Encode `length - 1`, high bits first.
+
+    The first byte has 6 bits, and 0x40 if more bytes follow. Each later byte has 7 bits, and 0x80 if more
+    follow.
+    """
     value = max(length - 1, 0)
     groups: list[int] = []
     while value >= 0x40:
@@ -143,10 +150,10 @@ def _encode_run(length: int) -> bytes:
 
 
 def _decode_runs(encoded: bytes) -> tuple[Ticks, bytes]:
-    """The whole runs, and the bytes left over; all of them, if they make no sense."""
+    """Return the complete runs and the remaining bytes. If the encoding is invalid, all bytes remain."""
     codes = np.frombuffer(encoded, np.uint8)
-    # A byte below 0x40 always ends a run, and one from 0x80 never does.
-    # Those between take turns to open a run and to end it.
+    # A byte below 0x40 always ends a run, and a byte of 0x80 or more never does. Bytes in between alternately
+    # start and end a run.
     is_certain = (codes < 0x40) | (codes >= 0x80)
     places = np.arange(len(codes))
     last_certain = np.maximum.accumulate(np.where(is_certain, places, -1))

@@ -25,7 +25,9 @@ def read_saleae_session(archive: Archive, request: Request) -> Capture:
         raise Unreadable("the member 'meta.json' is not JSON. Save the capture again")
     numbers = sorted(_digital_members(archive, meta).items())
     if not numbers:
-        raise Unreadable(f"the session has no digital channel, and its analog ones are raw. {EXPORT_INSTEAD}")
+        raise Unreadable(
+            f"the session has no digital channel, and its analog samples are not calibrated. {EXPORT_INSTEAD}"
+        )
     labels = _channel_labels(meta)
     names = unique_names([labels.get(number) or f"Channel {number}" for number, _ in numbers])
     roles = _roles(meta)
@@ -74,7 +76,9 @@ def _input(setting: Any) -> tuple[Any, Any]:
 
 
 def _digital_entries(entries: list[Any]) -> dict[int, Any]:
-    """By channel number, which each version of meta.json keeps in another place."""
+    """Index the digital entries by channel number, which each version of meta.json stores in a different
+    place.
+    """
     found = {}
     for entry in entries:
         channel = field(entry, "channel") or entry

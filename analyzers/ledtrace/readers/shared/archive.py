@@ -22,7 +22,7 @@ _COPY_AGAIN = "Copy or save the capture again"
 
 
 class Archive:
-    """zipfile reads the directory. We inflate, because zipfile cannot be given a faster inflater."""
+    """zipfile reads the directory. This class decompresses the members, because zipfile cannot use isal."""
 
     def __init__(self, file: BinaryIO, limits: ReadLimits) -> None:
         try:
@@ -65,7 +65,10 @@ class Archive:
         return decode(b"".join(self.pieces(name))).removeprefix("\ufeff")
 
     def pieces(self, name: str, unit: int = 1) -> Iterator[bytes]:
-        """A member's bytes, in pieces of whole units. A part of a unit at the very end is left out."""
+        """Yield a member's bytes in pieces that are multiples of `unit`.
+
+        An incomplete unit at the end is dropped.
+        """
         size = self.size(name)
         member = self._members[name]
         done = checksum = 0
@@ -106,7 +109,7 @@ class Archive:
                 if inflater.eof:
                     return
         except zlib.error:
-            raise _damaged(member.filename, "it cannot be inflated") from None
+            raise _damaged(member.filename, "it cannot be decompressed") from None
 
     def _packed(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
         header = self._read(member, member.header_offset, _LOCAL_HEADER.size)

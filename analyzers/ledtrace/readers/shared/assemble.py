@@ -1,4 +1,6 @@
-"""Make the Capture, with its sample rate: the user's, else the file's, else what the times show."""
+"""Build the Capture and choose its sample rate: the user's, else the file's, else one inferred from the
+times.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,11 +44,15 @@ def sampled_capture(
 
 
 def rate_of_stated_step(step_s: Fraction, request: Request) -> Fraction | None:
-    """An analyzer inside an FPGA does not know its clock. Unless told, it writes a step that none has."""
+    """Return the rate for a stated time step, or None if the step is a placeholder.
+
+    An analyzer inside an FPGA does not know its clock. By default it writes a step of 1 ns or less, or of 1
+    s.
+    """
     if Fraction(1, 10**9) < step_s < 1:
         return 1 / step_s
     request.note(
-        f"the times count samples: their step of {format_duration(step_s)} is taken as a placeholder"
+        f"the times count samples: their step of {format_duration(step_s)} is treated as a placeholder"
     )
     return None
 
@@ -81,10 +87,10 @@ def dumped_capture(
     if period < 1:
         request.warn(
             f"the times come in steps of {format_duration(tick_s)}, so they are less exact than samples at "
-            f"{_hertz(rate)}. Give --samplerate {_hertz(1 / tick_s).replace(' ', '')}"
+            f"{_hertz(rate)}. Set --samplerate {_hertz(1 / tick_s).replace(' ', '')}"
         )
     elif is_off_grid(times, period, rounding=1):
-        _doubt_rate(capture, request)
+        _warn_of_wrong_rate(capture, request)
     elif request.snap and period.denominator != 1:
         return _on_samples(capture, fit_grid(times, period, rounding=1))
     return capture
@@ -104,7 +110,7 @@ def timed_capture(
     """For a recording whose times were written in seconds, and are now in picoseconds.
 
     `other_ticks` are further sample times, from channels that were not asked for.
-    `steady_hz` is the rate of a table with a row for every sample, whose times may be too rough for a grid.
+    `steady_hz` is the rate of a table with a row for every sample, whose times may be too coarse for a grid.
     """
     times = [*(signal.ticks[1:] for signal in signals.values()), *other_ticks]
     sampled = [signal.ticks for signal in analog.values()]
@@ -116,22 +122,22 @@ def timed_capture(
         request.name, format, tuple(channels), signals, PICOSECOND, rate, source, *span, analog=analog
     )
     period = 1 / (rate * PICOSECOND)
-    # Beside analog channels, a stated rate is theirs; the logic ones may be sampled faster.
+    # If there are analog channels, the stated rate is theirs. The logic channels may be sampled faster.
     is_claimed = source == "option" or (source == "file" and not analog)
     is_steady = steady_hz is not None and abs(steady_hz / rate - 1) < 1e-3
     if is_claimed and not is_steady and is_off_grid(times if signals else sampled, period, rounding):
-        _doubt_rate(capture, request)
+        _warn_of_wrong_rate(capture, request)
     return _on_samples(capture, fit_grid(times + sampled, period, rounding)) if request.snap else capture
 
 
-def _doubt_rate(capture: Capture, request: Request) -> None:
+def _warn_of_wrong_rate(capture: Capture, request: Request) -> None:
     assert capture.samplerate_hz
-    whose, remedy = "stated", "Give the true rate with --samplerate"
+    whose, remedy = "stated", "Set the true rate with --samplerate"
     if capture.rate_source == "option":
         whose, remedy = "given", "Correct --samplerate, or leave it out"
     request.warn(
         f"the times do not lie on samples at {_hertz(capture.samplerate_hz)}, the rate {whose}, "
-        f"so verdicts that rest on it may be wrong. {remedy}"
+        f"so verdicts that depend on it may be wrong. {remedy}"
     )
 
 
@@ -146,15 +152,17 @@ def _inferred_rate(
     rate = 1 / (period * PICOSECOND)
     if evidence < _FEW_TIMES:
         request.warn(
-            f"the file states no sample rate, and {plural(evidence, 'edge')} can vouch for no more than "
-            f"{format_quantity(rate, 'Hz')}. Give the true rate with --samplerate"
+            f"the file states no sample rate, and with {plural(evidence, 'edge')} it can only be inferred as "
+            "at least "
+            f"{format_quantity(rate, 'Hz')}. Set the true rate with --samplerate"
         )
     elif period <= rounding:
         if steady_hz:
             return steady_hz
         request.warn(
-            f"the times show no sample rate, so they are taken as good to {format_duration(1 / rate)}. "
-            "Give the true rate with --samplerate"
+            "the times show no sample rate, so their resolution is assumed to be "
+            f"{format_duration(1 / rate)}. "
+            "Set the true rate with --samplerate"
         )
     return rate
 
@@ -168,7 +176,10 @@ def _known_rate(
 
 
 def _on_samples(capture: Capture, grid: Grid | None) -> Capture:
-    """The same capture with a tick to each sample, if there is a grid. Its logic signals are used up."""
+    """Convert the capture to one tick per sample, if there is a grid.
+
+    Its logic signals are modified in place.
+    """
     if grid is None:
         return capture
     assert capture.tick_s is not None
@@ -178,7 +189,7 @@ def _on_samples(capture: Capture, grid: Grid | None) -> Capture:
     start, end = map(int, grid.samples(np.array([capture.start_tick, capture.end_tick])))
     for signal in capture.signals.values():
         grid.samples(signal.ticks, out=signal.ticks)
-    # A trimmed capture begins between samples; rounding that must not swallow an edge.
+    # A trimmed capture begins between two samples. Rounding its start must not remove an edge.
     start = min([start, *(int(own.ticks[1]) - 1 for own in capture.signals.values() if own.edge_count)])
     for signal in capture.signals.values():
         signal.ticks[0] = start

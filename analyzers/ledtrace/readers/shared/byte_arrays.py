@@ -40,7 +40,10 @@ class Text:
         return words
 
     def integers(self, ends: Offsets, lengths: Lengths) -> tuple[NDArray[np.int64], Mask]:
-        """Each piece as a decimal number, an empty one as 0; and which pieces are no such number."""
+        """Parse each piece as a decimal number (0 if empty).
+
+        Also return a mask of the pieces that are not numbers.
+        """
         longest = min(int(lengths.max(initial=0)), MOST_DIGITS)
         values, bad = self._digits(ends, lengths, 0, longest)
         for skipped in range(8, longest, 8):
@@ -65,7 +68,7 @@ class Text:
         return values.astype(np.uint64), bad
 
     def _words_before(self, ends: Offsets, skipped: int) -> Words:
-        """Pieced together from two aligned words, which NumPy fetches much faster than one unaligned word."""
+        """Combine two aligned words, which NumPy loads much faster than one unaligned word."""
         places = ends + (_MARGIN - 8 - skipped)
         shifts = places.astype(np.uint8) << 3 & 63
         places >>= 3
@@ -82,7 +85,8 @@ class Text:
         faults = digits + _TEN_REACHES_TOP_BIT
         faults |= digits
         faults &= _TOP_BITS
-        # Each product adds a lane, times a power of ten, to its neighbour: digits, pairs, fours, the number.
+        # Each multiplication adds one lane, times a power of ten, to its neighbour. This combines digits into
+        # pairs, pairs into groups of four, and those into the number.
         pairs = digits.view("<u2")
         pairs *= np.uint16(10 << 8 | 1)
         pairs >>= np.uint16(8)
@@ -95,7 +99,7 @@ class Text:
 
 
 def _keep(lengths: Lengths) -> Words | np.uint64:
-    """Masks for the last `lengths` bytes of a word. Within a block, one usually fits all."""
+    """Return masks for the last `lengths` bytes of a word. Usually one mask fits a whole block."""
     if len(lengths):
         shortest, longest = (min(max(int(length), 0), 8) for length in (lengths.min(), lengths.max()))
         if shortest == longest:

@@ -16,7 +16,10 @@ _OVERLOAD_V = 1e30  # SCPI instruments write 9.9E+37 for a sample out of range
 
 
 class GrowingArray:
-    """Joining a list of blocks needs twice the memory, and `array.array` holds the GIL while it copies."""
+    """An array that grows in place.
+
+    Joining a list of blocks would need twice the memory, and `array.array` holds the GIL while it copies.
+    """
 
     def __init__(self, dtype: DTypeLike) -> None:
         self._values = np.empty(0, dtype)
@@ -33,7 +36,7 @@ class GrowingArray:
         self.count = end
 
     def finished(self) -> NDArray[Any]:
-        """Hand the values over, and be empty again."""
+        """Return the values, and leave this array empty."""
         self._resize(self.count)
         values, self._values, self.count = self._values, np.empty(0, self._values.dtype), 0
         return values
@@ -47,17 +50,20 @@ class GrowingArray:
 class EdgeCollector:
     def __init__(self, names: Iterable[str], request: Request) -> None:
         self._stores = {name: (GrowingArray(np.int64), GrowingArray(np.uint8)) for name in names}
-        for ticks, levels in self._stores.values():  # unknown since ever, until a value comes
+        for ticks, levels in self._stores.values():  # a signal is unknown until its first value
             ticks.extend(np.array([np.iinfo(np.int64).min]))
             levels.extend(np.array([UNKNOWN]))
         self._limits, self._glimpsed = request.limits, request.glimpsed
-        self._edges = -len(self._stores.keys() - self._glimpsed)  # a signal's first value is no edge
+        self._edges = -len(self._stores.keys() - self._glimpsed)  # a signal's first value is not an edge
 
     def is_full(self, name: str) -> bool:
         return name in self._glimpsed and self._stores[name][0].count > GLIMPSED_EDGES + 2
 
     def add(self, name: str, ticks: Ticks, levels: Levels) -> None:
-        """Append a block that keeps a Signal's rules within itself. The seam is mended here."""
+        """Append a block that is a valid Signal by itself.
+
+        A repeated tick or level at its start is merged.
+        """
         if not len(ticks) or self.is_full(name):
             return
         kept_ticks, kept_levels = self._stores[name]
@@ -73,7 +79,7 @@ class EdgeCollector:
         kept_levels.extend(levels[first:])
 
     def add_values(self, name: str, ticks: Ticks, levels: Levels) -> None:
-        """Append values in time order, repeats and all."""
+        """Append values in time order. They may repeat a tick or a level."""
         if len(ticks):
             block = Signal.from_values(ticks, levels)
             self.add(name, block.ticks, block.levels)
@@ -98,7 +104,7 @@ class VoltCollector:
     def add(self, name: str, volts: NDArray[np.floating]) -> None:
         self._samples += len(volts)
         self._limits.check("analog_samples", self._samples)
-        with np.errstate(over="ignore"):  # too large for a float32 is out of range
+        with np.errstate(over="ignore"):  # a value too large for float32 counts as out of range
             self._stores[name].extend(volts)
 
     def finished(self, name: str) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""Gather the changes of a VCD, an FST or a GHW, and settle what its times stand for."""
+"""Collect the changes of a VCD, FST or GHW file, and decide whether its times are real or count samples."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -86,7 +86,7 @@ class Dump:
             return period > length or is_off_grid([line.ticks[1:] for line in signals.values()], period, 1)
         self._request.note(
             f"the whole dump lasts {format_duration(length * tick_s)}. If its times count samples, "
-            "give their rate with --samplerate"
+            "set their rate with --samplerate"
         )
         return False
 
@@ -122,7 +122,7 @@ def _with_holds(capture: Capture) -> Capture:
     for name, changes in capture.analog.items():
         firsts = changes.ticks
         lasts = np.maximum(np.append(firsts[1:] - sample, capture.end_tick), firsts)
-        # Two samples at each end of a stretch show that the step is all there is to the edge.
+        # Two samples at each end of a constant value show that the edge is a step, with no slope around it.
         inner = np.minimum((lasts - firsts) // 2, sample)
         ticks = np.column_stack((firsts, firsts + inner, lasts - inner, lasts)).ravel()
         distinct = last_of_run(ticks)

@@ -33,7 +33,7 @@ class Grid:
         return samples
 
     def misfit(self, times: Sequence[Ticks]) -> Iterator[tuple[float, float]]:
-        """How early and how late the times so far lie, slice by slice."""
+        """After each slice, yield the earliest and the latest offset from the grid so far."""
         earliest, latest = math.inf, -math.inf
         for ticks in _slices(times):
             errors = self._locate(ticks)[1]
@@ -41,7 +41,10 @@ class Grid:
             yield earliest, latest
 
     def _locate(self, ticks: Ticks) -> tuple[Ticks, NDArray[np.float64]]:
-        """Nearest samples, and distances from them. Floats only see offsets from the first, so stay exact."""
+        """Return the nearest samples and the distances to them.
+
+        Floats hold only offsets from the first tick, so they stay exact.
+        """
         first = round((int(ticks[0]) - self.phase) / self.period)
         anchor = self.phase + first * self.period
         offsets = (ticks - ticks[0]).astype(np.float64)
@@ -68,7 +71,7 @@ def fit_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> Grid | 
 
 
 def is_off_grid(times: Sequence[Ticks], period: Fraction, rounding: int) -> bool:
-    """Whether the first of these times stray from any grid of this period by far more than rounding does."""
+    """Return whether the first times are further from any grid of this period than rounding can explain."""
     firsts = [ticks[:_SLICE] for ticks in times if len(ticks)]
     if not firsts or not 2 * rounding <= period < 1 << 61:
         return False
@@ -85,7 +88,8 @@ def rounding_of(times: Sequence[Ticks]) -> int:
 
 
 def infer_period(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -> tuple[Fraction, int]:
-    """The longest sample period, in picoseconds, that explains the times, and how many speak for it.
+    """Return the longest sample period that explains the times, in picoseconds, and how many times support
+    it.
 
     With few edges it can be longer than the true one, which only leaves more verdicts undecided.
     """
@@ -103,14 +107,16 @@ def infer_period(times: Sequence[Ticks], rounding: int, span: tuple[int, int]) -
 
 
 def _unrounded_period(times: Sequence[Ticks], some: Ticks, rounding: int) -> Fraction:
-    """For times from floats, a picosecond off now and then: a period of whole nanoseconds, if one fits."""
+    """Return a period of whole nanoseconds if one fits. Times computed in floats can be a picosecond off."""
     nanoseconds = (some - some[0] + _PS_PER_NS // 2) // _PS_PER_NS
     period = Fraction(_PS_PER_NS * _common_step([nanoseconds]))
     return period if fit_grid(times, period, rounding) else Fraction(rounding)
 
 
 def _likely_rates(ticks: Ticks, shortest_period: int, rounding: int) -> list[int]:
-    """Those clock rates, slowest first, of which the gaps between the ticks are about whole periods."""
+    """Return the common clock rates, slowest first, for which every gap is close to a whole number of
+    periods.
+    """
     three_digits = np.outer(10 ** np.arange(9), np.arange(100, 1000))
     crystals = np.outer(2 ** np.arange(32), [1, 3, 9, 125, 375, 225, 11025])  # binary, UART and audio clocks
     rates = np.unique(np.concatenate([three_digits.ravel(), crystals.ravel()]))
@@ -151,24 +157,25 @@ def steady_clock(ticks: Ticks) -> tuple[Fraction, Fraction] | None:
     error = float(np.abs(offsets - (first + period * rows)).max())
     gaps = np.diff(ticks)
     if gaps.min() == 0:
-        # Times repeat, so they were rounded to the largest gap, which three digits would keep within 1 %.
+        # Times repeat, so they were rounded to a step equal to the largest gap. With three significant
+        # digits, that step is at most 1 % of the time.
         step = int(gaps.max())
         is_steady = error <= 0.6 * step and step <= 0.0101 * max(abs(int(ticks[0])), abs(int(ticks[-1])))
     else:
-        leeway = 0.3 if len(ticks) >= _ROWS_TO_TRUST else 0.02
-        is_steady = error <= leeway * period and gaps.max() < 1.6 * period
+        tolerance = 0.3 if len(ticks) >= _ROWS_TO_TRUST else 0.02
+        is_steady = error <= tolerance * period and gaps.max() < 1.6 * period
     if not is_steady or period < 1:
         return None
-    doubt = (error + 1) / len(ticks)
-    plain = _plainest(float(period), doubt)
+    uncertainty = (error + 1) / len(ticks)
+    plain = _roundest(float(period), uncertainty)
     middle = first + (period - float(plain)) * (len(ticks) - 1) / 2
     return int(ticks[0]) + Fraction(0 if abs(middle) <= 1 + error / 2 else round(middle)), plain
 
 
-def _plainest(period: float, doubt: float) -> Fraction:
-    """The period, within the doubt, that has the fewest digits, or whose rate has."""
+def _roundest(period: float, uncertainty: float) -> Fraction:
+    """Return the period within the uncertainty that has the fewest digits, as a period or as a rate."""
     for digits in range(15):
         for plain in (Fraction(f"{period:.{digits}e}"), 1 / Fraction(f"{1 / period:.{digits}e}")):
-            if abs(plain - period) <= doubt:
+            if abs(plain - period) <= uncertainty:
                 return plain
     return Fraction(period)

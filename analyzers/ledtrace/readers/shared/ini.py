@@ -12,7 +12,7 @@ _GLIB_ESCAPES = {"s": " ", "t": "\t", "\\": "\\"}
 
 
 def parse_sections(text: str) -> dict[str, dict[str, str]]:
-    """Not configparser, which would join an indented `trigger2 = 0` to the name on the line above."""
+    """Parse INI text. configparser would join an indented `trigger2 = 0` to the value on the line above."""
     sections: dict[str, dict[str, str]] = {}
     section: dict[str, str] = {}
     for line in map(str.strip, text.split("\n")):
@@ -40,7 +40,7 @@ def numbered_names(section: dict[str, str], prefix: str) -> dict[int, str]:
 
 
 def parse_rate(text: str) -> Fraction | None:
-    """A stated sample rate; None for nonsense, and for the 0 that stands for an unknown rate."""
+    """Parse a sample rate. Return None if it is invalid, or 0, which means that the rate is unknown."""
     try:
         rate = parse_quantity(text, "Hz")
     except SpecError:

@@ -27,7 +27,7 @@ def extension_of(leftmost: Levels) -> Levels:
 
 
 def real_of(value: str | bytes) -> float:
-    """NaN, which stands for a missing sample, if it is no number."""
+    """Parse a real value. If it is not a number, return NaN, which stands for a missing sample."""
     try:
         return float(value)
     except ValueError:

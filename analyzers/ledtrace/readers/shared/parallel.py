@@ -48,14 +48,14 @@ def usable_cores() -> int:
 
 
 def _keep_freed_memory() -> None:
-    """Free one large untouched buffer, which teaches glibc to reuse smaller ones.
+    """Allocate and free one large buffer, which makes glibc reuse smaller buffers from then on.
 
-    Otherwise it hands each block's temporaries back to the system, and page faults double the time.
+    Otherwise it returns each block's temporary arrays to the system, and page faults double the run time.
     """
     np.empty(16 << 20, np.uint8)
 
 
 def _return_freed_memory() -> None:
-    """glibc keeps what a thread has freed for that thread alone, so it would add to every later peak."""
+    """glibc reserves the memory that a thread frees for that thread, so it would add to every later peak."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -1,4 +1,4 @@
-"""How a reader gives up."""
+"""The exceptions that readers raise, and parts of their messages."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +12,14 @@ UNKNOWN_FORMAT = f"is not a capture in a known format: {KNOWN_FORMATS}. {WATCH_R
 
 
 class Unreadable(Exception):
-    """Place, cause and remedy; `read_capture` adds the file's name and raises a CaptureError."""
+    """Its message gives the location, the cause and the fix.
+
+    `read_capture` adds the file name and raises a CaptureError.
+    """
 
 
 class BadText(Exception):
-    """Trouble at a byte of a block of text. Only the caller knows which line of the file that is."""
+    """An error at a byte offset in a block of text. The caller converts the offset to a line number."""
 
     def __init__(self, offset: SupportsInt, cause: str) -> None:
         super().__init__(cause)

@@ -1,4 +1,4 @@
-"""What the caller asked of a reader: which channels, and how much of the machine."""
+"""The caller's request to a reader: the channels to read, and the size limits."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ _BIT_OF_VECTOR = re.compile(r"(.*)\[(-?[0-9]{1,18})\]")
 
 @dataclass(frozen=True)
 class ReadLimits:
-    """Each is far above a real capture, yet low enough to refuse a hostile file within 2 GB of memory."""
+    """Each limit is far above a real capture, but rejects a hostile file within 2 GB of memory."""
 
     edges: int = 100_000_000
     analog_samples: int = 100_000_000
@@ -40,16 +40,16 @@ class ReadLimits:
         if amount > limit:
             raise Unreadable(
                 f"has more than {limit:,} {_COUNTED[name]}. "
-                f"If that is as it should be, raise the limit: --limit {name.replace('_', '-')}=N"
+                f"If that is expected, raise the limit: --limit {name.replace('_', '-')}=N"
             )
 
 
 _COUNTED = {
-    "edges": "edges on the signals asked for",
-    "analog_samples": "analog samples on the channels asked for",
+    "edges": "edges on the selected signals",
+    "analog_samples": "analog samples on the selected channels",
     "signals": "signals",
     "token_length": "bytes in one word or row",
-    "scope_depth": "scopes inside one another",
+    "scope_depth": "nested scopes",
     "header_bytes": "bytes of declarations and names",
     "unpacked_bytes": "bytes when unpacked",
     "gunzipped_bytes": "bytes when gunzipped",
@@ -77,7 +77,8 @@ class Request:
     glimpsed: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)  # those of the notes that say what is no channel
+    # The notes about columns or variables that were not read.
+    left_out: list[str] = field(default_factory=list)
 
     def choose(self, channels: Sequence[Channel]) -> list[Pick]:
         self.limits.check("signals", len(channels))
@@ -89,7 +90,7 @@ class Request:
             further = [name for name in (self.glimpse(channels) if self.glimpse else ()) if name not in names]
             self.glimpsed.update(further)
             return [_pick(name, by_name) for name in (*names, *further)]
-        except SpecError as error:  # the pin that is missed may be among them
+        except SpecError as error:  # the missing pin may be one that was left out
             error.args = ("".join([str(error), *(f" Note: {note}." for note in self.left_out)]),)
             raise
 
@@ -132,7 +133,7 @@ def _pick(name: str, by_name: dict[str, Channel]) -> Pick:
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
-    """A name that comes again becomes `name#2`, `name#3`, ..."""
+    """Make the names unique. A repeated name becomes `name#2`, `name#3`, and so on."""
     taken = set(names)
     if len(taken) == len(names):
         return list(names)

@@ -1,4 +1,4 @@
-"""The pins that the analyzers saved in a session take its channels for."""
+"""Read pin assignments from the protocol analyzers that are saved in a session."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 Roles = tuple[tuple[int, str], ...]
 
-# By the analyzer's name: what Logic 2 and DSView call its inputs, and our keys for them.
+# For each analyzer name: the input names in Logic 2 and DSView, and the matching ledtrace pins.
 _PINS = {
     r"i2c|smbus": {"scl": "scl", "sda": "sda", "smbclk": "scl", "smbdat": "sda"},
     r"\bspi\b": {
@@ -22,7 +22,10 @@ _PINS = {
 
 
 def roles_by_channel(analyzers: Iterable[tuple[Any, Iterable[tuple[Any, Any]]]]) -> dict[int, Roles]:
-    """From each analyzer's name and its inputs with their channel numbers, all as the JSON had them."""
+    """Map channel numbers to roles.
+
+    Each analyzer is a name and (input, channel) pairs, unvalidated from JSON.
+    """
     roles: dict[int, Roles] = {}
     for number, (name, inputs) in enumerate(analyzers):
         pins = next((pins for kind, pins in _PINS.items() if re.search(kind, str(name), re.I)), {})
@@ -33,7 +36,7 @@ def roles_by_channel(analyzers: Iterable[tuple[Any, Iterable[tuple[Any, Any]]]])
 
 
 def parse_json(text: str) -> Any:
-    """None if it is no JSON."""
+    """Return None if the text is not JSON."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -41,7 +44,7 @@ def parse_json(text: str) -> Any:
 
 
 def field(node: Any, *keys: str) -> Any:
-    """None if the JSON has another shape."""
+    """Return the value at this path of keys, or None if there is none."""
     for key in keys:
         node = node.get(key) if isinstance(node, dict) else None
     return node

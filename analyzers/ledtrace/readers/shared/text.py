@@ -1,4 +1,6 @@
-"""The one way in for text formats: gunzipped, in an ASCII-compatible encoding, cut into blocks of lines."""
+"""The input of all text formats: gunzipped, converted to an ASCII-compatible encoding, and split into blocks
+of lines.
+"""
 
 import codecs
 import re
@@ -27,7 +29,7 @@ _DOS_END_OF_FILE = b"\x1a"
 
 
 class TextStream:
-    """Reads forward only, so that a pipe is as good as a file."""
+    """Reads forward only, so it works on a pipe as well as on a file."""
 
     def __init__(self, file: BinaryIO, start: bytes, size: int, request: Request) -> None:
         """`start` is what has been read of `file` already; `size` is 0 if unknown."""
@@ -92,7 +94,7 @@ def located(problem: BadText, block: bytes, lines_before: int) -> Unreadable:
 
 
 def decode(raw: bytes) -> str:
-    """Names are UTF-8 if they can be; otherwise Windows wrote them."""
+    """Decode as UTF-8 if possible, and otherwise as Windows code page 1252."""
     try:
         return raw.decode()
     except UnicodeDecodeError:
@@ -136,7 +138,7 @@ def _gunzipped(file: BinaryIO, chunks: Iterator[bytes], size: int, request: Requ
     from .inflate import gunzip
 
     if size * _BEST_DEFLATE_RATIO > request.limits.gunzipped_bytes:
-        # Inflating is so much quicker than parsing that a bomb is best found by a pass of its own.
+        # Decompressing is much faster than parsing, so check the size limit in a separate first pass.
         position = file.tell()
         file.seek(0)
         for _ in gunzip(iter(partial(file.read, HEAD_BYTES), b""), request):

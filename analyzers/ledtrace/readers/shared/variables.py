@@ -1,4 +1,4 @@
-"""From a dump's variables to channels."""
+"""Convert a dump's variables to channels."""
 
 import re
 from collections import defaultdict
@@ -57,7 +57,10 @@ def timescale_of(vcd: Any) -> Fraction | None:
 
 
 def name_and_bits(reference: str, width: int) -> tuple[str, range | None]:
-    """Bit numbers run from the value's right end to its left."""
+    """Split a reference into its name and bit numbers.
+
+    The numbers are listed from the value's right end to its left.
+    """
     name = reference.lstrip(".")  # scopes without a name
     match = _RANGE.search(name)
     if match and abs((left := int(match[1])) - (right := int(match[2]))) + 1 == width:

@@ -16,7 +16,7 @@ _NEWLINE = ord("\n")
 
 
 class BadRow(BadText):
-    """Its offset counts lines, since tidying a block moves its bytes."""
+    """An invalid row. Its offset is a line number, because `_tidy` moves the bytes of a block."""
 
     def __init__(self, line: int, cause: str, cell: bytes = b"") -> None:
         super().__init__(line, cause)
@@ -88,7 +88,9 @@ class Rows:
         if is_ragged.any():
             line = int(is_ragged.argmax())
             row = quoted(self.text.raw[starts[line] : ends[line] - 1])
-            raise BadRow(line, f"{row} does not have the {width} cells of the other rows. Mend or remove it")
+            raise BadRow(
+                line, f"{row} does not have the {width} cells of the other rows. Fix or remove this row"
+            )
         return np.asarray(firsts[is_row])
 
 
@@ -112,7 +114,10 @@ def _tidy(block: bytes, separator: bytes) -> bytes:
 
 
 def _hide_quoted_separators(block: bytes, separator: bytes) -> bytes:
-    """Between quotes a comma is a decimal mark, or part of a text that is not read."""
+    """Replace the separators inside quotes.
+
+    There a comma is a decimal mark, or part of text that is not read.
+    """
     if b'"""' in block:  # Vivado does not escape a quote
         block = re.sub(rb'(?<=%b)"""(?=[%b\r\n])' % (re.escape(separator), separator), b"", block)
     characters = np.frombuffer(block, np.uint8).copy()

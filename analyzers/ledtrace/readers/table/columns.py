@@ -1,4 +1,4 @@
-"""Tell from its heading and its first cells what a column holds: levels, volts, a bus, or none of these."""
+"""Detect from its heading and first cells whether a column holds levels, volts, a bus, or none of these."""
 
 import re
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ class Column:
 def find_columns(
     headings: dict[int, Heading], cells: dict[int, list[str]], preamble: str
 ) -> dict[str, Column]:
-    """By their channels' names. A pod gives several, and a column of text none."""
+    """Return the columns by channel name. A pod gives several channels, and a column of text gives none."""
     # WaveForms adds columns of decoded values, which hold X until there is one.
     has_decoded = "waveforms logic" in preamble.lower()
     written = {heading.name for heading in headings.values()}
@@ -44,7 +44,7 @@ def find_columns(
             found += _pod(index, cells[index], *sorted(map(int, pod.groups())))
         elif kind := _kind(heading, cells[index], has_decoded):
             unnamed = f"CH{len(found) + 1}" if kind == "analog" else f"D{len(found)}"
-            name = heading.written if heading.unit in SECONDS else heading.name  # `cs_s` is no time
+            name = heading.written if heading.unit in SECONDS else heading.name  # `cs_s` is not a time
             channel = Channel(name or unnamed, "", analog=kind == "analog")
             found.append(Column(index, channel, VOLTS.get(heading.unit, 0), gain=heading.gain))
     names = unique_names([column.channel.name for column in found])
@@ -66,7 +66,7 @@ def _bus(index: int, heading: Heading, cells: list[str], bus: re.Match[str]) -> 
 
 
 def _pod(index: int, cells: list[str], lowest: int, highest: int) -> list[Column]:
-    """Whichever way its heading counts, the lowest channel is the lowest bit."""
+    """Split a pod into channels. The lowest channel is the lowest bit, whichever way the heading counts."""
     width = highest - lowest + 1
     packing = packing_of(cells, width, None) or packing_of(cells, width, 10)
     return [
@@ -75,7 +75,10 @@ def _pod(index: int, cells: list[str], lowest: int, highest: int) -> list[Column
 
 
 def _kind(heading: Heading, cells: list[str], has_decoded: bool) -> str | None:
-    """`logic`, `analog`, or None for text. A few faulty cells must not change it: they are reported later."""
+    """Return `logic`, `analog`, or None for text.
+
+    A few invalid cells do not change the result; they are reported later.
+    """
     if heading.unit in VOLTS and heading.unit != "voltage":
         return "analog"
     if UNNAMED_BITS.search(heading.name):

@@ -1,4 +1,4 @@
-"""Know a table of bytes that an analyzer has already decoded. It holds no waveform."""
+"""Recognise a table of bytes that an analyzer has already decoded. It contains no waveform."""
 
 import re
 from collections.abc import Collection
@@ -29,7 +29,7 @@ def has_decoded_header(head: bytes) -> bool:
 def has_only_bytes(
     headings: Headings, cells: dict[int, list[str]], used: set[int], unused: Collection[int]
 ) -> bool:
-    """Whether it has a column of bytes, and none among the `used` that may be a line."""
+    """Return whether the table has a column of bytes, and none of the `used` columns can be a signal."""
     names = {index: heading.name for index, heading in headings.columns.items()}
     has_spelled = any(
         cells[i] and all(map(_SPELLED_BYTE.fullmatch, cells[i])) and not UNNAMED_BITS.search(names[i])

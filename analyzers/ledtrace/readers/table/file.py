@@ -41,7 +41,7 @@ def read_rows(stream: TextStream, plan: Plan, format: str, request: Request) -> 
         raise Unreadable("holds several channels, one below the other. Save each in a file of its own")
     if counts := [name for name in table.analog_names if name in plan.counts]:
         request.note(
-            f"{', '.join(counts)}: large whole numbers with no unit are taken as volts, though they may be "
+            f"{', '.join(counts)}: large whole numbers with no unit are read as volts, though they may be "
             "ADC counts or decoded bytes. If they are millivolts, add (mV) to the heading"
         )
     warn_of_windows(table.windows, request)
@@ -94,7 +94,7 @@ def _column_of(pick: Pick, plan: Plan) -> Column:
 
 
 def _steady_rate(table: Table, first_rows: Ticks) -> Fraction | None:
-    """The rate at which the first rows come, if all the others keep to it."""
+    """Return the rate of the first rows, if the remaining rows have the same rate."""
     clock = steady_clock(first_rows)
     if (
         clock

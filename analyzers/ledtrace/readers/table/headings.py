@@ -1,4 +1,4 @@
-"""What the rows above the samples say: the columns' names and units."""
+"""Read the names and units of the columns from the rows above the samples."""
 
 import re
 from dataclasses import dataclass, replace
@@ -118,7 +118,10 @@ def _header_rows(shape: Shape) -> tuple[Row, Row]:
 
 
 def _is_aside(row: Row) -> bool:
-    """A rule of dashes, or a measurement such as `Period,1.154 ms`, may lie between names and samples."""
+    """Return whether this row is a line of dashes, or a measurement such as `Period,1.154 ms`.
+
+    Such rows can come between the names and the samples.
+    """
     label, *values = trimmed(row)
     is_measurement = re.match("freq|period|pk-pk", label, re.I) and all(map(_MEASURED.fullmatch, values))
     return bool(values and is_measurement) or re.fullmatch("-{4,}", "".join(row)) is not None
@@ -145,7 +148,8 @@ def _heading(name: str, unit: str) -> Heading:
     )
     own_unit = "".join(filter(None, match.groups()[1:])).lower().replace(" ", "") if match else ""
     if match and (own_unit in SECONDS or own_unit in VOLTS):
-        # `SCL_V` may be a name. Only a time, which is never asked for by name, loses such an ending.
+        # `SCL_V` may be the signal's real name, so keep the suffix. Only a time column loses its suffix,
+        # because nobody selects it by name.
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
         return Heading(name if is_ending else match[1], unit or own_unit, name)
     return Heading(name, unit, name)

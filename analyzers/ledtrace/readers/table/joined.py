@@ -23,7 +23,10 @@ _ROUNDED = "A spreadsheet may have rounded them; use the file as the instrument 
 
 
 class Table:
-    """The rows so far. From an oscilloscope their times are settled last, so edges are kept by row."""
+    """The rows read so far.
+
+    An oscilloscope's times are only known at the end, so its edges are stored by row.
+    """
 
     def __init__(self, plan: Plan, columns: list[Column], request: Request) -> None:
         self.scan = partial(scan, plan=plan, columns=columns)
@@ -53,7 +56,7 @@ class Table:
         self._lines += scanned.lines
 
     def finish(self, last_line: bytes) -> None:
-        """Take the line that no newline ends, unless it shows signs of a cut."""
+        """Add the last line, which has no newline, unless it seems to be truncated."""
         if not last_line.strip():
             return
         plan = self._plan
@@ -74,13 +77,13 @@ class Table:
             )
 
     def finished_row_ticks(self) -> Ticks:
-        """Of every row if they are kept; otherwise of the first rows."""
+        """Return the ticks of all rows if they are kept, and otherwise those of the first rows."""
         return self._row_ticks.finished()
 
     def signals_at(
         self, row_ticks: Ticks, last_of_tick_holds: bool = False
     ) -> tuple[dict[str, Signal], dict[str, AnalogSignal]]:
-        """A simulator may take steps of less than a tick. An instrument cannot."""
+        """Build the signals. Only a simulator may have several rows on one tick (`last_of_tick_holds`)."""
         signals, analog = {}, {}
         for name, by_row in self.edges.finished(0).items():
             signals[name] = Signal.from_values(row_ticks[by_row.ticks], by_row.levels)
@@ -98,11 +101,11 @@ class Table:
         return Unreadable(f"line {self._lines + problem.offset + 1:,}: {problem}")
 
     def _in_volts(self, name: str) -> NDArray[np.float32]:
-        """Hantek writes millivolts or volts, and says only how many volts a division of the screen is."""
+        """Hantek writes either millivolts or volts, and states only the volts per division of the screen."""
         volts, division_V = self.volts.finished(name), self._plan.volts_per_division
         if division_V and (np.abs(volts) > _MOST_DIVISIONS * division_V).any():
             self._request.note(
-                "the samples are taken as millivolts, since as volts they would be far off the screen"
+                "the samples are read as millivolts, because as volts they would be far off the screen"
             )
             volts /= 1000
         return volts
@@ -125,7 +128,7 @@ class Table:
         self.windows += scanned.windows
 
     def _add_changes(self, name: str, ticks: Ticks, levels: Levels) -> None:
-        """Two changes on one tick would cancel, and a pulse would vanish unseen."""
+        """Reject two changes on one tick. They would cancel, and a pulse would be lost without notice."""
         changed_at, level = self._latest.get(name, (None, levels[0]))
         changes = ticks[1:] if levels[0] == level else ticks
         if len(changes) and (changes[0] == changed_at or (changes[1:] == changes[:-1]).any()):

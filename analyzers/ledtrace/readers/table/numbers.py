@@ -37,7 +37,7 @@ class Numbers:
         return np.negative(values, out=values, where=self.negative)
 
     def rounded(self, shift: int, zero: int, most: int) -> tuple[Integers, Mask]:
-        """The numbers, less `zero`, times 10**shift; and which of them are too large for that."""
+        """Return (number - zero) * 10**shift as integers, and a mask of those that exceed `most`."""
         if self.exponent is not None:
             floats = self.floats(shift) - float(zero * 10**shift)
             return np.rint(floats.clip(-most, most)).astype(np.int64), np.abs(floats) > most
@@ -69,7 +69,7 @@ def parse_numbers(cells: Cells) -> Numbers:
 
 
 def parse_fractions(text: Text, points: Offsets, ends: Offsets) -> tuple[Integers, Offsets, Mask]:
-    """The digits after each point, as a number; how many they are; and where they are not digits."""
+    """Return the digits after each point as a number, their count, and a mask of the invalid ones."""
     written = np.maximum(ends - points - 1, 0)
     if written.max(initial=0) <= _MOST_DECIMALS:
         fraction, bad = text.integers(ends, written)
@@ -99,7 +99,7 @@ def _find(text: Text, characters: bytes, starts: Offsets, ends: Offsets) -> Offs
     present = [character for character in characters if character in text.raw]
     if not present or not len(starts):
         return ends
-    # An instrument prints every cell alike, so try the first cell's distance from its end.
+    # An instrument formats every cell in the same way, so first try the position that the first cell has.
     place = text.raw.find(present[0], starts[0], ends[0])
     if place >= 0:
         guess: Offsets = ends - (ends[0] - place)

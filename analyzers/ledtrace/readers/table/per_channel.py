@@ -25,12 +25,12 @@ def read_per_channel(paths: Sequence[Path], numbers: Sequence[int | None], reque
             if _own_name(path) is None:
                 raise Unreadable(
                     "is not one channel of an oscilloscope, and is not a Saleae binary export. "
-                    "Only such files are read together; give others alone"
+                    "Only such files can be read together; read this one alone"
                 )
             parts.append(read_table(stream, replace(request, select=None)))
             if not _on_one_clock(parts[0], parts[-1]):
                 raise Unreadable(
-                    f"has other times than {paths[0].name}, so it is another capture. Give it alone"
+                    f"has other times than {paths[0].name}, so it is another capture. Read it alone"
                 )
     names = unique_names(
         [
@@ -46,7 +46,7 @@ def read_per_channel(paths: Sequence[Path], numbers: Sequence[int | None], reque
 
 
 def are_different_channels(paths: Sequence[Path], numbers: Sequence[int | None]) -> bool:
-    """Whether each file holds one voltage, which no other holds and which its file's name does not belie."""
+    """Return whether each file holds one voltage, on a different channel, that agrees with its file name."""
     names = list(map(_own_name, paths))
     for name, number in zip(names, numbers, strict=True):
         own = _NUMBER_IN_NAME.fullmatch(name or "")
@@ -57,7 +57,9 @@ def are_different_channels(paths: Sequence[Path], numbers: Sequence[int | None])
 
 
 def _own_name(path: Path) -> str | None:
-    """Of the file's one voltage: empty if it gives none, and None if it is another kind of file."""
+    """Return the name of the file's only voltage: empty if it has no name, and None for any other kind of
+    file.
+    """
     try:
         with open_text(path, Request(str(path))) as stream:
             plan = find_plan(stream)

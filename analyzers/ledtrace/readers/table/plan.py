@@ -24,13 +24,13 @@ class Plan:
     separator: bytes
     skipped_lines: int
     width: int  # cells past these must be empty
-    shortest_last_cell: int  # tells a last row that was cut from one that only lacks its newline
+    shortest_last_cell: int  # distinguishes a truncated last row from one that only lacks its newline
     time: TimeColumn
     columns: dict[str, Column]
     rate_hz: Fraction | None
     start_s: Fraction = Fraction(0)
     unread: Sequence[str] = ()  # the headings of columns that are left out
-    about_time: Sequence[str] = ()  # and of further columns of times or row numbers
+    about_time: Sequence[str] = ()  # the headings of further columns of times or row numbers
     counts: Sequence[str] = ()  # the channels with no unit whose cells look like an ADC's
     stated_rows: int | None = None  # of each channel, where one channel may follow another
     window_index: int | None = None  # of a column that counts from 0 again at each trigger
@@ -58,7 +58,7 @@ def find_plan(stream: TextStream) -> Plan:
         first = headings.columns[time.index]
         if any(keeps_other_times(h, cells[i], first, times) for i, h in others.items() if i + 1 in others):
             raise Unreadable(
-                "gives its channels different columns of times. Export them with one: "
+                "has different columns of times for its channels. Export them with one time column: "
                 "in Saleae Logic 1, the digital channels alone or the analog ones alone"
             )
     candidates = {i: h for i, h in others.items() if not is_about_time(h, cells[i], times)}
@@ -96,7 +96,10 @@ def find_plan(stream: TextStream) -> Plan:
 
 
 def looks_like_table(plan: Plan) -> bool:
-    """Stricter than reading: a folder may hold parts lists and results, too."""
+    """Return whether a file found in a folder is a capture.
+
+    This is stricter than reading, because a folder may also contain parts lists and results.
+    """
     all_logic = not any(column.channel.analog for column in plan.columns.values())
     is_timed = plan.time.index is not None or plan.rate_hz is not None
     return not plan.has_text and (is_timed or (all_logic and len(plan.columns) > 1))
@@ -125,7 +128,7 @@ def _has_counts(column: Column, headings: Headings, cells: list[str]) -> bool:
 
 
 def _is_from_analyzer(headings: Headings) -> bool:
-    """Those inside an FPGA, and WaveForms, write columns of text beside the lines."""
+    """Return whether WaveForms or an analyzer inside an FPGA wrote the table. Both add columns of text."""
     return "waveforms logic" in headings.preamble.lower() or any(
         heading.unit in RADICES or heading.name.lower() in ("sample in buffer", "time unit")
         for heading in headings.columns.values()

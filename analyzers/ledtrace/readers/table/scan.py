@@ -1,4 +1,4 @@
-"""Read one block of a table's rows, knowing nothing of the blocks before it."""
+"""Read one block of a table's rows, independently of the blocks before it."""
 
 import re
 from collections.abc import Sequence
@@ -83,7 +83,7 @@ def _changes(cells: Cells, name: str, blanks_hold: bool) -> Signal:
         if levels.max() == NO_LEVEL:
             cause = f"in the column {quoted(name)} is not 0, 1 or X"
             raise cells.fault(
-                levels.argmax(), f"{cause}. Mend the row; if these are volts, add (V) to the heading"
+                levels.argmax(), f"{cause}. Fix the row; if these are volts, add (V) to the heading"
             )
         return _by_row(levels, cells, blanks_hold)
     return _by_row(levels, cells, blanks_hold=False)
@@ -131,7 +131,7 @@ def _volts(cells: Cells, column: Column) -> NDArray[np.float64]:
         word = cells[row].lower().lstrip(b"+-")
         if word not in _VOLT_WORDS:
             raise cells.fault(
-                row, f"in the column {quoted(column.channel.name)} is not a voltage. Mend the row"
+                row, f"in the column {quoted(column.channel.name)} is not a voltage. Fix the row"
             )
         volts[row] = -_VOLT_WORDS[word] if numbers.negative[row] else _VOLT_WORDS[word]
     return volts

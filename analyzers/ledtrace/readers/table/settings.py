@@ -8,7 +8,7 @@ _INSTEK_COUNTS_A_DIVISION = {str(bits): 25 << bits - 8 for bits in range(8, 16)}
 
 
 def columns_from_settings(shape: Shape) -> dict[int, Heading]:
-    """Empty for any other table."""
+    """Return the headings by column, or nothing if this is another kind of table."""
     if shape.preamble_beside:
         return _tektronix(shape)
     labels = {row[0].lower(): row for row in shape.rows_above}

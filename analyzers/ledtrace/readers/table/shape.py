@@ -15,7 +15,7 @@ LEVEL = re.compile(r"[01xzhl]|true|false|high|low", re.I)
 TIME_HEADING = re.compile(r"time ?(?:[(\[].*|unit: .*)?", re.I)
 COMMENT_MARKS = "#;%"
 
-_SEPARATORS = "\t;|, "  # the comma comes late, since it may be a decimal mark
+_SEPARATORS = "\t;|, "  # the comma is tried late, because it may be a decimal mark
 _HASH_IN_A_CELL = re.compile(r"#+|#[A-Z/0]+[!?]|#N/A")
 _GROUPING_BLANK = re.compile(r"(?<=[0-9])[ \u00a0\u202f](?=[0-9]{3}\b)")
 _MOST_LINES = 2000
@@ -31,7 +31,7 @@ class Heading:
     name: str
     unit: str  # or radix; in lower case, and empty if none is given
     written: str = ""  # the name with its unit
-    gain: float = 1  # units for each count, where the cells are an ADC's
+    gain: float = 1  # units per count, if the cells are ADC counts
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Shape:
     rows_above: list[Row]  # those that are neither empty nor a comment
     rows: list[Row]  # the first rows of samples
     preamble_beside: bool  # Tektronix TBS and TDS put settings to the left of the first samples
-    first_column: int = 0  # those before it hold settings, in any other table that has them there
+    first_column: int = 0  # earlier columns hold settings, in tables other than Tektronix's
 
     @cached_property
     def width(self) -> int:
@@ -70,7 +70,7 @@ def number_in(cell: str) -> float:
 
 
 def greatest_count(cells: list[str]) -> float:
-    """0 unless all are whole numbers, written as such."""
+    """Return the largest value if all cells are written as integers, and otherwise 0."""
     are_whole = all(re.fullmatch("-?[0-9]+", cell) for cell in cells)
     return max(map(number_in, cells), default=0) if are_whole else 0
 
@@ -95,7 +95,9 @@ def _shape_with(separator: str, lines: list[str]) -> Shape | None:
 
 
 def _behind_settings(rows: list[Row], index: int) -> tuple[int, int]:
-    """The row and column where the samples truly begin, if settings stand beside the first of them."""
+    """Return the row and column where the samples begin, if there are settings to the left of the first
+    samples.
+    """
     indent = next(column for column, cell in enumerate(rows[index]) if cell)
     first = index
     while indent >= _SETTING_WIDTH and first and any(map(NUMBER.fullmatch, rows[first - 1][indent:][:1])):

@@ -1,4 +1,4 @@
-"""Place a table of voltages in time. The rows' spacing is its resolution, whatever rate it states."""
+"""Assign times to a table of voltages. Its resolution is the row spacing, whatever sample rate it states."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -28,7 +28,7 @@ def spaced_capture(table: Table, plan: Plan, format: str, request: Request) -> C
         tick_s, span, origin_s = PICOSECOND, table.span, Fraction(0)
     is_simulation = plan.is_from_spice and not clock
     signals, analog = table.signals_at(ticks, last_of_tick_holds=is_simulation)
-    # Where channels take turns in the rows, the slowest one counts.
+    # If the channels alternate between rows, use the slowest channel.
     gaps = max((_gaps(line) for line in [each.ticks for each in analog.values()] or [ticks]), key=np.median)
     gap = max(int(np.median(gaps)), 1)
     if not is_simulation and np.mean(np.abs(gaps - gap) <= 0.3 * gap) < 0.9:
@@ -54,10 +54,13 @@ def _gaps(ticks: Ticks) -> Ticks:
 
 def _mention_uneven_rows(is_simulation: bool, long_gap_s: Fraction, request: Request) -> None:
     if is_simulation:
-        request.note("the rows come in steps of very different lengths, so they are taken for a simulation's")
+        request.note(
+            "the rows come in steps of very different lengths, so the file is read as a simulation's output"
+        )
     elif not request.samplerate_hz:
         request.warn(
-            f"the rows are unevenly spaced, so times are taken as good to {format_duration(long_gap_s)}. "
+            "the rows are unevenly spaced, so the resolution is assumed to be "
+            f"{format_duration(long_gap_s)}. "
             "Export the voltages with a row for every sample"
         )
 
@@ -67,7 +70,7 @@ def _with_claimed_rate(capture: Capture, rows_hz: Fraction, plan: Plan, request:
         if abs(given_hz / rows_hz - 1) > 1e-3:
             request.warn(
                 f"the rows come at {format_quantity(rows_hz, 'Hz', 6)}, not at the rate given, so verdicts "
-                "that rest on it may be wrong. Correct --samplerate, or leave it out"
+                "that depend on it may be wrong. Correct --samplerate, or leave it out"
             )
         return replace(capture, samplerate_hz=given_hz, rate_source="option")
     is_stated = plan.rate_hz is not None and abs(plan.rate_hz / rows_hz - 1) < 1e-3

@@ -23,7 +23,7 @@ def stated_clock(names: Row, units: Row, preamble: str) -> tuple[Fraction | None
 
 
 def _rigol_clock(names: Row, units: Row) -> tuple[Fraction | None, Fraction] | None:
-    """`Start` and `Increment` head two columns, whose values stand in the row of units."""
+    """`Start` and `Increment` are column names, and their values are in the row of units."""
     stated = dict(zip((name.lower() for name in names), units, strict=False))
     start, step = (stated.get(key, "") for key in ("start", "increment"))
     if not (NUMBER.fullmatch(start) and NUMBER.fullmatch(step)):

@@ -19,7 +19,7 @@ _BRACKETED = re.compile(r".*[(\[](.{1,20})[)\]]")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}(?:,[0-9]{3})+")
 _WHOLE = re.compile(r"[0-9]+(?:[.,]0*)?")
 _CALENDAR_FROM_S = 10**6
-_LONG_COUNT = 16  # so many rows a second apart are sample numbers
+_LONG_COUNT = 16  # this many rows, one second apart, are read as sample numbers
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class TimeColumn:
     kind: Literal["samples", "seconds", "dates"] = "samples"
     exponent: int = 0  # a unit of the column is 10**exponent seconds
     zero: str = ""  # for calendar times, the first: it becomes time zero
-    step: int = 1  # how far a column of samples counts for each
-    step_s: Fraction | None = None  # how long it says that they take
+    step: int = 1  # the increment per sample, in a column of sample numbers
+    step_s: Fraction | None = None  # the stated duration of one sample
     first_sample: int = 0
     counts_down: bool = False
     lacks_unit: bool = False
@@ -56,14 +56,14 @@ def find_time_column(shape: Shape, headings: Headings, cells: dict[int, list[str
 
 
 def is_about_time(heading: Heading, cells: list[str], times: list[str]) -> bool:
-    """Such a column is no signal, even if another one gives the time."""
+    """Return whether a column holds times or row numbers. It is then not a signal, even if it is unused."""
     if cells == times and len(set(cells)) > 2:  # ngspice repeats them beside each voltage
         return True
     return _is_time(heading, cells) or heading.unit in COUNTS or (_is_count(heading, cells) and _rises(cells))
 
 
 def keeps_other_times(heading: Heading, cells: list[str], first: Heading, times: list[str]) -> bool:
-    """Whether a second column under the time's heading strays from the first by half a row or more."""
+    """Return whether a second time column with the same heading differs by half a row or more."""
     if cells == times or (heading.name, heading.unit) != (first.name, first.unit):
         return False
     own, others = ([number_in(cell) for cell in each if NUMBER.fullmatch(cell)] for each in (cells, times))
@@ -88,7 +88,10 @@ def _is_count(heading: Heading, cells: list[str]) -> bool:
 
 
 def _rises(cells: list[str]) -> bool:
-    """Mostly: a step backwards is an error, to be reported with its line."""
+    """Return whether most values rise.
+
+    A single step backwards is an error that is reported later, with its line.
+    """
     values = [number_in(cell) for cell in cells if NUMBER.fullmatch(cell)]
     rises = sum(later > earlier for earlier, later in pairwise(values))
     return len(set(values)) > 2 and rises >= 0.8 * (len(values) - 1)
@@ -109,7 +112,7 @@ def _timed_column(index: int, shape: Shape, headings: Headings, cells: list[str]
     if exponent is None and (unit := heading.unit or (bracketed[1] if bracketed else "")):
         if unit.lower() in ("sample", "samples"):
             return TimeColumn(index)
-        raise Unreadable(f"the time's unit {quoted(unit)} is unknown. Give the times in s, ms, us, ns or ps")
+        raise Unreadable(f"the time's unit {quoted(unit)} is unknown. Write the times in s, ms, us, ns or ps")
     if headings.rate_hz and heading.unit != "s" and re.search(r"libsigrok\b", headings.preamble, re.I):
         return _sigrok_column(index, headings.rate_hz, cells[0])
     if exponent is None and all(re.fullmatch(r"[-+]?[0-9]+", cell) for cell in cells):

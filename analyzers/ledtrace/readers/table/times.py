@@ -15,9 +15,9 @@ from .time_column import TimeColumn
 
 _PICO = 12
 _LONGEST_PS = LONGEST_S * 10**_PICO
-_NO_TIME = "is not a time. Mend or remove the row"
+_NO_TIME = "is not a time. Fix or remove this row"
 _TOO_FAR = (
-    f"lies more than {LONGEST_S:,} s from time zero. Mend the row, or name the column's unit: `Time [ns]`"
+    f"lies more than {LONGEST_S:,} s from time zero. Fix the row, or name the column's unit: `Time [ns]`"
 )
 _DATE_BYTES = len("2026-01-3014:06:09")
 
@@ -50,7 +50,10 @@ def _scaled(decimals: str, shift: int) -> int:
 
 
 def _parse_dates(cells: Cells, first: str) -> Ticks:
-    """ISO 8601. The calendar reads each second once; the decimals, which it would round, are ours."""
+    """Parse ISO 8601 times.
+
+    `datetime` parses each distinct second once. The decimals are parsed here, because it would round them.
+    """
     match = DATE_TIME.fullmatch(first)
     assert match
     date_bytes = _DATE_BYTES + ("T" in match[1])  # a blank in its place has been dropped

@@ -30,7 +30,7 @@ class Packing:
 
 
 def packing_of(cells: list[str], width: int, radix: int | None) -> Packing | None:
-    """None if the cells are no numbers, or if they leave the radix open where the table does not state it."""
+    """Return None if the cells are not numbers, or if their radix is neither stated nor clear."""
     known = {cell.lower() for cell in cells if cell.strip("xXzZ")}
     if any(map(_PREFIXED.fullmatch, known)):
         return Packing(16, width)
@@ -46,7 +46,10 @@ def packing_of(cells: list[str], width: int, radix: int | None) -> Packing | Non
 
 
 def _radix_shown(cells: set[str], width: int) -> int:
-    """Binary and hexadecimal numbers are padded to the bus's width, decimal ones are not. 0 if in doubt."""
+    """Infer the radix, or return 0 if it is ambiguous.
+
+    Binary and hexadecimal numbers are padded to the width of the bus, but decimal numbers are not.
+    """
     if all(len(cell) == width and not cell.strip("01xz") for cell in cells):
         return 2
     if any(re.search(r"[-+.,]", cell) for cell in cells):

@@ -1,4 +1,4 @@
-"""Scan one block of value changes, knowing nothing of the blocks before it."""
+"""Scan one block of value changes, independently of the blocks before it."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from .tokens import Tokens, split, without_comments, without_stray_lines
 EARLIER = -1  # the tick of a change that comes before its block's first time
 
 _KEYWORDS = {b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end", b"$enddefinitions"}
-_REMEDY = "Mend the line, or write the dump again"
+_REMEDY = "Fix the line, or write the dump again"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Scanner:
     def scan(self, block: bytes) -> Scanned:
         try:
             return self._scan(split(block))
-        except BadText:  # comments are rare, so they are not looked for until one gets in the way
+        except BadText:  # comments are rare, so look for them only after an error
             block, in_comment = without_comments(block)
             block, stray_line = without_stray_lines(block)
         scanned = self._scan(split(block))
@@ -81,8 +81,8 @@ class Scanner:
                 signals[pick.name] = Signal.from_values(ticks, levels)
 
         all_found = sum(map(len, found.values())) == np.count_nonzero(has_code)
-        stranger = None if all_found else self._check.first_stranger(tokens, has_code)
-        if (orphan := self._check.value_without_code(tokens, stranger)) is not None:
+        undeclared = None if all_found else self._check.first_undeclared(tokens, has_code)
+        if (orphan := self._check.value_without_code(tokens, undeclared)) is not None:
             cause = f"the value {quoted(tokens[orphan])} is not followed by its variable's code"
             raise BadText(tokens.starts[orphan], f"{cause}. {_REMEDY}")
         unfinished = _last_value(tokens)
@@ -96,7 +96,7 @@ class Scanner:
             begins_with_values=bool(has_code[: time_words[0] if has_times else None].any()),
             lines=tokens.lines - unfinished.count(b"\n"),
             unfinished=unfinished,
-            undeclared=b"" if stranger is None else tokens[stranger],
+            undeclared=b"" if undeclared is None else tokens[undeclared],
         )
 
 

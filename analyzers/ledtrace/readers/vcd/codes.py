@@ -70,21 +70,24 @@ class CodeCheck:
     def __init__(self, declared: Collection[bytes]) -> None:
         self._declared = declared
         self._longest = min(max(map(len, declared)), 255)
-        self._is_strange = np.ones(1 << 16, np.bool_)
-        self._is_strange[[int.from_bytes(code[-2:]) for code in declared]] = False
+        self._is_undeclared = np.ones(1 << 16, np.bool_)
+        self._is_undeclared[[int.from_bytes(code[-2:]) for code in declared]] = False
 
-    def first_stranger(self, tokens: Tokens, has_code: Mask) -> int | None:
+    def first_undeclared(self, tokens: Tokens, has_code: Mask) -> int | None:
         lengths = tokens.lengths - ~tokens.is_code
         endings = (tokens.text.before(tokens.ends, 2) * (lengths > 1)).astype(np.uint16) << 8 | tokens.last
-        is_strange = (self._is_strange.take(endings) | (lengths > self._longest)) & has_code
-        return int(is_strange.argmax()) if is_strange.any() else None
+        is_undeclared = (self._is_undeclared.take(endings) | (lengths > self._longest)) & has_code
+        return int(is_undeclared.argmax()) if is_undeclared.any() else None
 
-    def value_without_code(self, tokens: Tokens, stranger: int | None) -> int | None:
-        """It would swallow the time or the change after it. A code seldom begins a line, as those do."""
+    def value_without_code(self, tokens: Tokens, undeclared: int | None) -> int | None:
+        """Find a value that lacks its code, and so would consume the next time or change.
+
+        Times and changes usually begin a line, and codes seldom do.
+        """
         codes = np.flatnonzero(tokens.is_code)
         suspects = codes[tokens.text.before(tokens.starts.take(codes)) == ord("\n")].tolist()
-        if stranger is not None and tokens.is_code[stranger]:
-            suspects.append(stranger)
+        if undeclared is not None and tokens.is_code[undeclared]:
+            suspects.append(undeclared)
         for index in suspects:
             word = tokens[index]
             is_record = _TIME.fullmatch(word) or (word[:1] in b"01xXzZ" and word[1:] in self._declared)

@@ -1,4 +1,7 @@
-"""The part of a VCD before the changes. vcdvcd reads it, once it is checked and one declaration a line."""
+"""Read the header of a VCD.
+
+It is validated and rewritten with one declaration per line, and then vcdvcd parses it.
+"""
 
 import re
 import signal
@@ -33,7 +36,7 @@ class Declarations:
 
 
 def read_declarations(blocks: Iterator[bytes], limits: ReadLimits) -> Declarations | None:
-    """None if the blocks run out first."""
+    """Return None if the file ends before the declarations do."""
     cleaner = _Cleaner(limits)
     text = b""
     lines = size = 0
@@ -68,7 +71,7 @@ def _declarations(cleaner: "_Cleaner", lines: int, rest: bytes) -> Declarations:
 
 
 def _vcdvcd_class() -> Any:
-    """Importing vcdvcd makes SIGPIPE kill the process, which is not a library's to decide."""
+    """Import vcdvcd, and undo its side effect of making SIGPIPE kill the process."""
     pipe = getattr(signal, "SIGPIPE", None)
     handler = signal.getsignal(pipe) if pipe else None
     from vcdvcd import VCDVCD
@@ -140,7 +143,7 @@ class _Cleaner:
             or b"$var" in fields[3].split()
         ):
             cause = f"{quoted(b'$var' + body.rstrip())} is not `$var TYPE WIDTH CODE NAME $end`"
-            raise BadText(offset, f"{cause}. Mend the line, or write the dump again")
+            raise BadText(offset, f"{cause}. Fix the line, or write the dump again")
         self.variables += 1
         self._name_bytes += len(name) + sum(map(len, self._scopes))
         self._limits.check("signals", self.variables)
@@ -151,5 +154,7 @@ class _Cleaner:
         typed = "".join(body.split()).lower().replace("\u00b5", "u").replace("\u03bc", "u")
         match = _TIMESCALE.fullmatch(typed)
         if not match or not float(match[1]):
-            raise BadText(offset, f"the timescale {quoted(body.strip())} is no time. Write one such as 1 ns")
+            raise BadText(
+                offset, f"the timescale {quoted(body.strip())} is not a time. Use a value such as 1 ns"
+            )
         self.lines.append(f"$timescale {match[1]} {match[2]} $end")

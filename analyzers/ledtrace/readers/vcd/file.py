@@ -48,7 +48,7 @@ def _last_line(stream: TextStream) -> Iterator[bytes]:
 
 
 class _Joiner:
-    """What runs on from block to block: the time, the line number and any unfinished record."""
+    """Carries state from one block to the next: the time, the line number and any unfinished record."""
 
     def __init__(self, declared: Declarations, dump: Dump, request: Request) -> None:
         self.scanner = Scanner(dump.picks, declared.codes)
@@ -62,7 +62,7 @@ class _Joiner:
         self._warned: set[str] = set()
 
     def add(self, block: bytes, result: Callable[[], Scanned] | None = None) -> None:
-        if result is None or self._unfinished:  # what was scanned ahead began in mid-record
+        if result is None or self._unfinished:  # the block was scanned early, but it begins inside a record
             block = self._unfinished + block
             result = partial(self.scanner.scan, block)
         try:
@@ -71,7 +71,10 @@ class _Joiner:
             raise located(problem, block, self._lines) from None
 
     def finish(self, last_line: bytes) -> None:
-        """Take the line that no newline ends. Its last word counts only if no cut can have left it."""
+        """Add the last line, which has no newline.
+
+        Its last word is used only if it cannot be a truncated one.
+        """
         whole, last_word = re.split(rb"(?<!\S)(?=\S*\Z)", last_line, maxsplit=1)
         self.add(whole)
         if last_word and self._is_whole(last_word):

@@ -1,4 +1,4 @@
-"""Split a block of value changes into words, and tell what each one is."""
+"""Split a block of value changes into words, and classify each word."""
 
 import re
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ def split(block: bytes) -> Tokens:
     text = Text(block)
     ends = np.flatnonzero(text.bytes <= ord(" "))
     lines = int(np.count_nonzero(text.bytes == ord("\n")))
-    if lines < len(ends) and text.bytes.min() < ord("\t"):  # as where a crash left a page of zeros
+    if lines < len(ends) and text.bytes.min() < ord("\t"):  # for example, a crash left a page of zeros
         raise BadText(
             text.bytes.argmin(), "the text has control characters in it. Copy or write the dump again"
         )
@@ -64,7 +64,7 @@ def split(block: bytes) -> Tokens:
 
 
 def _values_among(first: Levels) -> Mask:
-    """A code may begin with b, r or s too. In a run of such words, values and codes take turns."""
+    """A code may also begin with b, r or s. In a run of such words, values and codes alternate."""
     lower_case = first | np.uint8(0x20)
     is_value: Mask = (lower_case == ord("b")) | (lower_case == ord("r")) | (lower_case == ord("s"))
     followers = np.flatnonzero(is_value[1:] & is_value[:-1]) + 1
@@ -94,5 +94,5 @@ def without_stray_lines(block: bytes) -> tuple[bytes, bytes]:
 
 
 def _blank(match: re.Match[bytes]) -> bytes:
-    """Keeps offsets and line numbers true."""
+    """Replace the match with spaces, so that offsets and line numbers stay correct."""
     return b"\n".join(b" " * len(line) for line in match[0].split(b"\n"))
