@@ -37,6 +37,7 @@ RSET_OHMS = {
 }
 MOST_MA_BY_DIGITS = {1: 10, 2: 20, 3: 30}
 ABSOLUTE_DIGIT_MA = 500
+SHUT_DOWN = "shut down"
 
 
 def scanned(read: "Read") -> int:
@@ -48,8 +49,8 @@ def segments(digit: int, value: int, decode: int) -> int:
 
 
 def why_dark(digit: int, read: "Read") -> str:
-    """Outside the display test; empty for a digit that shows."""
-    return "shut down" if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
+    """Why a digit is dark outside the display test; empty if it is shown."""
+    return SHUT_DOWN if not read(SHUTDOWN) else "not scanned" if digit >= scanned(read) else ""
 
 
 def lit_segments(digit: int, read: "Read") -> int:
@@ -73,7 +74,7 @@ class MAX7219(RegisterChip):
         options.rext(""),
         options.Quantity("vled", "2V", "Forward voltage of the LEDs, for rext", "V", "1.5V", "3.5V"),
         options.vdd("5V"),
-        options.Choice("part", ("max7219", "max7221"), "Which of the two it is"),
+        options.Choice("part", ("max7219", "max7221"), "Which of the two chips is fitted"),
         options.Choice("start", ("power-on", "running"), "State when the capture begins"),
     )
     bits = 16
@@ -88,7 +89,7 @@ class MAX7219(RegisterChip):
         )
         + (
             Register("DecodeMode", "Digits that use the font", 0),
-            Register("Intensity", "Duty of a digit's turn", 0),
+            Register("Intensity", "Duty cycle within a digit's time slot", 0),
             Register("ScanLimit", "Digits scanned", 0),
             Register("Shutdown", "Shut down or running", 0),
             Register("RegD", "Undefined", 0),
@@ -113,15 +114,21 @@ class MAX7219(RegisterChip):
     accuracy, accuracy_above = 0.25, 0.125
     supply_V = Rating(4.0, 5.5, absolute=6)
     output_mA = Rating(0, 40, absolute=100)
+    idd_mA = 8.0
+    standby_mA = {SHUT_DOWN: 0.15}
+    scan_slots = tuple(digit for digit in DIGITS for _ in SEGMENTS)
+    led_data = "digits"
     assumptions = (
         "The capture begins at power-on: shut down, with the digits unknown. With start=running it begins "
         "with eight undecoded digits at full intensity.",
-        "A lit LED averages the peak current times the duty, over the number of digits scanned.",
+        "A lit LED averages the peak current times the duty, divided by the number of digits scanned.",
         "A write shows at once; a real chip takes up to 2.25 ms.",
         "LOAD leaves the shift register as it is, so a short frame executes older bits.",
         "Registers D and E have no effect.",
-        "The band, 30 to 45 mA for a typical 40, is taken to scale with the current.",
-        "tLDCK binds the MAX7219 only, and tCSS the MAX7221 (part).",
+        "The accuracy, 30 to 45 mA for a typical 40 mA, is assumed to scale with the current.",
+        "The chip itself draws 8 mA, the figure in the datasheet's formula for the highest power "
+        "dissipation, and 0.15 mA in shutdown.",
+        "tLDCK applies only to the MAX7219, and tCSS only to the MAX7221 (option part).",
     )
 
     def configure(self) -> None:
@@ -176,9 +183,9 @@ class MAX7219(RegisterChip):
             message = message.format(
                 format_current(self.peak_mA), plural(digits, "digit"), MOST_MA_BY_DIGITS[digits]
             )
-            message += "Raise ScanLimit, or give the board's rext."
+            message += "Raise ScanLimit, or set rext= to the board's resistor."
             if digits == 1 and self.settings["start"] == "power-on":
-                message += " If ScanLimit was set before the capture, give start=running."
+                message += " If ScanLimit was set before the capture, set start=running."
             return Remark("over-current", WARNING, message, "scan")
         return None
 
@@ -207,11 +214,11 @@ class MAX7219(RegisterChip):
             and own.written is not None
             and (shutdown.changed is None or own.written > shutdown.changed)
         ]
-        message = "The chip is left in shutdown, so the digits that it was sent stay dark. Write 0C 01."
+        message = "The chip is left in shutdown, so the digits that were written stay dark. Write 0C 01."
         if shutdown.written is None:
             message = (
-                "The capture never takes the chip out of shutdown, in which it powers on, so its digits are "
-                "predicted dark. Write 0C 01; if that happened before the capture, give start=running."
+                "The chip powers on in shutdown and the capture never wakes it, so its digits are "
+                "predicted to be dark. Write 0C 01. If that happened before the capture, set start=running."
             )
         return [(min(unseen), Remark("shutdown", WARNING, message))] if unseen else []
 

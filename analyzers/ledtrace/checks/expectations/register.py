@@ -1,10 +1,17 @@
-"""The value of an I2C chip's register."""
+"""The expectation on a register's value."""
 
 from collections.abc import Sequence
 
 from ledtrace.buses.device import Device
 from ledtrace.checks.checked import Checked
-from ledtrace.checks.expectations.demand import Demand, Seen, Unprovable, at_time, first_unmet, sentence
+from ledtrace.checks.expectations.condition import (
+    Condition,
+    Observation,
+    Unprovable,
+    at_time,
+    first_unmet,
+    sentence,
+)
 from ledtrace.checks.syntax import values
 from ledtrace.checks.syntax.parts import Part, refuse_unknown
 from ledtrace.checks.syntax.section import Section
@@ -23,7 +30,7 @@ def register(value: object) -> Register:
 
 def byte(value: object) -> int:
     if (number := values.whole(value)) > 0xFF:
-        raise SpecError("it is over 0xFF. Give one byte")
+        raise SpecError("it is over 0xFF. Use one byte")
     return number
 
 
@@ -38,10 +45,10 @@ def describe_register(wanted: Register) -> str:
     return wanted if isinstance(wanted, str) else f"register {wanted}"
 
 
-class OnRegisters(Demand):
+class OnRegisters(Condition):
     needs = "registers"
 
-    def suits(self, chip: Chip) -> bool:
+    def applies_to(self, chip: Chip) -> bool:
         return bool(chip.registers)
 
     def refuse_unknown(self, section: Section, key: str, wanted: Register) -> None:
@@ -67,14 +74,14 @@ class RegisterValue(OnRegisters):
         self.value = section.need("value", byte, "0x15")
         self.mask = section.need("mask", byte, "") if "mask" in section else 0xFF
         if not self.mask or self.value & ~self.mask:
-            raise section.error("mask", "mask: it must have a bit set, and every bit that value has")
+            raise section.error("mask", "mask: it must not be 0, and it must include every bit of value")
 
     def expected(self) -> str:
         mask = "" if self.mask == 0xFF else f"& 0x{self.mask:02X}"
         name = describe_register(self.register)
         return sentence(str(self.target), name, mask, f"= 0x{self.value:02X}", self.when())
 
-    def judge(self, analysis: Checked) -> Seen:
+    def judge(self, analysis: Checked) -> Observation:
         device, prediction = self.one_device(analysis), analysis.prediction
         number = self.number(device, self.register)
         tick, time_s = prediction.tick_at(self.at), prediction.time_s(self.at)
@@ -90,5 +97,7 @@ class RegisterValue(OnRegisters):
             basis = "(assuming its power-on value)" if by_default else "(assumed)"
             basis *= held.basis == ASSUMED
             actual = sentence(f"0x{value:02X} ({held.meaning})", where, basis)
-            results.append(Seen(value & self.mask == self.value, actual, time_s, device.name, held.basis))
+            results.append(
+                Observation(value & self.mask == self.value, actual, time_s, device.name, held.basis)
+            )
         return first_unmet(results)

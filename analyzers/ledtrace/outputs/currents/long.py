@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ledtrace.analysis import curves
+from ledtrace.analysis import curves, supply
 from ledtrace.analysis.currents import Currents
 from ledtrace.buses.device import Device
 from ledtrace.capture.arrays import Indices
@@ -30,7 +30,7 @@ def outputs_label(device: Device, alike: Alike) -> str:
 
 
 def change_lines(prediction: Currents, until: Time | None, step: Time | None) -> Iterator[str]:
-    """For the one device: a row for each moment, with as many of the outputs as the screen holds."""
+    """For a single device: a row for each change, with as many outputs as fit on the screen."""
     [device], axis, totals = prediction.devices, prediction.axis, prediction.total(until, step).columns
     activity, lamps = device.activity, Lamps(device)
     times_s = np.array(totals["time_s"], np.float64)
@@ -40,8 +40,11 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
     table = {
         "time": time_cells(totals["time_s"], activity.ticks[rows].tolist()),
         "total mA": list(map(mA_cell, totals["mA"])),
+        "supply mA": list(map(mA_cell, totals["supply_mA"])),
         "basis": totals["basis"],
     }
+    if supply.missing_figure(device.chip):
+        del table["supply mA"]
     room, cells = room_after(table), []
     # Unknown is -1 here, since a NaN is not equal to its neighbour.
     shown = cache(
@@ -56,13 +59,13 @@ def change_lines(prediction: Currents, until: Time | None, step: Time | None) ->
     names = [output.name for output in device.chip.outputs]
     first = device.label(device.positions[0])
     title = f"{'/'.join(names)} mA, from {first} on" if lamps.is_colour else f"mA, from {first} {names[0]} on"
-    yield from columns(table | {title: cells}, right=["time", "total mA"])
+    yield from columns(table | {title: cells}, right=["time", "total mA", "supply mA"])
     if any(cell.endswith(" more") for cell in cells):
         yield from map(faint, wrapped(_COMPLETE, 0))
 
 
 def state_lines(prediction: Currents, time: Time) -> Iterator[str]:
-    """For the one device: a row for each run of pixels, or for outputs that are alike."""
+    """For a single device: a row for each run of equal pixels, or for each group of equal outputs."""
     [device], now = prediction.devices, prediction.at(time)
     cells = now.columns
     states = states_of(list(zip(cells["mA"], cells["pulse_mA"], cells["basis"], cells["note"], strict=True)))
@@ -86,7 +89,7 @@ def _pixel_rows(device: Device, now: Table, states: Indices) -> dict[str, list[s
                 *map(mA_cell, mA),
                 _distinct(list(map(pulse_cell, mA, pulses))),
                 max(bases, key=BASES.index),
-                # That one colour is off is plain from its figure.
+                # A single dark colour needs no note, since its current shows 0.
                 _distinct(notes) if all(notes) else "",
             )
         )

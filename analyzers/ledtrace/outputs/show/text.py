@@ -26,7 +26,7 @@ from ledtrace_core.layout import DIGITS
 from ledtrace_core.units import format_current
 
 Colour = tuple[int, ...]
-# A character, its colour and that behind it.
+# A character, its colour and its background colour.
 Cell = tuple[str, Colour, Colour]
 
 _BLANK: Cell = " ", BOARD, BOARD
@@ -46,7 +46,7 @@ class Screen:
         self.colour = colour
         self.width = max(20, size.columns) - 1
         self.notes = notes
-        # Beside its picture a device has a caption; the key and the notes come once.
+        # Each device needs a line for its caption. The key and the notes are printed once.
         rows = size.lines - 1 - len(scenes) - len(self._wrapped(notes)) - (1 if colour else 2)
         self.grids = self._fitted(rows)
         if loss := self._loss():
@@ -54,12 +54,12 @@ class Screen:
             self.notes = [*notes, self._loss()]
 
     def _loss(self) -> str:
-        """What the screen has no room for."""
+        """A note on what does not fit on the screen; empty if everything fits."""
         if (shared := max(grid.most_shared for grid in self.grids)) > 1:
-            return f"Up to {shared:,} LEDs share a place; the brightest shows. -o leds.png has all."
+            return f"Up to {shared:,} LEDs share a character, which shows the brightest. -o leds.png has all."
         pairs = zip(self.scenes, self.grids, strict=True)
-        if any(scene.arrangement.layout == DIGITS and not grid.is_digits for scene, grid in pairs):
-            return "With no room for digits, each is a row of dots. -o leds.png has the digits."
+        if any(scene.arrangement.shape == DIGITS and not grid.is_digits for scene, grid in pairs):
+            return "The digits do not fit, so each is a row of dots. Use -o leds.png to see the digits."
         return ""
 
     def _fitted(self, rows: int) -> list[Grid]:
@@ -76,15 +76,18 @@ class Screen:
     def lines(self, looks: Sequence[Look], when: str) -> list[str]:
         lines: list[str] = []
         signs: set[str] = set()
+        unknown = False
         for scene, grid, look in zip(self.scenes, self.grids, looks, strict=True):
             caption = printable(state_words(scene, look, when))
             lines.append(heading(caption if len(caption) <= self.width else caption[: self.width - 1] + "…"))
-            rows = _coloured(grid, look) if self.colour else _plain(grid, look, scene.lamps.is_colour)
+            placed = look.at_places(grid.lamps)
+            unknown |= bool((placed.bases == UNKNOWN_CODE).any())
+            rows = _coloured(grid, placed) if self.colour else _plain(grid, placed, scene.lamps.has_hues)
             signs |= set("".join(rows)) & set("○▒" if self.colour else "~*" if grid.is_digits else _SIGNS)
             if len(look.mA) <= _MOST_OUTPUTS_LISTED and len(scene.device.positions) == 1 and self.width > 70:
                 rows[len(rows) // 2] += "  " + _currents(scene, look)
             lines += rows
-        return lines + [faint(line) for line in self._wrapped([_key(signs, looks), *self.notes])]
+        return lines + [faint(line) for line in self._wrapped([_key(signs, unknown), *self.notes])]
 
     def _wrapped(self, paragraphs: Sequence[str]) -> list[str]:
         return [
@@ -101,7 +104,7 @@ def _currents(scene: Scene, look: Look) -> str:
 
 def _shown(grid: Grid, look: Look) -> list[tuple[int, int, int, Colour, int]]:
     """For each place: its lamp, column, row, colour and basis."""
-    lamps = np.arange(len(look.bases)) if grid.is_digits else look.telling(grid.cells)
+    lamps = np.arange(len(look.bases)) if grid.is_digits else look.representatives(grid.cells)
     parts = lamps, grid.columns[lamps], grid.rows[lamps], look.colours[lamps], look.bases[lamps]
     return [
         (lamp, column, row, tuple(colour), basis)
@@ -114,16 +117,18 @@ def _plain(grid: Grid, look: Look, is_colour: bool) -> list[str]:
     canvas = [[" "] * width for _ in range(height)]
     for x, y, text in grid.labels:
         canvas[y][x : x + len(text)] = text
-    # With no room for a mark, a colour gives way to it; unless the caption says that none is seen.
+    # If there is no room for both, the mark for assumed replaces the colour, unless no LED is seen.
     is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
-        [(x, y, segment)] = grid.stamps[lamp]
-        sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
-        if basis == UNKNOWN_CODE:
-            sign = "?"
-        elif basis == ASSUMED_CODE:
-            sign = sign + "~" if grid.pitch == 2 else "~" if not any(colour) else "*" if is_mixed else sign
-        canvas[row + y][column + x : column + x + len(sign)] = sign
+        for x, y, segment in grid.stamps[lamp]:
+            sign = (segment if any(colour) else " ") if grid.is_digits else _sign(colour, is_colour)
+            if basis == UNKNOWN_CODE:
+                sign = "?"
+            elif basis == ASSUMED_CODE:
+                sign = (
+                    sign + "~" if grid.pitch == 2 else "~" if not any(colour) else "*" if is_mixed else sign
+                )
+            canvas[row + y][column + x : column + x + len(sign)] = sign
     return ["".join(row).rstrip() for row in canvas]
 
 
@@ -137,13 +142,13 @@ def _sign(colour: Sequence[int], is_colour: bool) -> str:
     return hue if top >= _DIM_BELOW else hue.lower()
 
 
-def _key(signs: Set[str], looks: Sequence[Look]) -> str:
+def _key(signs: Set[str], has_unknown: bool) -> str:
     """What the signs in the pictures mean."""
     words = _HUES | {"#": "lit", "+": "dim", ".": "dark", "*": "assumed lit"}
     key = [(sign, word) for sign, word in words.items() if {sign, sign.lower()} & signs]
     key += [("lower case", "dim")] * any(map(str.islower, signs))
     key += [(sign, "assumed") for sign in "~○▒" if sign in signs]
-    key += [("?", "unknown")] * any((look.bases == UNKNOWN_CODE).any() for look in looks)
+    key += [("?", "unknown")] * has_unknown
     return ", ".join(" ".join(pair).replace(" ", "\N{NO-BREAK SPACE}") for pair in key)
 
 
@@ -155,10 +160,10 @@ def _coloured(grid: Grid, look: Look) -> list[str]:
     squares: dict[tuple[int, int], list[tuple[int, Colour]]] = {}
     is_mixed = (look.bases == SEEN_CODE).any()
     for lamp, column, row, colour, basis in _shown(grid, look):
-        # A texture dulls a colour, and adds nothing where the caption says that none is seen.
+        # A texture dulls the colour. Skip it if no LED is seen, since the caption already says that.
         if any(colour) and not is_mixed:
             basis = SEEN_CODE
-        # A sparse sign needs more than the grey of a dark lamp to be seen.
+        # A thin character is hard to see in the grey of a dark lamp.
         ink = colour if any(colour) else UNKNOWN_STRIPE if basis else DARK_LAMP
         for x, y, char in grid.stamps[lamp]:
             if halves:
@@ -167,7 +172,7 @@ def _coloured(grid: Grid, look: Look) -> list[str]:
             else:
                 canvas[row + y][column + x + 1] = (char, "○" if char == DOT else "▒", "?")[basis], ink, BOARD
     for (y, x), (upper, lower) in squares.items():
-        # A character has one texture, so the less sure half gives it.
+        # A character has only one texture, so use that of the less certain half.
         (basis, ink), (other_basis, other) = (lower, upper) if lower[0] > upper[0] else (upper, lower)
         canvas[y][x + 1] = (HALF, "▒", "?")[basis], ink, BOARD if other_basis else other
     return [_escaped(row) for row in canvas]
@@ -182,7 +187,7 @@ def _escaped(cells: Sequence[Cell]) -> str:
 
 @cache
 def _code(colour: Colour) -> str:
-    # Nearly every terminal takes 24 bits, whatever TERM says. These two draw nonsense for them.
+    # Nearly every terminal takes 24 bits, whatever TERM says. Apple's Terminal and screen do not.
     is_limited = os.environ.get("TERM_PROGRAM") == "Apple_Terminal" or "STY" in os.environ
     if is_limited and "COLORTERM" not in os.environ:
         from rich.color import Color, ColorSystem

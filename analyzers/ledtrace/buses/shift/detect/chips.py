@@ -14,7 +14,8 @@ from ledtrace.capture.arrays import Indices
 from ledtrace.specs.registry import built_in_chips
 from ledtrace.specs.wiring import Pins
 from ledtrace_core.options import Integer
-from ledtrace_core.shift_chip import ShiftChip
+from ledtrace_core.shift_chip import CommandChip, ShiftChip
+from ledtrace_core.traffic import APPLIED
 from ledtrace_core.units import plural
 
 _FRAMES_READ = _POSITIONS_READ = 100
@@ -47,19 +48,35 @@ def by_datasheet_names(sample: Sample) -> Iterator[Suggestion]:
             # Names such as CLK, DIN and LOAD are not one chip's alone, so its words must show too.
             if len(latch.ends) and latch.share_of(kind.bits) >= 0.25:
                 chain = Chain(clock, as_data(clock, pins["data"], latch), latch)
-                fitting.append((kind, pins, generic_chain([chain])))
+                # The generic device would take commands and mode switches for frames of a wrong length.
+                has_own_lengths = issubclass(kind, CommandChip) or (
+                    kind.mode_switch and latch.share_of(kind.bits) < 1
+                )
+                pins |= {"oe": by_label["OE"]} if kind.mode_switch and "OE" in by_label else {}
+                fitting.append((kind, pins, None if has_own_lengths else generic_chain([chain])))
     taken: set[str] = set()
     for kind, pins, generic in sorted(fitting, key=lambda each: -_valid_share(sample, each[0](), each[1])):
         if taken.isdisjoint(pins.values()):
             taken.update(pins.values())
-            alike = [other.id for other, same, _ in fitting if same == pins and other is not kind]
+            alike = [
+                other.id
+                for other, same, _ in fitting
+                if same.items() >= _required(kind, pins).items() and other is not kind
+            ]
             reason = "The signals bear its datasheet's pin names"
             reason += f", as they do those of {', '.join(alike)}." if alike else "."
             yield Suggestion(kind.id, pins, reason, generic=generic)
 
 
+def _required(kind: type[ShiftChip], pins: Pins) -> Pins:
+    return {pin.key: pins[pin.key] for pin in kind.pins if not pin.optional}
+
+
 def _valid_share(sample: Sample, chip: ShiftChip, pins: Pins) -> float:
     """Of the first frames' distinct words, those with defined codes only; a half if every code is defined."""
+    if chip.start_zeros:
+        words = _read_frames(sample, chip, pins)[1]
+        return float(bool(words) and chip.is_typical(words))
     if not chip.has_code_faults():
         return 0.5
     telling = set(_read_frames(sample, chip, pins)[1]) - {0, (1 << chip.bits) - 1}
@@ -87,7 +104,9 @@ def generic_chain(chains: Sequence[Chain]) -> Suggestion:
     else:
         span = f"{latch.lengths.min():,} to {latch.lengths.max():,}"
         reason = f"Frames of several lengths, from {span} clocks, read on the {edge} edge."
-    if fitting := [kind.id for kind in shift_chips() if _suits(kind, chains[0])]:
+    if fitting := [
+        kind.id for kind in shift_chips() if _suits(kind, chains[0]) and not issubclass(kind, CommandChip)
+    ]:
         reason += f" That would suit {', '.join(fitting)}."
     if not latch.has_one_length:
         reason += " A chain's frames have one length, so add shared=yes if other devices use the lines."
@@ -122,6 +141,8 @@ def own_frames(kind: type[ShiftChip], chain: Chain) -> str:
         return _bursts(sample, kind, chain.pins) if sample.axis.timebase else ""
     if kind.start_zeros:
         return _start_frames(kind, chain)
+    if issubclass(kind, CommandChip):
+        return _commands(kind(), chain)
     if kind.is_typical is ShiftChip.is_typical:
         return ""
     _, words = _read_frames(sample, kind(), chain.pins)
@@ -147,7 +168,20 @@ def _start_frames(kind: type[ShiftChip], chain: Chain) -> str:
         return ""
     if sum(len(frame) + 3 * kind.start_zeros for frame in frames) < _MOST * len(bits):
         return ""
-    return f"{plural(len(frames), 'frame')} of its words, each after {kind.start_zeros} zeros."
+    reason = f"{plural(len(frames), 'frame')} of its words, each after {kind.start_zeros} zeros."
+    return reason + f" An {kind.late_lookalike} takes the same words." * bool(kind.late_lookalike)
+
+
+def _commands(chip: CommandChip, chain: Chain) -> str:
+    """Most transfers must be valid as a whole, since a first byte alone often looks like a command."""
+    device = chain.clock.sample.connect(chip, chain.pins)
+    assert device.frames is not None
+    ticks = device.frames.ticks
+    rows = np.flatnonzero(device.ledger.claimed[APPLIED].contain(ticks))
+    words = [word for [word] in device.frames.words(rows[:_FRAMES_READ], [0]) if word is not None]
+    if len(rows) < _MOST * len(ticks) or not chip.is_typical(words):
+        return ""
+    return f"{plural(len(rows), 'transfer')} that begin with its commands, each while a select line is low."
 
 
 def _bursts(sample: Sample, kind: type[ShiftChip], pins: Pins) -> str:
