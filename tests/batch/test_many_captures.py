@@ -63,6 +63,16 @@ def test_a_process_that_dies_costs_only_its_own_item():
     assert list(in_processes(eval, work, 2, lambda _: "died")) == [1, "died", 3]
 
 
+@pytest.mark.parametrize("forks", [False, *[True] * (sys.platform == "linux")])
+def test_work_that_cannot_be_pickled_is_still_done(forks):
+    """In a process of its own, so that a hang ends in a timeout."""
+    code = (
+        f"from ledtrace.batch import processes; processes._is_only_thread = lambda: {forks}; "
+        "print(sum(processes.in_processes(lambda n: 2 * n, range(20), 2, abs)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60).strip() == b"380"
+
+
 def test_a_process_with_threads_is_not_forked(monkeypatch):
     """The child could inherit a held lock, of which Python 3.12 and later warn."""
     monkeypatch.delattr(os, "fork", raising=False)

@@ -2,17 +2,20 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MAX_WORKERS_ON_WINDOWS = 61
+
+_work: Callable[[Any], Any]  # set in each worker process
 
 
 def in_processes(
@@ -38,14 +41,41 @@ def in_processes(
 
 
 def _pooled(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
+    """A forked worker inherits `work`. A spawned worker gets it pickled, once.
+
+    Not every board can be pickled, because a chip may hold a lambda. The items are then run in this process.
+    Do not submit `work` itself to the pool: after a pickling error there, `shutdown` can hang.
+    """
+    forks = _is_only_thread()
+    if not forks and not _can_pickle(work):
+        yield from map(work, items)
+        return
     workers = min(jobs, len(items), _MAX_WORKERS_ON_WINDOWS if os.name == "nt" else jobs)
-    # Ctrl-C stops a worker at once and without a traceback. The parent process reports the interruption.
-    context = multiprocessing.get_context("fork" if _is_only_thread() else "spawn")
-    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    context = multiprocessing.get_context("fork" if forks else "spawn")
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (work,))
     try:
-        yield from pool.map(work, items)
+        yield from pool.map(_do_work, items)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
+    # Ctrl-C stops a worker at once and without a traceback. The parent process reports the interruption.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _do_work(item: Any) -> Any:
+    return _work(item)
+
+
+def _can_pickle(work: object) -> bool:
+    try:
+        pickle.dumps(work)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
 
 
 def _is_only_thread() -> bool:
