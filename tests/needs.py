@@ -1,5 +1,6 @@
 """What some tests need from the machine. Missing, it skips them for a user and fails them in CI."""
 
+import importlib.util
 import os
 import shutil
 from pathlib import Path
@@ -42,3 +43,9 @@ def corpus_names(*patterns):
     folder = Path(os.environ.get("LEDTRACE_CORPUS") or "no-corpus")
     found = [path.relative_to(folder).as_posix() for pattern in patterns for path in folder.glob(pattern)]
     return sorted(found) or ["no-corpus"]
+
+
+def pywellen():
+    """It has no wheel for Windows, so the `test` extra leaves it out there."""
+    if importlib.util.find_spec("pywellen") is None:
+        missing("pywellen is not installed")

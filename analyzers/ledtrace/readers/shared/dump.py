@@ -1,4 +1,4 @@
-"""Gather the changes of a VCD, an FST or a GHW, and settle what its times stand for."""
+"""Collect the changes of a VCD, FST or GHW file, and decide whether its times are real or count samples."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -21,6 +21,7 @@ from .variables import Variable, channels_of
 
 _ILA_MARKERS = {"_TRIGGER", "_WINDOW"}  # Vivado adds them to the probes
 _DEEPEST_BUFFER = 1 << 18  # in samples, of an analyzer inside an FPGA
+_SHORTEST_LEVEL_S = Fraction(2, 10**9)  # the fastest LED buses hold a level some ten times as long
 
 
 class Dump:
@@ -58,10 +59,10 @@ class Dump:
         for pick in self._unasked:
             del signals[pick.name]
         parts = (request, self._format, self._channels, signals)
-        if tick_s is None or (
-            not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start)
-        ):
+        if tick_s is None:
             sample_ticks = sample_ticks or 1
+        elif not stated_hz and not sample_ticks and self._counts_samples(signals, tick_s, end - start):
+            sample_ticks = _ticks_per_count(signals, tick_s)
         if tick_s is not None and not sample_ticks:
             return _with_holds(dumped_capture(*parts, analog, tick_s, span, stated_hz))
         if tick_s is not None:
@@ -72,15 +73,20 @@ class Dump:
     def _counts_samples(self, signals: dict[str, Signal], tick_s: Fraction, length: int) -> bool:
         if self._window:
             return True
-        # Other analyzers, and test benches, write counts as picoseconds too. Only a given rate shows it.
-        if tick_s > PICOSECOND or not 0 < length <= _DEEPEST_BUFFER:
+        # Other analyzers, and test benches, write counts as picoseconds too, but with no markers.
+        if not 0 < length * tick_s <= _DEEPEST_BUFFER * PICOSECOND:
+            return False
+        levels = [np.diff(line.ticks) for line in signals.values() if line.edge_count]
+        if tick_s < _SHORTEST_LEVEL_S / 2 and levels and _median(levels) * tick_s < _SHORTEST_LEVEL_S:
+            return True
+        if tick_s > PICOSECOND or length > _DEEPEST_BUFFER:
             return False
         if rate := self._request.samplerate_hz:
             period = 1 / (rate * tick_s)
             return period > length or is_off_grid([line.ticks[1:] for line in signals.values()], period, 1)
         self._request.note(
             f"the whole dump lasts {format_duration(length * tick_s)}. If its times count samples, "
-            "give their rate with --samplerate"
+            "set their rate with --samplerate"
         )
         return False
 
@@ -98,6 +104,16 @@ class Dump:
         return analog
 
 
+def _median(parts: list[Ticks]) -> int:
+    return int(np.median(np.concatenate(parts)))
+
+
+def _ticks_per_count(signals: dict[str, Signal], tick_s: Fraction) -> int:
+    """A simulator whose timescale is in femtoseconds writes a count of 1 ps as many ticks."""
+    ticks = max(int(PICOSECOND / tick_s), 1)
+    return 1 if any((line.ticks % ticks).any() for line in signals.values()) else ticks
+
+
 def _with_holds(capture: Capture) -> Capture:
     """A dumped real keeps its value until it changes, while analog samples are joined by straight lines."""
     rate, tick_s = capture.samplerate_hz, capture.tick_s
@@ -106,7 +122,7 @@ def _with_holds(capture: Capture) -> Capture:
     for name, changes in capture.analog.items():
         firsts = changes.ticks
         lasts = np.maximum(np.append(firsts[1:] - sample, capture.end_tick), firsts)
-        # Two samples at each end of a stretch show that the step is all there is to the edge.
+        # Two samples at each end of a constant value show that the edge is a step, with no slope around it.
         inner = np.minimum((lasts - firsts) // 2, sample)
         ticks = np.column_stack((firsts, firsts + inner, lasts - inner, lasts)).ravel()
         distinct = last_of_run(ticks)

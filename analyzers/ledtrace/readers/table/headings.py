@@ -1,4 +1,4 @@
-"""What the rows above the samples say: the columns' names and units."""
+"""Read the names and units of the columns from the rows above the samples."""
 
 import re
 from dataclasses import dataclass, replace
@@ -36,6 +36,8 @@ _TIME_UNIT = re.compile(r"time unit: *(\w+)", re.I)  # Signal Tap
 _GROUP_RADIX = re.compile(rf"^\W?(\S+) =\W.*\b({'|'.join(RADICES)})\b[a-z ]*\W*$", re.M)
 _STATED_UNIT = re.compile(r"\bunits?\W{1,5}(m?V)\b", re.I)
 _VOLTS_PER_DIVISION = re.compile(r"volt ?base ?= ?([0-9]{1,12})", re.I)  # Hantek, always in microvolts
+_WAVEFORMS_RAW = re.compile(r"WaveForms Logic Analyzer Raw Data", re.I)  # one number holds all the lines
+_DIGITAL_DISCOVERY = re.compile(r"\bD(?:igital ?)?Discovery", re.I)  # the model with more than 16 lines
 _MEASURED = re.compile(r"(?:\w+=)?[-+]?[0-9][0-9.,]* ?[num\u00b5k]?(?:s|v|hz)|\?", re.I)
 
 
@@ -69,6 +71,9 @@ def read_headings(shape: Shape) -> Headings:
         names[names.index("LA")] = "D15-D0"
     if "#threshold=" in preamble and width == 2 and not named_width:  # the logic channels of a Hantek MSO
         names[1] = "D15-D0"
+    if _WAVEFORMS_RAW.search(preamble):
+        pod = "D31-D0" if _DIGITAL_DISCOVERY.search(preamble) else "D15-D0"
+        names = [pod if name.lower() == "data" else name for name in names]
     radices = dict(_GROUP_RADIX.findall(preamble)) if preamble.startswith("Groups:") else {}
     columns = {
         i: _heading(names[i], units[i] or radices.get(names[i], "")) for i in range(shape.first_column, width)
@@ -113,7 +118,10 @@ def _header_rows(shape: Shape) -> tuple[Row, Row]:
 
 
 def _is_aside(row: Row) -> bool:
-    """A rule of dashes, or a measurement such as `Period,1.154 ms`, may lie between names and samples."""
+    """Return whether this row is a line of dashes, or a measurement such as `Period,1.154 ms`.
+
+    Such rows can come between the names and the samples.
+    """
     label, *values = trimmed(row)
     is_measurement = re.match("freq|period|pk-pk", label, re.I) and all(map(_MEASURED.fullmatch, values))
     return bool(values and is_measurement) or re.fullmatch("-{4,}", "".join(row)) is not None
@@ -140,7 +148,8 @@ def _heading(name: str, unit: str) -> Heading:
     )
     own_unit = "".join(filter(None, match.groups()[1:])).lower().replace(" ", "") if match else ""
     if match and (own_unit in SECONDS or own_unit in VOLTS):
-        # `SCL_V` may be a name. Only a time, which is never asked for by name, loses such an ending.
+        # `SCL_V` may be the signal's real name, so keep the suffix. Only a time column loses its suffix,
+        # because nobody selects it by name.
         is_ending = match[3] is not None and " in " not in name and own_unit in VOLTS
         return Heading(name if is_ending else match[1], unit or own_unit, name)
     return Heading(name, unit, name)
