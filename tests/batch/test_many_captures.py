@@ -10,7 +10,7 @@ import pytest
 from checks.boards import STRIP, TOO_FAST, entry, strip, write_board
 from ledtrace.batch.processes import in_processes
 
-ALL = ["rig/a.vcd", "rig/b.sr", "rig/deep/c.vcd"]
+ALL = [str(Path(name)) for name in ("rig/a.vcd", "rig/b.sr", "rig/deep/c.vcd")]
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_parallel_processes_print_the_same(cli, rig):
 def test_an_unreadable_file_hides_no_other(cli, rig, content):
     Path("rig/ab.sr").write_bytes(content)
     result = cli("check", "rig", "--format", "json", "-j", 2)
-    assert (result.exit_code, result.stderr.count("Error: rig/ab.sr")) == (2, 1)
+    assert (result.exit_code, result.stderr.count(f"Error: {Path('rig/ab.sr')}")) == (2, 1)
     assert [verdict for _, verdict in verdicts(result)] == ["pass", "fail", "fail", "pass"]
 
 
@@ -61,6 +61,16 @@ def test_each_capture_gets_a_report_of_its_own(cli, rig):
 def test_a_process_that_dies_costs_only_its_own_item():
     work = ["1", "__import__('os')._exit(9)", "3"]
     assert list(in_processes(eval, work, 2, lambda _: "died")) == [1, "died", 3]
+
+
+@pytest.mark.parametrize("forks", [False, *[True] * (sys.platform == "linux")])
+def test_work_that_cannot_be_pickled_is_still_done(forks):
+    """In a process of its own, so that a hang ends in a timeout."""
+    code = (
+        f"from ledtrace.batch import processes; processes._is_only_thread = lambda: {forks}; "
+        "print(sum(processes.in_processes(lambda n: 2 * n, range(20), 2, abs)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60).strip() == b"380"
 
 
 def test_a_process_with_threads_is_not_forked(monkeypatch):

@@ -1,23 +1,30 @@
-"""One function over many items, in parallel processes."""
+"""Apply a function to many items in parallel processes."""
 
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_ON_WINDOWS = 61
+_MAX_WORKERS_ON_WINDOWS = 61
+
+_work: Callable[[Any], Any]  # set in each worker process
 
 
 def in_processes(
     work: Callable[[Item], Result], items: Sequence[Item], jobs: int, died: Callable[[Item], Result]
 ) -> Iterator[Result]:
-    """The results in the items' order. `died` gives the result of an item that takes its process down."""
+    """Yield the results in the order of the items.
+
+    `died` supplies the result if an item crashes its process.
+    """
     done = 0
     while done < len(items):
         try:
@@ -25,7 +32,7 @@ def in_processes(
                 done += 1
                 yield result
         except BrokenProcessPool:
-            # Any item in flight may be to blame, so the next is tried with the machine to itself.
+            # Any running item may have caused the crash, so run the next one alone.
             try:
                 yield from _pooled(work, items[done : done + 1], 1)
             except BrokenProcessPool:
@@ -34,22 +41,50 @@ def in_processes(
 
 
 def _pooled(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
-    workers = min(jobs, len(items), _MOST_ON_WINDOWS if os.name == "nt" else jobs)
-    # Ctrl-C ends a worker at once and without a traceback; the parent says the rest.
-    context = multiprocessing.get_context("fork" if _is_only_thread() else "spawn")
-    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    """A forked worker inherits `work`. A spawned worker gets it pickled, once.
+
+    Not every board can be pickled, because a chip may hold a lambda. The items are then run in this process.
+    Do not submit `work` itself to the pool: after a pickling error there, `shutdown` can hang.
+    """
+    forks = _is_only_thread()
+    if not forks and not _can_pickle(work):
+        yield from map(work, items)
+        return
+    workers = min(jobs, len(items), _MAX_WORKERS_ON_WINDOWS if os.name == "nt" else jobs)
+    context = multiprocessing.get_context("fork" if forks else "spawn")
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (work,))
     try:
-        yield from pool.map(work, items)
+        yield from pool.map(_do_work, items)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _is_only_thread() -> bool:
-    """A fork spares each worker its imports, but would inherit for good any lock that another thread holds.
+def _start_worker(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
+    # Ctrl-C stops a worker at once and without a traceback. The parent process reports the interruption.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    Only Linux tells of all threads, those of C libraries too, and only there is forking safe at all.
+
+def _do_work(item: Any) -> Any:
+    return _work(item)
+
+
+def _can_pickle(work: object) -> bool:
+    try:
+        pickle.dumps(work)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
+
+
+def _is_only_thread() -> bool:
+    """Return whether it is safe to fork, which saves each worker the time to import ledtrace.
+
+    A forked child would inherit any lock that another thread holds, and never see it released. Only Linux
+    lists all threads, including those of C libraries, and forking is only safe on Linux.
     """
     try:
-        return len(os.listdir("/proc/self/task")) == 1
+        return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
     except OSError:
         return False

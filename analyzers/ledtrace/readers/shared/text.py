@@ -1,4 +1,6 @@
-"""The one way in for text formats: gunzipped, in an ASCII-compatible encoding, cut into blocks of lines."""
+"""The input of all text formats: gunzipped, converted to an ASCII-compatible encoding, and split into blocks
+of lines.
+"""
 
 import codecs
 import re
@@ -27,7 +29,7 @@ _DOS_END_OF_FILE = b"\x1a"
 
 
 class TextStream:
-    """Reads forward only, so that a pipe is as good as a file."""
+    """Reads forward only, so it works on a pipe as well as on a file."""
 
     def __init__(self, file: BinaryIO, start: bytes, size: int, request: Request) -> None:
         """`start` is what has been read of `file` already; `size` is 0 if unknown."""
@@ -51,9 +53,16 @@ class TextStream:
         self._chunks = chunks
 
     def peek(self, size: int) -> bytes:
-        """The first bytes, if `head` is too few. For use before `blocks`."""
+        """Return the first `size` bytes and the rest of their last line. Call this before `blocks`."""
         self._peeked += _at_least(size - len(self._peeked), self._chunks)
-        return self._peeked[:size]
+        line_start = self._peeked.rfind(b"\n", 0, size) + 1
+        while not (end := self._peeked.find(b"\n", size - 1) + 1):
+            self._request.limits.check("token_length", len(self._peeked) - line_start)
+            if not (chunk := _at_least(1, self._chunks)):
+                return self._peeked
+            self._peeked += chunk
+        self._request.limits.check("token_length", end - line_start)
+        return self._peeked[:end]
 
     def blocks(self, separators: bytes = b"") -> Iterator[bytes]:
         """Blocks of whole lines. A very long line may be split after one of the separators."""
@@ -85,7 +94,7 @@ def located(problem: BadText, block: bytes, lines_before: int) -> Unreadable:
 
 
 def decode(raw: bytes) -> str:
-    """Names are UTF-8 if they can be; otherwise Windows wrote them."""
+    """Decode as UTF-8 if possible, and otherwise as Windows code page 1252."""
     try:
         return raw.decode()
     except UnicodeDecodeError:
@@ -129,7 +138,7 @@ def _gunzipped(file: BinaryIO, chunks: Iterator[bytes], size: int, request: Requ
     from .inflate import gunzip
 
     if size * _BEST_DEFLATE_RATIO > request.limits.gunzipped_bytes:
-        # Inflating is so much quicker than parsing that a bomb is best found by a pass of its own.
+        # Decompressing is much faster than parsing, so check the size limit in a separate first pass.
         position = file.tell()
         file.seek(0)
         for _ in gunzip(iter(partial(file.read, HEAD_BYTES), b""), request):
