@@ -164,7 +164,7 @@ def test_input_that_ends_before_the_time_asked_is_no_pass():
 
 
 def test_a_fault_is_printed_once_and_saved_up_to_the_cap(tmp_path):
-    samples = strip_samples(60, short=(5, 25, 35, 45), idle="40ms")
+    samples = strip_samples(50, short=(5, 25, 35, 45), idle="35ms")
     options = ["--save", tmp_path, "--max-files=2", "--fail-on=warning"]
     code, text = run("-", *STRIP, *options, samples=samples)
     assert code == 1

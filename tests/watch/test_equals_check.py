@@ -3,6 +3,7 @@
 import os
 import random
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -28,22 +29,20 @@ FAULTS_PER_CHIP = 2
 MISREAD = {"inverted", "swapped-lines"}
 
 
-def chosen_faults(chip_id):
+def trials(chip_id):
+    """Each fault that this chip's traffic has a place for. Each chip of a bus begins with another fault."""
     faults = faults_for(chip_id)
-    if FULL_RUN_SEED:
-        return [None, *faults]
-    same_bus = [each for each in chip_ids() if faults_for(each) == faults]
-    first = same_bus.index(chip_id) * FAULTS_PER_CHIP
-    return [faults[(first + step) % len(faults)] for step in range(FAULTS_PER_CHIP)]
+    first = [each for each in chip_ids() if faults_for(each) == faults].index(chip_id) * FAULTS_PER_CHIP
+    for fault in [*faults[first % len(faults) :], *faults[: first % len(faults)], None]:
+        rng = random.Random(f"{FULL_RUN_SEED} {chip_id} {fault and fault.name}")
+        if made := faulty_capture(chip_id, fault, rng, least_frames=24 if FULL_RUN_SEED else 14):
+            yield fault, made, rng
 
 
 @pytest.mark.parametrize("chip_id", chip_ids())
 def test_any_chip_fault_and_cut(chip_id):
     windows = []
-    for fault in chosen_faults(chip_id):
-        rng = random.Random(f"{FULL_RUN_SEED} {chip_id} {fault and fault.name}")
-        if (made := faulty_capture(chip_id, fault, rng)) is None:
-            continue
+    for fault, made, rng in islice(trials(chip_id), None if FULL_RUN_SEED else FAULTS_PER_CHIP):
         expected = essentials(checked(*made))
         watcher = watch(*made, sizes=small_windows(rng), rng=rng, on_step=lambda _: windows.append(None))
         actual = essentials(watcher.outcome())
@@ -268,7 +267,9 @@ def test_a_known_output_is_checked_while_another_is_still_unknown(tmp_path):
 def test_a_margin_fails_in_a_window_that_lacks_one_of_its_rules(tmp_path):
     board = board_with(tmp_path, '[[expect]]\nmargin = "1us"\nrule = ["scl-high", "start-setup"]')
     waveform = Waveform().wait("1ms")
-    slow, fast = (waveform.i2c(I2cTiming(scl_high=high, scl_low=8000, start_setup=9000)) for high in (8000, 4500))
+    slow, fast = (
+        waveform.i2c(I2cTiming(scl_high=high, scl_low=8000, start_setup=9000)) for high in (8000, 4500)
+    )
     slow.send("S A0 A 00 A S A1 A 00 N P 1ms")
     for number in range(24):
         write(fast if number == 18 else slow, 0x50, number)
@@ -287,3 +288,23 @@ def test_state_that_does_not_fit_in_memory_is_reported():
     capture = as_analyzer(waveform.capture("4MHz"))
     watcher = watch(capture, "pca9685:scl=D0:sda=D1", sizes=sizes(most_device_edges=4000))
     assert "state-lost" in rules(watcher.outcome())
+
+
+def test_a_bit_rate_that_changes_later_is_a_fault():
+    waveform = Waveform().wait("1ms")
+    for speed in ("800k", "400k"):
+        strip = waveform.pixels(f"ws2811:speed={speed}")
+        for _ in range(20):
+            strip.frame(*DIM)
+            waveform.wait("600us")
+    capture = as_analyzer(waveform.capture(RATE_HZ))
+    spec = "ws2811:data=D0:chain=2"
+    faults_by_window = []
+    watch(
+        capture,
+        spec,
+        sizes=sizes(patience_s=0.002),
+        on_step=lambda step: faults_by_window.append(step.faults),
+    )
+    assert checked(capture, spec).verdict == "fail"
+    assert faults_by_window[-1]

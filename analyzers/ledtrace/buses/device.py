@@ -206,6 +206,12 @@ class Device(ABC):
         settings += [f"chain={self.chip.chain}"] * any(remark.rule == "chain" for remark in self.remarks)
         return settings[not found :]
 
+    @staticmethod
+    def inherit(chip: Any, earlier: Any) -> None:
+        """Set up a new chip with what was inferred for `earlier`, in an earlier window of the same stream."""
+        if earlier.chain:  # it stays out of `given`, because the rules trust an inferred length less
+            chip.chain = chip.settings["chain"] = earlier.chain
+
     # Timing checks.
 
     @abstractmethod

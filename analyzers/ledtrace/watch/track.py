@@ -1,7 +1,9 @@
 """One device in a stream: its recent edges, and the settings that were inferred from its first traffic."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -65,6 +67,7 @@ class Track:
         self.kept_edges = 0  # those that are decoded again with the next window
         self.window_edges = most_edges // 2  # with this many new edges, the next window is due
         self.lost_state_at: int | None = None
+        self._inherit: Callable[[Chip], None] | None = None
         self._horizon = 0
         self._start = 0  # from this tick on, the buffer has every edge
 
@@ -77,8 +80,8 @@ class Track:
     def decode(self, capture: Capture, with_notices: bool = False) -> Device:
         chip = type(self.chip)(self.chip.given)
         chip.name = self.chip.name
-        if self.chain:  # it stays out of `given`, because the rules trust an inferred length less
-            chip.chain = chip.settings["chain"] = self.chain
+        if self._inherit:
+            self._inherit(chip)
         bench = Bench(Axis(capture), self._longest_chain, skips_costly_notices=not with_notices)
         device = bench.connect(chip, self.wired.pins)
         device.remarks[:0], device.may_be_gated = self.wired.remarks, self.wired.may_be_gated
@@ -98,8 +101,8 @@ class Track:
             horizon = max(self._horizon, (cut + cuts.end + 1) // 2)
             device.axis = self._axis(device, cut, horizon)
             self.cut, self._horizon = cut, horizon
-            if is_learning and len(device.ledger.claimed[APPLIED]):
-                self.chain = device.chip.chain
+            if len(device.ledger.claimed[APPLIED]):
+                self.chain, self._inherit = device.chip.chain, partial(device.inherit, earlier=device.chip)
             return Window(device)
         if cuts.latest - self.cut > cuts.patience:
             device.axis = self._axis(device, cuts.latest, cuts.end)
