@@ -308,3 +308,16 @@ def test_a_bit_rate_that_changes_later_is_a_fault():
     )
     assert checked(capture, spec).verdict == "fail"
     assert faults_by_window[-1]
+
+
+@pytest.mark.parametrize("is_enabled_later", [False, True])
+def test_never_lit_is_about_the_whole_stream(is_enabled_later):
+    waveform = Waveform().wait("1ms")
+    port = waveform.shift("74hc595")
+    waveform.set("OE", 1, at=0)
+    for word in [0xFF] * 15 + [0x00] * 25 + [0xFF] * is_enabled_later:
+        port.frame(word)
+        waveform.wait("1ms")
+    waveform.set("OE", 1 - is_enabled_later).wait("1ms")
+    outcome, _ = assert_same(waveform, "74hc595:clk=D0:data=D1:latch=D2:oe=D3:chain=1", sizes=sizes())
+    assert ("never-lit" in rules(outcome)) != is_enabled_later

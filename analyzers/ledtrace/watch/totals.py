@@ -74,8 +74,9 @@ class DeviceTotals:
         self._findings: dict[Key, WindowFinding] = {}
         self._provisional: dict[Key, WindowFinding] = {}
         self._explained: set[str] = set()  # the rules of the states that go on, but have a reported cause
-        self._has_lit = False
-        self._line = DeviceLine(name, "", "")
+        self._never_lit: list[WindowFinding] = []
+        self._may_be_dark = True
+        self._line = DeviceLine(name, "", "", has_applied=False)
 
     def add(self, device: Device, is_provisional: bool = False) -> list[Fault]:
         """Add one window, and return its faults. A provisional window counts only until the next comes."""
@@ -83,21 +84,21 @@ class DeviceTotals:
         self._drop_explained_states(checked.diagnoses[0], is_provisional)
         found = _by_key(_comparable(each, checked) for each in checked.finding_rows if each.device)
         traffic = checked.traffic_rows()
-        self._has_lit = self._has_lit or _lights(device)
+        dark = [found.pop(key) for key, each in list(found.items()) if each.rule == _NEVER_LIT]
+        # Silence is no fault until the stream ends, unless nothing else reports the unexplained traffic.
         is_noise = any(row.kind == UNEXPLAINED for row in traffic)
-        # These two are no faults until the stream ends, unless they are all that reports unexplained traffic.
-        so_far = {
-            key: found.pop(key)
-            for key, each in list(found.items())
-            if each.rule == _NEVER_LIT or (each.rule == _NO_TRAFFIC and not is_noise)
-        }
+        silent = {key: found.pop(key) for key in list(found) if key[0] == _NO_TRAFFIC and not is_noise}
         if is_provisional:
             self._provisional = {key: each for key, each in found.items() if key not in self._findings}
         else:
             self._add_timing(checked)
             self._add_traffic(checked, traffic)
             self._add_findings(found)
-            self._provisional = {key: each for key, each in so_far.items() if key not in self._findings}
+            self._provisional = {key: each for key, each in silent.items() if key not in self._findings}
+            self._never_lit = self._never_lit or dark
+            # A window with a fault and no `never-lit` has given that fault as the cause of the darkness.
+            is_explained = not dark and any(map(_is_fault, found.values()))
+            self._may_be_dark = self._may_be_dark and not is_explained and not _lights(device)
         return [Fault((self.name, *key), _plain(each)) for key, each in found.items() if _is_fault(each)]
 
     def _drop_explained_states(self, diagnosis: Diagnosis, is_provisional: bool) -> None:
@@ -124,8 +125,8 @@ class DeviceTotals:
             before = self._traffic.get(row.kind)
             self._traffic[row.kind] = replace(before, count=before.count + row.count) if before else row
         line = checked.device_lines()[0]
-        # Later windows are given the chain length, so only the first with traffic says what was inferred.
-        self._line = replace(line, inferred=self._line.inferred) if self.sent else line
+        # Later windows inherit the settings, so only the first with traffic says what was inferred.
+        self._line = replace(line, inferred=self._line.inferred) if self._line.has_applied else line
         self.sent += _count_sent(checked.devices[0])
 
     def _add_findings(self, found: dict[Key, WindowFinding]) -> None:
@@ -148,18 +149,13 @@ class DeviceTotals:
 
     def faults(self) -> list[Finding]:
         """The errors and warnings so far."""
-        provisional = [
-            each for each in self._provisional.values() if each.rule not in (_NO_TRAFFIC, _NEVER_LIT)
-        ]
+        provisional = [each for each in self._provisional.values() if each.rule != _NO_TRAFFIC]
         return [each for each in (*self._findings.values(), *provisional) if _is_fault(each)]
 
     def findings(self) -> list[Finding]:
         """`waived` holds the index of the waiver."""
-        found = [
-            _plain(each)
-            for each in (self._findings | self._provisional).values()
-            if each.rule != "no-margin" and not (each.rule == _NEVER_LIT and self._has_lit)
-        ]
+        every = [*(self._findings | self._provisional).values(), *self._never_lit * self._may_be_dark]
+        found = [_plain(each) for each in every if each.rule != "no-margin"]
         return found + [unplaced(self.name, remark) for remark in no_margin(self.timing.values())]
 
     def traffic(self) -> list[TrafficCount]:
