@@ -89,7 +89,7 @@ def test_decode_and_report_take_the_generic_device(cli):
         [[0, 0x18], [4, 1], [6, 9]],
         [],
     )
-    assert 'this is for -c "i2c_timing:scl=Channel 3:sda=Channel 1"' in result.stderr
+    assert 'ledtrace uses -c "i2c_timing:scl=Channel 3:sda=Channel 1"' in result.stderr
     chip = shlex.split(result.stderr.partition("The chip may be ")[2])
     assert "Reg4" in cli("decode", "my capture.sr", *chip).stdout
     assert cli("report", "my capture.sr", "-o", "a.md").exit_code == 0
@@ -100,7 +100,7 @@ def test_currents_need_a_chip(cli):
     assert "sgm31323 D1" in cli("currents", status_led(), "--at", "end").stdout
     result = cli("currents", spi(FRAMES).save("a.vcd"))
     assert result.exit_code == 2
-    assert re.search("cannot tell which chip this is.*would suit 74hc595", result.stderr)
+    assert re.search("cannot tell which chip this is.*would fit 74hc595", result.stderr)
 
 
 @pytest.mark.parametrize("spec", [(), ("-c", "74hc595")])
@@ -155,7 +155,7 @@ def test_init_drafts_a_board_that_passes(cli, chip):
 
 def test_nothing_is_suggested_where_the_traffic_shows_nothing(cli):
     path = Waveform().set("A", 0).set("B", 1).wait("1ms").set("A", 1).save("a.vcd")
-    assert "the traffic shows none" in cli("decode", path).stderr
+    assert "none was detected in the traffic" in cli("decode", path).stderr
     assert "name it as i2c_timing:scl=NAME:sda=NAME" in cli("check", path, "-c", "i2c_timing").stderr
 
 

@@ -83,7 +83,7 @@ def test_the_pointer_reads_out_the_currents(strip):
     strip.mouse.move(*point(strip, 0.2))
     assert strip.inner_text(".readout").splitlines()[1:] == ["total 20 mA", "R 20 mA", "G 0 mA", "B 0 mA"]
     strip.mouse.move(*point(strip, 5 / 6, ".board canvas"))
-    expect(strip.locator(".board figcaption")).to_contain_text("chip 2 · R 0 mA · G 0 mA · B 20 mA")
+    expect(strip.locator(".board figcaption")).to_contain_text("pixel 2 · R 0 mA · G 0 mA · B 20 mA")
 
 
 def test_a_finding_shows_its_moment_and_the_limit_is_drawn_over_its_window(strip):
