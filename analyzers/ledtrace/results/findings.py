@@ -1,4 +1,4 @@
-"""Findings: every place where something happened, and the one row that sums them up."""
+"""Findings: each occurrence of a problem, and the row that summarises them."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ledtrace.capture import Mask, Ticks
 from ledtrace.capture.arrays import NO_TICKS, Indices
-from ledtrace.capture.axis import Axis
+from ledtrace.capture.axis import Axis, StreamAxis
 from ledtrace.results.timing_places import one_stretch
 from ledtrace_core.findings import NOTICE, SEVERITIES, Remark
 
@@ -31,9 +31,18 @@ class Finding:
     waived: str | None = None
 
 
+@dataclass(frozen=True)
+class WindowFinding(Finding):
+    """A finding in one window of a stream, with what is needed to add it to those of other windows."""
+
+    kind: str = ""
+    badness: float = 0.0
+    ongoing: int = 0  # how many of `count` are states that go on into the next window
+
+
 @dataclass(frozen=True, eq=False)
 class Occurrences:
-    """Repeats of one finding. `describe` words one from its detail; the greatest `badness` is worst.
+    """Repeats of one finding. `describe` makes a message from a detail; the greatest `badness` is worst.
 
     With `ends`, each is a state that lasts from its tick until just before its end, which may be NEVER.
     """
@@ -50,7 +59,7 @@ class Occurrences:
 
     @property
     def rule(self) -> str:
-        """Of a group that is not empty."""
+        """The group must not be empty."""
         return self.describe(self.details.item(0)).rule
 
     @property
@@ -66,7 +75,7 @@ class Occurrences:
         return Occurrences(self.ticks[keep], self.details[keep], self.describe, badness, ends)
 
     def inside(self, window: Axis) -> "Occurrences":
-        """Those in a window; of a state, the part that is."""
+        """The occurrences in a window. A lasting state is clipped to it."""
         if self.ends is None:
             return self.where(window.in_window(self.ticks))
         first, stop = window.tick_range
@@ -86,14 +95,22 @@ class Occurrences:
         return replace(self, ticks=starts, ends=ends).where(starts < ends)
 
     def summary(self, device: str, axis: Axis, among: Ticks = NO_TICKS) -> Finding | None:
-        """`among` tells where the traffic is, so that a cluster of repeats can be named."""
+        """`among` shows where the traffic is, so that the message can point out a cluster of repeats."""
         if not len(self.ticks):
             return None
         worst, remark = self._worst_remark()
         first_s, worst_s = axis.time_s(self.ticks.min()), axis.time_s(self.ticks[worst])
         clustered = self.ends is None and remark.severity != NOTICE
         message = f"{remark.message} {one_stretch(self.ticks, among, axis) if clustered else ''}".rstrip()
-        return Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)
+        finding = Finding(first_s, device, remark.rule, remark.severity, len(self.ticks), message, worst_s)
+        if not isinstance(axis, StreamAxis):
+            return finding
+        return WindowFinding(
+            **vars(finding),
+            kind=remark.kind,
+            badness=0.0 if self.badness is None else float(self.badness[worst]),
+            ongoing=0 if self.ends is None else int(np.count_nonzero(self.ends >= axis.tick_range[1])),
+        )
 
 
 def group_remarks(placed: Iterable[tuple[int, Remark]]) -> list[Occurrences]:
