@@ -216,7 +216,7 @@ def test_what_breaks_a_guess_warns_and_what_breaks_its_backstop_is_counted_once(
     assert (mild.verdict, mild.severity, mild.limit_s, mild.advice) == ("fail", "warning", 47e-6, "A guess.")
     grave = row_of(guess, [(guess, [0, 100], [40, 50]), (guess, [200, 300], [41, 10])])
     assert (grave.severity, grave.limit_s, grave.violations, grave.count) == ("error", 13e-6, 1, 4)
-    assert grave.advice == "2 more break only 47 µs, which is a warning."
+    assert grave.advice == "2 more violate only 47 µs, which is a warning."
 
 
 def test_intervals_that_may_be_another_rules_are_undecided_at_worst():

@@ -64,7 +64,7 @@ def test_against_a_supply_that_is_only_the_default_it_is_a_warning_and_still_dec
 @pytest.mark.parametrize("chip", TRAFFIC)
 def test_an_input_that_rests_beyond_the_supply_or_ground_is_an_error(chip):
     assert level_faults(f"{chip}:vdd=5V", -0.25, 5.25).empty
-    for levels, said in (((0, 12), "rests at 12.00 V, above"), ((-2.5, 5), "rests at -2.50 V, below")):
+    for levels, said in (((0, 12), "settles at 12.00 V, above"), ((-2.5, 5), "settles at -2.50 V, below")):
         faults = level_faults(f"{chip}:vdd=5V", *levels)
         assert set(faults.severity) == {"error"}
         assert all(said in message for message in faults.message)

@@ -187,7 +187,7 @@ def assert_runs_agree(device, got):
         if not told:
             assert got.doubts[limit.rule] == row.undecided
         elif not row.runs:  # the row counts only its gravest violations
-            assert "more break only" in row.advice
+            assert "more violate only" in row.advice
 
 
 def assert_engines_agree(device, counted=(), noticed=(), **options):

@@ -163,6 +163,10 @@ class I2cDevice(Device):
         speeds = self._speeds.segments if self._speeds and SPEED in self.chip.options else ()
         return super().inferred() + [f"speed={speed}" for speed in speeds]
 
+    @staticmethod
+    def inherit(chip: I2cChip, earlier: I2cChip) -> None:
+        chip.usual_addresses = earlier.usual_addresses
+
     def edges(self) -> dict[str, Ticks]:
         return self._classes.edges()
 

@@ -64,7 +64,6 @@ class PixelDevice(Device):
         self.bus = PixelBus(chip, line, timebase, self.axis.capture.end_tick, self._noise())
         bench.refuse_long_chain(self.bus.chain)
         self._checked = check_frames(self.bus, timebase)
-        self._editions_met: list[str] = []
         self._intervals = PixelIntervals(self.bus)
         self.remarks += filter(None, self._about_the_whole())
         chip.chain = self.bus.chain
@@ -96,11 +95,14 @@ class PixelDevice(Device):
             )
             yield pixel_remarks.perhaps_run_together(self.chip, pixels, bus.chain // pixels, low_s)
         if len(bus.pulses):
-            self._editions_met, notice = editions_met(self._intervals, self.axis.need_timebase())
-            yield notice
+            yield None if self.bench.skips_costly_notices else self._editions[1]
             yield coarse_sampling(bus)
             if "dout" in self.lines and not self.lines["dout"].edge_count:
                 yield SILENT_DOUT
+
+    @cached_property
+    def _editions(self) -> tuple[list[str], Remark]:
+        return editions_met(self._intervals, self.axis.need_timebase())
 
     @property
     def positions(self) -> range:
@@ -144,6 +146,13 @@ class PixelDevice(Device):
         is_default = "edition" not in self.chip.given and len(self.chip.editions) > 1
         settings = super().inferred() + [f"speed={self.chip.edition.speed_kHz}k"] * self.chip.detects_speed
         return settings + [f"edition={self.chip.edition.name} (the default)"] * is_default
+
+    @staticmethod
+    def inherit(chip: PixelChip, earlier: PixelChip) -> None:
+        Device.inherit(chip, earlier)
+        if chip.detects_speed:
+            chip.detect_speed([float(earlier.bit_period_s)])
+            chip.detects_speed = False
 
     def edges(self) -> dict[str, Ticks]:
         return {"data": self.bus.pulses.line.ticks[1:]}
@@ -197,7 +206,7 @@ class PixelDevice(Device):
 
     def remedy(self, limit: Limit, row: Timing) -> str:
         if row.is_systematic and limit.rule != "reset":
-            return systematic_advice(self.chip, row, self._editions_met)
+            return systematic_advice(self.chip, row, self._editions[0])
         return super().remedy(limit, row)
 
     def parts(self, limit: Limit) -> Iterator[tuple[Limit, Intervals]]:

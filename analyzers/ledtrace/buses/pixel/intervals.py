@@ -11,6 +11,8 @@ from ledtrace.capture import Mask
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.pixel.frame import INSIDE, OUTSIDE, PERHAPS_INSIDE
 
+_MOST_BITS_CACHED = 1 << 19
+
 
 def _picked(found: Intervals, keep: Mask) -> Intervals:
     """Selects by index, because a mask as irregular as data bits is several times slower."""
@@ -22,6 +24,7 @@ class PixelIntervals:
 
     def __init__(self, bus: PixelBus) -> None:
         self.bus = bus
+        self._last_measured: tuple[str, list[tuple[Intervals, Intervals]]] = "", []
         # Whether the low after each bit is inside its frame.
         self.low_places = np.full(len(bus.pulses), INSIDE, np.uint8)
         frames, before = bus.frames, None
@@ -45,7 +48,14 @@ class PixelIntervals:
         """For each block: the intervals that certainly belong to this measure, and those that may."""
         if name == "reset":
             yield self.resets, self._possible_resets
-            return
+        elif len(self.bus.pulses) > _MOST_BITS_CACHED:
+            yield from self._measure_bits(name)
+        else:  # a minimum and a maximum ask for the same intervals, one after the other
+            if self._last_measured[0] != name:
+                self._last_measured = name, list(self._measure_bits(name))
+            yield from self._last_measured[1]
+
+    def _measure_bits(self, name: str) -> Iterator[tuple[Intervals, Intervals]]:
         for block in self.bus.pulses.blocks():
             found, surely, possibly = self._block(name, block, *self.bus.highs.either)
             yield _picked(found, surely), _picked(found, possibly & ~surely)
