@@ -79,7 +79,7 @@ WORKLOADS = {
 def _peak_MB(pid: int) -> float:
     """Linux only. It counts from the program's start, and so leaves out what the parent had."""
     status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
+    return sum(map(int, re.findall(r"VmHWM:\s*(\d+)", status))) * 1024 / 1e6  # none once it has ended
 
 
 def measure(workload: Workload, seconds: float, folder: Path) -> tuple[str, ...]:
@@ -98,19 +98,22 @@ def measure(workload: Workload, seconds: float, folder: Path) -> tuple[str, ...]
         process.stdin.write(data)
         peaks_MB.append(_peak_MB(process.pid))
     process.stdin.close()
-    _, status, usage = os.wait4(process.pid, 0)
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:  # it still has buffered samples to check
+        peaks_MB.append(_peak_MB(process.pid))
+        time.sleep(0.02)
+    _, status, usage = ended
     process.returncode = os.waitstatus_to_exitcode(status)
     cpu_speed, speed = seconds / (usage.ru_utime + usage.ru_stime), seconds / (time.perf_counter() - began)
-    is_met = peaks_MB[-1] < MOST_MB and cpu_speed >= (workload.least_speed or 0)
+    is_met = max(peaks_MB) < MOST_MB and cpu_speed >= (workload.least_speed or 0)
     target = f"{workload.least_speed:g}×, " if workload.least_speed else ""
     return (
         workload.title,
-        f"{seconds:,.0f} s",
+        f"{seconds:,g} s",
         f"{cpu_speed:.2g}× real time",
         f"{speed:.2g}×",
         f"{target}{MOST_MB} MB: {'met' if is_met else 'MISSED'}",
         f"{peaks_MB[repeats // 10]:.0f} MB",
-        f"{peaks_MB[-1]:.0f} MB",
+        f"{max(peaks_MB):.0f} MB",
         _verify(workload, json.loads(result.read_text("utf-8")), repeats * FRAMES),
     )
 

@@ -20,23 +20,29 @@ def has_memory(device: Device) -> bool:
 
 
 def shorten(
-    device: Device, lines: Lines, start: int, cut: int, most_edges: int, decode: Callable[[Lines], Device]
+    device: Device,
+    lines: Lines,
+    start: int,
+    cut: int,
+    most_edges: int,
+    decode: Callable[[Lines], Device] | None,
 ) -> tuple[Lines, bool]:
     """Keep the lines from `start` on, and as few earlier frames as give the chip the same state.
 
     Nothing here knows a chip's rules. Each choice of frames is decoded, and taken only if the outputs and
     registers come out the same. The second result is False if no choice within `most_edges` does that.
+    With no `decode`, the smallest choice is taken unchecked.
     """
     ends = device.ledger.boundaries[device.ledger.boundaries < start]
     starts = np.append(0, ends + 1)[:-1]
-    state = _state(device, cut) if has_memory(device) else None
+    state = _state(device, cut) if decode and has_memory(device) else None
     fallback = None
     for keep in _choices(device, ends):
         spans = _joined(np.append(starts[keep], start), np.append(ends[keep], NEVER))
         kept = {name: only_within(line, spans) for name, line in lines.items()}
         if edges_between(kept.values(), 0, start) > most_edges:
             break
-        if state is None or _state(decode(kept), cut) == state:
+        if decode is None or state is None or _state(decode(kept), cut) == state:
             return kept, True
         fallback = fallback or kept
     tail = Spans(np.array([start]), np.array([NEVER]))

@@ -134,7 +134,10 @@ class Track:
                 start,
                 needed_from,
                 cuts.most_edges // 2,
-                lambda kept: self.decode(replace(capture, signals=dict(kept))),
+                # Once the state is lost, as on a noisy line, checking it again only costs time.
+                None
+                if self.lost_state_at
+                else lambda kept: self.decode(replace(capture, signals=dict(kept))),
             )
             lines, self._start = dict(kept), start
             if not is_exact and self.lost_state_at is None:
