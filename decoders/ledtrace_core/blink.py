@@ -29,7 +29,7 @@ class Steps(Pattern):
         self.on_s = round(sum(seconds for mA, seconds in self.steps if mA), 9)
 
     def mA_at(self, offset_s: float) -> float:
-        return self.steps[max(0, bisect_right(self._starts_s, offset_s) - 1)][0]
+        return float(self.steps[max(0, bisect_right(self._starts_s, offset_s) - 1)][0])
 
     def corners(self) -> "list[float]":
         return list(self._starts_s)

@@ -109,7 +109,7 @@ def test_every_candidate_runs(cli, spec):
     result = cli("decode", spi(FRAMES, names=names, answers=FRAMES[::-1]).save("a.sr", "8MHz"), *spec)
     assert result.exit_code == 2
     first_words = set()
-    for flag in re.findall(r"-c '[^']*'", result.stderr):
+    for flag in re.findall(r"""-c (?:'[^']*'|"[^"]*")""", result.stderr):
         frames = json.loads(cli("decode", "a.sr", "--format", "json", *shlex.split(flag)).stdout)["frames"]
         first_words.add(frames[0]["words"][0] & 0xFF)
     assert first_words == {0xA7, 0x6B}

@@ -1,11 +1,13 @@
 """Values as engineers type them, and specs."""
 
+import pickle
 from fractions import Fraction
 
 import pytest
 
 from ledtrace import SpecError
 from ledtrace.specs.grammar import fresh_devices, parse_spec
+from ledtrace.specs.registry import chip_ids, find_chip
 from ledtrace_core.units import format_quantity, format_time, parse_integer, parse_quantity
 
 
@@ -53,3 +55,9 @@ def test_two_spellings_of_an_accented_name_are_one():
     assert parse_spec("m1357:name=cafe\u0301").name == "caf\u00e9"
     with pytest.raises(SpecError, match="2 devices are named"):
         fresh_devices(["m1357:name=cafe\u0301", "m1357:name=caf\u00e9"])
+
+
+@pytest.mark.parametrize("chip_id", chip_ids())
+def test_a_device_can_be_sent_to_a_worker_process(chip_id):
+    device = find_chip(chip_id)({"name": "u1"})
+    assert pickle.loads(pickle.dumps(device)).name == "u1"

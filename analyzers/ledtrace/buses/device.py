@@ -197,7 +197,12 @@ class Device(ABC):
     def describe_wiring(self) -> str:
         absent = [gate.pin for gate in self.chip.gates if gate.pin not in self.wiring]
         wired = " ".join(f"{pin}={name}" for pin, name in self.wiring.items())
-        return wired + "".join(f"; {pin.upper()} not captured, assumed enabled" for pin in absent)
+        return wired + "".join(
+            f"; {pin}=none"
+            if pin in self.chip.signal_names
+            else f"; {pin.upper()} not captured, assumed enabled"
+            for pin in absent
+        )
 
     def inferred(self) -> list[str]:
         """The settings that come from the capture or from a default, and not from the user."""

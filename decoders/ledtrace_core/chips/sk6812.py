@@ -7,6 +7,12 @@ other times in ns.
 
 from ..api import WHITE, Edition, PixelChip, Rating, edition_option, options, order_option, outputs_for
 
+
+def _input_levels_V(vdd: float) -> "tuple[float, float]":
+    """VIL and VIH, for the revision that has its own."""
+    return 1.6 * vdd / 5, 3.4 * vdd / 5
+
+
 SYMBOLS = "T", "Trst"
 # fmt: off
 EDITIONS = (
@@ -14,7 +20,7 @@ EDITIONS = (
     Edition("rev07", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20, SYMBOLS),
     Edition("rev06", (200, 400), (800, 20000), (580, 1000), (200, 20000), (1200, None), 80,  20, SYMBOLS),
     Edition("rev01", (150, 450), (750, 1050),  (450, 750),  (450, 750),   (650, 1850),  80,  20, SYMBOLS,
-            input_levels_V=lambda vdd: (1.6 * vdd / 5, 3.4 * vdd / 5)),
+            input_levels_V=_input_levels_V),
 )
 # fmt: on
 RGBW_SUPPLY_V = Rating(3.7, 5.5, absolute=5.5)

@@ -15,6 +15,12 @@ from ..api import (
     speed_option,
 )
 
+
+def _input_levels_V(vdd: float) -> "tuple[float, float]":
+    """VIL and VIH, for the revision that has its own."""
+    return 0.3 * vdd, 0.55 * vdd
+
+
 EDITIONS = (
     Edition.from_datasheet(
         "2011",
@@ -45,7 +51,7 @@ EDITIONS = (
         may_reset_us=122,
         period_ns=(1250, None),
         supply_V=Rating(3.5, 5.7, absolute=5.7),
-        input_levels_V=lambda vdd: (0.3 * vdd, 0.55 * vdd),
+        input_levels_V=_input_levels_V,
     ),
 )
 

@@ -8,6 +8,12 @@ cpldcpu's WS2812Tester logs. In the table, resets are in µs and all other times
 
 from ..api import WORLDSEMI_LOWEST_SHARES, Edition, PixelChip, Rating, edition_option, options, order_option
 
+
+def _input_levels_V(vdd: float) -> "tuple[float, float]":
+    """VIL and VIH, for the revision that has its own."""
+    return 0.7, 2.7
+
+
 # fmt: off
 EDITIONS = (
     #                  T0H         T0L          T1H          T1L          TH + TL       RES  may reset
@@ -16,7 +22,7 @@ EDITIONS = (
     Edition("2013-12", (250, 550), (700, 1000), (700, 1000), (250, 550),  (650, 1850),  50,  10),
     Edition("2017-03", (220, 380), (750, 1600), (750, 1600), (220, 420),  (None, None), 300, 238),
     Edition("v5",      (220, 380), (580, 1000), (580, 1000), (580, 1000), (None, None), 280, 238,
-            supply_V=Rating(3.7, 5.3, absolute=5.3), input_levels_V=lambda vdd: (0.7, 2.7)),
+            supply_V=Rating(3.7, 5.3, absolute=5.3), input_levels_V=_input_levels_V),
     Edition("v6",      (220, 380), (580, 1000), (580, 1000), (580, 1000), (1250, None), 280, 238),
     # The six-pin WS2812.
     Edition("2012",    (200, 500), (650, 950),  (550, 850),  (450, 750),  (650, 1850),  50,  10),

@@ -6,6 +6,12 @@ Worldsemi part with a similar limit in cpldcpu's WS2812Tester logs.
 
 from ..api import WORLDSEMI_LOWEST_SHARES, Edition, PixelChip, Rating, edition_option, options, order_option
 
+
+def _input_levels_V(vdd: float) -> "tuple[float, float]":
+    """VIL and VIH, for the revision that has its own."""
+    return 0.7, 0.7 * vdd
+
+
 EDITIONS = (
     Edition.from_datasheet(
         "2016",
@@ -27,7 +33,7 @@ EDITIONS = (
         may_reset_us=122,
         period_ns=(1250, None),
         supply_V=Rating(3.7, 5.3, absolute=5.3),
-        input_levels_V=lambda vdd: (0.7, 0.7 * vdd),
+        input_levels_V=_input_levels_V,
     ),
 )
 

@@ -6,6 +6,12 @@ Worldsemi part with a similar limit in cpldcpu's WS2812Tester logs.
 
 from ..api import WORLDSEMI_LOWEST_SHARES, Edition, PixelChip, Rating, edition_option, options, order_option
 
+
+def _input_levels_V(vdd: float) -> "tuple[float, float]":
+    """VIL and VIH, for the revision that has its own."""
+    return 1.5, 2.7
+
+
 LOGIC_V = 5  # the pixel makes its own logic supply from the 12 V
 EDITIONS = (
     Edition.from_datasheet(
@@ -26,7 +32,7 @@ EDITIONS = (
         reset_us=280,
         may_reset_us=122,
         period_ns=(1250, None),
-        input_levels_V=lambda vdd: (1.5, 2.7),
+        input_levels_V=_input_levels_V,
     ),
 )
 

@@ -56,7 +56,7 @@ def _peak(analysis: Analysis, activity: Activity, totals_mA: Milliamps) -> tuple
     """
     blinks = np.zeros(len(totals_mA), np.bool_)
     if activity.palette.has_pattern.any() and analysis.axis.timebase:
-        blinks = activity.palette.has_pattern[activity.choices].any(axis=1)
+        blinks |= activity.palette.has_pattern[activity.choices].any(axis=1)
     steady_mA = np.where(blinks, 0, totals_mA)
     best = int(steady_mA.argmax()), float(steady_mA.max())
     rows = np.flatnonzero(totals_mA > best[1])
