@@ -64,9 +64,11 @@ def _row(name: str, scores: Sequence[_Score]) -> str:
 
 
 @click.command()
-@click.option("--seeds", default=3, show_default=True, help="How many drawings of each chip's traffic.")
+@click.option("--seeds", default=2, show_default=True, help="How many drawings of each chip's traffic.")
 @click.option("--first-seed", default=0, show_default=True)
-@click.option("--ways", default=len(WAYS), show_default=True, help="How many ways to run each fault.")
+@click.option(
+    "--ways", default=2, show_default=True, help=f"How many of the {len(WAYS)} ways to run each fault in."
+)
 @click.option("--source", default="", help="Only the sources whose name contains this.")
 @click.option("--fault", default="", help="Only the faults whose name contains this.")
 @click.option(

@@ -234,3 +234,9 @@ def test_the_traffic_table_is_in_the_json_and_the_report(cli, tmp_path):
     for name, cell in (("r.md", "| m1357 | other | 1 |"), ("r.html", "<td>other</td>")):
         cli("report", "a.vcd", "-c", "m1357", "-o", name)
         assert cell in (tmp_path / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize(("first", "expected"), [("S A0 N", {}), ("S A0", {"aborted": "warning"})])
+def test_an_address_that_a_start_cuts_short_is_no_ack_polling(first, expected):
+    """The clock before the repeated START reads like a NACK."""
+    assert problems(analyze(i2c(f"{first} Sr A1 A 55 N P"), "i2c_timing")) == expected

@@ -80,7 +80,8 @@ class I2cTraffic:
     @property
     def _is_whole(self) -> Mask:
         """Some controllers clock on for a bit or two before they notice the NACK of a poll."""
-        return np.asarray(self.bus.well_formed | (self._polls & self.bus.closed))
+        bus = self.bus
+        return np.asarray(bus.well_formed | (self._polls & bus.closed & (bus.clock_counts > CLOCKS_A_BYTE)))
 
     @cached_property
     def is_stalled(self) -> bool:

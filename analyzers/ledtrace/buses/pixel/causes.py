@@ -66,9 +66,8 @@ def wrong_clock(bus: PixelBus, timebase: Timebase) -> Iterator[Cause]:
         return
     message = (
         f"Every bit is {max(ratio, 1 / ratio):.2g} times too {'slow' if ratio > 1 else 'fast'}: it lasts "
-        f"{format_quantity(period_s, 's', 3)} instead of "
-        f"{format_duration(chip.bit_period_s)}. Check the CPU or "
-        "peripheral clock against the one that the driver was built for."
+        f"{format_quantity(period_s, 's', 3)} instead of {format_duration(chip.bit_period_s)}. "
+        "Check the CPU or peripheral clock against the one that the driver was built for."
     )
     if round(ratio, 1) == 2:
         message += (
