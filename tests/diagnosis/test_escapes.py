@@ -240,3 +240,9 @@ def test_the_traffic_table_is_in_the_json_and_the_report(cli, tmp_path):
 def test_an_address_that_a_start_cuts_short_is_no_ack_polling(first, expected):
     """The clock before the repeated START reads like a NACK."""
     assert problems(analyze(i2c(f"{first} Sr A1 A 55 N P"), "i2c_timing")) == expected
+
+
+def test_a_code_for_a_disabled_output_changes_no_current_in_the_decoder(cli):
+    i2c(to_sgm31323("[00 07] 1ms [06 4F] [04 01]")).save("a.vcd")
+    text = cli("pd", "-i", "a.vcd", "-P", "sgm31323:scl=SCL:sda=SDA", "-A", "sgm31323=currents").stdout
+    assert [line.count("10 mA") for line in text.splitlines()] == [0, 1]

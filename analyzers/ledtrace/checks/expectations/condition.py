@@ -22,7 +22,7 @@ LED_KEYS = ("led", "output", "position")
 WINDOW_KEYS = ("from", "to")
 # Currents are held to nine decimals, and bounds are floats.
 ROUNDING = 1e-7
-NOT_PROVED = "It depends on a value that the capture does not prove, such as a power-on default."
+NOT_PROVED = "It depends on something that is not proved, such as a power-on default or a faulty frame."
 
 # For each device, the selected columns of its activity.
 Selection = dict[Device, Indices]

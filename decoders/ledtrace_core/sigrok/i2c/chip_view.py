@@ -88,6 +88,12 @@ class I2cChipView(I2cView):
         self.canvas.packet(start, end, "READ" if read else "WRITE", facts)
 
     def drive(self, tick: int, address: int, output: int, drive: Drive) -> None:
+        if (
+            tick
+            and address in self._drives
+            and self._drives[address][output].behaviour() == drive.behaviour()
+        ):
+            return  # only `held_off` has changed, which no row shows
         if self._bar_changed_at != (tick or self.cause_start):
             self._show_pending_bar()
         if address not in self._drives:
