@@ -12,7 +12,7 @@ from ledtrace import Waveform
 
 HERE = Path(__file__).resolve().parent
 PIXELS, FRAMES, STALLED_FRAME, TAIL = 100, 50, 30, 36
-BOARD = 'version = 1\n[[expect]]\nname = "fits the supply"\nmax_total_current = "1A"\n'
+BOARD = 'version = 1\n[[expect]]\nname = "LED budget"\nmax_total_current = "1A"\n'
 
 
 def comets(frame):
