@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from decoders.examples import every_example
+from decoders.examples import CAPTURES
 from ledtrace import ShiftTiming, Waveform, analyze
 from ledtrace.report import write_report
 from needs import EXAMPLES
@@ -16,8 +16,11 @@ from report.long_captures import chain, register_writes
 MARKUP = "<img src=x onerror=alert(1)>'\"&lt;<b>{{7*7}}<!--<script>"
 
 
-@every_example
-def test_every_example_fits_a_phone_and_spells_out_its_verdict(report, path):
+# The faulty example of a chip has every part of a report that the clean one has.
+@pytest.mark.parametrize(
+    "path", [each for each in CAPTURES if "_clean" not in each.name], ids=lambda path: path.name
+)
+def test_an_example_of_every_chip_fits_a_phone_and_spells_out_its_verdict(report, path):
     page = report(path, width=390)
     verdict = analyze(path, path.name.partition("_")[0]).verdict
     assert verdict in page.inner_text(".verdict").lower()

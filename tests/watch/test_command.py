@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,11 @@ def demo():
     needs.tool("sigrok-cli")
     if sys.platform != "linux":
         pytest.skip("only Linux lists the children of a process")
-    process = subprocess.Popen([*WATCH, *DEMO], stdout=subprocess.PIPE, text=True, encoding="utf-8")
+    # A shell starts a background job with SIGINT ignored, and its children inherit that.
+    allow_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(
+        [*WATCH, *DEMO], stdout=subprocess.PIPE, text=True, encoding="utf-8", preexec_fn=allow_ctrl_c
+    )
     try:
         assert "Watching demo at 1 kHz, D0 to D7" in process.stdout.readline()
         (child,) = children_of(process.pid)
