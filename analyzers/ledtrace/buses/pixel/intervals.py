@@ -11,7 +11,7 @@ from ledtrace.capture import Mask
 from ledtrace.results.intervals import Intervals
 from ledtrace_core.buses.pixel.frame import INSIDE, OUTSIDE, PERHAPS_INSIDE
 
-_MOST_BITS_CACHED = 1 << 19
+_MOST_BITS_CACHED = 1 << 18
 
 
 def _picked(found: Intervals, keep: Mask) -> Intervals:
