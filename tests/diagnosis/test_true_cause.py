@@ -250,3 +250,15 @@ def test_a_strip_whose_bytes_are_all_00_or_ff():
             waveform.wait("20us")
         waveform.wait("5ms")
     assert [each.chip for each in suggest(waveform.capture())] == ["apa102"]
+
+
+def test_a_glitch_does_not_make_a_strip_of_a_clock():
+    waveform = Waveform().wait("1ms")
+    port = waveform.shift(
+        "mbi5026:clk=D0:data=D1:latch=D2", ShiftTiming(clk_high=600, clk_low=600, data_setup=400)
+    )
+    for word in STRIP:
+        port.frame(word & 0xFFFF, word >> 8, word >> 4 & 0xFFFF)
+        waveform.wait("1ms")
+    waveform.glitch("D0", waveform.edges_ns("D0", 1)[70] + 200, 100)
+    assert [each.pins for each in suggest(waveform.capture())] == [{"clk": "D0", "data": "D1", "latch": "D2"}]

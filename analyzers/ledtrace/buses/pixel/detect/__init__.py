@@ -31,11 +31,13 @@ def suggest(sample: Sample) -> list[Suggestion]:
 
 def _is_convincing(sample: Sample, train: Train, trains: Sequence[Train]) -> bool:
     is_framed = train.has_whole_frames and train.has_reset
-    if not train.has_two_widths:
-        # Bursts of equal pulses may also be the clock for data on another line.
+    if not train.has_two_widths or train.is_square:
+        # Bursts of equal pulses may also be the clock for data on another line. A glitch adds a width.
         strips = {each.name for each in trains if each.has_two_widths or each.is_one_value}
-        is_clock = any(train.clocks_data(line) for name, line in sample.lines.items() if name not in strips)
-        return is_framed and train.is_one_value and train.is_ordinary and not is_clock
+        if any(train.clocks_data(line) for name, line in sample.lines.items() if name not in strips):
+            return False
+    if not train.has_two_widths:
+        return is_framed and train.is_one_value and train.is_ordinary
     if not train.is_ordinary:
         return is_framed and train.is_even
     # A window that is too short for a whole frame can still show the constant bit period that other codes

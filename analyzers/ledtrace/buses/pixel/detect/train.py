@@ -126,11 +126,13 @@ class Train:
 
     @property
     def is_one_value(self) -> bool:
-        """Whether all bits are 0 or all are 1, as on a black or a white strip.
+        """Whether all bits are 0 or all are 1, as on a black or a white strip."""
+        return not self.has_two_widths and not self.is_square
 
-        A clock has a duty cycle of 50 %.
-        """
-        return not self.has_two_widths and bool(abs(np.median(self.highs) / self.period - 0.5) > 0.06)
+    @property
+    def is_square(self) -> bool:
+        """Whether the usual pulse has a duty cycle of 50 %, as a clock does."""
+        return bool(abs(np.median(self.highs) / self.period - 0.5) <= 0.06)
 
     def clocks_data(self, line: Signal) -> bool:
         """Whether another line changes during these pulses, as data does with its clock."""
