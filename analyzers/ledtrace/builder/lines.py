@@ -1,10 +1,11 @@
-"""The named lines that the ports draw on, and a cursor in time."""
+"""What the ports share: the named lines that they draw on, a cursor in time, and words as bits."""
 
 from fractions import Fraction
 
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import FLOATING, HIGH, LOW, UNKNOWN
 from ledtrace_core.units import parse_quantity
+from ledtrace_core.word_chip import WordChip
 
 # Nanoseconds, or text with a unit.
 Duration = float | Fraction | str
@@ -51,3 +52,10 @@ class Lines:
             raise SpecError(f"the waveform has no line {name!r}; it has {', '.join(self.changes)}.")
         earlier = [change for change in reversed(self.changes[name]) if change[0] <= time_ps]
         return max(earlier, key=lambda change: change[0])[1]
+
+
+def binary(word: int, chip: WordChip) -> str:
+    """The word's bits, the highest first."""
+    if not 0 <= word < 1 << chip.bits:
+        raise SpecError(f"the word {word:#x} does not fit the {chip.bits} bits of {chip.id}.")
+    return f"{word:0{chip.bits}b}"

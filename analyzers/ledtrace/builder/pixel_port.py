@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from ledtrace.builder.lines import Duration, Lines, picoseconds
-from ledtrace.builder.words import binary
+from ledtrace.builder.lines import Duration, Lines, binary, picoseconds
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
 from ledtrace_core.pixel_chip import PixelChip

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from ledtrace.builder.lines import Duration, Lines, level_of, picoseconds
-from ledtrace.builder.words import binary
+from ledtrace.builder.lines import Duration, Lines, binary, level_of, picoseconds
 from ledtrace_core.buses.shift.update import lag, show_lag
 from ledtrace_core.errors import SpecError
 from ledtrace_core.levels import HIGH, LOW
