@@ -14,13 +14,13 @@ from ledtrace.batch import run
 from ledtrace.batch.sources import Missing, board_captures, expand
 from ledtrace.checks.board import BOARD_NAME, load_board, nearest_board
 from ledtrace.cli.loading import Setup
-from ledtrace.cli.options import analysis_options, format_option, table_option
+from ledtrace.cli.options import analysis_options, fail_on_option, format_option, table_option
 from ledtrace.cli.terminal import print_csv, print_lines
 from ledtrace.outputs.check.data import check_json, check_tables
 from ledtrace.outputs.check.entries import overall_verdict
 from ledtrace.outputs.check.text import check_lines, closing_line
 from ledtrace.readers import Source
-from ledtrace.results.outcome import FAIL_ON, TABLES, Outcome
+from ledtrace.results.outcome import TABLES, Outcome
 from ledtrace.safe_text import printable
 from ledtrace.specs.grammar import fresh_devices
 from ledtrace_core.errors import LedtraceError, SpecError
@@ -47,13 +47,7 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.command("check")
 @click.argument("files", metavar="[CAPTURE]...", nargs=-1)
 @analysis_options
-@click.option(
-    "--fail-on",
-    type=click.Choice(FAIL_ON),
-    default=FAIL_ON[0],
-    show_default=True,
-    help="The least severe result that fails the check.",
-)
+@fail_on_option
 @click.option("-v", "--verbose", is_flag=True, help="List every check and every notice.")
 @format_option(*_FOR_CI)
 @table_option(*TABLES)

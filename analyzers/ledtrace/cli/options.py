@@ -8,6 +8,7 @@ import click
 
 from ledtrace.api import Limits
 from ledtrace.capture.axis import END, Time, exact_seconds
+from ledtrace.results.outcome import FAIL_ON
 from ledtrace_core.errors import SpecError, suggestion
 from ledtrace_core.options import SAMPLERATE, Integer
 
@@ -122,3 +123,12 @@ def analysis_options(command: Command) -> Command:
         click.option("--to", "to_s", help="Report only what happens before this time.", **time_flag),
         reading_options,
     )(command)
+
+
+fail_on_option = click.option(
+    "--fail-on",
+    type=click.Choice(FAIL_ON),
+    default=FAIL_ON[0],
+    show_default=True,
+    help="The least severe result that fails the check.",
+)

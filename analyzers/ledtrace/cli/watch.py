@@ -14,13 +14,13 @@ from ledtrace.atomic import write_text
 from ledtrace.batch.run import not_checked
 from ledtrace.capture.axis import exact_seconds
 from ledtrace.checks.board import Board, choose_board
-from ledtrace.cli.options import board_option, chip_option, parsed_by, reading_options
+from ledtrace.cli.options import board_option, chip_option, fail_on_option, parsed_by, reading_options
 from ledtrace.cli.terminal import print_lines
 from ledtrace.cli.watch_display import Display
 from ledtrace.outputs.check.data import check_json
 from ledtrace.outputs.check.junit import check_junit
 from ledtrace.outputs.check.text import check_lines
-from ledtrace.results.outcome import FAIL_ON, Outcome
+from ledtrace.results.outcome import Outcome
 from ledtrace.watch.analyzer import Analyzer
 from ledtrace.watch.evidence import Evidence
 from ledtrace.watch.pipe import SamplePipe
@@ -95,13 +95,7 @@ class Options:
     show_default=True,
     help="The most files to save for each kind of fault.",
 )
-@click.option(
-    "--fail-on",
-    type=click.Choice(FAIL_ON),
-    default=FAIL_ON[0],
-    show_default=True,
-    help="The least severe result that fails the check.",
-)
+@fail_on_option
 @click.option("--json", "json_path", metavar="FILE", help="Also write the summary to this file as JSON.")
 @click.option(
     "--junit", "junit_path", metavar="FILE", help="Also write the summary to this file as JUnit XML."
@@ -141,9 +135,8 @@ def _watch(options: Options, fail_on: str) -> Outcome:
     board = choose_board(_STDIN, options.specs, options.board)
     devices = devices_for(options.specs, board, options.driver or _STDIN)
     if options.folder is not None:
-        options.folder.mkdir(
-            parents=True, exist_ok=True
-        )  # a wrong path should not show only at the first fault
+        # Report a wrong path now, and not only at the first fault.
+        options.folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         stream, pipe, analyzer = _open(options, board, stack)
         sizes = WindowSizes()
