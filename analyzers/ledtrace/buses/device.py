@@ -163,9 +163,9 @@ class Device(ABC):
         return activity.replaced(gated, lambda drive: drive.assumed() if drive.mA else drive)
 
     def may_stay_dark(self) -> bool:
-        """False if something lights, or if only the data could keep it dark.
+        """Whether `never-lit` needs to be checked, which takes computing every output.
 
-        It spares following the outputs.
+        It is False if an LED is known to light, or if nothing but dark data can keep the LEDs off.
         """
         return True
 
@@ -207,9 +207,14 @@ class Device(ABC):
     def inferred(self) -> list[str]:
         """The settings that come from the capture or from a default, and not from the user."""
         found = [pin for pin in self.wiring if pin not in self.chip.signal_names]
-        settings = ["the pins" if len(found) == len(self.wiring) > 1 else f"the pin for {', '.join(found)}"]
-        settings += [f"chain={self.chip.chain}"] * any(remark.rule == "chain" for remark in self.remarks)
-        return settings[not found :]
+        settings = []
+        if len(found) == len(self.wiring) > 1:
+            settings.append("the pins")
+        elif found:
+            settings.append(f"the pin for {', '.join(found)}")
+        if any(remark.rule == "chain" for remark in self.remarks):
+            settings.append(f"chain={self.chip.chain}")
+        return settings
 
     @staticmethod
     def inherit(chip: Any, earlier: Any) -> None:
